@@ -1,0 +1,177 @@
+//! The assembler. `parse` reads each line by itself; this file gives the lines their addresses in one pass, and
+//! resolves labels and writes the bytes in a second. Both passes go on after an error, so that all are reported.
+
+mod error;
+mod parse;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+pub use error::{AsmError, Problem};
+use parse::{Expr, Line, Name, Statement};
+
+use crate::isa::{Instruction, Reg, Width, fits_immediate};
+use crate::{Content, Image, MEMORY_SIZE, Machine, Placement};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Only what FRISCjs accepts.
+    Strict,
+    /// Also the spellings that people use. What FRISCjs accepts keeps its meaning.
+    Relaxed,
+}
+
+/// Assembles `source` for `machine`, or gives every error in it, in order of place.
+pub fn assemble(source: &str, dialect: Dialect, machine: Machine) -> Result<Image, Vec<AsmError>> {
+    let image = Image { machine, bytes: Vec::new(), placements: Vec::new(), labels: Vec::new() };
+    let mut assembler = Assembler { image, symbols: HashMap::new(), errors: Vec::new(), next_address: 0 };
+    let lines = parse::lines(source, &mut assembler.errors);
+    let addresses: Vec<_> = lines.iter().map(|line| assembler.place(line)).collect();
+    assembler.image.bytes.resize(assembler.next_address as usize, 0);
+    for (line, address) in lines.into_iter().zip(addresses) {
+        assembler.emit(line, address);
+    }
+    let Assembler { image, mut errors, .. } = assembler;
+    errors.retain(|error| dialect == Dialect::Strict || !matches!(error.problem, Problem::NotStrict { .. }));
+    errors.sort_by_key(|error| error.span.start);
+    if errors.is_empty() { Ok(image) } else { Err(errors) }
+}
+
+struct Symbol {
+    value: i64,
+    line: u32,
+}
+
+struct Assembler<'a> {
+    image: Image,
+    symbols: HashMap<&'a str, Symbol>,
+    errors: Vec<AsmError>,
+    next_address: u32,
+}
+
+impl<'a> Assembler<'a> {
+    fn error(&mut self, line: u32, span: &Range<usize>, problem: Problem) {
+        self.errors.push(AsmError { line, span: span.clone(), problem });
+    }
+
+    /// Defines the line's label and reserves its bytes. Gives their address if they fit in memory.
+    fn place(&mut self, line: &Line<'a>) -> Option<u32> {
+        let here = i64::from(self.next_address);
+        let aligned = i64::from(self.next_address.next_multiple_of(4));
+        let (address, size, content) = match &line.statement {
+            Statement::Empty => (here, 0, Content::Data),
+            Statement::Instruction(_) => (aligned, 4, Content::Code),
+            Statement::Data { width, values, is_aligned } => {
+                (if *is_aligned { aligned } else { here }, *width as i64 * values.len() as i64, Content::Data)
+            }
+            Statement::Space(size) => (here, self.value(line.number, size) as u32 as i64, Content::Data),
+            Statement::Org(target) => {
+                let address = self.value(line.number, target);
+                if address < here {
+                    self.error(line.number, &target.span, Problem::OriginGoesBack { reached: self.next_address });
+                }
+                (address.max(here), 0, Content::Data)
+            }
+            Statement::Equ(value) => {
+                let value = self.value(line.number, value);
+                self.define(line, value);
+                return None;
+            }
+        };
+        self.define(line, address);
+        if address + size > i64::from(MEMORY_SIZE) {
+            if !self.errors.iter().any(|error| matches!(error.problem, Problem::PastMemory)) {
+                self.error(line.number, &line.span, Problem::PastMemory);
+            }
+            return None;
+        }
+        let (address, size) = (address as u32, size as u32);
+        self.next_address = address + size;
+        self.image.labels.extend(line.label.as_ref().map(|label| (label.text.to_owned(), address)));
+        if size > 0 {
+            self.image.placements.push(Placement { address, size, line: line.number, content });
+        }
+        Some(address)
+    }
+
+    fn define(&mut self, line: &Line<'a>, value: i64) {
+        let Some(Name { text, span }) = &line.label else { return };
+        if let Some(&Symbol { line: first, .. }) = self.symbols.get(text) {
+            self.error(line.number, span, Problem::DuplicateLabel { name: (*text).to_owned(), first });
+        } else {
+            self.symbols.insert(text, Symbol { value, line: line.number });
+        }
+    }
+
+    fn emit(&mut self, line: Line<'a>, address: Option<u32>) {
+        let Some(address) = address else { return };
+        let number = line.number;
+        match line.statement {
+            Statement::Instruction(instruction) => {
+                // A label after `JR` is a place, and a number is already an offset.
+                let origin = match &instruction {
+                    Instruction::Jr(_, Expr { label: Some(label), .. }) if self.symbols.contains_key(label.text) => {
+                        address as i32
+                    }
+                    _ => 0,
+                };
+                let instruction = instruction.map(|expr| {
+                    let value = (self.value(number, &expr) as i32).wrapping_sub(origin);
+                    if !fits_immediate(value) {
+                        self.error(number, &expr.span, Problem::ImmediateTooLarge);
+                    }
+                    value
+                });
+                self.write(address, Width::Word, instruction.encode(self.image.machine));
+            }
+            Statement::Data { width, values, .. } => {
+                let bits = 8 * width as u32;
+                for (expr, address) in values.iter().zip((address..).step_by(width as usize)) {
+                    let value = self.value(number, expr) as i32;
+                    if !(-(1 << (bits - 1))..1 << bits).contains(&i64::from(value)) {
+                        self.error(number, &expr.span, Problem::NumberTooLarge { bits });
+                    }
+                    self.write(address, width, value as u32);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn write(&mut self, address: u32, width: Width, value: u32) {
+        let size = width as usize;
+        self.image.bytes[address as usize..][..size].copy_from_slice(&value.to_le_bytes()[..size]);
+    }
+
+    fn value(&mut self, line: u32, expr: &Expr) -> i64 {
+        let Some(Name { text, span }) = &expr.label else { return expr.number };
+        let name = || (*text).to_owned();
+        if let Some(&Symbol { value, .. }) = self.symbols.get(text) {
+            let start = text.get(..2).unwrap_or_default();
+            if Reg::from_name(start).is_some() || start.eq_ignore_ascii_case("SR") {
+                let what = "a label that begins like a register";
+                self.error(line, span, Problem::NotStrict { what, fix: format!("rename it, say to `L_{text}`") });
+            }
+            value + expr.number
+        } else if let Ok(value) = u32::from_str_radix(text, 16) {
+            let what = "a hex number that starts with a letter";
+            self.error(line, span, Problem::NotStrict { what, fix: format!("write `0{text}`") });
+            i64::from(value) + expr.number
+        } else {
+            let near = self.near_label(text);
+            self.error(line, span, Problem::UnknownLabel { name: name(), near });
+            0
+        }
+    }
+
+    fn near_label(&self, name: &str) -> Option<String> {
+        // Each search reads every label, so a file that is wrong throughout gets no suggestions.
+        if self.errors.len() > 50 || name.len() > 100 {
+            return None;
+        }
+        let upper = name.to_ascii_uppercase();
+        let distances = self.symbols.keys().map(|&label| (strsim::osa_distance(&upper, &label.to_uppercase()), label));
+        distances.min().filter(|&(distance, _)| distance <= name.len() / 3).map(|(_, label)| label.to_owned())
+    }
+}

@@ -1,0 +1,439 @@
+//! Reads assembly one line at a time, in the relaxed dialect.
+//!
+//! Each spelling that FRISCjs would reject is noted as `Problem::NotStrict` with its fix, and the caller drops those
+//! notes unless it is strict. So both dialects are one parser, and cannot give a line two meanings.
+
+use std::ops::Range;
+
+use super::{AsmError, Problem};
+use crate::isa::{ALU_OPS, Address, CONDITIONS, Instruction, Operand, Reg, ReturnKind, Width};
+
+/// FRISCjs keeps labels in a JavaScript object, which already has these keys.
+const JAVASCRIPT_KEYS: [&str; 7] =
+    ["constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString", "toString", "valueOf"];
+
+pub struct Name<'a> {
+    pub text: &'a str,
+    pub span: Range<usize>,
+}
+
+/// `number`, `label` or `label+number`.
+pub struct Expr<'a> {
+    pub label: Option<Name<'a>>,
+    pub number: i64,
+    pub span: Range<usize>,
+}
+
+pub enum Statement<'a> {
+    Empty,
+    Instruction(Instruction<Expr<'a>>),
+    Data { width: Width, values: Vec<Expr<'a>>, is_aligned: bool },
+    Org(Expr<'a>),
+    Equ(Expr<'a>),
+    Space(Expr<'a>),
+}
+
+pub struct Line<'a> {
+    pub number: u32,
+    pub span: Range<usize>,
+    pub label: Option<Name<'a>>,
+    pub statement: Statement<'a>,
+}
+
+/// The lines up to `END`. A faulty line keeps its label, so that its uses cause no further errors.
+pub fn lines<'a>(source: &'a str, errors: &mut Vec<AsmError>) -> Vec<Line<'a>> {
+    let mut parser = Parser { source, at: 0, end: 0, line: 0, base: 16, has_ended: false, errors };
+    let mut lines = Vec::new();
+    let mut start = 0;
+    for text in source.split('\n') {
+        let code = text.split_once(';').map_or(text, |(code, _)| code).trim_ascii_end();
+        (parser.at, parser.end, parser.line) = (start, start + code.len(), parser.line + 1);
+        start += text.len() + 1;
+        if !code.is_empty() {
+            lines.push(parser.line());
+        }
+        if parser.has_ended {
+            break;
+        }
+    }
+    lines
+}
+
+/// The line is given up; its error has been recorded.
+struct Abandoned;
+type Parsed<T> = Result<T, Abandoned>;
+
+struct Parser<'a, 'e> {
+    source: &'a str,
+    at: usize,
+    /// Where the line's code ends.
+    end: usize,
+    line: u32,
+    /// The base of an unmarked number.
+    base: u32,
+    has_ended: bool,
+    errors: &'e mut Vec<AsmError>,
+}
+
+impl<'a> Parser<'a, '_> {
+    fn line(&mut self) -> Line<'a> {
+        let span = self.at..self.end;
+        let label = self.label();
+        let statement = self.statement(label.as_ref()).and_then(|statement| match self.peek() {
+            None => Ok(statement),
+            Some(_) => self.expected("the end of the line"),
+        });
+        Line { number: self.line, span, label, statement: statement.unwrap_or(Statement::Empty) }
+    }
+
+    fn label(&mut self) -> Option<Name<'a>> {
+        let start = self.at;
+        let name = self.word();
+        let has_colon = self.rest().starts_with(':');
+        if !is_name(name.text) || (name.span.start != start && !has_colon) {
+            self.at = start;
+            return None;
+        }
+        if has_colon {
+            self.at += 1;
+            let fix = format!("write `{}` in column 1, with no colon", name.text);
+            self.not_strict(name.span.start..self.at, "a colon after a label", fix);
+        }
+        if name.text.starts_with('_') || JAVASCRIPT_KEYS.contains(&name.text) {
+            let what = "a label that starts with `_` or is a JavaScript built-in";
+            self.not_strict(name.span.clone(), what, format!("rename it, say to `L_{}`", name.text));
+        }
+        Some(name)
+    }
+
+    fn statement(&mut self, label: Option<&Name>) -> Parsed<Statement<'a>> {
+        let Some(first) = self.peek() else { return Ok(Statement::Empty) };
+        let start = self.at;
+        let has_backtick = self.eat('`');
+        let word = self.word();
+        let span = start..self.at;
+        let upper = word.text.to_ascii_uppercase();
+        let first_note = self.errors.len();
+        if upper != word.text {
+            self.not_strict(word.span.clone(), "a mnemonic in lower case", format!("write `{upper}`"));
+        }
+        if has_backtick && label.is_none() && (start == 0 || self.source[..start].ends_with('\n')) {
+            self.not_strict(span.clone(), "a directive in column 1", "indent it".into());
+        }
+        if let Some(statement) = self.directive(&upper, has_backtick, &span)? {
+            return match statement {
+                Statement::Equ(_) if label.is_none() => self.fail(span, Problem::EquWithoutLabel),
+                _ => Ok(statement),
+            };
+        }
+        if !has_backtick && let Some(instruction) = self.instruction(&upper, &span)? {
+            return Ok(Statement::Instruction(instruction));
+        }
+        self.errors.truncate(first_note);
+        match label {
+            Some(label) if is_mnemonic(label.text) => {
+                self.fail(label.span.clone(), Problem::NotIndented(label.text.to_owned()))
+            }
+            _ if first == '`' || is_name(word.text) => {
+                self.fail(span.clone(), Problem::UnknownMnemonic(self.source[span].to_owned()))
+            }
+            _ => {
+                self.at = start;
+                self.expected("a label, an instruction or a directive")
+            }
+        }
+    }
+
+    fn directive(&mut self, name: &str, has_backtick: bool, span: &Range<usize>) -> Parsed<Option<Statement<'a>>> {
+        let statement = match name {
+            "DW" if has_backtick => return self.data(Width::Byte, false).map(Some),
+            "DW" => return self.data(Width::Word, true).map(Some),
+            "DH" | "DB" => {
+                if has_backtick {
+                    self.not_strict(span.clone(), "a backtick before `DH` or `DB`", "remove the backtick".into());
+                }
+                return self.data(if name == "DH" { Width::Half } else { Width::Byte }, true).map(Some);
+            }
+            "ORG" => Statement::Org(self.constant()?),
+            "EQU" => Statement::Equ(self.constant()?),
+            "DS" => Statement::Space(self.constant()?),
+            "BASE" => {
+                self.base = self.base_letter()?;
+                Statement::Empty
+            }
+            "END" => {
+                self.has_ended = true;
+                Statement::Empty
+            }
+            _ => return Ok(None),
+        };
+        if !has_backtick {
+            let fix = format!("put a backtick in front: `{name}");
+            self.not_strict(span.clone(), "a directive without its backtick", fix);
+        }
+        Ok(Some(statement))
+    }
+
+    fn data(&mut self, width: Width, is_aligned: bool) -> Parsed<Statement<'a>> {
+        let mut values = vec![self.expr()?];
+        while self.peek().is_some() {
+            let previous_end = values[values.len() - 1].span.end;
+            if self.at != previous_end {
+                let what = "data values that a space separates, or a space before their comma";
+                self.not_strict(previous_end..self.at, what, "write the values as `1, 2`".into());
+            }
+            if !self.eat(',') && self.at == previous_end {
+                return self.expected("`,`");
+            }
+            if self.peek().is_some() {
+                values.push(self.expr()?);
+            }
+        }
+        Ok(Statement::Data { width, values, is_aligned })
+    }
+
+    fn instruction(&mut self, name: &str, span: &Range<usize>) -> Parsed<Option<Instruction<Expr<'a>>>> {
+        use Instruction::*;
+        let (stem, suffix) = name.split_at(name.find('_').unwrap_or(name.len()));
+        let width = match name.as_bytes().last() {
+            Some(b'B') => Width::Byte,
+            Some(b'H') => Width::Half,
+            _ => Width::Word,
+        };
+        if CONTROL.contains(&stem) {
+            let Some(&(_, cond)) = CONDITIONS.iter().find(|entry| entry.0 == suffix) else {
+                return self.fail(span.clone(), Problem::UnknownCondition(suffix.to_owned()));
+            };
+            return Ok(Some(match stem {
+                "JP" => Jp(cond, self.target()?),
+                "CALL" => Call(cond, self.target()?),
+                "JR" => Jr(cond, self.expr()?),
+                "RET" => Ret(cond, ReturnKind::Subroutine),
+                "RETI" => Ret(cond, ReturnKind::Interrupt),
+                "RETN" => Ret(cond, ReturnKind::NonMaskable),
+                _ => Halt(cond),
+            }));
+        }
+        Ok(Some(match name {
+            "MOVE" if self.eat_sr() => MoveFromSr(self.comma()?.register()?),
+            "MOVE" => {
+                let source = self.operand()?;
+                if self.comma()?.eat_sr() { MoveToSr(source) } else { Move(source, self.register()?) }
+            }
+            "CMP" => Cmp(self.register()?, self.comma()?.operand()?),
+            "PUSH" => Push(self.register()?),
+            "POP" => Pop(self.register()?),
+            "LOAD" | "LOADB" | "LOADH" => Load(width, self.register()?, self.comma()?.address()?),
+            "STORE" | "STOREB" | "STOREH" => Store(width, self.register()?, self.comma()?.address()?),
+            _ => match ALU_OPS.iter().find(|entry| entry.0 == name) {
+                Some(&(_, op)) => Alu(op, self.register()?, self.comma()?.operand()?, self.comma()?.register()?),
+                None => return Ok(None),
+            },
+        }))
+    }
+
+    /// `address` or `(register)`.
+    fn target(&mut self) -> Parsed<Operand<Expr<'a>>> {
+        if !self.eat('(') {
+            return self.expr().map(Operand::Imm);
+        }
+        let reg = self.register()?;
+        self.close_bracket()?;
+        Ok(Operand::Reg(reg))
+    }
+
+    /// `(address)`, `(register)` or `(register+offset)`.
+    fn address(&mut self) -> Parsed<Address<Expr<'a>>> {
+        if !self.eat('(') {
+            return self.expected("an address in brackets, as in `(LABEL)` or `(R1+4)`");
+        }
+        let base = self.eat_word(Reg::from_name);
+        let before_sign = self.at;
+        let offset = if base.is_none() {
+            self.expr()?
+        } else if self.eat('-') {
+            let number = -self.number()?;
+            Expr { label: None, number, span: before_sign..self.at }
+        } else if self.eat('+') {
+            let offset = self.expr()?;
+            if offset.label.is_some() {
+                let fix = "`ADD` the label to a register first, then use `(register)`".into();
+                self.not_strict(offset.span.clone(), "a label as an offset", fix);
+            }
+            offset
+        } else {
+            self.at = before_sign;
+            Expr { label: None, number: 0, span: self.at..self.at }
+        };
+        self.close_bracket()?;
+        Ok(Address { base, offset })
+    }
+
+    fn close_bracket(&mut self) -> Parsed<()> {
+        let start = self.at;
+        if !self.eat(')') {
+            return self.expected("`)`");
+        }
+        if self.at != start + 1 {
+            self.not_strict(start..self.at - 1, "a space before `)`", "remove the space".into());
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self) -> Parsed<Operand<Expr<'a>>> {
+        match self.eat_word(Reg::from_name) {
+            Some(reg) => Ok(Operand::Reg(reg)),
+            None => self.expr().map(Operand::Imm),
+        }
+    }
+
+    /// The operand of a directive.
+    fn constant(&mut self) -> Parsed<Expr<'a>> {
+        let expr = self.expr()?;
+        if expr.label.as_ref().is_some_and(|label| u32::from_str_radix(label.text, 16).is_err()) {
+            self.not_strict(expr.span.clone(), "a label as the operand of this directive", "write a number".into());
+        }
+        Ok(expr)
+    }
+
+    fn expr(&mut self) -> Parsed<Expr<'a>> {
+        self.peek();
+        let start = self.at;
+        if self.eat_word(Reg::from_name).is_some() {
+            return self.fail(start..self.at, Problem::Expected("a number or a label, not a register"));
+        }
+        let Some(text) = self.eat_word(|word| is_name(word).then_some(word)) else {
+            let number = self.number()?;
+            return Ok(Expr { label: None, number, span: start..self.at });
+        };
+        let label = Some(Name { text, span: start..self.at });
+        let mut number = 0;
+        if self.rest().trim_ascii_start().starts_with(['+', '-']) {
+            number = self.number()?;
+            let fix = "`MOVE` the label to a register, then use `(register+offset)` or `ADD`".into();
+            self.not_strict(start..self.at, "arithmetic on a label", fix);
+        }
+        Ok(Expr { label, number, span: start..self.at })
+    }
+
+    /// Digits, after an optional base mark and sign.
+    fn number(&mut self) -> Parsed<i64> {
+        self.peek();
+        let start = self.at;
+        let early_sign = self.sign();
+        let is_marked = self.eat('%');
+        let base = if is_marked { self.base_letter()? } else { self.base };
+        let mark_is_odd = is_marked && (early_sign.is_some() || !self.rest().starts_with(' '));
+        let late_sign = if is_marked { self.sign() } else { None };
+        let Name { text: digits, span } = self.word();
+        if digits.is_empty() {
+            return self.expected("a number or a label");
+        }
+        if !digits.chars().all(|digit| digit.is_digit(base)) {
+            return self.fail(span, Problem::BadNumber { digits: digits.to_owned(), base });
+        }
+        let Ok(magnitude) = u32::from_str_radix(digits, base) else {
+            return self.fail(span, Problem::NumberTooLarge { bits: 32 });
+        };
+        if mark_is_odd {
+            let fix = "write the mark, a space, then the sign and digits: `%D -5`".into();
+            self.not_strict(start..self.at, "this spelling of a number's base", fix);
+        } else if !is_marked && is_name(digits) {
+            self.not_strict(span, "a hex number that starts with a letter", format!("write `0{digits}`"));
+        }
+        Ok(i64::from(magnitude) * early_sign.unwrap_or(1) * late_sign.unwrap_or(1))
+    }
+
+    fn sign(&mut self) -> Option<i64> {
+        if self.eat('-') { Some(-1) } else { self.eat('+').then_some(1) }
+    }
+
+    fn base_letter(&mut self) -> Parsed<u32> {
+        let base = match self.peek().map(|letter| letter.to_ascii_uppercase()) {
+            Some('B') => 2,
+            Some('O') => 8,
+            Some('D') => 10,
+            Some('H') => 16,
+            _ => return self.expected("a base: `B`, `O`, `D` or `H`"),
+        };
+        self.at += 1;
+        Ok(base)
+    }
+
+    fn register(&mut self) -> Parsed<Reg> {
+        self.eat_word(Reg::from_name).map_or_else(|| self.expected("a register: R0 to R7, or SP"), Ok)
+    }
+
+    fn eat_sr(&mut self) -> bool {
+        self.eat_word(|word| word.eq_ignore_ascii_case("SR").then_some(())).is_some()
+    }
+
+    fn comma(&mut self) -> Parsed<&mut Self> {
+        if self.eat(',') { Ok(self) } else { self.expected("`,` and another operand") }
+    }
+
+    /// Consumes the next word if `read` makes something of it.
+    fn eat_word<T>(&mut self, read: impl FnOnce(&'a str) -> Option<T>) -> Option<T> {
+        let Name { text, span } = self.word();
+        let value = read(text);
+        if value.is_none() {
+            self.at = span.start;
+        }
+        value
+    }
+
+    fn word(&mut self) -> Name<'a> {
+        self.peek();
+        let start = self.at;
+        self.at += self.rest().bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+        Name { text: &self.source[start..self.at], span: start..self.at }
+    }
+
+    fn eat(&mut self, expected: char) -> bool {
+        let found = self.peek() == Some(expected);
+        self.at += usize::from(found);
+        found
+    }
+
+    /// Skips blanks, and gives the character after them.
+    fn peek(&mut self) -> Option<char> {
+        self.at = self.end - self.rest().trim_ascii_start().len();
+        self.rest().chars().next()
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.source[self.at..self.end]
+    }
+
+    fn expected<T>(&mut self, what: &'static str) -> Parsed<T> {
+        let next = self.peek();
+        let word = self.word().span;
+        match next {
+            Some(next) if !next.is_ascii() => self.fail(self.at..self.at + next.len_utf8(), Problem::NotAscii(next)),
+            Some(_) if word.is_empty() => self.fail(self.at..self.at + 1, Problem::Expected(what)),
+            _ => self.fail(word, Problem::Expected(what)),
+        }
+    }
+
+    fn fail<T>(&mut self, span: Range<usize>, problem: Problem) -> Parsed<T> {
+        self.errors.push(AsmError { line: self.line, span, problem });
+        Err(Abandoned)
+    }
+
+    fn not_strict(&mut self, span: Range<usize>, what: &'static str, fix: String) {
+        self.errors.push(AsmError { line: self.line, span, problem: Problem::NotStrict { what, fix } });
+    }
+}
+
+/// The mnemonics that take a condition.
+const CONTROL: [&str; 7] = ["JP", "CALL", "JR", "RET", "RETI", "RETN", "HALT"];
+
+fn is_name(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+}
+
+fn is_mnemonic(word: &str) -> bool {
+    let stem = word.split('_').next().unwrap_or(word).to_ascii_uppercase();
+    let others = "MOVE CMP PUSH POP LOAD LOADB LOADH STORE STOREB STOREH DW DH DB DS ORG".split(' ');
+    others.chain(CONTROL).chain(ALU_OPS.map(|entry| entry.0)).any(|mnemonic| mnemonic == stem)
+}

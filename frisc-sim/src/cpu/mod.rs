@@ -1,0 +1,145 @@
+//! The simulator: the processor's state, and how a run starts and ends. `execute` has the instructions.
+
+mod alu;
+mod execute;
+mod memory;
+mod predecode;
+
+use alu::Flags;
+use memory::Memory;
+
+use crate::isa::{Cond, Instruction, Reg, Width};
+use crate::{Image, MEMORY_SIZE, Machine};
+
+/// Why a run ended without a `HALT`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{kind}, at address {address:X}")]
+#[non_exhaustive]
+pub struct Fault {
+    /// Of the instruction that could not run. For a PC outside memory, of the instruction that sent it there.
+    pub address: u32,
+    pub kind: FaultKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FaultKind {
+    #[error("undefined instruction {word:08X}")]
+    UndefinedInstruction { word: u32 },
+    #[error("PC went outside memory, to {target:X}")]
+    PcOutsideMemory { target: u32 },
+    #[error("address {target:X} is outside memory")]
+    AccessOutsideMemory { target: u32 },
+    #[error("more than {} words were written outside memory", memory::OUTSIDE_WORDS)]
+    TooManyStrayWrites,
+    #[error("the limit of {limit} cycles was reached")]
+    CycleLimit { limit: u64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Halted,
+}
+
+#[derive(Clone)]
+pub struct Cpu {
+    machine: Machine,
+    /// R0 to R7, then the two pseudo-registers of `predecode`. Any `u8` is a valid index, which saves a bounds check.
+    registers: [u32; 256],
+    pc: u32,
+    flags: Flags,
+    /// The bits of SR above the four flags.
+    interrupt_bits: u32,
+    memory: Memory,
+    instructions: u64,
+    /// Cycles in which no instruction was fetched: one for each memory or control instruction.
+    bubbles: u64,
+}
+
+impl Cpu {
+    /// A processor at reset, with `image` in its memory.
+    pub fn new(image: &Image) -> Cpu {
+        Cpu {
+            machine: image.machine(),
+            registers: [0; 256],
+            pc: 0,
+            flags: Flags::from_bits(0),
+            interrupt_bits: 0,
+            memory: Memory::new(image.bytes()),
+            instructions: 0,
+            bubbles: 0,
+        }
+    }
+
+    /// Runs to a `HALT`, where PC stays, or until the next instruction would end after cycle `max_cycles`.
+    /// After a cycle limit the run can go on under a higher one.
+    pub fn run(&mut self, max_cycles: Option<u64>) -> Result<(), Fault> {
+        let limit = max_cycles.unwrap_or(u64::MAX);
+        // The fast loop looks at the clock only when it jumps, so it must stop a whole memory of code early.
+        let fast_until = limit.saturating_sub(u64::from(MEMORY_SIZE));
+        if self.cycles() < fast_until && self.execute::<false>(fast_until)? == Status::Halted {
+            return Ok(());
+        }
+        while self.step(max_cycles)? == Status::Running {}
+        Ok(())
+    }
+
+    /// Executes one instruction, unless it would end after cycle `max_cycles`.
+    pub fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
+        if let Some(limit) = max_cycles
+            && self.cycles() + self.next_instruction().map_or(0, |next| next.class().cycles()) > limit
+        {
+            return Err(Fault { address: self.pc, kind: FaultKind::CycleLimit { limit } });
+        }
+        self.execute::<true>(0)
+    }
+
+    pub fn next_instruction(&self) -> Option<Instruction> {
+        Instruction::decode(self.read(self.pc, Width::Word))
+    }
+
+    pub fn machine(&self) -> Machine {
+        self.machine
+    }
+
+    /// R6, as the course's simulator prints it.
+    pub fn result(&self) -> i32 {
+        self.register(Reg::RESULT) as i32
+    }
+
+    pub fn register(&self, reg: Reg) -> u32 {
+        self.registers[reg.index()]
+    }
+
+    pub fn pc(&self) -> u32 {
+        self.pc
+    }
+
+    pub fn sr(&self) -> u32 {
+        self.interrupt_bits | self.flags.bits()
+    }
+
+    /// Whether `cond` holds with the present flags.
+    pub fn holds(&self, cond: Cond) -> bool {
+        self.flags.satisfy(cond, self.machine)
+    }
+
+    /// What a load would give, without counting as an access.
+    pub fn read(&self, address: u32, width: Width) -> u32 {
+        self.memory.peek(address, width)
+    }
+
+    pub fn instructions(&self) -> u64 {
+        self.instructions
+    }
+
+    pub fn cycles(&self) -> u64 {
+        self.instructions + self.bubbles
+    }
+
+    /// The first access past the end of memory, which FRISCjs allows: the instruction's address and the one it used.
+    pub fn first_stray_access(&self) -> Option<(u32, u32)> {
+        self.memory.first_stray_access
+    }
+}

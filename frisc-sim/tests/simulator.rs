@@ -1,0 +1,179 @@
+//! The assembler and both machines, through assembly text.
+
+use frisc_sim::{Cpu, Dialect, FaultKind, Machine, Problem, Status, assemble, disassemble};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn boot(source: &str, machine: Machine) -> Cpu {
+    Cpu::new(&assemble(source, Dialect::Strict, machine).unwrap())
+}
+
+/// R6 on FRISCjs and on the classic machine.
+fn results(source: &str) -> [i32; 2] {
+    [Machine::FriscJs, Machine::Classic].map(|machine| {
+        let mut cpu = boot(source, machine);
+        cpu.run(Some(10_000)).unwrap();
+        cpu.result()
+    })
+}
+
+fn bytes(source: &str, dialect: Dialect) -> Result<Vec<u8>, Vec<Problem>> {
+    let image = assemble(source, dialect, Machine::FriscJs);
+    image.map(|image| image.bytes().to_vec()).map_err(|errors| errors.into_iter().map(|e| e.problem).collect())
+}
+
+#[test]
+fn arithmetic_and_shifts() {
+    for (op, a, b, result, sr) in [
+        ("OR", 12, 10, 14, 0),
+        ("AND", 12, 3, 0, 8),
+        ("XOR", -1, 1, -2, 1),
+        ("ADD", -1, 1, 0, 10),
+        ("ADD", i32::MAX, 1, i32::MIN, 5),
+        ("ROTL", i32::MIN + 2, 1, 5, 2),
+        ("ROTR", 3, 1, i32::MIN + 1, 3),
+        ("SHL", 3, 31, i32::MIN, 3),
+        ("SHL", -1, 32, -1, 1),
+        ("SHR", -1, 28, 15, 2),
+        ("ASHR", -16, 2, -4, 1),
+    ] {
+        let run = |tail| results(&format!(" LOAD R0, (A)\n {op} R0, %D {b}, R6\n{tail} HALT\nA DW %D {a}"));
+        assert_eq!((run(""), run(" MOVE SR, R6\n")), ([result; 2], [sr; 2]), "{op} {a}, {b}");
+    }
+}
+
+#[test]
+fn the_machines_differ_where_documented() {
+    assert_eq!(results(" CMP R0, 0\n MOVE SR, R6\n HALT"), [10, 8]);
+    assert_eq!(results(" CMP R0, 1\n MOVE SR, R6\n HALT"), [1, 3]);
+    assert_eq!(results(" MOVE 2, SR\n MOVE 9, R0\n SBC R0, 4, R6\n HALT"), [6, 4]);
+    assert_eq!(results(" MOVE 2, SR\n ADC R0, 4, R6\n HALT"), [5, 5]);
+    assert_eq!(results(" MOVE 40000, SP\n CALL F\nF POP R6\n HALT"), [4, 8]);
+    assert_eq!(results(" MOVE 1, R1\n ROTR R1, 1, R1\n CMP R0, R1\n HALT_SLT\n MOVE 1, R6\n HALT"), [0, 1]);
+}
+
+#[test]
+fn comparisons_mean_the_same_on_both_machines() {
+    for (a, b) in [(1i32, 2i32), (2, 1), (2, 2), (-1, 1), (1, -1), (0, 0), (5, 0)] {
+        let (x, y) = (a as u32, b as u32);
+        let names = ["EQ", "NE", "SLT", "SLE", "SGT", "SGE", "ULT", "ULE", "UGT", "UGE", "N", "P"];
+        let truths = [a == b, a != b, a < b, a <= b, a > b, a >= b, x < y, x <= y, x > y, x >= y, a < b, a >= b];
+        for (name, truth) in names.into_iter().zip(truths) {
+            let source = format!(" MOVE {a}, R0\n MOVE 1, R6\n CMP R0, {b}\n JR_{name} E\n MOVE 0, R6\nE HALT");
+            assert_eq!(results(&source), [i32::from(truth); 2], "{a} {name} {b}");
+        }
+    }
+}
+
+#[test]
+fn code_that_has_already_run_can_be_rewritten() {
+    let source = "TOP ADD R6, 1, R6\n CMP R6, 1\n HALT_NE\n MOVE 7, R0\n STOREB R0, (TOP)\n JP TOP";
+    assert_eq!(results(source), [8, 8]);
+}
+
+#[test]
+fn cycles_are_one_for_alu_and_two_for_the_rest() {
+    let mut cpu = boot(" MOVE 400, SP\n PUSH R0\n JP_Z 0\n CALL F\n HALT\nF CMP R0, 1\n RET_Z\n RET", Machine::FriscJs);
+    cpu.run(None).unwrap();
+    assert_eq!((cpu.instructions(), cpu.cycles()), (8, 14));
+}
+
+#[test]
+fn faults_name_their_instruction() {
+    let fault = |source, machine| boot(source, machine).run(Some(50_000_000)).map_err(|f| (f.address, f.kind));
+    let word = 0x7000_0000;
+    assert_eq!(
+        fault(" MOVE 1, R0\n DW 70000000", Machine::FriscJs),
+        Err((4, FaultKind::UndefinedInstruction { word }))
+    );
+    assert_eq!(
+        fault(" MOVE 1, R0\n JP 50000", Machine::FriscJs),
+        Err((4, FaultKind::PcOutsideMemory { target: 0x50000 }))
+    );
+    assert_eq!(fault(" MOVE 1, R0", Machine::FriscJs), Err((0x3FFFC, FaultKind::PcOutsideMemory { target: 0x40000 })));
+    assert_eq!(fault(" PUSH R0", Machine::Classic), Err((0, FaultKind::AccessOutsideMemory { target: !3 })));
+    assert_eq!(fault("L PUSH R0\n JP L", Machine::FriscJs), Err((0, FaultKind::TooManyStrayWrites)));
+}
+
+#[test]
+fn the_cycle_limit_is_exact() {
+    let source = " MOVE 7FFFF, R0\nL SUB R0, 1, R0\n JP_NZ L\n HALT";
+    let needed = 1 + 0x7FFFF * 3 + 2;
+    assert_eq!(boot(source, Machine::FriscJs).run(Some(needed)), Ok(()));
+    let fault = boot(source, Machine::FriscJs).run(Some(needed - 1)).unwrap_err();
+    assert_eq!((fault.address, fault.kind), (12, FaultKind::CycleLimit { limit: needed - 1 }));
+}
+
+#[test]
+fn directives_lay_out_memory() {
+    let source = "N `EQU 7\n DB N\n `DW 8\nL DH 102\n `DS 3\n `BASE D\n `ORG 12\n DW L, 10\n `END\n junk";
+    assert_eq!(bytes(source, Dialect::Strict), Ok(vec![7, 8, 0, 0, 2, 1, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 10, 0, 0, 0]));
+}
+
+#[test]
+fn relaxed_spellings_equal_their_strict_forms() {
+    for (relaxed, strict) in [
+        (" ORG 8\nK EQU 3\n DS K", " `ORG 8\n `DS 3"),
+        (" Move 1, r2\n jp_nz 0", " MOVE 1, R2\n JP_NZ 0"),
+        ("A: JP A\n  B: JP B", "A JP A\nB JP B"),
+        (" LOAD R0 , ( R1 + 4 )\n DW 1 , 2", " LOAD R0, (R1+4)\n DW 1, 2"),
+        (" MOVE FF, R0\n MOVE -A, R0", " MOVE 0FF, R0\n MOVE -0A, R0"),
+        (" HALT\nT LOAD R0, (T+4)\n MOVE T - 4, R0", " HALT\n LOAD R0, (8)\n MOVE 0, R0"),
+        (" HALT\nT LOAD R0, (R1+T)", " HALT\n LOAD R0, (R1+4)"),
+        ("SPOT JP SPOT", "L JP L"),
+        (" MOVE -%D 5, R0\n MOVE %D5, R0", " MOVE -5, R0\n MOVE 5, R0"),
+    ] {
+        assert_eq!(bytes(relaxed, Dialect::Relaxed), Ok(bytes(strict, Dialect::Strict).unwrap()), "{relaxed}");
+        let problems = bytes(relaxed, Dialect::Strict).unwrap_err();
+        assert!(problems.iter().all(|problem| matches!(problem, Problem::NotStrict { .. })), "{relaxed}");
+    }
+    assert_eq!(bytes(" HALT\nFF DW FF", Dialect::Relaxed).unwrap()[4], 4, "a label wins over hex");
+}
+
+#[test]
+fn every_error_is_reported_at_once() {
+    let source = "MOVE 1, R0\nLOOP MUL R0, R1\n JP LOPO\n LOAD R0, (R1+80000)\nLOOP DB 100\n `ORG 0\n `DS 40000";
+    let errors = assemble(source, Dialect::Relaxed, Machine::FriscJs).unwrap_err();
+    assert_eq!(
+        errors.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        [
+            "line 1: `MOVE` starts in column 1, so it is read as a label",
+            "line 2: unknown instruction `MUL`",
+            "line 3: the label `LOPO` is not defined",
+            "line 4: this number does not fit in the 20 bits of an instruction",
+            "line 5: the label `LOOP` is already defined on line 2",
+            "line 5: this number does not fit in 8 bits",
+            "line 6: `ORG` goes back: the program has already reached address 9",
+            "line 7: the program goes past the 256 KiB of memory",
+        ]
+    );
+    assert_eq!(errors[2].problem.help().unwrap(), "did you mean `LOOP`?");
+}
+
+/// Random words, and words with the fields cleared that some instruction leaves unused.
+fn word() -> impl Strategy<Value = u32> {
+    (any::<u32>(), prop::sample::select(vec![!0, !0x1FFFF, !0x70_0000, !0x30_0000, 0xFB80_0000, 0xFBC0_0003]))
+        .prop_map(|(word, mask)| word & mask)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn disassembly_assembles_to_the_same_words(words in prop::collection::vec(word(), 50)) {
+        let source: String = words.iter().map(|&word| format!(" {}\n", disassemble(word))).collect();
+        prop_assert!(source.matches("DW").count() < words.len());
+        let expected: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
+        prop_assert_eq!(bytes(&source, Dialect::Strict), Ok(expected));
+    }
+
+    #[test]
+    fn stepping_and_running_agree(words in prop::collection::vec(word(), 30)) {
+        let source: String = words.iter().map(|word| format!(" DW 0{word:X}\n")).collect();
+        let (mut fast, limit) = (boot(&source, Machine::FriscJs), Some(300_000));
+        let mut slow = fast.clone();
+        let end = std::iter::repeat_with(|| slow.step(limit)).find(|step| *step != Ok(Status::Running)).unwrap();
+        prop_assert_eq!(fast.run(limit), end.map(|_| ()));
+        prop_assert_eq!((fast.result(), fast.sr(), fast.cycles()), (slow.result(), slow.sr(), slow.cycles()));
+    }
+}
