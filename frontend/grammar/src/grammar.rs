@@ -1,0 +1,146 @@
+//! A context-free grammar.
+
+use crate::{Nonterminal, ProductionId, Terminal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    Nonterminal(Nonterminal),
+    Terminal(Terminal),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Production {
+    pub left: Nonterminal,
+    pub right: Vec<Symbol>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+/// What yacc's `%left`, `%right` and `%nonassoc` declare. A higher level binds tighter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Precedence {
+    pub level: u32,
+    pub associativity: Associativity,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub(crate) terminals: Vec<String>,
+    pub(crate) nonterminals: Vec<String>,
+    pub(crate) synchronising: Vec<Terminal>,
+    productions: Vec<Production>,
+    alternatives: Vec<Vec<ProductionId>>,
+    precedences: Vec<Option<Precedence>>,
+}
+
+impl Grammar {
+    /// The start symbol.
+    pub const START: Nonterminal = Nonterminal(0);
+
+    /// # Panics
+    ///
+    /// If there is no nonterminal, or a production has a symbol that is not named.
+    pub fn new(terminals: Vec<String>, nonterminals: Vec<String>, productions: Vec<Production>) -> Grammar {
+        assert!(!nonterminals.is_empty(), "a grammar needs a start symbol");
+        let mut alternatives = vec![Vec::new(); nonterminals.len()];
+        for (production, id) in productions.iter().zip(0..) {
+            alternatives[production.left.index()].push(ProductionId(id));
+            assert!(production.right.iter().all(|symbol| match symbol {
+                Symbol::Terminal(terminal) => terminal.index() < terminals.len(),
+                Symbol::Nonterminal(nonterminal) => nonterminal.index() < nonterminals.len(),
+            }));
+        }
+        let precedences = vec![None; terminals.len() + 1];
+        Grammar { terminals, nonterminals, synchronising: Vec::new(), productions, alternatives, precedences }
+    }
+
+    pub fn set_precedence(&mut self, terminal: Terminal, precedence: Precedence) {
+        self.precedences[terminal.index()] = Some(precedence);
+    }
+
+    pub fn precedence(&self, terminal: Terminal) -> Option<Precedence> {
+        self.precedences[terminal.index()]
+    }
+
+    /// Without the end.
+    pub fn terminals(&self) -> impl Iterator<Item = Terminal> + use<> {
+        (0..self.end().0).map(Terminal)
+    }
+
+    /// The terminal that stands for the end of the input.
+    pub fn end(&self) -> Terminal {
+        Terminal(self.terminals.len() as u32)
+    }
+
+    pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + use<> {
+        (0..self.nonterminals.len() as u32).map(Nonterminal)
+    }
+
+    /// Without the added start production.
+    pub fn productions(&self) -> impl ExactSizeIterator<Item = (ProductionId, &Production)> {
+        self.productions.iter().enumerate().map(|(id, production)| (ProductionId(id as u32), production))
+    }
+
+    /// The production `S' -> S` that LR methods add.
+    pub fn added_production(&self) -> ProductionId {
+        ProductionId(self.productions.len() as u32)
+    }
+
+    /// `None` for the added production.
+    pub fn left(&self, production: ProductionId) -> Option<Nonterminal> {
+        self.productions.get(production.index()).map(|production| production.left)
+    }
+
+    pub fn right(&self, production: ProductionId) -> &[Symbol] {
+        self.productions.get(production.index()).map_or(&[Symbol::Nonterminal(Grammar::START)], |p| &p.right)
+    }
+
+    pub fn alternatives(&self, nonterminal: Nonterminal) -> &[ProductionId] {
+        &self.alternatives[nonterminal.index()]
+    }
+
+    /// The end of the input is `⊥`.
+    pub fn name(&self, symbol: impl Into<Symbol>) -> &str {
+        match symbol.into() {
+            Symbol::Terminal(terminal) => self.terminals.get(terminal.index()).map_or("⊥", |name| name),
+            Symbol::Nonterminal(nonterminal) => &self.nonterminals[nonterminal.index()],
+        }
+    }
+
+    /// `A -> b C`, with a `•` before the symbol at `dot` if there is one.
+    pub fn show(&self, production: ProductionId, dot: Option<usize>) -> String {
+        let mut right: Vec<&str> = self.right(production).iter().map(|&symbol| self.name(symbol)).collect();
+        match dot {
+            Some(dot) => right.insert(dot, "•"),
+            None if right.is_empty() => right.push("ε"),
+            None => {}
+        }
+        let left = self.left(production).map_or_else(|| self.added_start_name(), |left| self.name(left).to_owned());
+        format!("{left} -> {}", right.join(" "))
+    }
+
+    fn added_start_name(&self) -> String {
+        let mut name = format!("{}'", self.name(Grammar::START));
+        while self.nonterminals.contains(&name) {
+            name.push('\'');
+        }
+        name
+    }
+}
+
+impl From<Terminal> for Symbol {
+    fn from(terminal: Terminal) -> Symbol {
+        Symbol::Terminal(terminal)
+    }
+}
+
+impl From<Nonterminal> for Symbol {
+    fn from(nonterminal: Nonterminal) -> Symbol {
+        Symbol::Nonterminal(nonterminal)
+    }
+}

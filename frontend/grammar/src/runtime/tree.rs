@@ -1,0 +1,183 @@
+//! Lab 2: builds the parse tree of a token list, with the manual's error recovery (3.2.4), and prints it (3.2.3).
+
+use std::io::{self, Write};
+
+use super::parser::{Parser, Stop};
+use super::table::{Action, ProductionId, Table, Terminal};
+use super::tokens::Token;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId(u32);
+
+impl NodeId {
+    /// Below [`Tree::node_count`]. A node's index is above its children's.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node<'t> {
+    /// An index into the tokens.
+    Leaf(usize),
+    Inner(ProductionId, &'t [NodeId]),
+}
+
+/// Built bottom-up, as a shift-reduce parser finds it.
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    /// A production with its first child's place and its number of children, or a token's index and 0.
+    nodes: Vec<(Option<ProductionId>, u32, u32)>,
+    children: Vec<NodeId>,
+    /// The nodes that have no parent yet.
+    stack: Vec<NodeId>,
+}
+
+impl Tree {
+    pub fn shift(&mut self, token: usize) {
+        self.push((None, token as u32, 0));
+    }
+
+    /// Makes the last `length` nodes without a parent the children of a new one.
+    pub fn reduce(&mut self, production: ProductionId, length: usize) {
+        let first = self.children.len() as u32;
+        self.children.extend(self.stack.drain(self.stack.len() - length..));
+        self.push((Some(production), first, length as u32));
+    }
+
+    fn push(&mut self, node: (Option<ProductionId>, u32, u32)) {
+        self.stack.push(NodeId(self.nodes.len() as u32));
+        self.nodes.push(node);
+    }
+
+    /// The node made last.
+    pub fn root(&self) -> NodeId {
+        self.stack[self.stack.len() - 1]
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        match self.nodes[id.index()] {
+            (Some(production), first, count) => {
+                Node::Inner(production, &self.children[first as usize..][..count as usize])
+            }
+            (None, token, _) => Node::Leaf(token as usize),
+        }
+    }
+
+    /// Every node with its depth, parents first and left to right.
+    pub fn preorder(&self) -> impl Iterator<Item = (NodeId, usize)> + '_ {
+        let mut pending = vec![(self.root(), 0)];
+        std::iter::from_fn(move || {
+            let (id, depth) = pending.pop()?;
+            if let Node::Inner(_, children) = self.node(id) {
+                pending.extend(children.iter().rev().map(|&child| (child, depth + 1)));
+            }
+            Some((id, depth))
+        })
+    }
+
+    pub fn write(&self, table: &Table, tokens: &[Token], out: &mut dyn Write) -> io::Result<()> {
+        let mut spaces = Vec::new();
+        for (id, depth) in self.preorder() {
+            spaces.resize(spaces.len().max(depth + 1), b' ');
+            out.write_all(&spaces[..depth])?;
+            match self.node(id) {
+                Node::Leaf(index) => {
+                    let Token { terminal, line, text } = tokens[index];
+                    writeln!(out, "{} {} {}", table.terminal_name(terminal), line, text)?;
+                }
+                Node::Inner(production, children) => {
+                    writeln!(out, "{}", table.nonterminal_name(table.production(production).0))?;
+                    if children.is_empty() {
+                        out.write_all(&spaces[..=depth])?;
+                        out.write_all(b"$\n")?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SyntaxError {
+    /// The index of the token found, or the number of tokens at the end of the input.
+    pub at: usize,
+    pub expected: Vec<Terminal>,
+}
+
+impl SyntaxError {
+    /// The line, the token found and the tokens expected.
+    pub fn describe(&self, table: &Table, tokens: &[Token]) -> String {
+        let line = tokens.get(self.at).or(tokens.last()).map_or(1, |token| token.line);
+        let found = match tokens.get(self.at) {
+            Some(token) => format!("{} `{}`", table.terminal_name(token.terminal), token.text),
+            None => table.terminal_name(table.end()).to_owned(),
+        };
+        let expected: Vec<_> = self.expected.iter().map(|&terminal| table.terminal_name(terminal)).collect();
+        let expected = if expected.is_empty() { "nothing".to_owned() } else { expected.join(", ") };
+        format!("syntax error on line {}: found {}, expected {}", line, found, expected)
+    }
+}
+
+/// Why there is no tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParseFailure {
+    NoSynchronisingToken,
+    NoStateAccepts(Terminal),
+    Cycle { production: ProductionId, line: u32 },
+}
+
+impl ParseFailure {
+    pub fn describe(self, table: &Table) -> String {
+        match self {
+            ParseFailure::NoSynchronisingToken => "cannot recover: no synchronising token is left".to_owned(),
+            ParseFailure::NoStateAccepts(terminal) => {
+                format!("cannot recover: no state on the stack accepts {}", table.terminal_name(terminal))
+            }
+            ParseFailure::Cycle { production, line } => {
+                let name = table.nonterminal_name(table.production(production).0);
+                format!("on line {} the parser reduces to {} without end: the grammar is cyclic", line, name)
+            }
+        }
+    }
+}
+
+/// Parses `tokens`. Each syntax error is added to `errors`, whether recovery gets past it or not.
+pub fn parse(table: &Table, tokens: &[Token], errors: &mut Vec<SyntaxError>) -> Result<Tree, ParseFailure> {
+    let (mut parser, mut tree) = (Parser::new(table), Tree::default());
+    let (mut at, mut resumed_at) = (0, None);
+    loop {
+        let terminal = tokens.get(at).map_or(table.end(), |token| token.terminal);
+        match parser.feed(terminal, |production| tree.reduce(production, table.production(production).1)) {
+            Ok(()) if at == tokens.len() => return Ok(tree),
+            Ok(()) => {
+                tree.shift(at);
+                at += 1;
+            }
+            Err(Stop::Cycle(production)) => {
+                let line = tokens.get(at).or(tokens.last()).map_or(1, |token| token.line);
+                return Err(ParseFailure::Cycle { production, line });
+            }
+            Err(Stop::Rejected) => {
+                errors.push(SyntaxError { at, expected: table.expected(parser.state()) });
+                // A token that recovery has already tried would fail in the same way for ever.
+                at += usize::from(resumed_at == Some(at));
+                let skipped = tokens[at..].iter().position(|token| table.synchronising.contains(&token.terminal));
+                at += skipped.ok_or(ParseFailure::NoSynchronisingToken)?;
+                let terminal = tokens[at].terminal;
+                let kept = parser.states().iter().rposition(|&state| table.action(state, terminal) != Action::Error);
+                let kept = kept.ok_or(ParseFailure::NoStateAccepts(terminal))?;
+                parser.truncate(kept);
+                tree.stack.truncate(kept);
+                resumed_at = Some(at);
+            }
+        }
+    }
+}
