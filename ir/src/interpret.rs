@@ -1,0 +1,282 @@
+//! Runs the IR exactly as lowered. No pass touches it, so it is the reference that the back ends are compared with.
+//!
+//! Globals, frames and operands share one array of cells, and calls use no stack of the host's.
+
+use std::time::{Duration, Instant};
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, LocalId, Module, Op, Type, UnaryOp,
+    Variable,
+};
+
+/// A number in the low half, or a reference with its length in the low half and its first cell in the high.
+type Cell = i64;
+/// A zero that the program did not put there.
+const UNSET: Cell = 1 << 32;
+
+const STACK_CELLS: usize = 1 << 24;
+/// What a call costs of the stack besides its locals.
+const CALL_CELLS: usize = 4;
+/// Instructions between two looks at the clock.
+const SLICE: u64 = 1 << 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Limits {
+    pub time: Option<Duration>,
+    /// Instructions. Running out of them is reported as the time limit.
+    pub steps: Option<u64>,
+}
+
+/// What ppjc defines and the lab manual does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Undefined {
+    #[error("an `int` overflows")]
+    Overflow,
+    #[error("a value outside 0 to 255 becomes a `char`")]
+    CharOutOfRange,
+    #[error("`%` has a negative operand, or `/` must round a negative quotient")]
+    NegativeDivision,
+    #[error("a variable is read before it is set")]
+    UnsetRead,
+    #[error("a function ends without returning its value")]
+    MissingReturn,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    pub result: Result<i32, Fault>,
+    pub steps: u64,
+    /// The first place where the run relied on something that the manual leaves undefined.
+    pub undefined: Option<(Undefined, Line)>,
+}
+
+/// Runs a module that has passed [`verify`](crate::verify).
+pub fn interpret(module: &Module, limits: &Limits) -> Run {
+    interpret_watching(module, limits, |_| {})
+}
+
+/// As [`interpret`], showing `watch` each instruction before it runs.
+pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction)) -> Run {
+    let mut cells = Vec::new();
+    let mut globals = PrimaryMap::new();
+    for global in module.globals.values() {
+        let start = globals.push(cells.len());
+        cells.extend(global.initial.iter().map(|&value| Cell::from(value)));
+        cells.resize(globals[start] + global.ty.count() as usize, if global.initial.is_empty() { UNSET } else { 0 });
+    }
+    let layouts: PrimaryMap<_, _> = module.functions.values().map(Layout::new).collect();
+    let stack_end = cells.len() + STACK_CELLS;
+    let mut machine = Machine { module, layouts: &layouts, globals, cells, stack_end, steps: 0, undefined: None };
+    Run { result: machine.run(limits, watch), steps: machine.steps, undefined: machine.undefined }
+}
+
+struct Layout<'a> {
+    function: &'a Function,
+    /// Each local's first cell in the frame.
+    offsets: SecondaryMap<LocalId, usize>,
+    size: usize,
+    /// For each jump, the index of its label.
+    targets: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    fn new(function: &'a Function) -> Layout<'a> {
+        let (mut offsets, mut size) = (SecondaryMap::new(), 0);
+        for (id, local) in &function.locals {
+            offsets[id] = size;
+            size += local.ty.count() as usize;
+        }
+        let ops = || function.code.iter().map(|instruction| instruction.op);
+        let label = |(index, op)| if let Op::Label(label) = op { Some((label, index)) } else { None };
+        let labels: FxHashMap<_, _> = ops().enumerate().filter_map(label).collect();
+        let targets = ops().map(|op| op.jump_target().map_or(0, |label| labels[&label])).collect();
+        Layout { function, offsets, size, targets }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Frame<'a> {
+    layout: &'a Layout<'a>,
+    base: usize,
+    next: usize,
+}
+
+struct Machine<'a> {
+    module: &'a Module,
+    layouts: &'a PrimaryMap<FunctionId, Layout<'a>>,
+    globals: PrimaryMap<GlobalId, usize>,
+    cells: Vec<Cell>,
+    stack_end: usize,
+    steps: u64,
+    undefined: Option<(Undefined, Line)>,
+}
+
+impl<'a> Machine<'a> {
+    fn run(&mut self, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Result<i32, Fault> {
+        let started = Instant::now();
+        let mut callers = Vec::new();
+        let mut frame = self.enter(self.module.entry, 0)?;
+        let mut next_look = 0;
+        loop {
+            let instruction = &frame.layout.function.code[frame.next];
+            let &Instruction { op, line } = instruction;
+            if self.steps == next_look {
+                if limits.steps == Some(self.steps) || limits.time.is_some_and(|time| started.elapsed() > time) {
+                    return Err(Fault { kind: FaultKind::TimeLimit, line });
+                }
+                next_look = limits.steps.unwrap_or(u64::MAX).min(self.steps + SLICE);
+            }
+            watch(instruction);
+            self.steps += 1;
+            let target = frame.layout.targets[frame.next];
+            frame.next += 1;
+            match op {
+                Op::Jump(_) => frame.next = target,
+                Op::JumpIfZero(_) | Op::JumpIfNonZero(_) => {
+                    if (self.pop() == 0) == matches!(op, Op::JumpIfZero(_)) {
+                        frame.next = target;
+                    }
+                }
+                Op::Call(callee) => {
+                    callers.push(frame);
+                    frame = self.enter(callee, callers.len())?;
+                }
+                Op::Return | Op::ReturnDefault => {
+                    let has_result = frame.layout.function.result.is_some();
+                    self.note(has_result && op == Op::ReturnDefault, Undefined::MissingReturn, line);
+                    let result = if has_result && op == Op::Return { self.pop() } else { 0 };
+                    self.cells.truncate(frame.base);
+                    self.cells.extend(has_result.then_some(Cell::from(result)));
+                    let Some(caller) = callers.pop() else { return Ok(result) };
+                    frame = caller;
+                }
+                _ => self.compute(frame, op, line).map_err(|kind| Fault { kind, line })?,
+            }
+        }
+    }
+
+    /// The arguments on the stack become the first locals.
+    fn enter(&mut self, function: FunctionId, depth: usize) -> Result<Frame<'a>, Fault> {
+        let layout = &self.layouts[function];
+        let base = self.cells.len() - layout.function.parameter_count;
+        if base + layout.size + depth * CALL_CELLS > self.stack_end {
+            return Err(Fault { kind: FaultKind::StackOverflow, line: layout.function.line });
+        }
+        self.cells.resize(base + layout.size, UNSET);
+        Ok(Frame { layout, base, next: 0 })
+    }
+
+    #[inline(always)]
+    fn compute(&mut self, frame: Frame, op: Op, line: Line) -> Result<(), FaultKind> {
+        match op {
+            Op::Const(value) => self.push(value),
+            Op::Load(variable) => match self.place(frame, variable) {
+                (cell, Type::Scalar(_)) => self.read(cell, line),
+                (cell, Type::Array(_, length)) => self.cells.push((cell as Cell) << 32 | Cell::from(length)),
+                (cell, Type::Reference(_)) => self.cells.push(self.cells[cell]),
+            },
+            Op::Store(variable) => {
+                let (cell, _) = self.place(frame, variable);
+                self.cells[cell] = self.pop().into();
+            }
+            Op::Declare(local) | Op::Clear(local) => {
+                let (cell, ty) = self.place(frame, Variable::Local(local));
+                self.cells[cell..][..ty.count() as usize].fill(if op == Op::Clear(local) { 0 } else { UNSET });
+            }
+            Op::LoadElement(_) => {
+                let cell = self.pop_element()?;
+                self.read(cell, line);
+            }
+            Op::StoreElement(_) => {
+                let value = self.pop();
+                let cell = self.pop_element()?;
+                self.cells[cell] = value.into();
+                self.push(value);
+            }
+            Op::Unary(op) => {
+                let a = self.pop();
+                self.note(op == UnaryOp::Negate && a == i32::MIN, Undefined::Overflow, line);
+                self.note(op == UnaryOp::ToChar && !(0..256).contains(&a), Undefined::CharOutOfRange, line);
+                self.push(op.apply(a));
+            }
+            Op::Binary(op) => {
+                let (b, a) = (self.pop(), self.pop());
+                self.push(op.apply(a, b).ok_or(FaultKind::DivisionByZero)?);
+                if let Some(undefined) = undefined_in(op, a, b) {
+                    self.note(true, undefined, line);
+                }
+            }
+            Op::Compare(comparison) => {
+                let (b, a) = (self.pop(), self.pop());
+                self.push(comparison.holds(a, b).into());
+            }
+            Op::Dup => self.cells.extend_from_within(self.cells.len() - 1..),
+            Op::DupPair => self.cells.extend_from_within(self.cells.len() - 2..),
+            Op::Drop => drop(self.pop()),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn place(&self, frame: Frame, variable: Variable) -> (usize, Type) {
+        let cell = match variable {
+            Variable::Local(local) => frame.base + frame.layout.offsets[local],
+            Variable::Global(global) => self.globals[global],
+        };
+        (cell, self.module.type_of(frame.layout.function, variable))
+    }
+
+    fn read(&mut self, cell: usize, line: Line) {
+        self.note(self.cells[cell] == UNSET, Undefined::UnsetRead, line);
+        self.push(self.cells[cell] as i32);
+    }
+
+    /// Pops an index and an array, and gives the element's cell.
+    fn pop_element(&mut self) -> Result<usize, FaultKind> {
+        let index = self.pop();
+        let reference = self.pop_cell();
+        let length = reference as u32;
+        if (index as u32) < length {
+            Ok((reference >> 32) as usize + index as usize)
+        } else {
+            Err(FaultKind::IndexOutOfBounds { index, length })
+        }
+    }
+
+    fn push(&mut self, value: i32) {
+        self.cells.push(value.into());
+    }
+
+    fn pop(&mut self) -> i32 {
+        self.pop_cell() as i32
+    }
+
+    fn pop_cell(&mut self) -> Cell {
+        self.cells.pop().expect("verified code has its operands")
+    }
+
+    fn note(&mut self, happened: bool, undefined: Undefined, line: Line) {
+        if happened {
+            self.undefined.get_or_insert((undefined, line));
+        }
+    }
+}
+
+fn undefined_in(op: BinaryOp, a: i32, b: i32) -> Option<Undefined> {
+    let exact = match op {
+        BinaryOp::Add => a.checked_add(b),
+        BinaryOp::Sub => a.checked_sub(b),
+        BinaryOp::Mul => a.checked_mul(b),
+        BinaryOp::Rem if a < 0 || b < 0 => return Some(Undefined::NegativeDivision),
+        BinaryOp::Div if (a < 0) != (b < 0) && a.wrapping_rem(b) != 0 => return Some(Undefined::NegativeDivision),
+        BinaryOp::Div => a.checked_div(b),
+        _ => return None,
+    };
+    exact.is_none().then_some(Undefined::Overflow)
+}

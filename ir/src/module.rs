@@ -1,0 +1,190 @@
+//! What a program in the stack IR is made of.
+
+use std::fmt;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use crate::{BinaryOp, Comparison, UnaryOp};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GlobalId(u32);
+entity_impl!(GlobalId, "global");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "function");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LocalId(u32);
+entity_impl!(LocalId, "local");
+
+/// A place in a function's code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Label(u32);
+entity_impl!(Label, "L");
+
+/// A line of the source program, counted from 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Line(pub u32);
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scalar {
+    Int,
+    /// 0 to 255. A `Char` is accepted wherever an `Int` is.
+    Char,
+}
+
+impl Scalar {
+    pub fn bytes(self) -> u32 {
+        if self == Scalar::Int { 4 } else { 1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Scalar(Scalar),
+    Array(Scalar, u32),
+    /// An array's place and length: an array parameter, or an array on the operand stack.
+    Reference(Scalar),
+}
+
+impl Type {
+    /// The type itself, or that of its elements.
+    pub fn scalar(self) -> Scalar {
+        let (Type::Scalar(scalar) | Type::Array(scalar, _) | Type::Reference(scalar)) = self;
+        scalar
+    }
+
+    /// An array's length, and otherwise 1.
+    pub fn count(self) -> u32 {
+        if let Type::Array(_, length) = self { length } else { 1 }
+    }
+
+    /// The room for a scalar or an array, in whole words of four bytes.
+    pub fn padded_bytes(self) -> u32 {
+        (self.count() * self.scalar().bytes()).next_multiple_of(4)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Module {
+    pub globals: PrimaryMap<GlobalId, Global>,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// Takes nothing and returns the program's value.
+    pub entry: FunctionId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Global {
+    pub name: String,
+    pub ty: Type,
+    /// The first elements; the rest are 0. With none, all are 0 but count as never set.
+    pub initial: Vec<i32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Local {
+    pub name: String,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    pub name: String,
+    pub line: Line,
+    /// The parameters come first.
+    pub locals: PrimaryMap<LocalId, Local>,
+    pub parameter_count: usize,
+    pub result: Option<Scalar>,
+    pub code: Vec<Instruction>,
+}
+
+impl Function {
+    pub fn parameters(&self) -> impl DoubleEndedIterator<Item = (LocalId, &Local)> + ExactSizeIterator {
+        self.locals.iter().take(self.parameter_count)
+    }
+}
+
+impl Module {
+    pub fn type_of(&self, function: &Function, variable: Variable) -> Type {
+        match variable {
+            Variable::Local(local) => function.locals[local].ty,
+            Variable::Global(global) => self.globals[global].ty,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variable {
+    Local(LocalId),
+    Global(GlobalId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instruction {
+    pub op: Op,
+    pub line: Line,
+}
+
+/// Each comment shows the top of the operand stack before and after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// `→ n`
+    Const(i32),
+    /// `→ value`, which for an array is a reference to it.
+    Load(Variable),
+    /// `value →`
+    Store(Variable),
+    /// Zeroes a local that the source leaves unset. FRISC without checks may leave an array as it finds it.
+    Declare(LocalId),
+    /// Zeroes a local array.
+    Clear(LocalId),
+    /// `array index → value`
+    LoadElement(Scalar),
+    /// `array index value → value`
+    StoreElement(Scalar),
+    /// `a → result`
+    Unary(UnaryOp),
+    /// `a b → result`
+    Binary(BinaryOp),
+    /// `a b → 0 or 1`
+    Compare(Comparison),
+    /// `a → a a`
+    Dup,
+    /// `a b → a b a b`
+    DupPair,
+    /// `a →`
+    Drop,
+    Label(Label),
+    Jump(Label),
+    /// `a →`
+    JumpIfZero(Label),
+    /// `a →`
+    JumpIfNonZero(Label),
+    /// `arguments → result`, the first argument deepest.
+    Call(FunctionId),
+    /// `result →`
+    Return,
+    /// The end of a function with a result that the source does not give: returns 0.
+    ReturnDefault,
+}
+
+impl Op {
+    /// Whether the next instruction can run after this one.
+    pub fn falls_through(self) -> bool {
+        !matches!(self, Op::Jump(_) | Op::Return | Op::ReturnDefault)
+    }
+
+    pub fn jump_target(self) -> Option<Label> {
+        match self {
+            Op::Jump(label) | Op::JumpIfZero(label) | Op::JumpIfNonZero(label) => Some(label),
+            _ => None,
+        }
+    }
+}

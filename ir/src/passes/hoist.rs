@@ -1,0 +1,49 @@
+//! Moves what does not change in a loop to its preheader.
+//!
+//! A pure value may move from anywhere. A check, a division or a load from an array may move only if the first round
+//! is sure to reach it before any other check or call: it then faults exactly when it would have. A store that it
+//! overtakes does not matter, because a fault ends the run.
+
+use crate::ssa::{Function, Loops, Op, Region, Value};
+
+/// A loop with more writes than this is taken to write everything.
+const MAX_WRITES: usize = 64;
+
+pub fn hoist_invariants(function: &mut Function) {
+    let (cfg, loops) = Loops::with_preheaders(function);
+    if loops.inner_first.is_empty() {
+        return;
+    }
+    let mut homes = function.defining_blocks();
+    for this in &loops.inner_first {
+        let preheader = cfg.dominator(this.header);
+        let code = this.blocks.iter().flat_map(|&block| &function[block].code).copied();
+        let is_write = |&value: &Value| function[value].has_effect() && !function[value].is_check();
+        let writes: Vec<Value> = code.filter(is_write).take(MAX_WRITES).collect();
+
+        // What is left in an inner loop changes there, and so here too.
+        for &block in this.blocks.iter().filter(|&&block| loops.depth(block) == loops.depth(this.header)) {
+            let mut is_sure_to_run = block == this.header;
+            for value in std::mem::take(&mut function[block].code) {
+                let op = &function[value];
+                let may_move = match *op {
+                    Op::Binary(op, _, divisor) if op.divides() => {
+                        is_sure_to_run || function.as_constant(divisor).is_some_and(|n| n != 0)
+                    }
+                    Op::Load(access) => {
+                        (is_sure_to_run || matches!(access.region, Some(Region::Variable(_))))
+                            && writes.len() < MAX_WRITES
+                            && !writes.iter().any(|&write| function[write].may_write(access))
+                    }
+                    _ => op.is_pure() || (op.is_check() && is_sure_to_run),
+                };
+                if may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
+                    homes[value] = preheader;
+                } else if op.is_check() || matches!(op, Op::Call(..)) {
+                    is_sure_to_run = false;
+                }
+                function[homes[value]].code.push(value);
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The passes that both back ends gain from, and the order in which they run. Each is a file.
+
+mod arguments;
+mod constant_globals;
+mod dead_code;
+mod forward_memory;
+mod hoist;
+mod inline;
+mod loop_globals;
+mod narrow;
+mod promote;
+mod rotate;
+mod select;
+mod simplify;
+mod tail_calls;
+mod tidy;
+
+pub use arguments::propagate_arguments;
+pub use constant_globals::fold_constant_globals;
+pub use dead_code::remove_dead_code;
+pub use forward_memory::forward_memory;
+pub use hoist::hoist_invariants;
+pub use inline::inline;
+pub use loop_globals::promote_loop_globals;
+pub use narrow::narrow;
+pub use promote::promote;
+pub use rotate::rotate_loops;
+pub use select::branches_to_selects;
+pub use simplify::simplify;
+pub use tail_calls::tail_calls_to_loops;
+pub use tidy::tidy;
+
+use rayon::prelude::*;
+
+use crate::ssa::{self, BuildOptions, Function, Program};
+use crate::{FunctionId, Module, OptLevel};
+
+/// Below this many instructions of stack IR, starting threads costs more than it saves.
+pub const PARALLEL_FROM: usize = 5_000;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub level: OptLevel,
+    /// Check indices, and zero local arrays.
+    pub checks: bool,
+}
+
+/// What may be computed at compile time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Folding {
+    /// The course's rule: only what is made of literals.
+    LiteralsOnly,
+    Anything,
+}
+
+impl From<OptLevel> for Folding {
+    fn from(level: OptLevel) -> Folding {
+        if level == OptLevel::O2 { Folding::Anything } else { Folding::LiteralsOnly }
+    }
+}
+
+/// Builds the SSA form of a verified module, and improves it as far as the level allows.
+pub fn optimise(module: &Module, Options { level, checks }: Options) -> Program {
+    let folding = Folding::from(level);
+    let is_large = module.functions.values().map(|function| function.code.len()).sum::<usize>() >= PARALLEL_FROM;
+    let prepare = |id: &FunctionId| {
+        let options = BuildOptions { checks, opaque_variables: level == OptLevel::O1 };
+        let mut function = ssa::build(module, &module.functions[*id], options);
+        run(&mut function, "build", tidy);
+        run(&mut function, "promote", promote);
+        if level != OptLevel::O0 {
+            clean_up(&mut function, folding);
+        }
+        if level == OptLevel::O2 {
+            run(&mut function, "tail calls", |function| tail_calls_to_loops(function, *id));
+        }
+        function
+    };
+    let ids: Vec<_> = module.functions.keys().collect();
+    let functions: Vec<_> =
+        if is_large { ids.par_iter().map(prepare).collect() } else { ids.iter().map(prepare).collect() };
+    let mut program = Program { functions: functions.into_iter().collect(), entry: module.entry };
+
+    if level == OptLevel::O2 {
+        fold_constant_globals(&mut program, module);
+        inline(&mut program);
+        propagate_arguments(&mut program);
+    }
+    if level != OptLevel::O0 {
+        let mut functions: Vec<_> = program.functions.values_mut().collect();
+        let improve = |function: &mut &mut Function| improve(function, folding);
+        if is_large { functions.par_iter_mut().for_each(improve) } else { functions.iter_mut().for_each(improve) }
+    }
+    program
+}
+
+fn improve(function: &mut Function, folding: Folding) {
+    if folding == Folding::Anything {
+        clean_up(function, folding);
+    }
+    run(function, "rotate", rotate_loops);
+    if folding == Folding::Anything {
+        run(function, "loop globals", promote_loop_globals);
+    }
+    clean_up(function, folding);
+    if folding == Folding::Anything {
+        run(function, "forward memory", forward_memory);
+    }
+    run(function, "narrow", |function| narrow(function, folding));
+    run(function, "hoist", hoist_invariants);
+    clean_up(function, folding);
+}
+
+/// The cheap passes that finish what the others leave behind.
+pub fn clean_up(function: &mut Function, folding: Folding) {
+    // A constant that decides a branch often makes the next one constant.
+    for _ in 0..4 {
+        let mut decided_a_branch = false;
+        run(function, "simplify", |function| decided_a_branch = simplify(function, folding));
+        run(function, "dead code", remove_dead_code);
+        run(function, "tidy", tidy);
+        if !decided_a_branch {
+            break;
+        }
+    }
+}
+
+pub fn run(function: &mut Function, name: &str, pass: impl FnOnce(&mut Function)) {
+    pass(function);
+    if cfg!(debug_assertions) {
+        ssa::check(function, name);
+    }
+}

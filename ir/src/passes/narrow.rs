@@ -1,0 +1,59 @@
+//! Uses value ranges: drops the checks that cannot fail and the masks that change nothing, divides without signs where
+//! there are none, and decides the tests whose outcome is known.
+
+use super::Folding;
+use crate::Comparison;
+use crate::ssa::{Arith, Cfg, Function, Op, Ranges, Terminator, Test, Value};
+
+pub fn narrow(function: &mut Function, folding: Folding) {
+    let cfg = Cfg::new(function);
+    let ranges = Ranges::new(function, &cfg);
+    let decide = |test: Test, at| {
+        let outcomes = [(test, true), (test.negated(), false)].into_iter().filter(|_| folding == Folding::Anything);
+        outcomes.into_iter().find(|&(test, _)| ranges.proves(test, at)).map(|(_, holds)| holds)
+    };
+    // Replacements wait for the end, since the facts are about the values as they were.
+    let mut replacements: Vec<(Value, Value)> = Vec::new();
+    for &block in &cfg.order {
+        for value in function[block].code.clone() {
+            let at = ranges.position(value);
+            let range = |value| ranges.at(value, at);
+            let replacement = match function[value] {
+                Op::CheckIndex(index, length) => {
+                    let is_below =
+                        || ranges.proves(Test { comparison: Comparison::Lt, left: index, right: length }, at);
+                    (range(index).low >= 0 && is_below()).then_some(index)
+                }
+                Op::CheckDivisor(divisor) => (!range(divisor).contains(0)).then_some(divisor),
+                Op::Compare(test) => decide(test, at).map(|holds| function.constant(holds.into())),
+                Op::Binary(..) if let (Some(number), Folding::Anything) = (ranges.of(value).only_value(), folding) => {
+                    Some(function.constant(number))
+                }
+                Op::Binary(Arith::And, a, mask) => {
+                    let keeps_all = |mask: i32| {
+                        mask & mask.wrapping_add(1) == 0 && range(a).low >= 0 && range(a).high <= mask.into()
+                    };
+                    function.as_constant(mask).is_some_and(keeps_all).then_some(a)
+                }
+                Op::Binary(op @ (Arith::Div | Arith::Rem), a, b) if range(a).low >= 0 && range(b).low >= 0 => {
+                    function[value] =
+                        Op::Binary(if op == Arith::Div { Arith::UnsignedDiv } else { Arith::UnsignedRem }, a, b);
+                    None
+                }
+                _ => None,
+            };
+            replacements.extend(replacement.map(|new| (value, new)));
+        }
+        // The branch is left for `simplify` to remove, so that the graph stays as it is.
+        if let Terminator::Branch(test, _) = function[block].terminator
+            && let Some(holds) = decide(test, ranges.end(block))
+        {
+            let (left, right) = (function.constant(holds.into()), function.constant(0));
+            if let Terminator::Branch(test, _) = &mut function[block].terminator {
+                *test = Test { comparison: Comparison::Ne, left, right };
+            }
+        }
+    }
+    replacements.into_iter().for_each(|(old, new)| function.replace(old, new));
+    function.apply_replacements();
+}

@@ -1,0 +1,35 @@
+//! The form that passes and optimising back ends work on: basic blocks of values in static single assignment.
+//!
+//! Every instruction is named by the [`Value`] that it defines, even one with no result. Blocks take parameters in
+//! place of φ-functions. Constants and addresses float: they are in no block, and a back end makes them where needed.
+
+mod build;
+mod calls;
+mod cfg;
+mod check;
+mod function;
+mod loops;
+mod ops;
+mod print;
+mod range;
+mod ranges;
+
+pub use build::{BuildOptions, build};
+pub use calls::CallGraph;
+pub use cfg::Cfg;
+pub use check::check;
+pub use function::{Block, BlockData, Cursor, Function, Slot, Ty, Value, Var};
+pub use loops::{Loop, Loops};
+pub use ops::{Access, Arith, Edge, Op, Region, Terminator, Test};
+pub use range::Range;
+pub use ranges::{Position, Ranges};
+
+use cranelift_entity::PrimaryMap;
+
+use crate::FunctionId;
+
+/// A module's functions under their own ids. Its globals stay in the module.
+pub struct Program {
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub entry: FunctionId,
+}

@@ -1,0 +1,222 @@
+//! Finds an interval for every value.
+//!
+//! A value has one interval, from its definition. A branch or a check that it has passed narrows that for the code
+//! that they dominate. Such a *fact* holds over a span of positions, because positions number the code in preorder of
+//! the dominator tree. Intervals start empty and grow until nothing changes; at a loop's header they grow in a few
+//! large steps, and two more rounds then take back what those steps overshot.
+
+use cranelift_entity::SecondaryMap;
+
+use super::{Block, Cfg, Function, Op, Range, Test, Value};
+use crate::Comparison;
+
+/// After this many rounds the analysis gives up, and knows only types and facts.
+const MAX_ROUNDS: usize = 24;
+/// How many of a value's facts one question looks at.
+const MAX_FACTS: usize = 24;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position(u32);
+
+#[derive(Clone)]
+struct Fact {
+    span: std::ops::Range<Position>,
+    comparison: Comparison,
+    other: Value,
+}
+
+pub struct Ranges {
+    ranges: SecondaryMap<Value, Range>,
+    /// In order of where they start.
+    facts: SecondaryMap<Value, Vec<Fact>>,
+    positions: SecondaryMap<Value, Position>,
+    ends: SecondaryMap<Block, Position>,
+}
+
+impl Ranges {
+    pub fn new(function: &mut Function, cfg: &Cfg) -> Ranges {
+        let zero = function.constant(0);
+        let count = function.value_count();
+        let (ranges, facts) = (SecondaryMap::with_capacity(count), SecondaryMap::with_capacity(count));
+        let mut this =
+            Ranges { ranges, facts, positions: SecondaryMap::with_capacity(count), ends: SecondaryMap::new() };
+        this.collect_facts(function, cfg, zero);
+        let values = || (0..count as u32).map(Value::from_u32);
+        let initial = |value, is_known: bool| match function[value] {
+            Op::Const(number) => Range::exactly(number),
+            Op::Address(_) => Range::FULL,
+            _ if is_known => Range::of_type(function.ty(value)),
+            _ => Range::EMPTY,
+        };
+        values().for_each(|value| this.ranges[value] = initial(value, false));
+        function.parameters().iter().for_each(|&value| this.ranges[value] = initial(value, true));
+
+        let has_loops = cfg.order.iter().any(|&b| cfg.predecessors(b).last().is_some_and(|&a| cfg.is_back_edge(a, b)));
+        if !has_loops {
+            this.round(function, cfg, Phase::Growing);
+        } else if (0..MAX_ROUNDS).all(|_| this.round(function, cfg, Phase::Growing)) {
+            values().for_each(|value| this.ranges[value] = initial(value, true));
+        }
+        for _ in 0..if has_loops { 2 } else { 0 } {
+            this.round(function, cfg, Phase::Shrinking);
+        }
+        this
+    }
+
+    fn collect_facts(&mut self, function: &Function, cfg: &Cfg, zero: Value) {
+        let mut starts = vec![0];
+        for &block in &cfg.preorder {
+            starts.push(starts[starts.len() - 1] + function[block].code.len() as u32 + 1);
+        }
+        for (&block, &start) in cfg.preorder.iter().zip(&starts) {
+            let end = Position(starts[cfg.dominated(block).end]);
+            let mut learn = |from, test: Test| {
+                for Test { comparison, left, right } in [test, test.swapped()] {
+                    if !function[left].floats() {
+                        self.facts[left].push(Fact { span: Position(from)..end, comparison, other: right });
+                    }
+                }
+            };
+            if let [source] = *cfg.predecessors(block) {
+                let terminator = &function[source].terminator;
+                terminator
+                    .test_on(usize::from(terminator.edges()[0].target != block))
+                    .into_iter()
+                    .for_each(|test| learn(start, test));
+            }
+            for (&value, position) in function[block].code.iter().zip(start..) {
+                self.positions[value] = Position(position);
+                match function[value] {
+                    Op::CheckIndex(left, length) => {
+                        learn(position + 1, Test { comparison: Comparison::Ge, left, right: zero });
+                        learn(position + 1, Test { comparison: Comparison::Lt, left, right: length });
+                    }
+                    Op::CheckDivisor(left) => {
+                        learn(position + 1, Test { comparison: Comparison::Ne, left, right: zero })
+                    }
+                    _ => {}
+                }
+            }
+            self.ends[block] = Position(start + function[block].code.len() as u32);
+        }
+    }
+
+    /// Tells whether anything changed.
+    fn round(&mut self, function: &Function, cfg: &Cfg, phase: Phase) -> bool {
+        let mut changed = false;
+        for &block in &cfg.order {
+            for (index, &value) in function[block].parameters.iter().enumerate().filter(|_| block != Function::ENTRY) {
+                let new = self.parameter(function, cfg, block, index, phase);
+                changed |= self.update(value, new.meet(Range::of_type(function.ty(value))), phase);
+            }
+            for &value in &function[block].code {
+                changed |= self.update(value, self.instruction(function, value), phase);
+            }
+        }
+        changed
+    }
+
+    fn update(&mut self, value: Value, new: Range, phase: Phase) -> bool {
+        let old = self.ranges[value];
+        self.ranges[value] = if phase == Phase::Growing { old.join(new) } else { old.meet(new) };
+        self.ranges[value] != old
+    }
+
+    fn parameter(&self, function: &Function, cfg: &Cfg, block: Block, index: usize, phase: Phase) -> Range {
+        let old = self.ranges[function[block].parameters[index]];
+        let mut all = Range::EMPTY;
+        for &source in cfg.predecessors(block) {
+            let (terminator, end) = (&function[source].terminator, self.ends[source]);
+            for (number, edge) in terminator.edges().iter().enumerate().filter(|(_, edge)| edge.target == block) {
+                let argument = edge.arguments[index];
+                let on_edge = |range| {
+                    let tests = terminator.test_on(number).into_iter().flat_map(|test| [test, test.swapped()]);
+                    let tests = tests.filter(|test| test.left == argument);
+                    tests.fold(self.narrow(range, argument, end), |range, test| {
+                        range.such_that(test.comparison, self.at(test.right, end))
+                    })
+                };
+                let new = on_edge(self.ranges[argument]);
+                let must_widen =
+                    phase == Phase::Growing && cfg.is_back_edge(source, block) && !new.is_empty() && !old.is_empty();
+                all = all.join(if must_widen { widen(old, new, on_edge(Range::FULL)) } else { new });
+            }
+        }
+        all
+    }
+
+    fn instruction(&self, function: &Function, value: Value) -> Range {
+        let operand = |operand| self.at(operand, self.positions[value]);
+        match function[value] {
+            Op::Opaque(inner) => operand(inner),
+            Op::Binary(op, a, b) => Range::apply(op, operand(a), operand(b)),
+            Op::Compare(_) => Range::new(0, 1),
+            Op::Select(_, a, b) => operand(a).join(operand(b)),
+            _ => Range::of_type(function.ty(value)),
+        }
+    }
+
+    /// Just before the instruction.
+    pub fn position(&self, instruction: Value) -> Position {
+        self.positions[instruction]
+    }
+
+    /// Just before the terminator.
+    pub fn end(&self, block: Block) -> Position {
+        self.ends[block]
+    }
+
+    /// Wherever the value is defined.
+    pub fn of(&self, value: Value) -> Range {
+        self.ranges[value]
+    }
+
+    pub fn at(&self, value: Value, position: Position) -> Range {
+        self.narrow(self.ranges[value], value, position)
+    }
+
+    /// Whether `test` is known to hold at `position`.
+    pub fn proves(&self, test: Test, position: Position) -> bool {
+        use Comparison::*;
+        let implies = |known| {
+            known == test.comparison
+                || matches!((known, test.comparison), (Lt, Le | Ne) | (Gt, Ge | Ne) | (Eq, Le | Ge))
+        };
+        self.at(test.left, position).such_that(test.comparison.negated(), self.at(test.right, position)).is_empty()
+            || self.facts_at(test.left, position).any(|fact| fact.other == test.right && implies(fact.comparison))
+    }
+
+    fn narrow(&self, range: Range, value: Value, position: Position) -> Range {
+        self.facts_at(value, position).fold(range, |range, fact| {
+            let bounds = self.facts_at(fact.other, position);
+            let other = bounds.fold(self.ranges[fact.other], |other, bound| {
+                other.such_that(bound.comparison, self.ranges[bound.other])
+            });
+            range.such_that(fact.comparison, other)
+        })
+    }
+
+    fn facts_at(&self, value: Value, position: Position) -> impl Iterator<Item = &Fact> {
+        let facts = &self.facts[value];
+        let started = facts.partition_point(|fact| fact.span.start <= position);
+        facts[started.saturating_sub(MAX_FACTS)..started].iter().filter(move |fact| position < fact.span.end)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Growing,
+    Shrinking,
+}
+
+/// Moves each bound that grew out to the next step: to `limit`, which the loop's own test enforces, or else to a
+/// number from which a counter can still step without wrapping.
+fn widen(old: Range, new: Range, limit: Range) -> Range {
+    let Range { low: min, high: max } = Range::FULL;
+    let low = [0, -(1 << 30), min + 1, min].into_iter().find(|&step| step <= new.low).unwrap_or(min).max(limit.low);
+    let high = [1 << 30, max - 1, max].into_iter().find(|&step| step >= new.high).unwrap_or(max).min(limit.high);
+    Range::new(
+        if new.low < old.low { low.min(new.low) } else { new.low },
+        if new.high > old.high { high.max(new.high) } else { new.high },
+    )
+}
