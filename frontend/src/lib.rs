@@ -1,1 +1,44 @@
+//! ppjC's front end: from source text, or from a lab's parse tree, to the stack IR.
+//!
+//! ```text
+//! source ─ syntax::lex ─ syntax::parse ─┬─ Syntax ─ check ─ Program ─ lower ─ IR
+//! tree ─────────────────── syntax::read ┘                      └─ lint
+//! ```
+//!
+//! ```
+//! let module = ppjc_frontend::compile("int main(void) { return 6 * 7; }").unwrap();
+//! assert_eq!(ppjc_ir::interpret(&module, &Default::default()).result, Ok(42));
+//! ```
 
+mod check;
+mod diagnostic;
+pub mod lab;
+mod lint;
+mod lower;
+mod program;
+mod syntax;
+
+pub use check::{Rule, SemanticError};
+pub use diagnostic::{Diagnostic, Severity};
+pub use program::Program;
+pub use syntax::Syntax;
+
+/// The longest input, in bytes. It keeps every offset and count within 32 bits.
+pub const MAX_INPUT: usize = 1 << 30;
+
+/// A stage stops looking after this many errors.
+const MAX_ERRORS: usize = 50;
+
+/// All stages at once, without warnings.
+pub fn compile(source: &str) -> Result<ppjc_ir::Module, Vec<Diagnostic>> {
+    let syntax = Syntax::from_source(source)?;
+    let program =
+        syntax.check().map_err(|errors| errors.into_iter().map(|error| error.diagnostic).collect::<Vec<_>>())?;
+    Ok(program.lower())
+}
+
+/// Runs one level of a recursion over the program, on a new piece of stack if the present one is nearly full.
+/// A sum of many terms is as deep a tree as it is long.
+fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 * 1024, 4 * 1024 * 1024, level)
+}

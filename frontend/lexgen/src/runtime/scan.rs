@@ -109,6 +109,11 @@ impl<'a, A: Automaton> Scanner<'a, A> {
         (self.mode, self.mode_entered_at)
     }
 
+    /// Goes on from `offset`, further along the same line, in `mode`.
+    pub fn resume_at(&mut self, offset: usize, mode: Mode) {
+        (self.at, self.mode, self.mode_entered_at) = (offset, mode, offset);
+    }
+
     /// The longest match at the present position, and how far the automaton read.
     #[inline(always)]
     fn longest_match(&mut self, has_notes: bool) -> (Match, usize) {

@@ -1,0 +1,179 @@
+//! Declarations of variables, and their initializers (manual, 4.4.6).
+
+use ppjc_ir::{Global, Line, Local, Scalar, Variable};
+
+use super::scope::Meaning;
+use super::types::Type;
+use super::{Checker, Rule, literals};
+use crate::Diagnostic;
+use crate::diagnostic::excerpt;
+use crate::program::{ExprId, ExprKind, Statement};
+use crate::syntax::{Node, Shape};
+
+const MAX_ARRAY_LENGTH: i32 = 1024;
+
+/// What `<izravni_deklarator>` has declared.
+#[derive(Clone, Copy)]
+struct Declared {
+    ty: Type,
+    /// `None` for a function.
+    variable: Option<Variable>,
+    /// The manual's `br-elem`.
+    length: u32,
+}
+
+impl<'s> Checker<'s> {
+    /// `<deklaracija> ::= <ime_tipa> <lista_init_deklaratora> TOCKAZAREZ`. What must run goes to `statements`.
+    pub(super) fn declaration(&mut self, node: Node<'s>, statements: &mut Vec<Statement>) {
+        let base = self.type_name(node.child(0));
+        statements.extend(node.child(1).items().filter_map(|(declarator, _)| self.init_declarator(declarator, base)));
+    }
+
+    /// `<init_deklarator> ::= <izravni_deklarator> [OP_PRIDRUZI <inicijalizator>]`
+    fn init_declarator(&mut self, node: Node<'s>, base: Type) -> Option<Statement> {
+        let (direct, name) = (node.child(0), node.child(0).token_text(0));
+        let declared = self.direct_declarator(direct, base);
+        let is_const = declared.ty.number().is_some_and(|number| number.is_const);
+        let values = if node.shape() == Shape::Initialized { self.initializer(node, declared) } else { Vec::new() };
+        if node.shape() == Shape::Uninitialized && is_const {
+            let error = Diagnostic::error(direct.span(), format!("the constant `{}` has no value", excerpt(name)));
+            self.error(
+                Rule::ConstWithoutInitializer,
+                node,
+                error.help("initialize it here with `=`; it cannot be assigned later"),
+            );
+        }
+
+        let variable = declared.variable?;
+        let constants: Option<Vec<i32>> = values.iter().map(|&value| self.expressions[value].value).collect();
+        let binding = self.scopes.get_mut(name)?;
+        if let (Type::Number(_), true, Some([value])) = (declared.ty, is_const, constants.as_deref()) {
+            binding.meaning = Meaning::Constant(*value);
+        }
+        let statement =
+            Statement::Declare { variable, line: Line(direct.token(0).line), values, reads_itself: binding.is_used };
+        let Variable::Global(global) = variable else { return Some(statement) };
+        let is_constant = constants.is_some();
+        self.globals[global].initial = constants.unwrap_or_else(|| vec![0]);
+        if is_const && is_constant {
+            self.constant_arrays.insert(global);
+        }
+        (!is_constant).then_some(statement)
+    }
+
+    /// `<izravni_deklarator> ::= IDN | IDN L_UGL_ZAGRADA BROJ D_UGL_ZAGRADA`, or a function.
+    fn direct_declarator(&mut self, node: Node<'s>, mut base: Type) -> Declared {
+        if node.shape() == Shape::FunctionDeclarator {
+            return Declared { ty: self.function_declarator(node, base), variable: None, length: 0 };
+        }
+        let (name, token) = (node.token_text(0), node.token(0));
+        if base == Type::Void {
+            let error = Diagnostic::error(token.span(), format!("the variable `{}` cannot be `void`", excerpt(name)));
+            self.error(Rule::VoidVariable, node, error.help("make it `int` or `char`"));
+            base = Type::Error;
+        }
+        if let Some(earlier) = self.scopes.get_local(name) {
+            let error =
+                Diagnostic::error(token.span(), format!("`{}` is already declared in this scope", excerpt(name)))
+                    .related(earlier.token.span(), "first declared here");
+            self.error(
+                Rule::Redeclaration,
+                node,
+                error.help("choose another name, or drop the type to assign to the first"),
+            );
+        }
+        let scalar = base.number().map_or(Scalar::Int, |number| number.scalar);
+        let (ty, storage) = match node.shape() {
+            Shape::ArrayDeclarator => (base.array(), ppjc_ir::Type::Array(scalar, self.array_length(node))),
+            _ => (base, ppjc_ir::Type::Scalar(scalar)),
+        };
+        let variable = if self.scopes.is_global() {
+            Variable::Global(self.globals.push(Global { name: name.to_owned(), ty: storage, initial: Vec::new() }))
+        } else {
+            Variable::Local(self.function.locals.push(Local { name: name.to_owned(), ty: storage }))
+        };
+        self.scopes.declare(name, Meaning::Variable(variable), ty, token);
+        Declared { ty, variable: Some(variable), length: storage.count() }
+    }
+
+    /// After an error, the length is one that every initializer fits.
+    fn array_length(&mut self, node: Node) -> u32 {
+        let span = node.token(2).span();
+        match literals::number(node.token_text(2), span.clone()) {
+            Ok(length @ 1..=MAX_ARRAY_LENGTH) => return length as u32,
+            Ok(length) => {
+                let error = Diagnostic::error(span, format!("an array cannot have {length} elements"));
+                self.error(
+                    Rule::ArrayLength,
+                    node,
+                    error.help(format!("the length must be from 1 to {MAX_ARRAY_LENGTH}")),
+                );
+            }
+            Err(error) => self.error(Rule::ArrayLength, node, *error),
+        }
+        u32::MAX
+    }
+
+    /// `<inicijalizator>`, and rule 3 of the `<init_deklarator>` at `node`. Gives a value for each element.
+    fn initializer(&mut self, node: Node<'s>, declared: Declared) -> Vec<ExprId> {
+        let initializer = node.child(2);
+        let mut elements = Vec::new();
+        match initializer.shape() {
+            Shape::Braces => {
+                elements.extend(initializer.child(1).items().map(|(item, _)| (item, self.expression(item))))
+            }
+            Shape::String => {
+                let characters =
+                    self.literal(initializer, Rule::BadString, literals::string).unwrap_or_default().into_iter();
+                elements.extend(
+                    characters.map(|value| {
+                        (initializer, self.add(ExprKind::Constant(value), initializer.token(0), Type::CHAR))
+                    }),
+                );
+            }
+            _ => elements.push((initializer, self.expression(initializer))),
+        }
+
+        let (shape, count, length) = (initializer.shape(), elements.len(), declared.length as usize);
+        let here = |message: &str| Diagnostic::error(initializer.span(), message);
+        let problem = match declared.ty {
+            Type::Function(_) => Some(here("a function cannot be initialized").help("define it with a body in braces")),
+            Type::Number(_) if shape == Shape::Braces => Some(
+                here("braces initialize an array, and this is a single number")
+                    .help("remove them, or declare an array"),
+            ),
+            Type::Number(_) if shape == Shape::String => Some(
+                here("a string initializes an array, and this is a single number")
+                    .help("declare an array such as `char s[16]`, or write one character as `'a'`"),
+            ),
+            Type::Array(_) if !matches!(shape, Shape::Braces | Shape::String) && elements[0].1.ty != Type::Error => {
+                Some(
+                    here("an array is initialized by values in braces, or by a string")
+                        .help("list its elements, as in `{1, 2, 3}`, or copy them in a loop"),
+                )
+            }
+            Type::Array(_) if count > length => {
+                let label = if shape == Shape::String {
+                    format!("{count} characters, with the final `\\0`")
+                } else {
+                    format!("{count} values")
+                };
+                Some(
+                    here(&format!("this does not fit an array of length {length}"))
+                        .label(label)
+                        .help(format!("make the length at least {count}")),
+                )
+            }
+            Type::Number(number) | Type::Array(number) => {
+                let wanted = Type::plain(number.scalar);
+                let misfit = elements.iter().find(|(_, typed)| !typed.ty.converts_to(wanted));
+                misfit.map(|&(item, typed)| self.mismatch(item, typed.ty, wanted, "the initial value"))
+            }
+            Type::Void | Type::Error => None,
+        };
+        if let Some(error) = problem {
+            self.error(Rule::BadInitializer, node, error);
+        }
+        elements.into_iter().map(|(_, typed)| typed.id).collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! Names in expressions (manual, 4.4.4), and what a name that is not declared may have meant.
+
+use super::expressions::Typed;
+use super::scope::Meaning;
+use super::types::{Number, Type};
+use super::{Checker, Rule};
+use crate::Diagnostic;
+use crate::diagnostic::excerpt;
+use crate::program::ExprKind;
+use crate::syntax::{Node, Shape};
+
+impl<'s> Checker<'s> {
+    /// `<primarni_izraz> ::= IDN`
+    pub(super) fn name(&mut self, node: Node<'s>) -> Typed {
+        let (name, token) = (node.token_text(0), node.token(0));
+        let Some(binding) = self.scopes.get_mut(name) else {
+            if self.wants_errors() && self.unknown_names.insert(name) {
+                self.error(Rule::Undeclared, node, self.undeclared(node));
+            }
+            return self.invalid(token);
+        };
+        binding.is_used = true;
+        let kind = match binding.meaning {
+            Meaning::Variable(variable) if matches!(binding.ty, Type::Array(_)) => ExprKind::Array(variable),
+            Meaning::Variable(variable) => ExprKind::Variable(variable),
+            Meaning::Constant(value) => ExprKind::Constant(value),
+            Meaning::Function(function) => ExprKind::Function(function),
+        };
+        let ty = binding.ty;
+        Typed {
+            is_assignable: matches!(ty, Type::Number(Number { is_const: false, .. }) | Type::Error),
+            ..self.add(kind, token, ty)
+        }
+    }
+
+    fn undeclared(&self, node: Node) -> Diagnostic {
+        let name = node.token_text(0);
+        let error = Diagnostic::error(node.span(), format!("`{}` is not declared", excerpt(name)));
+        let lacks = |help: &str| Diagnostic::error(node.span(), format!("ppjC has no `{name}`")).help(help);
+        if let Some(later) = self.syntax.root().items().find_map(|(item, _)| declares(item, name)) {
+            let error = error.related(later, "it is declared only later, here");
+            return error.help(
+                "a name must be declared before its use: move the declaration up, or give a function a prototype above",
+            );
+        }
+        match name {
+            "printf" | "scanf" | "puts" | "gets" | "putchar" | "getchar" | "print" | "cout" | "cin" => {
+                return lacks(
+                    "there is no library, and no input or output: a program's one result is what `main` returns",
+                );
+            }
+            "strlen" | "strcpy" | "strcmp" | "memset" | "abs" | "pow" | "sqrt" | "exit" | "rand" => {
+                return lacks("there is no library: write the function yourself");
+            }
+            "malloc" | "calloc" | "free" | "NULL" => {
+                return lacks("there are no pointers: use an array of a fixed length");
+            }
+            "sizeof" => return lacks("keep an array's length in a `const int`"),
+            "true" | "false" => return lacks("use 1 for true and 0 for false"),
+            _ => {}
+        }
+        // One slip in three letters; a name of one or two may differ only in case.
+        let lower = name.to_ascii_lowercase();
+        let candidates =
+            self.scopes.all().filter(|(other, _)| name.len() < 64 && other.len().abs_diff(name.len()) <= 3);
+        let distances = candidates
+            .map(|(other, binding)| (strsim::osa_distance(&lower, &other.to_ascii_lowercase()), other, binding));
+        match distances.min_by_key(|candidate| candidate.0).filter(|candidate| candidate.0 <= name.len() / 3) {
+            Some((_, near, binding)) => error
+                .related(binding.token.span(), "a similar name is declared here")
+                .help(format!("did you mean `{near}`?")),
+            None => error.help("declare it at the start of a block around this use; a declaration ends with its block"),
+        }
+    }
+
+    /// If `node` is a name or an element, points out the declaration.
+    pub(super) fn with_declaration(&self, error: Diagnostic, node: Node) -> Diagnostic {
+        let node = if node.shape() == Shape::Index { node.child(0) } else { node };
+        match (node.shape() == Shape::Name).then(|| self.scopes.get(node.token_text(0))).flatten() {
+            Some(binding) => {
+                error.related(binding.token.span(), format!("declared here as `{}`", self.spell(binding.ty)))
+            }
+            None => error,
+        }
+    }
+}
+
+/// Where a function definition or a global declaration declares `name`.
+fn declares(item: Node, name: &str) -> Option<std::ops::Range<usize>> {
+    if item.shape() == Shape::FunctionDefinition {
+        return (item.token_text(1) == name).then(|| item.token(1).span());
+    }
+    item.child(1)
+        .items()
+        .map(|(declarator, _)| declarator.child(0))
+        .find(|direct| direct.token_text(0) == name)
+        .map(|direct| direct.token(0).span())
+}

@@ -1,0 +1,51 @@
+//! The semantic rules by name, and the error that breaks one.
+
+use crate::Diagnostic;
+
+/// In the order of the manual's section 4.4.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    Undeclared,
+    BadNumber,
+    BadCharacter,
+    BadString,
+    IndexOfNonArray,
+    IndexNotANumber,
+    BadCall,
+    StepOfNonVariable,
+    OperandNotANumber,
+    BadCast,
+    ConstVoid,
+    AssignmentToNonVariable,
+    AssignmentType,
+    ConditionNotANumber,
+    JumpOutsideLoop,
+    ReturnWithoutValue,
+    ReturnType,
+    ConstResult,
+    Redefinition,
+    ConflictingDefinition,
+    DuplicateParameter,
+    VoidParameter,
+    ConstWithoutInitializer,
+    BadInitializer,
+    VoidVariable,
+    Redeclaration,
+    ArrayLength,
+    ConflictingDeclaration,
+    NoMain,
+    UndefinedFunction,
+    /// A limit of ppjc's, not a rule of the manual.
+    TooDeep,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{diagnostic}")]
+#[non_exhaustive]
+pub struct SemanticError {
+    pub rule: Rule,
+    /// What lab 3 prints: the production with its tokens, or `main`, or `funkcija`.
+    pub lab_output: String,
+    pub diagnostic: Diagnostic,
+}

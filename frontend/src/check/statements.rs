@@ -1,0 +1,131 @@
+//! Statements (manual, 4.4.5).
+
+use ppjc_ir::Line;
+
+use super::types::Type;
+use super::{Checker, Rule};
+use crate::Diagnostic;
+use crate::program::{ExprId, Statement};
+use crate::syntax::{Kind, Node, Shape};
+
+const NOTHING: Statement = Statement::Block(Vec::new());
+
+impl<'s> Checker<'s> {
+    /// `<slozena_naredba> ::= L_VIT_ZAGRADA [<lista_deklaracija>] <lista_naredbi> D_VIT_ZAGRADA`, in a scope that the
+    /// caller has opened.
+    pub(super) fn block(&mut self, node: Node<'s>) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        if node.last() == 3 {
+            node.child(1).items().for_each(|(declaration, _)| self.declaration(declaration, &mut statements));
+        }
+        statements.extend(node.child(node.last() - 1).items().map(|(statement, _)| self.statement(statement)));
+        statements
+    }
+
+    /// `<naredba>`
+    fn statement(&mut self, node: Node<'s>) -> Statement {
+        let checked = self.nested(node, |this| match node.shape() {
+            Shape::Block => {
+                this.scopes.enter();
+                let statements = this.block(node);
+                this.scopes.leave();
+                Statement::Block(statements)
+            }
+            Shape::ExpressionStatement => {
+                node.optional_child(0).map_or(NOTHING, |node| Statement::Expression(this.expression(node).id))
+            }
+            Shape::If | Shape::IfElse => this.branch(node),
+            Shape::While => this.while_loop(node),
+            Shape::For => this.for_loop(node),
+            Shape::BreakOrContinue => this.break_or_continue(node),
+            Shape::Return => this.return_statement(node),
+            shape => unreachable!("the grammar makes no statement of a {shape:?}"),
+        });
+        checked.unwrap_or(NOTHING)
+    }
+
+    /// `<naredba_grananja> ::= KR_IF L_ZAGRADA <izraz> D_ZAGRADA <naredba> [KR_ELSE <naredba>]`
+    fn branch(&mut self, mut node: Node<'s>) -> Statement {
+        let mut arms = Vec::new();
+        loop {
+            arms.push((self.condition(node.child(2), node), self.statement(node.child(4))));
+            if node.shape() == Shape::If {
+                return Statement::If { arms, otherwise: None };
+            }
+            node = node.child(6);
+            if !matches!(node.shape(), Shape::If | Shape::IfElse) {
+                return Statement::If { arms, otherwise: Some(Box::new(self.statement(node))) };
+            }
+        }
+    }
+
+    /// `<naredba_petlje> ::= KR_WHILE L_ZAGRADA <izraz> D_ZAGRADA <naredba>`
+    fn while_loop(&mut self, node: Node<'s>) -> Statement {
+        let condition = Some(self.condition(node.child(2), node));
+        self.loop_with(node, condition, None)
+    }
+
+    /// `<naredba_petlje> ::= KR_FOR L_ZAGRADA <izraz_naredba> <izraz_naredba> [<izraz>] D_ZAGRADA <naredba>`
+    fn for_loop(&mut self, node: Node<'s>) -> Statement {
+        let start = self.statement(node.child(2));
+        let condition = node.child(3).optional_child(0).map(|condition| self.condition(condition, node));
+        let step = node.optional_child(4).map(|step| self.expression(step).id);
+        Statement::Block(vec![start, self.loop_with(node, condition, step)])
+    }
+
+    fn loop_with(&mut self, node: Node<'s>, condition: Option<ExprId>, step: Option<ExprId>) -> Statement {
+        self.loop_depth += 1;
+        let body = Box::new(self.statement(node.child(node.last())));
+        self.loop_depth -= 1;
+        Statement::Loop { condition, step, body, line: Line(node.token(0).line) }
+    }
+
+    fn condition(&mut self, node: Node<'s>, statement: Node) -> ExprId {
+        self.number(node, Rule::ConditionNotANumber, statement, "a condition")
+    }
+
+    /// `<naredba_skoka> ::= (KR_CONTINUE | KR_BREAK) TOCKAZAREZ`
+    fn break_or_continue(&mut self, node: Node) -> Statement {
+        let keyword = node.token(0);
+        if self.loop_depth == 0 {
+            let error =
+                Diagnostic::error(keyword.span(), format!("{} is outside any loop", keyword.kind.description()));
+            self.error(
+                Rule::JumpOutsideLoop,
+                node,
+                error.help("it belongs in a `while` or a `for`; to leave a function, use `return`"),
+            );
+        }
+        if keyword.kind == Kind::Break {
+            Statement::Break(Line(keyword.line))
+        } else {
+            Statement::Continue(Line(keyword.line))
+        }
+    }
+
+    /// `<naredba_skoka> ::= KR_RETURN [<izraz>] TOCKAZAREZ`
+    fn return_statement(&mut self, node: Node<'s>) -> Statement {
+        let (definition, result) = self.enclosing.expect("statements are inside functions");
+        let value = node.optional_child(1).map(|value| (value, self.expression(value)));
+        let problem = match value {
+            None if matches!(result, Type::Number(_)) => {
+                let error = Diagnostic::error(node.span(), "this `return` needs a value");
+                Some((Rule::ReturnWithoutValue, error.help("return one, or make the function `void`")))
+            }
+            Some((value, _)) if result == Type::Void => {
+                let error = Diagnostic::error(value.span(), "a `void` function cannot return a value");
+                Some((Rule::ReturnType, error.help("write `return;`, or give the function the type `int` or `char`")))
+            }
+            Some((value, typed)) if !typed.ty.converts_to(result) => {
+                Some((Rule::ReturnType, self.mismatch(value, typed.ty, result, "the returned value")))
+            }
+            _ => None,
+        };
+        if let Some((rule, error)) = problem {
+            let error =
+                error.related(definition.child(0).span(), format!("the function returns `{}`", self.spell(result)));
+            self.error(rule, node, error);
+        }
+        Statement::Return(value.map(|(_, typed)| typed.id), Line(node.token(0).line))
+    }
+}

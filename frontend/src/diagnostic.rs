@@ -1,0 +1,55 @@
+//! A message about a place in the input, as data. Whoever shows it chooses the form.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    /// Byte offsets into the input.
+    pub span: Range<usize>,
+    /// A few words to stand at the caret.
+    pub label: Option<String>,
+    /// A second place that explains the first, such as an earlier declaration.
+    pub related: Option<(Range<usize>, String)>,
+    /// What to write instead.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Error, message: message.into(), span, label: None, related: None, help: None }
+    }
+
+    pub fn warning(span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+    }
+
+    pub fn label(self, label: impl Into<String>) -> Diagnostic {
+        Diagnostic { label: Some(label.into()), ..self }
+    }
+
+    pub fn related(self, span: Range<usize>, label: impl Into<String>) -> Diagnostic {
+        Diagnostic { related: Some((span, label.into())), ..self }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+}
+
+/// `text` as a message may quote it: on one line, and cut short if it is long.
+pub fn excerpt(text: &str) -> String {
+    const MAX: usize = 40;
+    let words = text.split_ascii_whitespace().take(MAX).collect::<Vec<_>>().join(" ");
+    if words.chars().count() > MAX { words.chars().take(MAX - 3).chain("...".chars()).collect() } else { words }
+}

@@ -1,0 +1,289 @@
+//! Lowers a checked program to the stack IR. It evaluates left to right and computes nothing ahead, so that the
+//! interpreter can be the reference for every optimisation.
+
+use cranelift_entity::PrimaryMap;
+use ppjc_ir::{
+    self as ir, BinaryOp, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp, Variable,
+};
+use rustc_hash::FxHashMap;
+
+use crate::program::{ExprId, ExprKind, Function, Program, Statement};
+use crate::with_stack;
+
+impl Program {
+    pub fn lower(&self) -> Module {
+        let mut functions: PrimaryMap<_, _> =
+            self.functions.values().map(|function| self.lower_function(function, |_| {})).collect();
+        let mut entry = self.main;
+        if !self.start_up.is_empty() {
+            // No name in the source has a dot.
+            let line = self.functions[self.main].line;
+            let start =
+                Function { name: "start.up".to_owned(), line, result: Some(Scalar::Int), ..Function::default() };
+            entry = functions.push(self.lower_function(&start, |lowerer| {
+                self.start_up.iter().for_each(|statement| lowerer.statement(statement));
+                lowerer.emit(line, [Op::Call(self.main), Op::Return]);
+            }));
+        }
+        let module = Module { globals: self.globals.clone(), functions, entry };
+        debug_assert_eq!(ir::verify(&module), Ok(()));
+        module
+    }
+
+    /// `finish` may add code after the body.
+    fn lower_function(&self, function: &Function, finish: impl FnOnce(&mut Lowerer)) -> ir::Function {
+        let mut lowerer = Lowerer { program: self, function, code: Vec::new(), labels: 0, loops: Vec::new() };
+        function.body.iter().for_each(|statement| lowerer.statement(statement));
+        finish(&mut lowerer);
+        if lowerer.falls_through() {
+            lowerer.emit(function.end.0, [if function.result.is_some() { Op::ReturnDefault } else { Op::Return }]);
+        }
+        let &Function { line, parameter_count, result, .. } = function;
+        ir::Function {
+            name: function.name.clone(),
+            line,
+            locals: distinct(&function.locals),
+            parameter_count,
+            result,
+            code: lowerer.code,
+        }
+    }
+}
+
+/// The second `x` of a function becomes `x.2`, and so on.
+fn distinct(locals: &PrimaryMap<LocalId, Local>) -> PrimaryMap<LocalId, Local> {
+    let mut counts = FxHashMap::<&str, u32>::default();
+    let mut renamed = PrimaryMap::with_capacity(locals.len());
+    for Local { name, ty } in locals.values() {
+        let count = *counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
+        renamed.push(Local { name: if count == 1 { name.clone() } else { format!("{name}.{count}") }, ty: *ty });
+    }
+    renamed
+}
+
+struct LoopLabels {
+    next_round: Label,
+    end: Label,
+}
+
+struct Lowerer<'p> {
+    program: &'p Program,
+    function: &'p Function,
+    code: Vec<Instruction>,
+    labels: u32,
+    loops: Vec<LoopLabels>,
+}
+
+impl Lowerer<'_> {
+    fn statement(&mut self, statement: &Statement) {
+        with_stack(|| match *statement {
+            Statement::Block(ref statements) => statements.iter().for_each(|statement| self.statement(statement)),
+            Statement::Declare { variable, line, ref values, reads_itself } => {
+                self.declare(variable, line, values, reads_itself)
+            }
+            Statement::Expression(expression) => self.effect(expression),
+            Statement::If { ref arms, ref otherwise } => self.branch(arms, otherwise.as_deref()),
+            Statement::Loop { condition, step, ref body, line } => self.repeat(condition, step, body, line),
+            Statement::Break(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.end))),
+            Statement::Continue(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.next_round))),
+            Statement::Return(value, line) => {
+                value.into_iter().for_each(|value| self.value(value));
+                self.emit(line, [Op::Return]);
+            }
+        });
+    }
+
+    fn declare(&mut self, variable: Variable, line: Line, values: &[ExprId], reads_itself: bool) {
+        let ty = match variable {
+            Variable::Local(local) => self.function.locals[local].ty,
+            Variable::Global(global) => self.program.globals[global].ty,
+        };
+        if let Variable::Local(local) = variable
+            && (reads_itself || values.len() < ty.count() as usize)
+        {
+            self.emit(
+                line,
+                [if values.is_empty() || matches!(ty, Type::Scalar(_)) {
+                    Op::Declare(local)
+                } else {
+                    Op::Clear(local)
+                }],
+            );
+        }
+        for (&value, index) in values.iter().zip(0..) {
+            if let Type::Array(scalar, _) = ty {
+                self.emit(line, [Op::Load(variable), Op::Const(index)]);
+                self.value(value);
+                self.emit(line, [Op::StoreElement(scalar), Op::Drop]);
+            } else {
+                self.value(value);
+                self.emit(line, [Op::Store(variable)]);
+            }
+        }
+    }
+
+    fn branch(&mut self, arms: &[(ExprId, Statement)], otherwise: Option<&Statement>) {
+        let end = self.label();
+        for (index, (condition, body)) in arms.iter().enumerate() {
+            let is_last = otherwise.is_none() && index + 1 == arms.len();
+            let next = if is_last { end } else { self.label() };
+            self.jump_if(*condition, false, next);
+            self.statement(body);
+            if !is_last {
+                self.continue_with(self.falls_through().then_some(Op::Jump(end)).into_iter().chain([Op::Label(next)]));
+            }
+        }
+        otherwise.into_iter().for_each(|body| self.statement(body));
+        self.continue_with([Op::Label(end)]);
+    }
+
+    fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: &Statement, line: Line) {
+        let (top, end) = (self.label(), self.label());
+        let next_round = if step.is_some() { self.label() } else { top };
+        self.emit(line, [Op::Label(top)]);
+        condition.into_iter().for_each(|condition| self.jump_if(condition, false, end));
+        self.loops.push(LoopLabels { next_round, end });
+        self.statement(body);
+        self.loops.pop();
+        if let Some(step) = step {
+            self.emit(line, [Op::Label(next_round)]);
+            self.effect(step);
+        }
+        self.continue_with([Op::Jump(top), Op::Label(end)]);
+    }
+
+    /// Jumps to `target` if the truth of `condition` is `wanted`. Logic becomes jumps, and never a value.
+    fn jump_if(&mut self, condition: ExprId, wanted: bool, target: Label) {
+        let expression = &self.program.expressions[condition];
+        with_stack(|| match expression.kind {
+            ExprKind::Unary(UnaryOp::Not, operand) => self.jump_if(operand, !wanted, target),
+            ExprKind::ShortCircuit { goes_on_if, left, right } => {
+                // When the left side decides, the whole is `!goes_on_if`.
+                let decided = if wanted == goes_on_if { self.label() } else { target };
+                self.jump_if(left, !goes_on_if, decided);
+                self.jump_if(right, wanted, target);
+                self.continue_with((decided != target).then_some(Op::Label(decided)));
+            }
+            _ => {
+                self.value(condition);
+                self.emit(expression.line(), [if wanted { Op::JumpIfNonZero(target) } else { Op::JumpIfZero(target) }]);
+            }
+        });
+    }
+
+    /// Evaluates an expression and leaves nothing.
+    fn effect(&mut self, id: ExprId) {
+        let expression = &self.program.expressions[id];
+        with_stack(|| match expression.kind {
+            ExprKind::Comma(left, right) => [left, right].into_iter().for_each(|side| self.effect(side)),
+            ExprKind::Assign(..) | ExprKind::Step { .. } => self.change(id, false),
+            ExprKind::Function(_) => {}
+            ExprKind::Call(callee, _) if self.program.functions[self.callee(callee)].result.is_none() => self.value(id),
+            _ => {
+                self.value(id);
+                self.emit(expression.line(), [Op::Drop]);
+            }
+        });
+    }
+
+    /// Evaluates an expression and leaves its value, if it has one.
+    fn value(&mut self, id: ExprId) {
+        let expression = &self.program.expressions[id];
+        let (operands, op) = match expression.kind {
+            ExprKind::Constant(value) => return self.emit(expression.line(), [Op::Const(value)]),
+            ExprKind::Variable(variable) | ExprKind::Array(variable) => {
+                return self.emit(expression.line(), [Op::Load(variable)]);
+            }
+            ExprKind::Element(scalar, array, index) => (&[array, index][..], Op::LoadElement(scalar)),
+            ExprKind::Unary(op, operand) => (&[operand][..], Op::Unary(op)),
+            ExprKind::Binary(op, left, right) => (&[left, right][..], Op::Binary(op)),
+            ExprKind::Compare(comparison, left, right) => (&[left, right][..], Op::Compare(comparison)),
+            ExprKind::Call(callee, ref arguments) => {
+                self.effect(callee);
+                (&arguments[..], Op::Call(self.callee(callee)))
+            }
+            ExprKind::ShortCircuit { .. } => {
+                let (no, end) = (self.label(), self.label());
+                self.jump_if(id, false, no);
+                return self.continue_with([Op::Const(1), Op::Jump(end), Op::Label(no), Op::Const(0), Op::Label(end)]);
+            }
+            ExprKind::Assign(..) | ExprKind::Step { .. } => return with_stack(|| self.change(id, true)),
+            ExprKind::Comma(left, right) => {
+                self.effect(left);
+                return with_stack(|| self.value(right));
+            }
+            ExprKind::Function(_) => return,
+        };
+        with_stack(|| operands.iter().for_each(|&operand| self.value(operand)));
+        self.emit(expression.line(), [op]);
+    }
+
+    /// An assignment, `++` or `--`.
+    fn change(&mut self, id: ExprId, keeps_value: bool) {
+        let expression = &self.program.expressions[id];
+        let (ExprKind::Assign(target, _) | ExprKind::Step { target, .. }) = expression.kind else { return };
+        let (target, line) = (&self.program.expressions[target], expression.line());
+        let (load, store): (&[Op], &[Op]) = match target.kind {
+            ExprKind::Variable(variable) if keeps_value => (&[Op::Load(variable)], &[Op::Dup, Op::Store(variable)]),
+            ExprKind::Variable(variable) => (&[Op::Load(variable)], &[Op::Store(variable)]),
+            ExprKind::Element(scalar, array, index) => {
+                self.value(array);
+                self.value(index);
+                (
+                    &[Op::DupPair, Op::LoadElement(scalar)],
+                    &[Op::StoreElement(scalar), Op::Drop][..if keeps_value { 1 } else { 2 }],
+                )
+            }
+            _ => unreachable!("only variables and elements are assignable"),
+        };
+        match expression.kind {
+            ExprKind::Step { scalar, op, is_postfix, .. } => {
+                let by_one = |op| {
+                    [Op::Const(1), Op::Binary(op)]
+                        .into_iter()
+                        .chain((scalar == Scalar::Char).then_some(Op::Unary(UnaryOp::ToChar)))
+                };
+                self.emit(target.line(), load.iter().copied());
+                self.emit(line, by_one(op));
+                self.emit(target.line(), store.iter().copied());
+                // The old value is one step back from the new, even across a wrap.
+                if keeps_value && is_postfix {
+                    self.emit(line, by_one(if op == BinaryOp::Add { BinaryOp::Sub } else { BinaryOp::Add }));
+                }
+            }
+            ExprKind::Assign(_, value) => {
+                self.value(value);
+                self.emit(target.line(), store.iter().copied());
+            }
+            _ => {}
+        }
+    }
+
+    fn callee(&self, mut id: ExprId) -> ir::FunctionId {
+        loop {
+            match self.program.expressions[id].kind {
+                ExprKind::Function(function) => return function,
+                ExprKind::Comma(_, right) => id = right,
+                _ => unreachable!("nothing else has a function's type"),
+            }
+        }
+    }
+
+    fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label::from_u32(self.labels)
+    }
+
+    fn falls_through(&self) -> bool {
+        self.code.last().is_none_or(|last| last.op.falls_through())
+    }
+
+    fn emit(&mut self, line: Line, ops: impl IntoIterator<Item = Op>) {
+        self.code.extend(ops.into_iter().map(|op| Instruction { op, line }));
+    }
+
+    /// Emits on the line of the last instruction.
+    fn continue_with(&mut self, ops: impl IntoIterator<Item = Op>) {
+        self.emit(self.code.last().map_or(self.function.line, |last| last.line), ops);
+    }
+}

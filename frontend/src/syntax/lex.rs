@@ -1,0 +1,158 @@
+//! Runs the generated scanner over a source file, and explains the text that it cannot match.
+
+use std::ops::Range;
+
+use ppjc_lexgen::{Event, Scanner};
+
+use super::tables::{DFA, IN_BLOCK_COMMENT, IN_CODE, IN_LINE_COMMENT, SOURCE_ACTIONS};
+use super::{Kind, Token};
+use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT};
+
+pub struct Lexed {
+    /// The last is `End`.
+    pub tokens: Vec<Token>,
+    /// An error that would also confuse the parser has an `Invalid` token with the same span.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Lexed {
+    pub fn into_result(self) -> Result<Vec<Token>, Vec<Diagnostic>> {
+        if self.errors.is_empty() { Ok(self.tokens) } else { Err(self.errors) }
+    }
+
+    /// Records an error after which nothing more is read.
+    fn give_up(&mut self, error: Diagnostic) {
+        self.tokens.push(Token::new(Kind::Invalid, 0, error.span.clone()));
+        self.errors.push(error);
+    }
+}
+
+pub fn lex(source: &str) -> Lexed {
+    let mut lexed = Lexed { tokens: Vec::with_capacity(source.len().min(MAX_INPUT) / 3), errors: Vec::new() };
+    if source.len() > MAX_INPUT {
+        lexed.give_up(Diagnostic::error(0..0, "the source is larger than 1 GiB"));
+    } else {
+        scan(source, &mut lexed);
+    }
+    let (line, end) = lexed.tokens.last().map_or((1, 0), |last| (last.line, last.span().end));
+    lexed.tokens.push(Token::new(Kind::End, line, end..end));
+    lexed
+}
+
+fn scan(source: &str, lexed: &mut Lexed) {
+    let mut scanner = Scanner::new(&DFA, SOURCE_ACTIONS, source);
+    while let Some(event) = scanner.next() {
+        match event {
+            Event::Token { kind, line, span } => lexed.tokens.push(Token::new(Kind::from_index(kind.0), line, span)),
+            Event::Unmatched { mode: IN_LINE_COMMENT | IN_BLOCK_COMMENT, .. } | Event::Stuck { .. } => {}
+            Event::Unmatched { line, span, .. } => {
+                let (error, is_token) = explain(source, span);
+                if lexed.errors.len() > 4 * MAX_ERRORS {
+                    return lexed.give_up(error);
+                }
+                scanner.resume_at(error.span.end, IN_CODE);
+                lexed.tokens.extend(is_token.then(|| Token::new(Kind::Invalid, line, error.span.clone())));
+                lexed.errors.push(error);
+            }
+        }
+    }
+    if let (IN_BLOCK_COMMENT, start) = scanner.mode() {
+        let error = Diagnostic::error(start..start + 2, "this comment is never closed");
+        lexed.give_up(error.label("it runs to the end of the file").help("end it with `*/`"));
+    }
+}
+
+/// The error for the unmatched character at `span`, which may cover more of the line, and whether it stands in the
+/// place of a token.
+fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
+    let rest = source[span.start..].split('\n').next().unwrap_or_default().trim_ascii_end();
+    let character = source[span.clone()].chars().next().unwrap_or_default();
+    let spanning =
+        |length: usize, message: &str| Diagnostic::error(span.start..span.start + length.max(span.len()), message);
+    let here = |message: &str| spanning(0, message);
+    let code = format!("U+{:04X}", u32::from(character));
+    let is_digit_at = |at: usize| source.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+    let error = match character {
+        '"' | '\'' => literal(rest, span.start),
+        '#' => {
+            let help = match rest[1..].trim_start() {
+                directive if directive.starts_with("include") => {
+                    "remove this line: ppjC has no library, and no input or output"
+                }
+                directive if directive.starts_with("define") => {
+                    "write a constant such as `const int N = 10;`, or a function"
+                }
+                _ => "remove this line",
+            };
+            return (spanning(rest.len(), "ppjC has no preprocessor").help(help), false);
+        }
+        '?' => here("ppjC has no `?:` operator").help("use `if` and `else`"),
+        ':' => here("ppjC has no labels and no `?:`, so `:` means nothing").help("use `if`, `else` and loops"),
+        '.' if is_digit_at(span.end) => {
+            here("ppjC has no floating-point numbers").help("use `int`, scaled if you need fractions")
+        }
+        '.' => here("ppjC has no structures, so `.` means nothing")
+            .help("keep each field in a variable or an array of its own"),
+        '“' | '”' | '„' | '‘' | '’' | '‚' | '´' | '`' => {
+            let closing = rest.char_indices().skip(1).find(|(_, other)| "“”‘’´`".contains(*other));
+            let straight = if "“”„".contains(character) { '"' } else { '\'' };
+            spanning(
+                closing.map_or(0, |(at, other)| at + other.len_utf8()),
+                &format!("`{character}` is a curly quote ({code})"),
+            )
+            .help(format!("type the straight quote `{straight}`; word processors and PDFs replace it"))
+        }
+        '–' | '—' | '−' => here(&format!("`{character}` is a dash ({code}), not a minus sign"))
+            .help("type `-`; word processors and PDFs replace it"),
+        '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{feff}' => {
+            let name = if character == '\u{a0}' { "a no-break space" } else { "an invisible character" };
+            let run = rest.len() - rest.trim_start_matches([character, ' ']).len();
+            let error = spanning(run, &format!("this is {name} ({code}), not a plain space"));
+            return (error.help("delete it and type a space; text pasted from a PDF or a web page has these"), false);
+        }
+        _ if character.is_control() => {
+            return (here(&format!("the control character {code} is not part of ppjC")).help("delete it"), false);
+        }
+        _ if character.is_alphabetic() => here(&format!("`{character}` cannot be part of a name"))
+            .help("names are made of the letters A to Z, digits and `_`; other text belongs in comments"),
+        _ => here(&format!("`{character}` is not part of ppjC")).help("delete it, or put it in a string or a comment"),
+    };
+    (error, true)
+}
+
+/// What is wrong with the string or character literal that `rest` of a line, at offset `start`, begins with.
+fn literal(rest: &str, start: usize) -> Diagnostic {
+    let quote = rest.as_bytes()[0];
+    let noun = if quote == b'"' { "string" } else { "character literal" };
+    let mut is_escaped = false;
+    let closing = rest.bytes().skip(1).position(|byte| {
+        let closes = byte == quote && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    });
+    let Some(length) = closing else {
+        let help = if rest[1..].contains(char::from(quote)) {
+            "; a backslash escapes the quote after it, so write `\\\\` for one"
+        } else {
+            ""
+        };
+        return Diagnostic::error(start..start + rest.len(), format!("this {noun} is never closed"))
+            .help(format!("end it with `{}` on the same line{help}", char::from(quote)));
+    };
+    let (inside, span) = (&rest[1..=length], start..start + length + 2);
+    match inside.chars().find(|character| !(' '..='~').contains(character) && (*character != '\t' || quote == b'\'')) {
+        Some('\t') => Diagnostic::error(span, "a character literal cannot hold a tab itself").help("write `'\\t'`"),
+        Some(other) => Diagnostic::error(
+            span,
+            format!("this {noun} holds `{}`, which is not printable ASCII", other.escape_debug()),
+        )
+        .help("a `char` is one byte: spell the text in ASCII, or write a byte as `(char)200`"),
+        None if inside.is_empty() => {
+            Diagnostic::error(span, "this character literal is empty").help("the zero character is `'\\0'`")
+        }
+        None if inside.starts_with('\\') => Diagnostic::error(span, "ppjC has no numeric escapes")
+            .help("cast the character's code instead, as in `(char)65`"),
+        None => Diagnostic::error(span, "a character literal holds exactly one character")
+            .help("a string takes double quotes: `\"ab\"`"),
+    }
+}

@@ -1,0 +1,189 @@
+//! From text to a syntax tree.
+//!
+//! The tree is the manual's parse tree without its chain productions (`<a> ::= <b>`), which are most of its nodes and
+//! carry no rule. So a node still knows its production, which lab 3 prints, and source files and lab trees meet in it.
+
+mod c_habits;
+mod lex;
+mod read;
+mod recover;
+mod shape;
+mod token;
+mod unexpected;
+
+pub mod tables {
+    use std::borrow::Cow;
+
+    use ppjc_grammar::{Nonterminal, Table, Terminal};
+    use ppjc_lexgen::{Action, Dfa, Mode, State, TokenKind};
+
+    include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+}
+
+use std::ops::Range;
+
+pub use lex::lex;
+use ppjc_grammar::{Parser, ProductionId};
+pub use shape::Shape;
+use shape::{FORMS, Form};
+use tables::{PRODUCTIONS, TABLE};
+pub use token::{Kind, Token};
+
+use crate::Diagnostic;
+
+/// A program that is syntactically correct.
+pub struct Syntax<'a> {
+    /// The source, or the text of the tree. Tokens point into it.
+    text: &'a str,
+    tokens: Vec<Token>,
+    /// Each node is its production's number, then a word for each symbol of the right side: the index of a token, or
+    /// the offset of another node.
+    words: Vec<u32>,
+    root: u32,
+}
+
+impl<'a> Syntax<'a> {
+    /// Scans and parses a source file, or gives its independent lexical and syntax errors in order of place.
+    pub fn from_source(source: &'a str) -> Result<Syntax<'a>, Vec<Diagnostic>> {
+        let lexed = lex(source);
+        match parse(&lexed.tokens).filter(|_| lexed.errors.is_empty()) {
+            Some(Builder { words, stack }) => Ok(Syntax { text: source, tokens: lexed.tokens, words, root: stack[0] }),
+            None => Err(recover::all_errors(source, lexed)),
+        }
+    }
+
+    /// The program's lines, rebuilt from its tokens, in order and each with its number.
+    pub fn lines(&self) -> impl Iterator<Item = (u32, String)> {
+        self.tokens.chunk_by(|a, b| a.line == b.line).map(|tokens| {
+            let words: Vec<_> = tokens.iter().map(|token| &self.text[token.span()]).collect();
+            (tokens[0].line, words.join(" "))
+        })
+    }
+
+    pub(crate) fn root(&self) -> Node<'_> {
+        Node { syntax: self, offset: self.root }
+    }
+
+    pub(crate) fn text(&self, span: Range<usize>) -> &'a str {
+        &self.text[span]
+    }
+}
+
+fn parse(tokens: &[Token]) -> Option<Builder> {
+    let mut parser = Parser::new(&TABLE);
+    let mut builder = Builder { words: Vec::with_capacity(3 * tokens.len()), stack: Vec::new() };
+    for (token, index) in tokens.iter().zip(0..) {
+        parser.feed(token.kind.terminal()?, |production| builder.reduce(production)).ok()?;
+        builder.stack.push(index);
+    }
+    Some(builder)
+}
+
+/// Builds the tree bottom-up, from a stack that holds a word for each symbol read.
+#[derive(Default)]
+struct Builder {
+    words: Vec<u32>,
+    stack: Vec<u32>,
+}
+
+impl Builder {
+    #[inline]
+    fn reduce(&mut self, production: ProductionId) {
+        let Form { shape, length, .. } = FORMS[production.index()];
+        if shape != Shape::Chain {
+            let offset = self.words.len() as u32;
+            self.words.push(production.0);
+            self.words.extend(self.stack.drain(self.stack.len() - usize::from(length)..));
+            self.stack.push(offset);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'s> {
+    syntax: &'s Syntax<'s>,
+    offset: u32,
+}
+
+impl<'s> Node<'s> {
+    fn production(self) -> usize {
+        self.syntax.words[self.offset as usize] as usize
+    }
+
+    fn word(self, index: usize) -> u32 {
+        self.syntax.words[self.offset as usize + 1 + index]
+    }
+
+    fn is_token(self, index: usize) -> bool {
+        FORMS[self.production()].tokens >> index & 1 != 0
+    }
+
+    pub fn shape(self) -> Shape {
+        FORMS[self.production()].shape
+    }
+
+    /// The index of the right side's last symbol.
+    pub fn last(self) -> usize {
+        usize::from(FORMS[self.production()].length) - 1
+    }
+
+    /// The nonterminal at this index of the right side.
+    pub fn child(self, index: usize) -> Node<'s> {
+        debug_assert!(!self.is_token(index));
+        Node { offset: self.word(index), ..self }
+    }
+
+    /// As [`Node::child`], where some productions of the shape have a terminal instead.
+    pub fn optional_child(self, index: usize) -> Option<Node<'s>> {
+        (!self.is_token(index)).then(|| self.child(index))
+    }
+
+    /// The terminal at this index of the right side.
+    pub fn token(self, index: usize) -> Token {
+        debug_assert!(self.is_token(index));
+        self.syntax.tokens[self.word(index) as usize]
+    }
+
+    pub fn token_text(self, index: usize) -> &'s str {
+        self.syntax.text(self.token(index).span())
+    }
+
+    pub fn first_token(mut self) -> Token {
+        while !self.is_token(0) {
+            self = self.child(0);
+        }
+        self.token(0)
+    }
+
+    pub fn last_token(mut self) -> Token {
+        while !self.is_token(self.last()) {
+            self = self.child(self.last());
+        }
+        self.token(self.last())
+    }
+
+    pub fn span(self) -> Range<usize> {
+        self.first_token().span().start..self.last_token().span().end
+    }
+
+    /// The items of a left-recursive list, each with the node that appended it. For the first that is the item itself.
+    pub fn items(mut self) -> impl ExactSizeIterator<Item = (Node<'s>, Node<'s>)> {
+        let mut items = Vec::new();
+        while self.shape() == Shape::List {
+            items.push((self.child(self.last()), self));
+            self = self.child(0);
+        }
+        items.push((self, self));
+        items.into_iter().rev()
+    }
+
+    /// The production as lab 3 prints it (manual, 4.4.3), each terminal followed by its line and text.
+    pub fn lab_form(self) -> String {
+        let (left, right) = PRODUCTIONS[self.production()].split_once(" ::= ").expect("a production has two sides");
+        let symbols = right.split(' ').enumerate().map(|(index, name)| match self.is_token(index) {
+            true => format!(" {name}({},{})", self.token(index).line, self.token_text(index)),
+            false => format!(" {name}"),
+        });
+        format!("{left} ::={}", symbols.collect::<String>())
+    }
+}
