@@ -220,6 +220,32 @@ impl<N> Instruction<N> {
         }
     }
 
+    /// The register that the instruction names as its destination.
+    pub fn destination(&self) -> Option<Reg> {
+        use Instruction::*;
+        match self {
+            Move(_, reg) | MoveFromSr(reg) | Alu(.., reg) | Pop(reg) | Load(_, reg, _) => Some(*reg),
+            _ => None,
+        }
+    }
+
+    /// Every register that the instruction names.
+    pub fn registers_mut(&mut self) -> impl Iterator<Item = &mut Reg> {
+        use Instruction::*;
+        fn of<N>(operand: &mut Operand<N>) -> Option<&mut Reg> {
+            if let Operand::Reg(reg) = operand { Some(reg) } else { None }
+        }
+        let registers = match self {
+            Alu(_, left, right, dest) => [Some(left), of(right), Some(dest)],
+            Move(operand, reg) | Cmp(reg, operand) => [Some(reg), of(operand), None],
+            Load(_, reg, address) | Store(_, reg, address) => [Some(reg), address.base.as_mut(), None],
+            MoveFromSr(reg) | Push(reg) | Pop(reg) => [Some(reg), None, None],
+            MoveToSr(operand) | Jp(_, operand) | Call(_, operand) => [of(operand), None, None],
+            Jr(..) | Ret(..) | Halt(_) => [None, None, None],
+        };
+        registers.into_iter().flatten()
+    }
+
     /// The same instruction with its number, if it has one, replaced.
     pub fn map<M>(self, mut number: impl FnMut(N) -> M) -> Instruction<M> {
         use Instruction::*;
@@ -285,7 +311,8 @@ impl<N: Display> Display for Address<N> {
         match self.base {
             None => write!(f, "({offset})"),
             Some(base) if offset == "0" => write!(f, "({base})"),
-            Some(base) if offset.starts_with('-') => write!(f, "({base}{offset})"),
+            // The sign joins base and offset, so it comes before a mark such as `%D`.
+            Some(base) if offset.contains('-') => write!(f, "({base}-{})", offset.replace('-', "")),
             Some(base) => write!(f, "({base}+{offset})"),
         }
     }

@@ -43,6 +43,9 @@ pub enum Undefined {
     NegativeDivision,
     #[error("a variable is read before it is set")]
     UnsetRead,
+    /// The one case in which FRISC without checks differs from the other engines.
+    #[error("an element of a local array is read before it is set")]
+    UnsetLocalElement,
     #[error("a function ends without returning its value")]
     MissingReturn,
 }
@@ -52,8 +55,10 @@ pub enum Undefined {
 pub struct Run {
     pub result: Result<i32, Fault>,
     pub steps: u64,
-    /// The first place where the run relied on something that the manual leaves undefined.
-    pub undefined: Option<(Undefined, Line)>,
+    /// The most scalars and array elements that were on the stack at once.
+    pub stack_peak: usize,
+    /// What the run relied on that the manual leaves undefined: the first place of each kind.
+    pub undefined: Vec<(Undefined, Line)>,
 }
 
 /// Runs a module that has passed [`verify`](crate::verify).
@@ -71,9 +76,9 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
         cells.resize(globals[start] + global.ty.count() as usize, if global.initial.is_empty() { UNSET } else { 0 });
     }
     let layouts: PrimaryMap<_, _> = module.functions.values().map(Layout::new).collect();
-    let stack_end = cells.len() + STACK_CELLS;
-    let mut machine = Machine { module, layouts: &layouts, globals, cells, stack_end, steps: 0, undefined: None };
-    Run { result: machine.run(limits, watch), steps: machine.steps, undefined: machine.undefined }
+    let stack_start = cells.len();
+    let mut machine = Machine { module, layouts: &layouts, globals, cells, stack_start, stack_peak: 0, steps: 0, undefined: Vec::new() };
+    Run { result: machine.run(limits, watch), steps: machine.steps, stack_peak: machine.stack_peak, undefined: machine.undefined }
 }
 
 struct Layout<'a> {
@@ -112,9 +117,10 @@ struct Machine<'a> {
     layouts: &'a PrimaryMap<FunctionId, Layout<'a>>,
     globals: PrimaryMap<GlobalId, usize>,
     cells: Vec<Cell>,
-    stack_end: usize,
+    stack_start: usize,
+    stack_peak: usize,
     steps: u64,
-    undefined: Option<(Undefined, Line)>,
+    undefined: Vec<(Undefined, Line)>,
 }
 
 impl<'a> Machine<'a> {
@@ -165,7 +171,8 @@ impl<'a> Machine<'a> {
     fn enter(&mut self, function: FunctionId, depth: usize) -> Result<Frame<'a>, Fault> {
         let layout = &self.layouts[function];
         let base = self.cells.len() - layout.function.parameter_count;
-        if base + layout.size + depth * CALL_CELLS > self.stack_end {
+        self.stack_peak = self.stack_peak.max(base + layout.size + depth * CALL_CELLS - self.stack_start);
+        if self.stack_peak > STACK_CELLS {
             return Err(Fault { kind: FaultKind::StackOverflow, line: layout.function.line });
         }
         self.cells.resize(base + layout.size, UNSET);
@@ -177,7 +184,7 @@ impl<'a> Machine<'a> {
         match op {
             Op::Const(value) => self.push(value),
             Op::Load(variable) => match self.place(frame, variable) {
-                (cell, Type::Scalar(_)) => self.read(cell, line),
+                (cell, Type::Scalar(_)) => self.read(cell, Undefined::UnsetRead, line),
                 (cell, Type::Array(_, length)) => self.cells.push((cell as Cell) << 32 | Cell::from(length)),
                 (cell, Type::Reference(_)) => self.cells.push(self.cells[cell]),
             },
@@ -191,7 +198,7 @@ impl<'a> Machine<'a> {
             }
             Op::LoadElement(_) => {
                 let cell = self.pop_element()?;
-                self.read(cell, line);
+                self.read(cell, if cell < self.stack_start { Undefined::UnsetRead } else { Undefined::UnsetLocalElement }, line);
             }
             Op::StoreElement(_) => {
                 let value = self.pop();
@@ -232,8 +239,8 @@ impl<'a> Machine<'a> {
         (cell, self.module.type_of(frame.layout.function, variable))
     }
 
-    fn read(&mut self, cell: usize, line: Line) {
-        self.note(self.cells[cell] == UNSET, Undefined::UnsetRead, line);
+    fn read(&mut self, cell: usize, if_unset: Undefined, line: Line) {
+        self.note(self.cells[cell] == UNSET, if_unset, line);
         self.push(self.cells[cell] as i32);
     }
 
@@ -262,8 +269,8 @@ impl<'a> Machine<'a> {
     }
 
     fn note(&mut self, happened: bool, undefined: Undefined, line: Line) {
-        if happened {
-            self.undefined.get_or_insert((undefined, line));
+        if happened && self.undefined.iter().all(|known| known.0 != undefined) {
+            self.undefined.push((undefined, line));
         }
     }
 }

@@ -109,6 +109,11 @@ impl Loops {
         outer.nest.contains(&self.nest[block])
     }
 
+    /// The blocks in reverse postorder, with a loop's exits after its body.
+    pub fn layout(&self, function: &Function) -> Vec<Block> {
+        Cfg::reverse_postorder(function, |first, second| self.depth(second) > self.depth(first))
+    }
+
     /// How many loops are around `block`.
     pub fn depth(&self, block: Block) -> u32 {
         self.depth[block]

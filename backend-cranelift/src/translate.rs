@@ -1,0 +1,315 @@
+//! One function in SSA form to Cranelift's IR, value for value and block for block.
+//!
+//! A failed check branches to a cold block that records the fault and returns its `Status`. After each call that can
+//! fault, the caller tests the status and returns it in turn.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use ppjc_ir::ssa::{Arith, Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value};
+use ppjc_ir::{Comparison, FunctionId, Line, Scalar};
+
+use crate::compile::Compiler;
+use crate::memory::{Control, Status};
+
+/// Every address is checked or known to be valid before it is used.
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// Fills `target` with `source`, for globals at `address`.
+pub fn function(compiler: &Compiler, id: FunctionId, source: &Function, address: u64, target: &mut clif::Function, context: &mut FunctionBuilderContext) {
+    target.name = clif::UserFuncName::user(0, id.as_u32());
+    target.signature = compiler.signature(id);
+    let builder = FunctionBuilder::new(target, context);
+    let (blocks, values, slots, callees, failures) = Default::default();
+    let mut translator = Translator { compiler, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
+    translator.body(id);
+    translator.failures();
+    translator.builder.seal_all_blocks();
+    translator.builder.finalize(compiler.isa.frontend_config());
+}
+
+/// A cold block that has yet to be filled.
+struct Failure {
+    block: clif::Block,
+    status: Status,
+    line: Line,
+    /// The index and the length.
+    bounds: Option<[Value; 2]>,
+}
+
+struct Translator<'a> {
+    compiler: &'a Compiler<'a>,
+    source: &'a Function,
+    address: u64,
+    builder: FunctionBuilder<'a>,
+    blocks: SecondaryMap<Block, Option<clif::Block>>,
+    values: SecondaryMap<Value, Option<clif::Value>>,
+    slots: PrimaryMap<Slot, clif::StackSlot>,
+    callees: std::collections::HashMap<FunctionId, clif::FuncRef>,
+    failures: Vec<Failure>,
+    /// Returns the status that it is given.
+    unwind: Option<clif::Block>,
+}
+
+impl Translator<'_> {
+    fn body(&mut self, id: FunctionId) {
+        let (source, duties) = (self.source, self.compiler.duties[id]);
+        let cfg = Cfg::new(source);
+        let order = Loops::new(&cfg).layout(source);
+        for &block in &order {
+            let new = self.builder.create_block();
+            self.blocks[block] = Some(new);
+            for &value in &source[block].parameters {
+                self.values[value] = Some(self.builder.append_block_param(new, self.compiler.type_of(source.ty(value))));
+            }
+        }
+        self.builder.switch_to_block(self.block(Function::ENTRY));
+        if duties.always_overflows {
+            let failure = self.failure(Status::StackOverflow, source.line, None);
+            self.builder.ins().jump(failure, &[]);
+            return;
+        }
+        let slot = |&bytes| self.builder.create_sized_stack_slot(clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, bytes, 3));
+        self.slots = source.slots.values().map(slot).collect();
+        if duties.checks_stack {
+            self.check_stack();
+        }
+        for block in order {
+            if block != Function::ENTRY {
+                self.builder.switch_to_block(self.block(block));
+            }
+            let repeats = cfg.predecessors(block).iter().any(|&from| cfg.is_back_edge(from, block));
+            if self.compiler.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
+                self.check_time(source[block].line);
+            }
+            source[block].code.iter().for_each(|&value| self.values[value] = self.instruction(value));
+            self.terminator(&source[block].terminator, duties.returns_status);
+        }
+    }
+
+    fn instruction(&mut self, value: Value) -> Option<clif::Value> {
+        let line = self.source.line_of(value);
+        match self.source[value] {
+            Op::Opaque(inner) => return Some(self.value(inner)),
+            Op::Binary(op, a, b) => return Some(self.binary(op, a, b)),
+            Op::Compare(test) => {
+                let holds = self.test(test);
+                return Some(self.builder.ins().uextend(I32, holds));
+            }
+            Op::Select(test, a, b) => {
+                let (holds, a, b) = (self.test(test), self.value(a), self.value(b));
+                return Some(self.builder.ins().select(holds, a, b));
+            }
+            Op::Element(scalar, array, index) => {
+                let (array, index) = (self.value(array), self.value(index));
+                let index = self.builder.ins().uextend(I64, index);
+                let offset = self.builder.ins().ishl_imm_u(index, i64::from(scalar.bytes().ilog2()));
+                return Some(self.builder.ins().iadd(array, offset));
+            }
+            Op::Load(access) => {
+                let pointer = self.value(access.pointer);
+                return Some(match access.scalar {
+                    Scalar::Int => self.builder.ins().load(I32, TRUSTED, pointer, 0),
+                    Scalar::Char => self.builder.ins().uload8(I32, TRUSTED, pointer, 0),
+                });
+            }
+            Op::Call(callee, ref arguments) => return self.call(callee, arguments),
+            Op::Store(access, stored) => {
+                let (pointer, stored) = (self.value(access.pointer), self.value(stored));
+                match access.scalar {
+                    Scalar::Int => self.builder.ins().store(TRUSTED, stored, pointer, 0),
+                    Scalar::Char => self.builder.ins().istore8(TRUSTED, stored, pointer, 0),
+                };
+            }
+            Op::Zero(slot) => self.zero(slot),
+            Op::CheckIndex(index, length) => {
+                let operands = (self.value(index), self.value(length));
+                let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, operands.0, operands.1);
+                self.fail_if(is_outside, Status::IndexOutOfBounds, line, Some([index, length]));
+            }
+            Op::CheckDivisor(divisor) => {
+                let divisor = self.value(divisor);
+                let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, divisor, 0);
+                self.fail_if(is_zero, Status::DivisionByZero, line, None);
+            }
+            ref op => unreachable!("{op:?} is in no finished block"),
+        }
+        None
+    }
+
+    fn binary(&mut self, op: Arith, left: Value, right: Value) -> clif::Value {
+        let (a, b) = (self.value(left), self.value(right));
+        if op == Arith::Div && self.source.as_constant(right).is_none_or(|divisor| divisor == -1) {
+            // The processor traps on INT_MIN / -1, so a division by -1 is a negation. Cranelift guards `srem` itself.
+            let is_minus_one = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
+            let (negated, one) = (self.builder.ins().ineg(a), self.int(1));
+            let (a, b) = (self.builder.ins().select(is_minus_one, negated, a), self.builder.ins().select(is_minus_one, one, b));
+            return self.builder.ins().sdiv(a, b);
+        }
+        let instruction = self.builder.ins();
+        match op {
+            Arith::Add => instruction.iadd(a, b),
+            Arith::Sub => instruction.isub(a, b),
+            Arith::Mul => instruction.imul(a, b),
+            Arith::Div => instruction.sdiv(a, b),
+            Arith::Rem => instruction.srem(a, b),
+            Arith::UnsignedDiv => instruction.udiv(a, b),
+            Arith::UnsignedRem => instruction.urem(a, b),
+            Arith::And => instruction.band(a, b),
+            Arith::Or => instruction.bor(a, b),
+            Arith::Xor => instruction.bxor(a, b),
+            Arith::Shl => instruction.ishl(a, b),
+            Arith::Shr => instruction.ushr(a, b),
+            Arith::Sar => instruction.sshr(a, b),
+        }
+    }
+
+    fn test(&mut self, test: Test) -> clif::Value {
+        let code = match test.comparison {
+            Comparison::Eq => IntCC::Equal,
+            Comparison::Ne => IntCC::NotEqual,
+            Comparison::Lt => IntCC::SignedLessThan,
+            Comparison::Le => IntCC::SignedLessThanOrEqual,
+            Comparison::Gt => IntCC::SignedGreaterThan,
+            Comparison::Ge => IntCC::SignedGreaterThanOrEqual,
+        };
+        let (left, right) = (self.value(test.left), self.value(test.right));
+        self.builder.ins().icmp(code, left, right)
+    }
+
+    fn zero(&mut self, slot: Slot) {
+        let (start, bytes) = (self.builder.ins().stack_addr(I64, self.slots[slot], 0), self.source.slots[slot]);
+        if bytes <= 64 {
+            let zero = self.int(0);
+            (0..bytes as i32).step_by(4).for_each(|offset| _ = self.builder.ins().store(TRUSTED, zero, start, offset));
+        } else {
+            let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
+            self.builder.call_memset(self.compiler.isa.frontend_config(), start, zero, bytes);
+        }
+    }
+
+    fn call(&mut self, callee: FunctionId, arguments: &[Value]) -> Option<clif::Value> {
+        let reference = *self.callees.entry(callee).or_insert_with(|| import(self.builder.func, self.compiler, callee));
+        let arguments: Vec<_> = arguments.iter().map(|&argument| self.value(argument)).collect();
+        let call = self.builder.ins().call(reference, &arguments);
+        let mut results = self.builder.inst_results(call).to_vec();
+        if let Some(status) = results.pop_if(|_| self.compiler.duties[callee].returns_status) {
+            let unwind = self.unwind();
+            self.leave_if(status, unwind, &[status.into()]);
+        }
+        results.pop()
+    }
+
+    fn terminator(&mut self, terminator: &Terminator, returns_status: bool) {
+        match terminator {
+            Terminator::Jump(edge) => {
+                let (target, arguments) = self.edge(edge);
+                self.builder.ins().jump(target, &arguments);
+            }
+            Terminator::Branch(test, [yes, no]) => {
+                let (holds, yes, no) = (self.test(*test), self.edge(yes), self.edge(no));
+                self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
+            }
+            Terminator::Return(result) => {
+                let results = [result.map(|result| self.value(result)), returns_status.then(|| self.int(Status::Fine as u32))];
+                self.builder.ins().return_(&results.into_iter().flatten().collect::<Vec<_>>());
+            }
+        }
+    }
+
+    fn check_stack(&mut self) {
+        let limit = self.control(Control::StackLimit);
+        let (limit, top) = (self.builder.ins().load(I64, TRUSTED, limit, 0), self.builder.ins().get_stack_pointer(I64));
+        let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
+        self.fail_if(is_below, Status::StackOverflow, self.source.line, None);
+    }
+
+    fn check_time(&mut self, line: Line) {
+        let flag = self.control(Control::Interrupt);
+        let is_up = self.builder.ins().atomic_load(I64, TRUSTED, flag);
+        self.fail_if(is_up, Status::TimeLimit, line, None);
+    }
+
+    fn fail_if(&mut self, condition: clif::Value, status: Status, line: Line, bounds: Option<[Value; 2]>) {
+        let failure = self.failure(status, line, bounds);
+        self.leave_if(condition, failure, &[]);
+    }
+
+    fn leave_if(&mut self, condition: clif::Value, target: clif::Block, arguments: &[BlockArg]) {
+        let onward = self.builder.create_block();
+        self.builder.ins().brif(condition, target, arguments, onward, &[]);
+        self.builder.switch_to_block(onward);
+    }
+
+    fn failure(&mut self, status: Status, line: Line, bounds: Option<[Value; 2]>) -> clif::Block {
+        let block = self.builder.create_block();
+        self.failures.push(Failure { block, status, line, bounds });
+        block
+    }
+
+    fn unwind(&mut self) -> clif::Block {
+        *self.unwind.get_or_insert_with(|| self.builder.create_block())
+    }
+
+    /// Fills the cold blocks, after all the others.
+    fn failures(&mut self) {
+        for Failure { block, status, line, bounds } in std::mem::take(&mut self.failures) {
+            self.builder.switch_to_block(block);
+            self.builder.set_cold_block(block);
+            let mut words = vec![(Control::Line, self.int(line.0))];
+            words.extend([Control::Index, Control::Length].into_iter().zip(bounds.into_iter().flatten().map(|value| self.value(value))));
+            let base = self.global(0);
+            for (control, value) in words {
+                let value = self.builder.ins().uextend(I64, value);
+                self.builder.ins().store(TRUSTED, value, base, control.offset() as i32);
+            }
+            let (unwind, status) = (self.unwind(), self.int(status as u32));
+            self.builder.ins().jump(unwind, &[status.into()]);
+        }
+        if let Some(unwind) = self.unwind {
+            let status = self.builder.append_block_param(unwind, I32);
+            self.builder.switch_to_block(unwind);
+            self.builder.set_cold_block(unwind);
+            let results = vec![status; self.builder.func.signature.returns.len()];
+            self.builder.ins().return_(&results);
+        }
+    }
+
+    fn edge(&mut self, edge: &Edge) -> (clif::Block, Vec<BlockArg>) {
+        (self.block(edge.target), edge.arguments.iter().map(|&argument| self.value(argument).into()).collect())
+    }
+
+    fn block(&self, block: Block) -> clif::Block {
+        self.blocks[block].expect("a reachable block has been created")
+    }
+
+    fn value(&mut self, value: Value) -> clif::Value {
+        match self.source[value] {
+            Op::Const(number) => self.int(number as u32),
+            Op::Address(Region::Variable(global) | Region::Array(global)) => self.global(self.compiler.layout.offsets[global]),
+            Op::Address(Region::Slot(slot)) => self.builder.ins().stack_addr(I64, self.slots[slot], 0),
+            _ => self.values[value].expect("a value is defined before its uses"),
+        }
+    }
+
+    fn control(&mut self, control: Control) -> clif::Value {
+        self.global(control.offset())
+    }
+
+    fn global(&mut self, offset: u32) -> clif::Value {
+        self.builder.ins().iconst(I64, (self.address + u64::from(offset)) as i64)
+    }
+
+    fn int(&mut self, bits: u32) -> clif::Value {
+        self.builder.ins().iconst(I32, i64::from(bits))
+    }
+}
+
+/// Lets `caller` call a function of the program, which has the same number in Cranelift's module as in ours.
+pub fn import(caller: &mut clif::Function, compiler: &Compiler, callee: FunctionId) -> clif::FuncRef {
+    let name = clif::ExternalName::user(caller.declare_imported_user_function(clif::UserExternalName::new(0, callee.as_u32())));
+    let signature = caller.import_signature(compiler.signature(callee));
+    caller.import_function(clif::ExtFuncData { name, signature, colocated: true, patchable: false })
+}
