@@ -1,1 +1,66 @@
+//! The FRISC back end: from the IR to assembly that FRISCjs accepts and both machines run alike.
+//!
+//! `-O0` is `stack`, which follows the lab manual. `-O1` and `-O2` are `optimising`. Both give a `Routine` for each
+//! function, and `emit` writes those out with the data and the `helpers`. `docs/frisc.md` describes the output.
+//!
+//! ```
+//! let text = "ppjc-ir 1  entry main  function main() -> int { const 6  const 7  mul  return }";
+//! let module: ppjc_ir::Module = text.parse().unwrap();
+//! let assembly = ppjc_backend_frisc::compile(&module, &Default::default(), &Default::default()).unwrap();
+//! assert!(assembly.text().contains("MOVE %D 42, R6"));
+//! ```
 
+mod assembly;
+mod code;
+mod emit;
+mod helpers;
+mod memory_map;
+mod optimising;
+mod stack;
+
+use std::collections::BTreeMap;
+
+pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
+use frisc_sim::MEMORY_SIZE;
+use memory_map::MemoryMap;
+use ppjc_ir::{Line, Module, OptLevel};
+
+/// The text of the source's lines, to be shown in comments.
+pub type SourceLines<'a> = BTreeMap<Line, &'a str>;
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub level: OptLevel,
+    /// Check every index, and zero local arrays.
+    pub checked: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { level: OptLevel::O1, checked: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("the program needs {bytes} bytes, and FRISC has {MEMORY_SIZE} (256 KiB)")]
+    TooLarge { bytes: u64 },
+    #[error("a call of `{function}` needs {bytes} bytes of stack, and FRISC has {MEMORY_SIZE} (256 KiB) in all")]
+    FrameTooLarge { function: String, line: Line, bytes: u64 },
+}
+
+/// Compiles a module that has passed [`ppjc_ir::verify`].
+pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {
+    let map = MemoryMap::new(module)?;
+    let routines = match options.level {
+        OptLevel::O0 => stack::routines(module, options.checked)?,
+        _ => optimising::routines(module, options)?,
+    };
+    match emit::program(module, &map, &routines, source, options.level) {
+        // Inlining and unrolling can be what made it too large.
+        Err(Error::TooLarge { .. }) if options.level == OptLevel::O2 => compile(module, source, &Options { level: OptLevel::O1, ..*options }),
+        result => result,
+    }
+}

@@ -1,0 +1,134 @@
+//! Division by a constant without a loop. FRISC has no wide multiplication, so the usual magic number will not do.
+//!
+//! A small dividend is multiplied by the rounded-up reciprocal, if that fits 32 bits. A large one is summed, shifted,
+//! once for each 1 in the reciprocal's binary expansion. That falls a little short, and what is left over is small.
+
+use ppjc_ir::ssa::{Arith, Cfg, Cursor, Function, Loops, Op, Range, Ranges, Value};
+
+use super::multiply::Planner;
+
+/// The longest expansions, in instructions. Past them the helper is smaller, and on small dividends no slower.
+const MAX_LENGTH: usize = 24;
+const MAX_LENGTH_IN_LOOP: usize = 56;
+
+pub fn expand_constant_divisions(function: &mut Function) {
+    let divisor_of = |function: &Function, value| match function[value] {
+        Op::Binary(op, _, divisor) if op.divides() => function.as_constant(divisor).filter(|&divisor| divisor != 0),
+        _ => None,
+    };
+    if function.instructions().all(|value| divisor_of(function, value).is_none()) {
+        return;
+    }
+    let cfg = Cfg::new(function);
+    let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
+    let mut dividends = rustc_hash::FxHashMap::default();
+    for value in function.instructions().filter(|&value| divisor_of(function, value).is_some()) {
+        dividends.insert(value, ranges.at(function[value].operands()[0], ranges.position(value)));
+    }
+    let mut planner = Planner::default();
+    for &block in &cfg.order {
+        function.rewrite(block, |cursor, value| {
+            let (&Op::Binary(op, x, _), Some(divisor)) = (&cursor.function[value], divisor_of(cursor.function, value)) else { return None };
+            let range = dividends.get(&value).copied().filter(|range| !range.is_empty())?;
+            let before = cursor.function[block].code.len();
+            let result = Expander { cursor, planner: &mut planner }.signed(op, x, range, divisor);
+            let limit = if loops.depth(block) > 0 { MAX_LENGTH_IN_LOOP } else { MAX_LENGTH };
+            let code = &mut cursor.function[block].code;
+            let result = result.filter(|_| code.len() - before <= limit);
+            code.truncate(if result.is_some() { usize::MAX } else { before });
+            result
+        });
+    }
+    function.apply_replacements();
+}
+
+struct Expander<'a, 'f> {
+    cursor: &'a mut Cursor<'f>,
+    planner: &'a mut Planner,
+}
+
+impl Expander<'_, '_> {
+    fn signed(&mut self, op: Arith, x: Value, range: Range, divisor: i32) -> Option<Value> {
+        let d = u64::from(divisor.unsigned_abs());
+        // An unsigned division was made from one whose dividend is not negative, whatever is known of it now.
+        let is_natural = range.low >= 0 || matches!(op, Arith::UnsignedDiv | Arith::UnsignedRem);
+        let quotient = if is_natural {
+            self.unsigned(x, range.high.max(0) as u64, d)?
+        } else if d.is_power_of_two() && d > 1 {
+            // A shift rounds down, so a negative dividend gets `d - 1` added first.
+            let bits = d.ilog2() as i32;
+            let sign = if bits == 1 { x } else { self.cursor.with_constant(Arith::Sar, x, 31) };
+            let bias = self.cursor.with_constant(Arith::Shr, sign, 32 - bits);
+            let biased = self.cursor.binary(Arith::Add, x, bias);
+            self.cursor.with_constant(Arith::Sar, biased, bits)
+        } else {
+            let sign = self.cursor.with_constant(Arith::Sar, x, 31);
+            let magnitude = self.apply_sign(x, sign);
+            let quotient = self.unsigned(magnitude, range.magnitude() as u64, d)?;
+            self.apply_sign(quotient, sign)
+        };
+        Some(match op {
+            Arith::Rem | Arith::UnsignedRem => self.left_over(x, quotient, d),
+            _ if divisor < 0 => self.cursor.negate(quotient),
+            _ => quotient,
+        })
+    }
+
+    /// `x / d`, for `x` up to `most`.
+    fn unsigned(&mut self, x: Value, most: u64, d: u64) -> Option<Value> {
+        if d.is_power_of_two() {
+            return Some(self.cursor.with_constant(Arith::Shr, x, d.ilog2() as i32));
+        }
+        self.small(x, most, d).or_else(|| {
+            let (estimate, error) = self.estimate(x, most, d);
+            let rest = self.left_over(x, estimate, d);
+            let correction = self.small(rest, (d + 2 * error).min(most), d)?;
+            Some(self.cursor.binary(Arith::Add, estimate, correction))
+        })
+    }
+
+    fn small(&mut self, x: Value, most: u64, d: u64) -> Option<Value> {
+        if most < 2 * d {
+            // The quotient is 0 or 1: whether `x` reaches a power of two when moved up by the gap from `d` to it.
+            let power = d.next_power_of_two();
+            let moved = self.cursor.with_constant(Arith::Add, x, (power - d) as i32);
+            return Some(self.cursor.with_constant(Arith::Shr, moved, power.ilog2() as i32));
+        }
+        // The product is exact while the reciprocal's excess, times `x`, stays below one unit of the result.
+        let reciprocals = (1..32).map(|shift| (shift, (1u64 << shift).div_ceil(d)));
+        let (shift, factor) = reciprocals.take_while(|&(_, factor)| factor * most < 1 << 32).find(|&(shift, factor)| (factor * d - (1 << shift)) * most < 1 << shift)?;
+        let product = self.planner.multiply(self.cursor, x, factor);
+        Some(self.cursor.with_constant(Arith::Shr, product, shift))
+    }
+
+    /// A quotient that is never too large, and a bound `e` such that the rest is below `d + 2e`.
+    fn estimate(&mut self, x: Value, most: u64, d: u64) -> (Value, u64) {
+        // The sum is `x` times 2^scale / d, a fraction between 1/2 and 1, whose digits repeat with some period.
+        let (scale, precision) = (d.ilog2(), most.ilog2() + 1);
+        let odd = d >> d.trailing_zeros();
+        let period = (1..precision).find(|&bits| (1u64 << bits) % odd == 1).unwrap_or(precision);
+        let mut sum = self.cursor.with_constant(Arith::Shr, x, 1);
+        // Each shift drops less than 1, and so do the digits that are left out.
+        let mut error = 2;
+        for digit in (2..=period.min(31)).filter(|digit| (1u64 << (scale + digit)) / d & 1 == 1) {
+            let term = self.cursor.with_constant(Arith::Shr, x, digit as i32);
+            (sum, error) = (self.cursor.binary(Arith::Add, sum, term), error + 1);
+        }
+        for known in std::iter::successors(Some(period), |known| Some(2 * known)).take_while(|&known| known < precision) {
+            let repeat = self.cursor.with_constant(Arith::Shr, sum, known as i32);
+            (sum, error) = (self.cursor.binary(Arith::Add, sum, repeat), error + (error >> known) + 2);
+        }
+        (self.cursor.with_constant(Arith::Shr, sum, scale as i32), error)
+    }
+
+    fn left_over(&mut self, x: Value, quotient: Value, d: u64) -> Value {
+        let product = self.planner.multiply(self.cursor, quotient, d);
+        self.cursor.binary(Arith::Sub, x, product)
+    }
+
+    /// Negates `value` if `sign` is -1, and keeps it if that is 0.
+    fn apply_sign(&mut self, value: Value, sign: Value) -> Value {
+        let flipped = self.cursor.binary(Arith::Xor, value, sign);
+        self.cursor.binary(Arith::Sub, flipped, sign)
+    }
+}
