@@ -1,1 +1,74 @@
-fn main() {}
+//! The `ppjc` command. Each subcommand is a file in `commands`; `io` has what they share.
+
+mod commands;
+mod failure;
+mod io;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use commands::{analyze, codegen, compile, lex, parse, sim};
+use failure::Failure;
+use io::report::{MessageFormat, Reporter};
+
+const AFTER_HELP: &str = "\
+Examples:
+  ppjc program.c             write a.frisc
+  ppjc --run program.c       run it on the FRISC simulator
+  ppjc --jit program.c       run it natively
+  ppjc lex program.c | ppjc parse | ppjc analyze
+
+Exit status: 0 done; 1 the input is rejected or a test failed; 2 wrong usage or an I/O error; 3 a fault or a limit at run time.";
+
+/// The toolchain for ppjC, the C subset of FER's compiler course
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compile: compile::Args,
+    /// How errors and warnings are written to stderr
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", display_order = 100)]
+    message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Lab 1: print the tokens of a source file
+    #[command(visible_alias = "lab1")]
+    Lex(lex::Args),
+    /// Lab 2: read tokens and print the parse tree
+    #[command(visible_alias = "lab2")]
+    Parse(parse::Args),
+    /// Lab 3: read a tree and print its first semantic error, or nothing
+    #[command(visible_alias = "lab3")]
+    Analyze(analyze::Args),
+    /// Lab 4: read a tree and write a.frisc
+    #[command(visible_alias = "lab4")]
+    Codegen(codegen::Args),
+    /// Assemble and run a FRISC program, and print R6
+    Sim(sim::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let report = Reporter::new(cli.message_format);
+    let outcome = match cli.command {
+        None => compile::run(&cli.compile, &report),
+        Some(Command::Lex(args)) => lex::run(&args, &report),
+        Some(Command::Parse(args)) => parse::run(&args, &report),
+        Some(Command::Analyze(args)) => analyze::run(&args, &report),
+        Some(Command::Codegen(args)) => codegen::run(&args, &report),
+        Some(Command::Sim(args)) => sim::run(&args, &report),
+    };
+    ExitCode::from(match outcome {
+        Ok(()) | Err(Failure::ClosedPipe) => 0,
+        Err(Failure::Rejected) => 1,
+        Err(Failure::Usage(message)) => {
+            report.error(&message);
+            2
+        }
+        Err(Failure::Fault) => 3,
+    })
+}

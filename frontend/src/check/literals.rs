@@ -62,6 +62,8 @@ fn unquote(text: &str, quote: char, span: Range<usize>) -> Literal<Vec<i32>> {
                     .help(r"a backslash itself is written `\\`")
                     .into());
             }
+            // Only a tree can hold this: the course's lexer reads `"\\""` as one string.
+            (b'"', None) if quote == '"' => return Err(Diagnostic::error(at..at + 1, "a `\"` inside a string needs a backslash").into()),
             _ => byte,
         }));
     }

@@ -1,0 +1,12 @@
+//! One file for each command, and one for each piece that several of them share.
+
+pub mod analyze;
+pub mod codegen;
+pub mod compile;
+pub mod lex;
+pub mod parse;
+pub mod sim;
+
+mod analyser;
+mod options;
+mod simulate;

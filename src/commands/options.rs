@@ -1,0 +1,38 @@
+//! Values that several commands take.
+
+use std::time::Duration;
+
+use frisc_sim::Machine;
+use ppjc_ir::OptLevel;
+
+pub fn level(text: &str) -> Result<OptLevel, &'static str> {
+    match text {
+        "0" => Ok(OptLevel::O0),
+        "1" => Ok(OptLevel::O1),
+        "2" => Ok(OptLevel::O2),
+        _ => Err("the levels are -O0, -O1 and -O2"),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds < 1e9);
+    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds above 0, such as 10 or 0.5")
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum MachineName {
+    /// The simulator that the course grades on
+    #[default]
+    Friscjs,
+    /// The course's 2007 reference card
+    Classic,
+}
+
+impl From<MachineName> for Machine {
+    fn from(name: MachineName) -> Machine {
+        match name {
+            MachineName::Friscjs => Machine::FriscJs,
+            MachineName::Classic => Machine::Classic,
+        }
+    }
+}
