@@ -7,7 +7,7 @@ mod io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{analyze, codegen, compile, lex, parse, sim};
+use commands::{analyze, codegen, compile, fuzz, lex, parse, sim};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 
@@ -49,6 +49,8 @@ enum Command {
     Codegen(codegen::Args),
     /// Assemble and run a FRISC program, and print R6
     Sim(sim::Args),
+    /// Test ppjc's engines, or your own lab 3 or 4, on random programs
+    Fuzz(fuzz::Args),
 }
 
 fn main() -> ExitCode {
@@ -61,6 +63,7 @@ fn main() -> ExitCode {
         Some(Command::Analyze(args)) => analyze::run(&args, &report),
         Some(Command::Codegen(args)) => codegen::run(&args, &report),
         Some(Command::Sim(args)) => sim::run(&args, &report),
+        Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
     };
     ExitCode::from(match outcome {
         Ok(()) | Err(Failure::ClosedPipe) => 0,

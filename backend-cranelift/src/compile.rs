@@ -64,14 +64,23 @@ impl<'m> Compiler<'m> {
             let function = &program.functions[id];
             let array_bytes: u64 = function.slots.values().map(|&bytes| u64::from(bytes)).sum();
             let checks_stack = graph.is_recursive(id) || array_bytes > UNCHECKED_FRAME_BYTES;
-            let can_fault = |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if duties[callee].returns_status);
+            let can_fault =
+                |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if duties[callee].returns_status);
             let returns_status = checks_stack
                 || id == program.entry
                 || options.time_limit.is_some()
                 || function.instructions().any(|value| can_fault(&function[value]));
             duties[id] = Duties { checks_stack, always_overflows: array_bytes > STACK_BYTES, returns_status };
         }
-        Ok(Compiler { module, options: *options, program, layout, isa: host(options.level)?, reachable: graph.bottom_up, duties })
+        Ok(Compiler {
+            module,
+            options: *options,
+            program,
+            layout,
+            isa: host(options.level)?,
+            reachable: graph.bottom_up,
+            duties,
+        })
     }
 
     pub fn type_of(&self, ty: Ty) -> clif::Type {
@@ -81,7 +90,9 @@ impl<'m> Compiler<'m> {
     pub fn signature(&self, id: FunctionId) -> Signature {
         let function = &self.program.functions[id];
         let mut signature = Signature::new(CallConv::Fast);
-        signature.params.extend(function.parameters().iter().map(|&value| AbiParam::new(self.type_of(function.ty(value)))));
+        signature
+            .params
+            .extend(function.parameters().iter().map(|&value| AbiParam::new(self.type_of(function.ty(value)))));
         let results = usize::from(function.result.is_some()) + usize::from(self.duties[id].returns_status);
         signature.returns.resize(results, AbiParam::new(types::I32));
         signature
@@ -103,7 +114,13 @@ impl<'m> Compiler<'m> {
         }
     }
 
-    fn translate(&self, id: FunctionId, address: u64, target: &mut clif::Function, builder: &mut FunctionBuilderContext) {
+    fn translate(
+        &self,
+        id: FunctionId,
+        address: u64,
+        target: &mut clif::Function,
+        builder: &mut FunctionBuilderContext,
+    ) {
         let mut with_selects: Function;
         let mut function = &self.program.functions[id];
         if self.options.level == OptLevel::O2 {
@@ -118,19 +135,26 @@ impl<'m> Compiler<'m> {
     pub fn machine_code(&self, context: &mut Context, id: FuncId) -> Result<MachineCode, Error> {
         self.generate(context)?;
         let buffer = &context.compiled_code().expect("it has just been compiled").buffer;
-        let frame = buffer.frame_layout().ok_or_else(|| Error::Codegen("a frame's size is unknown".into()))?.frame_to_fp_offset;
+        let frame =
+            buffer.frame_layout().ok_or_else(|| Error::Codegen("a frame's size is unknown".into()))?.frame_to_fp_offset;
         // Above the frame pointer are the return address, the saved frame pointer and the arguments.
         let above = 64 + 8 * context.func.signature.params.len() as u64;
         Ok(MachineCode {
             bytes: buffer.data().to_vec(),
             alignment: buffer.alignment.max(32).into(),
-            relocations: buffer.relocs().iter().map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id)).collect(),
+            relocations: buffer
+                .relocs()
+                .iter()
+                .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id))
+                .collect(),
             frame: u64::from(frame) + above,
         })
     }
 
     fn generate<'c>(&self, context: &'c mut Context) -> Result<&'c CompiledCode, Error> {
-        context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| Error::Codegen(format!("{:?}", error.inner)))
+        context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| Error::Codegen(format!("{:?}", error.inner)))
     }
 
     /// What `show` makes of each reachable function, in the order of the source.

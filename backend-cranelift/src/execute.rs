@@ -27,21 +27,30 @@ pub fn run(compiler: Compiler) -> Result<Run, Error> {
 
     // Below the limit there must be room for a chain of the functions that never look, and then for the frame that finds
     // itself past the limit. The former are not recursive, so each is in the chain at most once.
-    let frames = compiler.reachable.iter().zip(&functions).map(|(&id, code)| (compiler.duties[id].checks_stack, code.frame));
+    let frames =
+        compiler.reachable.iter().zip(&functions).map(|(&id, code)| (compiler.duties[id].checks_stack, code.frame));
     let (checked, unchecked): (Vec<_>, Vec<_>) = frames.partition(|frame| frame.0);
-    let margin = checked.iter().map(|frame| frame.1).max().unwrap_or(0) + unchecked.iter().map(|frame| frame.1).sum::<u64>();
+    let margin =
+        checked.iter().map(|frame| frame.1).max().unwrap_or(0) + unchecked.iter().map(|frame| frame.1).sum::<u64>();
     let budget = if checked.is_empty() { 0 } else { STACK_BYTES };
 
     let outcome = thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel::<()>();
         let (entry, memory) = (code.entry, &memory);
-        let runner = thread::Builder::new().stack_size((budget + margin + HOST_STACK_BYTES) as usize).spawn_scoped(scope, move || {
-            let _hangs_up_when_done = sender;
-            let top = std::hint::black_box(&raw const entry).addr() as u64;
-            memory.set(Control::StackLimit, top - budget);
-            entry()
-        })?;
-        if compiler.options.time_limit.is_some_and(|limit| receiver.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout)) {
+        let runner = thread::Builder::new().stack_size((budget + margin + HOST_STACK_BYTES) as usize).spawn_scoped(
+            scope,
+            move || {
+                let _hangs_up_when_done = sender;
+                let top = std::hint::black_box(&raw const entry).addr() as u64;
+                memory.set(Control::StackLimit, top - budget);
+                entry()
+            },
+        )?;
+        if compiler
+            .options
+            .time_limit
+            .is_some_and(|limit| receiver.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout))
+        {
             memory.set(Control::Interrupt, 1);
         }
         Ok::<_, Error>(runner.join().expect("generated code cannot panic"))
@@ -68,7 +77,9 @@ impl Code {
         // One mapping for all the code keeps every call within reach of a short displacement.
         let size: usize = all.clone().map(|(_, code)| code.bytes.len() + 64 * (1 + code.relocations.len())).sum();
         let mut builder = JITBuilder::with_isa(compiler.isa.clone(), default_libcall_names());
-        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + (1 << 20)).map_err(|error| failed(&error))?));
+        builder.memory_provider(Box::new(
+            ArenaMemoryProvider::new_with_size(size + (1 << 20)).map_err(|error| failed(&error))?,
+        ));
         let mut module = JITModule::new(builder);
         // Code is defined as bytes, so the declared signature is never looked at.
         let signature = module.make_signature();
@@ -76,7 +87,9 @@ impl Code {
             module.declare_anonymous_function(&signature).map_err(|error| failed(&error))?;
         }
         for (id, code) in all {
-            module.define_function_bytes(id, code.alignment, &code.bytes, &code.relocations).map_err(|error| failed(&error))?;
+            module
+                .define_function_bytes(id, code.alignment, &code.bytes, &code.relocations)
+                .map_err(|error| failed(&error))?;
         }
         module.finalize_definitions().map_err(|error| failed(&error))?;
         // SAFETY: the address is that of `entry_point`, compiled for this machine with `Entry`'s signature and calling
@@ -101,13 +114,15 @@ impl Drop for Code {
 /// A function of the type `Entry` that calls the program's.
 fn entry_point(compiler: &Compiler) -> Context {
     let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-    context.func.signature = Signature { returns: vec![AbiParam::new(I64)], ..Signature::new(compiler.isa.default_call_conv()) };
+    context.func.signature =
+        Signature { returns: vec![AbiParam::new(I64)], ..Signature::new(compiler.isa.default_call_conv()) };
     let callee = translate::import(&mut context.func, compiler, compiler.program.entry);
     let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
     let block = builder.create_block();
     builder.switch_to_block(block);
     let call = builder.ins().call(callee, &[]);
-    let [value, status] = [0, 1].map(|index| builder.inst_results(call)[index]).map(|half| builder.ins().uextend(I64, half));
+    let [value, status] =
+        [0, 1].map(|index| builder.inst_results(call)[index]).map(|half| builder.ins().uextend(I64, half));
     let status = builder.ins().ishl_imm_u(status, 32);
     let both = builder.ins().bor(value, status);
     builder.ins().return_(&[both]);

@@ -54,7 +54,11 @@ impl Layout {
             offsets.push(bytes as u32);
             bytes += u64::from(global.ty.padded_bytes());
         }
-        if bytes > MAX_BYTES { Err(Error::GlobalsTooLarge { bytes }) } else { Ok(Layout { offsets, bytes: bytes as usize }) }
+        if bytes > MAX_BYTES {
+            Err(Error::GlobalsTooLarge { bytes })
+        } else {
+            Ok(Layout { offsets, bytes: bytes as usize })
+        }
     }
 }
 
@@ -86,7 +90,8 @@ impl Memory {
 
     /// The fault that generated code has recorded, if `status` says that there is one.
     pub fn fault(&self, status: u32) -> Option<Fault> {
-        let [index, length, line] = [Control::Index, Control::Length, Control::Line].map(|at| self.0[at as usize].load(Relaxed) as u32);
+        let [index, length, line] =
+            [Control::Index, Control::Length, Control::Line].map(|at| self.0[at as usize].load(Relaxed) as u32);
         let kinds = [
             (Status::DivisionByZero, FaultKind::DivisionByZero),
             (Status::IndexOutOfBounds, FaultKind::IndexOutOfBounds { index: index as i32, length }),

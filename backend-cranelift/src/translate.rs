@@ -18,12 +18,20 @@ use crate::memory::{Control, Status};
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// Fills `target` with `source`, for globals at `address`.
-pub fn function(compiler: &Compiler, id: FunctionId, source: &Function, address: u64, target: &mut clif::Function, context: &mut FunctionBuilderContext) {
+pub fn function(
+    compiler: &Compiler,
+    id: FunctionId,
+    source: &Function,
+    address: u64,
+    target: &mut clif::Function,
+    context: &mut FunctionBuilderContext,
+) {
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = compiler.signature(id);
     let builder = FunctionBuilder::new(target, context);
     let (blocks, values, slots, callees, failures) = Default::default();
-    let mut translator = Translator { compiler, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
+    let mut translator =
+        Translator { compiler, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
     translator.body(id);
     translator.failures();
     translator.builder.seal_all_blocks();
@@ -62,7 +70,8 @@ impl Translator<'_> {
             let new = self.builder.create_block();
             self.blocks[block] = Some(new);
             for &value in &source[block].parameters {
-                self.values[value] = Some(self.builder.append_block_param(new, self.compiler.type_of(source.ty(value))));
+                self.values[value] =
+                    Some(self.builder.append_block_param(new, self.compiler.type_of(source.ty(value))));
             }
         }
         self.builder.switch_to_block(self.block(Function::ENTRY));
@@ -71,7 +80,9 @@ impl Translator<'_> {
             self.builder.ins().jump(failure, &[]);
             return;
         }
-        let slot = |&bytes| self.builder.create_sized_stack_slot(clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, bytes, 3));
+        let slot = |&bytes| {
+            self.builder.create_sized_stack_slot(clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, bytes, 3))
+        };
         self.slots = source.slots.values().map(slot).collect();
         if duties.checks_stack {
             self.check_stack();
@@ -145,7 +156,8 @@ impl Translator<'_> {
             // The processor traps on INT_MIN / -1, so a division by -1 is a negation. Cranelift guards `srem` itself.
             let is_minus_one = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
             let (negated, one) = (self.builder.ins().ineg(a), self.int(1));
-            let (a, b) = (self.builder.ins().select(is_minus_one, negated, a), self.builder.ins().select(is_minus_one, one, b));
+            let (a, b) =
+                (self.builder.ins().select(is_minus_one, negated, a), self.builder.ins().select(is_minus_one, one, b));
             return self.builder.ins().sdiv(a, b);
         }
         let instruction = self.builder.ins();
@@ -213,7 +225,8 @@ impl Translator<'_> {
                 self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
             }
             Terminator::Return(result) => {
-                let results = [result.map(|result| self.value(result)), returns_status.then(|| self.int(Status::Fine as u32))];
+                let results =
+                    [result.map(|result| self.value(result)), returns_status.then(|| self.int(Status::Fine as u32))];
                 self.builder.ins().return_(&results.into_iter().flatten().collect::<Vec<_>>());
             }
         }
@@ -259,7 +272,11 @@ impl Translator<'_> {
             self.builder.switch_to_block(block);
             self.builder.set_cold_block(block);
             let mut words = vec![(Control::Line, self.int(line.0))];
-            words.extend([Control::Index, Control::Length].into_iter().zip(bounds.into_iter().flatten().map(|value| self.value(value))));
+            words.extend(
+                [Control::Index, Control::Length]
+                    .into_iter()
+                    .zip(bounds.into_iter().flatten().map(|value| self.value(value))),
+            );
             let base = self.global(0);
             for (control, value) in words {
                 let value = self.builder.ins().uextend(I64, value);
@@ -288,7 +305,9 @@ impl Translator<'_> {
     fn value(&mut self, value: Value) -> clif::Value {
         match self.source[value] {
             Op::Const(number) => self.int(number as u32),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => self.global(self.compiler.layout.offsets[global]),
+            Op::Address(Region::Variable(global) | Region::Array(global)) => {
+                self.global(self.compiler.layout.offsets[global])
+            }
             Op::Address(Region::Slot(slot)) => self.builder.ins().stack_addr(I64, self.slots[slot], 0),
             _ => self.values[value].expect("a value is defined before its uses"),
         }
@@ -309,7 +328,9 @@ impl Translator<'_> {
 
 /// Lets `caller` call a function of the program, which has the same number in Cranelift's module as in ours.
 pub fn import(caller: &mut clif::Function, compiler: &Compiler, callee: FunctionId) -> clif::FuncRef {
-    let name = clif::ExternalName::user(caller.declare_imported_user_function(clif::UserExternalName::new(0, callee.as_u32())));
+    let name = clif::ExternalName::user(
+        caller.declare_imported_user_function(clif::UserExternalName::new(0, callee.as_u32())),
+    );
     let signature = caller.import_signature(compiler.signature(callee));
     caller.import_function(clif::ExtFuncData { name, signature, colocated: true, patchable: false })
 }

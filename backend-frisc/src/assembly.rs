@@ -55,7 +55,8 @@ impl Assembly {
 
     /// Assembles the text, as strictly as the course's simulator would.
     pub fn image(&self, machine: Machine) -> Image {
-        frisc_sim::assemble(&self.text, Dialect::Strict, machine).unwrap_or_else(|errors| panic!("ppjc wrote bad assembly: {}", errors[0]))
+        frisc_sim::assemble(&self.text, Dialect::Strict, machine)
+            .unwrap_or_else(|errors| panic!("ppjc wrote bad assembly: {}", errors[0]))
     }
 
     /// What the program has come to, once `cpu` has halted: main's value, or the fault that the `HALT` stands for.

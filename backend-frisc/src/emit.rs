@@ -18,9 +18,27 @@ const LABEL_COLUMN: usize = 12;
 const COMMENT_COLUMN: usize = 40;
 const MAX_COMMENT: usize = 160;
 
-pub fn program(module: &Module, map: &MemoryMap, routines: &[Routine], source: &SourceLines, level: OptLevel) -> Result<Assembly, Error> {
+pub fn program(
+    module: &Module,
+    map: &MemoryMap,
+    routines: &[Routine],
+    source: &SourceLines,
+    level: OptLevel,
+) -> Result<Assembly, Error> {
     let (out, helpers, pool) = Default::default();
-    let mut emitter = Emitter { module, map, source, level, out, helpers, pool, address: map.code_start.into(), label: None, first_unshown: Line(0), routine: 0 };
+    let mut emitter = Emitter {
+        module,
+        map,
+        source,
+        level,
+        out,
+        helpers,
+        pool,
+        address: map.code_start.into(),
+        label: None,
+        first_unshown: Line(0),
+        routine: 0,
+    };
     emitter.start();
     module.globals.iter().for_each(|(id, global)| emitter.global(Number::Global(id), global, map.globals[id]));
     let mut routines: Vec<_> = routines.iter().collect();
@@ -28,7 +46,11 @@ pub fn program(module: &Module, map: &MemoryMap, routines: &[Routine], source: &
     routines.into_iter().for_each(|routine| emitter.routine(routine));
     emitter.end();
     let bytes = emitter.address + u64::from(STACK_RESERVE) + 4;
-    if bytes > MEMORY_SIZE.into() { Err(Error::TooLarge { bytes }) } else { Ok(Assembly { bytes: emitter.address as u32, ..emitter.out }) }
+    if bytes > MEMORY_SIZE.into() {
+        Err(Error::TooLarge { bytes })
+    } else {
+        Ok(Assembly { bytes: emitter.address as u32, ..emitter.out })
+    }
 }
 
 struct Emitter<'a> {
@@ -51,7 +73,10 @@ struct Emitter<'a> {
 impl Emitter<'_> {
     fn start(&mut self) {
         let entry = self.name(Number::Function(self.module.entry));
-        self.statement(format_args!("MOVE {}, R7", Hex(MEMORY_SIZE as i32)), "the stack grows down from the end of memory");
+        self.statement(
+            format_args!("MOVE {}, R7", Hex(MEMORY_SIZE as i32)),
+            "the stack grows down from the end of memory",
+        );
         self.statement(format_args!("CALL {entry}"), "");
         self.statement("HALT", "the result is in R6");
         self.out.text.extend((!self.module.globals.is_empty()).then_some('\n'));
@@ -107,10 +132,16 @@ impl Emitter<'_> {
             self.statement(instruction, comment);
             self.address += 4;
         }
-        let locals = routine.locals.iter().map(|&(id, offset)| {
-            VariableInfo { name: function.locals[id].name.clone(), ty: function.locals[id].ty, place: Place::Relative(stack::FRAME, offset) }
+        let locals = routine.locals.iter().map(|&(id, offset)| VariableInfo {
+            name: function.locals[id].name.clone(),
+            ty: function.locals[id].ty,
+            place: Place::Relative(stack::FRAME, offset),
         });
-        self.out.functions.push(FunctionInfo { name: function.name.clone(), addresses: start..self.address as u32, locals: locals.collect() });
+        self.out.functions.push(FunctionInfo {
+            name: function.name.clone(),
+            addresses: start..self.address as u32,
+            locals: locals.collect(),
+        });
     }
 
     /// The helpers and the constants that the code has used, and the stack's limit.
@@ -140,7 +171,10 @@ impl Emitter<'_> {
             self.address += 4;
         }
         if self.out.traps.iter().any(|trap| trap.1 == Trap::StackOverflow) {
-            self.statement(format_args!("`DS {}", literal(STACK_RESERVE as i32)), "room for the frames that do not check");
+            self.statement(
+                format_args!("`DS {}", literal(STACK_RESERVE as i32)),
+                "room for the frames that do not check",
+            );
             self.label = Some(self.name(Number::StackLimit));
             self.statement("DW 0", "");
         }
@@ -171,7 +205,12 @@ impl Emitter<'_> {
         let start = text.len();
         _ = write!(text, "{:width$} {statement}", self.label.take().unwrap_or_default(), width = LABEL_COLUMN - 1);
         if !comment.is_empty() {
-            _ = write!(text, "{:padding$} ; {comment}", "", padding = COMMENT_COLUMN.saturating_sub(text.len() - start));
+            _ = write!(
+                text,
+                "{:padding$} ; {comment}",
+                "",
+                padding = COMMENT_COLUMN.saturating_sub(text.len() - start)
+            );
         }
         text.push('\n');
     }

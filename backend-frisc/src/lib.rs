@@ -60,7 +60,9 @@ pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Resu
     };
     match emit::program(module, &map, &routines, source, options.level) {
         // Inlining and unrolling can be what made it too large.
-        Err(Error::TooLarge { .. }) if options.level == OptLevel::O2 => compile(module, source, &Options { level: OptLevel::O1, ..*options }),
+        Err(Error::TooLarge { .. }) if options.level == OptLevel::O2 => {
+            compile(module, source, &Options { level: OptLevel::O1, ..*options })
+        }
         result => result,
     }
 }

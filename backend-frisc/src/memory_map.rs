@@ -29,7 +29,11 @@ impl MemoryMap {
             globals.push(bytes as u32);
             bytes += u64::from(global.ty.padded_bytes());
         }
-        if bytes > MEMORY_SIZE.into() { Err(Error::TooLarge { bytes }) } else { Ok(MemoryMap { globals, code_start: bytes as u32 }) }
+        if bytes > MEMORY_SIZE.into() {
+            Err(Error::TooLarge { bytes })
+        } else {
+            Ok(MemoryMap { globals, code_start: bytes as u32 })
+        }
     }
 }
 

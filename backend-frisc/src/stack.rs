@@ -88,11 +88,27 @@ impl<'m> Writer<'m> {
         frame_size(function, above + below)?;
         let (operands, operands_at, labels, code) = Default::default();
         let (local_bytes, line) = (below as u32, function.line);
-        Ok(Writer { module, function, checked, offsets, local_bytes, operands, operands_at, operand_bytes: 0, most_operand_bytes: 0, labels, label_count: 0, line, code })
+        Ok(Writer {
+            module,
+            function,
+            checked,
+            offsets,
+            local_bytes,
+            operands,
+            operands_at,
+            operand_bytes: 0,
+            most_operand_bytes: 0,
+            labels,
+            label_count: 0,
+            line,
+            code,
+        })
     }
 
     fn prologue(&self, checks_stack: bool) -> impl Iterator<Item = Entry> {
-        let frame = [Push(FRAME), Move(Operand::Reg(Reg::SP), FRAME)].into_iter().chain(code::grow_stack(self.local_bytes as i32));
+        let frame = [Push(FRAME), Move(Operand::Reg(Reg::SP), FRAME)]
+            .into_iter()
+            .chain(code::grow_stack(self.local_bytes as i32));
         let deepest = Alu(AluOp::Sub, Reg::SP, immediate(self.most_operand_bytes as i32), R0).into();
         let check = [deepest].into_iter().chain(code::check_stack(R0)).filter(move |_| checks_stack);
         frame.map(Item::from).chain(check).map(|item| item.on(self.function.line))
@@ -127,7 +143,8 @@ impl<'m> Writer<'m> {
             Op::Dup | Op::DupPair => {
                 let copied = self.operands[self.operands.len() - if op == Op::Dup { 1 } else { 2 }..].to_vec();
                 let words: u32 = copied.iter().sum();
-                (0..words).for_each(|_| self.emit([Load(Width::Word, R0, at(Reg::SP, 4 * (words as i32 - 1))), Push(R0)]));
+                (0..words)
+                    .for_each(|_| self.emit([Load(Width::Word, R0, at(Reg::SP, 4 * (words as i32 - 1))), Push(R0)]));
                 copied.into_iter().for_each(|words| self.pushed(words));
             }
             Op::Drop => self.discard(1),
@@ -174,7 +191,9 @@ impl<'m> Writer<'m> {
         }
         match (ty, variable) {
             (Type::Array(..), Variable::Global(global)) => self.emit([Move(Operand::Imm(Number::Global(global)), R0)]),
-            (Type::Array(..), Variable::Local(local)) => self.about(local, Alu(AluOp::Sub, FRAME, immediate(-self.offsets[local]), R0)),
+            (Type::Array(..), Variable::Local(local)) => {
+                self.about(local, Alu(AluOp::Sub, FRAME, immediate(-self.offsets[local]), R0))
+            }
             _ => self.access(Load, R0, variable),
         }
         self.emit([Push(R0)]);
@@ -184,7 +203,9 @@ impl<'m> Writer<'m> {
     /// A scalar, even a `char`, has a whole word.
     fn access(&mut self, make: fn(Width, Reg, Address<Number>) -> Instr, reg: Reg, variable: Variable) {
         match variable {
-            Variable::Global(global) => self.emit([make(Width::Word, reg, Address { base: None, offset: Number::Global(global) })]),
+            Variable::Global(global) => {
+                self.emit([make(Width::Word, reg, Address { base: None, offset: Number::Global(global) })])
+            }
             Variable::Local(local) => self.about(local, make(Width::Word, reg, at(FRAME, self.offsets[local]))),
         }
     }
@@ -208,7 +229,11 @@ impl<'m> Writer<'m> {
         self.pop(R1);
         self.pop(R0);
         if self.checked {
-            self.emit([Pop(R3).into(), Cmp(R1, Operand::Reg(R3)).into(), Item::Trap(Cond::Uge, Trap::IndexOutOfBounds)]);
+            self.emit([
+                Pop(R3).into(),
+                Cmp(R1, Operand::Reg(R3)).into(),
+                Item::Trap(Cond::Uge, Trap::IndexOutOfBounds),
+            ]);
         }
         self.emit((scalar == Scalar::Int).then_some(Alu(AluOp::Shl, R1, immediate(2), R1)));
         self.emit([Alu(AluOp::Add, R0, Operand::Reg(R1), R0)]);
@@ -217,7 +242,9 @@ impl<'m> Writer<'m> {
     fn unary(&mut self, op: UnaryOp) {
         self.pop(R0);
         match op {
-            UnaryOp::Negate => self.emit([Alu(AluOp::Xor, R0, immediate(-1), R0), Alu(AluOp::Add, R0, immediate(1), R0)]),
+            UnaryOp::Negate => {
+                self.emit([Alu(AluOp::Xor, R0, immediate(-1), R0), Alu(AluOp::Add, R0, immediate(1), R0)])
+            }
             UnaryOp::Complement => self.emit([Alu(AluOp::Xor, R0, immediate(-1), R0)]),
             UnaryOp::ToChar => self.emit([Alu(AluOp::And, R0, immediate(255), R0)]),
             UnaryOp::Not => {
@@ -266,7 +293,12 @@ impl<'m> Writer<'m> {
     /// Makes R0 1 if the flags meet `cond`, and otherwise 0.
     fn set_if(&mut self, cond: Cond) {
         let done = self.new_label();
-        self.emit([code::constant(1, R0).into(), code::jump(cond, done).into(), code::constant(0, R0).into(), Item::Label(done)]);
+        self.emit([
+            code::constant(1, R0).into(),
+            code::jump(cond, done).into(),
+            code::constant(0, R0).into(),
+            Item::Label(done),
+        ]);
     }
 
     fn jump(&mut self, cond: Cond, target: ppjc_ir::Label) {

@@ -77,8 +77,22 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
     }
     let layouts: PrimaryMap<_, _> = module.functions.values().map(Layout::new).collect();
     let stack_start = cells.len();
-    let mut machine = Machine { module, layouts: &layouts, globals, cells, stack_start, stack_peak: 0, steps: 0, undefined: Vec::new() };
-    Run { result: machine.run(limits, watch), steps: machine.steps, stack_peak: machine.stack_peak, undefined: machine.undefined }
+    let mut machine = Machine {
+        module,
+        layouts: &layouts,
+        globals,
+        cells,
+        stack_start,
+        stack_peak: 0,
+        steps: 0,
+        undefined: Vec::new(),
+    };
+    Run {
+        result: machine.run(limits, watch),
+        steps: machine.steps,
+        stack_peak: machine.stack_peak,
+        undefined: machine.undefined,
+    }
 }
 
 struct Layout<'a> {
@@ -198,7 +212,11 @@ impl<'a> Machine<'a> {
             }
             Op::LoadElement(_) => {
                 let cell = self.pop_element()?;
-                self.read(cell, if cell < self.stack_start { Undefined::UnsetRead } else { Undefined::UnsetLocalElement }, line);
+                self.read(
+                    cell,
+                    if cell < self.stack_start { Undefined::UnsetRead } else { Undefined::UnsetLocalElement },
+                    line,
+                );
             }
             Op::StoreElement(_) => {
                 let value = self.pop();

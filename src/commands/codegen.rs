@@ -36,7 +36,9 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let program = syntax.check().map_err(|mut errors| {
         let first = errors.swap_remove(0);
         // A node's span would cover many lines of the tree, so only the line of its first token is shown.
-        let mut error = Diagnostic::error(first.diagnostic.span.start..first.diagnostic.span.start, first.diagnostic.message).label(first.lab_output);
+        let mut error =
+            Diagnostic::error(first.diagnostic.span.start..first.diagnostic.span.start, first.diagnostic.message)
+                .label(first.lab_output);
         error.help = first.diagnostic.help;
         report.reject(&input, Kind::Tree, [error])
     })?;
@@ -46,12 +48,20 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     output::write(&args.output, assembly.text().as_bytes(), &[&input])
 }
 
-pub fn assembly(module: &Module, lines: &SourceLines, level: Option<OptLevel>, checked: bool, report: &Reporter) -> Outcome<Assembly> {
+pub fn assembly(
+    module: &Module,
+    lines: &SourceLines,
+    level: Option<OptLevel>,
+    checked: bool,
+    report: &Reporter,
+) -> Outcome<Assembly> {
     let mut options = Options::default();
     (options.level, options.checked) = (level.unwrap_or(options.level), checked);
     ppjc_backend_frisc::compile(module, lines, &options).map_err(|error| {
         let help = match error {
-            Error::TooLarge { .. } if options.level == OptLevel::O0 => "-O1 makes much smaller code, and --jit has no such limit",
+            Error::TooLarge { .. } if options.level == OptLevel::O0 => {
+                "-O1 makes much smaller code, and --jit has no such limit"
+            }
             _ => "shrink its arrays or its code; --jit has no such limit",
         };
         report.diagnostic(None, &Diagnostic::error(0..0, error.to_string()).help(help));

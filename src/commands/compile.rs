@@ -117,7 +117,9 @@ pub fn finish(result: Result<i32, Fault>, source: Option<&Input>, report: &Repor
     };
     let mut error = Diagnostic::error(0..0, format!("{kind}, on line {line}"));
     if kind == ppjc_ir::FaultKind::StackOverflow {
-        error = error.label("no room is left for a call of this function").help("look for recursion that does not end, or for large local arrays");
+        error = error
+            .label("no room is left for a call of this function")
+            .help("look for recursion that does not end, or for large local arrays");
     }
     match source {
         Some(source) => report.on_line(source, Some(line.0), error),
@@ -140,7 +142,9 @@ pub fn module(input: &Input, report: &Reporter) -> Outcome<Module> {
     if !ppjc_ir::is_ir_text(&input.text) {
         return Ok(check(input, report)?.lower());
     }
-    let rejected = |error: ppjc_ir::TextError| report.reject(input, Kind::Ir, [Diagnostic::error(error.span(), error.to_string())]);
+    let rejected = |error: ppjc_ir::TextError| {
+        report.reject(input, Kind::Ir, [Diagnostic::error(error.span(), error.to_string())])
+    };
     input.text.parse().map_err(rejected)
 }
 
@@ -152,7 +156,14 @@ fn for_frisc(args: &Args, module: &Module, input: &Input, source: Option<&Input>
     }
     if args.run {
         let image = assembly.image(args.simulator.machine());
-        return simulate::run(&Subject::Compiled { assembly: &assembly, source }, &image, &args.simulator, args.timeout, args.stats, report);
+        return simulate::run(
+            &Subject::Compiled { assembly: &assembly, source },
+            &image,
+            &args.simulator,
+            args.timeout,
+            args.stats,
+            report,
+        );
     }
     if args.stats {
         report.statistic("bytes", assembly.bytes());
@@ -168,10 +179,15 @@ fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome 
     let text = match stage {
         Stage::Tokens => {
             let tokens = lab::source_tokens(&input.text).map_err(rejected)?;
-            tokens.iter().map(|token| format!("{} {} {}\n", lab::table().terminal_name(token.terminal), token.line, token.text)).collect()
+            tokens
+                .iter()
+                .map(|token| format!("{} {} {}\n", lab::table().terminal_name(token.terminal), token.line, token.text))
+                .collect()
         }
         // A long program's tree is mostly indentation, and can be far larger than memory.
-        Stage::Tree if args.output.is_none() => return output::to_stdout(|out| Ok(lab::tree_text(&input.text, out).map_err(rejected)??)),
+        Stage::Tree if args.output.is_none() => {
+            return output::to_stdout(|out| Ok(lab::tree_text(&input.text, out).map_err(rejected)??));
+        }
         Stage::Tree => {
             let mut text = Vec::new();
             lab::tree_text(&input.text, &mut text).map_err(rejected)??;

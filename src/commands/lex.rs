@@ -40,22 +40,40 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         }
         return print(lab::scan(&input.text), lab::token_names(), &input, args.symbols, report).map(drop);
     }
-    let spec = analyser::definition(args.spec.as_deref(), lab::LAN, args.generate.is_none().then_some(args.file.as_deref()))?;
-    let mut lexer = Lexer::new(&spec.text).map_err(|error| report.reject(&spec, Kind::Lan, [Diagnostic::error(error.span, error.problem.to_string())]))?;
+    let spec =
+        analyser::definition(args.spec.as_deref(), lab::LAN, args.generate.is_none().then_some(args.file.as_deref()))?;
+    let mut lexer = Lexer::new(&spec.text)
+        .map_err(|error| report.reject(&spec, Kind::Lan, [Diagnostic::error(error.span, error.problem.to_string())]))?;
     if let Some(directory) = &args.generate {
         return analyser::write(directory, "lexer.rs", &lexer.analyser_source(), &spec);
     }
     let input = Input::read(args.file.as_deref())?;
     let names = lexer.token_names().to_vec();
-    let Some(Event::Stuck { rule, line }) = print(lexer.scan(&input.text), &names, &input, args.symbols, report)? else { return Ok(()) };
+    let Some(Event::Stuck { rule, line }) = print(lexer.scan(&input.text), &names, &input, args.symbols, report)?
+    else {
+        return Ok(());
+    };
     let (heading, spec_line) = lexer.rule_heading(rule);
-    let error = Diagnostic::error(0..0, format!("the rule `{heading}` loops without consuming input, on line {line} of {}", input.name()));
-    report.on_line(&spec, Some(spec_line), error.help("with `VRATI_SE 0`, a rule must enter a state in which some rule consumes the text"));
+    let error = Diagnostic::error(
+        0..0,
+        format!("the rule `{heading}` loops without consuming input, on line {line} of {}", input.name()),
+    );
+    report.on_line(
+        &spec,
+        Some(spec_line),
+        error.help("with `VRATI_SE 0`, a rule must enter a state in which some rule consumes the text"),
+    );
     Err(Failure::Rejected)
 }
 
 /// Prints the tokens, and gives the event that ended the scan early, if one did.
-fn print(events: impl Iterator<Item = Event>, names: &[impl AsRef<str>], input: &Input, with_symbols: bool, report: &Reporter) -> Outcome<Option<Event>> {
+fn print(
+    events: impl Iterator<Item = Event>,
+    names: &[impl AsRef<str>],
+    input: &Input,
+    with_symbols: bool,
+    report: &Reporter,
+) -> Outcome<Option<Event>> {
     let (mut symbols, mut unmatched, mut stop) = (HashMap::new(), 0, None);
     // Most tokens are on the line of the one before, and formatting its number again would cost more than scanning.
     let mut numbered = (0, String::new());
@@ -77,7 +95,8 @@ fn print(events: impl Iterator<Item = Event>, names: &[impl AsRef<str>], input: 
                 Event::Unmatched { line, span, .. } => {
                     unmatched += 1;
                     if unmatched <= MAX_UNMATCHED_SHOWN {
-                        let message = format!("no rule matches {:?} on line {line}, so it is dropped", &input.text[span.clone()]);
+                        let message =
+                            format!("no rule matches {:?} on line {line}, so it is dropped", &input.text[span.clone()]);
                         report.diagnostic(Some(input), &Diagnostic::error(span, message));
                     }
                 }

@@ -3,6 +3,7 @@
 pub mod analyze;
 pub mod codegen;
 pub mod compile;
+pub mod fuzz;
 pub mod lex;
 pub mod parse;
 pub mod sim;
@@ -10,3 +11,4 @@ pub mod sim;
 mod analyser;
 mod options;
 mod simulate;
+mod solution;

@@ -29,15 +29,21 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
-    let spec = analyser::definition(args.spec.as_deref(), lab::SAN, args.generate.is_none().then_some(args.file.as_deref()))?;
-    let table = if args.spec.is_some() || args.stats { Cow::Owned(build(&spec, args.stats, report)?) } else { Cow::Borrowed(lab::table()) };
+    let spec =
+        analyser::definition(args.spec.as_deref(), lab::SAN, args.generate.is_none().then_some(args.file.as_deref()))?;
+    let table = if args.spec.is_some() || args.stats {
+        Cow::Owned(build(&spec, args.stats, report)?)
+    } else {
+        Cow::Borrowed(lab::table())
+    };
     if let Some(directory) = &args.generate {
         return analyser::write(directory, "parser.rs", &table.analyser_source(), &spec);
     }
 
     let input = Input::read(args.file.as_deref())?;
-    let tokens = ppjc_grammar::read_tokens(&table, &input.text)
-        .map_err(|error| report.reject(&input, Kind::Tokens, [Diagnostic::error(error.span.clone(), error.to_string())]))?;
+    let tokens = ppjc_grammar::read_tokens(&table, &input.text).map_err(|error| {
+        report.reject(&input, Kind::Tokens, [Diagnostic::error(error.span.clone(), error.to_string())])
+    })?;
     let mut errors = Vec::new();
     let tree = ppjc_grammar::parse(&table, &tokens, &mut errors);
     // With no tokens at all, `--stats` is a question about the grammar alone.
@@ -53,7 +59,8 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
 }
 
 pub fn read_san(spec: &Input, report: &Reporter) -> Outcome<Grammar> {
-    Grammar::from_san(&spec.text).map_err(|error| report.reject(spec, Kind::San, [Diagnostic::error(error.span, error.problem.to_string())]))
+    Grammar::from_san(&spec.text)
+        .map_err(|error| report.reject(spec, Kind::San, [Diagnostic::error(error.span, error.problem.to_string())]))
 }
 
 fn build(spec: &Input, stats: bool, report: &Reporter) -> Outcome<Table> {

@@ -36,7 +36,8 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let image = frisc_sim::assemble(&input.text, dialect, args.simulator.machine())
         .map_err(|errors| report.reject(&input, Kind::Assembly, errors.into_iter().map(diagnostic)))?;
     if image.bytes().is_empty() {
-        let error = Diagnostic::error(0..0, "the file holds no instructions").help("an instruction is indented; a word in column 1 is a label");
+        let error = Diagnostic::error(0..0, "the file holds no instructions")
+            .help("an instruction is indented; a word in column 1 is a label");
         return Err(report.reject(&input, Kind::Assembly, [error]));
     }
     simulate::run(&Subject::Written(&input), &image, &args.simulator, args.timeout, args.stats, report)

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use frisc_sim::{Cpu, FaultKind, Image, Machine};
+use frisc_sim::{Cpu, Image, Machine};
 use ppjc_backend_frisc::Assembly;
 use ppjc_frontend::Diagnostic;
 
@@ -11,9 +11,6 @@ use super::options::MachineName;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::report::Reporter;
-
-/// Cycles between two looks at the clock.
-const SLICE: u64 = 1 << 24;
 
 #[derive(clap::Args)]
 #[group(id = "simulator")]
@@ -38,24 +35,28 @@ pub enum Subject<'a> {
     Compiled { assembly: &'a Assembly, source: Option<&'a Input> },
 }
 
-pub fn run(subject: &Subject, image: &Image, args: &Args, timeout: Option<Duration>, stats: bool, report: &Reporter) -> Outcome {
+pub fn run(
+    subject: &Subject,
+    image: &Image,
+    args: &Args,
+    timeout: Option<Duration>,
+    stats: bool,
+    report: &Reporter,
+) -> Outcome {
     let mut cpu = Cpu::new(image);
-    let started = Instant::now();
-    let stop = loop {
-        let until = args.max_cycles.unwrap_or(u64::MAX).min(timeout.map_or(u64::MAX, |_| cpu.cycles() + SLICE));
-        match cpu.run(Some(until)) {
-            Ok(()) => break None,
-            Err(fault) if fault.kind != (FaultKind::CycleLimit { limit: until }) || Some(until) == args.max_cycles => break Some((fault.address, fault.kind.to_string())),
-            Err(fault) if timeout.is_some_and(|timeout| started.elapsed() > timeout) => break Some((fault.address, ppjc_ir::FaultKind::TimeLimit.to_string())),
-            Err(_) => {}
-        }
-    };
+    let stop = cpu.run_until(args.max_cycles, timeout.map(|timeout| Instant::now() + timeout)).err();
     let show = |address: u32, make: fn(std::ops::Range<usize>, String) -> Diagnostic, message: String| {
         let (input, line) = match *subject {
             Subject::Written(input) => (Some(input), image.placement_at(address).map(|placement| placement.line)),
             Subject::Compiled { assembly, source } => (source, assembly.line_at(address).map(|line| line.0)),
         };
-        let diagnostic = make(0..0, format!("{message}, at address {address:X}{}", line.map_or(String::new(), |line| format!(" on line {line}"))));
+        let diagnostic = make(
+            0..0,
+            format!(
+                "{message}, at address {address:X}{}",
+                line.map_or(String::new(), |line| format!(" on line {line}"))
+            ),
+        );
         match input {
             Some(input) => report.on_line(input, line, diagnostic),
             None => report.diagnostic(None, &diagnostic),
@@ -67,11 +68,18 @@ pub fn run(subject: &Subject, image: &Image, args: &Args, timeout: Option<Durati
     if stats {
         report.statistic("cycles", cpu.cycles());
         report.statistic("instructions", cpu.instructions());
-        report.statistic("bytes", if let Subject::Compiled { assembly, .. } = subject { assembly.bytes() as usize } else { image.bytes().len() });
+        report.statistic(
+            "bytes",
+            if let Subject::Compiled { assembly, .. } = subject {
+                assembly.bytes() as usize
+            } else {
+                image.bytes().len()
+            },
+        );
     }
     match (stop, subject) {
-        (Some((address, message)), _) => {
-            show(address, Diagnostic::error, message);
+        (Some(fault), _) => {
+            show(fault.address, Diagnostic::error, fault.kind.to_string());
             Err(Failure::Fault)
         }
         (None, Subject::Written(_)) => compile::finish(Ok(cpu.result()), None, report),

@@ -50,7 +50,8 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let create = |temporary: &Path| fs::File::create_new(temporary);
     // The temporary file's name would only confuse the message.
-    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create).map_err(|error| error.kind())?;
+    let mut file =
+        tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create).map_err(|error| error.kind())?;
     file.as_file_mut().write_all(contents)?;
     if let Some(metadata) = existing {
         fs::OpenOptions::new().append(true).open(&path)?; // a rename would ignore that the file is read-only

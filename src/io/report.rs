@@ -83,7 +83,8 @@ fn human(input: Option<&Input>, diagnostic: &Diagnostic) -> String {
     let mut group = Group::with_title(level.primary_title(&diagnostic.message));
     if let Some(input) = input {
         let primary = AnnotationKind::Primary.span(diagnostic.span.clone()).label(diagnostic.label.as_deref());
-        let related = diagnostic.related.iter().map(|(span, label)| AnnotationKind::Context.span(span.clone()).label(label));
+        let related =
+            diagnostic.related.iter().map(|(span, label)| AnnotationKind::Context.span(span.clone()).label(label));
         group = group.element(Snippet::source(&input.text).path(input.name()).annotation(primary).annotations(related));
     }
     group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
@@ -92,7 +93,8 @@ fn human(input: Option<&Input>, diagnostic: &Diagnostic) -> String {
 
 fn json(input: Option<&Input>, diagnostic: &Diagnostic) -> Value {
     let place = |span: &Range<usize>, label: Option<&String>| {
-        let [start, end] = [span.start, span.end].map(|offset| input.map(|input| line_and_column(&input.text, offset)).unzip());
+        let [start, end] =
+            [span.start, span.end].map(|offset| input.map(|input| line_and_column(&input.text, offset)).unzip());
         json!({ "file": input.map(Input::name), "line": start.0, "column": start.1, "end_line": end.0, "end_column": end.1, "label": label })
     };
     let severity = if diagnostic.severity == Severity::Warning { "warning" } else { "error" };

@@ -19,9 +19,14 @@ fn with_spec(command: &str, spec: &Path, input: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn lexer_and_parser_cases() {
-    for (command, spec, cases) in [("lex", "test.lan", cases("lexer", 33)), ("parse", "test.san", cases("parser", 28))] {
+    for (command, spec, cases) in [("lex", "test.lan", cases("lexer", 33)), ("parse", "test.san", cases("parser", 28))]
+    {
         for case in cases {
-            assert_eq!(with_spec(command, &case.join(spec), read(case.join("test.in"))), read(case.join("test.out")), "{case:?}");
+            assert_eq!(
+                with_spec(command, &case.join(spec), read(case.join("test.in"))),
+                read(case.join("test.out")),
+                "{case:?}"
+            );
         }
     }
 }
@@ -30,7 +35,8 @@ fn lexer_and_parser_cases() {
 fn semantic_cases() {
     let mut faulty = 0;
     for case in cases("semantics", 844) {
-        let (source, tree, verdict) = (std::fs::read(case.join("test.c")).unwrap(), read(case.join("test.in")), read(case.join("test.out")));
+        let (source, tree, verdict) =
+            (std::fs::read(case.join("test.c")).unwrap(), read(case.join("test.in")), read(case.join("test.out")));
         let tokens = ppjc("lab1", &source);
         let parsed = ppjc("lab2", &tokens.stdout);
         assert_eq!(parsed.stdout, tree, "{case:?}");
@@ -62,7 +68,8 @@ fn our_definitions_behave_as_the_courses() {
     // Every pair of characters, in code and inside each kind of literal and comment.
     let characters: Vec<char> = (' '..='~').chain(['\t', '\n']).collect();
     let pairs = characters.iter().flat_map(|a| characters.iter().map(move |b| format!("{a}{b}")));
-    let wrap = |pair| format!("{pair}\n\"\"*/ '{pair}' \"{pair}\" \"\\{pair}\", \"\" /*{pair}*/ 0{pair} //{pair}\n\"\"*/\n");
+    let wrap =
+        |pair| format!("{pair}\n\"\"*/ '{pair}' \"{pair}\" \"\\{pair}\", \"\" /*{pair}*/ 0{pair} //{pair}\n\"\"*/\n");
     let text: String = pairs.map(wrap).collect();
     assert_eq!(ppjc("lex", &text).ok(), with_spec("lex", &course.join("ppjC.lan"), &text));
 
@@ -72,7 +79,9 @@ fn our_definitions_behave_as_the_courses() {
     };
     assert_eq!(productions(ppjc_frontend::lab::SAN), productions(&read(course.join("ppjC.san"))));
 
-    let simple = Folder::new().with("g.san", read(course.join("parser/14simplePpjLang/test.san"))).run("parse --stats --spec g.san", "");
+    let simple = Folder::new()
+        .with("g.san", read(course.join("parser/14simplePpjLang/test.san")))
+        .run("parse --stats --spec g.san", "");
     assert!(simple.stderr.ends_with("states: 691\ntransitions: 5404\nconflicts: 1\n"), "{}", simple.stderr);
 }
 
@@ -88,7 +97,8 @@ fn the_assembler_matches_friscjs() {
     for row in recorded("assembler.tsv") {
         let hex = |dialect| {
             let image = assemble(&row[0], dialect, Machine::FriscJs);
-            image.map_or("rejected".to_owned(), |image| image.bytes().iter().map(|byte| format!("{byte:02X}")).collect())
+            image
+                .map_or("rejected".to_owned(), |image| image.bytes().iter().map(|byte| format!("{byte:02X}")).collect())
         };
         assert_eq!(hex(Dialect::Strict), row[1], "{:?}", row[0]);
         assert!(row[1] == "rejected" || hex(Dialect::Relaxed) == row[1], "{:?}", row[0]);
@@ -100,7 +110,8 @@ fn the_alu_matches_friscjs() {
     for row in recorded("alu.tsv") {
         let [op, a, b, sr, result, flags] = &row[..] else { panic!("{row:?}") };
         let dest = if op == "CMP" { "" } else { ", R2" };
-        let source = format!(" LOAD R0, (A)\n LOAD R1, (B)\n MOVE 0{sr}, SR\n {op} R0, R1{dest}\n HALT\nA DW 0{a}\nB DW 0{b}");
+        let source =
+            format!(" LOAD R0, (A)\n LOAD R1, (B)\n MOVE 0{sr}, SR\n {op} R0, R1{dest}\n HALT\nA DW 0{a}\nB DW 0{b}");
         let mut cpu = Cpu::new(&assemble(&source, Dialect::Strict, Machine::FriscJs).unwrap());
         cpu.run(None).unwrap();
         assert_eq!(format!("{:08X} {:X}", cpu.register(Reg::new(2)), cpu.sr()), format!("{result} {flags}"), "{row:?}");
@@ -111,7 +122,12 @@ fn the_alu_matches_friscjs() {
 fn programs_match_friscjs() {
     for row in recorded("programs.tsv") {
         let run = ppjc("sim --strict --stats -", &row[1]);
-        assert!(run.stderr.contains(&format!("cycles: {}\ninstructions: {}\n", row[4], row[3])), "{}: {}", row[0], run.stderr);
+        assert!(
+            run.stderr.contains(&format!("cycles: {}\ninstructions: {}\n", row[4], row[3])),
+            "{}: {}",
+            row[0],
+            run.stderr
+        );
         assert_eq!(run.ok().trim(), row[2], "{}", row[0]);
     }
 }

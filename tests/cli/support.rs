@@ -71,15 +71,29 @@ impl Folder {
         self.run_with(arguments.split_whitespace(), stdin)
     }
 
-    pub fn run_with(&self, arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>, stdin: impl AsRef<[u8]>) -> Run {
+    pub fn run_with(
+        &self,
+        arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
+        stdin: impl AsRef<[u8]>,
+    ) -> Run {
         run_in(self.0.path(), env!("CARGO_BIN_EXE_ppjc"), arguments, stdin.as_ref())
     }
 }
 
 /// The time limit only turns a hang into a failure.
-pub fn run_in(folder: &Path, program: impl AsRef<std::ffi::OsStr>, arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>, stdin: &[u8]) -> Run {
+pub fn run_in(
+    folder: &Path,
+    program: impl AsRef<std::ffi::OsStr>,
+    arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
+    stdin: &[u8],
+) -> Run {
     let mut command = assert_cmd::Command::new(program);
-    command.current_dir(folder).args(arguments).env_remove("CLICOLOR_FORCE").write_stdin(stdin).timeout(Duration::from_secs(600));
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .env_remove("CLICOLOR_FORCE")
+        .write_stdin(stdin)
+        .timeout(Duration::from_secs(600));
     let output = command.output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run { status: output.status.code().unwrap_or(-1), stdout, stderr }

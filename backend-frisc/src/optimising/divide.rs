@@ -28,7 +28,10 @@ pub fn expand_constant_divisions(function: &mut Function) {
     let mut planner = Planner::default();
     for &block in &cfg.order {
         function.rewrite(block, |cursor, value| {
-            let (&Op::Binary(op, x, _), Some(divisor)) = (&cursor.function[value], divisor_of(cursor.function, value)) else { return None };
+            let (&Op::Binary(op, x, _), Some(divisor)) = (&cursor.function[value], divisor_of(cursor.function, value))
+            else {
+                return None;
+            };
             let range = dividends.get(&value).copied().filter(|range| !range.is_empty())?;
             let before = cursor.function[block].code.len();
             let result = Expander { cursor, planner: &mut planner }.signed(op, x, range, divisor);
@@ -96,7 +99,9 @@ impl Expander<'_, '_> {
         }
         // The product is exact while the reciprocal's excess, times `x`, stays below one unit of the result.
         let reciprocals = (1..32).map(|shift| (shift, (1u64 << shift).div_ceil(d)));
-        let (shift, factor) = reciprocals.take_while(|&(_, factor)| factor * most < 1 << 32).find(|&(shift, factor)| (factor * d - (1 << shift)) * most < 1 << shift)?;
+        let (shift, factor) = reciprocals
+            .take_while(|&(_, factor)| factor * most < 1 << 32)
+            .find(|&(shift, factor)| (factor * d - (1 << shift)) * most < 1 << shift)?;
         let product = self.planner.multiply(self.cursor, x, factor);
         Some(self.cursor.with_constant(Arith::Shr, product, shift))
     }
@@ -114,7 +119,8 @@ impl Expander<'_, '_> {
             let term = self.cursor.with_constant(Arith::Shr, x, digit as i32);
             (sum, error) = (self.cursor.binary(Arith::Add, sum, term), error + 1);
         }
-        for known in std::iter::successors(Some(period), |known| Some(2 * known)).take_while(|&known| known < precision) {
+        for known in std::iter::successors(Some(period), |known| Some(2 * known)).take_while(|&known| known < precision)
+        {
             let repeat = self.cursor.with_constant(Arith::Shr, sum, known as i32);
             (sum, error) = (self.cursor.binary(Arith::Add, sum, repeat), error + (error >> known) + 2);
         }

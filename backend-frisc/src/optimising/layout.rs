@@ -55,7 +55,8 @@ fn skip_empty(blocks: &mut Blocks) {
 
 /// A copied branch needs a jump on its rarer edge, so it must have a clear favourite.
 fn is_worth_copying(block: &Block, odds: [f32; 2]) -> bool {
-    let is_plain = block.code.len() <= MAX_COPIED && block.code.iter().all(|entry| !matches!(entry.item, Item::Label(_)));
+    let is_plain =
+        block.code.len() <= MAX_COPIED && block.code.iter().all(|entry| !matches!(entry.item, Item::Label(_)));
     is_plain && (block.exit == Exit::Return || odds[0].max(odds[1]) > 0.7)
 }
 
@@ -71,7 +72,8 @@ fn arrange(blocks: &Blocks, odds: &SecondaryMap<BlockId, [f32; 2]>) -> Vec<Block
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_needed[id], true) {
             let block = &blocks[id];
-            let saving = block.frequency * if let Exit::Branch(..) = block.exit { odds[id][0].min(odds[id][1]) } else { 1.0 };
+            let saving =
+                block.frequency * if let Exit::Branch(..) = block.exit { odds[id][0].min(odds[id][1]) } else { 1.0 };
             // A jump to a bare return is a return, with the same condition.
             for &target in block.exit.targets().iter().filter(|&&target| !is_bare_return(&blocks[target])) {
                 pending.push(target);
@@ -104,7 +106,11 @@ fn write(blocks: &Blocks, order: &[BlockId], odds: &SecondaryMap<BlockId, [f32; 
     let mut is_target = SecondaryMap::<BlockId, bool>::new();
     let mut transfer = |cond, target| {
         is_target[target] = true;
-        if is_bare_return(&blocks[target]) { Instruction::Ret(cond, ReturnKind::Subroutine) } else { code::jump(cond, label(target)) }
+        if is_bare_return(&blocks[target]) {
+            Instruction::Ret(cond, ReturnKind::Subroutine)
+        } else {
+            code::jump(cond, label(target))
+        }
     };
     let exits: Vec<_> = (order.iter().enumerate())
         .map(|(index, &id)| {
@@ -112,10 +118,17 @@ fn write(blocks: &Blocks, order: &[BlockId], odds: &SecondaryMap<BlockId, [f32; 
             let (conditional, otherwise) = match blocks[id].exit {
                 Exit::Return => return [None, Some(code::RETURN)],
                 Exit::Jump(target) => (None, target),
-                Exit::Branch(cond, [yes, no]) if next == Some(no) || (next != Some(yes) && odds[id][0] >= odds[id][1]) => (Some((cond, yes)), no),
+                Exit::Branch(cond, [yes, no])
+                    if next == Some(no) || (next != Some(yes) && odds[id][0] >= odds[id][1]) =>
+                {
+                    (Some((cond, yes)), no)
+                }
                 Exit::Branch(cond, [yes, no]) => (cond.opposite().map(|opposite| (opposite, no)), yes),
             };
-            [conditional.map(|(cond, target)| transfer(cond, target)), (next != Some(otherwise)).then(|| transfer(Cond::Always, otherwise))]
+            [
+                conditional.map(|(cond, target)| transfer(cond, target)),
+                (next != Some(otherwise)).then(|| transfer(Cond::Always, otherwise)),
+            ]
         })
         .collect();
 

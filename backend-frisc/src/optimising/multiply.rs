@@ -57,12 +57,22 @@ impl Planner {
         if let Some(&step) = self.steps.get(&odd) {
             return step;
         }
-        let neighbours = [(odd - 1, Arith::Add), (odd + 1, Arith::Sub)].map(|(even, op)| (even >> even.trailing_zeros(), even.trailing_zeros(), op, false));
-        let factors = (2..odd.ilog2()).flat_map(|shift| [((1 << shift) + 1, shift, Arith::Add), ((1 << shift) - 1, shift, Arith::Sub)]);
-        let factors = factors.filter(|&(factor, ..)| odd.is_multiple_of(factor)).map(|(factor, shift, op)| (odd / factor, shift, op, true));
-        let candidates = neighbours.into_iter().chain(factors).filter(|&(_, shift, ..)| shift < 32).map(|(from, shift, op, with_itself)| {
-            Step { from, shift, op, with_itself, length: 1 + if from == 1 { 0 } else { self.step(from).length } }
-        });
+        let neighbours = [(odd - 1, Arith::Add), (odd + 1, Arith::Sub)]
+            .map(|(even, op)| (even >> even.trailing_zeros(), even.trailing_zeros(), op, false));
+        let factors = (2..odd.ilog2())
+            .flat_map(|shift| [((1 << shift) + 1, shift, Arith::Add), ((1 << shift) - 1, shift, Arith::Sub)]);
+        let factors = factors
+            .filter(|&(factor, ..)| odd.is_multiple_of(factor))
+            .map(|(factor, shift, op)| (odd / factor, shift, op, true));
+        let candidates = neighbours.into_iter().chain(factors).filter(|&(_, shift, ..)| shift < 32).map(
+            |(from, shift, op, with_itself)| Step {
+                from,
+                shift,
+                op,
+                with_itself,
+                length: 1 + if from == 1 { 0 } else { self.step(from).length },
+            },
+        );
         let best = candidates.min_by_key(|step| step.length).expect("an odd number has an even one below it");
         *self.steps.entry(odd).or_insert(best)
     }

@@ -11,7 +11,9 @@ use ppjc_ir::{Comparison, FunctionId, Line};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, RegSet, Role, Template, Use, Virtual, VirtualBlock, VirtualCode};
+use super::machine::{
+    ARGUMENT_REGISTERS, BlockId, Exit, RegSet, Role, Template, Use, Virtual, VirtualBlock, VirtualCode,
+};
 use crate::code::{self, Instr, Item, Label, Number, Trap, at, immediate};
 use crate::helpers::Helper;
 
@@ -26,7 +28,9 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
     let (function, order) = (&*function, loops.layout(function));
 
-    let argument_counts = function.instructions().map(|value| if let Op::Call(_, arguments) = &function[value] { arguments.len() } else { 0 });
+    let argument_counts = function
+        .instructions()
+        .map(|value| if let Op::Call(_, arguments) = &function[value] { arguments.len() } else { 0 });
     let mut frame_bytes = 4 * argument_counts.max().unwrap_or(0).saturating_sub(ARGUMENT_REGISTERS) as u32;
     let slots = function.slots.values().map(|&bytes| (frame_bytes as i32, frame_bytes += bytes).0).collect();
     let mut ids = SecondaryMap::new();
@@ -34,7 +38,19 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
 
     let (code, uses, divisions) = Default::default();
     let virtual_count = function.value_count();
-    let mut selector = Selector { function, changes, ranges, slots, ids, code, uses, divisions, virtual_count, labels: 0, line: function.line };
+    let mut selector = Selector {
+        function,
+        changes,
+        ranges,
+        slots,
+        ids,
+        code,
+        uses,
+        divisions,
+        virtual_count,
+        labels: 0,
+        line: function.line,
+    };
     let frequencies = frequencies(function, &cfg, &loops);
     let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block])).collect();
     remove_unused(&mut blocks);
@@ -79,8 +95,13 @@ fn remove_unused(blocks: &mut PrimaryMap<BlockId, VirtualBlock>) {
         block.arguments.iter().for_each(|&argument| is_read[argument] = true);
         block.code.reverse();
         block.code.retain(|template| {
-            let is_needed = !template.is_pure || template.uses.iter().any(|one| one.role == Role::Written && is_read[one.value]);
-            template.uses.iter().filter(|one| is_needed && one.role == Role::Read).for_each(|one| is_read[one.value] = true);
+            let is_needed =
+                !template.is_pure || template.uses.iter().any(|one| one.role == Role::Written && is_read[one.value]);
+            template
+                .uses
+                .iter()
+                .filter(|one| is_needed && one.role == Role::Read)
+                .for_each(|one| is_read[one.value] = true);
             is_needed
         });
         block.code.reverse();
@@ -128,7 +149,10 @@ impl Selector<'_> {
                 arguments.extend(edge.arguments.iter().map(|&argument| self.register(argument)));
                 Exit::Jump(self.ids[edge.target])
             }
-            Terminator::Branch(test, edges) => Exit::Branch(self.test(*test, self.ranges.end(block)), edges.each_ref().map(|edge| self.ids[edge.target])),
+            Terminator::Branch(test, edges) => Exit::Branch(
+                self.test(*test, self.ranges.end(block)),
+                edges.each_ref().map(|edge| self.ids[edge.target]),
+            ),
             Terminator::Return(result) => {
                 if let Some(result) = result.map(|result| self.register(result)) {
                     self.uses.push(Use { value: result, role: Role::Read, fixed: Some(Reg::RESULT) });
@@ -142,10 +166,16 @@ impl Selector<'_> {
 
     fn receive(&mut self, parameters: &[Virtual]) {
         let (in_registers, on_stack) = parameters.split_at(parameters.len().min(ARGUMENT_REGISTERS));
-        self.uses.extend(in_registers.iter().zip(Reg::all()).map(|(&value, reg)| Use { value, role: Role::Written, fixed: Some(reg) }));
+        self.uses.extend(in_registers.iter().zip(Reg::all()).map(|(&value, reg)| Use {
+            value,
+            role: Role::Written,
+            fixed: Some(reg),
+        }));
         self.emit([], false);
         for (&parameter, index) in on_stack.iter().zip(0..) {
-            self.define(parameter, |_, dest| Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Argument(index) }));
+            self.define(parameter, |_, dest| {
+                Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Argument(index) })
+            });
         }
     }
 
@@ -157,7 +187,15 @@ impl Selector<'_> {
             Op::Compare(test) => {
                 let (cond, done) = (self.test(test, self.ranges.position(value)), self.label());
                 let dest = self.name(result, Role::Written);
-                self.emit([code::constant(1, dest).into(), code::jump(cond, done).into(), code::constant(0, dest).into(), Item::Label(done)], false);
+                self.emit(
+                    [
+                        code::constant(1, dest).into(),
+                        code::jump(cond, done).into(),
+                        code::constant(0, dest).into(),
+                        Item::Label(done),
+                    ],
+                    false,
+                );
             }
             Op::Load(access) => {
                 let address = self.address(access.pointer);
@@ -168,7 +206,9 @@ impl Selector<'_> {
                 self.store(code::width(access.scalar), stored, address);
             }
             Op::Zero(slot) => self.zero(slot),
-            Op::CheckIndex(index, length) => self.check(index, Some(length), Item::Trap(Cond::Uge, Trap::IndexOutOfBounds)),
+            Op::CheckIndex(index, length) => {
+                self.check(index, Some(length), Item::Trap(Cond::Uge, Trap::IndexOutOfBounds))
+            }
             Op::CheckDivisor(divisor) => self.check(divisor, None, Item::Trap(Cond::Eq, Trap::DivisionByZero)),
             Op::Call(callee, ref arguments) => {
                 let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENT_REGISTERS));
@@ -193,12 +233,20 @@ impl Selector<'_> {
             Arith::Shl => AluOp::Shl,
             Arith::Shr => AluOp::Shr,
             Arith::Sar => AluOp::Ashr,
-            Arith::Mul => return self.call(Number::Helper(Helper::Multiply), &[a, b], &[(result, Reg::RESULT)], scratch(3)),
+            Arith::Mul => {
+                return self.call(Number::Helper(Helper::Multiply), &[a, b], &[(result, Reg::RESULT)], scratch(3));
+            }
             Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem => {
-                let helper = if matches!(op, Arith::Div | Arith::Rem) { Helper::Divide } else { Helper::DivideUnsigned };
+                let helper =
+                    if matches!(op, Arith::Div | Arith::Rem) { Helper::Divide } else { Helper::DivideUnsigned };
                 let both = self.divisions.get(&(helper, a, b)).copied().unwrap_or_else(|| {
                     let both = [self.temporary(), self.temporary()];
-                    self.call(Number::Helper(helper), &[a, b], &[(both[0], Reg::RESULT), (both[1], Reg::new(0))], scratch(1));
+                    self.call(
+                        Number::Helper(helper),
+                        &[a, b],
+                        &[(both[0], Reg::RESULT), (both[1], Reg::new(0))],
+                        scratch(1),
+                    );
                     *self.divisions.entry((helper, a, b)).or_insert(both)
                 });
                 let wanted = both[usize::from(matches!(op, Arith::Rem | Arith::UnsignedRem))];
@@ -211,7 +259,8 @@ impl Selector<'_> {
         match (alu, &self.function[a], self.function.as_constant(b)) {
             // Two shifts clear the top bits sooner than a wide mask can be loaded.
             (AluOp::And, _, Some(mask)) if !fits_immediate(mask) && mask > 0 && mask & mask.wrapping_add(1) == 0 => {
-                let (count, a, high) = (Source::Number(Number::Literal(mask.leading_zeros() as i32)), self.register(a), self.temporary());
+                let (count, a, high) =
+                    (Source::Number(Number::Literal(mask.leading_zeros() as i32)), self.register(a), self.temporary());
                 self.alu(AluOp::Shl, a, count, high);
                 self.alu(AluOp::Shr, high, count, result);
             }
@@ -224,7 +273,9 @@ impl Selector<'_> {
 
     /// Sets the flags, and gives the condition under which `test` holds.
     fn test(&mut self, mut test: Test, position: Position) -> Cond {
-        let is_safe = |value| !self.ranges.at(value, position).contains(i32::MIN) || matches!(self.function[value], Op::Address(_));
+        let is_safe = |value| {
+            !self.ranges.at(value, position).contains(i32::MIN) || matches!(self.function[value], Op::Address(_))
+        };
         let is_equality = matches!(test.comparison, Comparison::Eq | Comparison::Ne);
         if is_equality || is_safe(test.right) || is_safe(test.left) {
             test = if is_equality || is_safe(test.right) { test } else { test.swapped() };
@@ -235,23 +286,34 @@ impl Selector<'_> {
         }
         let (exchange, cond) = code::by_addition(test.comparison);
         test = if exchange { test.swapped() } else { test };
-        let (left, right, inverse, sum) = (self.register(test.left), self.register(test.right), self.temporary(), self.temporary());
+        let (left, right, inverse, sum) =
+            (self.register(test.left), self.register(test.right), self.temporary(), self.temporary());
         self.alu(AluOp::Xor, right, Source::Number(Number::Literal(-1)), inverse);
-        let add = Alu(AluOp::Add, self.name(left, Role::Read), self.operand(Source::Register(inverse)), self.name(sum, Role::Written));
+        let add = Alu(
+            AluOp::Add,
+            self.name(left, Role::Read),
+            self.operand(Source::Register(inverse)),
+            self.name(sum, Role::Written),
+        );
         self.emit([add.into()], false);
         cond
     }
 
     /// Compares `value` with `bound`, or else with 0, and traps.
     fn check(&mut self, value: Value, bound: Option<Value>, trap: Item) {
-        let (value, bound) = (self.register(value), bound.map_or(Source::Number(Number::Literal(0)), |bound| self.source(bound)));
+        let (value, bound) =
+            (self.register(value), bound.map_or(Source::Number(Number::Literal(0)), |bound| self.source(bound)));
         let compare = Cmp(self.name(value, Role::Read), self.operand(bound));
         self.emit([compare.into(), trap], false);
     }
 
     fn call(&mut self, target: Number, arguments: &[Value], results: &[(Virtual, Reg)], changes: RegSet) {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.register(argument)).collect();
-        self.uses.extend(arguments.into_iter().zip(Reg::all()).map(|(value, reg)| Use { value, role: Role::Read, fixed: Some(reg) }));
+        self.uses.extend(arguments.into_iter().zip(Reg::all()).map(|(value, reg)| Use {
+            value,
+            role: Role::Read,
+            fixed: Some(reg),
+        }));
         self.uses.extend(results.iter().map(|&(value, reg)| Use { value, role: Role::Written, fixed: Some(reg) }));
         self.emit([code::call(target).into()], false).changes = changes;
     }
@@ -261,7 +323,10 @@ impl Selector<'_> {
         let (zero, pointer) = (self.temporary(), self.temporary());
         if bytes <= MAX_UNROLLED_ZERO {
             self.define(zero, |_, dest| code::constant(0, dest));
-            (offset..).step_by(4).take(bytes as usize / 4).for_each(|offset| self.store(Width::Word, zero, (Base::Stack, Number::Literal(offset))));
+            (offset..)
+                .step_by(4)
+                .take(bytes as usize / 4)
+                .for_each(|offset| self.store(Width::Word, zero, (Base::Stack, Number::Literal(offset))));
         } else {
             let (registers, top) = ([zero, pointer].map(|value| self.name(value, Role::Written)), self.label());
             self.emit(code::zero_loop(Reg::SP, offset, bytes as i32, registers, top), false);
@@ -272,7 +337,8 @@ impl Selector<'_> {
     fn address(&mut self, pointer: Value) -> (Base, Number) {
         let function = self.function;
         // An offset stays well within an immediate, even with an address added to it.
-        let (rest, offset) = Some(function.split_offset(pointer)).filter(|part| part.1.unsigned_abs() < 1 << 16).unwrap_or((pointer, 0));
+        let (rest, offset) =
+            Some(function.split_offset(pointer)).filter(|part| part.1.unsigned_abs() < 1 << 16).unwrap_or((pointer, 0));
         let (region, index) = match function[rest] {
             Op::Address(region) => (region, None),
             Op::Binary(Arith::Add, a, b) if let Op::Address(region) = function[a] => (region, Some(b)),
@@ -280,8 +346,12 @@ impl Selector<'_> {
             _ => return (Base::Register(self.register(rest)), Number::Literal(offset)),
         };
         match (region, index.map(|index| self.register(index))) {
-            (Region::Variable(global) | Region::Array(global), None) if offset == 0 => (Base::None, Number::Global(global)),
-            (Region::Variable(global) | Region::Array(global), index) => (index.map_or(Base::None, Base::Register), Number::Within(global, offset)),
+            (Region::Variable(global) | Region::Array(global), None) if offset == 0 => {
+                (Base::None, Number::Global(global))
+            }
+            (Region::Variable(global) | Region::Array(global), index) => {
+                (index.map_or(Base::None, Base::Register), Number::Within(global, offset))
+            }
             (Region::Slot(slot), None) => (Base::Stack, Number::Literal(self.slots[slot] + offset)),
             (Region::Slot(slot), Some(index)) => {
                 let base = self.temporary();
@@ -313,7 +383,9 @@ impl Selector<'_> {
     fn copy(&mut self, value: Value, result: Virtual) {
         self.define(result, |this, dest| match this.function[value] {
             Op::Const(number) => code::constant(number, dest),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => Move(Operand::Imm(Number::Global(global)), dest),
+            Op::Address(Region::Variable(global) | Region::Array(global)) => {
+                Move(Operand::Imm(Number::Global(global)), dest)
+            }
             Op::Address(Region::Slot(slot)) => Alu(AluOp::Add, Reg::SP, immediate(this.slots[slot]), dest),
             _ => Move(this.operand(Source::Register(own(value))), dest),
         });
@@ -358,7 +430,13 @@ impl Selector<'_> {
 
     fn emit<const N: usize>(&mut self, items: [Item; N], is_pure: bool) -> &mut Template {
         let uses = std::mem::take(&mut self.uses);
-        self.code.push_mut(Template { items: items.into_iter().collect(), uses, changes: RegSet::default(), is_pure, line: self.line })
+        self.code.push_mut(Template {
+            items: items.into_iter().collect(),
+            uses,
+            changes: RegSet::default(),
+            is_pure,
+            line: self.line,
+        })
     }
 
     fn temporary(&mut self) -> Virtual {

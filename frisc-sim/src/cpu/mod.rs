@@ -5,6 +5,8 @@ mod execute;
 mod memory;
 mod predecode;
 
+use std::time::Instant;
+
 use alu::Flags;
 use memory::Memory;
 
@@ -34,6 +36,8 @@ pub enum FaultKind {
     TooManyStrayWrites,
     #[error("the limit of {limit} cycles was reached")]
     CycleLimit { limit: u64 },
+    #[error("the time limit was reached")]
+    TimeLimit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +87,21 @@ impl Cpu {
         }
         while self.step(max_cycles)? == Status::Running {}
         Ok(())
+    }
+
+    /// As [`Cpu::run`], but also stops soon after `deadline`.
+    pub fn run_until(&mut self, max_cycles: Option<u64>, deadline: Option<Instant>) -> Result<(), Fault> {
+        const SLICE: u64 = 1 << 22;
+        while let Some(deadline) = deadline
+            && max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit)
+        {
+            if self.execute::<false>(self.cycles() + SLICE)? == Status::Halted {
+                return Ok(());
+            } else if Instant::now() > deadline {
+                return Err(Fault { address: self.pc, kind: FaultKind::TimeLimit });
+            }
+        }
+        self.run(max_cycles)
     }
 
     /// Executes one instruction, unless it would end after cycle `max_cycles`.

@@ -63,7 +63,9 @@ fn unquote(text: &str, quote: char, span: Range<usize>) -> Literal<Vec<i32>> {
                     .into());
             }
             // Only a tree can hold this: the course's lexer reads `"\\""` as one string.
-            (b'"', None) if quote == '"' => return Err(Diagnostic::error(at..at + 1, "a `\"` inside a string needs a backslash").into()),
+            (b'"', None) if quote == '"' => {
+                return Err(Diagnostic::error(at..at + 1, "a `\"` inside a string needs a backslash").into());
+            }
             _ => byte,
         }));
     }

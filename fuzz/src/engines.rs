@@ -1,0 +1,130 @@
+//! Runs a program on each engine, to be compared with the interpreter.
+
+use std::fmt;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use frisc_sim::{Cpu, Machine};
+use ppjc_backend_cranelift as native;
+use ppjc_backend_frisc as frisc;
+use ppjc_grader::{End, Sandbox};
+use ppjc_ir::{Fault, Module, OptLevel};
+
+use crate::reference::Reference;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// The IR printed, parsed back and interpreted.
+    IrText,
+    /// On both machines.
+    Frisc(OptLevel),
+    Jit(OptLevel),
+    Gcc,
+}
+
+impl Engine {
+    /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
+    pub const ALL: [Engine; 8] = [
+        Engine::IrText,
+        Engine::Frisc(OptLevel::O0),
+        Engine::Frisc(OptLevel::O1),
+        Engine::Frisc(OptLevel::O2),
+        Engine::Jit(OptLevel::O0),
+        Engine::Jit(OptLevel::O1),
+        Engine::Jit(OptLevel::O2),
+        Engine::Gcc,
+    ];
+
+    /// How the engine differs from the reference, if it does. A panic is a difference.
+    pub fn disagreement(self, source: &str, reference: &Reference, checked: bool) -> io::Result<Option<String>> {
+        let show =
+            |result: Result<i32, Fault>| result.map_or_else(|fault| format!("`{fault}`"), |value| value.to_string());
+        let expected = show(reference.run.result);
+        let results = catch_unwind(AssertUnwindSafe(|| match self {
+            Engine::IrText => Ok(vec![reparse(&reference.module).map_or(expected.clone(), str::to_owned)]),
+            Engine::Frisc(level) => Ok(simulate(reference, level, checked)
+                .into_iter()
+                .map(|result| result.map_or_else(|error| error, show))
+                .collect()),
+            Engine::Jit(level) => Ok(vec![jit(reference, level).map_or_else(|error| error.to_string(), show)]),
+            Engine::Gcc => gcc(source).map(|output| vec![output]),
+        }));
+        let results = results.unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Ok(vec![format!("a panic: {}", message.and_then(|message| message.lines().next()).unwrap_or_default())])
+        })?;
+        let wrong = results.iter().position(|result| *result != expected);
+        Ok(wrong.map(|index| {
+            format!(
+                "{self}{} gives {}, and --interpret gives {expected}",
+                ["", " --machine classic"][index],
+                results[index]
+            )
+        }))
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Engine::IrText => write!(f, "--emit ir"),
+            Engine::Frisc(level) => write!(f, "--run -{level:?}"),
+            Engine::Jit(level) => write!(f, "--jit -{level:?}"),
+            Engine::Gcc => write!(f, "gcc"),
+        }
+    }
+}
+
+fn reparse(module: &Module) -> Option<&'static str> {
+    (module.to_string().parse().as_ref() != Ok(module)).then_some("text that does not read back as the same module")
+}
+
+fn simulate(reference: &Reference, level: OptLevel, checked: bool) -> Vec<Result<Result<i32, Fault>, String>> {
+    let mut options = frisc::Options::default();
+    (options.level, options.checked) = (level, checked);
+    let assembly = match frisc::compile(&reference.module, &Default::default(), &options) {
+        Ok(assembly) => assembly,
+        Err(error) => return vec![Err(error.to_string())],
+    };
+    let run = |machine| {
+        let mut cpu = Cpu::new(&assembly.image(machine));
+        cpu.run(Some(max_cycles(reference))).map(|()| assembly.result(&cpu)).map_err(|fault| format!("`{fault}`"))
+    };
+    vec![run(Machine::FriscJs), run(Machine::Classic)]
+}
+
+/// More than any of our code takes, by far.
+fn max_cycles(reference: &Reference) -> u64 {
+    1_000_000 + 1_000 * reference.run.steps
+}
+
+fn jit(reference: &Reference, level: OptLevel) -> Result<Result<i32, Fault>, native::Error> {
+    // A time limit makes a wrong loop end, but it also changes the code. So some programs go without.
+    let mut options = native::Options::default();
+    (options.level, options.time_limit) =
+        (level, (reference.run.steps % 4 != 0 || level == OptLevel::O0).then_some(Duration::from_secs(5)));
+    native::run(&reference.module, &options).map(|run| run.result)
+}
+
+pub fn has_gcc() -> bool {
+    std::process::Command::new("gcc").arg("--version").output().is_ok_and(|output| output.status.success())
+}
+
+/// What the program prints when gcc has compiled it as C.
+fn gcc(source: &str) -> io::Result<String> {
+    let printing = format!(
+        "#define main ppjc_main\n{source}#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\", ppjc_main()); }}\n"
+    );
+    let mut sandbox = Sandbox::default();
+    sandbox.timeout = Duration::from_secs(60);
+    let finished = sandbox.scratch()?.run(
+        "gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program - && ./program",
+        "",
+        &printing,
+    )?;
+    Ok(match finished.end {
+        End::Exited(status) if status.success() => finished.stdout,
+        end => format!("{end:?} {}", finished.stderr.lines().find(|line| line.contains("error")).unwrap_or_default()),
+    })
+}

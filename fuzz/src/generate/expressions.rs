@@ -1,0 +1,259 @@
+//! Expressions with operators.
+
+use ppjc_ir::Scalar;
+use ppjc_ir::ssa::{Arith, Range};
+
+use super::operands::{Expr, Level};
+use super::{BUDGET, Effects, Function, Generator, SHARED, Variable};
+use crate::Feature;
+
+const TRUTH: Range = Range { low: 0, high: 1 };
+
+impl Generator<'_> {
+    /// Starts a new full expression, in C's sense.
+    pub(super) fn sequence_point(&mut self) -> &mut Self {
+        self.effects = Effects::default();
+        self
+    }
+
+    pub(super) fn expression(&mut self, depth: u32) -> Expr {
+        let Some(depth) = depth.checked_sub(1) else { return self.leaf() };
+        let attempt = match self.below(24) {
+            0..9 => Some(self.arithmetic(depth)),
+            9..12 => Some(self.condition(depth)),
+            12..14 => Some(self.unary(depth)),
+            14..17 => self.element(depth),
+            17..19 => self.call(depth, true),
+            19 => self.assignment(depth),
+            20 => self.step(depth),
+            21 if self.has(Feature::Comma) => {
+                let (left, right) = (self.effect(depth), self.expression(depth));
+                Some(Expr { is_char: right.is_char, ..left.infix(",", Level::Comma, &right, right.range) })
+            }
+            _ => None,
+        };
+        attempt.unwrap_or_else(|| self.leaf())
+    }
+
+    /// An expression that is there for what it changes. It may have no value.
+    pub(super) fn effect(&mut self, depth: u32) -> Expr {
+        let attempt = match self.below(8) {
+            0 => self.step(depth),
+            1 | 2 => self.call(depth, false),
+            _ => None,
+        };
+        attempt.or_else(|| self.assignment(depth)).unwrap_or_else(|| self.expression(depth))
+    }
+
+    pub(super) fn condition(&mut self, depth: u32) -> Expr {
+        match self.below(8) {
+            0 | 1 if self.has(Feature::Logic) && depth > 0 => {
+                let (sign, level) = self.pick(&[("&&", Level::And), ("||", Level::Or)]);
+                self.condition(depth - 1).infix(sign, level, &self.condition(depth - 1), TRUTH)
+            }
+            2 if self.has(Feature::Logic) && depth > 0 => {
+                Expr::int(format!("!{}", self.condition(depth - 1).at(Level::Prefix)), Level::Prefix, TRUTH)
+            }
+            3 => self.expression(depth),
+            _ => {
+                let sign = self.pick(&["<", "<=", ">", ">=", "==", "!="]);
+                let level = if sign.starts_with(['<', '>']) { Level::Relation } else { Level::Equality };
+                let left = self.expression(depth);
+                // Comparing with a bound of the range is where an analysis of ranges can be off by one.
+                let bound = self.pick(&[left.range.low, left.range.high, 0]).max((-i32::MAX).into()) as i32;
+                let right = if self.one_in(4) { Expr::number(bound) } else { self.expression(depth / 2) };
+                left.infix(sign, level, &right, TRUTH)
+            }
+        }
+    }
+
+    fn arithmetic(&mut self, depth: u32) -> Expr {
+        use Arith::*;
+        let needs = [
+            (Mul, Feature::Mul),
+            (Mul, Feature::Mul),
+            (Div, Feature::Div),
+            (Rem, Feature::Mod),
+            (Or, Feature::Bitwise),
+            (Xor, Feature::Bitwise),
+        ];
+        let ops: Vec<_> = needs
+            .into_iter()
+            .filter(|entry| self.has(entry.1))
+            .map(|entry| entry.0)
+            .chain([Add, Add, Sub, Sub, And])
+            .collect();
+        let op = self.pick(&ops);
+        let (left, right) =
+            (self.expression(depth), if self.one_in(3) { self.literal() } else { self.expression(depth) });
+        self.combine(op, left, right)
+    }
+
+    /// `left op right`, made safe for the profile.
+    pub(super) fn combine(&mut self, op: Arith, mut left: Expr, mut right: Expr) -> Expr {
+        if op.divides() {
+            if self.is_portable() || self.one_in(4) {
+                left = left.up_to(self.pick(&[255, 65535, i32::MAX as u32]));
+            }
+            if self.is_portable() && right.range.low <= 0 {
+                right = right.up_to(self.pick(&[7, 1023])).arithmetic(Arith::Add, &Expr::number(1));
+            } else if right.range.contains(0) && !self.risks_fault() {
+                right = match self.below(3) {
+                    0 if self.has(Feature::Bitwise) => right.arithmetic(Arith::Or, &Expr::number(1)),
+                    1 => right.up_to(3).arithmetic(Arith::Sub, &Expr::number(4)),
+                    _ => right.up_to(self.pick(&[7, 65535])).arithmetic(Arith::Add, &Expr::number(1)),
+                };
+            }
+        }
+        let result = left.arithmetic(op, &right);
+        if self.is_portable() && result.range.contains(i32::MIN) {
+            left.up_to(32767).arithmetic(op, &right.up_to(32767))
+        } else {
+            result
+        }
+    }
+
+    fn unary(&mut self, depth: u32) -> Expr {
+        let operand = self.expression(depth);
+        let Range { low, high } = operand.range;
+        let (sign, range) = match self.below(6) {
+            0 => ("+", operand.range),
+            1 if self.has(Feature::Bitwise) && (!self.is_portable() || high < i32::MAX.into()) => {
+                ("~", Range::new(!high, !low))
+            }
+            2 if self.has(Feature::Casts) && self.has(Feature::Chars) => {
+                return self.convert(Expr { is_char: false, ..operand }, Scalar::Char);
+            }
+            3 if self.has(Feature::Casts) => ("(int)", operand.range),
+            _ => ("-", Range::new(-high, -low)),
+        };
+        Expr::int(format!("{sign} {}", operand.at(Level::Prefix)), Level::Prefix, range)
+    }
+
+    fn element(&mut self, depth: u32) -> Option<Expr> {
+        if self.maybe(Feature::Strings, 12) {
+            let text = format!("{}[{}]", self.string(3), self.index(4, depth).text);
+            return Some(Expr { text, level: Level::Postfix, range: Range::new(0, 255), is_char: true });
+        }
+        let array = self.variable(|this, _, variable| variable.length.is_some() && this.may_read(SHARED))?;
+        Some(self.place(array, depth))
+    }
+
+    /// Makes the expression that `change` builds around a variable or an element that may be written.
+    fn changing(
+        &mut self,
+        depth: u32,
+        suits: fn(&Self, &Variable) -> bool,
+        change: impl FnOnce(&mut Self, Expr) -> Expr,
+    ) -> Option<Expr> {
+        let index = self.variable(|this, index, variable| {
+            variable.is_writable
+                && !(variable.is_shared && this.is_in_pure_function())
+                && this.may_write(this.effect_bit(index))
+                && suits(this, variable)
+        })?;
+        // Noted as read first, the target may be read by its own operands but not written.
+        let target = self.place(index, depth.min(1));
+        let result = change(self, target);
+        self.effects.writes |= self.effect_bit(index);
+        Some(result)
+    }
+
+    fn assignment(&mut self, depth: u32) -> Option<Expr> {
+        self.changing(
+            depth,
+            |_, _| true,
+            |this, target| {
+                let mut value = this.expression(depth);
+                if !target.text.contains('[') && this.one_in(3) {
+                    let op = this.pick(&[Arith::Add, Arith::Sub]);
+                    value = this.combine(op, target.clone(), value);
+                }
+                let value = this.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
+                Expr {
+                    text: format!("{} = {}", target.text, value.at(Level::Assignment)),
+                    level: Level::Assignment,
+                    range: value.range,
+                    ..target
+                }
+            },
+        )
+    }
+
+    fn step(&mut self, depth: u32) -> Option<Expr> {
+        let suits = |this: &Self, variable: &Variable| {
+            this.has(Feature::Increments) && (variable.scalar == Scalar::Int || !this.is_portable())
+        };
+        self.changing(depth, suits, |this, target| match (this.pick(&["++", "--"]), this.one_in(2)) {
+            (sign, true) => Expr::int(format!("{sign}{}", target.text), Level::Prefix, target.range),
+            (sign, false) => Expr::int(format!("{}{sign}", target.text), Level::Postfix, target.range),
+        })
+    }
+
+    fn call(&mut self, depth: u32, needs_value: bool) -> Option<Expr> {
+        let suits = |function: &&Function| {
+            (function.result.is_some() || !needs_value)
+                && self.cost + self.repeats * function.cost <= BUDGET
+                && if function.is_pure {
+                    self.may_read(SHARED)
+                } else {
+                    !self.is_in_pure_function() && self.may_write(SHARED)
+                }
+        };
+        let callable: Vec<Function> = self.functions[..self.current].iter().filter(suits).cloned().collect();
+        let callee = (!callable.is_empty()).then(|| self.pick(&callable))?;
+        self.cost += self.repeats * callee.cost;
+        self.call_of(&callee, None, depth)
+    }
+
+    /// `remaining` is the depth to pass to a recursive function, if it is not to be chosen freely.
+    pub(super) fn call_of(&mut self, callee: &Function, remaining: Option<&str>, depth: u32) -> Option<Expr> {
+        if !self.may_read(SHARED) {
+            return None;
+        }
+        self.effects.reads |= SHARED;
+        let depth = if callee.parameters.len() > 4 { 0 } else { depth };
+        let mut arguments = Vec::new();
+        for parameter in &callee.parameters {
+            arguments.push(match (parameter.length, remaining) {
+                (Some(length), _) => self.array_argument(parameter, length, callee.is_pure)?,
+                (None, Some(remaining)) if arguments.is_empty() => remaining.to_owned(),
+                (None, _) if arguments.is_empty() && callee.recurses_into.is_some() => {
+                    self.expression(depth).up_to(3).at(Level::Assignment)
+                }
+                (None, _) => self.storable(parameter.scalar, depth).at(Level::Assignment),
+            });
+        }
+        self.effects.writes |= if callee.is_pure { 0 } else { SHARED };
+        let name = match self.below(40) {
+            0 if !self.is_portable() => format!("({})", callee.name),
+            1 if !self.is_portable() && self.has(Feature::Comma) => {
+                format!("({}, {})", self.effect(0).text, callee.name)
+            }
+            _ => callee.name.clone(),
+        };
+        let scalar = callee.result.unwrap_or(Scalar::Int);
+        Some(Expr {
+            text: format!("{name}({})", arguments.join(", ")),
+            level: Level::Postfix,
+            range: self.holds(scalar),
+            is_char: scalar == Scalar::Char,
+        })
+    }
+
+    fn array_argument(&mut self, parameter: &Variable, length: u32, is_callee_pure: bool) -> Option<String> {
+        if parameter.is_const && parameter.scalar == Scalar::Char && self.maybe(Feature::Strings, 3) {
+            return Some(self.string(length));
+        }
+        let index = self.variable(|this, _, array| {
+            let may_change = !array.is_const && (is_callee_pure || !array.is_shared || !this.is_in_pure_function());
+            array.length >= Some(length) && array.scalar == parameter.scalar && (parameter.is_const || may_change)
+        })?;
+        let name = self.variables[index].name.clone();
+        Some(if self.dares(30) && self.has(Feature::Comma) {
+            format!("({}, {name})", self.effect(0).text)
+        } else {
+            name
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! Generates programs that are valid and that end, by construction rather than by trial.
+//!
+//! - Every expression carries the range of its value, so an operand that could overflow, divide by zero or leave an
+//!   array is masked first, unless the profile wants just that.
+//! - Every loop has a counter that its body cannot change, and every recursion a depth that falls.
+//! - Every function keeps a checksum `s`. A variable is folded into it when its scope ends, and the globals at the end
+//!   of `main`, so no store can go unseen.
+
+mod declarations;
+mod expressions;
+mod functions;
+mod loops;
+mod operands;
+mod statements;
+mod violations;
+
+use ppjc_ir::Scalar;
+use ppjc_ir::ssa::Range;
+use proptest::prelude::RngExt;
+use proptest::test_runner::TestRng;
+
+use crate::{Feature, Profile};
+
+/// The bound on what `portable` programs store in an `int`. A variable may drift to twice this by `++`.
+const STORED: i64 = 1 << 20;
+/// Roughly how many statements one call of a function may execute.
+const BUDGET: u32 = 1_500;
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    scalar: Scalar,
+    /// For an array parameter, the least length that it is given.
+    length: Option<u32>,
+    is_const: bool,
+    /// Neither `const` nor a counter.
+    is_writable: bool,
+    /// A callee or a caller can see it too.
+    is_shared: bool,
+    /// False inside its own initializer, where it only hides others.
+    is_ready: bool,
+    range: Range,
+}
+
+#[derive(Clone)]
+struct Function {
+    name: String,
+    result: Option<Scalar>,
+    /// A recursive function's first is its depth.
+    parameters: Vec<Variable>,
+    /// It changes nothing that its caller can see.
+    is_pure: bool,
+    /// The function that it calls with a smaller depth, which may be itself.
+    recurses_into: Option<usize>,
+    cost: u32,
+}
+
+/// What the present full expression reads and writes, as a bit for each variable and one for all that is shared.
+/// C leaves it undefined to do both to one object, so `portable` programs do not.
+#[derive(Clone, Copy, Default)]
+struct Effects {
+    reads: u64,
+    writes: u64,
+}
+
+const SHARED: u64 = 1;
+
+struct Generator<'a> {
+    rng: &'a mut TestRng,
+    profile: Profile,
+    without: &'a [Feature],
+    /// From 1 to 4: scales the numbers of functions, variables and statements.
+    size: u32,
+    text: String,
+    /// All in scope, outermost first.
+    variables: Vec<Variable>,
+    names: u32,
+    functions: Vec<Function>,
+    /// The function being written. It may call those before it.
+    current: usize,
+    loop_depth: u32,
+    /// How often the present statement may run in one call, and the cost of the call so far.
+    repeats: u32,
+    cost: u32,
+    effects: Effects,
+    /// A broken rule that has yet to find its place.
+    violation: Option<violations::Violation>,
+}
+
+pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature]) -> String {
+    let size = [1, 1, 2, 2, 3, 4][rng.random_range(0..6)];
+    let (text, variables, functions, effects) = Default::default();
+    let mut generator = Generator {
+        rng,
+        profile,
+        without,
+        size,
+        text,
+        variables,
+        names: 0,
+        functions,
+        current: 0,
+        loop_depth: 0,
+        repeats: 1,
+        cost: 0,
+        effects,
+        violation: None,
+    };
+    if profile == Profile::Rules && !generator.one_in(5) {
+        generator.violation = Some(generator.choose_violation());
+    }
+    generator.translation_unit();
+    crate::shrink::format(&generator.text)
+}
+
+impl Generator<'_> {
+    fn is_portable(&self) -> bool {
+        matches!(self.profile, Profile::Portable | Profile::Rules)
+    }
+
+    fn has(&self, feature: Feature) -> bool {
+        !self.without.contains(&feature) && feature.needs().iter().all(|&needed| self.has(needed))
+    }
+
+    /// Whether to use `feature` this time.
+    fn maybe(&mut self, feature: Feature, one_in: u32) -> bool {
+        self.has(feature) && self.one_in(one_in)
+    }
+
+    /// Whether to do something that only ppjc defines.
+    fn dares(&mut self, one_in: u32) -> bool {
+        !self.is_portable() && self.one_in(one_in)
+    }
+
+    /// Whether to leave out a guard against a fault.
+    fn risks_fault(&mut self) -> bool {
+        self.profile == Profile::Faults && self.one_in(10)
+    }
+
+    fn one_in(&mut self, n: u32) -> bool {
+        self.below(n) == 0
+    }
+
+    fn below(&mut self, n: u32) -> u32 {
+        self.rng.random_range(0..n)
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len() as u32) as usize].clone()
+    }
+
+    /// Line breaks and indentation are left to the formatter.
+    fn emit(&mut self, text: impl AsRef<str>) {
+        self.text.extend([text.as_ref(), " "]);
+    }
+
+    fn scalar(&mut self) -> Scalar {
+        if self.maybe(Feature::Chars, 4) { Scalar::Char } else { Scalar::Int }
+    }
+
+    /// All that a variable of this type may hold.
+    fn holds(&self, scalar: Scalar) -> Range {
+        match scalar {
+            Scalar::Char => Range::new(0, 255),
+            Scalar::Int if self.is_portable() => Range::new(-2 * STORED, 2 * STORED),
+            Scalar::Int => Range::FULL,
+        }
+    }
+
+    /// A variable in scope that `suits`, by index. Recent ones are likelier, so that values are reused.
+    fn variable(&mut self, suits: impl Fn(&Self, usize, &Variable) -> bool) -> Option<usize> {
+        let is_visible =
+            |index: usize| self.variables[index + 1..].iter().all(|later| later.name != self.variables[index].name);
+        let suitable = |&index: &usize| {
+            self.variables[index].is_ready && suits(self, index, &self.variables[index]) && is_visible(index)
+        };
+        let found: Vec<usize> = (0..self.variables.len()).filter(suitable).collect();
+        (!found.is_empty()).then(|| self.pick(&found).max(self.pick(&found)))
+    }
+
+    fn effect_bit(&self, index: usize) -> u64 {
+        let variable = &self.variables[index];
+        if variable.is_shared || variable.length.is_some() { SHARED } else { 2 << (index % 63) }
+    }
+
+    fn may_read(&self, bit: u64) -> bool {
+        !self.is_portable() || self.effects.writes & bit == 0
+    }
+
+    fn may_write(&self, bit: u64) -> bool {
+        !self.is_portable() || (self.effects.reads | self.effects.writes) & bit == 0
+    }
+
+    fn is_in_main(&self) -> bool {
+        self.current + 1 == self.functions.len()
+    }
+
+    fn is_in_pure_function(&self) -> bool {
+        self.functions[self.current].is_pure
+    }
+}

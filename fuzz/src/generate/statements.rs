@@ -1,0 +1,105 @@
+//! Statements other than loops.
+
+use super::declarations::Storage;
+use super::operands::Level;
+use super::{Generator, Variable};
+use crate::Feature;
+
+impl Generator<'_> {
+    /// `depth` bounds how far statements nest below these.
+    pub(super) fn statements(&mut self, count: u32, depth: u32) {
+        (0..count).for_each(|_| self.statement(depth));
+    }
+
+    fn statement(&mut self, depth: u32) {
+        self.cost += self.repeats;
+        self.maybe_violate_here();
+        match self.below(if depth == 0 { 10 } else { 20 }) {
+            0 if self.one_in(8) => self.emit(";"),
+            1 | 2 if self.loop_depth > 0 => {
+                let (condition, keyword) = (self.sequence_point().condition(1), self.pick(&["break", "continue"]));
+                self.emit(format!("if ({}) {keyword};", condition.text));
+            }
+            3 => {
+                let value = self.sequence_point().storable(ppjc_ir::Scalar::Int, 3);
+                self.fold("s", &value.at(Level::Product));
+            }
+            10..13 => self.branch(depth - 1),
+            13 => self.block(depth - 1, ""),
+            14 if !self.is_in_main() => {
+                let condition = self.sequence_point().condition(1);
+                self.emit(format!("if ({}) {{", condition.text));
+                self.return_checksum();
+                self.emit("}");
+            }
+            15 => self.guarded_element(),
+            16.. if self.has(Feature::Loops) && self.loop_depth < 3 => self.repetition(depth - 1),
+            _ => self.expression_statement(),
+        }
+    }
+
+    fn expression_statement(&mut self) {
+        let depth = 1 + self.below(3);
+        let effect = self.sequence_point().effect(depth);
+        self.emit(effect.text + ";");
+    }
+
+    /// A block whose statements start with `opening`.
+    pub(super) fn block(&mut self, depth: u32, opening: &str) {
+        let scope = self.variables.len();
+        self.emit("{");
+        if self.one_in(3) {
+            self.declaration(Storage::Local, scope);
+        }
+        self.emit(opening);
+        let count = 1 + self.below(self.size.min(3));
+        self.statements(count, depth);
+        self.leave_scope(scope);
+        self.emit("}");
+    }
+
+    fn branch(&mut self, depth: u32) {
+        loop {
+            let condition = self.sequence_point().condition(2);
+            self.emit(format!("if ({})", condition.text));
+            self.arm(depth);
+            if self.one_in(2) {
+                return;
+            }
+            self.emit("else");
+            if !self.one_in(3) {
+                return self.arm(depth);
+            }
+        }
+    }
+
+    fn arm(&mut self, depth: u32) {
+        match self.below(8) {
+            0..4 => self.expression_statement(),
+            // Without braces, an `else` that follows belongs to this `if`.
+            4 if depth > 0 => {
+                let condition = self.sequence_point().condition(0);
+                self.emit(format!("if ({})", condition.text));
+                self.expression_statement();
+            }
+            _ => self.block(depth, ""),
+        }
+    }
+
+    /// An index that only a test keeps in bounds, so that its check can go.
+    fn guarded_element(&mut self) {
+        let array = self.variable(|_, _, variable| variable.length.is_some());
+        let index = self.variable(|_, _, variable| variable.length.is_none());
+        let (Some(array), Some(index)) = (array, index) else { return self.expression_statement() };
+        let (Variable { name: array, length, .. }, index) =
+            (self.variables[array].clone(), self.variables[index].name.clone());
+        let (low, high) =
+            (-i64::from(self.risks_fault()), i64::from(length.unwrap_or(1)) - i64::from(!self.risks_fault()));
+        let above =
+            self.pick(&[format!("{index} >= {low}"), format!("{index} > {}", low - 1), format!("{low} <= {index}")]);
+        let below =
+            self.pick(&[format!("{index} <= {high}"), format!("{index} < {}", high + 1), format!("{high} >= {index}")]);
+        self.emit(format!("if ({above}) if ({below})"));
+        self.fold("s", &format!("{array}[{index}]"));
+    }
+}

@@ -1,0 +1,119 @@
+//! Tests one program, and shrinks it if it shows a flaw.
+
+use std::io;
+use std::mem::{Discriminant, discriminant};
+use std::time::{Duration, Instant};
+
+use ppjc_grader::{Flaw, Solution};
+use proptest::strategy::ValueTree;
+
+use crate::engines::Engine;
+use crate::reference::{Reference, is_fair, test_case};
+use crate::{Profile, Programs};
+
+/// After this, shrinking settles for what it has.
+const SHRINKING_TIME: Duration = Duration::from_secs(90);
+/// A student's multiplication may add in a loop, and that takes long on large numbers without being wrong.
+const MAX_STUDENT_CYCLES: u64 = 2_000_000_000;
+
+/// What is being tested.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Judge {
+    /// ppjc's own engines, and gcc on portable programs.
+    Engines { with_gcc: bool },
+    /// Someone's lab 3 under `Profile::Rules`, and otherwise their lab 4.
+    Solution(Solution),
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    Agreed,
+    /// The generator made a program that is no fair test.
+    Discarded,
+    Failed(Finding),
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    pub seed: u64,
+    /// Shrunk.
+    pub source: String,
+    pub description: String,
+}
+
+/// What a smaller program must also show, so that shrinking stays with one flaw.
+#[derive(Clone, Copy, PartialEq)]
+enum Symptom {
+    Engine(Engine),
+    Solution(Discriminant<Flaw>),
+}
+
+pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<Verdict> {
+    let mut tree = programs.with_seed(seed);
+    let mut source = tree.current();
+    let Some((symptom, mut description)) = judge.examine(&source, programs.profile, None)? else {
+        return Ok(if is_fair(&source, programs.profile) { Verdict::Agreed } else { Verdict::Discarded });
+    };
+
+    // Every step of shrinking a hang waits for the time limit, so that is cut down to what small programs need.
+    let mut impatient = judge.clone();
+    if let Judge::Solution(solution) = &mut impatient {
+        solution.sandbox.timeout = patience(judge, programs.profile, solution.sandbox.timeout)?;
+    }
+    let started = Instant::now();
+    let mut has_proposal = tree.simplify();
+    while has_proposal && started.elapsed() < SHRINKING_TIME {
+        has_proposal = match impatient.examine(&tree.current(), programs.profile, Some(symptom))? {
+            Some((_, still)) => {
+                (source, description) = (tree.current(), still);
+                tree.simplify()
+            }
+            None => tree.complicate(),
+        };
+    }
+    Ok(Verdict::Failed(Finding { seed, source, description }))
+}
+
+/// A few times what the solution takes for the least program.
+fn patience(judge: &Judge, profile: Profile, timeout: Duration) -> io::Result<Duration> {
+    let started = Instant::now();
+    judge.examine("int main(void) { return 0; }", profile, None)?;
+    Ok((8 * started.elapsed()).max(Duration::from_millis(500)).min(timeout))
+}
+
+/// What is wrong with what `judge` makes of `source`. `None` also if the program is no fair test.
+pub fn find_flaw(source: &str, profile: Profile, judge: &Judge) -> io::Result<Option<String>> {
+    Ok(judge.examine(source, profile, None)?.map(|(_, description)| description))
+}
+
+impl Judge {
+    fn examine(&self, source: &str, profile: Profile, only: Option<Symptom>) -> io::Result<Option<(Symptom, String)>> {
+        let is_wanted = |symptom| only.is_none_or(|only| only == symptom);
+        match self {
+            Judge::Engines { with_gcc } => {
+                let Some(reference) = Reference::new(source, profile) else { return Ok(None) };
+                let applies = |&engine: &Engine| engine != Engine::Gcc || (*with_gcc && profile == Profile::Portable);
+                for engine in
+                    Engine::ALL.into_iter().filter(applies).filter(|&engine| is_wanted(Symptom::Engine(engine)))
+                {
+                    if let Some(description) = engine.disagreement(source, &reference, profile == Profile::Faults)? {
+                        return Ok(Some((Symptom::Engine(engine), description)));
+                    }
+                }
+                Ok(None)
+            }
+            Judge::Solution(solution) => {
+                let Some(case) = test_case(source, profile).filter(|_| is_fair(source, profile)) else {
+                    return Ok(None);
+                };
+                let flaw = solution.grade(&case, Some(MAX_STUDENT_CYCLES))?.flaw;
+                Ok(flaw
+                    .map(|flaw| (Symptom::Solution(discriminant(&flaw)), flaw.to_string()))
+                    .filter(|found| is_wanted(found.0)))
+            }
+        }
+    }
+}

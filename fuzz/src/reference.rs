@@ -1,0 +1,64 @@
+//! What a program should do, by the checker and the interpreter.
+
+use ppjc_frontend::{Syntax, lab};
+use ppjc_grader::Case;
+use ppjc_ir::{FaultKind, Limits, Module, Run, Undefined};
+
+use crate::Profile;
+
+const MAX_STEPS: u64 = 1_000_000;
+/// Far less than FRISC's memory, whatever a compiler adds to each frame.
+const MAX_STACK: usize = 4_000;
+
+pub struct Reference {
+    pub module: Module,
+    pub run: Run,
+}
+
+impl Reference {
+    /// `None` unless the program is valid, ends soon, and keeps within the profile.
+    pub fn new(source: &str, profile: Profile) -> Option<Reference> {
+        let module = ppjc_frontend::compile(source).ok()?;
+        let mut limits = Limits::default();
+        limits.steps = Some(MAX_STEPS);
+        let run = ppjc_ir::interpret(&module, &limits);
+        let is_fair = match (profile, run.result.map_err(|fault| fault.kind)) {
+            (Profile::Faults, Err(FaultKind::StackOverflow)) => true,
+            _ if run.stack_peak > MAX_STACK => false,
+            (Profile::Faults, result) => result != Err(FaultKind::TimeLimit),
+            (Profile::Full, Ok(_)) => {
+                run.undefined.iter().all(|(undefined, _)| *undefined != Undefined::UnsetLocalElement)
+            }
+            (_, result) => result.is_ok() && run.undefined.is_empty(),
+        };
+        is_fair.then_some(Reference { module, run })
+    }
+}
+
+/// Whether `source` is a fair test under `profile`.
+pub fn is_fair(source: &str, profile: Profile) -> bool {
+    match profile {
+        Profile::Rules => {
+            Syntax::from_source(source).is_ok_and(|syntax| syntax.check().err().is_none_or(|errors| errors.len() == 1))
+        }
+        _ => Reference::new(source, profile).is_some(),
+    }
+}
+
+/// The program as a case for lab 3 under `Profile::Rules`, and otherwise for lab 4. A fault is expected by its message.
+pub fn test_case(source: &str, profile: Profile) -> Option<Case> {
+    let mut tree = Vec::new();
+    lab::tree_text(source, &mut tree).ok()?.ok()?;
+    let expected = match profile {
+        Profile::Rules => Syntax::from_source(source)
+            .ok()?
+            .check()
+            .err()
+            .map_or(String::new(), |errors| format!("{}\n", errors[0].lab_output)),
+        _ => Reference::new(source, profile)?
+            .run
+            .result
+            .map_or_else(|fault| format!("{fault}\n"), |value| format!("{value}\n")),
+    };
+    Some(Case::for_tree(String::from_utf8(tree).ok()?, expected))
+}

@@ -1,0 +1,261 @@
+//! The edits that may make a program smaller, largest first.
+
+use std::ops::Range;
+
+use ppjc_frontend::lab;
+use ppjc_grammar::{Node, NodeId, Tree};
+
+use super::format::format_words;
+
+/// What to put in the place of some tokens.
+#[derive(Clone)]
+enum Piece {
+    Word(String),
+    Tokens(Range<usize>),
+}
+
+/// Replacements of ranges of tokens, which do not overlap.
+type Edit = Vec<(Range<usize>, Vec<Piece>)>;
+
+pub struct Edits {
+    words: Vec<String>,
+    edits: Vec<Edit>,
+}
+
+impl Edits {
+    /// There are none for a program that does not parse.
+    pub fn of(source: &str) -> Edits {
+        let tokens = lab::source_tokens(source).unwrap_or_default();
+        let words: Vec<String> = tokens.iter().map(|token| token.text.to_owned()).collect();
+        let mut edits = Vec::new();
+        if let Ok(tree) = ppjc_grammar::parse(lab::table(), &tokens, &mut Vec::new()) {
+            let mut finder = Finder::new(&tree, &words);
+            tree.preorder().for_each(|(node, _)| finder.visit(node));
+            edits = finder.edits;
+        }
+        let length = |piece: &Piece| if let Piece::Tokens(range) = piece { range.len() } else { 1 };
+        edits.sort_by_cached_key(|edit| {
+            edit.iter()
+                .map(|(old, new)| new.iter().map(length).sum::<usize>() as isize - old.len() as isize)
+                .sum::<isize>()
+        });
+        Edits { words, edits }
+    }
+
+    pub fn len(&self) -> usize {
+        self.edits.len()
+    }
+
+    /// The program after the edit with this index, if that is smaller. Being so makes shrinking end.
+    pub fn apply(&self, index: usize) -> Option<String> {
+        let old: Vec<&str> = self.words.iter().map(String::as_str).collect();
+        let mut new = old.clone();
+        let mut replacements: Vec<_> = self.edits[index].iter().collect();
+        replacements.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
+        let mut limit = old.len();
+        for (range, pieces) in replacements {
+            let words = pieces.iter().flat_map(|piece| match piece {
+                Piece::Word(word) => vec![word.as_str()],
+                Piece::Tokens(range) => old[range.clone()].to_vec(),
+            });
+            if range.end > std::mem::replace(&mut limit, range.start) {
+                return None;
+            }
+            new.splice(range.clone(), words);
+        }
+        (weight(&new) < weight(&old)).then(|| format_words(&new))
+    }
+}
+
+/// Fewer tokens, then fewer names, then shorter text.
+fn weight(words: &[&str]) -> [usize; 3] {
+    let names = words.iter().filter(|word| word.starts_with(char::is_alphabetic)).count();
+    [words.len(), names, words.iter().map(|word| word.len()).sum()]
+}
+
+struct Finder<'a> {
+    tree: &'a Tree,
+    words: &'a [String],
+    /// The tokens under each node.
+    spans: Vec<Range<usize>>,
+    edits: Vec<Edit>,
+}
+
+fn word(text: &str) -> Piece {
+    Piece::Word(text.to_owned())
+}
+
+impl<'a> Finder<'a> {
+    fn new(tree: &'a Tree, words: &'a [String]) -> Finder<'a> {
+        let mut spans = vec![0..0; tree.node_count()];
+        for (id, _) in tree.preorder().collect::<Vec<_>>().into_iter().rev() {
+            spans[id.index()] = match tree.node(id) {
+                Node::Leaf(token) => token..token + 1,
+                Node::Inner(_, children) => {
+                    spans[children[0].index()].start..spans[children[children.len() - 1].index()].end
+                }
+            };
+        }
+        Finder { tree, words, spans, edits: Vec::new() }
+    }
+
+    fn visit(&mut self, node: NodeId) {
+        let (name, children, span) = (self.name(node), self.children(node), self.span(node));
+        match (name, children) {
+            (_, []) => self.token(span),
+            (_, [first, .., last])
+                if self.name(*first) == name && (name.starts_with("<lista_") || name == "<prijevodna_jedinica>") =>
+            {
+                // Everything before the last item, the last item, and the first one.
+                self.replace(span.start..self.span(*last).start, []);
+                self.replace(self.span(*first).end..span.end, []);
+            }
+            ("<naredba>", _) => self.statement(node),
+            ("<definicija_funkcije>", _) => self.function(children),
+            ("<slozena_naredba>", [_, declarations, _, _]) => self.replace(self.span(*declarations), []),
+            ("<init_deklarator>", [declarator, _, _]) => self.replace(self.span(*declarator).end..span.end, []),
+            ("<naredba_grananja>", [.., body, _, _]) if children.len() == 7 => {
+                self.replace(self.span(*body).end..span.end, [])
+            }
+            _ if is_expression(name) && (children.len() > 1 || name == "<primarni_izraz>") => self.expression(node),
+            _ => {}
+        }
+    }
+
+    fn token(&mut self, span: Range<usize>) {
+        let text = &self.words[span.start];
+        match (text.as_str(), text.parse::<u32>()) {
+            ("const", _) => self.replace(span, []),
+            ("char", _) => self.replace(span, [word("int")]),
+            (_, Ok(number @ 10..)) => self.replace(span, [word(&(number / 10).to_string())]),
+            _ => {}
+        }
+    }
+
+    fn statement(&mut self, node: NodeId) {
+        let span = self.span(node);
+        self.replace(span.clone(), [word(";")]);
+        for inner in self.nearest(node, |name| matches!(name, "<naredba>" | "<lista_naredbi>")) {
+            self.replace(span.clone(), [Piece::Tokens(self.span(inner))]);
+        }
+        // Returning a value from here makes all that follows needless, the checksum included.
+        let rest_of_block = span.start..self.block_end(span.end);
+        for value in self.nearest(node, |name| name == "<izraz>") {
+            let value = Piece::Tokens(self.span(value));
+            self.replace(span.clone(), [value.clone(), word(";")]);
+            self.replace(rest_of_block.clone(), [word("return"), value, word(";")]);
+        }
+        // A block's declarations can join those of the block around it, if it comes first there.
+        if self.words[span.start] == "{" {
+            self.replace(span.clone(), [Piece::Tokens(span.start + 1..span.end - 1)]);
+        }
+    }
+
+    fn expression(&mut self, node: NodeId) {
+        let span = self.span(node);
+        for constant in ["0", "1", "'a'"] {
+            self.replace(span.clone(), [word(constant)]);
+        }
+        for inner in self.nearest(node, is_expression) {
+            self.replace(span.clone(), [Piece::Tokens(self.span(inner))]);
+        }
+    }
+
+    fn function(&mut self, children: &[NodeId]) {
+        let (name_at, parameters, body) =
+            (self.span(children[1]).start, self.span(children[3]), self.span(children[5]));
+        let name = &self.words[name_at];
+        let uses: Vec<usize> =
+            (1..self.words.len()).filter(|&at| self.words[at - 1] == *name && self.words[at] == "(").collect();
+        // A parameter goes together with its argument in every call.
+        for index in 0..self.items(name_at + 1).len() {
+            let removals = uses.iter().filter_map(|&open| {
+                let items = self.items(open);
+                let is_declaration = matches!(&*self.words[open + 1], "int" | "char" | "const" | "void");
+                Some(match (items.get(index)?.clone(), items.len()) {
+                    (only, 1) => (only, Vec::from_iter(is_declaration.then(|| word("void")))),
+                    (item, _) if index == 0 => (item.start..item.end + 1, Vec::new()),
+                    (item, _) => (item.start - 1..item.end, Vec::new()),
+                })
+            });
+            self.edits.push(removals.collect());
+        }
+        // The function can take the place of `main`, with its parameters as locals.
+        let main = (1..self.words.len() - 4).find(|&at| self.words[at] == "main" && self.words[at + 4] == "{");
+        if let Some(main) = main.filter(|&main| main != name_at) {
+            let mut heading = ["int", "main", "(", "void", ")", "{"].map(word).to_vec();
+            for item in self.items(name_at + 1).into_iter().filter(|_| self.words[parameters.start] != "void") {
+                let is_array = self.words[item.end - 1] == "]";
+                heading.push(Piece::Tokens(item.start..item.end - usize::from(is_array)));
+                heading.extend(
+                    if is_array { &["4", "]", "=", "{", "'a'", "}", ";"][..] } else { &["=", "'a'", ";"] }
+                        .iter()
+                        .map(|text| word(text)),
+                );
+            }
+            self.edits.push(vec![
+                (self.span(children[0]).start..body.start + 1, heading),
+                (main - 1..self.block_end(main + 5) + 1, Vec::new()),
+            ]);
+        }
+    }
+
+    /// What the commas separate inside the bracket at `open`.
+    fn items(&self, open: usize) -> Vec<Range<usize>> {
+        let (mut items, mut start, mut depth) = (Vec::new(), open + 1, 0);
+        for (at, word) in self.words.iter().enumerate().skip(open + 1) {
+            depth += i32::from(matches!(&**word, "(" | "[")) - i32::from(matches!(&**word, ")" | "]"));
+            if depth < 0 || (depth == 0 && word == ",") {
+                items.push(std::mem::replace(&mut start, at + 1)..at);
+            }
+            if depth < 0 {
+                break;
+            }
+        }
+        items
+    }
+
+    /// The `}` of the block that the token at `from` is in.
+    fn block_end(&self, from: usize) -> usize {
+        let mut depth = 0;
+        let closes = |&at: &usize| {
+            depth += i32::from(self.words[at] == "{") - i32::from(self.words[at] == "}");
+            depth < 0
+        };
+        (from..self.words.len()).find(closes).unwrap_or(from)
+    }
+
+    /// The topmost nodes below `node` that are `wanted` and cover less than it does.
+    fn nearest(&self, node: NodeId, wanted: impl Fn(&str) -> bool) -> Vec<NodeId> {
+        let (mut found, mut pending) = (Vec::new(), vec![node]);
+        while let Some(next) = pending.pop() {
+            if self.span(next) != self.span(node) && wanted(self.name(next)) {
+                found.push(next)
+            } else {
+                pending.extend(self.children(next))
+            }
+        }
+        found
+    }
+
+    fn replace<const N: usize>(&mut self, range: Range<usize>, pieces: [Piece; N]) {
+        self.edits.push(vec![(range, pieces.into())]);
+    }
+
+    fn name(&self, node: NodeId) -> &'static str {
+        let Node::Inner(production, _) = self.tree.node(node) else { return "" };
+        lab::table().nonterminal_name(lab::table().production(production).0)
+    }
+
+    fn children(&self, node: NodeId) -> &'a [NodeId] {
+        if let Node::Inner(_, children) = self.tree.node(node) { children } else { &[] }
+    }
+
+    fn span(&self, node: NodeId) -> Range<usize> {
+        self.spans[node.index()].clone()
+    }
+}
+
+fn is_expression(name: &str) -> bool {
+    name.ends_with("izraz>") || name == "<izraz_pridruzivanja>"
+}

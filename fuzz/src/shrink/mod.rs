@@ -1,0 +1,8 @@
+//! Proposes smaller versions of a program, by editing its parse tree. Nothing here knows how the program was made or
+//! whether an edit keeps it valid: the strategy tries each proposal.
+
+mod edits;
+mod format;
+
+pub use edits::Edits;
+pub use format::format;
