@@ -1,5 +1,7 @@
 //! Optimises a module, decides what each function must check, and drives Cranelift over the functions.
 
+use std::borrow::Cow;
+
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
@@ -42,7 +44,7 @@ pub struct MachineCode {
 }
 
 pub struct Compiler<'m> {
-    pub module: &'m Module,
+    pub module: Cow<'m, Module>,
     pub options: Options,
     pub program: Program,
     pub layout: Layout,
@@ -56,8 +58,8 @@ impl<'m> Compiler<'m> {
     pub fn new(module: &'m Module, options: &Options) -> Result<Compiler<'m>, Error> {
         // Memory safety rests on the module's types, and anyone can build a module.
         ppjc_ir::verify(module)?;
-        let layout = Layout::new(module)?;
-        let program = passes::optimise(module, passes::Options { level: options.level, checks: true });
+        let (layout, module) = (Layout::new(module)?, passes::without_huge_functions(module));
+        let program = passes::optimise(&module, passes::Options { level: options.level, checks: true });
         let graph = CallGraph::of_program(&program);
         let mut duties = SecondaryMap::<FunctionId, Duties>::new();
         for &id in &graph.bottom_up {

@@ -21,7 +21,7 @@ const HOST_STACK_BYTES: u64 = 1 << 20;
 type Entry = extern "C" fn() -> u64;
 
 pub fn run(compiler: Compiler) -> Result<Run, Error> {
-    let memory = Memory::new(compiler.module, &compiler.layout);
+    let memory = Memory::new(&compiler.module, &compiler.layout);
     let functions = compiler.compile_all(memory.address())?;
     let code = Code::link(&compiler, &functions)?;
 

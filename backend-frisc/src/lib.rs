@@ -54,11 +54,11 @@ pub enum Error {
 /// Compiles a module that has passed [`ppjc_ir::verify`].
 pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {
     let map = MemoryMap::new(module)?;
-    let routines = match options.level {
-        OptLevel::O0 => stack::routines(module, options.checked)?,
-        _ => optimising::routines(module, options)?,
-    };
-    match emit::program(module, &map, &routines, source, options.level) {
+    if options.level == OptLevel::O0 {
+        return emit::program(module, &map, &stack::routines(module, options.checked)?, source, options.level);
+    }
+    let split = ppjc_ir::passes::without_huge_functions(module);
+    match emit::program(&split, &map, &optimising::routines(&split, options)?, source, options.level) {
         // Inlining and unrolling can be what made it too large.
         Err(Error::TooLarge { .. }) if options.level == OptLevel::O2 => {
             compile(module, source, &Options { level: OptLevel::O1, ..*options })

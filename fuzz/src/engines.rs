@@ -20,12 +20,14 @@ pub enum Engine {
     /// On both machines.
     Frisc(OptLevel),
     Jit(OptLevel),
+    /// Cut up as only a huge function would be, then run natively.
+    Split,
     Gcc,
 }
 
 impl Engine {
     /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 8] = [
+    pub const ALL: [Engine; 9] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
@@ -33,6 +35,7 @@ impl Engine {
         Engine::Jit(OptLevel::O0),
         Engine::Jit(OptLevel::O1),
         Engine::Jit(OptLevel::O2),
+        Engine::Split,
         Engine::Gcc,
     ];
 
@@ -48,6 +51,7 @@ impl Engine {
                 .map(|result| result.map_or_else(|error| error, show))
                 .collect()),
             Engine::Jit(level) => Ok(vec![jit(reference, level).map_or_else(|error| error.to_string(), show)]),
+            Engine::Split => Ok(split(reference).map(show).into_iter().collect()),
             Engine::Gcc => gcc(source).map(|output| vec![output]),
         }));
         let results = results.unwrap_or_else(|panic| {
@@ -71,6 +75,7 @@ impl fmt::Display for Engine {
             Engine::IrText => write!(f, "--emit ir"),
             Engine::Frisc(level) => write!(f, "--run -{level:?}"),
             Engine::Jit(level) => write!(f, "--jit -{level:?}"),
+            Engine::Split => write!(f, "--jit with every function in pieces"),
             Engine::Gcc => write!(f, "gcc"),
         }
     }
@@ -105,6 +110,14 @@ fn jit(reference: &Reference, level: OptLevel) -> Result<Result<i32, Fault>, nat
     (options.level, options.time_limit) =
         (level, (reference.run.steps % 4 != 0 || level == OptLevel::O0).then_some(Duration::from_secs(5)));
     native::run(&reference.module, &options).map(|run| run.result)
+}
+
+/// `None` for most programs, since small pieces make much code.
+fn split(reference: &Reference) -> Option<Result<i32, Fault>> {
+    let piece = reference.module.functions[reference.module.entry].code.len() / 4 + 1;
+    let module = ppjc_ir::passes::split_functions(&reference.module, piece, piece).filter(|_| reference.run.steps % 8 == 1)?;
+    let run = native::run(&module, &native::Options::default());
+    Some(run.unwrap_or_else(|error| panic!("{error}")).result)
 }
 
 pub fn has_gcc() -> bool {

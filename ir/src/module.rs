@@ -181,6 +181,20 @@ impl Op {
         !matches!(self, Op::Jump(_) | Op::Return | Op::ReturnDefault)
     }
 
+    /// How many operands more are on the stack after it.
+    pub(crate) fn stack_change(self, module: &Module, function: &Function) -> isize {
+        match self {
+            Op::DupPair => 2,
+            Op::Const(_) | Op::Load(_) | Op::Dup => 1,
+            Op::Declare(_) | Op::Clear(_) | Op::Unary(_) | Op::Label(_) | Op::Jump(_) | Op::ReturnDefault => 0,
+            Op::Store(_) | Op::LoadElement(_) | Op::Binary(_) | Op::Compare(_) | Op::Drop => -1,
+            Op::JumpIfZero(_) | Op::JumpIfNonZero(_) => -1,
+            Op::StoreElement(_) => -2,
+            Op::Call(id) => isize::from(module.functions[id].result.is_some()) - module.functions[id].parameter_count as isize,
+            Op::Return => -isize::from(function.result.is_some()),
+        }
+    }
+
     pub fn jump_target(self) -> Option<Label> {
         match self {
             Op::Jump(label) | Op::JumpIfZero(label) | Op::JumpIfNonZero(label) => Some(label),

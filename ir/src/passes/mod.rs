@@ -12,6 +12,7 @@ mod promote;
 mod rotate;
 mod select;
 mod simplify;
+mod split;
 mod tail_calls;
 mod tidy;
 
@@ -27,8 +28,11 @@ pub use promote::promote;
 pub use rotate::rotate_loops;
 pub use select::branches_to_selects;
 pub use simplify::simplify;
+pub use split::split_functions;
 pub use tail_calls::tail_calls_to_loops;
 pub use tidy::tidy;
+
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 
@@ -37,6 +41,10 @@ use crate::{FunctionId, Module, OptLevel};
 
 /// Below this many instructions of stack IR, starting threads costs more than it saves.
 pub const PARALLEL_FROM: usize = 5_000;
+
+/// A function of more instructions than the first is compiled in pieces of about the second.
+const HUGE_FUNCTION: usize = 20_000;
+const PIECE: usize = 1_500;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -57,6 +65,11 @@ impl From<OptLevel> for Folding {
     fn from(level: OptLevel) -> Folding {
         if level == OptLevel::O2 { Folding::Anything } else { Folding::LiteralsOnly }
     }
+}
+
+/// The module to give to [`optimise`].
+pub fn without_huge_functions(module: &Module) -> Cow<'_, Module> {
+    split_functions(module, HUGE_FUNCTION, PIECE).map_or(Cow::Borrowed(module), Cow::Owned)
 }
 
 /// Builds the SSA form of a verified module, and improves it as far as the level allows.

@@ -1,0 +1,174 @@
+//! Runs ppjc beside gcc, tcc, flex and bison, checks every result, and prints the tables of `docs/performance.md`.
+//!
+//! `cargo bench` runs all parts; `cargo bench -- cycles` and so on run one.
+
+mod peers;
+mod timing;
+
+use std::fs;
+use std::path::Path;
+
+use timing::{Job, Workspace, geometric_mean, has};
+
+const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
+const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
+
+/// A row of `expected.tsv`, with its source.
+struct Program {
+    name: String,
+    source: String,
+    result: String,
+    anchor_cycles: f64,
+    native_rounds: u64,
+    native_result: String,
+}
+
+impl Program {
+    fn all() -> Vec<Program> {
+        let read = |name: &str| fs::read_to_string(Path::new(HERE).join("programs").join(name)).unwrap();
+        let program = |row: &str| {
+            let cells: Vec<&str> = row.split('\t').collect();
+            let [name, result, native_result] = [0, 1, 5].map(|column| cells[column].to_owned());
+            let (anchor_cycles, native_rounds) = (cells[2].parse().unwrap(), cells[4].parse().unwrap());
+            Program { source: read(&format!("{name}.c")), name, result, anchor_cycles, native_rounds, native_result }
+        };
+        read("expected.tsv").lines().skip(1).map(program).collect()
+    }
+
+    fn with_rounds(&self, rounds: u64) -> String {
+        self.source.replace("ROUNDS = 1;", &format!("ROUNDS = {rounds};"))
+    }
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let parts: [(&str, &[&str], fn(&Workspace)); 6] = [
+        ("cycles", &[], cycles),
+        ("native", &["gcc", "tcc"], native),
+        ("compile", &["gcc", "tcc", "python3"], compile),
+        ("simulator", &[], simulator),
+        ("tables", &["bison"], tables),
+        ("scanner", &["flex", "gcc", "python3"], scanner),
+    ];
+    for (name, tools, run) in parts.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0)) {
+        match tools.iter().copied().filter(|tool| !has(tool)).collect::<Vec<_>>()[..] {
+            [] => run(&Workspace::new()),
+            ref missing => println!("{name}: skipped, missing {}", missing.join(", ")),
+        }
+        println!();
+    }
+}
+
+fn cycles(workspace: &Workspace) {
+    println!("| Program | Anchor | `-O0` | `-O1` | `-O2` | `-O1` / anchor | `-O2` / anchor |\n| --- |{}", " ---: |".repeat(6));
+    let mut ratios = [Vec::new(), Vec::new()];
+    for program in Program::all() {
+        workspace.write("p.c", &program.source);
+        let run = |level| workspace.run(&Job::new(PPJC, &format!("--run --stats {level} p.c")).prints(&program.result));
+        let [o0, o1, o2] = ["-O0", "-O1", "-O2"].map(|level| statistic(&run(level).1, "cycles"));
+        let [first, second] = [o1, o2].map(|cycles| cycles / program.anchor_cycles);
+        println!("| {} | {} | {o0} | {o1} | {o2} | {first:.2} | {second:.2} |", program.name, program.anchor_cycles);
+        ratios[0].push(first);
+        ratios[1].push(second);
+    }
+    println!("| geometric mean | | | | | **{:.2}** | **{:.2}** |", geometric_mean(&ratios[0]), geometric_mean(&ratios[1]));
+}
+
+fn native(workspace: &Workspace) {
+    println!("| Program | gcc -O2, ms | `--jit`, ms | `tcc -run`, ms | `--jit` / gcc | `--jit` / tcc |\n| --- |{}", " ---: |".repeat(5));
+    let mut ratios = [Vec::new(), Vec::new()];
+    for program in Program::all() {
+        let source = program.with_rounds(program.native_rounds);
+        workspace.write("p.c", &source);
+        workspace.write("c.c", &peers::printing(&source));
+        workspace.run(&Job::new("gcc", "-O2 -funsigned-char -fwrapv -o c c.c"));
+        let jobs = [Job::new(workspace.path("c"), ""), Job::new(PPJC, "--jit p.c"), Job::new("tcc", "-funsigned-char -run c.c")];
+        let [gcc, jit, tcc] = workspace.race(jobs.map(|job| job.prints(&program.native_result)), 3);
+        println!("| {} | {gcc:.0} | {jit:.0} | {tcc:.0} | {:.2} | {:.2} |", program.name, jit / gcc, jit / tcc);
+        ratios[0].push(jit / gcc);
+        ratios[1].push(jit / tcc);
+    }
+    println!("| geometric mean | | | | **{:.2}** | **{:.2}** |", geometric_mean(&ratios[0]), geometric_mean(&ratios[1]));
+}
+
+fn compile(workspace: &Workspace) {
+    heading();
+    workspace.write("zero.c", "int main(void) { return 0; }\n");
+    row("`--jit` on `return 0;`", "`tcc -run`", workspace.race([Job::new(PPJC, "--jit zero.c").prints("0"), Job::new("tcc", "-run zero.c")], 201));
+
+    let mut values = Vec::new();
+    for (name, lines) in [("large", 100_000), ("tenth", 10_000)] {
+        workspace.write(&format!("{name}_c.c"), &peers::printing(&large(workspace, name, lines)));
+        values.push(workspace.run(&Job::new("tcc", &format!("-funsigned-char -run {name}_c.c"))).0);
+    }
+    let jit = || Job::new(PPJC, "--jit large.c").prints(&values[0]);
+    let tcc = Job::new("tcc", "-funsigned-char -run large_c.c").prints(&values[0]);
+    row("`--check` on 100,000 lines", "`tcc -run`", workspace.race([Job::new(PPJC, "--check large.c"), tcc], 11));
+    row("`--jit` on the same", "`gcc -O0 -c`", workspace.race([jit(), Job::new("gcc", "-O0 -c large.c")], 1));
+    row("`--jit` on the same", "itself on a tenth", workspace.race([jit(), Job::new(PPJC, "--jit tenth.c").prints(&values[1])], 3));
+    if has("/usr/bin/time") {
+        let peak = workspace.run(&Job::new("/usr/bin/time", "-f peak:%M").with([PPJC, "--check", "large.c"])).1;
+        println!("\n`--check` on 100,000 lines peaks at {:.0} MB.", statistic(&peak, "peak") / 1e3);
+    } else {
+        println!("\npeak memory: skipped, missing /usr/bin/time");
+    }
+}
+
+fn simulator(workspace: &Workspace) {
+    let rate = |program: Program| {
+        workspace.write("p.c", &program.with_rounds(1_500));
+        let result = workspace.run(&Job::new(PPJC, "--jit p.c")).0;
+        workspace.run(&Job::new(PPJC, "p.c"));
+        let job = Job::new(PPJC, "sim --stats a.frisc").prints(&result);
+        statistic(&workspace.run(&job).1, "instructions") / workspace.race([job], 3)[0] / 1e3
+    };
+    let rates: Vec<f64> = Program::all().into_iter().map(rate).collect();
+    let slowest = rates.iter().copied().fold(f64::MAX, f64::min);
+    println!("`ppjc sim` runs {:.0} million instructions a second (geometric mean; slowest {slowest:.0}).", geometric_mean(&rates));
+}
+
+fn tables(workspace: &Workspace) {
+    heading();
+    workspace.write("g.san", ppjc_frontend::lab::SAN);
+    workspace.write("g.y", &peers::bison_grammar());
+    workspace.write("none", "");
+    let ours = Job::new(PPJC, "parse --stats --spec g.san none");
+    assert_eq!(statistic(&workspace.run(&ours).1, "states"), 543.0);
+    // Bison has one more state, after the end of the input.
+    workspace.run(&Job::new("bison", "-Dlr.type=canonical-lr --report=state g.y"));
+    assert_eq!(workspace.read("g.output").lines().filter(|line| line.starts_with("State ") && !line.contains(':')).count(), 544);
+    row("canonical LR(1) tables for ppjC", "bison", workspace.race([ours, Job::new("bison", "-Dlr.type=canonical-lr g.y")], 21));
+}
+
+fn scanner(workspace: &Workspace) {
+    heading();
+    let source = large(workspace, "large", 400_000);
+    workspace.write("l.l", &peers::flex_scanner());
+    workspace.run(&Job::new("flex", "-o l.c l.l"));
+    workspace.run(&Job::new("gcc", "-O2 -o l l.c"));
+    let tokens = workspace.run(&Job::new(PPJC, "lex large.c")).0;
+    let printing = [Job::new(PPJC, "lex large.c"), Job::new(workspace.path("l"), "large.c print")];
+    row("`ppjc lex` on 400,000 lines", "flex, printing the same", workspace.race(printing.map(|job| job.prints(&tokens)), 5));
+
+    let count = tokens.lines().count();
+    let ours = timing::median((0..5).map(|_| timing::milliseconds(|| assert_eq!(ppjc_frontend::lab::scan(&source).count(), count))));
+    row("the scanner alone", "flex, only counting", [ours, workspace.race([Job::new(workspace.path("l"), "large.c").prints(&count.to_string())], 5)[0]]);
+}
+
+fn large(workspace: &Workspace, name: &str, lines: u32) -> String {
+    let source = workspace.run(&Job::new("python3", "").with([&format!("{HERE}/large.py"), &lines.to_string()])).0;
+    workspace.write(&format!("{name}.c"), &source);
+    source
+}
+
+fn heading() {
+    println!("| ppjc | Peer | ppjc, ms | Peer, ms | Ratio |\n| --- | --- | ---: | ---: | ---: |");
+}
+
+fn row(what: &str, peer: &str, [ours, theirs]: [f64; 2]) {
+    println!("| {what} | {peer} | {ours:.1} | {theirs:.1} | **{:.2}** |", ours / theirs);
+}
+
+fn statistic(stderr: &str, name: &str) -> f64 {
+    stderr.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':')?.trim().parse().ok()).unwrap()
+}
