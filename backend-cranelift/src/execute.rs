@@ -1,4 +1,4 @@
-//! Links the machine code and runs it, on a thread whose stack has a known size.
+//! Links the machine code and runs it, on a stack of its own with a known size.
 
 use std::sync::mpsc;
 use std::thread;
@@ -14,8 +14,8 @@ use crate::compile::{Compiler, MachineCode, STACK_BYTES};
 use crate::memory::{Control, Memory};
 use crate::{Error, Run, translate};
 
-/// Stack for the thread's own start-up, its thread-local storage, and `memset`.
-const HOST_STACK_BYTES: u64 = 1 << 20;
+/// Stack for the host's own frames: those that enter the program, `memset`, and a signal handler's.
+const HOST_STACK_BYTES: u64 = 256 << 10;
 
 /// Gives main's value in the low half, and a `Status` in the high.
 type Entry = extern "C" fn() -> u64;
@@ -35,25 +35,19 @@ pub fn run(compiler: Compiler) -> Result<Run, Error> {
     let budget = if checked.is_empty() { 0 } else { STACK_BYTES };
 
     let outcome = thread::scope(|scope| {
-        let (sender, receiver) = mpsc::channel::<()>();
-        let (entry, memory) = (code.entry, &memory);
-        let runner = thread::Builder::new().stack_size((budget + margin + HOST_STACK_BYTES) as usize).spawn_scoped(
-            scope,
-            move || {
-                let _hangs_up_when_done = sender;
-                let top = std::hint::black_box(&raw const entry).addr() as u64;
-                memory.set(Control::StackLimit, top - budget);
-                entry()
-            },
-        )?;
-        if compiler
-            .options
-            .time_limit
-            .is_some_and(|limit| receiver.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout))
-        {
-            memory.set(Control::Interrupt, 1);
+        let (_hangs_up_when_done, receiver) = mpsc::channel::<()>();
+        let memory = &memory;
+        if let Some(limit) = compiler.options.time_limit {
+            thread::Builder::new().spawn_scoped(scope, move || {
+                _ = receiver.recv_timeout(limit);
+                memory.set(Control::Interrupt, 1);
+            })?;
         }
-        Ok::<_, Error>(runner.join().expect("generated code cannot panic"))
+        Ok::<_, Error>(stacker::grow((budget + margin + HOST_STACK_BYTES) as usize, || {
+            let marker = 0;
+            memory.set(Control::StackLimit, std::hint::black_box(&raw const marker).addr() as u64 - budget);
+            (code.entry)()
+        }))
     })?;
     let result = memory.fault((outcome >> 32) as u32).map_or(Ok(outcome as i32), Err);
     Ok(Run { result, bytes: functions.iter().map(|code| code.bytes.len()).sum() })
@@ -105,7 +99,7 @@ impl Drop for Code {
     #[allow(unsafe_code)]
     fn drop(&mut self) {
         if let Some(module) = self.module.take() {
-            // SAFETY: the only pointer into the code is `entry`, and the thread that called it has been joined.
+            // SAFETY: the only pointer into the code is `entry`, and the call of it has returned.
             unsafe { module.free_memory() }
         }
     }

@@ -50,7 +50,9 @@ fn main() {
         ("tables", &["bison"], tables),
         ("scanner", &["flex", "gcc", "python3"], scanner),
     ];
-    for (name, tools, run) in parts.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0)) {
+    for (name, tools, run) in
+        parts.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
+    {
         match tools.iter().copied().filter(|tool| !has(tool)).collect::<Vec<_>>()[..] {
             [] => run(&Workspace::new()),
             ref missing => println!("{name}: skipped, missing {}", missing.join(", ")),
@@ -60,7 +62,10 @@ fn main() {
 }
 
 fn cycles(workspace: &Workspace) {
-    println!("| Program | Anchor | `-O0` | `-O1` | `-O2` | `-O1` / anchor | `-O2` / anchor |\n| --- |{}", " ---: |".repeat(6));
+    println!(
+        "| Program | Anchor | `-O0` | `-O1` | `-O2` | `-O1` / anchor | `-O2` / anchor |\n| --- |{}",
+        " ---: |".repeat(6)
+    );
     let mut ratios = [Vec::new(), Vec::new()];
     for program in Program::all() {
         workspace.write("p.c", &program.source);
@@ -71,30 +76,49 @@ fn cycles(workspace: &Workspace) {
         ratios[0].push(first);
         ratios[1].push(second);
     }
-    println!("| geometric mean | | | | | **{:.2}** | **{:.2}** |", geometric_mean(&ratios[0]), geometric_mean(&ratios[1]));
+    println!(
+        "| geometric mean | | | | | **{:.2}** | **{:.2}** |",
+        geometric_mean(&ratios[0]),
+        geometric_mean(&ratios[1])
+    );
 }
 
 fn native(workspace: &Workspace) {
-    println!("| Program | gcc -O2, ms | `--jit`, ms | `tcc -run`, ms | `--jit` / gcc | `--jit` / tcc |\n| --- |{}", " ---: |".repeat(5));
+    println!(
+        "| Program | gcc -O2, ms | `--jit`, ms | `tcc -run`, ms | `--jit` / gcc | `--jit` / tcc |\n| --- |{}",
+        " ---: |".repeat(5)
+    );
     let mut ratios = [Vec::new(), Vec::new()];
     for program in Program::all() {
         let source = program.with_rounds(program.native_rounds);
         workspace.write("p.c", &source);
         workspace.write("c.c", &peers::printing(&source));
         workspace.run(&Job::new("gcc", "-O2 -funsigned-char -fwrapv -o c c.c"));
-        let jobs = [Job::new(workspace.path("c"), ""), Job::new(PPJC, "--jit p.c"), Job::new("tcc", "-funsigned-char -run c.c")];
+        let jobs = [
+            Job::new(workspace.path("c"), ""),
+            Job::new(PPJC, "--jit p.c"),
+            Job::new("tcc", "-funsigned-char -run c.c"),
+        ];
         let [gcc, jit, tcc] = workspace.race(jobs.map(|job| job.prints(&program.native_result)), 3);
         println!("| {} | {gcc:.0} | {jit:.0} | {tcc:.0} | {:.2} | {:.2} |", program.name, jit / gcc, jit / tcc);
         ratios[0].push(jit / gcc);
         ratios[1].push(jit / tcc);
     }
-    println!("| geometric mean | | | | **{:.2}** | **{:.2}** |", geometric_mean(&ratios[0]), geometric_mean(&ratios[1]));
+    println!(
+        "| geometric mean | | | | **{:.2}** | **{:.2}** |",
+        geometric_mean(&ratios[0]),
+        geometric_mean(&ratios[1])
+    );
 }
 
 fn compile(workspace: &Workspace) {
     heading();
     workspace.write("zero.c", "int main(void) { return 0; }\n");
-    row("`--jit` on `return 0;`", "`tcc -run`", workspace.race([Job::new(PPJC, "--jit zero.c").prints("0"), Job::new("tcc", "-run zero.c")], 201));
+    row(
+        "`--jit` on `return 0;`",
+        "`tcc -run`",
+        workspace.race([Job::new(PPJC, "--jit zero.c").prints("0"), Job::new("tcc", "-run zero.c")], 201),
+    );
 
     let mut values = Vec::new();
     for (name, lines) in [("large", 100_000), ("tenth", 10_000)] {
@@ -105,7 +129,11 @@ fn compile(workspace: &Workspace) {
     let tcc = Job::new("tcc", "-funsigned-char -run large_c.c").prints(&values[0]);
     row("`--check` on 100,000 lines", "`tcc -run`", workspace.race([Job::new(PPJC, "--check large.c"), tcc], 11));
     row("`--jit` on the same", "`gcc -O0 -c`", workspace.race([jit(), Job::new("gcc", "-O0 -c large.c")], 1));
-    row("`--jit` on the same", "itself on a tenth", workspace.race([jit(), Job::new(PPJC, "--jit tenth.c").prints(&values[1])], 3));
+    row(
+        "`--jit` on the same",
+        "itself on a tenth",
+        workspace.race([jit(), Job::new(PPJC, "--jit tenth.c").prints(&values[1])], 3),
+    );
     if has("/usr/bin/time") {
         let peak = workspace.run(&Job::new("/usr/bin/time", "-f peak:%M").with([PPJC, "--check", "large.c"])).1;
         println!("\n`--check` on 100,000 lines peaks at {:.0} MB.", statistic(&peak, "peak") / 1e3);
@@ -124,7 +152,10 @@ fn simulator(workspace: &Workspace) {
     };
     let rates: Vec<f64> = Program::all().into_iter().map(rate).collect();
     let slowest = rates.iter().copied().fold(f64::MAX, f64::min);
-    println!("`ppjc sim` runs {:.0} million instructions a second (geometric mean; slowest {slowest:.0}).", geometric_mean(&rates));
+    println!(
+        "`ppjc sim` runs {:.0} million instructions a second (geometric mean; slowest {slowest:.0}).",
+        geometric_mean(&rates)
+    );
 }
 
 fn tables(workspace: &Workspace) {
@@ -136,8 +167,15 @@ fn tables(workspace: &Workspace) {
     assert_eq!(statistic(&workspace.run(&ours).1, "states"), 543.0);
     // Bison has one more state, after the end of the input.
     workspace.run(&Job::new("bison", "-Dlr.type=canonical-lr --report=state g.y"));
-    assert_eq!(workspace.read("g.output").lines().filter(|line| line.starts_with("State ") && !line.contains(':')).count(), 544);
-    row("canonical LR(1) tables for ppjC", "bison", workspace.race([ours, Job::new("bison", "-Dlr.type=canonical-lr g.y")], 21));
+    assert_eq!(
+        workspace.read("g.output").lines().filter(|line| line.starts_with("State ") && !line.contains(':')).count(),
+        544
+    );
+    row(
+        "canonical LR(1) tables for ppjC",
+        "bison",
+        workspace.race([ours, Job::new("bison", "-Dlr.type=canonical-lr g.y")], 21),
+    );
 }
 
 fn scanner(workspace: &Workspace) {
@@ -148,11 +186,21 @@ fn scanner(workspace: &Workspace) {
     workspace.run(&Job::new("gcc", "-O2 -o l l.c"));
     let tokens = workspace.run(&Job::new(PPJC, "lex large.c")).0;
     let printing = [Job::new(PPJC, "lex large.c"), Job::new(workspace.path("l"), "large.c print")];
-    row("`ppjc lex` on 400,000 lines", "flex, printing the same", workspace.race(printing.map(|job| job.prints(&tokens)), 5));
+    row(
+        "`ppjc lex` on 400,000 lines",
+        "flex, printing the same",
+        workspace.race(printing.map(|job| job.prints(&tokens)), 5),
+    );
 
     let count = tokens.lines().count();
-    let ours = timing::median((0..5).map(|_| timing::milliseconds(|| assert_eq!(ppjc_frontend::lab::scan(&source).count(), count))));
-    row("the scanner alone", "flex, only counting", [ours, workspace.race([Job::new(workspace.path("l"), "large.c").prints(&count.to_string())], 5)[0]]);
+    let ours = timing::median(
+        (0..5).map(|_| timing::milliseconds(|| assert_eq!(ppjc_frontend::lab::scan(&source).count(), count))),
+    );
+    row(
+        "the scanner alone",
+        "flex, only counting",
+        [ours, workspace.race([Job::new(workspace.path("l"), "large.c").prints(&count.to_string())], 5)[0]],
+    );
 }
 
 fn large(workspace: &Workspace, name: &str, lines: u32) -> String {

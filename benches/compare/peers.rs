@@ -6,12 +6,17 @@ use ppjc_lexgen::{Lexer, RuleId};
 
 /// A C program that prints the whole of main's value.
 pub fn printing(source: &str) -> String {
-    format!("#define main ppjc_main\n{source}\n#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\\n\", ppjc_main()); return 0; }}\n")
+    format!(
+        "#define main ppjc_main\n{source}\n#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\\n\", ppjc_main()); return 0; }}\n"
+    )
 }
 
 pub fn bison_grammar() -> String {
     let grammar = Grammar::from_san(lab::SAN).unwrap();
-    let rules: String = grammar.productions().map(|(id, _)| grammar.show(id, None).replace("->", ":").replace(['<', '>'], "") + ";\n").collect();
+    let rules: String = grammar
+        .productions()
+        .map(|(id, _)| grammar.show(id, None).replace("->", ":").replace(['<', '>'], "") + ";\n")
+        .collect();
     format!("%token {}\n%%\n{rules}", lab::token_names().join(" "))
 }
 
@@ -62,7 +67,9 @@ fn flex_regex(regex: &str) -> String {
         is_in_name |= character == '{';
         let literal = match character {
             _ if is_in_name || "()|*".contains(character) => None,
-            '\\' => characters.next().map(|escaped| "\n\t ".chars().nth("nt_".find(escaped).unwrap_or(3)).unwrap_or(escaped)),
+            '\\' => characters
+                .next()
+                .map(|escaped| "\n\t ".chars().nth("nt_".find(escaped).unwrap_or(3)).unwrap_or(escaped)),
             _ => Some(character),
         };
         text += &literal.map_or(character.to_string(), |literal| format!("\\x{:02x}", u32::from(literal)));

@@ -15,7 +15,11 @@ pub struct Job {
 impl Job {
     /// `arguments` are split at spaces.
     pub fn new(program: impl Into<OsString>, arguments: &str) -> Job {
-        Job { program: program.into(), arguments: arguments.split_whitespace().map(str::to_owned).collect(), expected: None }
+        Job {
+            program: program.into(),
+            arguments: arguments.split_whitespace().map(str::to_owned).collect(),
+            expected: None,
+        }
     }
 
     pub fn with<const N: usize>(mut self, arguments: [&str; N]) -> Job {
@@ -53,10 +57,19 @@ impl Workspace {
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| fs::File::create(self.path(name)).unwrap());
         let mut command = Command::new(&job.program);
         // Cargo's library path would slow the start of every program.
-        command.args(&job.arguments).current_dir(self.0.path()).env_remove("LD_LIBRARY_PATH").stdout(stdout).stderr(stderr);
-        let time = milliseconds(|| assert!(command.status().unwrap().success(), "{command:?}: {}", self.read("stderr")));
+        command
+            .args(&job.arguments)
+            .current_dir(self.0.path())
+            .env_remove("LD_LIBRARY_PATH")
+            .stdout(stdout)
+            .stderr(stderr);
+        let time =
+            milliseconds(|| assert!(command.status().unwrap().success(), "{command:?}: {}", self.read("stderr")));
         let stdout = self.read("stdout");
-        assert!(job.expected.as_ref().is_none_or(|expected| expected == stdout.trim_end()), "{command:?} gave a wrong result");
+        assert!(
+            job.expected.as_ref().is_none_or(|expected| expected == stdout.trim_end()),
+            "{command:?} gave a wrong result"
+        );
         (stdout, self.read("stderr"), time)
     }
 

@@ -69,6 +69,8 @@ fn comparisons_mean_the_same_on_both_machines() {
 fn code_that_has_already_run_can_be_rewritten() {
     let source = "TOP ADD R6, 1, R6\n CMP R6, 1\n HALT_NE\n MOVE 7, R0\n STOREB R0, (TOP)\n JP TOP";
     assert_eq!(results(source), [8, 8]);
+    let jump = "TOP ADD R6, 1, R6\n CMP R6, 9\nJ JP_NE ON\n HALT\nON LOAD R0, (NEW)\n STORE R0, (J)\n JP TOP\nNEW HALT";
+    assert_eq!(results(jump), [2, 2]);
 }
 
 #[test]

@@ -40,5 +40,10 @@ pub fn compile(source: &str) -> Result<ppjc_ir::Module, Vec<Diagnostic>> {
 /// Runs one level of a recursion over the program, on a new piece of stack if the present one is nearly full.
 /// A sum of many terms is as deep a tree as it is long.
 fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 * 1024, 4 * 1024 * 1024, level)
+    // Finding the stack's end is slow the first time, and most programs are too shallow to need it.
+    thread_local!(static DEPTH: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
+    let depth = DEPTH.replace(DEPTH.get() + 1);
+    let result = if depth % 16 == 15 { stacker::maybe_grow(256 << 10, 4 << 20, level) } else { level() };
+    DEPTH.set(depth);
+    result
 }

@@ -115,7 +115,8 @@ fn jit(reference: &Reference, level: OptLevel) -> Result<Result<i32, Fault>, nat
 /// `None` for most programs, since small pieces make much code.
 fn split(reference: &Reference) -> Option<Result<i32, Fault>> {
     let piece = reference.module.functions[reference.module.entry].code.len() / 4 + 1;
-    let module = ppjc_ir::passes::split_functions(&reference.module, piece, piece).filter(|_| reference.run.steps % 8 == 1)?;
+    let module =
+        ppjc_ir::passes::split_functions(&reference.module, piece, piece).filter(|_| reference.run.steps % 8 == 1)?;
     let run = native::run(&module, &native::Options::default());
     Some(run.unwrap_or_else(|error| panic!("{error}")).result)
 }

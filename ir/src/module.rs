@@ -190,7 +190,9 @@ impl Op {
             Op::Store(_) | Op::LoadElement(_) | Op::Binary(_) | Op::Compare(_) | Op::Drop => -1,
             Op::JumpIfZero(_) | Op::JumpIfNonZero(_) => -1,
             Op::StoreElement(_) => -2,
-            Op::Call(id) => isize::from(module.functions[id].result.is_some()) - module.functions[id].parameter_count as isize,
+            Op::Call(id) => {
+                isize::from(module.functions[id].result.is_some()) - module.functions[id].parameter_count as isize
+            }
             Op::Return => -isize::from(function.result.is_some()),
         }
     }

@@ -1,25 +1,19 @@
-//! Memory, and the decoded form of the words that have been executed.
-//!
-//! A store marks its word's decoded form stale, so a program may rewrite its own code.
+//! The 256 KiB of memory, and what FRISCjs keeps of the writes past its end.
 
 use std::collections::HashMap;
 
 use super::FaultKind;
-use super::predecode::{Decoded, Op};
+use crate::MEMORY_SIZE;
 use crate::isa::Width;
-use crate::{MEMORY_SIZE, Machine};
 
-const WORDS: usize = MEMORY_SIZE as usize / 4;
-/// How many words past the end of memory FRISCjs's behaviour is kept up for.
+pub const WORDS: usize = MEMORY_SIZE as usize / 4;
+/// How many words past the end of memory are kept.
 pub const OUTSIDE_WORDS: usize = 1 << 20;
 
 #[derive(Clone)]
 pub struct Memory {
-    words: Box<[u32; WORDS]>,
-    /// By word, and only as far as execution has reached, so that a store to the stack has nothing to mark.
-    pub decoded: Vec<Decoded>,
+    pub words: Box<[u32; WORDS]>,
     outside: HashMap<u32, u32>,
-    pub first_stray_access: Option<(u32, u32)>,
 }
 
 impl Memory {
@@ -28,61 +22,19 @@ impl Memory {
         for (word, bytes) in words.iter_mut().zip(image.chunks(4)) {
             *word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
         }
-        Memory { words, decoded: Vec::new(), outside: HashMap::new(), first_stray_access: None }
+        Memory { words, outside: HashMap::new() }
     }
 
-    pub fn peek(&self, address: u32, width: Width) -> u32 {
+    pub fn read(&self, address: u32, width: Width) -> u32 {
         let word = self.words.get(address as usize / 4).or_else(|| self.outside.get(&(address / 4)));
         extract(word.copied().unwrap_or(0), address, width)
     }
 
-    /// A load by the instruction at `pc`.
-    #[inline(always)]
-    pub fn load(&mut self, address: u32, width: Width, machine: Machine, pc: u32) -> Result<u32, FaultKind> {
-        match self.words.get(address as usize / 4) {
-            Some(&word) => Ok(extract(word, address, width)),
-            None => self.stray(address, machine, pc).map(|()| self.peek(address, width)),
-        }
-    }
-
-    /// A store by the instruction at `pc`.
-    #[inline(always)]
-    pub fn store(
-        &mut self,
-        address: u32,
-        width: Width,
-        value: u32,
-        machine: Machine,
-        pc: u32,
-    ) -> Result<(), FaultKind> {
-        let index = address as usize / 4;
-        let Some(word) = self.words.get_mut(index) else {
-            return self.store_outside(address, width, value, machine, pc);
-        };
+    pub fn write(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
+        let word =
+            self.words.get_mut(address as usize / 4).unwrap_or_else(|| self.outside.entry(address / 4).or_default());
         insert(word, address, width, value);
-        if let Some(decoded) = self.decoded.get_mut(index) {
-            decoded.op = Op::Stale;
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn store_outside(&mut self, at: u32, width: Width, value: u32, machine: Machine, pc: u32) -> Result<(), FaultKind> {
-        self.stray(at, machine, pc)?;
-        if self.outside.len() == OUTSIDE_WORDS && !self.outside.contains_key(&(at / 4)) {
-            return Err(FaultKind::TooManyStrayWrites);
-        }
-        insert(self.outside.entry(at / 4).or_default(), at, width, value);
-        Ok(())
-    }
-
-    #[cold]
-    fn stray(&mut self, address: u32, machine: Machine, pc: u32) -> Result<(), FaultKind> {
-        if machine == Machine::Classic {
-            return Err(FaultKind::AccessOutsideMemory { target: address });
-        }
-        self.first_stray_access.get_or_insert((pc, address));
-        Ok(())
+        if self.outside.len() > OUTSIDE_WORDS { Err(FaultKind::TooManyStrayWrites) } else { Ok(()) }
     }
 }
 
@@ -94,13 +46,13 @@ fn field(address: u32, width: Width) -> (u32, u32) {
 }
 
 #[inline(always)]
-fn extract(word: u32, address: u32, width: Width) -> u32 {
+pub fn extract(word: u32, address: u32, width: Width) -> u32 {
     let (shift, mask) = field(address, width);
     word >> shift & mask
 }
 
 #[inline(always)]
-fn insert(word: &mut u32, address: u32, width: Width, value: u32) {
+pub fn insert(word: &mut u32, address: u32, width: Width, value: u32) {
     let (shift, mask) = field(address, width);
     *word = *word & !(mask << shift) | (value & mask) << shift;
 }

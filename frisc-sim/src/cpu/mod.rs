@@ -1,9 +1,10 @@
-//! The simulator: the processor's state, and how a run starts and ends. `execute` has the instructions.
+//! The simulator: the processor's state, and how a run starts and ends. `step` has the instructions.
 
 mod alu;
-mod execute;
+mod fast;
 mod memory;
 mod predecode;
+mod step;
 
 use std::time::Instant;
 
@@ -56,6 +57,8 @@ pub struct Cpu {
     /// The bits of SR above the four flags.
     interrupt_bits: u32,
     memory: Memory,
+    cache: predecode::Cache,
+    first_stray_access: Option<(u32, u32)>,
     instructions: u64,
     /// Cycles in which no instruction was fetched: one for each memory or control instruction.
     bubbles: u64,
@@ -71,6 +74,8 @@ impl Cpu {
             flags: Flags::from_bits(0),
             interrupt_bits: 0,
             memory: Memory::new(image.bytes()),
+            cache: predecode::Cache::default(),
+            first_stray_access: None,
             instructions: 0,
             bubbles: 0,
         }
@@ -82,7 +87,7 @@ impl Cpu {
         let limit = max_cycles.unwrap_or(u64::MAX);
         // The fast loop looks at the clock only when it jumps, so it must stop a whole memory of code early.
         let fast_until = limit.saturating_sub(u64::from(MEMORY_SIZE));
-        if self.cycles() < fast_until && self.execute::<false>(fast_until)? == Status::Halted {
+        if self.run_past(fast_until)? == Status::Halted {
             return Ok(());
         }
         while self.step(max_cycles)? == Status::Running {}
@@ -95,7 +100,7 @@ impl Cpu {
         while let Some(deadline) = deadline
             && max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit)
         {
-            if self.execute::<false>(self.cycles() + SLICE)? == Status::Halted {
+            if self.run_past(self.cycles() + SLICE)? == Status::Halted {
                 return Ok(());
             } else if Instant::now() > deadline {
                 return Err(Fault { address: self.pc, kind: FaultKind::TimeLimit });
@@ -111,7 +116,19 @@ impl Cpu {
         {
             return Err(Fault { address: self.pc, kind: FaultKind::CycleLimit { limit } });
         }
-        self.execute::<true>(0)
+        self.execute().map_err(|kind| Fault { address: self.pc, kind })
+    }
+
+    /// Runs to a `HALT`, or to somewhere within a memory of straight code after cycle `until`.
+    fn run_past(&mut self, until: u64) -> Result<Status, Fault> {
+        while self.cycles() < until {
+            self.run_fast(until);
+            self.cache.learn(&self.memory.words, self.pc, self.machine);
+            if self.step(None)? == Status::Halted {
+                return Ok(Status::Halted);
+            }
+        }
+        Ok(Status::Running)
     }
 
     pub fn next_instruction(&self) -> Option<Instruction> {
@@ -146,7 +163,7 @@ impl Cpu {
 
     /// What a load would give, without counting as an access.
     pub fn read(&self, address: u32, width: Width) -> u32 {
-        self.memory.peek(address, width)
+        self.memory.read(address, width)
     }
 
     pub fn instructions(&self) -> u64 {
@@ -159,6 +176,6 @@ impl Cpu {
 
     /// The first access past the end of memory, which FRISCjs allows: the instruction's address and the one it used.
     pub fn first_stray_access(&self) -> Option<(u32, u32)> {
-        self.memory.first_stray_access
+        self.first_stray_access
     }
 }

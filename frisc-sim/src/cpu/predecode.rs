@@ -1,9 +1,12 @@
 //! Instructions in the form that is quickest to execute: one tag to dispatch on, and operands with no modes.
 //!
-//! An instruction's second operand, address or target is always `registers[b] + number`. A register operand has
-//! number 0, and an immediate has the pseudo-register that stays 0.
+//! A second operand or an address is always `registers[b] + number`. A register operand has number 0, and an immediate
+//! has the pseudo-register that stays 0.
 
+use super::Flags;
+use super::memory::WORDS;
 use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, ReturnKind, Width};
+use crate::{MEMORY_SIZE, Machine};
 
 const ZERO: u8 = 8;
 /// Takes the result of `CMP`, which is then a `SUB` like any other.
@@ -13,16 +16,15 @@ const DISCARD: u8 = 9;
 pub enum Op {
     /// Not decoded yet, or overwritten since.
     Stale,
+    /// Left to `step`.
+    Rare,
     Move,
-    MoveToSr,
-    MoveFromSr,
     Or,
     And,
     Xor,
     Add,
     Adc,
     Sub,
-    Sbc,
     Rotl,
     Rotr,
     Shl,
@@ -36,7 +38,8 @@ pub enum Op {
     StoreByte,
     StoreHalf,
     StoreWord,
-    // The common jumps have tags of their own, which spares them a second dispatch on the condition.
+    // These jump to the word `number`. The common conditions have tags of their own.
+    Call,
     Jump,
     JumpEq,
     JumpNe,
@@ -47,11 +50,35 @@ pub enum Op {
     JumpSge,
     JumpSgt,
     JumpIf,
-    Call,
+    // A `SUB` or `CMP` together with the jump in the next word: one dispatch for the commonest pair.
+    SubJumpEq,
+    SubJumpNe,
+    SubJumpCarry,
+    SubJumpNoCarry,
+    SubJumpSlt,
+    SubJumpSle,
+    SubJumpSge,
+    SubJumpSgt,
+    /// To the address in a register.
+    JumpTo,
     Return,
-    ReturnFromInterrupt,
-    Halt,
+    ReturnIf,
+    /// Left to `step` if its condition holds.
+    RareIf,
 }
+
+/// Each condition with a tag, that tag, and the tag of a subtraction before it.
+const JUMPS: [(Cond, Op, Op); 9] = [
+    (Cond::Always, Op::Jump, Op::Sub),
+    (Cond::Eq, Op::JumpEq, Op::SubJumpEq),
+    (Cond::Ne, Op::JumpNe, Op::SubJumpNe),
+    (Cond::Carry, Op::JumpCarry, Op::SubJumpCarry),
+    (Cond::NoCarry, Op::JumpNoCarry, Op::SubJumpNoCarry),
+    (Cond::Slt, Op::JumpSlt, Op::SubJumpSlt),
+    (Cond::Sle, Op::JumpSle, Op::SubJumpSle),
+    (Cond::Sge, Op::JumpSge, Op::SubJumpSge),
+    (Cond::Sgt, Op::JumpSgt, Op::SubJumpSgt),
+];
 
 #[derive(Clone, Copy)]
 pub struct Decoded {
@@ -60,29 +87,46 @@ pub struct Decoded {
     pub dest: u8,
     pub a: u8,
     pub b: u8,
-    pub cond: Cond,
     pub number: u32,
 }
 
 impl Decoded {
-    pub const STALE: Decoded = Decoded { op: Op::Stale, dest: 0, a: 0, b: ZERO, cond: Cond::Always, number: 0 };
+    const STALE: Decoded = Decoded { op: Op::Stale, dest: 0, a: 0, b: ZERO, number: 0 };
+    const RARE: Decoded = Decoded { op: Op::Rare, ..Decoded::STALE };
 
-    /// `instruction`, found at `address`.
-    pub fn new(instruction: Instruction, address: u32) -> Decoded {
+    /// For the tags that end in `If`. Their `dest` and `a` are a truth table, with a bit for each value of the flags.
+    #[inline(always)]
+    pub fn acts_on(&self, flags: u32) -> bool {
+        u32::from(u16::from_le_bytes([self.dest, self.a])) >> flags & 1 != 0
+    }
+
+    fn new(instruction: Instruction, address: u32, machine: Machine) -> Decoded {
         let index = |reg: Reg| reg.index() as u8;
-        let operand = |operand| match operand {
-            Operand::Reg(reg) => (index(reg), 0),
-            Operand::Imm(number) => (ZERO, number),
+        let with = |op, dest, a, operand| match operand {
+            Operand::Reg(reg) => Decoded { op, dest, a, b: index(reg), number: 0 },
+            Operand::Imm(number) => Decoded { op, dest, a, b: ZERO, number: number as u32 },
         };
-        let none = (ZERO, 0);
-        let (op, dest, a, (b, number)) = match instruction {
-            Instruction::Move(source, dest) => (Op::Move, index(dest), 0, operand(source)),
-            Instruction::MoveToSr(source) => (Op::MoveToSr, 0, 0, operand(source)),
-            Instruction::MoveFromSr(dest) => (Op::MoveFromSr, index(dest), 0, none),
-            Instruction::Alu(op, a, b, dest) => (alu(op), index(dest), index(a), operand(b)),
-            Instruction::Cmp(a, b) => (Op::Sub, DISCARD, index(a), operand(b)),
-            Instruction::Push(reg) => (Op::Push, index(reg), 0, none),
-            Instruction::Pop(reg) => (Op::Pop, index(reg), 0, none),
+        let control = |op, cond, number| {
+            let table =
+                (0..16).map(|flags| u16::from(Flags::from_bits(flags).satisfy(cond, machine)) << flags).sum::<u16>();
+            with(op, table as u8, (table >> 8) as u8, Operand::Imm(number))
+        };
+        let jump = |cond| JUMPS.iter().find(|entry| entry.0 == cond).map_or(Op::JumpIf, |entry| entry.1);
+        let is_inside = |target: i32| (target as u32) < MEMORY_SIZE;
+        match instruction {
+            Instruction::Move(source, dest) => with(Op::Move, index(dest), 0, source),
+            Instruction::Alu(op, a, b, dest) => {
+                use Op::*;
+                with(
+                    [Or, And, Xor, Add, Adc, Sub, Rare, Rotl, Rotr, Shl, Shr, Ashr][op as usize - AluOp::Or as usize],
+                    index(dest),
+                    index(a),
+                    b,
+                )
+            }
+            Instruction::Cmp(a, b) => with(Op::Sub, DISCARD, index(a), b),
+            Instruction::Push(reg) if reg != Reg::SP => Decoded { op: Op::Push, dest: index(reg), ..Decoded::STALE },
+            Instruction::Pop(reg) if reg != Reg::SP => Decoded { op: Op::Pop, dest: index(reg), ..Decoded::STALE },
             Instruction::Load(width, reg, at) | Instruction::Store(width, reg, at) => {
                 let (load, store) = match width {
                     Width::Byte => (Op::LoadByte, Op::StoreByte),
@@ -90,35 +134,59 @@ impl Decoded {
                     Width::Word => (Op::LoadWord, Op::StoreWord),
                 };
                 let op = if matches!(instruction, Instruction::Load(..)) { load } else { store };
-                (op, index(reg), 0, (at.base.map_or(ZERO, index), at.offset))
+                Decoded { op, dest: index(reg), a: 0, b: at.base.map_or(ZERO, index), number: at.offset as u32 }
             }
-            Instruction::Jp(cond, target) => (jump(cond), 0, 0, operand(target)),
-            Instruction::Jr(cond, offset) => (jump(cond), 0, 0, (ZERO, address as i32 + offset)),
-            Instruction::Call(_, target) => (Op::Call, 0, 0, operand(target)),
-            Instruction::Ret(_, ReturnKind::Interrupt) => (Op::ReturnFromInterrupt, 0, 0, none),
-            Instruction::Ret(..) => (Op::Return, 0, 0, none),
-            Instruction::Halt(_) => (Op::Halt, 0, 0, none),
-        };
-        Decoded { op, dest, a, b, cond: instruction.condition().unwrap_or(Cond::Always), number: number as u32 }
+            Instruction::Jp(cond, Operand::Imm(target)) if is_inside(target) => control(jump(cond), cond, target / 4),
+            Instruction::Jr(cond, offset) => {
+                Decoded::new(Instruction::Jp(cond, Operand::Imm(address as i32 + offset)), address, machine)
+            }
+            Instruction::Jp(Cond::Always, target) => with(Op::JumpTo, 0, 0, target),
+            Instruction::Call(Cond::Always, Operand::Imm(target)) if is_inside(target) => {
+                control(Op::Call, Cond::Always, target / 4)
+            }
+            Instruction::Ret(cond, ReturnKind::Subroutine) => {
+                control(if cond == Cond::Always { Op::Return } else { Op::ReturnIf }, cond, 0)
+            }
+            _ => instruction.condition().map_or(Decoded::RARE, |cond| control(Op::RareIf, cond, 0)),
+        }
     }
 }
 
-fn alu(op: AluOp) -> Op {
-    use Op::*;
-    [Or, And, Xor, Add, Adc, Sub, Sbc, Rotl, Rotr, Shl, Shr, Ashr][op as usize - AluOp::Or as usize]
-}
+/// The decoded form of each word that has been executed. It reaches only as far as execution has, so a store to the
+/// stack need not look into it.
+#[derive(Clone, Default)]
+pub struct Cache(Vec<Decoded>);
 
-fn jump(cond: Cond) -> Op {
-    match cond {
-        Cond::Always => Op::Jump,
-        Cond::Eq => Op::JumpEq,
-        Cond::Ne => Op::JumpNe,
-        Cond::Carry => Op::JumpCarry,
-        Cond::NoCarry => Op::JumpNoCarry,
-        Cond::Slt => Op::JumpSlt,
-        Cond::Sle => Op::JumpSle,
-        Cond::Sge => Op::JumpSge,
-        Cond::Sgt => Op::JumpSgt,
-        _ => Op::JumpIf,
+impl Cache {
+    pub fn code(&self) -> &[Decoded] {
+        &self.0
+    }
+
+    /// Decodes the word at `address`, unless that has been done.
+    pub fn learn(&mut self, words: &[u32; WORDS], address: u32, machine: Machine) {
+        let index = address as usize / 4;
+        // The last word is left to `step`, which notices PC running off the end.
+        if index + 1 >= WORDS || self.0.get(index).is_some_and(|decoded| decoded.op != Op::Stale) {
+            return;
+        }
+        let decode = |index: usize| {
+            Instruction::decode(words[index])
+                .map_or(Decoded::RARE, |word| Decoded::new(word, 4 * index as u32, machine))
+        };
+        self.0.resize(self.0.len().max(index + 2), Decoded::STALE);
+        self.0[index] = decode(index);
+        if self.0[index].op == Op::Sub
+            && index + 2 < WORDS
+            && let jump = decode(index + 1)
+            && let Some(entry) = JUMPS.iter().find(|entry| entry.1 == jump.op)
+        {
+            (self.0[index].op, self.0[index + 1]) = (entry.2, jump);
+        }
+    }
+
+    /// For a store to `address`, so that a program may rewrite its own code. The word before may be fused with it.
+    pub fn forget(&mut self, address: u32) {
+        let index = address as usize / 4;
+        self.0.iter_mut().skip(index.saturating_sub(1)).take(2).for_each(|decoded| decoded.op = Op::Stale);
     }
 }

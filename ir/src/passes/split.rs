@@ -11,7 +11,10 @@ use std::ops::Range;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Comparison, Function, FunctionId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp, Variable};
+use crate::{
+    Comparison, Function, FunctionId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp,
+    Variable,
+};
 
 const INT: Type = Type::Scalar(Scalar::Int);
 
@@ -94,11 +97,15 @@ struct Splitter<'f> {
 
 impl<'f> Splitter<'f> {
     fn new(function: &'f Function, pieces: &[Range<usize>], zeroing: [FunctionId; 2]) -> Splitter<'f> {
-        let label = |(index, instruction): (usize, &Instruction)| if let Op::Label(label) = instruction.op { Some((label, index)) } else { None };
+        let label = |(index, instruction): (usize, &Instruction)| {
+            if let Op::Label(label) = instruction.op { Some((label, index)) } else { None }
+        };
         let label_at: FxHashMap<_, _> = function.code.iter().enumerate().filter_map(label).collect();
         let mut entries = BTreeSet::new();
         for piece in pieces {
-            let targets = function.code[piece.clone()].iter().filter_map(|instruction| Some(label_at[&instruction.op.jump_target()?]));
+            let targets = function.code[piece.clone()]
+                .iter()
+                .filter_map(|instruction| Some(label_at[&instruction.op.jump_target()?]));
             entries.extend(targets.filter(|target| !piece.contains(target)).chain([piece.start]));
         }
         Splitter { function, label_at, entries, zeroing }
@@ -112,7 +119,10 @@ impl<'f> Splitter<'f> {
         let state = code.local(Type::Array(Scalar::Int, function.locals.len() as u32 + 1));
         let next = code.local(INT);
         code.emit([Op::Clear(state)]);
-        function.parameters().filter(|(_, local)| matches!(local.ty, Type::Scalar(_))).for_each(|(id, _)| code.save(state, id.index(), id));
+        function
+            .parameters()
+            .filter(|(_, local)| matches!(local.ty, Type::Scalar(_)))
+            .for_each(|(id, _)| code.save(state, id.index(), id));
         code.emit([Op::Const(1), store(next), Op::Label(Label::new(0))]);
         // Most pieces go on to the next, so they are tried in order.
         for piece in pieces {
@@ -135,14 +145,24 @@ impl<'f> Splitter<'f> {
         let function = self.function;
         let instructions = &function.code[piece.clone()];
         let used: BTreeSet<LocalId> = instructions.iter().filter_map(|instruction| local_of(instruction.op)).collect();
-        let changed: FxHashSet<_> = instructions.iter().filter(|i| !matches!(i.op, Op::Load(_))).filter_map(|i| local_of(i.op)).collect();
-        let (scalars, arrays): (Vec<_>, Vec<_>) = used.into_iter().partition(|&id| matches!(function.locals[id].ty, Type::Scalar(_)));
+        let changed: FxHashSet<_> =
+            instructions.iter().filter(|i| !matches!(i.op, Op::Load(_))).filter_map(|i| local_of(i.op)).collect();
+        let (scalars, arrays): (Vec<_>, Vec<_>) =
+            used.into_iter().partition(|&id| matches!(function.locals[id].ty, Type::Scalar(_)));
 
         let (name, line) = (function.name.clone(), function.line);
-        let empty = Function { name, line, locals: PrimaryMap::new(), parameter_count: 2 + arrays.len(), result: Some(Scalar::Int), code: Vec::new() };
+        let empty = Function {
+            name,
+            line,
+            locals: PrimaryMap::new(),
+            parameter_count: 2 + arrays.len(),
+            result: Some(Scalar::Int),
+            code: Vec::new(),
+        };
         let mut code = Code { function: empty, line };
         let (next, state) = (code.local(INT), code.local(Type::Reference(Scalar::Int)));
-        let mut own: BTreeMap<_, _> = arrays.iter().map(|&id| (id, code.local(Type::Reference(function.locals[id].ty.scalar())))).collect();
+        let mut own: BTreeMap<_, _> =
+            arrays.iter().map(|&id| (id, code.local(Type::Reference(function.locals[id].ty.scalar())))).collect();
         let result = code.local(INT);
         for &id in &scalars {
             own.insert(id, code.local(function.locals[id].ty));
@@ -150,7 +170,12 @@ impl<'f> Splitter<'f> {
             code.emit([store(own[&id])]);
         }
         for &entry in self.entries.range(piece.start + 1..piece.end) {
-            code.emit([load(next), Op::Const(entry as i32 + 1), Op::Compare(Comparison::Eq), Op::JumpIfNonZero(Label::new(entry))]);
+            code.emit([
+                load(next),
+                Op::Const(entry as i32 + 1),
+                Op::Compare(Comparison::Eq),
+                Op::JumpIfNonZero(Label::new(entry)),
+            ]);
         }
 
         let (mut exits, leave) = (BTreeSet::new(), Label::new(function.code.len() + 1));
@@ -164,7 +189,9 @@ impl<'f> Splitter<'f> {
                 Op::Load(Variable::Local(id)) => code.emit([load(own[&id])]),
                 Op::Store(Variable::Local(id)) => code.emit([store(own[&id])]),
                 Op::Declare(id) | Op::Clear(id) => match function.locals[id].ty {
-                    Type::Array(scalar, length) => code.emit([load(own[&id]), Op::Const(length as i32), Op::Call(self.zeroing[scalar as usize])]),
+                    Type::Array(scalar, length) => {
+                        code.emit([load(own[&id]), Op::Const(length as i32), Op::Call(self.zeroing[scalar as usize])])
+                    }
                     _ => code.emit([Op::Declare(own[&id])]),
                 },
                 Op::Label(target) => code.emit([Op::Label(label(target))]),

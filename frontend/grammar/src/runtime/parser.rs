@@ -1,6 +1,6 @@
 //! The LR driver. It keeps only states; whoever feeds it builds what it likes from the reductions.
 
-use super::table::{Action, ProductionId, StateId, Table, Terminal};
+use super::table::{Action, Nonterminal, ProductionId, StateId, Table, Terminal};
 
 /// With conflicts resolved, a cyclic grammar can reduce for ever. Reductions that reach no deeper into the stack than
 /// those before them cover no new input, so this many in a row are taken for such a cycle.
@@ -49,7 +49,7 @@ impl<'t> Parser<'t> {
             Action::Reduce(production) => {
                 let (left, length) = self.table.production(production);
                 self.states.truncate(self.states.len() - length);
-                self.states.push(self.table.goto(self.state(), left).expect("a handle's left side has a goto"));
+                self.states.push(self.goto(self.state(), left));
             }
             Action::Accept | Action::Error => {}
         }
@@ -61,14 +61,33 @@ impl<'t> Parser<'t> {
     pub fn feed(&mut self, terminal: Terminal, mut reduced: impl FnMut(ProductionId)) -> Result<(), Stop> {
         let (mut lowest, mut idle) = (self.states.len(), 0);
         loop {
+            // Most reductions have one symbol on the right. They change only the top state, which stays in a register.
+            let top = self.states.len() - 1;
+            let (below, mut state) = (self.states[top.saturating_sub(1)], self.states[top]);
+            while let Action::Reduce(production) = self.table.action(state, terminal) {
+                let (left, 1) = self.table.production(production) else { break };
+                idle += 1;
+                if idle > MAX_IDLE_REDUCTIONS {
+                    return Err(Stop::Cycle(production));
+                }
+                reduced(production);
+                state = self.goto(below, left);
+            }
+            self.states[top] = state;
+
             match self.step(terminal) {
                 Action::Shift(_) | Action::Accept => return Ok(()),
                 Action::Error => return Err(Stop::Rejected),
-                Action::Reduce(production) if idle == MAX_IDLE_REDUCTIONS => return Err(Stop::Cycle(production)),
+                Action::Reduce(production) if idle >= MAX_IDLE_REDUCTIONS => return Err(Stop::Cycle(production)),
                 Action::Reduce(production) => reduced(production),
             }
             idle = if self.states.len() < lowest { 0 } else { idle + 1 };
             lowest = lowest.min(self.states.len());
         }
+    }
+
+    #[inline(always)]
+    fn goto(&self, state: StateId, left: Nonterminal) -> StateId {
+        self.table.goto(state, left).expect("a handle's left side has a goto")
     }
 }
