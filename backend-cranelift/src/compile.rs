@@ -23,7 +23,7 @@ pub const STACK_BYTES: u64 = 128 << 20;
 /// A function with less in local arrays than this, and no recursion, is covered by the stack's margin.
 const UNCHECKED_FRAME_BYTES: u64 = 16 << 10;
 /// Listings are of code that never runs, so the globals are shown at a made-up address.
-const LISTING_ADDRESS: u64 = 0x1000_0000;
+const LISTING_ADDRESS: u64 = 0x7000_0000_0000;
 
 /// What a function does beyond its source.
 #[derive(Clone, Copy, Default)]

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod constant_globals;
+mod copy;
 mod dead_code;
 mod forward_memory;
 mod hoist;
@@ -15,6 +16,7 @@ mod simplify;
 mod split;
 mod tail_calls;
 mod tidy;
+mod unroll;
 
 pub use arguments::propagate_arguments;
 pub use constant_globals::fold_constant_globals;
@@ -31,6 +33,7 @@ pub use simplify::simplify;
 pub use split::split_functions;
 pub use tail_calls::tail_calls_to_loops;
 pub use tidy::tidy;
+pub use unroll::unroll_loops;
 
 use std::borrow::Cow;
 
@@ -121,6 +124,9 @@ fn improve(function: &mut Function, folding: Folding) {
     }
     run(function, "narrow", |function| narrow(function, folding));
     run(function, "hoist", hoist_invariants);
+    if folding == Folding::Anything {
+        run(function, "unroll", unroll_loops);
+    }
     clean_up(function, folding);
 }
 

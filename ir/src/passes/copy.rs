@@ -1,0 +1,54 @@
+//! Copying blocks, for the passes that reshape loops. A copied value has two definitions, so first every value that
+//! leaves its block is made to pass through a variable. `promote` restores SSA form afterwards.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use crate::ssa::{Block, Function, Op, Ty, Value, Var};
+
+/// Makes every use of a value of `blocks` outside its own block read a variable.
+pub fn pass_through_variables(function: &mut Function, blocks: &[Block]) {
+    let mut homes = SecondaryMap::<Value, Option<(Block, Var)>>::new();
+    let uses = function.use_counts();
+    for &block in blocks {
+        let values = function[block].parameters.iter().chain(&function[block].code).copied();
+        for value in values.filter(|&value| uses[value] > 0).collect::<Vec<_>>() {
+            let var = function.variables.push(function.ty(value));
+            homes[value] = Some((block, var));
+            function.append(block, Op::Set(var, value), Ty::Int, function[block].line);
+        }
+    }
+    for block in function.blocks.keys() {
+        // The reads go first in the block, where each variable still has the value that the block was entered with.
+        let code = std::mem::take(&mut function[block].code);
+        let read = |function: &mut Function, value: Value| match homes[value] {
+            Some((home, var)) if home != block => {
+                function.append(block, Op::Get(var), function.ty(value), function.line)
+            }
+            _ => value,
+        };
+        for &value in &code {
+            let mut op = function[value].clone();
+            op.map_operands(|operand| read(function, operand));
+            function[value] = op;
+        }
+        let mut terminator = function[block].terminator.clone();
+        terminator.map_operands(|operand| read(function, operand));
+        function[block].terminator = terminator;
+        function[block].code.extend(code);
+    }
+}
+
+/// Ends `into` with the code and the terminator of `block`, given `arguments` for its parameters. Gives each value's copy.
+pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments: &[Value]) -> FxHashMap<Value, Value> {
+    let mut original = function[block].clone();
+    let mut copies: FxHashMap<Value, Value> = original.parameters.into_iter().zip(arguments.iter().copied()).collect();
+    for value in original.code {
+        let mut op = function[value].clone();
+        op.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
+        copies.insert(value, function.append(into, op, function.ty(value), function.line_of(value)));
+    }
+    original.terminator.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
+    (function[into].terminator, function[into].line) = (original.terminator, original.line);
+    copies
+}
