@@ -160,6 +160,11 @@ impl Translator<'_> {
                 (self.builder.ins().select(is_minus_one, negated, a), self.builder.ins().select(is_minus_one, one, b));
             return self.builder.ins().sdiv(a, b);
         }
+        if let (Arith::Mul, Some(factor @ (3 | 5 | 9))) = (op, self.source.as_constant(right)) {
+            // An addition of a scaled operand is one quick instruction on every 64-bit processor.
+            let scaled = self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+            return self.builder.ins().iadd(a, scaled);
+        }
         let instruction = self.builder.ins();
         match op {
             Arith::Add => instruction.iadd(a, b),

@@ -3,9 +3,10 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use frisc_sim::isa::{Cond, Reg};
 use ppjc_ir::Line;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::code::{Entry, Item};
+use crate::code::{Entry, Instr, Item};
 
 /// R0 to R5 carry arguments.
 pub const ARGUMENT_REGISTERS: usize = 6;
@@ -18,7 +19,7 @@ impl BlockId {
     pub const ENTRY: BlockId = BlockId(0);
 }
 
-/// A virtual register. Each is written by one instruction, or is a parameter of one block.
+/// A virtual register. Each is written by one instruction, or is a parameter of one block, or is a constant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Virtual(u32);
 entity_impl!(Virtual, "t");
@@ -32,6 +33,14 @@ impl RegSet {
 
     pub fn contains(self, reg: Reg) -> bool {
         self.0 >> reg.index() & 1 != 0
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn without(self, other: RegSet) -> RegSet {
+        RegSet(self.0 & !other.0)
     }
 
     pub fn iter(self) -> impl Iterator<Item = Reg> {
@@ -109,6 +118,7 @@ pub struct VirtualBlock {
     pub code: Vec<Template>,
     pub exit: Exit,
     pub arguments: Vec<Virtual>,
+    pub loop_depth: u32,
     pub line: Line,
     /// A guess at how often it runs for each call.
     pub frequency: f32,
@@ -118,6 +128,8 @@ pub struct VirtualBlock {
 pub struct VirtualCode {
     pub blocks: PrimaryMap<BlockId, VirtualBlock>,
     pub virtual_count: usize,
+    /// The virtual registers that nothing writes, each with the instruction that makes its value in R0.
+    pub constants: FxHashMap<Virtual, Instr>,
     /// For outgoing arguments, at the bottom of the frame, and for local arrays.
     pub frame_bytes: u32,
 }

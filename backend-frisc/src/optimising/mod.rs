@@ -41,7 +41,7 @@ pub fn routines(module: &Module, options: &Options) -> Result<Vec<Routine>, Erro
         let function = &mut program.functions[id];
         frame_size(&module.functions[id], function.slots.values().map(|&bytes| u64::from(bytes)).sum())?;
         prepare(function, options.level.into());
-        let mut code = allocate::allocate(select::select(function, &changes));
+        let mut code = allocate::allocate(&select::select(function, &changes));
         changes[id] = code.changes;
         let frame = frame_size(&module.functions[id], code.frame_bytes)?;
         frame::insert(&mut code, frame, stack.needs_check(id, frame, &graph), function.line);

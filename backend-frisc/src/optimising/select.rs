@@ -36,7 +36,7 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let mut ids = SecondaryMap::new();
     order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
 
-    let (code, uses, divisions) = Default::default();
+    let (code, uses, divisions, constants) = Default::default();
     let virtual_count = function.value_count();
     let mut selector = Selector {
         function,
@@ -47,14 +47,15 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
         code,
         uses,
         divisions,
+        constants,
         virtual_count,
         labels: 0,
         line: function.line,
     };
     let frequencies = frequencies(function, &cfg, &loops);
-    let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block])).collect();
+    let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block], loops.depth(block))).collect();
     remove_unused(&mut blocks);
-    VirtualCode { blocks, virtual_count: selector.virtual_count, frame_bytes }
+    VirtualCode { blocks, virtual_count: selector.virtual_count, constants: selector.constants, frame_bytes }
 }
 
 /// Gives the allocator a block for its moves on every edge that may need one.
@@ -120,6 +121,7 @@ struct Selector<'a> {
     uses: SmallVec<[Use; 3]>,
     /// The quotient and the remainder of each division made in this block.
     divisions: FxHashMap<(Helper, Value, Value), [Virtual; 2]>,
+    constants: FxHashMap<Virtual, Instr>,
     virtual_count: usize,
     labels: u32,
     line: Line,
@@ -131,7 +133,7 @@ fn own(value: Value) -> Virtual {
 }
 
 impl Selector<'_> {
-    fn block(&mut self, block: Block, frequency: f32) -> VirtualBlock {
+    fn block(&mut self, block: Block, frequency: f32, loop_depth: u32) -> VirtualBlock {
         let (function, data) = (self.function, &self.function[block]);
         let mut parameters: Vec<_> = data.parameters.iter().map(|&value| own(value)).collect();
         if block == Function::ENTRY {
@@ -161,7 +163,15 @@ impl Selector<'_> {
                 Exit::Return
             }
         };
-        VirtualBlock { parameters, code: std::mem::take(&mut self.code), exit, arguments, line: data.line, frequency }
+        VirtualBlock {
+            parameters,
+            code: std::mem::take(&mut self.code),
+            exit,
+            arguments,
+            loop_depth,
+            line: data.line,
+            frequency,
+        }
     }
 
     fn receive(&mut self, parameters: &[Virtual]) {
@@ -315,6 +325,8 @@ impl Selector<'_> {
             fixed: Some(reg),
         }));
         self.uses.extend(results.iter().map(|&(value, reg)| Use { value, role: Role::Written, fixed: Some(reg) }));
+        let mut changes = changes;
+        changes |= results.iter().map(|result| result.1).collect();
         self.emit([code::call(target).into()], false).changes = changes;
     }
 
@@ -370,24 +382,31 @@ impl Selector<'_> {
         }
     }
 
-    /// A constant or an address is made anew for each use, which is never dearer than keeping it.
+    /// The allocator makes a constant where it is needed. A local array's address is an addition, made for each use.
     fn register(&mut self, value: Value) -> Virtual {
-        if !self.function[value].floats() {
-            return own(value);
+        if let Op::Address(Region::Slot(slot)) = self.function[value] {
+            let address = self.temporary();
+            self.define(address, |this, dest| Alu(AluOp::Add, Reg::SP, immediate(this.slots[slot]), dest));
+            return address;
         }
-        let temporary = self.temporary();
-        self.copy(value, temporary);
-        temporary
+        self.constants.extend(self.made_in(value, Reg::new(0)).map(|instruction| (own(value), instruction)));
+        own(value)
+    }
+
+    /// The instruction that puts a constant or a global's address in `dest`.
+    fn made_in(&self, value: Value, dest: Reg) -> Option<Instr> {
+        match self.function[value] {
+            Op::Const(number) => Some(code::constant(number, dest)),
+            Op::Address(Region::Variable(global) | Region::Array(global)) => {
+                Some(Move(Operand::Imm(Number::Global(global)), dest))
+            }
+            _ => None,
+        }
     }
 
     fn copy(&mut self, value: Value, result: Virtual) {
-        self.define(result, |this, dest| match this.function[value] {
-            Op::Const(number) => code::constant(number, dest),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => {
-                Move(Operand::Imm(Number::Global(global)), dest)
-            }
-            Op::Address(Region::Slot(slot)) => Alu(AluOp::Add, Reg::SP, immediate(this.slots[slot]), dest),
-            _ => Move(this.operand(Source::Register(own(value))), dest),
+        self.define(result, |this, dest| {
+            this.made_in(value, dest).unwrap_or_else(|| Move(this.operand(Source::Register(own(value))), dest))
         });
     }
 
