@@ -36,7 +36,7 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let mut ids = SecondaryMap::new();
     order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
 
-    let (code, uses, divisions, constants) = Default::default();
+    let (code, uses, divisions, stack_bases, constants) = Default::default();
     let virtual_count = function.value_count();
     let mut selector = Selector {
         function,
@@ -47,6 +47,7 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
         code,
         uses,
         divisions,
+        stack_bases,
         constants,
         virtual_count,
         labels: 0,
@@ -121,6 +122,8 @@ struct Selector<'a> {
     uses: SmallVec<[Use; 3]>,
     /// The quotient and the remainder of each division made in this block.
     divisions: FxHashMap<(Helper, Value, Value), [Virtual; 2]>,
+    /// SP plus each index used since the last call in this block. It serves every local array.
+    stack_bases: FxHashMap<Virtual, Virtual>,
     constants: FxHashMap<Virtual, Instr>,
     virtual_count: usize,
     labels: u32,
@@ -140,6 +143,7 @@ impl Selector<'_> {
             self.receive(&std::mem::take(&mut parameters));
         }
         self.divisions.clear();
+        self.stack_bases.clear();
         for &value in &data.code {
             self.line = function.line_of(value);
             self.instruction(value);
@@ -317,7 +321,7 @@ impl Selector<'_> {
         self.emit([compare.into(), trap], false);
     }
 
-    fn call(&mut self, target: Number, arguments: &[Value], results: &[(Virtual, Reg)], changes: RegSet) {
+    fn call(&mut self, target: Number, arguments: &[Value], results: &[(Virtual, Reg)], mut changes: RegSet) {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.register(argument)).collect();
         self.uses.extend(arguments.into_iter().zip(Reg::all()).map(|(value, reg)| Use {
             value,
@@ -325,7 +329,7 @@ impl Selector<'_> {
             fixed: Some(reg),
         }));
         self.uses.extend(results.iter().map(|&(value, reg)| Use { value, role: Role::Written, fixed: Some(reg) }));
-        let mut changes = changes;
+        self.stack_bases.clear();
         changes |= results.iter().map(|result| result.1).collect();
         self.emit([code::call(target).into()], false).changes = changes;
     }
@@ -366,8 +370,13 @@ impl Selector<'_> {
             }
             (Region::Slot(slot), None) => (Base::Stack, Number::Literal(self.slots[slot] + offset)),
             (Region::Slot(slot), Some(index)) => {
-                let base = self.temporary();
-                self.define(base, |this, dest| Alu(AluOp::Add, Reg::SP, this.operand(Source::Register(index)), dest));
+                let base = self.stack_bases.get(&index).copied().unwrap_or_else(|| {
+                    let base = self.temporary();
+                    self.define(base, |this, dest| {
+                        Alu(AluOp::Add, Reg::SP, this.operand(Source::Register(index)), dest)
+                    });
+                    *self.stack_bases.entry(index).or_insert(base)
+                });
                 (Base::Register(base), Number::Literal(self.slots[slot] + offset))
             }
         }

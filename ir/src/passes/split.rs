@@ -144,11 +144,17 @@ impl<'f> Splitter<'f> {
     fn piece(&self, piece: Range<usize>) -> (Function, Vec<LocalId>) {
         let function = self.function;
         let instructions = &function.code[piece.clone()];
-        let used: BTreeSet<LocalId> = instructions.iter().filter_map(|instruction| local_of(instruction.op)).collect();
+        let mut uses = BTreeMap::<LocalId, u32>::new();
+        instructions
+            .iter()
+            .filter_map(|instruction| local_of(instruction.op))
+            .for_each(|id| *uses.entry(id).or_default() += 1);
         let changed: FxHashSet<_> =
             instructions.iter().filter(|i| !matches!(i.op, Op::Load(_))).filter_map(|i| local_of(i.op)).collect();
-        let (scalars, arrays): (Vec<_>, Vec<_>) =
-            used.into_iter().partition(|&id| matches!(function.locals[id].ty, Type::Scalar(_)));
+        let (mut scalars, arrays): (Vec<_>, Vec<_>) =
+            uses.keys().partition(|&&id| matches!(function.locals[id].ty, Type::Scalar(_)));
+        // What is read just once is fetched there, so that a sum of thousands of variables keeps none of them live.
+        scalars.retain(|id| uses[id] > 1 || changed.contains(id));
 
         let (name, line) = (function.name.clone(), function.line);
         let empty = Function {
@@ -186,7 +192,10 @@ impl<'f> Splitter<'f> {
                 Label::new(self.label_at[&label])
             };
             match op {
-                Op::Load(Variable::Local(id)) => code.emit([load(own[&id])]),
+                Op::Load(Variable::Local(id)) => match own.get(&id) {
+                    Some(&own) => code.emit([load(own)]),
+                    None => code.fetch(state, id.index(), function.locals[id].ty.scalar()),
+                },
                 Op::Store(Variable::Local(id)) => code.emit([store(own[&id])]),
                 Op::Declare(id) | Op::Clear(id) => match function.locals[id].ty {
                     Type::Array(scalar, length) => {

@@ -7,7 +7,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::copy::{copy_block, pass_through_variables};
-use super::promote;
+use super::{promote, tidy};
 use crate::Comparison;
 use crate::ssa::{Arith, Block, Cfg, Cursor, Edge, Function, Loop, Loops, Op, Ranges, Terminator, Test, Ty, Value};
 
@@ -48,6 +48,7 @@ pub fn unroll_loops(function: &mut Function) {
     pass_through_variables(function, &counted.iter().flat_map(|this| this.blocks.iter().copied()).collect::<Vec<_>>());
     counted.iter().zip(entries).for_each(|(this, (entry, limit))| write_copy(function, this, entry, limit));
     promote(function);
+    tidy(function);
 }
 
 fn recognise(
