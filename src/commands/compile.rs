@@ -18,7 +18,7 @@ use crate::io::report::Reporter;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check", "emit"]))]
-#[command(mut_group("simulator", |group| group.requires("run")))]
+#[command(mut_group("simulator", |group| group.requires("run").conflicts_with_all(["jit", "interpret", "check", "emit"])))]
 pub struct Args {
     /// A ppjC source, or IR from `--emit ir`; `-` is stdin
     #[arg(required = true)]

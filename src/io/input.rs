@@ -52,8 +52,9 @@ fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
 /// A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and what is not UTF-8 is taken for
 /// Windows-1250, Croatia's code page. A wrong guess can only change text that no format gives a meaning.
 pub fn decode(mut bytes: Vec<u8>) -> String {
-    let zeros_at =
-        |first: usize| bytes.len() >= 2 && bytes.iter().skip(first).step_by(2).take(4).all(|&byte| byte == 0);
+    let zeros_at = |first: usize| {
+        4 * bytes.iter().take(256).skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len().min(256)
+    };
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match (zeros_at(0), zeros_at(1)) {
         (true, false) => (UTF_16BE, 0),
         (false, true) => (UTF_16LE, 0),

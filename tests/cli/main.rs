@@ -1,4 +1,13 @@
 //! The `ppjc` binary, driven as a user drives it. One test program, since each would link all of Cranelift.
 
+mod benchmarks;
+mod command_line;
 mod course;
+mod fuzzing;
+mod labs;
+mod language;
+mod limits;
+mod messages;
+mod mutations;
+mod saved_files;
 mod support;

@@ -7,7 +7,7 @@ use super::{Checker, Rule};
 use crate::Diagnostic;
 use crate::diagnostic::excerpt;
 use crate::program::ExprKind;
-use crate::syntax::{Node, Shape};
+use crate::syntax::{Node, Shape, missing_library};
 
 impl<'s> Checker<'s> {
     /// `<primarni_izraz> ::= IDN`
@@ -36,28 +36,14 @@ impl<'s> Checker<'s> {
     fn undeclared(&self, node: Node) -> Diagnostic {
         let name = node.token_text(0);
         let error = Diagnostic::error(node.span(), format!("`{}` is not declared", excerpt(name)));
-        let lacks = |help: &str| Diagnostic::error(node.span(), format!("ppjC has no `{name}`")).help(help);
         if let Some(later) = self.syntax.root().items().find_map(|(item, _)| declares(item, name)) {
             let error = error.related(later, "it is declared only later, here");
             return error.help(
                 "a name must be declared before its use: move the declaration up, or give a function a prototype above",
             );
         }
-        match name {
-            "printf" | "scanf" | "puts" | "gets" | "putchar" | "getchar" | "print" | "cout" | "cin" => {
-                return lacks(
-                    "there is no library, and no input or output: a program's one result is what `main` returns",
-                );
-            }
-            "strlen" | "strcpy" | "strcmp" | "memset" | "abs" | "pow" | "sqrt" | "exit" | "rand" => {
-                return lacks("there is no library: write the function yourself");
-            }
-            "malloc" | "calloc" | "free" | "NULL" => {
-                return lacks("there are no pointers: use an array of a fixed length");
-            }
-            "sizeof" => return lacks("keep an array's length in a `const int`"),
-            "true" | "false" => return lacks("use 1 for true and 0 for false"),
-            _ => {}
+        if let Some(help) = missing_library(name) {
+            return Diagnostic::error(node.span(), format!("ppjC has no `{name}`")).help(help);
         }
         // One slip in three letters; a name of one or two may differ only in case.
         let lower = name.to_ascii_lowercase();

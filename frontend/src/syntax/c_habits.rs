@@ -8,7 +8,7 @@ use crate::diagnostic::excerpt;
 
 pub fn explain(stop: &Stop) -> Option<(Diagnostic, Repair)> {
     let skipping = |error| (error, Repair::SkipStatement);
-    foreign_word(stop).or_else(|| operator(stop).or_else(|| declarator(stop)).map(skipping)).or_else(|| placement(stop))
+    foreign_word(stop).or_else(|| declarator(stop).or_else(|| operator(stop)).map(skipping)).or_else(|| placement(stop))
 }
 
 /// C's other keywords are plain names in ppjC, so the parser stops somewhere after them.
@@ -23,7 +23,6 @@ fn foreign_word(stop: &Stop) -> Option<(Diagnostic, Repair)> {
             "struct" | "union" => ("", "keep each field in a variable or an array of its own"),
             "enum" => ("", "declare each value as a `const int`"),
             "typedef" => ("", "write the type itself"),
-            "sizeof" => ("", "keep an array's length in a `const int`"),
             "float" | "double" => (" type", "the types are `int` and `char`; scale an `int` if you need fractions"),
             "string" | "String" => (" type", "use an array of `char`: `char s[16] = \"text\";`"),
             "bool" | "boolean" | "_Bool" => (" type", "use `int`, with 0 and 1"),
@@ -33,12 +32,28 @@ fn foreign_word(stop: &Stop) -> Option<(Diagnostic, Repair)> {
             "static" | "extern" | "auto" | "register" | "volatile" | "inline" => {
                 ("", "leave it out; a value that must outlast a call goes in a global")
             }
-            _ => return None,
+            _ => ("", missing_library(word)?),
         };
         let has_body = matches!(word, "switch" | "struct" | "union" | "enum" | "typedef");
         let error = Diagnostic::error(token.span(), format!("ppjC has no `{word}`{kind}")).help(help);
         (!stop.is_declared(word))
             .then_some((error, if has_body { Repair::SkipWithBody } else { Repair::SkipStatement }))
+    })
+}
+
+/// What to do without a name that C's library or compiler would provide.
+pub fn missing_library(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "printf" | "scanf" | "sscanf" | "puts" | "gets" | "putchar" | "getchar" | "print" | "cout" | "cin" => {
+            "there is no library, and no input or output: a program's one result is what `main` returns"
+        }
+        "strlen" | "strcpy" | "strcmp" | "memset" | "abs" | "pow" | "sqrt" | "exit" | "rand" => {
+            "there is no library: write the function yourself"
+        }
+        "malloc" | "calloc" | "NULL" => "there are no pointers: use an array of a fixed length",
+        "sizeof" => "keep an array's length in a `const int`",
+        "true" | "false" => "use 1 for true and 0 for false",
+        _ => return None,
     })
 }
 
@@ -65,6 +80,10 @@ fn operator(stop: &Stop) -> Option<Diagnostic> {
         }
         (Minus, Greater) if touches => {
             both("ppjC has no pointers or structures, so no `->`".into()).help("use arrays and indices")
+        }
+        (_, Int | Char) if stop.kind(1) == OpenParen && !stop.so_far().is_empty() => {
+            Diagnostic::error(found.span(), "a cast puts the type in brackets")
+                .help(format!("write `({})x`", stop.text(found)))
         }
         (Star, Star) if touches => both("ppjC has no `**`".into()).help("multiply in a loop"),
         (_, Ampersand | Star) if !stop.so_far().is_empty() || stop.open_blocks().is_some() => {
@@ -102,7 +121,7 @@ fn declarator(stop: &Stop) -> Option<Diagnostic> {
             .help(format!("write `{name}[]`, and pass the length as another parameter")),
         (CloseBracket, OpenBracket, _) => here("ppjC has no arrays of arrays")
             .help("declare one array of rows times columns, and index it as `a[row * columns + column]`"),
-        (Int | Char, OpenBracket, _) if stop.kind(2) == Name => {
+        (Int | Char, OpenBracket, _) if stop.kind(2) == Name || !is_in_parentheses(stop.so_far()) => {
             here("the brackets go after the name").help("write `int a[10]`, or `int a[]` for a parameter")
         }
         (Int | Char, Comma | CloseParen | OpenBracket, [Name]) if is_in_parentheses(stop.so_far()) => {

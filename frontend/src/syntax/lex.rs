@@ -87,7 +87,8 @@ fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
             return (spanning(rest.len(), "ppjC has no preprocessor").help(help), false);
         }
         '?' => here("ppjC has no `?:` operator").help("use `if` and `else`"),
-        ':' => here("ppjC has no labels and no `?:`, so `:` means nothing").help("use `if`, `else` and loops"),
+        ':' => here("ppjC has no labels and no `?:`, so `:` means nothing")
+            .help("use `if`, `else` and loops; or did you mean `;`?"),
         '.' if is_digit_at(span.end) => {
             here("ppjC has no floating-point numbers").help("use `int`, scaled if you need fractions")
         }
@@ -147,11 +148,23 @@ fn literal(rest: &str, start: usize) -> Diagnostic {
             format!("this {noun} holds `{}`, which is not printable ASCII", other.escape_debug()),
         )
         .help("a `char` is one byte: spell the text in ASCII, or write a byte as `(char)200`"),
+        None if rest.starts_with("'''") => {
+            Diagnostic::error(start..start + 3, "a quote inside quotes needs a backslash").help("write `'\\''`")
+        }
+        None if inside.starts_with("\\\\") => {
+            Diagnostic::error(span, "a character literal holds exactly one character")
+                .help("`\\\\` is itself one character; an escape has a single backslash, as in `'\\n'`")
+        }
         None if inside.is_empty() => {
             Diagnostic::error(span, "this character literal is empty").help("the zero character is `'\\0'`")
         }
-        None if inside.starts_with('\\') => Diagnostic::error(span, "ppjC has no numeric escapes")
-            .help("cast the character's code instead, as in `(char)65`"),
+        None if inside
+            .strip_prefix('\\')
+            .is_some_and(|code| code.starts_with(|first: char| first.is_ascii_digit() || first == 'x')) =>
+        {
+            Diagnostic::error(span, "ppjC has no numeric escapes")
+                .help("cast the character's code instead, as in `(char)65`")
+        }
         None => Diagnostic::error(span, "a character literal holds exactly one character")
             .help("a string takes double quotes: `\"ab\"`"),
     }

@@ -22,6 +22,7 @@ pub mod tables {
 
 use std::ops::Range;
 
+pub use c_habits::missing_library;
 pub use lex::lex;
 use ppjc_grammar::{Parser, ProductionId};
 pub use shape::Shape;

@@ -71,8 +71,12 @@ pub fn all_errors(source: &str, Lexed { tokens, errors }: Lexed) -> Vec<Diagnost
                 (Some(error), repair)
             }
         };
+        // After a repair the parser has forgotten the block's statements, and would miss them at its `}`.
+        let follows_repair = stop.kind(0) == Kind::CloseBrace
+            && repair == Repair::RestartBlock
+            && stop.blocks.last().is_some_and(|block| last_error > Some(block.0));
         let is_repeated = last_error.replace(stop.at) == Some(stop.at);
-        found.extend(error.filter(|_| !is_repeated));
+        found.extend(error.filter(|_| !is_repeated && !follows_repair));
         stop.repair(if is_repeated { Repair::SkipToken } else { repair });
         if stop.kind(0) == Kind::End {
             break;
@@ -111,6 +115,11 @@ impl<'a> Stop<'a> {
     /// The `{` of the innermost open block, and of the outermost.
     pub fn open_blocks(&self) -> Option<(Token, Token)> {
         Some((self.tokens[self.blocks.last()?.0], self.tokens[self.blocks[0].0]))
+    }
+
+    pub fn lacks_closing_brace(&self) -> bool {
+        let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count();
+        count(Kind::OpenBrace) > count(Kind::CloseBrace)
     }
 
     pub fn is_declared(&self, name: &str) -> bool {
@@ -209,7 +218,11 @@ impl<'a> Stop<'a> {
                         return;
                     }
                 }
-                Kind::Semicolon if is_past && (braces == 0 || !with_body) && (parens <= 0 || !is_for) => {
+                Kind::Semicolon
+                    if is_past
+                        && (braces == 0 || (!with_body && self.token(1).line > self.token(0).line))
+                        && (parens <= 0 || !is_for) =>
+                {
                     self.at += 1;
                     return;
                 }

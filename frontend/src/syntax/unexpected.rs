@@ -13,6 +13,10 @@ pub fn explain(stop: &Stop) -> (Diagnostic, Repair) {
     let after_previous = |message: &str| Diagnostic::error(before.span().end..before.span().end, message);
     let text = excerpt(stop.text(found));
     let starts_a_line = found.line > before.line;
+    // In `a++b`, an operator is the likelier loss.
+    let runs_on = matches!(before.kind, Increment | Decrement)
+        && before.span().end == found.span().start
+        && found.kind != CloseBrace;
 
     match (found.kind, stop.open_blocks()) {
         (End, _) if before.kind == End => {
@@ -30,8 +34,10 @@ pub fn explain(stop: &Stop) -> (Diagnostic, Repair) {
             let start = so_far.first().unwrap_or(&found);
             let error = Diagnostic::error(start.span(), "a function cannot be defined inside another")
                 .related(body.span(), "this body is still open");
-            let repair = if kind == OpenBrace { Repair::SkipStatement } else { Repair::RestartFile };
-            (error.help("if a `}` is missing above, add it; otherwise move this function out"), repair)
+            match stop.lacks_closing_brace() && kind != OpenBrace {
+                true => (error.help("a `}` is missing above"), Repair::RestartFile),
+                false => (error.help("move it out, above the function that it is in"), Repair::SkipStatement),
+            }
         }
         (Semicolon, None) if so_far.is_empty() => {
             (here("stray `;` outside a function").help("remove it; a function's `}` takes no `;`"), Repair::SkipToken)
@@ -60,12 +66,12 @@ pub fn explain(stop: &Stop) -> (Diagnostic, Repair) {
             if expected.contains(&Semicolon)
                 && !expected.contains(&If)
                 && kind != OpenBrace
-                && (starts_a_line || stop.would_accept(Semicolon, 3))
+                && (starts_a_line || (!runs_on && stop.would_accept(Semicolon, 3)))
                 && !is_misspelt(stop) =>
         {
             (after_previous("missing `;`").label("add `;` here"), Repair::InsertSemicolon)
         }
-        (Name, _) if is_misspelt(stop) => (misspelt(stop), Repair::SkipStatement),
+        _ if is_misspelt(stop) => (misspelt(stop), Repair::SkipStatement),
         (OpenBrace, _) if let Some(error) = so_far.first().and_then(|&first| misspelt_keyword(stop, first)) => {
             (error, Repair::SkipStatement)
         }
@@ -97,10 +103,9 @@ fn is_misspelt(stop: &Stop) -> bool {
     match *stop.so_far() {
         [] => stop.kind(0) == Name && stop.kind(1) == Name,
         [first] => {
-            first.kind == Name
-                && first.line == stop.token(0).line
-                && stop.kind(0) == Name
-                && !stop.is_declared(stop.text(first))
+            let is_followed =
+                stop.kind(0) == Name || stop.kind(0).starts_a_type() || misspelt_keyword(stop, first).is_some();
+            first.kind == Name && first.line == stop.token(0).line && is_followed && !stop.is_declared(stop.text(first))
         }
         _ => false,
     }

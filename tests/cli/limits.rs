@@ -1,0 +1,63 @@
+//! Long programs are ordinary, and past a limit the refusal is short.
+
+use crate::support::ppjc;
+
+const ENGINES: [&str; 4] = ["--interpret", "--jit", "--run", "--run -O2"];
+
+fn program(body: &str) -> String {
+    format!("int g; int main(void) {{ int x = ++g; {body} }}")
+}
+
+#[test]
+fn long_and_deep_programs_compile() {
+    let chain: String = (0..2_000).rev().map(|n| format!("if (x == {n}) return {n} + 6; else ")).collect();
+    let loops: String = (0..256).map(|n| format!("{{ int i{n}; for (i{n} = 0; i{n} < 1; i{n}++) ")).collect();
+    for (body, expected) in [
+        (format!("return x{};", " + x".repeat(19_999)), 20_000),
+        (chain + "return 0;", 7),
+        (format!("{loops} x = {}x + 1{}; {} return x;", "(".repeat(256), ")".repeat(256), "}".repeat(256)), 2),
+    ] {
+        for engine in ENGINES {
+            assert_eq!(ppjc(&format!("{engine} -"), program(&body)).ok(), format!("{expected}\n"), "{engine}");
+        }
+    }
+}
+
+#[test]
+fn a_hundred_thousand_statements_run_natively_and_are_too_many_for_frisc() {
+    let source = program(&format!("{} return x;", "if (x & 1) x = x + 3; x = x ^ g;\n".repeat(50_000)));
+    let expected = ppjc("--interpret -", &source).ok();
+    assert_eq!(ppjc("--jit -", &source).ok(), expected);
+    ppjc("--run -O0 -", &source).fails(1, "bytes, and FRISC has 262144");
+}
+
+#[test]
+fn data_that_cannot_fit_frisc_is_refused_with_its_size() {
+    let arrays: String = (0..64).map(|n| format!("int a{n}[1024];")).collect();
+    ppjc("--run -", format!("{arrays} int main(void) {{ return 0; }}")).fails(1, "the program needs 262156 bytes");
+    let local = format!("int main(void) {{ {arrays} return a63[5]; }}");
+    ppjc("--run -", &local).fails(1, "a call of `main` needs 262144 bytes of stack");
+    assert_eq!(ppjc("--jit -", &local).ok(), "0\n");
+}
+
+#[test]
+fn a_frame_larger_than_the_native_stack_is_a_fault() {
+    let arrays: String = (0..40_000).map(|n| format!("int a{n}[1024];")).collect();
+    for engine in ["--jit", "--interpret"] {
+        ppjc(&format!("{engine} -"), format!("int main(void) {{ {arrays} return 1; }}")).fails(3, "stack overflow");
+    }
+}
+
+#[test]
+fn a_million_brackets_get_one_short_message() {
+    let million = |text: &str| text.repeat(1_000_000);
+    for body in [
+        format!("return {}1{};", million("("), million(")")),
+        format!("{};{}", million("{"), million("}")),
+        million("("),
+    ] {
+        let run = ppjc("--check -", program(&body));
+        assert_eq!((run.status, run.stderr.matches("error").count()), (1, 1));
+        assert!(run.stderr.len() < 1_000, "{}", run.stderr);
+    }
+}

@@ -1,0 +1,84 @@
+//! Every reader gets damaged input, and must answer without a panic.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::TestRunner;
+
+use crate::saved_files::samples;
+use crate::support::{Folder, seeded};
+
+const PIECES: [&str; 24] = [
+    "",
+    "",
+    " ",
+    "\n",
+    "\t",
+    "(",
+    ")",
+    "{",
+    "}",
+    "[",
+    "<",
+    ">",
+    "\\",
+    "\"",
+    "'",
+    "*",
+    "/*",
+    ";",
+    "$",
+    "99999999999",
+    "-",
+    "č",
+    "\u{1F600}",
+    "\0",
+];
+
+/// Each edit replaces a few characters, by a piece or by text from elsewhere.
+pub fn mutated(text: &str) -> impl Strategy<Value = String> + use<> {
+    let original: Vec<char> = text.chars().collect();
+    let edit = (any::<Index>(), 0..6usize, prop::option::of(prop::sample::select(&PIECES[..])), any::<Index>());
+    prop::collection::vec(edit, 1..4).prop_map(move |edits| {
+        let mut text = original.clone();
+        for (at, length, piece, from) in edits {
+            let at = at.index(text.len());
+            let copied = || original.iter().skip(from.index(original.len())).take(4 * length).collect();
+            let new: String = piece.map_or_else(copied, str::to_owned);
+            text.splice(at..text.len().min(at + length), new.chars());
+        }
+        text.into_iter().collect()
+    })
+}
+
+#[test]
+fn no_command_panics_on_damaged_input() {
+    for (command, text, stdin) in samples() {
+        let check = |text: String| {
+            let run = Folder::new().with("file", text).run(command, &stdin);
+            prop_assert!(
+                run.status == 0 || (matches!(run.status, 1 | 3) && run.stderr.contains("error")),
+                "{command}: {}",
+                run.stderr
+            );
+            Ok(())
+        };
+        TestRunner::new(seeded(250)).run(&mutated(&text), check).unwrap();
+    }
+}
+
+/// In this process, where far more cases fit the time.
+#[test]
+fn a_source_is_compiled_or_gets_an_error_with_a_place() {
+    let source = crate::support::read(crate::support::root().join("examples/calculator.c"))
+        + "int g(int a[]) { for (;;) { int k[2] = {1, 2}; break; } }";
+    let check = |text: String| {
+        match ppjc_frontend::compile(&text) {
+            Ok(module) => prop_assert_eq!(ppjc_ir::verify(&module), Ok(())),
+            Err(errors) => {
+                prop_assert!(!errors.is_empty() && errors.iter().all(|error| text.get(error.span.clone()).is_some()))
+            }
+        }
+        Ok(())
+    };
+    TestRunner::new(seeded(20_000)).run(&mutated(&source), check).unwrap();
+}
