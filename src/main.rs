@@ -34,6 +34,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Lab 1: print the tokens of a source file
     #[command(visible_alias = "lab1")]

@@ -1,4 +1,4 @@
-//! Links the machine code and runs it, on a stack of its own with a known size.
+//! Links the machine code and runs it, on a stack that is known to be large enough.
 
 use std::sync::mpsc;
 use std::thread;
@@ -16,6 +16,9 @@ use crate::{Error, Run, translate};
 
 /// Stack for the host's own frames: those that enter the program, `memset`, and a signal handler's.
 const HOST_STACK_BYTES: u64 = 256 << 10;
+
+/// A program that needs no more than an ordinary function might runs on the caller's stack, which saves making one.
+const SMALL_STACK_BYTES: u64 = 16 << 10;
 
 /// Gives main's value in the low half, and a `Status` in the high.
 type Entry = extern "C" fn() -> u64;
@@ -43,11 +46,17 @@ pub fn run(compiler: Compiler) -> Result<Run, Error> {
                 memory.set(Control::Interrupt, 1);
             })?;
         }
-        Ok::<_, Error>(stacker::grow((budget + margin + HOST_STACK_BYTES) as usize, || {
+        let enter = || {
             let marker = 0;
             memory.set(Control::StackLimit, std::hint::black_box(&raw const marker).addr() as u64 - budget);
             (code.entry)()
-        }))
+        };
+        let needed = budget + margin;
+        Ok::<_, Error>(if needed <= SMALL_STACK_BYTES {
+            enter()
+        } else {
+            stacker::grow((needed + HOST_STACK_BYTES) as usize, enter)
+        })
     })?;
     let result = memory.fault((outcome >> 32) as u32).map_or(Ok(outcome as i32), Err);
     Ok(Run { result, bytes: functions.iter().map(|code| code.bytes.len()).sum() })

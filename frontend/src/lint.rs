@@ -2,13 +2,12 @@
 //!
 //! A warning should be believed, so a read is reported only if no assignment can have come before it.
 
-use cranelift_entity::{EntitySet, PrimaryMap};
+use cranelift_entity::EntitySet;
 use ppjc_ir::{BinaryOp, GlobalId, LocalId, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::excerpt;
 use crate::program::{Expr, ExprId, ExprKind, Function, Program, Statement};
-use crate::syntax::Token;
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 
 impl Program {
@@ -16,7 +15,7 @@ impl Program {
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let nowhere = Function::default();
         let mut linter = Linter {
-            expressions: &self.expressions,
+            program: self,
             warnings: Vec::new(),
             globals: Uses::default(),
             locals: Uses::default(),
@@ -37,12 +36,12 @@ impl Program {
                     .push(warning.help("add a `return`; ppjc returns 0 here, but the course leaves it undefined"));
             }
             let reads = std::mem::take(&mut linter.locals).reads;
-            linter.unset(reads.into_iter().map(|(local, token, _)| (&function.locals[local].name, token)));
+            linter.unset(reads.into_iter().map(|(local, offset, _)| (&function.locals[local].name, offset)));
         }
         let Uses { set, reads } = std::mem::take(&mut linter.globals);
         let never_set =
             reads.into_iter().filter(|&(global, ..)| !set.contains(global) && self.globals[global].initial.is_empty());
-        linter.unset(never_set.map(|(global, token, _)| (&self.globals[global].name, token)));
+        linter.unset(never_set.map(|(global, offset, _)| (&self.globals[global].name, offset)));
         linter.warnings.sort_by_key(|warning| warning.span.start);
         linter.warnings.truncate(MAX_ERRORS);
         linter.warnings
@@ -51,8 +50,8 @@ impl Program {
 
 struct Uses<Id: cranelift_entity::EntityRef> {
     set: EntitySet<Id>,
-    /// The reads of variables not yet set, and whether an earlier round of a loop could have skipped each.
-    reads: Vec<(Id, Token, bool)>,
+    /// The reads of variables not yet set: the name's offset, and whether an earlier round of a loop could have skipped it.
+    reads: Vec<(Id, u32, bool)>,
 }
 
 impl<Id: cranelift_entity::EntityRef> Default for Uses<Id> {
@@ -68,7 +67,7 @@ struct OpenLoop {
 }
 
 struct Linter<'p> {
-    expressions: &'p PrimaryMap<ExprId, Expr>,
+    program: &'p Program,
     warnings: Vec<Diagnostic>,
     globals: Uses<GlobalId>,
     locals: Uses<LocalId>,
@@ -134,15 +133,17 @@ impl Linter<'_> {
         reads.retain(|&(local, _, may_be_skipped)| !(may_be_skipped && self.locals.set.contains(local)));
         self.locals.reads.append(&mut reads);
         let is_endless =
-            condition.is_none_or(|condition| self.expressions[condition].value.is_some_and(|value| value != 0));
+            condition.is_none_or(|condition| self.program.expressions[condition].value.is_some_and(|value| value != 0));
         self.loops.pop().is_some_and(|open| open.has_break) || !is_endless
     }
 
     fn expression(&mut self, id: ExprId) {
-        let expressions = self.expressions;
-        let Expr { kind, token, .. } = &expressions[id];
-        if let ExprKind::Variable(variable) | ExprKind::Array(variable) = *kind {
-            return self.read(variable, *token);
+        let expressions = &self.program.expressions;
+        let Expr { kind, offset, .. } = &expressions[id];
+        match *kind {
+            ExprKind::Variable(variable) | ExprKind::Array(variable) => return self.read(variable, *offset),
+            ExprKind::Constant(_) => return,
+            _ => {}
         }
         with_stack(|| match *kind {
             ExprKind::Constant(_) | ExprKind::Function(_) | ExprKind::Variable(_) | ExprKind::Array(_) => {}
@@ -156,7 +157,10 @@ impl Linter<'_> {
                 if matches!(kind, ExprKind::Binary(BinaryOp::Rem, ..))
                     && [a, b].iter().any(|&side| expressions[side].value.is_some_and(i32::is_negative))
                 {
-                    let warning = Diagnostic::warning(token.span(), "an operand of this `%` is negative");
+                    let warning = Diagnostic::warning(
+                        *offset as usize..*offset as usize + 1,
+                        "an operand of this `%` is negative",
+                    );
                     self.warnings.push(warning.help("ppjc gives the remainder the dividend's sign, as C99 does, but the course defines `%` only for positive operands"));
                 }
             }
@@ -166,9 +170,9 @@ impl Linter<'_> {
                 self.expression(right);
                 self.conditions -= 1;
             }
-            ExprKind::Call(callee, ref arguments) => {
+            ExprKind::Call(callee, arguments) => {
                 self.expression(callee);
-                for &argument in arguments {
+                for &argument in arguments.as_slice(&self.program.arguments) {
                     match expressions[argument].kind {
                         // The callee may fill it.
                         ExprKind::Array(array) => self.set(array),
@@ -190,15 +194,15 @@ impl Linter<'_> {
         });
     }
 
-    fn read(&mut self, variable: Variable, token: Token) {
+    fn read(&mut self, variable: Variable, offset: u32) {
         let may_be_skipped = self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
             || self.loops.last().is_some_and(|innermost| innermost.conditions != self.conditions);
         match variable {
             Variable::Local(local) if !self.locals.set.contains(local) => {
-                self.locals.reads.push((local, token, may_be_skipped))
+                self.locals.reads.push((local, offset, may_be_skipped))
             }
             Variable::Global(global) if !self.globals.set.contains(global) => {
-                self.globals.reads.push((global, token, true))
+                self.globals.reads.push((global, offset, true))
             }
             _ => {}
         }
@@ -212,10 +216,13 @@ impl Linter<'_> {
     }
 
     /// Warns of the first of each variable's reads.
-    fn unset<'n>(&mut self, reads: impl Iterator<Item = (&'n String, Token)>) {
+    fn unset<'n>(&mut self, reads: impl Iterator<Item = (&'n String, u32)>) {
         let mut seen = FxHashSet::default();
-        for (name, token) in reads.filter(|(name, _)| seen.insert(*name)) {
-            let warning = Diagnostic::warning(token.span(), format!("`{}` is read before it is set", excerpt(name)));
+        for (name, offset) in reads.filter(|(name, _)| seen.insert(*name)) {
+            let warning = Diagnostic::warning(
+                offset as usize..offset as usize + name.len(),
+                format!("`{}` is read before it is set", excerpt(name)),
+            );
             self.warnings.push(
                 warning.help("give it an initial value; the course leaves an unset variable undefined, even a global"),
             );

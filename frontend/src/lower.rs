@@ -166,7 +166,7 @@ impl Lowerer<'_> {
             }
             _ => {
                 self.value(condition);
-                self.emit(expression.line(), [if wanted { Op::JumpIfNonZero(target) } else { Op::JumpIfZero(target) }]);
+                self.emit(expression.line, [if wanted { Op::JumpIfNonZero(target) } else { Op::JumpIfZero(target) }]);
             }
         });
     }
@@ -181,7 +181,7 @@ impl Lowerer<'_> {
             ExprKind::Call(callee, _) if self.program.functions[self.callee(callee)].result.is_none() => self.value(id),
             _ => {
                 self.value(id);
-                self.emit(expression.line(), [Op::Drop]);
+                self.emit(expression.line, [Op::Drop]);
             }
         });
     }
@@ -190,17 +190,17 @@ impl Lowerer<'_> {
     fn value(&mut self, id: ExprId) {
         let expression = &self.program.expressions[id];
         let (operands, op) = match expression.kind {
-            ExprKind::Constant(value) => return self.emit(expression.line(), [Op::Const(value)]),
+            ExprKind::Constant(value) => return self.emit(expression.line, [Op::Const(value)]),
             ExprKind::Variable(variable) | ExprKind::Array(variable) => {
-                return self.emit(expression.line(), [Op::Load(variable)]);
+                return self.emit(expression.line, [Op::Load(variable)]);
             }
             ExprKind::Element(scalar, array, index) => (&[array, index][..], Op::LoadElement(scalar)),
             ExprKind::Unary(op, operand) => (&[operand][..], Op::Unary(op)),
             ExprKind::Binary(op, left, right) => (&[left, right][..], Op::Binary(op)),
             ExprKind::Compare(comparison, left, right) => (&[left, right][..], Op::Compare(comparison)),
-            ExprKind::Call(callee, ref arguments) => {
+            ExprKind::Call(callee, arguments) => {
                 self.effect(callee);
-                (&arguments[..], Op::Call(self.callee(callee)))
+                (arguments.as_slice(&self.program.arguments), Op::Call(self.callee(callee)))
             }
             ExprKind::ShortCircuit { .. } => {
                 let (no, end) = (self.label(), self.label());
@@ -215,14 +215,14 @@ impl Lowerer<'_> {
             ExprKind::Function(_) => return,
         };
         with_stack(|| operands.iter().for_each(|&operand| self.value(operand)));
-        self.emit(expression.line(), [op]);
+        self.emit(expression.line, [op]);
     }
 
     /// An assignment, `++` or `--`.
     fn change(&mut self, id: ExprId, keeps_value: bool) {
         let expression = &self.program.expressions[id];
         let (ExprKind::Assign(target, _) | ExprKind::Step { target, .. }) = expression.kind else { return };
-        let (target, line) = (&self.program.expressions[target], expression.line());
+        let (target, line) = (&self.program.expressions[target], expression.line);
         let (load, store): (&[Op], &[Op]) = match target.kind {
             ExprKind::Variable(variable) if keeps_value => (&[Op::Load(variable)], &[Op::Dup, Op::Store(variable)]),
             ExprKind::Variable(variable) => (&[Op::Load(variable)], &[Op::Store(variable)]),
@@ -243,9 +243,9 @@ impl Lowerer<'_> {
                         .into_iter()
                         .chain((scalar == Scalar::Char).then_some(Op::Unary(UnaryOp::ToChar)))
                 };
-                self.emit(target.line(), load.iter().copied());
+                self.emit(target.line, load.iter().copied());
                 self.emit(line, by_one(op));
-                self.emit(target.line(), store.iter().copied());
+                self.emit(target.line, store.iter().copied());
                 // The old value is one step back from the new, even across a wrap.
                 if keeps_value && is_postfix {
                     self.emit(line, by_one(if op == BinaryOp::Add { BinaryOp::Sub } else { BinaryOp::Add }));
@@ -253,7 +253,7 @@ impl Lowerer<'_> {
             }
             ExprKind::Assign(_, value) => {
                 self.value(value);
-                self.emit(target.line(), store.iter().copied());
+                self.emit(target.line, store.iter().copied());
             }
             _ => {}
         }

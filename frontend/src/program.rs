@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntityList, ListPool, PrimaryMap, entity_impl};
 use ppjc_ir::{BinaryOp, Comparison, FunctionId, Global, GlobalId, Line, Local, LocalId, Scalar, UnaryOp, Variable};
-
-use crate::syntax::Token;
 
 /// A program that has passed the checker.
 pub struct Program {
     pub(crate) expressions: PrimaryMap<ExprId, Expr>,
+    pub(crate) arguments: ListPool<ExprId>,
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(crate) functions: PrimaryMap<FunctionId, Function>,
     /// The global initializers that are not constant, in order.
@@ -61,18 +60,14 @@ entity_impl!(ExprId);
 
 pub struct Expr {
     pub kind: ExprKind,
-    /// The operator, or the name or literal itself.
-    pub token: Token,
+    /// Of the operator, or of the name or literal itself.
+    pub line: Line,
+    pub offset: u32,
     /// Known if the expression is made of literals and constants.
     pub value: Option<i32>,
 }
 
-impl Expr {
-    pub fn line(&self) -> Line {
-        Line(self.token.line)
-    }
-}
-
+#[derive(Clone, Copy)]
 pub enum ExprKind {
     /// A literal, or a `const` whose value is one.
     Constant(i32),
@@ -82,7 +77,7 @@ pub enum ExprKind {
     Function(FunctionId),
     Element(Scalar, ExprId, ExprId),
     /// The callee is a function's name, perhaps at the end of a comma expression.
-    Call(ExprId, Box<[ExprId]>),
+    Call(ExprId, EntityList<ExprId>),
     Unary(UnaryOp, ExprId),
     Binary(BinaryOp, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId),

@@ -1,5 +1,7 @@
 //! Calls (manual, 4.4.4).
 
+use cranelift_entity::EntityList;
+
 use super::expressions::Typed;
 use super::types::{Signature, Type};
 use super::{Checker, Rule};
@@ -26,7 +28,7 @@ impl<'s> Checker<'s> {
         if let Some(error) = problem {
             self.error(Rule::BadCall, node, self.with_declaration(error, node.child(0)));
         }
-        let arguments = arguments.iter().map(|(_, argument)| argument.id).collect();
+        let arguments = EntityList::from_iter(arguments.iter().map(|(_, argument)| argument.id), &mut self.arguments);
         self.add(ExprKind::Call(callee.id, arguments), node.token(1), result)
     }
 

@@ -1,6 +1,6 @@
 //! Expressions (manual, 4.4.4). Each function checks one production, and builds its part of the program.
 
-use ppjc_ir::{BinaryOp, Comparison, Global, Scalar, UnaryOp, Variable};
+use ppjc_ir::{BinaryOp, Comparison, Global, Line, Scalar, UnaryOp, Variable};
 
 use super::types::{Number, Type};
 use super::{Checker, Rule, literals};
@@ -212,7 +212,11 @@ impl<'s> Checker<'s> {
 
     pub(super) fn add(&mut self, kind: ExprKind, token: Token, ty: Type) -> Typed {
         let value = self.constant_value(&kind);
-        Typed { id: self.expressions.push(Expr { kind, token, value }), ty, is_assignable: false }
+        Typed {
+            id: self.expressions.push(Expr { kind, line: Line(token.line), offset: token.span().start as u32, value }),
+            ty,
+            is_assignable: false,
+        }
     }
 
     /// The value of an expression made of literals and constants, unless computing it is a fault.

@@ -23,7 +23,7 @@ mod scope;
 mod statements;
 mod types;
 
-use cranelift_entity::{EntitySet, PrimaryMap};
+use cranelift_entity::{EntitySet, ListPool, PrimaryMap};
 use ppjc_ir::{FunctionId, Global, GlobalId};
 pub use rule::{Rule, SemanticError};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -46,6 +46,7 @@ struct Checker<'s> {
     depth: u32,
 
     expressions: PrimaryMap<ExprId, Expr>,
+    arguments: ListPool<ExprId>,
     globals: PrimaryMap<GlobalId, Global>,
     /// The `const` arrays and strings whose elements are known.
     constant_arrays: EntitySet<GlobalId>,
@@ -70,6 +71,7 @@ impl Syntax<'_> {
             unknown_names: Default::default(),
             depth: 0,
             expressions: PrimaryMap::new(),
+            arguments: ListPool::new(),
             globals: PrimaryMap::new(),
             constant_arrays: EntitySet::new(),
             start_up: Vec::new(),
@@ -90,10 +92,10 @@ impl Syntax<'_> {
             }
         }
         let main = checker.after_the_walk();
-        let Checker { errors, expressions, globals, functions, start_up, .. } = checker;
+        let Checker { errors, expressions, arguments, globals, functions, start_up, .. } = checker;
         let functions = functions.into_iter().map(|(_, entry)| entry.checked).collect();
         main.filter(|_| errors.is_empty())
-            .map(|main| Program { expressions, globals, functions, start_up, main })
+            .map(|main| Program { expressions, arguments, globals, functions, start_up, main })
             .ok_or(errors)
     }
 }

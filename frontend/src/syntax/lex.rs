@@ -27,21 +27,32 @@ impl Lexed {
     }
 }
 
-pub fn lex(source: &str) -> Lexed {
+/// How many tokens `lex` gathers before it shows them.
+const BATCH: usize = 1 << 13;
+
+/// `show` is given all the tokens in order, a batch at a time, as they are found.
+pub fn lex(source: &str, mut show: impl FnMut(&[Token])) -> Lexed {
     let mut lexed = Lexed { tokens: Vec::with_capacity(source.len().min(MAX_INPUT) / 3), errors: Vec::new() };
+    let mut shown = 0;
     if source.len() > MAX_INPUT {
         lexed.give_up(Diagnostic::error(0..0, "the source is larger than 1 GiB"));
     } else {
-        scan(source, &mut lexed);
+        scan(source, &mut lexed, |tokens| {
+            if tokens.len() >= shown + BATCH {
+                show(&tokens[std::mem::replace(&mut shown, tokens.len())..]);
+            }
+        });
     }
     let (line, end) = lexed.tokens.last().map_or((1, 0), |last| (last.line, last.span().end));
     lexed.tokens.push(Token::new(Kind::End, line, end..end));
+    show(&lexed.tokens[shown..]);
     lexed
 }
 
-fn scan(source: &str, lexed: &mut Lexed) {
+fn scan(source: &str, lexed: &mut Lexed, mut progress: impl FnMut(&[Token])) {
     let mut scanner = Scanner::new(&DFA, SOURCE_ACTIONS, source);
     while let Some(event) = scanner.next() {
+        progress(&lexed.tokens);
         match event {
             Event::Token { kind, line, span } => lexed.tokens.push(Token::new(Kind::from_index(kind.0), line, span)),
             Event::Unmatched { mode: IN_LINE_COMMENT | IN_BLOCK_COMMENT, .. } | Event::Stuck { .. } => {}

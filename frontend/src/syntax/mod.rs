@@ -5,6 +5,7 @@
 
 mod c_habits;
 mod lex;
+mod parse;
 mod read;
 mod recover;
 mod shape;
@@ -24,10 +25,10 @@ use std::ops::Range;
 
 pub use c_habits::missing_library;
 pub use lex::lex;
-use ppjc_grammar::{Parser, ProductionId};
+use parse::Builder;
+use shape::FORMS;
 pub use shape::Shape;
-use shape::{FORMS, Form};
-use tables::{PRODUCTIONS, TABLE};
+use tables::PRODUCTIONS;
 pub use token::{Kind, Token};
 
 use crate::Diagnostic;
@@ -46,8 +47,8 @@ pub struct Syntax<'a> {
 impl<'a> Syntax<'a> {
     /// Scans and parses a source file, or gives its independent lexical and syntax errors in order of place.
     pub fn from_source(source: &'a str) -> Result<Syntax<'a>, Vec<Diagnostic>> {
-        let lexed = lex(source);
-        match parse(&lexed.tokens).filter(|_| lexed.errors.is_empty()) {
+        let (lexed, tree) = parse::scan_and_parse(source);
+        match tree {
             Some(Builder { words, stack }) => Ok(Syntax { text: source, tokens: lexed.tokens, words, root: stack[0] }),
             None => Err(recover::all_errors(source, lexed)),
         }
@@ -67,36 +68,6 @@ impl<'a> Syntax<'a> {
 
     pub(crate) fn text(&self, span: Range<usize>) -> &'a str {
         &self.text[span]
-    }
-}
-
-fn parse(tokens: &[Token]) -> Option<Builder> {
-    let mut parser = Parser::new(&TABLE);
-    let mut builder = Builder { words: Vec::with_capacity(3 * tokens.len()), stack: Vec::new() };
-    for (token, index) in tokens.iter().zip(0..) {
-        parser.feed(token.kind.terminal()?, |production| builder.reduce(production)).ok()?;
-        builder.stack.push(index);
-    }
-    Some(builder)
-}
-
-/// Builds the tree bottom-up, from a stack that holds a word for each symbol read.
-#[derive(Default)]
-struct Builder {
-    words: Vec<u32>,
-    stack: Vec<u32>,
-}
-
-impl Builder {
-    #[inline]
-    fn reduce(&mut self, production: ProductionId) {
-        let Form { shape, length, .. } = FORMS[production.index()];
-        if shape != Shape::Chain {
-            let offset = self.words.len() as u32;
-            self.words.push(production.0);
-            self.words.extend(self.stack.drain(self.stack.len() - usize::from(length)..));
-            self.stack.push(offset);
-        }
     }
 }
 

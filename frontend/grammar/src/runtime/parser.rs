@@ -1,6 +1,6 @@
 //! The LR driver. It keeps only states; whoever feeds it builds what it likes from the reductions.
 
-use super::table::{Action, Nonterminal, ProductionId, StateId, Table, Terminal};
+use super::table::{Action, ProductionId, StateId, Table, Terminal};
 
 /// With conflicts resolved, a cyclic grammar can reduce for ever. Reductions that reach no deeper into the stack than
 /// those before them cover no new input, so this many in a row are taken for such a cycle.
@@ -40,6 +40,13 @@ impl<'t> Parser<'t> {
         self.states.truncate(symbols + 1);
     }
 
+    /// Does at once what some reductions of one symbol each would have done.
+    #[inline]
+    pub fn replace_state(&mut self, state: StateId) {
+        let top = self.states.len() - 1;
+        self.states[top] = state;
+    }
+
     /// Takes the one action that the table has for `lookahead`.
     #[inline(always)]
     pub fn step(&mut self, lookahead: Terminal) -> Action {
@@ -49,7 +56,7 @@ impl<'t> Parser<'t> {
             Action::Reduce(production) => {
                 let (left, length) = self.table.production(production);
                 self.states.truncate(self.states.len() - length);
-                self.states.push(self.goto(self.state(), left));
+                self.states.push(self.table.goto(self.state(), left).expect("a handle's left side has a goto"));
             }
             Action::Accept | Action::Error => {}
         }
@@ -61,20 +68,6 @@ impl<'t> Parser<'t> {
     pub fn feed(&mut self, terminal: Terminal, mut reduced: impl FnMut(ProductionId)) -> Result<(), Stop> {
         let (mut lowest, mut idle) = (self.states.len(), 0);
         loop {
-            // Most reductions have one symbol on the right. They change only the top state, which stays in a register.
-            let top = self.states.len() - 1;
-            let (below, mut state) = (self.states[top.saturating_sub(1)], self.states[top]);
-            while let Action::Reduce(production) = self.table.action(state, terminal) {
-                let (left, 1) = self.table.production(production) else { break };
-                idle += 1;
-                if idle > MAX_IDLE_REDUCTIONS {
-                    return Err(Stop::Cycle(production));
-                }
-                reduced(production);
-                state = self.goto(below, left);
-            }
-            self.states[top] = state;
-
             match self.step(terminal) {
                 Action::Shift(_) | Action::Accept => return Ok(()),
                 Action::Error => return Err(Stop::Rejected),
@@ -84,10 +77,5 @@ impl<'t> Parser<'t> {
             idle = if self.states.len() < lowest { 0 } else { idle + 1 };
             lowest = lowest.min(self.states.len());
         }
-    }
-
-    #[inline(always)]
-    fn goto(&self, state: StateId, left: Nonterminal) -> StateId {
-        self.table.goto(state, left).expect("a handle's left side has a goto")
     }
 }
