@@ -59,15 +59,21 @@ impl Generator<'_> {
         };
         let ahead = if opening.is_empty() { 0 } else { direction * stride };
         let ends = [start + ahead, start + direction * (most_rounds - i32::from(!is_inclusive)) + ahead].map(i64::from);
-        // The block's declarations come before the step, and see the counter as it was.
-        let range = Range::new(ends[0].min(ends[1]), ends[0].max(ends[1])).join(Range::exactly(start));
+        let range = Range::new(ends[0].min(ends[1]), ends[0].max(ends[1]));
         let variable = self.new_variable('i', Scalar::Int, None, false);
         self.variables.push(Variable { name: counter.to_owned(), is_writable: false, range, ..variable });
 
         self.emit(heading);
         let repeats = self.repeats;
         (self.loop_depth, self.repeats) = (self.loop_depth + 1, repeats * (most_rounds as u32 + 1));
-        self.block(depth, &opening);
+        if opening.is_empty() {
+            self.block(depth);
+        } else {
+            // In a block of its own, the body cannot hide a name that the opening uses.
+            self.emit(format!("{{ {opening}"));
+            self.block(depth);
+            self.emit("}");
+        }
         (self.loop_depth, self.repeats) = (self.loop_depth - 1, repeats);
         self.variables.pop();
         if self.one_in(4) {

@@ -25,7 +25,7 @@ impl Generator<'_> {
                 self.fold("s", &value.at(Level::Product));
             }
             10..13 => self.branch(depth - 1),
-            13 => self.block(depth - 1, ""),
+            13 => self.block(depth - 1),
             14 if !self.is_in_main() => {
                 let condition = self.sequence_point().condition(1);
                 self.emit(format!("if ({}) {{", condition.text));
@@ -44,14 +44,12 @@ impl Generator<'_> {
         self.emit(effect.text + ";");
     }
 
-    /// A block whose statements start with `opening`.
-    pub(super) fn block(&mut self, depth: u32, opening: &str) {
+    pub(super) fn block(&mut self, depth: u32) {
         let scope = self.variables.len();
         self.emit("{");
         if self.one_in(3) {
             self.declaration(Storage::Local, scope);
         }
-        self.emit(opening);
         let count = 1 + self.below(self.size.min(3));
         self.statements(count, depth);
         self.leave_scope(scope);
@@ -82,7 +80,7 @@ impl Generator<'_> {
                 self.emit(format!("if ({})", condition.text));
                 self.expression_statement();
             }
-            _ => self.block(depth, ""),
+            _ => self.block(depth),
         }
     }
 
