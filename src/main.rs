@@ -2,12 +2,13 @@
 
 mod commands;
 mod failure;
+mod inspect;
 mod io;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{analyze, codegen, compile, fuzz, lex, parse, sim};
+use commands::{analyze, codegen, compile, fuzz, lex, parse, sim, test};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 
@@ -50,6 +51,8 @@ enum Command {
     Codegen(codegen::Args),
     /// Assemble and run a FRISC program, and print R6
     Sim(sim::Args),
+    /// Grade a solution, or ppjc itself, on a folder of test cases
+    Test(test::Args),
     /// Test ppjc's engines, or your own lab 3 or 4, on random programs
     Fuzz(fuzz::Args),
 }
@@ -64,6 +67,7 @@ fn main() -> ExitCode {
         Some(Command::Analyze(args)) => analyze::run(&args, &report),
         Some(Command::Codegen(args)) => codegen::run(&args, &report),
         Some(Command::Sim(args)) => sim::run(&args, &report),
+        Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
     };
     ExitCode::from(match outcome {

@@ -3,9 +3,12 @@
 use crate::Machine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Content {
     Code,
     Data,
+    /// Reserved by `DS`.
+    Space,
 }
 
 /// The bytes that one source line fills.

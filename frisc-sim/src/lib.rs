@@ -13,6 +13,7 @@ mod asm;
 mod cpu;
 mod encoding;
 mod image;
+pub mod inspect;
 pub mod isa;
 
 pub use asm::{AsmError, Dialect, Problem, assemble};

@@ -15,6 +15,7 @@ mod diagnostic;
 pub mod lab;
 mod lint;
 mod lower;
+mod order;
 mod program;
 mod syntax;
 

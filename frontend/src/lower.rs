@@ -178,7 +178,9 @@ impl Lowerer<'_> {
             ExprKind::Comma(left, right) => [left, right].into_iter().for_each(|side| self.effect(side)),
             ExprKind::Assign(..) | ExprKind::Step { .. } => self.change(id, false),
             ExprKind::Function(_) => {}
-            ExprKind::Call(callee, _) if self.program.functions[self.callee(callee)].result.is_none() => self.value(id),
+            ExprKind::Call(callee, _) if self.program.functions[self.program.callee(callee)].result.is_none() => {
+                self.value(id)
+            }
             _ => {
                 self.value(id);
                 self.emit(expression.line, [Op::Drop]);
@@ -200,7 +202,7 @@ impl Lowerer<'_> {
             ExprKind::Compare(comparison, left, right) => (&[left, right][..], Op::Compare(comparison)),
             ExprKind::Call(callee, arguments) => {
                 self.effect(callee);
-                (arguments.as_slice(&self.program.arguments), Op::Call(self.callee(callee)))
+                (arguments.as_slice(&self.program.arguments), Op::Call(self.program.callee(callee)))
             }
             ExprKind::ShortCircuit { .. } => {
                 let (no, end) = (self.label(), self.label());
@@ -256,16 +258,6 @@ impl Lowerer<'_> {
                 self.emit(target.line, store.iter().copied());
             }
             _ => {}
-        }
-    }
-
-    fn callee(&self, mut id: ExprId) -> ir::FunctionId {
-        loop {
-            match self.program.expressions[id].kind {
-                ExprKind::Function(function) => return function,
-                ExprKind::Comma(_, right) => id = right,
-                _ => unreachable!("nothing else has a function's type"),
-            }
         }
     }
 

@@ -16,6 +16,19 @@ pub struct Program {
     pub(crate) main: FunctionId,
 }
 
+impl Program {
+    /// The function that a call's callee names.
+    pub(crate) fn callee(&self, mut id: ExprId) -> FunctionId {
+        loop {
+            match self.expressions[id].kind {
+                ExprKind::Function(function) => return function,
+                ExprKind::Comma(_, right) => id = right,
+                _ => unreachable!("nothing else has a function's type"),
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Function {
     pub name: String,

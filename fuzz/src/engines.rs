@@ -130,15 +130,14 @@ fn gcc(source: &str) -> io::Result<String> {
     let printing = format!(
         "#define main ppjc_main\n{source}#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\", ppjc_main()); }}\n"
     );
-    let mut sandbox = Sandbox::default();
-    sandbox.timeout = Duration::from_secs(60);
-    let finished = sandbox.scratch()?.run(
-        "gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program - && ./program",
-        "",
-        &printing,
-    )?;
+    let sandbox = Sandbox::default();
+    let command = "gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program - && ulimit -t 1 && ./program";
+    let finished = sandbox.scratch()?.run(command, "", &printing)?;
     Ok(match finished.end {
         End::Exited(status) if status.success() => finished.stdout,
-        end => format!("{end:?} {}", finished.stderr.lines().find(|line| line.contains("error")).unwrap_or_default()),
+        _ => format!(
+            "no value ({})",
+            finished.stderr.lines().find(|line| line.contains("error")).unwrap_or("a crash or a hang")
+        ),
     })
 }

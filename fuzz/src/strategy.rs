@@ -1,5 +1,7 @@
 //! Programs as a proptest strategy. A value is source text, and it shrinks through programs that are all fair tests.
 
+use std::collections::HashSet;
+
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -44,24 +46,40 @@ pub struct ProgramTree {
     /// The smallest program known to fail, and its edits once shrinking has begun.
     best: String,
     edits: Option<Edits>,
-    proposal: Option<String>,
-    /// The edit to try next. It is kept across a success, since the edits before it are likely to fail again.
     next: usize,
-    untried: usize,
+    proposal: Option<String>,
+    /// An edit that did not help rarely does after others, so it waits for the next sweep.
+    tried: HashSet<u64>,
+    has_sweep_helped: bool,
 }
 
 impl ProgramTree {
     /// Starts from any program, generated or not.
     pub fn new(source: String, profile: Profile) -> ProgramTree {
-        ProgramTree { profile, best: source, edits: None, proposal: None, next: 0, untried: 0 }
+        ProgramTree {
+            profile,
+            best: source,
+            edits: None,
+            next: 0,
+            proposal: None,
+            tried: HashSet::new(),
+            has_sweep_helped: false,
+        }
     }
 
     fn propose(&mut self) -> bool {
         self.proposal = None;
-        while let (Some(edits), None, 1..) = (&self.edits, &self.proposal, self.untried) {
-            self.next %= edits.len();
-            self.proposal = edits.apply(self.next).filter(|source| is_fair(source, self.profile));
-            (self.next, self.untried) = (self.next + 1, self.untried - 1);
+        while let (Some(edits), None) = (&self.edits, &self.proposal) {
+            if self.next < edits.len() {
+                if self.tried.insert(edits.fingerprint(self.next)) {
+                    self.proposal = edits.apply(self.next).filter(|source| is_fair(source, self.profile));
+                }
+                self.next += 1;
+            } else if std::mem::take(&mut self.has_sweep_helped) {
+                (self.next, self.tried) = (0, HashSet::new());
+            } else {
+                break;
+            }
         }
         self.proposal.is_some()
     }
@@ -75,12 +93,11 @@ impl ValueTree for ProgramTree {
     }
 
     fn simplify(&mut self) -> bool {
-        self.best = self.current();
-        let edits = Edits::of(&self.best);
-        // An edit's rank is by how much it removes, so that place in the new list is about as far along.
-        self.next = self.edits.as_ref().map_or(0, |old| (self.next - 1) * edits.len() / old.len().max(1) / 2);
-        self.untried = edits.len();
-        self.edits = Some(edits);
+        if let (Some(edits), Some(smaller)) = (&self.edits, self.proposal.take()) {
+            self.tried.remove(&edits.fingerprint(self.next - 1));
+            (self.best, self.has_sweep_helped) = (smaller, true);
+        }
+        (self.edits, self.next) = (Some(Edits::of(&self.best)), 0);
         self.propose()
     }
 

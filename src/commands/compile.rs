@@ -8,9 +8,10 @@ use ppjc_backend_frisc::SourceLines;
 use ppjc_frontend::{Diagnostic, Program, Syntax, lab};
 use ppjc_ir::{Fault, Limits, Line, Module, OptLevel};
 
-use super::simulate::{self, Subject};
+use super::simulate;
 use super::{codegen, options};
 use crate::failure::{Failure, Outcome};
+use crate::inspect;
 use crate::io::input::Input;
 use crate::io::kind::Kind;
 use crate::io::output;
@@ -80,6 +81,7 @@ enum Stage {
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
+    args.simulator.check_input(args.file.as_deref())?;
     let input = Input::read(args.file.as_deref())?;
     if let Some(stage) = args.emit {
         return emit(args, stage, &input, report);
@@ -157,8 +159,7 @@ fn for_frisc(args: &Args, module: &Module, input: &Input, source: Option<&Input>
     if args.run {
         let image = assembly.image(args.simulator.machine());
         return simulate::run(
-            &Subject::Compiled { assembly: &assembly, source },
-            &image,
+            &inspect::program::Program::compiled(&image, &assembly, source),
             &args.simulator,
             args.timeout,
             args.stats,

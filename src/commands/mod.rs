@@ -7,6 +7,7 @@ pub mod fuzz;
 pub mod lex;
 pub mod parse;
 pub mod sim;
+pub mod test;
 
 mod analyser;
 mod options;

@@ -7,8 +7,9 @@ use frisc_sim::{AsmError, Dialect};
 use ppjc_frontend::Diagnostic;
 
 use super::options;
-use super::simulate::{self, Subject};
+use super::simulate;
 use crate::failure::Outcome;
+use crate::inspect::program::Program;
 use crate::io::input::Input;
 use crate::io::kind::Kind;
 use crate::io::report::Reporter;
@@ -31,6 +32,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
+    args.simulator.check_input(Some(&args.file))?;
     let input = Input::read(Some(&args.file))?;
     let dialect = if args.strict { Dialect::Strict } else { Dialect::Relaxed };
     let image = frisc_sim::assemble(&input.text, dialect, args.simulator.machine())
@@ -40,7 +42,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
             .help("an instruction is indented; a word in column 1 is a label");
         return Err(report.reject(&input, Kind::Assembly, [error]));
     }
-    simulate::run(&Subject::Written(&input), &image, &args.simulator, args.timeout, args.stats, report)
+    simulate::run(&Program::written(&image, &input), &args.simulator, args.timeout, args.stats, report)
 }
 
 fn diagnostic(error: AsmError) -> Diagnostic {

@@ -10,6 +10,7 @@ use signal_hook::consts::TERM_SIGNALS;
 
 use super::options;
 use crate::failure::{Failure, Outcome};
+use crate::io::input::Input;
 use crate::io::output;
 
 #[derive(clap::Args)]
@@ -68,5 +69,11 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
 pub fn save_case(folder: &Path, source: &str, case: &Case) -> Outcome {
     output::create_directory(folder)?;
     let files = [("test.c", source), ("test.in", &case.input), ("test.out", &case.expected)];
-    files.into_iter().try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), &[]))
+    // The source may be that very file, saved in another encoding.
+    let differs =
+        |&(name, text): &(&str, &str)| !Input::read(Some(&folder.join(name))).is_ok_and(|old| old.text == text);
+    files
+        .into_iter()
+        .filter(differs)
+        .try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), &[]))
 }

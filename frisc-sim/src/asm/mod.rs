@@ -65,7 +65,7 @@ impl<'a> Assembler<'a> {
             Statement::Data { width, values, is_aligned } => {
                 (if *is_aligned { aligned } else { here }, *width as i64 * values.len() as i64, Content::Data)
             }
-            Statement::Space(size) => (here, self.value(line.number, size) as u32 as i64, Content::Data),
+            Statement::Space(size) => (here, self.value(line.number, size) as u32 as i64, Content::Space),
             Statement::Org(target) => {
                 let address = self.value(line.number, target);
                 if address < here {

@@ -24,6 +24,12 @@ pub struct Fault {
     pub kind: FaultKind,
 }
 
+impl Fault {
+    pub fn new(address: u32, kind: FaultKind) -> Fault {
+        Fault { address, kind }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FaultKind {

@@ -1,5 +1,6 @@
 //! The edits that may make a program smaller, largest first.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use ppjc_frontend::lab;
@@ -44,6 +45,25 @@ impl Edits {
 
     pub fn len(&self) -> usize {
         self.edits.len()
+    }
+
+    /// Tells an edit again after other edits, by the words at the ends of what it takes out and puts in.
+    pub fn fingerprint(&self, index: usize) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        let ends = |range: &Range<usize>| {
+            (
+                &self.words[range.clone()][..range.len().min(6)],
+                &self.words[range.clone()][range.len().saturating_sub(4)..],
+            )
+        };
+        for (range, pieces) in &self.edits[index] {
+            (ends(range), self.words.get(range.start.wrapping_sub(1)), self.words.get(range.end)).hash(&mut hasher);
+            pieces.iter().for_each(|piece| match piece {
+                Piece::Word(word) => word.hash(&mut hasher),
+                Piece::Tokens(range) => ends(range).hash(&mut hasher),
+            });
+        }
+        hasher.finish()
     }
 
     /// The program after the edit with this index, if that is smaller. Being so makes shrinking end.

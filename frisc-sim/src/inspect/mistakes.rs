@@ -1,0 +1,155 @@
+//! Notices the classic mistakes of hand-written and student-generated FRISC, at the instruction that makes them.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Intent, Tracked};
+use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, Width};
+use crate::{Content, Image, MEMORY_SIZE, Machine};
+
+/// All numbers but counts are addresses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mistake {
+    /// A `RET` pops something other than its `CALL`'s address, because this many words are still on the stack above it.
+    /// `pushes` are the instructions that pushed them, where it was a `PUSH`, oldest first.
+    ReturnWithWordsLeft {
+        call: u32,
+        words: u32,
+        pushes: Vec<u32>,
+    },
+    /// The subroutine has taken this many words more off the stack than it put on.
+    ReturnAfterPoppingTooMuch {
+        call: u32,
+        words: u32,
+    },
+    ReturnAddressOverwritten {
+        call: u32,
+        by: Option<u32>,
+    },
+    ReturnWithoutCall,
+    StackNeverSet,
+    StackRunsIntoProgram {
+        target: u32,
+        content: Content,
+    },
+    /// The next instruction is at `target`, where the source has data or nothing.
+    ExecutionRunsIntoData {
+        target: u32,
+    },
+    /// A condition reads the overflow flag that FRISCjs got wrong when it subtracted INT_MIN.
+    OverflowErratum {
+        subtraction: u32,
+    },
+}
+
+#[derive(Clone)]
+pub struct MistakeFinder<'i> {
+    image: &'i Image,
+    /// For each word of memory that has been stored to, the last instruction to do it, and whether that was a `PUSH`.
+    writers: HashMap<u32, (u32, bool)>,
+    is_stack_set: bool,
+    wrong_overflow: Option<u32>,
+    previous: u32,
+    was_in_code: bool,
+    /// One mistake causes many more of its kind, so each kind is reported once.
+    reported: HashSet<std::mem::Discriminant<Mistake>>,
+}
+
+impl<'i> MistakeFinder<'i> {
+    pub fn new(image: &'i Image) -> MistakeFinder<'i> {
+        let (writers, reported) = Default::default();
+        MistakeFinder {
+            image,
+            writers,
+            is_stack_set: false,
+            wrong_overflow: None,
+            previous: 0,
+            was_in_code: true,
+            reported,
+        }
+    }
+
+    /// To be called before every step. Gives a mistake with the address of the instruction to blame.
+    pub fn before_step(&mut self, run: &Tracked) -> Option<(u32, Mistake)> {
+        let pc = run.cpu.pc();
+        let is_code =
+            self.content_at(pc) == Some(Content::Code) || self.writers.get(&pc).is_some_and(|&(_, is_push)| !is_push);
+        let strays = std::mem::replace(&mut self.was_in_code, is_code) && !is_code;
+        let stray = strays.then_some((self.previous, Mistake::ExecutionRunsIntoData { target: pc }));
+        self.previous = pc;
+        let own = Intent::of(&run.cpu).and_then(|intent| {
+            let mistake = self.examine(intent, run);
+            self.remember(intent, run);
+            Some((pc, mistake?))
+        });
+        stray.or(own).filter(|(_, mistake)| self.reported.insert(std::mem::discriminant(mistake)))
+    }
+
+    fn examine(&self, Intent { instruction, acts, store, .. }: Intent, run: &Tracked) -> Option<Mistake> {
+        use Cond::*;
+        if let (Some(subtraction), Some(Overflow | NoOverflow | Slt | Sle | Sgt | Sge)) =
+            (self.wrong_overflow, instruction.condition())
+        {
+            return Some(Mistake::OverflowErratum { subtraction });
+        }
+        match instruction {
+            Instruction::MoveFromSr(_) => {
+                self.wrong_overflow.map(|subtraction| Mistake::OverflowErratum { subtraction })
+            }
+            Instruction::Push(_) | Instruction::Pop(_) | Instruction::Call(..) if acts && !self.is_stack_set => {
+                Some(Mistake::StackNeverSet)
+            }
+            Instruction::Push(_) | Instruction::Call(..) => {
+                let (target, _) = store?;
+                self.content_at(target)
+                    .filter(|&content| content != Content::Space)
+                    .map(|content| Mistake::StackRunsIntoProgram { target, content })
+            }
+            Instruction::Ret(..) if acts => self.examine_return(run),
+            _ => None,
+        }
+    }
+
+    fn examine_return(&self, run: &Tracked) -> Option<Mistake> {
+        let Some(frame) = run.frames().last() else { return Some(Mistake::ReturnWithoutCall) };
+        let (call, top) = (frame.call, run.cpu.register(Reg::SP));
+        if run.cpu.read(top, Width::Word).wrapping_add(run.cpu.machine().added_by_return()) == call + 4 {
+            return None;
+        }
+        Some(match frame.slot.wrapping_sub(top) as i32 / 4 {
+            0 => Mistake::ReturnAddressOverwritten { call, by: self.writers.get(&(top & !3)).map(|writer| writer.0) },
+            words @ 1.. => {
+                let writers =
+                    (1..=words.min(64) as u32).filter_map(|word| self.writers.get(&frame.slot.wrapping_sub(4 * word)));
+                Mistake::ReturnWithWordsLeft {
+                    call,
+                    words: words as u32,
+                    pushes: writers.filter(|writer| writer.1).map(|writer| writer.0).collect(),
+                }
+            }
+            words => Mistake::ReturnAfterPoppingTooMuch { call, words: words.unsigned_abs() },
+        })
+    }
+
+    fn remember(&mut self, Intent { address, instruction, store, .. }: Intent, run: &Tracked) {
+        if let Some((target, _)) =
+            store.filter(|&(target, _)| target < MEMORY_SIZE || target > MEMORY_SIZE.wrapping_neg())
+        {
+            self.writers.insert(target & !3, (address, matches!(instruction, Instruction::Push(_))));
+        }
+        // Moving SP by itself does not set it.
+        self.is_stack_set |=
+            instruction.destination() == Some(Reg::SP) && !matches!(instruction, Instruction::Alu(_, Reg::SP, ..));
+        self.wrong_overflow = match instruction {
+            Instruction::Cmp(_, Operand::Reg(b)) | Instruction::Alu(AluOp::Sub | AluOp::Sbc, _, Operand::Reg(b), _) => {
+                (run.cpu.machine() == Machine::FriscJs && run.cpu.register(b) == 1 << 31).then_some(address)
+            }
+            Instruction::Cmp(..) | Instruction::Alu(..) | Instruction::MoveToSr(_) => None,
+            _ => self.wrong_overflow,
+        };
+    }
+
+    fn content_at(&self, address: u32) -> Option<Content> {
+        self.image.placement_at(address).map(|placement| placement.content)
+    }
+}

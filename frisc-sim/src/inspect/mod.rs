@@ -1,0 +1,92 @@
+//! Looking inside a run, one instruction at a time. None of it costs [`Cpu::run`] anything.
+
+mod mistakes;
+mod pipeline;
+
+pub use mistakes::{Mistake, MistakeFinder};
+pub use pipeline::{Cycle, Fetch, Pipeline};
+
+use crate::isa::{Instruction, Reg, Width};
+use crate::{Cpu, Fault, Status};
+
+/// What the next instruction is about to do.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Intent {
+    pub address: u32,
+    pub instruction: Instruction,
+    /// False if its condition does not hold.
+    pub acts: bool,
+    /// The aligned address and the width.
+    pub store: Option<(u32, Width)>,
+}
+
+impl Intent {
+    /// `None` for an undefined instruction.
+    pub fn of(cpu: &Cpu) -> Option<Intent> {
+        let instruction = cpu.next_instruction()?;
+        let acts = instruction.condition().is_none_or(|cond| cpu.holds(cond));
+        let store = match instruction {
+            Instruction::Store(width, _, address) => Some((cpu.address(address), width)),
+            Instruction::Push(_) | Instruction::Call(..) if acts => {
+                Some((cpu.register(Reg::SP).wrapping_sub(4), Width::Word))
+            }
+            _ => None,
+        };
+        Some(Intent {
+            address: cpu.pc(),
+            instruction,
+            acts,
+            store: store.map(|(address, width)| (address & !(width as u32 - 1), width)),
+        })
+    }
+}
+
+/// A call that has not returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The address of the `CALL`.
+    pub call: u32,
+    pub callee: u32,
+    /// Where the return address was pushed.
+    pub slot: u32,
+}
+
+/// A processor, with the calls that it is inside.
+#[derive(Clone)]
+pub struct Tracked {
+    pub cpu: Cpu,
+    frames: Vec<Frame>,
+}
+
+impl Tracked {
+    /// Memory has no room for more return addresses than this, so older frames cannot be returned to.
+    const MAX_FRAMES: usize = 1 << 17;
+
+    pub fn new(cpu: Cpu) -> Tracked {
+        Tracked { cpu, frames: Vec::new() }
+    }
+
+    /// Outermost first.
+    pub fn frames(&self) -> &[Frame] {
+        &self.frames
+    }
+
+    /// As [`Cpu::step`].
+    pub fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
+        let intent = Intent::of(&self.cpu).filter(|intent| intent.acts);
+        let status = self.cpu.step(max_cycles)?;
+        match intent.map(|intent| (intent.address, intent.instruction)) {
+            Some((call, Instruction::Call(..))) => {
+                if self.frames.len() == Tracked::MAX_FRAMES {
+                    self.frames.drain(..Tracked::MAX_FRAMES / 2);
+                }
+                self.frames.push(Frame { call, callee: self.cpu.pc(), slot: self.cpu.register(Reg::SP) });
+            }
+            Some((_, Instruction::Ret(..))) => _ = self.frames.pop(),
+            _ => {}
+        }
+        Ok(status)
+    }
+}
