@@ -27,11 +27,11 @@ Exit status: 0 done; 1 the input is rejected or a test failed; 2 wrong usage or 
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    #[command(flatten)]
-    compile: compile::Args,
     /// How errors and warnings are written to stderr
     #[arg(long, global = true, value_name = "FORMAT", default_value = "human", display_order = 100)]
     message_format: MessageFormat,
+    #[command(flatten)]
+    compile: compile::Args,
 }
 
 #[derive(Subcommand)]

@@ -1,5 +1,6 @@
 //! The assembler and both machines, through assembly text.
 
+use frisc_sim::inspect::Pipeline;
 use frisc_sim::{Cpu, Dialect, FaultKind, Machine, Problem, Status, assemble, disassemble};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -177,5 +178,27 @@ proptest! {
         let end = std::iter::repeat_with(|| slow.step(limit)).find(|step| *step != Ok(Status::Running)).unwrap();
         prop_assert_eq!(fast.run(limit), end.map(|_| ()));
         prop_assert_eq!((fast.result(), fast.sr(), fast.cycles()), (slow.result(), slow.sr(), slow.cycles()));
+    }
+
+    #[test]
+    fn the_pipeline_takes_as_many_cycles_as_the_fast_simulator(words in prop::collection::vec(word(), 40)) {
+        // Every kind of instruction, with each transfer of control going on to the next line, so that the run ends.
+        let line = |(index, &word): (usize, &u32)| {
+            let (text, condition) = (disassemble(word), ["", "_Z", "_NZ", "_C", "_SLT"][word as usize % 5]);
+            match text.split([' ', '_']).next().unwrap() {
+                jump @ ("JP" | "JR" | "CALL") => format!(" {jump}{condition} L{index}\nL{index}"),
+                "RET" | "RETI" | "RETN" => format!(" CALL{condition} SUB\n"),
+                "HALT" | "DW" => " HALT_V\n".to_owned(),
+                memory if memory.starts_with("STORE") => format!(" {memory} R1, (1000)\n"),
+                _ => format!(" {text}\n"),
+            }
+        };
+        let body: String = words.iter().enumerate().map(|each| line(each) + " MOVE 4000, SP\n").collect();
+        let mut fast = boot(&format!(" MOVE 4000, SP\n{body} HALT\nSUB RET_Z\n RET"), Machine::FriscJs);
+        let (mut slow, mut pipeline) = (fast.clone(), Pipeline::default());
+        let cycles = std::iter::repeat_with(|| pipeline.tick(&mut slow, |cpu| cpu, |cpu| cpu.step(None)).unwrap());
+        let last = cycles.take(10_000).find(|cycle| cycle.status != Status::Running).unwrap();
+        fast.run(Some(10_000)).unwrap();
+        prop_assert_eq!(last.number, fast.cycles());
     }
 }

@@ -4,6 +4,8 @@ mod benchmarks;
 mod command_line;
 mod course;
 mod fuzzing;
+mod grading;
+mod inspection;
 mod labs;
 mod language;
 mod limits;
