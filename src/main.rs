@@ -7,8 +7,8 @@ mod io;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use commands::{analyze, codegen, compile, fuzz, lex, parse, sim, test};
+use clap::{CommandFactory, Parser, Subcommand};
+use commands::{analyze, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 
@@ -55,6 +55,10 @@ enum Command {
     Test(test::Args),
     /// Test ppjc's engines, or your own lab 3 or 4, on random programs
     Fuzz(fuzz::Args),
+    /// Work out sets, tables, traces and attributes for any grammar
+    Grammar(grammar::Args),
+    /// Print the script that completes ppjc's arguments in a shell
+    Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
@@ -69,6 +73,8 @@ fn main() -> ExitCode {
         Some(Command::Sim(args)) => sim::run(&args, &report),
         Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
+        Some(Command::Grammar(args)) => grammar::run(&args, &report),
+        Some(Command::Completions(args)) => completions::run(&args, Cli::command()),
     };
     ExitCode::from(match outcome {
         Ok(()) | Err(Failure::ClosedPipe) => 0,

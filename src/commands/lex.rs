@@ -8,6 +8,7 @@ use ppjc_frontend::{Diagnostic, lab};
 use ppjc_lexgen::{Event, Lexer};
 
 use super::analyser;
+use super::pictures::{self, Format};
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::kind::Kind;
@@ -30,22 +31,31 @@ pub struct Args {
     /// Write a standalone analyser to DIR/lexer.rs instead of scanning
     #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "symbols"])]
     generate: Option<PathBuf>,
+    /// With dot, print the lexer's minimal DFA for Graphviz instead of scanning
+    #[arg(long, default_value = "text", conflicts_with = "generate")]
+    format: Format,
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
-    if args.spec.is_none() && args.generate.is_none() {
+    let scans = args.generate.is_none() && args.format == Format::Text;
+    if args.spec.is_none() && scans {
         let input = Input::read(args.file.as_deref())?;
         if matches!(Kind::of(&input.text), Some(Kind::Lan | Kind::San | Kind::Tree | Kind::Binary)) {
             return Err(report.reject(&input, Kind::Source, []));
         }
         return print(lab::scan(&input.text), lab::token_names(), &input, args.symbols, report).map(drop);
     }
-    let spec =
-        analyser::definition(args.spec.as_deref(), lab::LAN, args.generate.is_none().then_some(args.file.as_deref()))?;
+    let spec = analyser::definition(args.spec.as_deref(), lab::LAN, scans.then_some(args.file.as_deref()))?;
     let mut lexer = Lexer::new(&spec.text)
         .map_err(|error| report.reject(&spec, Kind::Lan, [Diagnostic::error(error.span, error.problem.to_string())]))?;
     if let Some(directory) = &args.generate {
         return analyser::write(directory, "lexer.rs", &lexer.analyser_source(), &spec);
+    }
+    if args.format == Format::Dot {
+        return output::print(pictures::dfa(&lexer).ok_or_else(|| {
+            report.error("this definition's DFA is too large to build whole");
+            Failure::Rejected
+        })?);
     }
     let input = Input::read(args.file.as_deref())?;
     let names = lexer.token_names().to_vec();

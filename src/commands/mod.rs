@@ -3,7 +3,9 @@
 pub mod analyze;
 pub mod codegen;
 pub mod compile;
+pub mod completions;
 pub mod fuzz;
+pub mod grammar;
 pub mod lex;
 pub mod parse;
 pub mod sim;
@@ -11,5 +13,6 @@ pub mod test;
 
 mod analyser;
 mod options;
+mod pictures;
 mod simulate;
 mod solution;

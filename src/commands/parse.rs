@@ -7,6 +7,7 @@ use ppjc_frontend::{Diagnostic, lab};
 use ppjc_grammar::{Automaton, Grammar, Method, Table};
 
 use super::analyser;
+use super::pictures::{self, Format};
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::kind::Kind;
@@ -26,6 +27,9 @@ pub struct Args {
     /// Write a standalone analyser to DIR/parser.rs instead of parsing
     #[arg(long, value_name = "DIR", conflicts_with = "file")]
     generate: Option<PathBuf>,
+    /// How to print the tree: as the lab does, or for Graphviz
+    #[arg(long, default_value = "text", conflicts_with = "generate")]
+    format: Format,
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
@@ -55,7 +59,10 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         report.error(failure.describe(&table));
         Failure::Rejected
     })?;
-    output::to_stdout(|out| Ok(tree.write(&table, &tokens, out)?))
+    match args.format {
+        Format::Text => output::to_stdout(|out| Ok(tree.write(&table, &tokens, out)?)),
+        Format::Dot => output::print(pictures::tree(&tree, &table, &tokens)),
+    }
 }
 
 pub fn read_san(spec: &Input, report: &Reporter) -> Outcome<Grammar> {

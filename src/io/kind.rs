@@ -7,6 +7,7 @@ pub enum Kind {
     Source,
     Lan,
     San,
+    Grammar,
     Tokens,
     Tree,
     Assembly,
@@ -33,6 +34,12 @@ impl Kind {
             _ if first.starts_with("%V") => Kind::San,
             _ if first.starts_with(['{', '%']) && mentions(&["%X"]) => Kind::Lan,
             _ if first.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).is_some_and(is_name) => Kind::Tree,
+            _ if lines.iter().any(|line| {
+                matches!(line.split_whitespace().nth(1), Some("->" | "→" | "::=")) && !line.starts_with([';', '/', ' '])
+            }) && !head.contains("main") =>
+            {
+                Kind::Grammar
+            }
             _ if lines.iter().all(is_token) => Kind::Tokens,
             _ if lines
                 .iter()
@@ -75,6 +82,7 @@ impl Kind {
             ),
             Kind::Lan => ("a lexer's definition (.lan)", "use it as `ppjc lex --spec FILE`"),
             Kind::San => ("a parser's definition (.san)", "use it as `ppjc parse --spec FILE`"),
+            Kind::Grammar => ("a grammar", "`ppjc grammar` reads these"),
             Kind::Tokens => ("a list of tokens", "`ppjc parse` reads these, and prints the tree"),
             Kind::Tree => ("a parse tree", "`ppjc analyze` and `ppjc codegen` read these"),
             Kind::Assembly => ("FRISC assembly", "run it with `ppjc sim FILE`"),

@@ -14,6 +14,24 @@ pub enum Stop {
     Cycle(ProductionId),
 }
 
+impl Table {
+    /// [`Parser::step`], for a caller that keeps the stack of states itself.
+    #[inline(always)]
+    pub fn step(&self, states: &mut Vec<StateId>, lookahead: Terminal) -> Action {
+        let action = self.action(states[states.len() - 1], lookahead);
+        match action {
+            Action::Shift(next) => states.push(next),
+            Action::Reduce(production) => {
+                let (left, length) = self.production(production);
+                states.truncate(states.len() - length);
+                states.push(self.goto(states[states.len() - 1], left).expect("a handle's left side has a goto"));
+            }
+            Action::Accept | Action::Error => {}
+        }
+        action
+    }
+}
+
 #[derive(Clone)]
 pub struct Parser<'t> {
     table: &'t Table,
@@ -50,17 +68,7 @@ impl<'t> Parser<'t> {
     /// Takes the one action that the table has for `lookahead`.
     #[inline(always)]
     pub fn step(&mut self, lookahead: Terminal) -> Action {
-        let action = self.table.action(self.state(), lookahead);
-        match action {
-            Action::Shift(next) => self.states.push(next),
-            Action::Reduce(production) => {
-                let (left, length) = self.table.production(production);
-                self.states.truncate(self.states.len() - length);
-                self.states.push(self.table.goto(self.state(), left).expect("a handle's left side has a goto"));
-            }
-            Action::Accept | Action::Error => {}
-        }
-        action
+        self.table.step(&mut self.states, lookahead)
     }
 
     /// Reduces until `terminal` is shifted or, if it is the end, accepted. Each reduction goes to `reduced`.

@@ -1,0 +1,84 @@
+//! The grammar's tokens, as a `.lan` definition for the lexer generator.
+
+use ppjc_grammar::{Grammar, Terminal};
+use ppjc_lexgen::{Event, Lexer};
+use ppjc_workbench::Message;
+use ppjc_workbench::notation::span_of;
+
+use super::Tokens;
+
+pub struct Scanner(Lexer);
+
+impl Scanner {
+    /// `lines` are the `%token`, `%define` and `%skip` lines of `text`. A terminal without one stands for its own name,
+    /// and wins a tie, as a keyword should.
+    pub fn new(text: &str, grammar: &Grammar, lines: &[&str]) -> Result<Scanner, Message> {
+        let any_of =
+            |characters: &mut dyn Iterator<Item = char>| characters.map(String::from).collect::<Vec<_>>().join("|");
+        let nowhere = &text[..0];
+        // Pieces of the definition, each with the line that it comes from.
+        let mut definitions = vec![
+            (format!("{{digit}} {}", any_of(&mut ('0'..='9'))), nowhere),
+            (format!("{{letter}} {}", any_of(&mut ('a'..='z').chain('A'..='Z'))), nowhere),
+        ];
+        let (mut patterns, mut literals) = (Vec::new(), grammar.terminals().collect::<Vec<_>>());
+        for &line in lines {
+            let error = |message: String| Message::new(span_of(text, line), message);
+            match line.split_whitespace().collect::<Vec<_>>()[..] {
+                ["%define", name, regex] => {
+                    definitions.push((format!("{{{}}} {regex}", name.trim_matches(['{', '}'])), line))
+                }
+                ["%skip", regex] => patterns.push((rule(regex, None), line)),
+                ["%token", name, regex] => {
+                    let terminal = grammar.terminals().find(|&terminal| grammar.name(terminal) == name);
+                    let terminal =
+                        terminal.ok_or_else(|| error(format!("`{name}` is not a terminal of any production")))?;
+                    literals.retain(|&literal| literal != terminal);
+                    patterns.push((rule(regex, Some(terminal)), line));
+                }
+                _ => return Err(error(
+                    "expected `%token NAME REGEX`, `%define NAME REGEX` or `%skip REGEX`; a blank in a regex is `\\_`"
+                        .to_owned(),
+                )),
+            }
+        }
+        let names: String = grammar.terminals().map(|terminal| format!(" T{}", terminal.0)).collect();
+        let literal = |terminal| {
+            let escape =
+                |character| ["\\", ""][usize::from(!"(){}|*$\\".contains(character))].chars().chain([character]);
+            (rule(&grammar.name(terminal).chars().flat_map(escape).collect::<String>(), Some(terminal)), nowhere)
+        };
+        let mut pieces = definitions;
+        pieces.push((format!("%X S\n%L{names}"), nowhere));
+        pieces.extend(literals.into_iter().map(literal).chain(patterns).chain([(rule("\\_|\\t|\\n", None), nowhere)]));
+
+        let lan: String = pieces.iter().map(|(piece, _)| format!("{piece}\n")).collect();
+        Lexer::new(&lan).map(Scanner).map_err(|error| {
+            let origin =
+                pieces.iter().flat_map(|(piece, line)| piece.lines().map(|_| *line)).nth(error.line as usize - 1);
+            Message::new(span_of(text, origin.unwrap_or(nowhere)), error.problem.to_string())
+        })
+    }
+
+    pub fn scan<'i>(&mut self, text: &'i str) -> Result<Tokens<'i>, Message> {
+        let mut tokens = Tokens { text, terminals: Vec::new(), spans: Vec::new() };
+        for event in self.0.scan(text) {
+            match event {
+                Event::Token { kind, span, .. } => {
+                    tokens.terminals.push(Terminal(kind.0));
+                    tokens.spans.push(span);
+                }
+                Event::Unmatched { .. } if ["ε", "$"].contains(&text.trim()) => {}
+                Event::Unmatched { span, .. } => {
+                    return Err(Message::new(span.clone(), format!("no token begins with {:?}", &text[span])));
+                }
+                Event::Stuck { .. } => unreachable!("no rule gives text back"),
+            }
+        }
+        Ok(tokens)
+    }
+}
+
+fn rule(regex: &str, terminal: Option<Terminal>) -> String {
+    format!("<S>{regex}\n{{\n{}\n}}", terminal.map_or("-".to_owned(), |terminal| format!("T{}", terminal.0)))
+}

@@ -1,0 +1,248 @@
+//! Evaluation during the parse, with no tree: the values live on the parser's stack.
+
+use ppjc_grammar::{Action, Automaton, Grammar, Parser, ProductionId, Symbol};
+use ppjc_workbench::output::{BOTTOM, Cell};
+use ppjc_workbench::trace::{MAX_STEPS, clip_end, clip_start};
+use ppjc_workbench::{Error, Ll1, Method, Report};
+
+use crate::expression::Computed;
+use crate::input::Tokens;
+use crate::model::{Effect, Reference, Rule};
+use crate::value::Value;
+use crate::{AttributeGrammar, Failure, Results};
+
+/// The steps of a pass, as far as it got.
+pub struct OnePass {
+    /// Stack, input and action.
+    steps: Vec<(Vec<String>, Vec<String>, String)>,
+    outcome: Result<Results, Failure>,
+}
+
+impl OnePass {
+    pub fn outcome(&self) -> Result<&Results, &Failure> {
+        self.outcome.as_ref()
+    }
+
+    pub fn report(&self) -> Report {
+        let rows = self.steps.iter().cloned().zip(1usize..).map(|((stack, input, action), number)| {
+            [number.into(), Cell::Sequence(stack), Cell::Sequence(input), action.into()]
+        });
+        let report = Report::default().records("steps", "", ["step", "stack", "input", "action"], rows);
+        self.outcome.iter().fold(report, |report, results| results.add_to(report))
+    }
+}
+
+/// A symbol with room for its values.
+#[derive(Clone)]
+struct Field {
+    symbol: Symbol,
+    values: Vec<Option<Value>>,
+    /// Its first token, once the parser is there.
+    token: Option<usize>,
+}
+
+impl Field {
+    fn token(&self) -> Option<usize> {
+        self.token.filter(|_| matches!(self.symbol, Symbol::Terminal(_)))
+    }
+}
+
+/// What the top-down stack holds. Each belongs to a frame: the fields of a production that has begun.
+enum Goal<'a> {
+    Bottom,
+    Symbol { frame: usize, place: usize },
+    Rule { frame: usize, rule: &'a Rule },
+}
+
+struct Pass<'a> {
+    grammar: &'a AttributeGrammar,
+    tokens: Tokens<'a>,
+    at: usize,
+    steps: Vec<(Vec<String>, Vec<String>, String)>,
+    output: Vec<String>,
+}
+
+impl AttributeGrammar {
+    /// `ll1` for an L-attributed grammar, or an LR method for an S-attributed one.
+    pub fn one_pass(&self, method: Method, input: &str) -> Result<OnePass, Failure> {
+        let objection = match (method, method.items()) {
+            (Method::Ll1, _) => match self.not_l_attributed() {
+                Some(reason) => Some(format!("the grammar is not L-attributed: {reason}")),
+                None => ppjc_workbench::objection(self.grammar(), method)?
+                    .map(|reason| format!("the grammar is not LL(1): {reason}")),
+            },
+            (_, Some(_)) => self.not_s_attributed().map(|reason| format!("the grammar is not S-attributed: {reason}")),
+            _ => Some("attributes are evaluated by `ll1` and by the LR methods".to_owned()),
+        };
+        if let Some(reason) = objection {
+            return Err(Error::Inapplicable { method, reason }.into());
+        }
+        let mut pass =
+            Pass { grammar: self, tokens: self.tokens(input)?, at: 0, steps: Vec::new(), output: Vec::new() };
+        match method.items().map(|items| pass.bottom_up(items)).unwrap_or_else(|| pass.top_down()) {
+            Err(limit @ Failure::Unanswerable(_)) => Err(limit),
+            root => {
+                let outcome = root.map(|root| Results::new(self, pass.output, root.values.into_iter().flatten()));
+                Ok(OnePass { steps: pass.steps, outcome })
+            }
+        }
+    }
+}
+
+impl<'a> Pass<'a> {
+    fn field(&self, symbol: Symbol) -> Field {
+        Field { symbol, values: vec![None; self.grammar.symbols.attributes(symbol).len()], token: None }
+    }
+
+    fn lookahead(&self) -> ppjc_grammar::Terminal {
+        self.tokens.terminals.get(self.at).copied().unwrap_or(self.grammar.grammar().end())
+    }
+
+    fn show(&self, field: &Field) -> String {
+        let token = field.token().map(|token| self.grammar.token_label(&self.tokens, token));
+        token.unwrap_or_else(|| self.grammar.decorated(field.symbol, |attribute| field.values[attribute].as_ref()))
+    }
+
+    fn begin_step(&mut self, stack: Vec<String>) -> Result<(), Error> {
+        let rest = (self.at..self.tokens.spans.len()).map(|token| self.tokens.text(token)).chain(["⊥"]);
+        self.steps.push((stack, clip_end(rest.map(str::to_owned)), String::new()));
+        if self.steps.len() > MAX_STEPS {
+            Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "steps" })
+        } else {
+            Ok(())
+        }
+    }
+
+    fn did(&mut self, action: &str) {
+        if let Some((.., actions)) = self.steps.last_mut() {
+            actions.extend([if actions.is_empty() { "" } else { "; " }, action]);
+        }
+    }
+
+    fn read(&self, fields: &[Field], read: Reference) -> Option<Computed> {
+        let field = &fields[read.place];
+        field
+            .token()
+            .map(|token| self.tokens.attribute(token, read))
+            .or_else(|| field.values.get(read.attribute)?.clone().map(Ok))
+    }
+
+    /// `fields` has the left side first.
+    fn run(&mut self, rule: &Rule, fields: &mut [Field]) -> Result<(), Failure> {
+        let value = rule.run(&|read| self.read(fields, read).expect("an L-attributed rule reads only what is known"));
+        let value = value.map_err(|text| {
+            self.did("fail");
+            self.tokens.failure(rule, |place| fields[place].token(), fields[0].token.unwrap_or_default(), text)
+        })?;
+        match (&rule.effect, &rule.target) {
+            (Effect::Define(defined), Some(target)) => {
+                self.did(&format!("{} = {}", &self.grammar.text[target.clone()], value.brief()));
+                fields[defined.place].values[defined.attribute] = Some(value);
+            }
+            (Effect::Print, _) => {
+                self.did(&format!("print {}", value.brief()));
+                self.output.push(value.printed());
+            }
+            _ => self.did("the condition holds"),
+        }
+        Ok(())
+    }
+
+    /// The course's pushdown automaton: rules are symbols on the stack, and run when they come to the top.
+    fn top_down(&mut self) -> Result<Field, Failure> {
+        let (grammar, table) = (self.grammar.grammar(), Ll1::new(self.grammar.grammar()));
+        // Each frame has the place in an earlier frame that gets its left side's values.
+        let mut frames = vec![(vec![self.field(Grammar::START.into())], (0, 0))];
+        let mut stack = vec![Goal::Bottom, Goal::Symbol { frame: 0, place: 0 }];
+        loop {
+            self.begin_step(clip_start(&stack, |goal| match *goal {
+                Goal::Bottom => BOTTOM.to_owned(),
+                Goal::Symbol { frame, place } => self.show(&frames[frame].0[place]),
+                Goal::Rule { frame, rule } => {
+                    let known = |read| Some(self.read(&frames[frame].0, read)?.ok()?.brief());
+                    format!("{{{}}}", self.grammar.rewrite(rule, known))
+                }
+            }))?;
+            let (symbol, frame, place) = match stack.pop().unwrap_or(Goal::Bottom) {
+                Goal::Bottom => (grammar.end().into(), 0, 0),
+                Goal::Symbol { frame, place } => (frames[frame].0[place].symbol, frame, place),
+                Goal::Rule { frame, rule } => {
+                    self.run(rule, &mut frames[frame].0)?;
+                    let (values, (parent, place)) = (frames[frame].0[0].values.clone(), frames[frame].1);
+                    frames[parent].0[place].values = values;
+                    continue;
+                }
+            };
+            frames[frame].0[place].token = Some(self.at);
+            let production =
+                |terminal| if let Symbol::Nonterminal(top) = symbol { table.predict(top, terminal) } else { None };
+            if let Some(production) = production(self.lookahead()) {
+                self.did(&format!("expand {}", grammar.show(production, None)));
+                let fields = [frames[frame].0[place].clone()]
+                    .into_iter()
+                    .chain(grammar.right(production).iter().map(|&symbol| self.field(symbol)));
+                frames.push((fields.collect(), (frame, place)));
+                stack.extend(self.goals(production, frames.len() - 1).into_iter().rev());
+            } else if symbol != self.lookahead().into() {
+                self.did("reject");
+                return Err(self.tokens.syntax_error(grammar, self.at, |terminal| {
+                    symbol == terminal.into() || production(terminal).is_some()
+                }));
+            } else if self.lookahead() == grammar.end() {
+                self.did("accept");
+                return Ok(frames[0].0[0].clone());
+            } else {
+                self.did(&format!("match {}", grammar.name(symbol)));
+                self.at += 1;
+            }
+        }
+    }
+
+    /// A production's symbols, with its rules between them.
+    fn goals(&self, production: ProductionId, frame: usize) -> Vec<Goal<'a>> {
+        let mut goals: Vec<_> =
+            (1..=self.grammar.grammar().right(production).len()).map(|place| Goal::Symbol { frame, place }).collect();
+        self.grammar.rules[production.index()]
+            .iter()
+            .rev()
+            .for_each(|rule| goals.insert(rule.position, Goal::Rule { frame, rule }));
+        goals
+    }
+
+    /// A reduction finds its right side's values on top of the stack, and leaves its left side's there.
+    fn bottom_up(&mut self, method: ppjc_grammar::Method) -> Result<Field, Failure> {
+        let grammar = self.grammar.grammar();
+        let (table, _) = Automaton::new(grammar, method).map_err(Error::from)?.table();
+        let (mut parser, mut stack) = (Parser::new(&table), Vec::new());
+        loop {
+            self.begin_step([vec![BOTTOM.to_owned()], clip_start(&stack, |field| self.show(field))].concat())?;
+            match parser.step(self.lookahead()) {
+                Action::Shift(_) => {
+                    self.did(&format!("shift {}", grammar.name(self.lookahead())));
+                    stack.push(Field { token: Some(self.at), ..self.field(self.lookahead().into()) });
+                    self.at += 1;
+                }
+                Action::Reduce(production) => {
+                    self.did(&format!("reduce {}", grammar.show(production, None)));
+                    let base = stack.len() - grammar.right(production).len();
+                    let token = stack.get(base).map_or(Some(self.at), |first| first.token);
+                    stack.insert(base, Field { token, ..self.field(self.grammar.symbols.at(production, 0)) });
+                    self.grammar.rules[production.index()]
+                        .iter()
+                        .try_for_each(|rule| self.run(rule, &mut stack[base..]))?;
+                    stack.truncate(base + 1);
+                }
+                Action::Accept => {
+                    self.did("accept");
+                    return Ok(stack.swap_remove(0));
+                }
+                Action::Error => {
+                    self.did("reject");
+                    return Err(self.tokens.syntax_error(grammar, self.at, |terminal| {
+                        table.action(parser.state(), terminal) != Action::Error
+                    }));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The automata of LR items: the ε-NFA with one item to a state, and the DFA of item sets.
+
+use ppjc_grammar::{Automaton, Grammar, Item, Method, Sets, Symbol, TerminalSet};
+use rustc_hash::FxHashMap;
+use serde_json::json;
+
+use crate::Error;
+use crate::output::{Edge, Graph, Report, Shape};
+
+const MAX_NFA_TRANSITIONS: usize = 2_000_000;
+
+struct State {
+    items: Vec<String>,
+    is_complete: bool,
+    /// `None` is ε.
+    transitions: Vec<(Option<String>, usize)>,
+}
+
+/// State 0 is the start.
+pub struct ItemAutomaton(Vec<State>);
+
+pub fn item_dfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Error> {
+    let automaton = Automaton::new(grammar, method)?;
+    let states = automaton.states().iter().map(|state| State {
+        items: state.items.iter().map(|item| item.show(grammar)).collect(),
+        is_complete: state.items.iter().any(|item| item.next(grammar).is_none()),
+        transitions: state
+            .transitions
+            .iter()
+            .map(|&(symbol, next)| (Some(grammar.name(symbol).to_owned()), next.index()))
+            .collect(),
+    });
+    Ok(ItemAutomaton(states.collect()))
+}
+
+/// As the lab manual builds it. LALR(1) has the items of LR(1), and merges only the DFA's states.
+pub fn item_nfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Error> {
+    let (sets, tracks_lookaheads) = (Sets::new(grammar), matches!(method, Method::Lalr | Method::Lr1));
+    let lookaheads = TerminalSet::new(grammar, tracks_lookaheads.then_some(grammar.end()));
+    let mut items = vec![Item { production: grammar.added_production(), dot: 0, lookaheads }];
+    let (mut ids, mut states, mut size) = (FxHashMap::default(), Vec::new(), 0);
+    while let Some(item) = items.get(states.len()).cloned() {
+        let mut id_of = |item: Item| {
+            *ids.entry(item).or_insert_with_key(|item| {
+                items.push(item.clone());
+                items.len() - 1
+            })
+        };
+        let (next, mut transitions) = (item.next(grammar), Vec::new());
+        transitions.extend(
+            next.map(|symbol| {
+                (Some(grammar.name(symbol).to_owned()), id_of(Item { dot: item.dot + 1, ..item.clone() }))
+            }),
+        );
+        if let Some(Symbol::Nonterminal(inner)) = next {
+            let rest = if tracks_lookaheads { &grammar.right(item.production)[item.dot as usize + 1..] } else { &[] };
+            let (mut lookaheads, is_nullable) = sets.first_of(rest);
+            if is_nullable {
+                lookaheads.absorb(&item.lookaheads);
+            }
+            let start = |&production| (None, id_of(Item { production, dot: 0, lookaheads: lookaheads.clone() }));
+            transitions.extend(grammar.alternatives(inner).iter().map(start));
+        }
+        size += transitions.len();
+        if size > MAX_NFA_TRANSITIONS {
+            return Err(Error::TooLarge { what: "the ε-NFA", limit: MAX_NFA_TRANSITIONS, parts: "transitions" });
+        }
+        states.push(State { items: vec![item.show(grammar)], is_complete: next.is_none(), transitions });
+    }
+    Ok(ItemAutomaton(states))
+}
+
+impl ItemAutomaton {
+    pub fn report(&self) -> Report {
+        let (mut lines, mut objects) = (Vec::new(), Vec::new());
+        for (id, state) in self.0.iter().enumerate() {
+            lines.push(format!("state {id}"));
+            lines.extend(state.items.iter().map(|item| format!("  {item}")));
+            lines.extend(
+                state
+                    .transitions
+                    .iter()
+                    .map(|(symbol, next)| format!("    on {} to {next}", symbol.as_deref().unwrap_or("ε"))),
+            );
+            let transitions: Vec<_> =
+                state.transitions.iter().map(|(symbol, next)| json!({ "symbol": symbol, "to": next })).collect();
+            objects.push(json!({ "state": id, "items": state.items, "transitions": transitions }));
+        }
+        let transitions: usize = self.0.iter().map(|state| state.transitions.len()).sum();
+        Report::default().passage(
+            "states",
+            &format!("{} states, {transitions} transitions", self.0.len()),
+            lines,
+            objects.into(),
+        )
+    }
+
+    /// A state with a complete item has a double border.
+    pub fn graph(&self) -> Graph {
+        let mut graph = Graph::automaton();
+        for (id, state) in self.0.iter().enumerate() {
+            let shape = if state.is_complete { Shape::DoubleBox } else { Shape::Box };
+            graph.node(id, shape, &[&[id.to_string()], &state.items[..]].concat());
+            for (symbol, next) in &state.transitions {
+                graph.edge(id, *next, Edge::Arrow, symbol.as_deref().unwrap_or("ε"));
+            }
+        }
+        graph
+    }
+}

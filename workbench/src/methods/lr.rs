@@ -1,0 +1,202 @@
+//! LR(0), SLR(1), LALR(1), LR(1), and Pomakni-Reduciraj.
+//!
+//! The last codes each stack symbol by the right sides that it may be in the middle of. Those codes are the LR(0)
+//! states, so it is SLR(1) with its tables cut another way: Stavi holds every transition, on terminals too.
+
+use ppjc_grammar::{Action, Automaton, Grammar, Item, ItemSet, Method, Resolution, StateId, Symbol, Table, Terminal};
+use rustc_hash::FxHashMap;
+
+use super::{Conflict, Machine, Move, expected, lookaheads};
+use crate::Error;
+use crate::output::{BOTTOM, Cell, Report, names, number};
+use crate::shortest::{Paths, Shortest};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StateNames {
+    Numbers,
+    /// The symbol that leads to the state, with an index.
+    Codes,
+}
+
+pub struct Lr<'g> {
+    grammar: &'g Grammar,
+    automaton: Automaton<'g>,
+    table: Table,
+    conflicts: Vec<ppjc_grammar::Conflict>,
+    naming: StateNames,
+    /// By state: how it is shown on the stack.
+    labels: Vec<String>,
+}
+
+impl<'g> Lr<'g> {
+    pub fn new(grammar: &'g Grammar, method: Method, naming: StateNames) -> Result<Lr<'g>, Error> {
+        let automaton = Automaton::new(grammar, method)?;
+        let (table, conflicts) = automaton.table();
+        let mut counts = FxHashMap::<_, usize>::default();
+        let label = |(id, state): (usize, &ItemSet)| {
+            let name = read_part(grammar, &state.items[0]).last().map_or(BOTTOM, |&symbol| grammar.name(symbol));
+            let count = counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
+            match naming {
+                StateNames::Numbers => format!("{name} {id}"),
+                StateNames::Codes if id == 0 => name.to_owned(),
+                StateNames::Codes => format!("{name}{}", subscript(*count)),
+            }
+        };
+        let labels = automaton.states().iter().enumerate().map(label).collect();
+        Ok(Lr { grammar, automaton, table, conflicts, naming, labels })
+    }
+
+    /// Finds short inputs for any bottom-up method, since all keep on their stack what an LR parser would.
+    pub fn guide(&self) -> Guide<'_> {
+        let (shortest, states) = (Shortest::new(self.grammar), self.automaton.states());
+        let step = |&(symbol, next): &(Symbol, StateId)| Some((next.index(), shortest.length(&[symbol])?, symbol));
+        let paths = Paths::new(states.len(), |state| states[state].transitions.iter().filter_map(step).collect());
+        Guide { lr: self, shortest, paths }
+    }
+
+    fn states(&self) -> impl Iterator<Item = (StateId, &ItemSet)> {
+        (0..).map(StateId).zip(self.automaton.states())
+    }
+
+    fn cell(&self, state: StateId, terminal: Terminal) -> Cell {
+        let mut actions = vec![self.table.action(state, terminal)];
+        let found =
+            self.conflicts.binary_search_by_key(&(state, terminal), |conflict| (conflict.state, conflict.terminal));
+        for item in found.iter().flat_map(|&index| &self.conflicts[index].items) {
+            let action = match item.next(self.grammar).and_then(|symbol| self.successor(state, symbol)) {
+                Some(next) => Action::Shift(next),
+                None => self.grammar.left(item.production).map_or(Action::Accept, |_| Action::Reduce(item.production)),
+            };
+            actions.extend((!actions.contains(&action)).then_some(action));
+        }
+        let texts = actions.iter().filter_map(|action| match *action {
+            Action::Shift(_) if self.naming == StateNames::Codes => Some("s".to_owned()),
+            Action::Shift(next) => Some(format!("s{}", next.0)),
+            Action::Reduce(production) => Some(format!("r{}", number(production))),
+            Action::Accept => Some("acc".to_owned()),
+            Action::Error => found.is_ok().then(|| "error".to_owned()),
+        });
+        Cell::Actions(texts.collect())
+    }
+
+    fn successor(&self, state: StateId, symbol: Symbol) -> Option<StateId> {
+        let transitions = &self.automaton.states()[state.index()].transitions;
+        transitions.binary_search_by_key(&symbol, |transition| transition.0).ok().map(|index| transitions[index].1)
+    }
+
+    fn state_name(&self, state: StateId) -> String {
+        if self.naming == StateNames::Codes { self.labels[state.index()].clone() } else { state.0.to_string() }
+    }
+}
+
+/// What stands before an item's dot.
+pub fn read_part<'g>(grammar: &'g Grammar, item: &Item) -> &'g [Symbol] {
+    &grammar.right(item.production)[..item.dot as usize]
+}
+
+fn subscript(number: usize) -> String {
+    number.to_string().chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?)).collect()
+}
+
+pub struct Guide<'a> {
+    lr: &'a Lr<'a>,
+    shortest: Shortest<'a>,
+    paths: Paths<Symbol>,
+}
+
+impl Guide<'_> {
+    /// The least input that leads to a state with a wanted item and an action on `lookahead`, then the lookahead.
+    pub fn to_item(&self, lookahead: Terminal, is_wanted: impl Fn(&Item) -> bool) -> Option<Vec<Terminal>> {
+        let acts = |id| self.lr.table.action(id, lookahead) != Action::Error;
+        let fitting = self.lr.states().filter(|(id, state)| acts(*id) && state.items.iter().any(&is_wanted));
+        self.to_state(fitting.filter_map(|(id, _)| Some((self.paths.cost(id.index())?, id))).min()?.1, lookahead)
+    }
+
+    fn to_state(&self, state: StateId, lookahead: Terminal) -> Option<Vec<Terminal>> {
+        self.shortest.word(&[self.paths.to(state.index())?, vec![lookahead.into()]].concat())
+    }
+}
+
+impl Machine for Lr<'_> {
+    type Entry = StateId;
+    type Choice = (StateId, Terminal);
+
+    fn start(&self) -> Vec<StateId> {
+        vec![StateId(0)]
+    }
+
+    fn step(&self, stack: &mut Vec<StateId>, lookahead: Terminal) -> Move {
+        match self.table.step(stack, lookahead) {
+            Action::Shift(_) => Move::Shift,
+            Action::Reduce(production) => Move::Reduce(production),
+            Action::Accept => Move::Accept,
+            Action::Error => Move::Reject,
+        }
+    }
+
+    fn show(&self, state: &StateId) -> String {
+        self.labels[state.index()].clone()
+    }
+
+    fn why_rejected(&self, stack: &[StateId], _: Terminal) -> String {
+        expected(self.grammar, |terminal| self.table.action(stack[stack.len() - 1], terminal) != Action::Error)
+    }
+
+    fn tables(&self, report: Report) -> Report {
+        let grammar = self.grammar;
+        let actions = |state| lookaheads(grammar).map(move |terminal| self.cell(state, terminal));
+        let successor = |state, symbol| {
+            Cell::Actions(self.successor(state, symbol).map(|next| self.state_name(next)).into_iter().collect())
+        };
+        let rows = |cells: &dyn Fn(StateId) -> Vec<Cell>| {
+            self.states().map(|(id, _)| (self.state_name(id), cells(id))).collect::<Vec<_>>()
+        };
+        let (terminals, nonterminals) = (names(grammar, lookaheads(grammar)), grammar.nonterminals().map(Symbol::from));
+        if self.naming == StateNames::Numbers {
+            let nonterminals: Vec<_> = nonterminals.collect();
+            let rows =
+                rows(&|id| actions(id).chain(nonterminals.iter().map(|&symbol| successor(id, symbol))).collect());
+            let title = "Action (Akcija) and goto (NovoStanje): s shifts and enters a state, r reduces by a production";
+            return report.matrix("table", title, [terminals, names(grammar, nonterminals)].concat(), rows);
+        }
+        let meanings = self.states().map(|(id, state)| {
+            let kernel = state.items.iter().filter(|item| item.dot > 0 || grammar.left(item.production).is_none());
+            [self.state_name(id).into(), Cell::Set(kernel.map(|item| item.show(grammar)).collect())]
+        });
+        let symbols: Vec<_> = nonterminals.chain(grammar.terminals().map(Symbol::from)).collect();
+        let pushes = rows(&|id| symbols.iter().map(|&symbol| successor(id, symbol)).collect());
+        report
+            .records("codes", "Coded stack symbols", ["code", "items"], meanings)
+            .matrix(
+                "table",
+                "Pomakni/Reduciraj: s shifts, r reduces by a production",
+                terminals,
+                rows(&|id| actions(id).collect()),
+            )
+            .matrix("push", "Stavi: the code to push for a symbol", names(grammar, symbols), pushes)
+    }
+
+    fn conflicts(&self) -> Vec<Conflict<Self::Choice>> {
+        let conflicts = self.conflicts.iter().map(|conflict| {
+            let mut items = conflict.describe(self.grammar);
+            let state = format!("state {}", conflict.state.0);
+            Conflict {
+                choice: (conflict.state, conflict.terminal),
+                title: items.remove(0).replacen(&state, &format!("state {}", self.state_name(conflict.state)), 1),
+                resolution: items.pop().unwrap_or_default(),
+                items,
+                is_settled_by_precedence: conflict.resolution == Resolution::Precedence,
+            }
+        });
+        conflicts.collect()
+    }
+
+    fn choices(&self, stack: &[StateId], lookahead: Terminal) -> Vec<Self::Choice> {
+        vec![(stack[stack.len() - 1], lookahead)]
+    }
+
+    fn approaches(&self, conflicts: &[Conflict<Self::Choice>]) -> Vec<Option<Vec<Terminal>>> {
+        let guide = self.guide();
+        conflicts.iter().map(|conflict| guide.to_state(conflict.choice.0, conflict.choice.1)).collect()
+    }
+}
