@@ -19,7 +19,10 @@ pub enum Engine {
     IrText,
     /// On both machines.
     Frisc(OptLevel),
+    /// With a time limit, so that a wrong loop ends.
     Jit(OptLevel),
+    /// The JIT without a time limit, whose checks change the code.
+    Unlimited(OptLevel),
     /// Cut up as only a huge function would be, then run natively.
     Split,
     Gcc,
@@ -27,7 +30,7 @@ pub enum Engine {
 
 impl Engine {
     /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 9] = [
+    pub const ALL: [Engine; 10] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
@@ -35,6 +38,7 @@ impl Engine {
         Engine::Jit(OptLevel::O0),
         Engine::Jit(OptLevel::O1),
         Engine::Jit(OptLevel::O2),
+        Engine::Unlimited(OptLevel::O2),
         Engine::Split,
         Engine::Gcc,
     ];
@@ -50,7 +54,10 @@ impl Engine {
                 .into_iter()
                 .map(|result| result.map_or_else(|error| error, show))
                 .collect()),
-            Engine::Jit(level) => Ok(vec![jit(reference, level).map_or_else(|error| error.to_string(), show)]),
+            Engine::Jit(level) | Engine::Unlimited(level) => {
+                let limit = (self == Engine::Jit(level)).then_some(Duration::from_secs(5));
+                Ok(vec![jit(reference, level, limit).map_or_else(|error| error.to_string(), show)])
+            }
             Engine::Split => Ok(split(reference).map(show).into_iter().collect()),
             Engine::Gcc => gcc(source).map(|output| vec![output]),
         }));
@@ -74,7 +81,8 @@ impl fmt::Display for Engine {
         match self {
             Engine::IrText => write!(f, "--emit ir"),
             Engine::Frisc(level) => write!(f, "--run -{level:?}"),
-            Engine::Jit(level) => write!(f, "--jit -{level:?}"),
+            Engine::Jit(level) => write!(f, "--jit -{level:?} --timeout 5"),
+            Engine::Unlimited(level) => write!(f, "--jit -{level:?}"),
             Engine::Split => write!(f, "--jit with every function in pieces"),
             Engine::Gcc => write!(f, "gcc"),
         }
@@ -104,19 +112,16 @@ fn max_cycles(reference: &Reference) -> u64 {
     1_000_000 + 1_000 * reference.run.steps
 }
 
-fn jit(reference: &Reference, level: OptLevel) -> Result<Result<i32, Fault>, native::Error> {
-    // A time limit makes a wrong loop end, but it also changes the code. So some programs go without.
+fn jit(reference: &Reference, level: OptLevel, limit: Option<Duration>) -> Result<Result<i32, Fault>, native::Error> {
     let mut options = native::Options::default();
-    (options.level, options.time_limit) =
-        (level, (reference.run.steps % 4 != 0 || level == OptLevel::O0).then_some(Duration::from_secs(5)));
+    (options.level, options.time_limit) = (level, limit);
     native::run(&reference.module, &options).map(|run| run.result)
 }
 
-/// `None` for most programs, since small pieces make much code.
+/// `None` if there is nothing to cut.
 fn split(reference: &Reference) -> Option<Result<i32, Fault>> {
     let piece = reference.module.functions[reference.module.entry].code.len() / 4 + 1;
-    let module =
-        ppjc_ir::passes::split_functions(&reference.module, piece, piece).filter(|_| reference.run.steps % 8 == 1)?;
+    let module = ppjc_ir::passes::split_functions(&reference.module, piece, piece)?;
     let run = native::run(&module, &native::Options::default());
     Some(run.unwrap_or_else(|error| panic!("{error}")).result)
 }

@@ -95,7 +95,13 @@ impl Judge {
         match self {
             Judge::Engines { with_gcc } => {
                 let Some(reference) = Reference::new(source, profile) else { return Ok(None) };
-                let applies = |&engine: &Engine| engine != Engine::Gcc || (*with_gcc && profile == Profile::Portable);
+                let applies = |&engine: &Engine| match engine {
+                    Engine::Gcc => *with_gcc && profile == Profile::Portable,
+                    // These are slow, so a search tries them on a sample. Shrinking must not lose them.
+                    Engine::Split => only.is_some() || reference.run.steps % 8 == 1,
+                    Engine::Unlimited(_) => only.is_some() || reference.run.steps % 6 == 0,
+                    _ => true,
+                };
                 for engine in
                     Engine::ALL.into_iter().filter(applies).filter(|&engine| is_wanted(Symptom::Engine(engine)))
                 {

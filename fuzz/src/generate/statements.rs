@@ -24,6 +24,7 @@ impl Generator<'_> {
                 let value = self.sequence_point().storable(ppjc_ir::Scalar::Int, 3);
                 self.fold("s", &value.at(Level::Product));
             }
+            4 => self.read_twice(),
             10..13 => self.branch(depth - 1),
             13 => self.block(depth - 1),
             14 if !self.is_in_main() => {
@@ -82,6 +83,28 @@ impl Generator<'_> {
             }
             _ => self.block(depth),
         }
+    }
+
+    /// Reads memory on both sides of something that may change it: a call, or a store through another name.
+    fn read_twice(&mut self) {
+        let Some(read) = self.variable(|_, _, variable| variable.is_shared && variable.is_writable) else {
+            return self.expression_statement();
+        };
+        let Variable { name, length, scalar, .. } = self.variables[read].clone();
+        let place = if length.is_some() { format!("{name}[0]") } else { name };
+        let alias = self.variable(|this, index, other| {
+            let is_alike = other.scalar == scalar && other.length.and(length).is_some();
+            index != read && is_alike && other.is_writable && !this.is_in_pure_function()
+        });
+        self.fold("s", &place);
+        match alias.map(|index| self.variables[index].name.clone()) {
+            Some(alias) => {
+                let value = self.sequence_point().storable(scalar, 0);
+                self.emit(format!("{alias}[0] = {};", value.at(Level::Assignment)));
+            }
+            None => self.expression_statement(),
+        }
+        self.fold("s", &place);
     }
 
     /// An index that only a test keeps in bounds, so that its check can go.

@@ -145,6 +145,10 @@ impl<'a> Finder<'a> {
     fn token(&mut self, span: Range<usize>) {
         let text = &self.words[span.start];
         match (text.as_str(), text.parse::<u32>()) {
+            // Joins two declarations.
+            (";", _) if self.words.get(span.end).is_some_and(|next| next == "int") => {
+                self.replace(span.start..span.end + 1, [word(",")]);
+            }
             ("const", _) => self.replace(span, []),
             ("char", _) => self.replace(span, [word("int")]),
             (_, Ok(number @ 10..)) => self.replace(span, [word(&(number / 10).to_string())]),
