@@ -4,8 +4,10 @@
 //! computed once, so the work is linear in the tree. A rule that fails is reported when the walk gets to it, which lets
 //! a condition before it speak first.
 
+use std::collections::BTreeSet;
+
 use ppjc_grammar::{Node, NodeId, ProductionId, Symbol, Tree};
-use ppjc_workbench::output::{Edge, Outline, Shape};
+use ppjc_workbench::output::{Edge, Outline};
 use ppjc_workbench::shortest::nonterminals;
 use ppjc_workbench::{Graph, Report};
 
@@ -261,27 +263,32 @@ impl Evaluation<'_> {
     /// The tree, with each node's attributes beside it and an arrow from each to those computed from it.
     pub fn graph(&self) -> Graph {
         let (tree, mut graph) = (&self.dependencies, Graph::tree());
-        let id = |instance| tree.tree.node_count() + tree.index(instance);
         for (node, _) in tree.tree.preorder() {
-            let label = tree.token_at(node, 0).map(|token| tree.grammar.token_label(&self.tokens, token));
-            graph.node(
-                node.index(),
-                Shape::Bare,
-                &[label.unwrap_or_else(|| tree.grammar.decorated(tree.symbol(node), |_| None))],
-            );
+            let cells = tree
+                .token_at(node, 0)
+                .map(|token| vec![tree.grammar.token_label(&self.tokens, token)])
+                .unwrap_or_else(|| {
+                    let attributes = tree.grammar.symbols.attributes(tree.symbol(node)).iter().zip(0..);
+                    let cells = attributes.filter_map(|(attribute, index)| {
+                        Some(format!("{} = {}", attribute.name, self.value((node, index))?.brief()))
+                    });
+                    [tree.grammar.grammar().name(tree.symbol(node)).to_owned()].into_iter().chain(cells).collect()
+                });
+            graph.row(node.index(), &cells);
             tree.parents[node.index()]
                 .into_iter()
                 .for_each(|(parent, _)| graph.edge(parent.index(), node.index(), Edge::Branch, ""));
         }
-        for instance in tree.instances() {
-            let value = self.value(instance).map(Value::brief).unwrap_or_default();
-            graph.node(id(instance), Shape::Box, &[format!("{} = {value}", tree.name(instance).1)]);
-            graph.beside(if instance.1 == 0 { instance.0.index() } else { id(instance) - 1 }, id(instance));
-            let (owner, rule) = tree.rule(instance);
-            for read in rule.reads().collect::<std::collections::BTreeSet<_>>() {
-                let node = tree.at(owner, read.place);
-                let from = if tree.token_at(node, 0).is_some() { node.index() } else { id((node, read.attribute)) };
-                graph.edge(from, id(instance), Edge::Overlay, "");
+        for (node, attribute) in tree.instances() {
+            let (owner, rule) = tree.rule((node, attribute));
+            for read in rule.reads().collect::<BTreeSet<_>>() {
+                let source = tree.at(owner, read.place);
+                let cell = if tree.token_at(source, 0).is_some() { 0 } else { 1 + read.attribute };
+                graph.cell_arrow(
+                    (source.index(), cell),
+                    (node.index(), 1 + attribute),
+                    (node != owner).cmp(&(source != owner)),
+                );
             }
         }
         graph

@@ -79,9 +79,10 @@ fn our_definitions_behave_as_the_courses() {
     };
     assert_eq!(productions(ppjc_frontend::lab::SAN), productions(&read(course.join("ppjC.san"))));
 
-    let simple = Folder::new()
-        .with("g.san", read(course.join("parser/14simplePpjLang/test.san")))
-        .run("parse --stats --spec g.san", "");
+    let folder = Folder::new().with("g.san", read(course.join("parser/14simplePpjLang/test.san")));
+    let nfa = folder.run("grammar automaton g.san --method lr1 --nfa", "").ok();
+    assert!(nfa.starts_with("3115 states, 6343 transitions\n"));
+    let simple = folder.run("parse --stats --spec g.san", "");
     assert!(simple.stderr.ends_with("states: 691\ntransitions: 5404\nconflicts: 1\n"), "{}", simple.stderr);
 }
 

@@ -5,6 +5,7 @@ mod command_line;
 mod course;
 mod fuzzing;
 mod grading;
+mod grammars;
 mod inspection;
 mod labs;
 mod language;

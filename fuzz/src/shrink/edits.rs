@@ -204,6 +204,12 @@ impl<'a> Finder<'a> {
             });
             self.edits.push(removals.collect());
         }
+        // The definition can take the place of its prototype.
+        if let Some(&open) = uses.first().filter(|&&open| open < name_at) {
+            let end = self.items(open).last().map_or(open, |last| last.end) + 2;
+            let definition = self.span(children[0]).start..body.end;
+            self.edits.push(vec![(open - 2..end, vec![Piece::Tokens(definition.clone())]), (definition, Vec::new())]);
+        }
         // The function can take the place of `main`, with its parameters as locals.
         let main = (1..self.words.len() - 4).find(|&at| self.words[at] == "main" && self.words[at + 4] == "{");
         if let Some(main) = main.filter(|&main| main != name_at) {

@@ -62,7 +62,7 @@ impl<'a> Lines<'a> {
             (_, Some((at, length)), _) if !line.starts_with(['|', '%']) => {
                 (line[..at].trim_end(), &line[at + length..])
             }
-            (_, _, Some(left)) if goes_on && !is_rule && !line.starts_with('%') => (left, line),
+            (_, _, Some(left)) if goes_on && !is_rule && (!line.starts_with('%') || first == "%empty") => (left, line),
             _ => {
                 let after = self.alternatives.len().checked_sub(1).map(|last| ProductionId(last as u32));
                 self.extras.push(Extra { line, after });

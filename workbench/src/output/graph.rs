@@ -1,5 +1,6 @@
 //! Graphs and trees, for Graphviz and as text.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
 use ppjc_grammar::{Node, NodeId, Tree};
@@ -19,8 +20,6 @@ pub enum Edge {
     Arrow,
     /// From a tree's node to its child.
     Branch,
-    /// An arrow that leaves the layout to the branches.
-    Overlay,
 }
 
 /// Its `Display` is the DOT language.
@@ -35,7 +34,7 @@ impl Graph {
     }
 
     pub fn tree() -> Graph {
-        Graph { statements: "  ordering=out\n".to_owned() }
+        Graph { statements: "  ordering=out\n  ranksep=0.7\n".to_owned() }
     }
 
     pub fn node(&mut self, id: usize, shape: Shape, lines: &[impl AsRef<str>]) {
@@ -47,16 +46,32 @@ impl Graph {
         self.statements += &format!("  n{id} [{shape} label={}]\n", label(lines));
     }
 
-    /// Puts `right` in the same row as `left`, next to it.
-    pub fn beside(&mut self, left: usize, right: usize) {
-        self.statements += &format!("  {{ rank=same; n{left} -> n{right} [style=dotted arrowhead=none weight=50] }}\n");
+    /// A row of boxes, each of which an arrow can point at. A record would lose the arrows between neighbours.
+    pub fn row(&mut self, id: usize, cells: &[String]) {
+        let escape =
+            |text| visible(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\");
+        let cells: String =
+            cells.iter().zip(0..).map(|(text, index)| format!("<td port='c{index}'>{}</td>", escape(text))).collect();
+        let table =
+            format!("<table border='0' cellborder='1' cellspacing='0' cellpadding='4'><tr>{cells}</tr></table>");
+        self.statements += &format!("  n{id} [shape=plain label=<{table}>]\n");
+    }
+
+    /// From one row's cell to another's, whose depth compares to the first's as `slope` says.
+    pub fn cell_arrow(&mut self, from: (usize, usize), to: (usize, usize), slope: Ordering) {
+        let (leaves, enters) = match slope {
+            Ordering::Less => ("n", "s"),
+            Ordering::Equal => ("n", "n"),
+            Ordering::Greater => ("s", "n"),
+        };
+        let ends = format!("n{}:c{}:{leaves} -> n{}:c{}:{enters}", from.0, from.1, to.0, to.1);
+        self.statements += &format!("  {ends} [constraint=false color=blue]\n");
     }
 
     pub fn edge(&mut self, from: usize, to: usize, edge: Edge, text: &str) {
         let style = match edge {
             Edge::Arrow => format!("label={}", label(&[text])),
             Edge::Branch => "arrowhead=none color=gray50".to_owned(),
-            Edge::Overlay => "constraint=false color=blue".to_owned(),
         };
         self.statements += &format!("  n{from} -> n{to} [{style}]\n");
     }
@@ -69,24 +84,27 @@ impl Display for Graph {
 }
 
 fn label(lines: &[impl AsRef<str>]) -> String {
+    let end = if lines.len() > 1 { "\\l" } else { "" };
+    quoted(&lines.iter().map(|line| visible(line.as_ref()).replace('\\', "\\\\") + end).collect::<String>())
+}
+
+/// `text` has its backslashes in order already.
+fn quoted(text: &str) -> String {
     // Graphviz reads no string of more than 16 KiB, but joins strings with `+`.
     const MAX_PIECE: usize = 8_000;
-    let (mut label, mut piece_start) = ("\"".to_owned(), 0);
-    for line in lines {
-        for character in visible(line.as_ref()).chars() {
-            match character {
-                '"' | '\\' => label.extend(['\\', character]),
-                '&' => label += "&amp;",
-                _ => label.push(character),
-            }
-            if label.len() - piece_start > MAX_PIECE {
-                label += "\" + \"";
-                piece_start = label.len();
-            }
+    let (mut quoted, mut piece_start) = ("\"".to_owned(), 0);
+    for character in text.chars() {
+        match character {
+            '"' => quoted += "\\\"",
+            '&' => quoted += "&amp;",
+            _ => quoted.push(character),
         }
-        label += if lines.len() > 1 { "\\l" } else { "" };
+        if quoted.len() - piece_start > MAX_PIECE && character != '\\' {
+            quoted += "\" + \"";
+            piece_start = quoted.len();
+        }
     }
-    label + "\""
+    quoted + "\""
 }
 
 /// A tree of labels: each with its depth, parents first. An empty production has the child `ε`.
