@@ -42,7 +42,9 @@ impl Program {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, &[&str], fn(&Workspace)); 6] = [
+    /// Its name, the tools that it needs, and itself.
+    type Part = (&'static str, &'static [&'static str], fn(&Workspace));
+    let parts: [Part; 6] = [
         ("cycles", &[], cycles),
         ("native", &["gcc", "tcc"], native),
         ("compile", &["gcc", "tcc", "python3"], compile),

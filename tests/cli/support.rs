@@ -132,7 +132,7 @@ pub fn is_installed(tool: &str) -> bool {
 fn available(is_there: bool, what: &str, required: &str) -> bool {
     if !is_there {
         assert!(std::env::var_os(required).is_none(), "{what} is missing");
-        writeln!(std::io::stderr(), "skipped: {what} is not here").unwrap();
+        _ = writeln!(std::io::stderr(), "skipped: {what} is not here");
     }
     is_there
 }

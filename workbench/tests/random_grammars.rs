@@ -199,7 +199,8 @@ fn a_descent_parser_builds_and_accepts_exactly_the_language() {
 fn bison_agrees_on_lalr_and_lr1() {
     if Command::new("bison").arg("--version").output().is_err() {
         assert!(std::env::var_os("PPJC_REQUIRE_TOOLS").is_none(), "bison is missing");
-        return writeln!(std::io::stderr(), "skipped: bison is not here").unwrap();
+        _ = writeln!(std::io::stderr(), "skipped: bison is not here");
+        return;
     }
     let folder = tempfile::tempdir().unwrap();
     // Few random grammars need exact lookaheads, so those are sought out.

@@ -115,7 +115,7 @@ impl Expander<'_, '_> {
         let mut sum = self.cursor.with_constant(Arith::Shr, x, 1);
         // Each shift drops less than 1, and so do the digits that are left out.
         let mut error = 2;
-        for digit in (2..=period.min(31)).filter(|digit| (1u64 << (scale + digit)) / d & 1 == 1) {
+        for digit in (2..=period.min(31)).filter(|digit| ((1u64 << (scale + digit)) / d) & 1 == 1) {
             let term = self.cursor.with_constant(Arith::Shr, x, digit as i32);
             (sum, error) = (self.cursor.binary(Arith::Add, sum, term), error + 1);
         }

@@ -213,7 +213,8 @@ impl Generator<'_> {
         if is_main {
             self.violate_at_last();
             // Whatever else calls them, every function runs.
-            for callee in self.functions[..self.current].to_vec() {
+            for index in 0..self.current {
+                let callee = self.functions[index].clone();
                 let call = self.sequence_point().call_of(&callee, None, 1);
                 self.use_call(call, &callee, "");
             }

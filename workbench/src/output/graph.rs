@@ -34,7 +34,7 @@ impl Graph {
     }
 
     pub fn tree() -> Graph {
-        Graph { statements: "  ordering=out\n  ranksep=0.7\n".to_owned() }
+        Graph { statements: "  ordering=out\n  ranksep=0.7\n  splines=polyline\n".to_owned() }
     }
 
     pub fn node(&mut self, id: usize, shape: Shape, lines: &[impl AsRef<str>]) {

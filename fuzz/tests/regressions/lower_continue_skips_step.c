@@ -1,0 +1,4 @@
+int main(void) {
+    for (;;) continue;
+    return 0;
+}

@@ -1,0 +1,5 @@
+int main(void) {
+    int i;
+    i = 2;
+    while (i > 0) --i;
+}
