@@ -1,11 +1,14 @@
 //! Every reader gets damaged input, and must answer without a panic.
 
+use ppjc_attributes::AttributeGrammar;
+use ppjc_grammar::Grammar;
+use ppjc_workbench::{Method, left_factor, read_grammar, table, trace, write_grammar};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::TestRunner;
 
 use crate::saved_files::samples;
-use crate::support::{Folder, seeded};
+use crate::support::{Folder, read, root, seeded};
 
 const PIECES: [&str; 24] = [
     "",
@@ -69,8 +72,8 @@ fn no_command_panics_on_damaged_input() {
 /// In this process, where far more cases fit the time.
 #[test]
 fn a_source_is_compiled_or_gets_an_error_with_a_place() {
-    let source = crate::support::read(crate::support::root().join("examples/calculator.c"))
-        + "int g(int a[]) { for (;;) { int k[2] = {1, 2}; break; } }";
+    let source =
+        read(root().join("examples/calculator.c")) + "int g(int a[]) { for (;;) { int k[2] = {1, 2}; break; } }";
     let check = |text: String| {
         match ppjc_frontend::compile(&text) {
             Ok(module) => prop_assert_eq!(ppjc_ir::verify(&module), Ok(())),
@@ -81,4 +84,48 @@ fn a_source_is_compiled_or_gets_an_error_with_a_place() {
         Ok(())
     };
     TestRunner::new(seeded(20_000)).run(&mutated(&source), check).unwrap();
+}
+
+#[test]
+fn an_attribute_grammar_answers_or_gets_an_error_with_a_place() {
+    for (name, input) in [("binary.ag", "10.1"), ("translation.ag", "a1 b2 a3 c4"), ("markers.ag", "aa")] {
+        let check = |text: String| {
+            match AttributeGrammar::read(&text) {
+                Ok(grammar) => {
+                    let result = grammar.evaluate(input).map(|evaluation| evaluation.results());
+                    if let Ok(pass) = grammar.one_pass(Method::Ll1, input) {
+                        prop_assert_eq!(pass.outcome().ok(), result.as_ref().ok());
+                    }
+                    prop_assert!(grammar.classify().iter().all(|verdict| verdict.holds.is_some()));
+                    prop_assert!(grammar.with_markers().iter().all(|marked| AttributeGrammar::read(marked).is_ok()));
+                }
+                Err(errors) => prop_assert!(errors.iter().all(|error| text.get(error.span.clone()).is_some())),
+            }
+            Ok(())
+        };
+        TestRunner::new(seeded(4_000))
+            .run(&mutated(&read(root().join("examples/grammars").join(name))), check)
+            .unwrap();
+    }
+}
+
+#[test]
+fn every_method_answers_for_a_damaged_grammar() {
+    let check = |text: String| {
+        if let Ok(ppjc_workbench::Definition { grammar, .. }) = read_grammar(&text) {
+            let word: Vec<_> = grammar.terminals().collect();
+            for &method in Method::ALL {
+                prop_assert_eq!(table(&grammar, method).is_ok(), trace(&grammar, method, &word).is_ok());
+            }
+            if let Ok(factored) = left_factor(&grammar) {
+                let read_back = read_grammar(&write_grammar(&factored)).unwrap().grammar;
+                let lengths = |grammar: &Grammar| grammar.productions().map(|(_, p)| p.right.len()).collect::<Vec<_>>();
+                prop_assert_eq!(lengths(&read_back), lengths(&factored));
+            }
+        }
+        Ok(())
+    };
+    TestRunner::new(seeded(1_000))
+        .run(&mutated("%right =\nS -> <L> = S | '|' S'\n<L> ::= (S) | a\n  | S'\nS' → b S' | b"), check)
+        .unwrap();
 }

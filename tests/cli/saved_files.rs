@@ -19,6 +19,12 @@ pub fn samples() -> Vec<(&'static str, String, String)> {
             "; zbroj čćž\n MOVE 3, R0\nL ADD R6, R0, R6\n SUB R0, %D 1, R0\n JR_NZ L\n HALT\n`END\n".to_owned(),
             String::new(),
         ),
+        (
+            "grammar table file --method lalr",
+            "# izrazi\n%left +\nE -> E + E | (E)\n  | '|' č | $\n".to_owned(),
+            String::new(),
+        ),
+        ("grammar eval file -", read(root().join("examples/grammars/types.ag")), "1 + (2 + 3)".to_owned()),
     ]
 }
 

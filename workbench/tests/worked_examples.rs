@@ -210,6 +210,7 @@ fn the_notation_takes_what_people_type() {
         "# note\nS -> a S b\n  | $",
         "S ::=\n a S b |\n %empty",
         "S -> a S b |",
+        "S -> ‘a’ S “b” | ε",
         "S -> a S b\nS ->",
         "S -> 'a' S \"b\" |\n| ε",
     ] {
@@ -226,5 +227,5 @@ fn the_notation_takes_what_people_type() {
         let error = read_grammar(text).unwrap_err();
         assert!(&text[error.span.clone()] == place && error.text.contains(message), "{error:?}");
     }
-    assert_eq!(read_grammar("S -> a B | aSb").unwrap().warnings.len(), 2);
+    assert_eq!(read_grammar("S -> a B | aSb # note").unwrap().warnings.len(), 3);
 }

@@ -51,7 +51,9 @@ impl<'g> Lr<'g> {
         let (shortest, states) = (Shortest::new(self.grammar), self.automaton.states());
         let step = |&(symbol, next): &(Symbol, StateId)| Some((next.index(), shortest.length(&[symbol])?, symbol));
         let paths = Paths::new(states.len(), |state| states[state].transitions.iter().filter_map(step).collect());
-        Guide { lr: self, shortest, paths }
+        let mut nearest_first: Vec<_> = self.states().filter(|(id, _)| paths.cost(id.index()).is_some()).collect();
+        nearest_first.sort_by_key(|(id, _)| paths.cost(id.index()));
+        Guide { lr: self, shortest, paths, nearest_first }
     }
 
     fn states(&self) -> impl Iterator<Item = (StateId, &ItemSet)> {
@@ -102,14 +104,16 @@ pub struct Guide<'a> {
     lr: &'a Lr<'a>,
     shortest: Shortest<'a>,
     paths: Paths<Symbol>,
+    nearest_first: Vec<(StateId, &'a ItemSet)>,
 }
 
 impl Guide<'_> {
-    /// The least input that leads to a state with a wanted item and an action on `lookahead`, then the lookahead.
+    /// The least input that leads to a state with a wanted kernel item and an action on `lookahead`, then the lookahead.
     pub fn to_item(&self, lookahead: Terminal, is_wanted: impl Fn(&Item) -> bool) -> Option<Vec<Terminal>> {
         let acts = |id| self.lr.table.action(id, lookahead) != Action::Error;
-        let fitting = self.lr.states().filter(|(id, state)| acts(*id) && state.items.iter().any(&is_wanted));
-        self.to_state(fitting.filter_map(|(id, _)| Some((self.paths.cost(id.index())?, id))).min()?.1, lookahead)
+        let has_wanted = |state: &ItemSet| state.items.iter().take_while(|item| item.dot > 0).any(&is_wanted);
+        let &(id, _) = self.nearest_first.iter().find(|(id, state)| acts(*id) && has_wanted(state))?;
+        self.to_state(id, lookahead)
     }
 
     fn to_state(&self, state: StateId, lookahead: Terminal) -> Option<Vec<Terminal>> {
@@ -174,6 +178,10 @@ impl Machine for Lr<'_> {
                 rows(&|id| actions(id).collect()),
             )
             .matrix("push", "Stavi: the code to push for a symbol", names(grammar, symbols), pushes)
+    }
+
+    fn cell_count(&self, grammar: &Grammar) -> usize {
+        self.labels.len() * (grammar.nonterminals().len() + grammar.end().index())
     }
 
     fn conflicts(&self) -> Vec<Conflict<Self::Choice>> {

@@ -19,6 +19,9 @@ use shift_identify::ShiftIdentify;
 use crate::output::{Report, names, with_productions};
 use crate::{Error, Trace};
 
+/// A table is built whole before it is printed.
+const MAX_CELLS: usize = 5_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -91,6 +94,11 @@ pub trait Machine {
     /// For each conflict, the least input and the lookahead that lead to it when any action of a cell may be taken.
     fn approaches(&self, conflicts: &[Conflict<Self::Choice>]) -> Vec<Option<Vec<Terminal>>>;
 
+    /// At most how many cells the tables have.
+    fn cell_count(&self, grammar: &Grammar) -> usize {
+        (grammar.nonterminals().len() + grammar.end().index()) * grammar.end().index()
+    }
+
     /// The tree of an accepted word.
     fn tree(&self, grammar: &Grammar, moves: &[Move], _word: &[Terminal]) -> Tree {
         let (mut tree, mut tokens) = (Tree::default(), 0..);
@@ -132,11 +140,12 @@ macro_rules! with_machine {
 
 /// The method's tables, then each conflict with its items, its resolution and a shortest input that reaches it.
 pub fn table(grammar: &Grammar, method: Method) -> Result<Report, Error> {
-    Ok(with_machine!(grammar, method, |machine| conflicts::add_to(
-        machine.tables(with_productions(grammar)),
-        grammar,
-        machine
-    )))
+    with_machine!(grammar, method, |machine| {
+        if machine.cell_count(grammar) > MAX_CELLS {
+            return Err(Error::TooLarge { what: "the table", limit: MAX_CELLS, parts: "cells" });
+        }
+        Ok(conflicts::add_to(machine.tables(with_productions(grammar)), grammar, machine))
+    })
 }
 
 /// Parses `word` step by step, with conflicts resolved as [`table`] says.

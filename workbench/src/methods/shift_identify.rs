@@ -206,7 +206,11 @@ impl Machine for ShiftIdentify<'_> {
                 is_settled_by_precedence: false,
             })
         });
-        let handles = (0..=grammar.added_production().0).map(ProductionId).filter_map(|winner| {
+        // Of equal right sides only the first can win.
+        let mut rights = BTreeSet::new();
+        let winners =
+            grammar.productions().filter(|(_, production)| rights.insert(&production.right)).map(|(id, _)| id);
+        let handles = winners.chain([grammar.added_production()]).filter_map(|winner| {
             let rivals = Some(self.rivals(winner)).filter(|rivals| !rivals.is_empty())?;
             Some(Conflict {
                 choice: Choice::Handle(winner),

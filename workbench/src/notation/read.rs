@@ -55,7 +55,8 @@ impl<'a> Lines<'a> {
         let arrow = ARROWS.iter().filter_map(|arrow| Some((line.find(arrow)?, arrow.len()))).min();
         let arrow = arrow.filter(|&(at, _)| line[..at].split_whitespace().count() == 1);
         let last_left = self.alternatives.last().map(|alternative| alternative.left);
-        let is_rule = line.contains('=') || ["print", "check"].contains(&first);
+        let is_rule =
+            line.split_once('=').is_some_and(|(target, _)| target.contains('.')) || ["print", "check"].contains(&first);
         let (left, right) = match (first, arrow, last_left) {
             ("%left" | "%right" | "%nonassoc" | "%start", ..) => return self.declare(first, rest).map(|()| false),
             (_, _, Some(left)) if line.starts_with('|') => (left, &line[1..]),
@@ -208,7 +209,11 @@ fn unglue<'a>(word: &Word<'a>, by_letter: bool, nonterminals: &Names) -> Vec<Wor
 fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
     let letters = words::pieces(terminal, true, |_| false);
     let is_known_capital = |letter: &&str| is_capital(letter) && nonterminals.has(letter);
-    if [is_capital, is_bracketed].iter().any(|looks| looks(terminal) && looks(&nonterminals.list[0])) {
+    if terminal.starts_with('#') || terminal.starts_with("//") {
+        Some(format!(
+            "`{terminal}` is a terminal, since a comment is a whole line; write '{terminal}' if you mean that"
+        ))
+    } else if [is_capital, is_bracketed].iter().any(|looks| looks(terminal) && looks(&nonterminals.list[0])) {
         Some(format!("`{terminal}` has no production, so it is a terminal; write '{terminal}' if you mean that"))
     } else if letters.iter().any(is_known_capital)
         && letters.iter().filter(|letter| is_capital(letter)).all(is_known_capital)

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 pub const EMPTY: [&str; 5] = ["ε", "ϵ", "$", "%empty", "epsilon"];
 
+/// Word processors curl them.
+pub const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
+
 #[derive(Clone)]
 pub struct Word<'a> {
     /// As written.
@@ -36,12 +39,13 @@ pub fn split(text: &str) -> Vec<Word<'_>> {
 /// Quotes hold at least one character, so `'''` is an apostrophe. Without escapes, `'\'` is a backslash.
 fn quoted(text: &str, has_escapes: bool) -> Option<Word<'_>> {
     let mut characters = text.char_indices().peekable();
-    let (_, quote) = characters.next().filter(|first| matches!(first.1, '\'' | '"'))?;
+    let (_, opening) = characters.next()?;
+    let &(_, quote) = QUOTES.iter().find(|pair| pair.0 == opening)?;
     let mut name = String::new();
     loop {
         let (at, character) = characters.next()?;
         if character == quote && !name.is_empty() {
-            return Some(Word { source: &text[..=at], name: name.into(), is_quoted: true });
+            return Some(Word { source: &text[..at + quote.len_utf8()], name: name.into(), is_quoted: true });
         }
         let escaped = characters.next_if(|next| has_escapes && character == '\\' && [quote, '\\'].contains(&next.1));
         name.push(escaped.map_or(character, |next| next.1));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use serde_json::json;
 
 use super::read::ARROWS;
-use super::words::{self, EMPTY};
+use super::words::{self, EMPTY, QUOTES};
 use crate::output::{Report, names};
 
 /// How to write each symbol. A terminal may need quotes; a nonterminal from a `.san` may need another name.
@@ -19,8 +19,8 @@ impl<'g> Spellings<'g> {
     pub fn new(grammar: &'g Grammar) -> Spellings<'g> {
         let is_notation = |name: &str| {
             name.contains(|character: char| character == '|' || character.is_whitespace())
-                || name.starts_with(['\'', '"', '%', '#', '⊥'])
-                || name.starts_with("//")
+                || QUOTES.iter().any(|pair| name.starts_with(pair.0))
+                || ["%", "#", "⊥", "//"].iter().any(|start| name.starts_with(start))
                 || EMPTY.contains(&name)
                 || ARROWS.iter().any(|arrow| name.contains(arrow))
         };
