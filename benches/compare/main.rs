@@ -116,11 +116,13 @@ fn native(workspace: &Workspace) {
 fn compile(workspace: &Workspace) {
     heading();
     workspace.write("zero.c", "int main(void) { return 0; }\n");
-    row(
-        "`--jit` on `return 0;`",
-        "`tcc -run`",
-        workspace.race([Job::new(PPJC, "--jit zero.c").prints("0"), Job::new("tcc", "-run zero.c")], 201),
-    );
+    // A file that the linker has just written takes longer to map than a copy of it, which shows at this scale.
+    let copy = workspace.path("ppjc");
+    std::fs::copy(PPJC, &copy).unwrap();
+    for (name, ppjc) in [("`--jit` on `return 0;`", PPJC.into()), ("the same, from a copy of the binary", copy)] {
+        let jobs = [Job::new(ppjc, "--jit zero.c").prints("0"), Job::new("tcc", "-run zero.c")];
+        row(name, "`tcc -run`", workspace.race(jobs, 201));
+    }
 
     let mut values = Vec::new();
     for (name, lines) in [("large", 100_000), ("tenth", 10_000)] {
