@@ -212,8 +212,9 @@ fn programs_that_once_failed() {
     {
         let source = std::fs::read_to_string(&path).unwrap();
         assert!(test_case(&source, Profile::Faults).is_some(), "{path:?}");
-        for profile in [Profile::Full, Profile::Faults] {
-            assert_eq!(find_flaw(&source, profile, &Judge::Engines { with_gcc: false }).unwrap(), None, "{path:?}");
+        for profile in [Profile::Portable, Profile::Full, Profile::Faults] {
+            let judge = Judge::Engines { with_gcc: ppjc_fuzz::has_gcc() };
+            assert_eq!(find_flaw(&source, profile, &judge).unwrap(), None, "{path:?}");
         }
     }
 }

@@ -1,4 +1,5 @@
 int main(void) {
-    for (;;) continue;
-    return 0;
+    int i;
+    for (i = 0; i < 2; i++) continue;
+    return i;
 }
