@@ -212,9 +212,10 @@ fn programs_that_once_failed() {
     {
         let source = std::fs::read_to_string(&path).unwrap();
         assert!(test_case(&source, Profile::Faults).is_some(), "{path:?}");
+        // All engines share the lowering, so only gcc can see a bug there. The other programs need not be C.
+        let with_gcc = path.file_name().unwrap().to_string_lossy().starts_with("lower_") && ppjc_fuzz::has_gcc();
         for profile in [Profile::Portable, Profile::Full, Profile::Faults] {
-            let judge = Judge::Engines { with_gcc: ppjc_fuzz::has_gcc() };
-            assert_eq!(find_flaw(&source, profile, &judge).unwrap(), None, "{path:?}");
+            assert_eq!(find_flaw(&source, profile, &Judge::Engines { with_gcc }).unwrap(), None, "{path:?}");
         }
     }
 }
