@@ -51,13 +51,28 @@ enum Symptom {
     Solution(Discriminant<Flaw>),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    /// The slow engines get only some programs.
+    Sample,
+    Everything,
+    Only(Symptom),
+}
+
+enum Examined {
+    Unfair,
+    Sound,
+    Flawed(Symptom, String),
+}
+
 pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<Verdict> {
     let mut tree = programs.with_seed(seed);
     let mut source = tree.current();
-    let Some((symptom, mut description)) = judge.examine(&source, programs.profile, None)? else {
-        return Ok(if is_fair(&source, programs.profile) { Verdict::Agreed } else { Verdict::Discarded });
+    let (symptom, mut description) = match judge.examine(&source, programs.profile, Scope::Sample)? {
+        Examined::Unfair => return Ok(Verdict::Discarded),
+        Examined::Sound => return Ok(Verdict::Agreed),
+        Examined::Flawed(symptom, description) => (symptom, description),
     };
-
     // Every step of shrinking a hang waits for the time limit, so that is cut down to what small programs need.
     let mut impatient = judge.clone();
     if let Judge::Solution(solution) = &mut impatient {
@@ -66,12 +81,12 @@ pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<V
     let started = Instant::now();
     let mut has_proposal = tree.simplify();
     while has_proposal && started.elapsed() < SHRINKING_TIME {
-        has_proposal = match impatient.examine(&tree.current(), programs.profile, Some(symptom))? {
-            Some((_, still)) => {
+        has_proposal = match impatient.examine(&tree.current(), programs.profile, Scope::Only(symptom))? {
+            Examined::Flawed(_, still) => {
                 (source, description) = (tree.current(), still);
                 tree.simplify()
             }
-            None => tree.complicate(),
+            Examined::Unfair | Examined::Sound => tree.complicate(),
         };
     }
     Ok(Verdict::Failed(Finding { seed, source, description }))
@@ -80,45 +95,48 @@ pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<V
 /// A few times what the solution takes for the least program.
 fn patience(judge: &Judge, profile: Profile, timeout: Duration) -> io::Result<Duration> {
     let started = Instant::now();
-    judge.examine("int main(void) { return 0; }", profile, None)?;
+    judge.examine("int main(void) { return 0; }", profile, Scope::Sample)?;
     Ok((8 * started.elapsed()).max(Duration::from_millis(500)).min(timeout))
 }
 
 /// What is wrong with what `judge` makes of `source`. `None` also if the program is no fair test.
 pub fn find_flaw(source: &str, profile: Profile, judge: &Judge) -> io::Result<Option<String>> {
-    Ok(judge.examine(source, profile, None)?.map(|(_, description)| description))
+    Ok(match judge.examine(source, profile, Scope::Everything)? {
+        Examined::Flawed(_, description) => Some(description),
+        Examined::Unfair | Examined::Sound => None,
+    })
 }
 
 impl Judge {
-    fn examine(&self, source: &str, profile: Profile, only: Option<Symptom>) -> io::Result<Option<(Symptom, String)>> {
-        let is_wanted = |symptom| only.is_none_or(|only| only == symptom);
+    fn examine(&self, source: &str, profile: Profile, scope: Scope) -> io::Result<Examined> {
+        let is_wanted = |symptom| !matches!(scope, Scope::Only(only) if only != symptom);
         match self {
             Judge::Engines { with_gcc } => {
-                let Some(reference) = Reference::new(source, profile) else { return Ok(None) };
-                let applies = |&engine: &Engine| match engine {
-                    Engine::Gcc => *with_gcc && profile == Profile::Portable,
-                    // These are slow, so a search tries them on a sample. Shrinking must not lose them.
-                    Engine::Split => only.is_some() || reference.run.steps % 8 == 1,
-                    Engine::Unlimited(_) => only.is_some() || reference.run.steps % 6 == 0,
+                let Some(reference) = Reference::new(source, profile) else { return Ok(Examined::Unfair) };
+                let applies = |&engine: &Engine| match (engine, scope) {
+                    (Engine::Gcc, _) => *with_gcc && profile == Profile::Portable,
+                    (Engine::Split, Scope::Sample) => reference.run.steps % 8 == 1,
+                    (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 6 == 0,
                     _ => true,
                 };
                 for engine in
                     Engine::ALL.into_iter().filter(applies).filter(|&engine| is_wanted(Symptom::Engine(engine)))
                 {
                     if let Some(description) = engine.disagreement(source, &reference, profile == Profile::Faults)? {
-                        return Ok(Some((Symptom::Engine(engine), description)));
+                        return Ok(Examined::Flawed(Symptom::Engine(engine), description));
                     }
                 }
-                Ok(None)
+                Ok(Examined::Sound)
             }
             Judge::Solution(solution) => {
                 let Some(case) = test_case(source, profile).filter(|_| is_fair(source, profile)) else {
-                    return Ok(None);
+                    return Ok(Examined::Unfair);
                 };
                 let flaw = solution.grade(&case, Some(MAX_STUDENT_CYCLES))?.flaw;
-                Ok(flaw
-                    .map(|flaw| (Symptom::Solution(discriminant(&flaw)), flaw.to_string()))
-                    .filter(|found| is_wanted(found.0)))
+                Ok(match flaw.map(|flaw| (Symptom::Solution(discriminant(&flaw)), flaw)) {
+                    Some((symptom, flaw)) if is_wanted(symptom) => Examined::Flawed(symptom, flaw.to_string()),
+                    _ => Examined::Sound,
+                })
             }
         }
     }
