@@ -1,5 +1,7 @@
 //! A context-free grammar.
 
+use std::cmp::Ordering;
+
 use crate::{Nonterminal, ProductionId, Terminal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,6 +28,19 @@ pub enum Associativity {
 pub struct Precedence {
     pub level: u32,
     pub associativity: Associativity,
+}
+
+impl Precedence {
+    /// `Greater` if this operator takes an operand that stands between it and a later one, `Less` if the later one
+    /// does, and `None` if they may not meet.
+    pub fn against(self, later: Precedence) -> Option<Ordering> {
+        match (self.level.cmp(&later.level), later.associativity) {
+            (Ordering::Equal, Associativity::Left) => Some(Ordering::Greater),
+            (Ordering::Equal, Associativity::Right) => Some(Ordering::Less),
+            (Ordering::Equal, Associativity::None) => None,
+            (unequal, _) => Some(unequal),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -6,9 +6,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use crate::{
-    Action, Associativity, Automaton, Grammar, Item, ItemSet, Method, StateId, Symbol, Table, Terminal, TerminalSet,
-};
+use crate::{Action, Automaton, Grammar, Item, ItemSet, Method, StateId, Symbol, Table, Terminal, TerminalSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -147,11 +145,10 @@ impl Automaton<'_> {
             Symbol::Terminal(terminal) => Some(*terminal),
             Symbol::Nonterminal(_) => None,
         })?;
-        let (behind, ahead) = (self.grammar.precedence(last)?, self.grammar.precedence(terminal)?);
-        Some(match (behind.level.cmp(&ahead.level), ahead.associativity) {
-            (Ordering::Greater, _) | (Ordering::Equal, Associativity::Left) => reduce,
-            (Ordering::Less, _) | (Ordering::Equal, Associativity::Right) => shift,
-            (Ordering::Equal, Associativity::None) => Action::Error,
+        Some(match self.grammar.precedence(last)?.against(self.grammar.precedence(terminal)?) {
+            Some(Ordering::Greater) => reduce,
+            Some(_) => shift,
+            None => Action::Error,
         })
     }
 }

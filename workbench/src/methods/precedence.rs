@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use ppjc_grammar::{Associativity, Grammar, Nonterminal, ProductionId, Symbol, Terminal, TerminalSet, Tree};
+use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Symbol, Terminal, TerminalSet, Tree};
 
 use super::lr::{Lr, StateNames, read_part};
 use super::{Conflict, Machine, Method, Move, expected, lookaheads, require_no_empty_production};
@@ -99,13 +99,8 @@ impl<'g> OperatorPrecedence<'g> {
 
     /// What the declarations say of a contested pair; `%nonassoc` leaves it no relation.
     fn declared(&self, left: Terminal, right: Terminal) -> Option<Option<Ordering>> {
-        let (behind, ahead) = (self.grammar.precedence(left)?, self.grammar.precedence(right)?);
-        let relation = match (behind.level.cmp(&ahead.level), ahead.associativity) {
-            (Ordering::Equal, Associativity::None) => return Some(None),
-            (Ordering::Equal, Associativity::Left) | (Ordering::Greater, _) => Ordering::Greater,
-            (Ordering::Equal, Associativity::Right) | (Ordering::Less, _) => Ordering::Less,
-        };
-        self.cells[&(left, right)].contains_key(&relation).then_some(Some(relation))
+        let declared = self.grammar.precedence(left)?.against(self.grammar.precedence(right)?);
+        declared.is_none_or(|relation| self.cells[&(left, right)].contains_key(&relation)).then_some(declared)
     }
 
     fn relation(&self, left: Terminal, right: Terminal) -> Option<Ordering> {
