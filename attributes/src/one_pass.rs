@@ -1,8 +1,8 @@
 //! Evaluation during the parse, with no tree: the values live on the parser's stack.
 
 use ppjc_grammar::{Action, Automaton, Grammar, Parser, ProductionId, Symbol};
-use ppjc_workbench::output::{BOTTOM, Cell};
-use ppjc_workbench::trace::{MAX_STEPS, clip_end, clip_start};
+use ppjc_workbench::output::BOTTOM;
+use ppjc_workbench::trace::{Steps, clip_start};
 use ppjc_workbench::{Error, Ll1, Method, Report};
 
 use crate::expression::Computed;
@@ -13,8 +13,7 @@ use crate::{AttributeGrammar, Failure, Results};
 
 /// The steps of a pass, as far as it got.
 pub struct OnePass {
-    /// Stack, input and action.
-    steps: Vec<(Vec<String>, Vec<String>, String)>,
+    steps: Steps,
     outcome: Result<Results, Failure>,
 }
 
@@ -24,11 +23,7 @@ impl OnePass {
     }
 
     pub fn report(&self) -> Report {
-        let rows = self.steps.iter().cloned().zip(1usize..).map(|((stack, input, action), number)| {
-            [number.into(), Cell::Sequence(stack), Cell::Sequence(input), action.into()]
-        });
-        let report = Report::default().records("steps", "", ["step", "stack", "input", "action"], rows);
-        self.outcome.iter().fold(report, |report, results| results.add_to(report))
+        self.outcome.iter().fold(self.steps.add_to(Report::default()), |report, results| results.add_to(report))
     }
 }
 
@@ -58,7 +53,7 @@ struct Pass<'a> {
     grammar: &'a AttributeGrammar,
     tokens: Tokens<'a>,
     at: usize,
-    steps: Vec<(Vec<String>, Vec<String>, String)>,
+    steps: Steps,
     output: Vec<String>,
 }
 
@@ -78,7 +73,7 @@ impl AttributeGrammar {
             return Err(Error::Inapplicable { method, reason }.into());
         }
         let mut pass =
-            Pass { grammar: self, tokens: self.tokens(input)?, at: 0, steps: Vec::new(), output: Vec::new() };
+            Pass { grammar: self, tokens: self.tokens(input)?, at: 0, steps: Steps::default(), output: Vec::new() };
         match method.items().map(|items| pass.bottom_up(items)).unwrap_or_else(|| pass.top_down()) {
             Err(limit @ Failure::Unanswerable(_)) => Err(limit),
             root => {
@@ -105,18 +100,7 @@ impl<'a> Pass<'a> {
 
     fn begin_step(&mut self, stack: Vec<String>) -> Result<(), Error> {
         let rest = (self.at..self.tokens.spans.len()).map(|token| self.tokens.text(token)).chain(["⊥"]);
-        self.steps.push((stack, clip_end(rest.map(str::to_owned)), String::new()));
-        if self.steps.len() > MAX_STEPS {
-            Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "steps" })
-        } else {
-            Ok(())
-        }
-    }
-
-    fn did(&mut self, action: &str) {
-        if let Some((.., actions)) = self.steps.last_mut() {
-            actions.extend([if actions.is_empty() { "" } else { "; " }, action]);
-        }
+        self.steps.begin(stack, rest.map(str::to_owned))
     }
 
     fn read(&self, fields: &[Field], read: Reference) -> Option<Computed> {
@@ -131,19 +115,19 @@ impl<'a> Pass<'a> {
     fn run(&mut self, rule: &Rule, fields: &mut [Field]) -> Result<(), Failure> {
         let value = rule.run(&|read| self.read(fields, read).expect("an L-attributed rule reads only what is known"));
         let value = value.map_err(|text| {
-            self.did("fail");
+            self.steps.did("fail");
             self.tokens.failure(rule, |place| fields[place].token(), fields[0].token.unwrap_or_default(), text)
         })?;
         match (&rule.effect, &rule.target) {
             (Effect::Define(defined), Some(target)) => {
-                self.did(&format!("{} = {}", &self.grammar.text[target.clone()], value.brief()));
+                self.steps.did(&format!("{} = {}", &self.grammar.text[target.clone()], value.brief()));
                 fields[defined.place].values[defined.attribute] = Some(value);
             }
             (Effect::Print, _) => {
-                self.did(&format!("print {}", value.brief()));
+                self.steps.did(&format!("print {}", value.brief()));
                 self.output.push(value.printed());
             }
-            _ => self.did("the condition holds"),
+            _ => self.steps.did("the condition holds"),
         }
         Ok(())
     }
@@ -177,22 +161,22 @@ impl<'a> Pass<'a> {
             let production =
                 |terminal| if let Symbol::Nonterminal(top) = symbol { table.predict(top, terminal) } else { None };
             if let Some(production) = production(self.lookahead()) {
-                self.did(&format!("expand {}", grammar.show(production, None)));
+                self.steps.did(&format!("expand {}", grammar.show(production, None)));
                 let fields = [frames[frame].0[place].clone()]
                     .into_iter()
                     .chain(grammar.right(production).iter().map(|&symbol| self.field(symbol)));
                 frames.push((fields.collect(), (frame, place)));
                 stack.extend(self.goals(production, frames.len() - 1).into_iter().rev());
             } else if symbol != self.lookahead().into() {
-                self.did("reject");
+                self.steps.did("reject");
                 return Err(self.tokens.syntax_error(grammar, self.at, |terminal| {
                     symbol == terminal.into() || production(terminal).is_some()
                 }));
             } else if self.lookahead() == grammar.end() {
-                self.did("accept");
+                self.steps.did("accept");
                 return Ok(frames[0].0[0].clone());
             } else {
-                self.did(&format!("match {}", grammar.name(symbol)));
+                self.steps.did(&format!("match {}", grammar.name(symbol)));
                 self.at += 1;
             }
         }
@@ -218,12 +202,12 @@ impl<'a> Pass<'a> {
             self.begin_step([vec![BOTTOM.to_owned()], clip_start(&stack, |field| self.show(field))].concat())?;
             match parser.step(self.lookahead()) {
                 Action::Shift(_) => {
-                    self.did(&format!("shift {}", grammar.name(self.lookahead())));
+                    self.steps.did(&format!("shift {}", grammar.name(self.lookahead())));
                     stack.push(Field { token: Some(self.at), ..self.field(self.lookahead().into()) });
                     self.at += 1;
                 }
                 Action::Reduce(production) => {
-                    self.did(&format!("reduce {}", grammar.show(production, None)));
+                    self.steps.did(&format!("reduce {}", grammar.show(production, None)));
                     let base = stack.len() - grammar.right(production).len();
                     let token = stack.get(base).map_or(Some(self.at), |first| first.token);
                     stack.insert(base, Field { token, ..self.field(self.grammar.symbols.at(production, 0)) });
@@ -233,11 +217,11 @@ impl<'a> Pass<'a> {
                     stack.truncate(base + 1);
                 }
                 Action::Accept => {
-                    self.did("accept");
+                    self.steps.did("accept");
                     return Ok(stack.swap_remove(0));
                 }
                 Action::Error => {
-                    self.did("reject");
+                    self.steps.did("reject");
                     return Err(self.tokens.syntax_error(grammar, self.at, |terminal| {
                         table.action(parser.state(), terminal) != Action::Error
                     }));

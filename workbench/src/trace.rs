@@ -7,7 +7,7 @@ use crate::Error;
 use crate::methods::{Machine, Move};
 use crate::output::{Cell, Graph, Outline, Report, names};
 
-pub const MAX_STEPS: usize = 200_000;
+const MAX_STEPS: usize = 200_000;
 /// A row shows this much of a stack, an input or a sentential form, which keeps a trace linear in its word.
 const MAX_SHOWN: usize = 60;
 
@@ -30,10 +30,44 @@ struct Step {
     action: String,
 }
 
+/// The rows of a trace.
+#[derive(Default)]
+pub struct Steps(Vec<Step>);
+
+impl Steps {
+    /// `input` ends with `⊥`.
+    pub fn begin(&mut self, stack: Vec<String>, input: impl Iterator<Item = String>) -> Result<(), Error> {
+        if self.0.len() == MAX_STEPS {
+            return Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "steps" });
+        }
+        self.0.push(Step { stack, input: clip_end(input), action: String::new() });
+        Ok(())
+    }
+
+    /// Adds to the actions of the step that began last.
+    pub fn did(&mut self, action: &str) {
+        if let Some(step) = self.0.last_mut() {
+            step.action.extend([if step.action.is_empty() { "" } else { "; " }, action]);
+        }
+    }
+
+    pub fn add_to(&self, report: Report) -> Report {
+        let rows = self.0.iter().zip(1usize..).map(|(step, number)| {
+            [
+                number.into(),
+                Cell::Sequence(step.stack.clone()),
+                Cell::Sequence(step.input.clone()),
+                step.action.clone().into(),
+            ]
+        });
+        report.records("steps", "", ["step", "stack", "input", "action"], rows)
+    }
+}
+
 pub struct Trace {
     grammar: Grammar,
     word: Vec<Terminal>,
-    steps: Vec<Step>,
+    steps: Steps,
     is_top_down: bool,
     conflicts: usize,
     /// The tree, or how many symbols were read and why no more could be.
@@ -43,17 +77,14 @@ pub struct Trace {
 impl Trace {
     pub(crate) fn new<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal]) -> Result<Trace, Error> {
         let (mut stack, mut at, mut loops) = (machine.start(), 0, LoopGuard::default());
-        let (mut steps, mut moves) = (Vec::new(), Vec::new());
+        let (mut steps, mut moves) = (Steps::default(), Vec::new());
         let outcome = loop {
-            if steps.len() == MAX_STEPS {
-                return Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "steps" });
-            }
-            let lookahead = word.get(at).copied().unwrap_or(grammar.end());
-            let (shown, height) = (clip_start(&stack, |entry| machine.show(entry)), stack.len());
+            let (lookahead, height) = (word.get(at).copied().unwrap_or(grammar.end()), stack.len());
             let input =
-                clip_end(word[at..].iter().chain([&grammar.end()]).map(|&terminal| grammar.name(terminal).to_owned()));
+                word[at..].iter().copied().chain([grammar.end()]).map(|terminal| grammar.name(terminal).to_owned());
+            steps.begin(clip_start(&stack, |entry| machine.show(entry)), input)?;
             let step = machine.step(&mut stack, lookahead);
-            steps.push(Step { stack: shown, input, action: describe(grammar, step, lookahead) });
+            steps.did(&describe(grammar, step, lookahead));
             moves.push(step);
             let is_looping = match step {
                 Move::Accept => break Ok(machine.tree(grammar, &moves, word)),
@@ -105,20 +136,8 @@ impl Trace {
     }
 
     pub fn report(&self) -> Report {
-        let rows = self.steps.iter().zip(1usize..).map(|(step, number)| {
-            [
-                number.into(),
-                Cell::Sequence(step.stack.clone()),
-                Cell::Sequence(step.input.clone()),
-                step.action.clone().into(),
-            ]
-        });
-        let report = Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())).records(
-            "steps",
-            "",
-            ["step", "stack", "input", "action"],
-            rows,
-        );
+        let report =
+            self.steps.add_to(Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())));
         match self.tree() {
             Ok(tree) => {
                 let title = if self.is_top_down { "Leftmost derivation" } else { "Rightmost derivation" };
