@@ -5,7 +5,6 @@
 use std::time::{Duration, Instant};
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
 
 use crate::{
     BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, LocalId, Module, Op, Type, UnaryOp,
@@ -111,10 +110,12 @@ impl<'a> Layout<'a> {
             offsets[id] = size;
             size += local.ty.count() as usize;
         }
-        let ops = || function.code.iter().map(|instruction| instruction.op);
-        let label = |(index, op)| if let Op::Label(label) = op { Some((label, index)) } else { None };
-        let labels: FxHashMap<_, _> = ops().enumerate().filter_map(label).collect();
-        let targets = ops().map(|op| op.jump_target().map_or(0, |label| labels[&label])).collect();
+        let labels = function.label_places();
+        let targets = function
+            .code
+            .iter()
+            .map(|instruction| instruction.op.jump_target().map_or(0, |label| labels[&label]))
+            .collect();
         Layout { function, offsets, size, targets }
     }
 }

@@ -109,6 +109,15 @@ impl Function {
     pub fn parameters(&self) -> impl DoubleEndedIterator<Item = (LocalId, &Local)> + ExactSizeIterator {
         self.locals.iter().take(self.parameter_count)
     }
+
+    /// Each label's index in the code.
+    pub(crate) fn label_places(&self) -> rustc_hash::FxHashMap<Label, usize> {
+        let place = |(index, instruction): (usize, &Instruction)| match instruction.op {
+            Op::Label(label) => Some((label, index)),
+            _ => None,
+        };
+        self.code.iter().enumerate().filter_map(place).collect()
+    }
 }
 
 impl Module {

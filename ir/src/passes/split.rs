@@ -97,10 +97,7 @@ struct Splitter<'f> {
 
 impl<'f> Splitter<'f> {
     fn new(function: &'f Function, pieces: &[Range<usize>], zeroing: [FunctionId; 2]) -> Splitter<'f> {
-        let label = |(index, instruction): (usize, &Instruction)| {
-            if let Op::Label(label) = instruction.op { Some((label, index)) } else { None }
-        };
-        let label_at: FxHashMap<_, _> = function.code.iter().enumerate().filter_map(label).collect();
+        let label_at = function.label_places();
         let mut entries = BTreeSet::new();
         for piece in pieces {
             let targets = function.code[piece.clone()]

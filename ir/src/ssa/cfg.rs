@@ -91,10 +91,6 @@ impl Cfg {
         }
     }
 
-    pub fn is_reachable(&self, block: Block) -> bool {
-        self.nodes[block].rank != 0
-    }
-
     /// One for each edge, in reverse postorder.
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.nodes[block].predecessors
