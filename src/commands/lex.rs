@@ -52,10 +52,9 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         return analyser::write(directory, "lexer.rs", &lexer.analyser_source(), &spec);
     }
     if args.format == Format::Dot {
-        return output::print(pictures::dfa(&lexer).ok_or_else(|| {
-            report.error("this definition's DFA is too large to build whole");
-            Failure::Rejected
-        })?);
+        return output::print(
+            pictures::dfa(&lexer).ok_or_else(|| report.refuse("this definition's DFA is too large to build whole"))?,
+        );
     }
     let input = Input::read(args.file.as_deref())?;
     let names = lexer.token_names().to_vec();

@@ -8,7 +8,7 @@ use ppjc_grammar::{Automaton, Grammar, Method, Table};
 
 use super::analyser;
 use super::pictures::{self, Format};
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::io::input::Input;
 use crate::io::kind::Kind;
 use crate::io::output;
@@ -55,10 +55,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         return Ok(());
     }
     errors.iter().for_each(|error| report.error(error.describe(&table, &tokens)));
-    let tree = tree.map_err(|failure| {
-        report.error(failure.describe(&table));
-        Failure::Rejected
-    })?;
+    let tree = tree.map_err(|failure| report.refuse(failure.describe(&table)))?;
     match args.format {
         Format::Text => output::to_stdout(|out| Ok(tree.write(&table, &tokens, out)?)),
         Format::Dot => output::print(pictures::tree(&tree, &table, &tokens)),
@@ -72,10 +69,7 @@ pub fn read_san(spec: &Input, report: &Reporter) -> Outcome<Grammar> {
 
 fn build(spec: &Input, stats: bool, report: &Reporter) -> Outcome<Table> {
     let grammar = read_san(spec, report)?;
-    let automaton = Automaton::new(&grammar, Method::Lr1).map_err(|error| {
-        report.error(error);
-        Failure::Rejected
-    })?;
+    let automaton = Automaton::new(&grammar, Method::Lr1).map_err(|error| report.refuse(error))?;
     let (table, conflicts) = automaton.table();
     conflicts.iter().for_each(|conflict| report.warning(conflict.describe(&grammar).join("\n")));
     if stats {

@@ -39,6 +39,12 @@ impl Reporter {
         Failure::Rejected
     }
 
+    /// As [`Reporter::reject`], for a reason that has no place.
+    pub fn refuse(&self, reason: impl Display) -> Failure {
+        self.error(reason);
+        Failure::Rejected
+    }
+
     pub fn all(&self, input: &Input, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         let mut diagnostics = diagnostics.into_iter();
         diagnostics.by_ref().take(MAX_SHOWN).for_each(|diagnostic| self.diagnostic(Some(input), &diagnostic));

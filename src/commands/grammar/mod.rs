@@ -92,10 +92,7 @@ impl Answer<'_> {
     }
 
     fn or_reject<T>(&self, result: Result<T, impl Display>) -> Outcome<T> {
-        result.map_err(|error| {
-            self.report.error(error);
-            Failure::Rejected
-        })
+        result.map_err(|error| self.report.refuse(error))
     }
 
     /// An argument that is a text, or `-` for stdin.
