@@ -12,5 +12,6 @@ mod language;
 mod limits;
 mod messages;
 mod mutations;
+mod released;
 mod saved_files;
 mod support;

@@ -1,0 +1,2 @@
+int w[2];
+// ppjc fuzz: seed 1, shrunk
