@@ -3,24 +3,53 @@
 use std::io;
 use std::path::Path;
 
+use ppjc_driver::{Message, Rejection, WriteError};
+
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
 pub enum Failure {
-    /// The input was rejected, or a test failed. It has been reported.
-    Rejected,
-    /// Wrong usage or an I/O error, yet to be reported.
+    /// The input was rejected, or a test failed.
+    Rejected(Vec<Message>),
+    /// Wrong usage or an I/O error.
     Usage(String),
-    /// A fault or a limit at run time. It has been reported.
-    Fault,
+    /// A fault or a limit at run time.
+    Fault(Vec<Message>),
     /// The reader of stdout has seen enough.
     ClosedPipe,
 }
 
 impl Failure {
+    /// The result on stdout has said why.
+    pub const FAILED_TEST: Failure = Failure::Rejected(Vec::new());
+
     /// `action` is a verb: what could not be done to `path`.
     pub fn file(action: &str, path: &Path, error: io::Error) -> Failure {
         Failure::Usage(format!("cannot {action} {}: {error}", path.display()))
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Failure::ClosedPipe => 0,
+            Failure::Rejected(_) => 1,
+            Failure::Usage(_) => 2,
+            Failure::Fault(_) => 3,
+        }
+    }
+
+    /// What has yet to be said of it.
+    pub fn take_messages(&mut self) -> Vec<Message> {
+        match self {
+            Failure::Rejected(messages) | Failure::Fault(messages) => std::mem::take(messages),
+            Failure::Usage(text) => vec![Message::error(text)],
+            Failure::ClosedPipe => Vec::new(),
+        }
+    }
+}
+
+impl From<Rejection> for Failure {
+    fn from(Rejection(messages): Rejection) -> Failure {
+        Failure::Rejected(messages)
     }
 }
 
@@ -30,6 +59,15 @@ impl From<io::Error> for Failure {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
             _ => Failure::Usage(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Failure {
+        match error {
+            WriteError::Rejected(rejection) => rejection.into(),
+            WriteError::Output(error) => error.into(),
         }
     }
 }

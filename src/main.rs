@@ -2,14 +2,12 @@
 
 mod commands;
 mod failure;
-mod inspect;
 mod io;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{analyze, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
-use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 
 const AFTER_HELP: &str = "\
@@ -19,11 +17,13 @@ Examples:
   ppjc --jit program.c       run it natively
   ppjc lex program.c | ppjc parse | ppjc analyze
 
-Exit status: 0 done; 1 the input is rejected or a test failed; 2 wrong usage or an I/O error; 3 a fault or a limit at run time.";
+Exit status: 0 done; 1 the input is rejected or a test failed; \
+2 wrong usage or an I/O error; 3 a fault or a limit at run time.";
 
 /// The toolchain for ppjC, the C subset of FER's compiler course
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true, after_help = AFTER_HELP)]
+#[command(version, after_help = AFTER_HELP, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -69,20 +69,14 @@ fn main() -> ExitCode {
         Some(Command::Lex(args)) => lex::run(&args, &report),
         Some(Command::Parse(args)) => parse::run(&args, &report),
         Some(Command::Analyze(args)) => analyze::run(&args, &report),
-        Some(Command::Codegen(args)) => codegen::run(&args, &report),
+        Some(Command::Codegen(args)) => codegen::run(&args),
         Some(Command::Sim(args)) => sim::run(&args, &report),
         Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
         Some(Command::Grammar(args)) => grammar::run(&args, &report),
         Some(Command::Completions(args)) => completions::run(&args, Cli::command()),
     };
-    ExitCode::from(match outcome {
-        Ok(()) | Err(Failure::ClosedPipe) => 0,
-        Err(Failure::Rejected) => 1,
-        Err(Failure::Usage(message)) => {
-            report.error(&message);
-            2
-        }
-        Err(Failure::Fault) => 3,
-    })
+    let Err(mut failure) = outcome else { return ExitCode::SUCCESS };
+    report.all(&failure.take_messages());
+    failure.status().into()
 }

@@ -10,8 +10,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, default_libcall_names};
 
-use crate::compile::{Compiler, MachineCode, STACK_BYTES};
+use crate::compile::MachineCode;
 use crate::memory::{Control, Memory};
+use crate::plan::{Plan, STACK_BYTES};
 use crate::{Error, Run, translate};
 
 /// Stack for the host's own frames: those that enter the program, `memset`, and a signal handler's.
@@ -23,15 +24,14 @@ const SMALL_STACK_BYTES: u64 = 16 << 10;
 /// Gives main's value in the low half, and a `Status` in the high.
 type Entry = extern "C" fn() -> u64;
 
-pub fn run(compiler: Compiler) -> Result<Run, Error> {
-    let memory = Memory::new(&compiler.module, &compiler.layout);
-    let functions = compiler.compile_all(memory.address())?;
-    let code = Code::link(&compiler, &functions)?;
+pub fn run(plan: Plan) -> Result<Run, Error> {
+    let memory = Memory::new(&plan.module, &plan.layout);
+    let functions = plan.compile_all(memory.address())?;
+    let code = Code::link(&plan, &functions)?;
 
-    // Below the limit there must be room for a chain of the functions that never look, and then for the frame that finds
-    // itself past the limit. The former are not recursive, so each is in the chain at most once.
-    let frames =
-        compiler.reachable.iter().zip(&functions).map(|(&id, code)| (compiler.duties[id].checks_stack, code.frame));
+    // Below the limit there must be room for a chain of the functions that never look, and then for the frame that
+    // finds itself past the limit. The former are not recursive, so each is in the chain at most once.
+    let frames = plan.reachable.iter().zip(&functions).map(|(&id, code)| (plan.duties[id].checks_stack, code.frame));
     let (checked, unchecked): (Vec<_>, Vec<_>) = frames.partition(|frame| frame.0);
     let margin =
         checked.iter().map(|frame| frame.1).max().unwrap_or(0) + unchecked.iter().map(|frame| frame.1).sum::<u64>();
@@ -40,7 +40,7 @@ pub fn run(compiler: Compiler) -> Result<Run, Error> {
     let outcome = thread::scope(|scope| {
         let (_hangs_up_when_done, receiver) = mpsc::channel::<()>();
         let memory = &memory;
-        if let Some(limit) = compiler.options.time_limit {
+        if let Some(limit) = plan.options.time_limit {
             thread::Builder::new().spawn_scoped(scope, move || {
                 _ = receiver.recv_timeout(limit);
                 memory.set(Control::Interrupt, 1);
@@ -70,16 +70,16 @@ struct Code {
 
 impl Code {
     #[allow(unsafe_code)]
-    fn link(compiler: &Compiler, functions: &[MachineCode]) -> Result<Code, Error> {
+    fn link(plan: &Plan, functions: &[MachineCode]) -> Result<Code, Error> {
         let failed = |error: &dyn std::fmt::Display| Error::Codegen(error.to_string());
-        let entry_id = FuncId::from_u32(compiler.program.functions.len() as u32);
-        let entry_code = compiler.machine_code(&mut entry_point(compiler), entry_id)?;
-        let ids = compiler.reachable.iter().map(|id| FuncId::from_u32(id.as_u32()));
+        let entry_id = FuncId::from_u32(plan.program.functions.len() as u32);
+        let entry_code = plan.machine_code(&mut entry_point(plan), entry_id)?;
+        let ids = plan.reachable.iter().map(|id| FuncId::from_u32(id.as_u32()));
         let all = ids.zip(functions).chain([(entry_id, &entry_code)]);
 
         // One mapping for all the code keeps every call within reach of a short displacement.
         let size: usize = all.clone().map(|(_, code)| code.bytes.len() + 64 * (1 + code.relocations.len())).sum();
-        let mut builder = JITBuilder::with_isa(compiler.isa.clone(), default_libcall_names());
+        let mut builder = JITBuilder::with_isa(plan.isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(
             ArenaMemoryProvider::new_with_size(size + (1 << 20)).map_err(|error| failed(&error))?,
         ));
@@ -115,11 +115,11 @@ impl Drop for Code {
 }
 
 /// A function of the type `Entry` that calls the program's.
-fn entry_point(compiler: &Compiler) -> Context {
+fn entry_point(plan: &Plan) -> Context {
     let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
     context.func.signature =
-        Signature { returns: vec![AbiParam::new(I64)], ..Signature::new(compiler.isa.default_call_conv()) };
-    let callee = translate::import(&mut context.func, compiler, compiler.program.entry);
+        Signature { returns: vec![AbiParam::new(I64)], ..Signature::new(plan.isa.default_call_conv()) };
+    let callee = translate::import(&mut context.func, plan, plan.program.entry);
     let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
     let block = builder.create_block();
     builder.switch_to_block(block);
@@ -130,6 +130,6 @@ fn entry_point(compiler: &Compiler) -> Context {
     let both = builder.ins().bor(value, status);
     builder.ins().return_(&[both]);
     builder.seal_all_blocks();
-    builder.finalize(compiler.isa.frontend_config());
+    builder.finalize(plan.isa.frontend_config());
     context
 }

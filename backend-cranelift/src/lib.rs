@@ -11,60 +11,26 @@
 
 mod compile;
 mod execute;
+mod interface;
 mod memory;
+mod plan;
 mod translate;
 
-use std::time::Duration;
-
-use compile::Compiler;
-use ppjc_ir::{Fault, Module, OptLevel, VerifyError};
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    pub level: OptLevel,
-    /// With a limit, every loop and call also looks whether time is up.
-    pub time_limit: Option<Duration>,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options { level: OptLevel::O2, time_limit: None }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Run {
-    pub result: Result<i32, Fault>,
-    /// Of machine code.
-    pub bytes: usize,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error(transparent)]
-    Invalid(#[from] VerifyError),
-    #[error("the program's globals take {bytes} bytes, and the limit is 1 GiB")]
-    GlobalsTooLarge { bytes: u64 },
-    #[error("Cranelift cannot compile this program for this machine: {0}")]
-    Codegen(String),
-    #[error("no memory or thread to run the program in: {0}")]
-    Resources(#[from] std::io::Error),
-}
+pub use interface::{Error, Options, Run};
+use plan::Plan;
+use ppjc_ir::Module;
 
 /// Compiles and runs a module, then frees its code.
 pub fn run(module: &Module, options: &Options) -> Result<Run, Error> {
-    execute::run(Compiler::new(module, options)?)
+    execute::run(Plan::new(module, options)?)
 }
 
 /// The Cranelift IR of each function, before Cranelift optimises it.
 pub fn clif(module: &Module, options: &Options) -> Result<String, Error> {
-    Compiler::new(module, options)?.listing(|_, function| Ok(function.display().to_string()))
+    Plan::new(module, options)?.listing(|_, function| Ok(function.display().to_string()))
 }
 
 /// The machine code of each function, as assembly.
 pub fn native(module: &Module, options: &Options) -> Result<String, Error> {
-    Compiler::new(module, options)?.listing(Compiler::disassemble)
+    Plan::new(module, options)?.listing(Plan::disassemble)
 }

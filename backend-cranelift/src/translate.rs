@@ -11,15 +11,15 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use ppjc_ir::ssa::{Arith, Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value};
 use ppjc_ir::{Comparison, FunctionId, Line, Scalar};
 
-use crate::compile::Compiler;
 use crate::memory::{Control, Status};
+use crate::plan::Plan;
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// Fills `target` with `source`, for globals at `address`.
 pub fn function(
-    compiler: &Compiler,
+    plan: &Plan,
     id: FunctionId,
     source: &Function,
     address: u64,
@@ -27,15 +27,15 @@ pub fn function(
     context: &mut FunctionBuilderContext,
 ) {
     target.name = clif::UserFuncName::user(0, id.as_u32());
-    target.signature = compiler.signature(id);
+    target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
     let (blocks, values, slots, callees, failures) = Default::default();
     let mut translator =
-        Translator { compiler, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
+        Translator { plan, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
     translator.body(id);
     translator.failures();
     translator.builder.seal_all_blocks();
-    translator.builder.finalize(compiler.isa.frontend_config());
+    translator.builder.finalize(plan.isa.frontend_config());
 }
 
 /// A cold block that has yet to be filled.
@@ -48,7 +48,7 @@ struct Failure {
 }
 
 struct Translator<'a> {
-    compiler: &'a Compiler<'a>,
+    plan: &'a Plan<'a>,
     source: &'a Function,
     address: u64,
     builder: FunctionBuilder<'a>,
@@ -63,15 +63,14 @@ struct Translator<'a> {
 
 impl Translator<'_> {
     fn body(&mut self, id: FunctionId) {
-        let (source, duties) = (self.source, self.compiler.duties[id]);
+        let (source, duties) = (self.source, self.plan.duties[id]);
         let cfg = Cfg::new(source);
         let order = Loops::new(&cfg).layout(source);
         for &block in &order {
             let new = self.builder.create_block();
             self.blocks[block] = Some(new);
             for &value in &source[block].parameters {
-                self.values[value] =
-                    Some(self.builder.append_block_param(new, self.compiler.type_of(source.ty(value))));
+                self.values[value] = Some(self.builder.append_block_param(new, self.plan.type_of(source.ty(value))));
             }
         }
         self.builder.switch_to_block(self.block(Function::ENTRY));
@@ -92,7 +91,7 @@ impl Translator<'_> {
                 self.builder.switch_to_block(self.block(block));
             }
             let repeats = cfg.predecessors(block).iter().any(|&from| cfg.is_back_edge(from, block));
-            if self.compiler.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
+            if self.plan.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
                 self.check_time(source[block].line);
             }
             source[block].code.iter().for_each(|&value| self.values[value] = self.instruction(value));
@@ -203,16 +202,16 @@ impl Translator<'_> {
             (0..bytes as i32).step_by(4).for_each(|offset| _ = self.builder.ins().store(TRUSTED, zero, start, offset));
         } else {
             let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
-            self.builder.call_memset(self.compiler.isa.frontend_config(), start, zero, bytes);
+            self.builder.call_memset(self.plan.isa.frontend_config(), start, zero, bytes);
         }
     }
 
     fn call(&mut self, callee: FunctionId, arguments: &[Value]) -> Option<clif::Value> {
-        let reference = *self.callees.entry(callee).or_insert_with(|| import(self.builder.func, self.compiler, callee));
+        let reference = *self.callees.entry(callee).or_insert_with(|| import(self.builder.func, self.plan, callee));
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.value(argument)).collect();
         let call = self.builder.ins().call(reference, &arguments);
         let mut results = self.builder.inst_results(call).to_vec();
-        if let Some(status) = results.pop_if(|_| self.compiler.duties[callee].returns_status) {
+        if let Some(status) = results.pop_if(|_| self.plan.duties[callee].returns_status) {
             let unwind = self.unwind();
             self.leave_if(status, unwind, &[status.into()]);
         }
@@ -311,7 +310,7 @@ impl Translator<'_> {
         match self.source[value] {
             Op::Const(number) => self.int(number as u32),
             Op::Address(Region::Variable(global) | Region::Array(global)) => {
-                self.global(self.compiler.layout.offsets[global])
+                self.global(self.plan.layout.offsets[global])
             }
             Op::Address(Region::Slot(slot)) => self.builder.ins().stack_addr(I64, self.slots[slot], 0),
             _ => self.values[value].expect("a value is defined before its uses"),
@@ -332,10 +331,10 @@ impl Translator<'_> {
 }
 
 /// Lets `caller` call a function of the program, which has the same number in Cranelift's module as in ours.
-pub fn import(caller: &mut clif::Function, compiler: &Compiler, callee: FunctionId) -> clif::FuncRef {
+pub fn import(caller: &mut clif::Function, plan: &Plan, callee: FunctionId) -> clif::FuncRef {
     let name = clif::ExternalName::user(
         caller.declare_imported_user_function(clif::UserExternalName::new(0, callee.as_u32())),
     );
-    let signature = caller.import_signature(compiler.signature(callee));
+    let signature = caller.import_signature(plan.signature(callee));
     caller.import_function(clif::ExtFuncData { name, signature, colocated: true, patchable: false })
 }

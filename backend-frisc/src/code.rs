@@ -134,8 +134,8 @@ pub fn signed(comparison: ppjc_ir::Comparison) -> Cond {
 
 /// How to order two numbers when either may be INT_MIN, for which `CMP` on FRISCjs sets V wrongly.
 ///
-/// `a + !b` is `a - b - 1`, and an addition's flags are right. After it, `_SGE` means `a > b` and `_SLT` means `a <= b`.
-/// Gives whether the operands must be exchanged first, and the condition.
+/// `a + !b` is `a - b - 1`, and an addition's flags are right. After it, `_SGE` means `a > b` and `_SLT` means `a <=
+/// b`. Gives whether the operands must be exchanged first, and the condition.
 pub fn by_addition(comparison: ppjc_ir::Comparison) -> (bool, Cond) {
     use ppjc_ir::Comparison::*;
     (matches!(comparison, Lt | Ge), if matches!(comparison, Gt | Lt) { Cond::Sge } else { Cond::Slt })

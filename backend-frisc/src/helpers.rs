@@ -155,7 +155,8 @@ H_mul_rest RET_Z
 /// Finds roughly how many bits the quotient has, and jumps into a long division with one step for each.
 fn divide_unrolled() -> String {
     let mut text = String::from(
-        "; R6 = R0 / R1 and R0 = R0 % R1, unsigned: long division, entered at the quotient's top bit\nH_udiv MOVE 0, R6\n",
+        "; R6 = R0 / R1 and R0 = R0 % R1, unsigned: long division, \
+         entered at the quotient's top bit\nH_udiv MOVE 0, R6\n",
     );
     let skip_below = |bit: u32| format!(" SHR R0, %D {bit}, R2\n CMP R2, R1\n JP_ULT H_udiv_{}\n", bit - 1);
     text.extend([2, 4, 8, 12, 16, 24].map(skip_below));

@@ -14,42 +14,15 @@ mod assembly;
 mod code;
 mod emit;
 mod helpers;
+mod interface;
 mod memory_map;
 mod optimising;
 mod stack;
 
-use std::collections::BTreeMap;
-
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
-use frisc_sim::MEMORY_SIZE;
+pub use interface::{Error, Options, SourceLines};
 use memory_map::MemoryMap;
-use ppjc_ir::{Line, Module, OptLevel};
-
-/// The text of the source's lines, to be shown in comments.
-pub type SourceLines<'a> = BTreeMap<Line, &'a str>;
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    pub level: OptLevel,
-    /// Check every index, and zero local arrays.
-    pub checked: bool,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options { level: OptLevel::O1, checked: false }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error("the program needs {bytes} bytes, and FRISC has {MEMORY_SIZE} (256 KiB)")]
-    TooLarge { bytes: u64 },
-    #[error("a call of `{function}` needs {bytes} bytes of stack, and FRISC has {MEMORY_SIZE} (256 KiB) in all")]
-    FrameTooLarge { function: String, line: Line, bytes: u64 },
-}
+use ppjc_ir::{Module, OptLevel};
 
 /// Compiles a module that has passed [`ppjc_ir::verify`].
 pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {

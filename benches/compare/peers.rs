@@ -7,7 +7,8 @@ use ppjc_lexgen::{Lexer, RuleId};
 /// A C program that prints the whole of main's value.
 pub fn printing(source: &str) -> String {
     format!(
-        "#define main ppjc_main\n{source}\n#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\\n\", ppjc_main()); return 0; }}\n"
+        "#define main ppjc_main\n{source}\n#undef main\nint printf(const char *, ...);\n\
+         int main(void) {{ printf(\"%d\\n\", ppjc_main()); return 0; }}\n"
     )
 }
 

@@ -50,7 +50,8 @@ impl Program {
 
 struct Uses<Id: cranelift_entity::EntityRef> {
     set: EntitySet<Id>,
-    /// The reads of variables not yet set: the name's offset, and whether an earlier round of a loop could have skipped it.
+    /// The reads of variables not yet set: the name's offset, and whether an earlier round of a loop could have skipped
+    /// it.
     reads: Vec<(Id, u32, bool)>,
 }
 
@@ -161,7 +162,10 @@ impl Linter<'_> {
                         *offset as usize..*offset as usize + 1,
                         "an operand of this `%` is negative",
                     );
-                    self.warnings.push(warning.help("ppjc gives the remainder the dividend's sign, as C99 does, but the course defines `%` only for positive operands"));
+                    self.warnings.push(warning.help(
+                        "ppjc gives the remainder the dividend's sign, as C99 does, \
+                         but the course defines `%` only for positive operands",
+                    ));
                 }
             }
             ExprKind::ShortCircuit { left, right, .. } => {

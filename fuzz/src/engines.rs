@@ -133,7 +133,8 @@ pub fn has_gcc() -> bool {
 /// What the program prints when gcc has compiled it as C.
 fn gcc(source: &str) -> io::Result<String> {
     let printing = format!(
-        "#define main ppjc_main\n{source}#undef main\nint printf(const char *, ...);\nint main(void) {{ printf(\"%d\", ppjc_main()); }}\n"
+        "#define main ppjc_main\n{source}#undef main\nint printf(const char *, ...);\n\
+         int main(void) {{ printf(\"%d\", ppjc_main()); }}\n"
     );
     let sandbox = Sandbox::default();
     let command = "gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program - && ulimit -t 1 && ./program";

@@ -140,7 +140,8 @@ struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     fn run(&mut self, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Result<i32, Fault> {
-        let started = Instant::now();
+        // Not every platform has a clock.
+        let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
         let mut callers = Vec::new();
         let mut frame = self.enter(self.module.entry, 0)?;
         let mut next_look = 0;
@@ -148,7 +149,7 @@ impl<'a> Machine<'a> {
             let instruction = &frame.layout.function.code[frame.next];
             let &Instruction { op, line } = instruction;
             if self.steps == next_look {
-                if limits.steps == Some(self.steps) || limits.time.is_some_and(|time| started.elapsed() > time) {
+                if limits.steps == Some(self.steps) || deadline.is_some_and(|deadline| Instant::now() > deadline) {
                     return Err(Fault { kind: FaultKind::TimeLimit, line });
                 }
                 next_look = limits.steps.unwrap_or(u64::MAX).min(self.steps + SLICE);

@@ -60,7 +60,8 @@ fn on_body(body: &str, prepare: fn(&mut Function), pass: impl FnOnce(&mut Functi
 /// `for (i = 0; i < bound; i++) body; return m;`
 fn counting(bound: &str, body: &str) -> String {
     format!(
-        "const 0 store i  L0: load i {bound} lt jump_if_zero L1  {body}  load i const 1 add store i  jump L0  L1: load m return"
+        "const 0 store i  L0: load i {bound} lt jump_if_zero L1  {body}  load i const \
+         1 add store i  jump L0  L1: load m return"
     )
 }
 
@@ -73,7 +74,8 @@ fn promote() {
 
 #[test]
 fn simplify() {
-    let body = "load n const 2 const 3 mul add const 1 sub  const 5 load n add const 8 mul  xor  load m const 4 rem not  add return";
+    let body = "load n const 2 const 3 mul add const 1 sub  const 5 load n add const 8 mul  \
+         xor  load m const 4 rem not  add return";
     insta::assert_snapshot!(
         on_body(body, passes::promote, |function| _ = passes::simplify(function, Folding::Anything))
     );
@@ -156,7 +158,9 @@ fn unroll() {
 fn forward_memory() {
     let element = |offset| format!("load @a load n const {offset} add");
     let body = format!(
-        "{0} const 7 store_element.int drop  {1} const 8 store_element.int drop  {0} load_element.int  load @a load m const 9 store_element.int drop  {1} load_element.int add return",
+        "{0} const 7 store_element.int drop  {1} const 8 store_element.int drop  {0} \
+         load_element.int  load @a load m const 9 store_element.int \
+         drop  {1} load_element.int add return",
         element(1),
         element(2)
     );
@@ -190,7 +194,8 @@ fn tail_calls() {
 #[test]
 fn inline() {
     let functions = format!(
-        "{F} {{ load n call abs const 1 add return }} function abs(x: int) -> int {{ load x const 0 lt jump_if_zero L0 load x negate return L0: load x return }}"
+        "{F} {{ load n call abs const 1 add return }} function abs(x: \
+         int) -> int {{ load x const 0 lt jump_if_zero L0 load x negate return L0: load x return }}"
     );
     insta::assert_snapshot!(on_program(&functions, clean, |program, _| passes::inline(program)));
 }
@@ -198,7 +203,8 @@ fn inline() {
 #[test]
 fn arguments() {
     let functions = format!(
-        "function get(array: int[], i: int) -> int {{ load array load i load_element.int return }} {F} {{ load @a load n call get return }}"
+        "function get(array: int[], i: int) -> int {{ load array load i load_element.int return }} \
+         {F} {{ load @a load n call get return }}"
     );
     insta::assert_snapshot!(on_program(&functions, clean, |program, _| passes::propagate_arguments(program)));
 }
@@ -216,7 +222,8 @@ fn constant_globals() {
 fn split() {
     let body = counting(
         "const 5",
-        "clear c  load c const 1 const 9 store_element.char  load n jump_if_zero L2 const 1 jump L3 L2: const 0 L3: add load m add store m",
+        "clear c  load c const 1 const 9 store_element.char  load n jump_if_zero L2 const 1 jump L3 \
+         L2: const 0 L3: add load m add store m",
     );
     let whole = module(&format!("{F} {{ local i: int local c: char[2] {body} }}"));
     for piece in 1..20 {

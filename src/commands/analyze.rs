@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use ppjc_frontend::{Rule, Syntax};
+use ppjc_driver::labs;
 
 use crate::failure::Outcome;
 use crate::io::input::Input;
-use crate::io::kind::Kind;
 use crate::io::output;
 use crate::io::report::Reporter;
 
@@ -18,16 +17,6 @@ pub struct Args {
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let input = Input::read(args.file.as_deref())?;
-    let Err(mut errors) = read_tree(&input, report)?.check() else { return Ok(()) };
-    let first = errors.swap_remove(0);
-    if first.rule == Rule::TooDeep {
-        return Err(report.reject(&input, Kind::Tree, [first.diagnostic]));
-    }
     // The manual wants only the production on stdout, and any explanation on stderr.
-    report.diagnostic(None, &first.diagnostic);
-    output::print(first.lab_output + "\n")
-}
-
-pub fn read_tree<'a>(input: &'a Input, report: &Reporter) -> Outcome<Syntax<'a>> {
-    Syntax::from_tree(&input.text).map_err(|error| report.reject(input, Kind::Tree, [*error]))
+    output::print(report.warnings_of(labs::analyze(&input.file)?))
 }

@@ -4,22 +4,20 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
-use ppjc_backend_frisc::SourceLines;
-use ppjc_frontend::{Diagnostic, Program, Syntax, lab};
-use ppjc_ir::{Fault, Limits, Line, Module, OptLevel};
+use ppjc_driver::{Message, compile, faults};
+use ppjc_inspect::Program;
+use ppjc_ir::{Limits, Module, OptLevel};
 
+use super::options::{self, DEFAULT_OUTPUT};
 use super::simulate;
-use super::{codegen, options};
 use crate::failure::{Failure, Outcome};
-use crate::inspect;
 use crate::io::input::Input;
-use crate::io::kind::Kind;
 use crate::io::output;
 use crate::io::report::Reporter;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check", "emit"]))]
-#[command(mut_group("simulator", |group| group.requires("run").conflicts_with_all(["jit", "interpret", "check", "emit"])))]
+#[command(mut_group("simulator", only_with_run))]
 pub struct Args {
     /// A ppjC source, or IR from `--emit ir`; `-` is stdin
     #[arg(required = true)]
@@ -45,7 +43,8 @@ pub struct Args {
     /// Where to write; `-` is stdout [default: a.frisc, or stdout for --emit]
     #[arg(short, value_name = "PATH", conflicts_with_all = ["jit", "interpret", "check"])]
     output: Option<PathBuf>,
-    /// 0 is the manual's stack code, 1 keeps the course's rule on folding, 2 does all [default: 1 for FRISC, 2 natively]
+    /// 0 is the manual's stack code, 1 keeps the course's rule on folding, 2 does all
+    /// [default: 1 for FRISC, 2 natively]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = options::level, overrides_with = "level")]
     level: Option<OptLevel>,
     /// Check array indices on FRISC too
@@ -59,6 +58,10 @@ pub struct Args {
     timeout: Option<Duration>,
     #[command(flatten, next_help_heading = "With --run")]
     simulator: simulate::Args,
+}
+
+fn only_with_run(group: clap::ArgGroup) -> clap::ArgGroup {
+    group.requires("run").conflicts_with_all(["jit", "interpret", "check", "emit"])
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -86,85 +89,43 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     if let Some(stage) = args.emit {
         return emit(args, stage, &input, report);
     }
-    if args.check && !ppjc_ir::is_ir_text(&input.text) {
-        return check(&input, report).map(std::mem::forget);
+    let source = compile::source(&input.file);
+    if let (true, Some(source)) = (args.check, source) {
+        // Freeing a large program would take a good part of the time.
+        std::mem::forget(report.warnings_of(compile::check(source)?));
+        return Ok(());
     }
-    let module = module(&input, report)?;
-    // Lines in the IR are those of a source that is not at hand.
-    let source = Some(&input).filter(|input| !ppjc_ir::is_ir_text(&input.text));
-    let (result, statistic) = if args.check {
+    let module = report.warnings_of(compile::module(&input.file)?);
+    let (result, statistic, count) = if args.check {
         return Ok(());
     } else if args.jit {
-        let run = native::run(&module, &native_options(args)).map_err(|error| native_failure(error, report))?;
-        (run.result, ("bytes", run.bytes as u64))
+        let run = native::run(&module, &native_options(args)).map_err(native_failure)?;
+        (run.result, "bytes", run.bytes as u64)
     } else if args.interpret {
         let mut limits = Limits::default();
         limits.time = args.timeout;
         let run = ppjc_ir::interpret(&module, &limits);
-        (run.result, ("instructions", run.steps))
+        (run.result, "instructions", run.steps)
     } else {
-        return for_frisc(args, &module, &input, source, report);
+        return for_frisc(args, &module, &input, report);
     };
     if args.stats {
-        report.statistic(statistic.0, statistic.1);
+        report.statistic(statistic, count);
     }
-    finish(result, source, report)
+    let value = result.map_err(|fault| Failure::Fault(vec![faults::describe(fault, source)]))?;
+    output::print(format_args!("{value}\n"))
 }
 
-/// Prints main's value, or reports the fault.
-pub fn finish(result: Result<i32, Fault>, source: Option<&Input>, report: &Reporter) -> Outcome {
-    let Fault { kind, line } = match result {
-        Ok(value) => return output::print(format_args!("{value}\n")),
-        Err(fault) => fault,
-    };
-    let mut error = Diagnostic::error(0..0, format!("{kind}, on line {line}"));
-    if kind == ppjc_ir::FaultKind::StackOverflow {
-        error = error
-            .label("no room is left for a call of this function")
-            .help("look for recursion that does not end, or for large local arrays");
-    }
-    match source {
-        Some(source) => report.on_line(source, Some(line.0), error),
-        None => report.diagnostic(None, &error),
-    }
-    Err(Failure::Fault)
-}
-
-fn check(input: &Input, report: &Reporter) -> Outcome<Program> {
-    let syntax = Syntax::from_source(&input.text).map_err(|errors| report.reject(input, Kind::Source, errors))?;
-    let program = syntax.check().map_err(|errors| {
-        report.all(input, errors.into_iter().map(|error| error.diagnostic));
-        Failure::Rejected
-    })?;
-    report.all(input, program.warnings());
-    Ok(program)
-}
-
-pub fn module(input: &Input, report: &Reporter) -> Outcome<Module> {
-    if !ppjc_ir::is_ir_text(&input.text) {
-        return Ok(check(input, report)?.lower());
-    }
-    let rejected = |error: ppjc_ir::TextError| {
-        report.reject(input, Kind::Ir, [Diagnostic::error(error.span(), error.to_string())])
-    };
-    input.text.parse().map_err(rejected)
-}
-
-fn for_frisc(args: &Args, module: &Module, input: &Input, source: Option<&Input>, report: &Reporter) -> Outcome {
-    let lines: SourceLines = (1..).map(Line).zip(source.into_iter().flat_map(|source| source.text.lines())).collect();
-    let assembly = codegen::assembly(module, &lines, args.level, args.checked, report)?;
-    if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(codegen::DEFAULT_OUTPUT))) {
+fn for_frisc(args: &Args, module: &Module, input: &Input, report: &Reporter) -> Outcome {
+    let source = compile::source(&input.file);
+    let assembly = compile::frisc(module, source, &options::for_frisc(args.level, args.checked))?;
+    if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {
         output::write(path, assembly.text().as_bytes(), &[input])?;
     }
     if args.run {
         let image = assembly.image(args.simulator.machine());
-        return simulate::run(
-            &inspect::program::Program::compiled(&image, &assembly, source),
-            &args.simulator,
-            args.timeout,
-            args.stats,
-            report,
-        );
+        let program = Program::compiled(&image, &assembly, source);
+        return simulate::run(&program, &args.simulator, args.timeout, args.stats, report);
     }
     if args.stats {
         report.statistic("bytes", assembly.bytes());
@@ -173,32 +134,23 @@ fn for_frisc(args: &Args, module: &Module, input: &Input, source: Option<&Input>
 }
 
 fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome {
-    let rejected = |errors| report.reject(input, Kind::Source, errors);
-    let listing = |list: fn(&Module, &native::Options) -> Result<String, native::Error>| {
-        list(&module(input, report)?, &native_options(args)).map_err(|error| native_failure(error, report))
-    };
+    let module = || compile::module(&input.file).map(|module| report.warnings_of(module));
     let text = match stage {
-        Stage::Tokens => {
-            let tokens = lab::source_tokens(&input.text).map_err(rejected)?;
-            tokens
-                .iter()
-                .map(|token| format!("{} {} {}\n", lab::table().terminal_name(token.terminal), token.line, token.text))
-                .collect()
-        }
+        Stage::Tokens => compile::tokens(&input.file)?.into_bytes(),
         // A long program's tree is mostly indentation, and can be far larger than memory.
         Stage::Tree if args.output.is_none() => {
-            return output::to_stdout(|out| Ok(lab::tree_text(&input.text, out).map_err(rejected)??));
+            return output::to_stdout(|out| Ok(compile::write_tree(&input.file, out)?));
         }
         Stage::Tree => {
             let mut text = Vec::new();
-            lab::tree_text(&input.text, &mut text).map_err(rejected)??;
-            String::from_utf8_lossy(&text).into_owned()
+            compile::write_tree(&input.file, &mut text)?;
+            text
         }
-        Stage::Ir => module(input, report)?.to_string(),
-        Stage::Clif => listing(native::clif)?,
-        Stage::Native => listing(native::native)?,
+        Stage::Ir => module()?.to_string().into_bytes(),
+        Stage::Clif => native::clif(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
+        Stage::Native => native::native(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
     };
-    output::write(args.output.as_deref().unwrap_or(Path::new("-")), text.as_bytes(), &[input])
+    output::write(args.output.as_deref().unwrap_or(Path::new("-")), &text, &[input])
 }
 
 fn native_options(args: &Args) -> native::Options {
@@ -207,7 +159,7 @@ fn native_options(args: &Args) -> native::Options {
     options
 }
 
-fn native_failure(error: native::Error, report: &Reporter) -> Failure {
-    report.error(&error);
-    if matches!(error, native::Error::Resources(_)) { Failure::Fault } else { Failure::Rejected }
+fn native_failure(error: native::Error) -> Failure {
+    let messages = vec![Message::error(&error)];
+    if matches!(error, native::Error::Resources(_)) { Failure::Fault(messages) } else { Failure::Rejected(messages) }
 }

@@ -114,7 +114,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         findings.len()
     ))?;
     report.statistic("programs per second", format_args!("{:.0}", tried as f64 / seconds));
-    if findings.is_empty() { Ok(()) } else { Err(Failure::Rejected) }
+    if findings.is_empty() { Ok(()) } else { Err(Failure::FAILED_TEST) }
 }
 
 fn campaign(args: &Args, programs: &Programs, judge: &Judge, first_seed: u64) -> Outcome<Tally> {

@@ -13,6 +13,5 @@ pub mod test;
 
 mod analyser;
 mod options;
-mod pictures;
 mod simulate;
 mod solution;

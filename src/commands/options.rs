@@ -5,6 +5,14 @@ use std::time::Duration;
 use frisc_sim::Machine;
 use ppjc_ir::OptLevel;
 
+pub const DEFAULT_OUTPUT: &str = "a.frisc";
+
+pub fn for_frisc(level: Option<OptLevel>, checked: bool) -> ppjc_backend_frisc::Options {
+    let mut options = ppjc_backend_frisc::Options::default();
+    (options.level, options.checked) = (level.unwrap_or(options.level), checked);
+    options
+}
+
 pub fn level(text: &str) -> Result<OptLevel, &'static str> {
     match text {
         "0" => Ok(OptLevel::O0),

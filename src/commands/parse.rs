@@ -1,16 +1,13 @@
 //! `ppjc parse`: lab 2.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 
-use ppjc_frontend::{Diagnostic, lab};
-use ppjc_grammar::{Automaton, Grammar, Method, Table};
+use ppjc_driver::labs::ParserDefinition;
+use ppjc_frontend::lab;
 
-use super::analyser;
-use super::pictures::{self, Format};
+use super::analyser::{self, Format};
 use crate::failure::Outcome;
 use crate::io::input::Input;
-use crate::io::kind::Kind;
 use crate::io::output;
 use crate::io::report::Reporter;
 
@@ -35,47 +32,30 @@ pub struct Args {
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let spec =
         analyser::definition(args.spec.as_deref(), lab::SAN, args.generate.is_none().then_some(args.file.as_deref()))?;
-    let table = if args.spec.is_some() || args.stats {
-        Cow::Owned(build(&spec, args.stats, report)?)
+    let parser = if args.spec.is_some() || args.stats {
+        report.warnings_of(ParserDefinition::read(&spec.file)?)
     } else {
-        Cow::Borrowed(lab::table())
+        ParserDefinition::ppjc()
     };
+    if let Some(statistics) = parser.statistics().filter(|_| args.stats) {
+        report.statistic("states", statistics.states);
+        report.statistic("transitions", statistics.transitions);
+        report.statistic("conflicts", statistics.conflicts);
+    }
     if let Some(directory) = &args.generate {
-        return analyser::write(directory, "parser.rs", &table.analyser_source(), &spec);
+        return analyser::write(directory, "parser.rs", |name| parser.analyser(name), &spec);
     }
 
     let input = Input::read(args.file.as_deref())?;
-    let tokens = ppjc_grammar::read_tokens(&table, &input.text).map_err(|error| {
-        report.reject(&input, Kind::Tokens, [Diagnostic::error(error.span.clone(), error.to_string())])
-    })?;
-    let mut errors = Vec::new();
-    let tree = ppjc_grammar::parse(&table, &tokens, &mut errors);
+    let tokens = parser.tokens(&input.file)?;
     // With no tokens at all, `--stats` is a question about the grammar alone.
-    if args.stats && tokens.is_empty() && tree.is_err() {
-        return Ok(());
-    }
-    errors.iter().for_each(|error| report.error(error.describe(&table, &tokens)));
-    let tree = tree.map_err(|failure| report.refuse(failure.describe(&table)))?;
+    let needs_no_tree = args.stats && tokens.is_empty();
+    let tree = match tokens.parse() {
+        Err(_) if needs_no_tree => return Ok(()),
+        tree => report.warnings_of(tree?),
+    };
     match args.format {
-        Format::Text => output::to_stdout(|out| Ok(tree.write(&table, &tokens, out)?)),
-        Format::Dot => output::print(pictures::tree(&tree, &table, &tokens)),
+        Format::Text => output::to_stdout(|out| Ok(tree.write(out)?)),
+        Format::Dot => output::print(tree.graph()),
     }
-}
-
-pub fn read_san(spec: &Input, report: &Reporter) -> Outcome<Grammar> {
-    Grammar::from_san(&spec.text)
-        .map_err(|error| report.reject(spec, Kind::San, [Diagnostic::error(error.span, error.problem.to_string())]))
-}
-
-fn build(spec: &Input, stats: bool, report: &Reporter) -> Outcome<Table> {
-    let grammar = read_san(spec, report)?;
-    let automaton = Automaton::new(&grammar, Method::Lr1).map_err(|error| report.refuse(error))?;
-    let (table, conflicts) = automaton.table();
-    conflicts.iter().for_each(|conflict| report.warning(conflict.describe(&grammar).join("\n")));
-    if stats {
-        report.statistic("states", automaton.states().len());
-        report.statistic("transitions", automaton.transition_count());
-        report.statistic("conflicts", conflicts.len());
-    }
-    Ok(table)
 }

@@ -71,7 +71,7 @@ pub fn save_case(folder: &Path, source: &str, case: &Case) -> Outcome {
     let files = [("test.c", source), ("test.in", &case.input), ("test.out", &case.expected)];
     // The source may be that very file, saved in another encoding.
     let differs =
-        |&(name, text): &(&str, &str)| !Input::read(Some(&folder.join(name))).is_ok_and(|old| old.text == text);
+        |&(name, text): &(&str, &str)| !Input::read(Some(&folder.join(name))).is_ok_and(|old| old.file.text() == text);
     files
         .into_iter()
         .filter(differs)

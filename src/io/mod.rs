@@ -1,6 +1,6 @@
-//! Files in, files out, and messages.
+//! Files in, files out, messages, and the debugger's prompt.
 
 pub mod input;
-pub mod kind;
 pub mod output;
+pub mod prompt;
 pub mod report;

@@ -83,7 +83,8 @@ fn every_stage_can_be_shown() {
     let ir = ppjc("--emit ir -", ANSWER).ok();
     assert_eq!(
         ir,
-        "ppjc-ir 1\nentry main\n\nline 1\nfunction main() -> int {\n  line 2\n    const 6\n    const 7\n    mul\n    return\n}\n"
+        "ppjc-ir 1\nentry main\n\nline 1\nfunction main() -> int {\n  line 2\n    \
+         const 6\n    const 7\n    mul\n    return\n}\n"
     );
 }
 

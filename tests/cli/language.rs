@@ -44,7 +44,8 @@ fn arithmetic_wraps() {
 fn a_char_is_its_low_eight_bits() {
     computes("(char)[300] + (char)[-1]", 44 + 255);
     body(
-        "char c = (char)255, d = '\\0', a[1] = {(char)255}; int old = a[0]++; c++; --d; return c + d * 1000 + a[0] + old;",
+        "char c = (char)255, d = '\\0', a[1] = {(char)255}; int old = a[0]++; c++; \
+         --d; return c + d * 1000 + a[0] + old;",
         255_255,
     );
 }
@@ -63,7 +64,8 @@ fn division_is_as_in_c99() {
 #[test]
 fn comparisons_with_int_min_are_right() {
     computes(
-        "([5] > [MIN]) + 2 * ([MIN] < [5]) + 4 * ([MIN] >= [MIN]) + 8 * ([0] <= [MIN]) + 16 * ([-1] < MIN) + 32 * (MIN < [MAX])",
+        "([5] > [MIN]) + 2 * ([MIN] < [5]) + 4 * ([MIN] >= [MIN]) + 8 * ([0] <= [MIN]) \
+         + 16 * ([-1] < MIN) + 32 * (MIN < [MAX])",
         39,
     );
 }
@@ -83,7 +85,8 @@ fn evaluation_goes_left_to_right() {
 #[test]
 fn a_scalar_without_a_value_is_zero_each_time() {
     body(
-        "int i, sum; for (i = 0; i < 3; i++) { int fresh, own = own + 2; sum = sum + fresh + own; fresh = 7; own = 9; } return sum;",
+        "int i, sum; for (i = 0; i < 3; i++) { int fresh, own = own + 2; \
+         sum = sum + fresh + own; fresh = 7; own = 9; } return sum;",
         6,
     );
     returns("int g; char c; int main(void) { return g + c; }", 0);
@@ -92,7 +95,8 @@ fn a_scalar_without_a_value_is_zero_each_time() {
 #[test]
 fn arrays_without_values_are_zero() {
     returns("int a[1024]; char c[3]; int main(void) { return a[0] + a[1023] + c[2]; }", 0);
-    let local = "int main(void) { int i, sum = 0; for (i = 0; i < 3; i++) { int a[40]; char c[3]; sum = sum + a[39] + c[2]; a[39] = 5; c[2] = 'x'; } return sum; }";
+    let local = "int main(void) { int i, sum = 0; for (i = 0; i < 3; i++) { int a[40]; char c[3]; \
+         sum = sum + a[39] + c[2]; a[39] = 5; c[2] = 'x'; } return sum; }";
     for engine in ENGINES {
         assert_eq!(ppjc(&format!("{engine} --checked -"), local).ok(), "0\n", "{engine}");
     }
@@ -104,7 +108,8 @@ fn an_initializer_stores_each_element_in_turn() {
     body(&format!("int x[3] = {{1, x[0] + 3}}; {digits}"), 140);
     returns(&format!("int x[3] = {{1, x[2] + x[0], 5}}; int main(void) {{ {digits} }}"), 115);
     body(
-        "int i, sum = 0; for (i = 0; i < 2; i++) { int a[30] = {a[1] + 1, 5}; sum = sum + a[0] + a[29]; a[29] = 9; } return sum;",
+        "int i, sum = 0; for (i = 0; i < 2; i++) { int a[30] = {a[1] + 1, 5}; \
+         sum = sum + a[0] + a[29]; a[29] = 9; } return sum;",
         2,
     );
     body("int wide[4] = \"a\\n\"; return wide[0] + wide[1] + wide[2] + wide[3];", 107);
@@ -154,7 +159,8 @@ fn strings_end_at_their_first_unescaped_quote() {
 
 #[test]
 fn many_arguments_and_aliased_arrays() {
-    let source = "int f(int a, int b, int c, int d, int e, int x[], int g, char h, int y[], int j) { x[1] = a - b + c - d + e; y[1]++; return x[1] * g + h - j; }
+    let source = "int f(int a, int b, int c, int d, int e, int x[], int g, char h, int y[], int j) { \
+        x[1] = a - b + c - d + e; y[1]++; return x[1] * g + h - j; }
         int main(void) { int r[2]; return f(1, 2, 3, 4, 5, r, 10, 'a', r, 7); }";
     returns(source, 130);
 }
@@ -162,7 +168,8 @@ fn many_arguments_and_aliased_arrays() {
 #[test]
 fn names_that_frisc_or_javascript_reserve() {
     returns(
-        "int R0 = 1, SP = 2, constructor = 4, _ = 8; int H_mul(int x) { return x * SP; } int main(void) { return H_mul(R0) + constructor + _; }",
+        "int R0 = 1, SP = 2, constructor = 4, _ = 8; int H_mul(int x) { return x * SP; \
+         } int main(void) { return H_mul(R0) + constructor + _; }",
         14,
     );
 }
@@ -193,7 +200,8 @@ fn a_bad_index_is_a_fault() {
         "--checked",
         "index 3 is out of bounds for an array of length 3, on line 3",
     );
-    let fill = "char g[30];\nvoid fill(char a[], int from, int to) {\n  for (; from < to; from++) a[from] = 'x';\n}\nint main(void) { char l[50]; fill(l, 0, 50); CALL; return 0; }";
+    let fill = "char g[30];\nvoid fill(char a[], int from, int to) {\n  for (; from < to; \
+         from++) a[from] = 'x';\n}\nint main(void) { char l[50]; fill(l, 0, 50); CALL; return 0; }";
     faults(
         &fill.replace("CALL", "fill(g, 1, 99)"),
         "--checked",
@@ -211,7 +219,8 @@ fn a_bad_index_is_a_fault() {
 fn stack_overflow_is_a_fault() {
     faults("\nint f(int n) { return f(n + 1) + 1; }\nint main(void) { return f(0); }", "", "stack overflow, on line 2");
     faults(
-        "int g(int n); int f(int n) { int a[1024]; a[n & 7] = g(n); return a[0]; } int g(int n) { return f(n + 1); } int main(void) { return f(0); }",
+        "int g(int n); int f(int n) { int a[1024]; a[n & 7] = g(n); return a[0]; \
+         } int g(int n) { return f(n + 1); } int main(void) { return f(0); }",
         "",
         "stack overflow",
     );
@@ -222,7 +231,8 @@ fn stack_overflow_is_a_fault() {
 
 #[test]
 fn a_hundred_thousand_frames_fit_natively() {
-    let source = "int f(int n) { int a[8]; a[n & 7] = n; if (n == 0) return 0; return f(n - 1) + (a[n & 7] == n); } int main(void) { return f(100000); }";
+    let source = "int f(int n) { int a[8]; a[n & 7] = n; if (n == 0) return 0; \
+         return f(n - 1) + (a[n & 7] == n); } int main(void) { return f(100000); }";
     for engine in &ENGINES[..4] {
         assert_eq!(ppjc(&format!("{engine} -"), source).ok(), "100000\n");
     }

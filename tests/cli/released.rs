@@ -1,7 +1,7 @@
 //! What users stored with a released ppjc must give the same answers for ever.
 //!
-//! Each folder in `tests/released` is named after a release's commit, and never changes. Its `answers.txt` has commands,
-//! each after `$ `, with what that release printed on stdout, and its status unless that was 0.
+//! Each folder in `tests/released` is named after a release's commit, and never changes. Its `answers.txt` has
+//! commands, each after `$ `, with what that release printed on stdout, and its status unless that was 0.
 
 use crate::support::{entries, read, root, run_in};
 

@@ -5,7 +5,9 @@ use crate::support::{Folder, ppjc, read, root};
 /// Each kind of input: the command that reads it from `file`, its text, and what the command reads besides.
 pub fn samples() -> Vec<(&'static str, String, String)> {
     let data = |name: &str| read(root().join("tests/data").join(name));
-    let source = "/* čćžšđ */\nchar s[4] = \"a b\"; // žaba\nint f(int a[], int n) {\n  while (n--) a[n] = n % 3;\n  return a[1];\n}\nint main(void) {\n  int a[4];\n  return f(a, 4) + s[1];\n}\n";
+    let source = "/* čćžšđ */\nchar s[4] = \"a b\"; // žaba\nint f(int a[], int n) {\n  \
+         while (n--) a[n] = n % 3;\n  return a[1];\n}\nint main(void) {\n  \
+         int a[4];\n  return f(a, 4) + s[1];\n}\n";
     vec![
         ("--interpret --timeout 1 file", source.to_owned(), String::new()),
         ("lex file", source.to_owned(), String::new()),

@@ -3,7 +3,7 @@
 //! | Step | Does |
 //! | --- | --- |
 //! | `addresses`, `multiply`, `divide` | spell out in SSA form what FRISC has no instruction for |
-//! | `select` | chooses instructions, on virtual registers |
+//! | `select` | chooses instructions and their `operands`, as `templates` on virtual registers |
 //! | `allocate` | gives them real ones |
 //! | `frame` | sets up the stack on the paths that need it |
 //! | `peephole`, `layout` | drop needless comparisons and jumps |
@@ -15,11 +15,14 @@ mod addresses;
 mod allocate;
 mod divide;
 mod frame;
+mod frequency;
 mod layout;
 mod machine;
 mod multiply;
+mod operands;
 mod peephole;
 mod select;
+mod templates;
 
 use cranelift_entity::SecondaryMap;
 use machine::RegSet;

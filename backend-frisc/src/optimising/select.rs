@@ -3,22 +3,20 @@
 //! Constants become immediates and the constant parts of an address become its offset. What that leaves unused is
 //! selected too, and dropped at the end.
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use frisc_sim::isa::Instruction::{Alu, Cmp, Load, Move, Store};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use frisc_sim::isa::Instruction::{Alu, Cmp, Load, Move};
 use frisc_sim::isa::{Address, AluOp, Cond, Operand, Reg, Width, fits_immediate};
-use ppjc_ir::ssa::{Arith, Block, Cfg, Function, Loops, Op, Position, Ranges, Region, Slot, Terminator, Test, Value};
-use ppjc_ir::{Comparison, FunctionId, Line};
+use ppjc_ir::ssa::{Arith, Block, Cfg, Function, Loops, Op, Position, Ranges, Slot, Terminator, Test, Value};
+use ppjc_ir::{Comparison, FunctionId};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::machine::{
-    ARGUMENT_REGISTERS, BlockId, Exit, RegSet, Role, Template, Use, Virtual, VirtualBlock, VirtualCode,
-};
-use crate::code::{self, Instr, Item, Label, Number, Trap, at, immediate};
+use super::frequency::frequencies;
+use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, RegSet, Role, Virtual, VirtualBlock, VirtualCode};
+use super::operands::{Operands, own};
+use super::templates::{Location, Source, Writer, remove_unused};
+use crate::code::{self, Item, Number, Trap};
 use crate::helpers::Helper;
 
-/// How many rounds a loop is taken to run.
-const ROUNDS: f32 = 8.0;
 /// An array up to this size is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
 
@@ -36,27 +34,24 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let mut ids = SecondaryMap::new();
     order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
 
-    let (code, uses, divisions, stack_bases, constants) = Default::default();
-    let virtual_count = function.value_count();
     let mut selector = Selector {
         function,
         changes,
         ranges,
-        slots,
         ids,
-        code,
-        uses,
-        divisions,
-        stack_bases,
-        constants,
-        virtual_count,
-        labels: 0,
-        line: function.line,
+        operands: Operands::new(function, slots),
+        out: Writer::new(function.value_count(), function.blocks.len(), function.line),
+        divisions: FxHashMap::default(),
     };
     let frequencies = frequencies(function, &cfg, &loops);
     let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block], loops.depth(block))).collect();
     remove_unused(&mut blocks);
-    VirtualCode { blocks, virtual_count: selector.virtual_count, constants: selector.constants, frame_bytes }
+    VirtualCode {
+        blocks,
+        virtual_count: selector.out.virtual_count,
+        constants: selector.operands.constants,
+        frame_bytes,
+    }
 }
 
 /// Gives the allocator a block for its moves on every edge that may need one.
@@ -73,66 +68,15 @@ fn split_edges(function: &mut Function) {
     }
 }
 
-fn frequencies(function: &Function, cfg: &Cfg, loops: &Loops) -> SecondaryMap<Block, f32> {
-    let mut frequencies = SecondaryMap::<Block, f32>::new();
-    frequencies[Function::ENTRY] = 1.0;
-    for &block in &cfg.order {
-        if cfg.predecessors(block).iter().any(|&source| cfg.is_back_edge(source, block)) {
-            frequencies[block] = (frequencies[block] * ROUNDS).min(1e12);
-        }
-        let edges = function[block].terminator.edges();
-        let weight = |target| if loops.depth(target) < loops.depth(block) { 1.0 } else { ROUNDS - 1.0 };
-        let total: f32 = edges.iter().map(|edge| weight(edge.target)).sum();
-        for edge in edges.iter().filter(|edge| !cfg.is_back_edge(block, edge.target)) {
-            frequencies[edge.target] += frequencies[block] * weight(edge.target) / total;
-        }
-    }
-    frequencies
-}
-
-fn remove_unused(blocks: &mut PrimaryMap<BlockId, VirtualBlock>) {
-    let mut is_read = SecondaryMap::<Virtual, bool>::new();
-    // Backwards, every read comes before its definition, since a loop's values come round as block parameters.
-    for block in blocks.values_mut().rev() {
-        block.arguments.iter().for_each(|&argument| is_read[argument] = true);
-        block.code.reverse();
-        block.code.retain(|template| {
-            let is_needed =
-                !template.is_pure || template.uses.iter().any(|one| one.role == Role::Written && is_read[one.value]);
-            template
-                .uses
-                .iter()
-                .filter(|one| is_needed && one.role == Role::Read)
-                .for_each(|one| is_read[one.value] = true);
-            is_needed
-        });
-        block.code.reverse();
-    }
-}
-
 struct Selector<'a> {
     function: &'a Function,
     changes: &'a SecondaryMap<FunctionId, RegSet>,
     ranges: Ranges,
-    /// Each local array's offset from SP.
-    slots: PrimaryMap<Slot, i32>,
     ids: SecondaryMap<Block, BlockId>,
-    code: Vec<Template>,
-    /// Of the template being made.
-    uses: SmallVec<[Use; 3]>,
+    operands: Operands<'a>,
+    out: Writer,
     /// The quotient and the remainder of each division made in this block.
     divisions: FxHashMap<(Helper, Value, Value), [Virtual; 2]>,
-    /// SP plus each index used since the last call in this block. It serves every local array.
-    stack_bases: FxHashMap<Virtual, Virtual>,
-    constants: FxHashMap<Virtual, Instr>,
-    virtual_count: usize,
-    labels: u32,
-    line: Line,
-}
-
-/// A value's virtual register has its number.
-fn own(value: Value) -> Virtual {
-    Virtual::from_u32(value.as_u32())
 }
 
 impl Selector<'_> {
@@ -143,12 +87,12 @@ impl Selector<'_> {
             self.receive(&std::mem::take(&mut parameters));
         }
         self.divisions.clear();
-        self.stack_bases.clear();
+        self.operands.forget_bases();
         for &value in &data.code {
-            self.line = function.line_of(value);
+            self.out.line = function.line_of(value);
             self.instruction(value);
         }
-        self.line = data.line;
+        self.out.line = data.line;
         let mut arguments = Vec::new();
         let exit = match &data.terminator {
             Terminator::Jump(edge) => {
@@ -161,15 +105,15 @@ impl Selector<'_> {
             ),
             Terminator::Return(result) => {
                 if let Some(result) = result.map(|result| self.register(result)) {
-                    self.uses.push(Use { value: result, role: Role::Read, fixed: Some(Reg::RESULT) });
-                    self.emit([], false);
+                    self.out.fix(result, Role::Read, Reg::RESULT);
+                    self.out.emit([], false);
                 }
                 Exit::Return
             }
         };
         VirtualBlock {
             parameters,
-            code: std::mem::take(&mut self.code),
+            code: std::mem::take(&mut self.out.code),
             exit,
             arguments,
             loop_depth,
@@ -180,14 +124,10 @@ impl Selector<'_> {
 
     fn receive(&mut self, parameters: &[Virtual]) {
         let (in_registers, on_stack) = parameters.split_at(parameters.len().min(ARGUMENT_REGISTERS));
-        self.uses.extend(in_registers.iter().zip(Reg::all()).map(|(&value, reg)| Use {
-            value,
-            role: Role::Written,
-            fixed: Some(reg),
-        }));
-        self.emit([], false);
+        in_registers.iter().zip(Reg::all()).for_each(|(&value, reg)| self.out.fix(value, Role::Written, reg));
+        self.out.emit([], false);
         for (&parameter, index) in on_stack.iter().zip(0..) {
-            self.define(parameter, |_, dest| {
+            self.out.define(parameter, |_, dest| {
                 Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Argument(index) })
             });
         }
@@ -196,12 +136,15 @@ impl Selector<'_> {
     fn instruction(&mut self, value: Value) {
         let result = own(value);
         match self.function[value] {
-            Op::Opaque(inner) => self.copy(inner, result),
+            Op::Opaque(inner) => self.out.define(result, |out, dest| {
+                let made = self.operands.made_in(inner, dest);
+                made.unwrap_or_else(|| Move(out.operand(Source::Register(own(inner))), dest))
+            }),
             Op::Binary(op, a, b) => self.binary(op, a, b, result),
             Op::Compare(test) => {
-                let (cond, done) = (self.test(test, self.ranges.position(value)), self.label());
-                let dest = self.name(result, Role::Written);
-                self.emit(
+                let (cond, done) = (self.test(test, self.ranges.position(value)), self.out.label());
+                let dest = self.out.name(result, Role::Written);
+                self.out.emit(
                     [
                         code::constant(1, dest).into(),
                         code::jump(cond, done).into(),
@@ -212,12 +155,12 @@ impl Selector<'_> {
                 );
             }
             Op::Load(access) => {
-                let address = self.address(access.pointer);
-                self.define(result, |this, dest| Load(code::width(access.scalar), dest, this.place(address)));
+                let address = self.operands.location(access.pointer, &mut self.out);
+                self.out.define(result, |out, dest| Load(code::width(access.scalar), dest, out.place(address)));
             }
             Op::Store(access, stored) => {
-                let (address, stored) = (self.address(access.pointer), self.register(stored));
-                self.store(code::width(access.scalar), stored, address);
+                let (address, stored) = (self.operands.location(access.pointer, &mut self.out), self.register(stored));
+                self.out.store(code::width(access.scalar), stored, address);
             }
             Op::Zero(slot) => self.zero(slot),
             Op::CheckIndex(index, length) => {
@@ -228,7 +171,7 @@ impl Selector<'_> {
                 let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENT_REGISTERS));
                 for (&argument, offset) in on_stack.iter().zip((0..).step_by(4)) {
                     let argument = self.register(argument);
-                    self.store(Width::Word, argument, (Base::Stack, Number::Literal(offset)));
+                    self.out.store(Width::Word, argument, Location::on_stack(offset));
                 }
                 self.call(Number::Function(callee), in_registers, &[(result, Reg::RESULT)], self.changes[callee]);
             }
@@ -254,7 +197,7 @@ impl Selector<'_> {
                 let helper =
                     if matches!(op, Arith::Div | Arith::Rem) { Helper::Divide } else { Helper::DivideUnsigned };
                 let both = self.divisions.get(&(helper, a, b)).copied().unwrap_or_else(|| {
-                    let both = [self.temporary(), self.temporary()];
+                    let both = [self.out.temporary(), self.out.temporary()];
                     self.call(
                         Number::Helper(helper),
                         &[a, b],
@@ -264,7 +207,7 @@ impl Selector<'_> {
                     *self.divisions.entry((helper, a, b)).or_insert(both)
                 });
                 let wanted = both[usize::from(matches!(op, Arith::Rem | Arith::UnsignedRem))];
-                return self.define(result, |this, dest| Move(Operand::Reg(this.name(wanted, Role::Read)), dest));
+                return self.out.define(result, |out, dest| Move(Operand::Reg(out.name(wanted, Role::Read)), dest));
             }
         };
         if op.commutes() && self.function[a].floats() && self.function.as_constant(b).is_none() {
@@ -273,14 +216,17 @@ impl Selector<'_> {
         match (alu, &self.function[a], self.function.as_constant(b)) {
             // Two shifts clear the top bits sooner than a wide mask can be loaded.
             (AluOp::And, _, Some(mask)) if !fits_immediate(mask) && mask > 0 && mask & mask.wrapping_add(1) == 0 => {
-                let (count, a, high) =
-                    (Source::Number(Number::Literal(mask.leading_zeros() as i32)), self.register(a), self.temporary());
-                self.alu(AluOp::Shl, a, count, high);
-                self.alu(AluOp::Shr, high, count, result);
+                let (count, a, high) = (
+                    Source::Number(Number::Literal(mask.leading_zeros() as i32)),
+                    self.register(a),
+                    self.out.temporary(),
+                );
+                self.out.alu(AluOp::Shl, a, count, high);
+                self.out.alu(AluOp::Shr, high, count, result);
             }
             _ => {
                 let (a, b) = (self.register(a), self.source(b));
-                self.alu(alu, a, b, result);
+                self.out.alu(alu, a, b, result);
             }
         }
     }
@@ -294,22 +240,22 @@ impl Selector<'_> {
         if is_equality || is_safe(test.right) || is_safe(test.left) {
             test = if is_equality || is_safe(test.right) { test } else { test.swapped() };
             let (left, right) = (self.register(test.left), self.source(test.right));
-            let compare = Cmp(self.name(left, Role::Read), self.operand(right));
-            self.emit([compare.into()], false);
+            let compare = Cmp(self.out.name(left, Role::Read), self.out.operand(right));
+            self.out.emit([compare.into()], false);
             return code::signed(test.comparison);
         }
         let (exchange, cond) = code::by_addition(test.comparison);
         test = if exchange { test.swapped() } else { test };
         let (left, right, inverse, sum) =
-            (self.register(test.left), self.register(test.right), self.temporary(), self.temporary());
-        self.alu(AluOp::Xor, right, Source::Number(Number::Literal(-1)), inverse);
+            (self.register(test.left), self.register(test.right), self.out.temporary(), self.out.temporary());
+        self.out.alu(AluOp::Xor, right, Source::Number(Number::Literal(-1)), inverse);
         let add = Alu(
             AluOp::Add,
-            self.name(left, Role::Read),
-            self.operand(Source::Register(inverse)),
-            self.name(sum, Role::Written),
+            self.out.name(left, Role::Read),
+            self.out.operand(Source::Register(inverse)),
+            self.out.name(sum, Role::Written),
         );
-        self.emit([add.into()], false);
+        self.out.emit([add.into()], false);
         cond
     }
 
@@ -317,177 +263,39 @@ impl Selector<'_> {
     fn check(&mut self, value: Value, bound: Option<Value>, trap: Item) {
         let (value, bound) =
             (self.register(value), bound.map_or(Source::Number(Number::Literal(0)), |bound| self.source(bound)));
-        let compare = Cmp(self.name(value, Role::Read), self.operand(bound));
-        self.emit([compare.into(), trap], false);
+        let compare = Cmp(self.out.name(value, Role::Read), self.out.operand(bound));
+        self.out.emit([compare.into(), trap], false);
     }
 
     fn call(&mut self, target: Number, arguments: &[Value], results: &[(Virtual, Reg)], mut changes: RegSet) {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.register(argument)).collect();
-        self.uses.extend(arguments.into_iter().zip(Reg::all()).map(|(value, reg)| Use {
-            value,
-            role: Role::Read,
-            fixed: Some(reg),
-        }));
-        self.uses.extend(results.iter().map(|&(value, reg)| Use { value, role: Role::Written, fixed: Some(reg) }));
-        self.stack_bases.clear();
+        arguments.into_iter().zip(Reg::all()).for_each(|(value, reg)| self.out.fix(value, Role::Read, reg));
+        results.iter().for_each(|&(value, reg)| self.out.fix(value, Role::Written, reg));
+        self.operands.forget_bases();
         changes |= results.iter().map(|result| result.1).collect();
-        self.emit([code::call(target).into()], false).changes = changes;
+        self.out.emit([code::call(target).into()], false).changes = changes;
     }
 
     fn zero(&mut self, slot: Slot) {
-        let (offset, bytes) = (self.slots[slot], self.function.slots[slot]);
-        let (zero, pointer) = (self.temporary(), self.temporary());
+        let (offset, bytes) = (self.operands.slots[slot], self.function.slots[slot]);
+        let (zero, pointer) = (self.out.temporary(), self.out.temporary());
         if bytes <= MAX_UNROLLED_ZERO {
-            self.define(zero, |_, dest| code::constant(0, dest));
+            self.out.define(zero, |_, dest| code::constant(0, dest));
             (offset..)
                 .step_by(4)
                 .take(bytes as usize / 4)
-                .for_each(|offset| self.store(Width::Word, zero, (Base::Stack, Number::Literal(offset))));
+                .for_each(|offset| self.out.store(Width::Word, zero, Location::on_stack(offset)));
         } else {
-            let (registers, top) = ([zero, pointer].map(|value| self.name(value, Role::Written)), self.label());
-            self.emit(code::zero_loop(Reg::SP, offset, bytes as i32, registers, top), false);
+            let (registers, top) = ([zero, pointer].map(|value| self.out.name(value, Role::Written)), self.out.label());
+            self.out.emit(code::zero_loop(Reg::SP, offset, bytes as i32, registers, top), false);
         }
     }
 
-    /// A pointer as a base and an offset.
-    fn address(&mut self, pointer: Value) -> (Base, Number) {
-        let function = self.function;
-        // An offset stays well within an immediate, even with an address added to it.
-        let (rest, offset) =
-            Some(function.split_offset(pointer)).filter(|part| part.1.unsigned_abs() < 1 << 16).unwrap_or((pointer, 0));
-        let (region, index) = match function[rest] {
-            Op::Address(region) => (region, None),
-            Op::Binary(Arith::Add, a, b) if let Op::Address(region) = function[a] => (region, Some(b)),
-            Op::Binary(Arith::Add, a, b) if let Op::Address(region) = function[b] => (region, Some(a)),
-            _ => return (Base::Register(self.register(rest)), Number::Literal(offset)),
-        };
-        match (region, index.map(|index| self.register(index))) {
-            (Region::Variable(global) | Region::Array(global), None) if offset == 0 => {
-                (Base::None, Number::Global(global))
-            }
-            (Region::Variable(global) | Region::Array(global), index) => {
-                (index.map_or(Base::None, Base::Register), Number::Within(global, offset))
-            }
-            (Region::Slot(slot), None) => (Base::Stack, Number::Literal(self.slots[slot] + offset)),
-            (Region::Slot(slot), Some(index)) => {
-                let base = self.stack_bases.get(&index).copied().unwrap_or_else(|| {
-                    let base = self.temporary();
-                    self.define(base, |this, dest| {
-                        Alu(AluOp::Add, Reg::SP, this.operand(Source::Register(index)), dest)
-                    });
-                    *self.stack_bases.entry(index).or_insert(base)
-                });
-                (Base::Register(base), Number::Literal(self.slots[slot] + offset))
-            }
-        }
-    }
-
-    /// The value as a second operand.
-    fn source(&mut self, value: Value) -> Source {
-        match self.function[value] {
-            Op::Const(number) if fits_immediate(number) => Source::Number(Number::Literal(number)),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => Source::Number(Number::Global(global)),
-            _ => Source::Register(self.register(value)),
-        }
-    }
-
-    /// The allocator makes a constant where it is needed. A local array's address is an addition, made for each use.
     fn register(&mut self, value: Value) -> Virtual {
-        if let Op::Address(Region::Slot(slot)) = self.function[value] {
-            let address = self.temporary();
-            self.define(address, |this, dest| Alu(AluOp::Add, Reg::SP, immediate(this.slots[slot]), dest));
-            return address;
-        }
-        self.constants.extend(self.made_in(value, Reg::new(0)).map(|instruction| (own(value), instruction)));
-        own(value)
+        self.operands.register(value, &mut self.out)
     }
 
-    /// The instruction that puts a constant or a global's address in `dest`.
-    fn made_in(&self, value: Value, dest: Reg) -> Option<Instr> {
-        match self.function[value] {
-            Op::Const(number) => Some(code::constant(number, dest)),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => {
-                Some(Move(Operand::Imm(Number::Global(global)), dest))
-            }
-            _ => None,
-        }
+    fn source(&mut self, value: Value) -> Source {
+        self.operands.source(value, &mut self.out)
     }
-
-    fn copy(&mut self, value: Value, result: Virtual) {
-        self.define(result, |this, dest| {
-            this.made_in(value, dest).unwrap_or_else(|| Move(this.operand(Source::Register(own(value))), dest))
-        });
-    }
-
-    fn alu(&mut self, op: AluOp, a: Virtual, b: Source, result: Virtual) {
-        self.define(result, |this, dest| Alu(op, this.name(a, Role::Read), this.operand(b), dest));
-    }
-
-    fn store(&mut self, width: Width, value: Virtual, address: (Base, Number)) {
-        let store = Store(width, self.name(value, Role::Read), self.place(address));
-        self.emit([store.into()], false);
-    }
-
-    /// Emits one instruction whose only effect is to write `result`.
-    fn define(&mut self, result: Virtual, make: impl FnOnce(&mut Self, Reg) -> Instr) {
-        let dest = self.name(result, Role::Written);
-        let instruction = make(self, dest);
-        self.emit([instruction.into()], true);
-    }
-
-    fn place(&mut self, (base, offset): (Base, Number)) -> Address<Number> {
-        match base {
-            Base::None => Address { base: None, offset },
-            Base::Stack => Address { offset, ..at(Reg::SP, 0) },
-            Base::Register(base) => Address { base: Some(self.name(base, Role::Read)), offset },
-        }
-    }
-
-    fn operand(&mut self, source: Source) -> Operand<Number> {
-        match source {
-            Source::Number(number) => Operand::Imm(number),
-            Source::Register(value) => Operand::Reg(self.name(value, Role::Read)),
-        }
-    }
-
-    /// What the template being made calls `value`.
-    fn name(&mut self, value: Virtual, role: Role) -> Reg {
-        self.uses.push(Use { value, role, fixed: None });
-        Reg::new(self.uses.len() as u8 - 1)
-    }
-
-    fn emit<const N: usize>(&mut self, items: [Item; N], is_pure: bool) -> &mut Template {
-        let uses = std::mem::take(&mut self.uses);
-        self.code.push_mut(Template {
-            items: items.into_iter().collect(),
-            uses,
-            changes: RegSet::default(),
-            is_pure,
-            line: self.line,
-        })
-    }
-
-    fn temporary(&mut self) -> Virtual {
-        self.virtual_count += 1;
-        Virtual::new(self.virtual_count - 1)
-    }
-
-    /// The blocks' own labels come first.
-    fn label(&mut self) -> Label {
-        self.labels += 1;
-        Label(self.function.blocks.len() as u32 + self.labels)
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Source {
-    Number(Number),
-    Register(Virtual),
-}
-
-#[derive(Clone, Copy)]
-enum Base {
-    None,
-    Stack,
-    Register(Virtual),
 }

@@ -49,7 +49,8 @@ impl Flags {
         }
     }
 
-    /// Computes `a op b` and takes on its flags. Callers pass constants for `op` and `machine`, so only one arm is left.
+    /// Computes `a op b` and takes on its flags. Callers pass constants for `op` and `machine`, so only one arm is
+    /// left.
     #[inline(always)]
     pub fn apply(&mut self, op: AluOp, a: u32, b: u32, machine: Machine) -> u32 {
         let carry_in = u32::from(self.carry);

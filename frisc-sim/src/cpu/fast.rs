@@ -1,7 +1,8 @@
 //! The loop that runs predecoded instructions.
 //!
 //! It stops before anything unusual: a word not yet decoded, a rare instruction, an address outside memory, a store to
-//! code. `step` then executes that one instruction. So the loop has no calls and no errors, and little to keep track of.
+//! code. `step` then executes that one instruction. So the loop has no calls and no errors, and little to keep track
+//! of.
 
 use super::Cpu;
 use super::memory::{WORDS, extract, insert};

@@ -2,13 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::FaultKind;
+use super::fault::{FaultKind, OUTSIDE_WORDS};
 use crate::MEMORY_SIZE;
 use crate::isa::Width;
 
 pub const WORDS: usize = MEMORY_SIZE as usize / 4;
-/// How many words past the end of memory are kept.
-pub const OUTSIDE_WORDS: usize = 1 << 20;
 
 #[derive(Clone)]
 pub struct Memory {

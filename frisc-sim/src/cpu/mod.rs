@@ -2,6 +2,7 @@
 
 mod alu;
 mod fast;
+mod fault;
 mod memory;
 mod predecode;
 mod step;
@@ -9,49 +10,11 @@ mod step;
 use std::time::Instant;
 
 use alu::Flags;
+pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
 
 use crate::isa::{Cond, Instruction, Reg, Width};
 use crate::{Image, MEMORY_SIZE, Machine};
-
-/// Why a run ended without a `HALT`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{kind}, at address {address:X}")]
-#[non_exhaustive]
-pub struct Fault {
-    /// Of the instruction that could not run. For a PC outside memory, of the instruction that sent it there.
-    pub address: u32,
-    pub kind: FaultKind,
-}
-
-impl Fault {
-    pub fn new(address: u32, kind: FaultKind) -> Fault {
-        Fault { address, kind }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum FaultKind {
-    #[error("undefined instruction {word:08X}")]
-    UndefinedInstruction { word: u32 },
-    #[error("PC went outside memory, to {target:X}")]
-    PcOutsideMemory { target: u32 },
-    #[error("address {target:X} is outside memory")]
-    AccessOutsideMemory { target: u32 },
-    #[error("more than {} words were written outside memory", memory::OUTSIDE_WORDS)]
-    TooManyStrayWrites,
-    #[error("the limit of {limit} cycles was reached")]
-    CycleLimit { limit: u64 },
-    #[error("the time limit was reached")]
-    TimeLimit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Running,
-    Halted,
-}
 
 #[derive(Clone)]
 pub struct Cpu {
@@ -102,13 +65,16 @@ impl Cpu {
 
     /// As [`Cpu::run`], but also stops soon after `deadline`.
     pub fn run_until(&mut self, max_cycles: Option<u64>, deadline: Option<Instant>) -> Result<(), Fault> {
+        self.run_unless(max_cycles, || deadline.is_some_and(|deadline| Instant::now() > deadline))
+    }
+
+    /// As [`Cpu::run`], but asks `should_stop` every few million cycles, and takes a yes for the time limit.
+    pub fn run_unless(&mut self, max_cycles: Option<u64>, should_stop: impl Fn() -> bool) -> Result<(), Fault> {
         const SLICE: u64 = 1 << 22;
-        while let Some(deadline) = deadline
-            && max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit)
-        {
+        while max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit) {
             if self.run_past(self.cycles() + SLICE)? == Status::Halted {
                 return Ok(());
-            } else if Instant::now() > deadline {
+            } else if should_stop() {
                 return Err(Fault { address: self.pc, kind: FaultKind::TimeLimit });
             }
         }

@@ -1,5 +1,6 @@
 //! Context-free grammars and LR parsing (lab manual, chapter 3), in three layers that each stand alone:
-//! a [`Grammar`] with its [`Sets`]; an [`Automaton`] of items and its [`Table`]; and the [`Parser`] that a table drives.
+//! a [`Grammar`] with its [`Sets`]; an [`Automaton`] of items and its [`Table`]; and the [`Parser`] that a table
+//! drives.
 //!
 //! ```
 //! use ppjc_grammar::{Automaton, Grammar, Method, parse, read_tokens};

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::fmt::Display;
 
 use crate::{Action, Automaton, Grammar, Item, ItemSet, Method, StateId, Symbol, Table, Terminal, TerminalSet};
 
@@ -31,16 +32,29 @@ pub struct Conflict {
 impl Conflict {
     /// The kind of conflict and its place, each of its items, and how it was resolved: one line each.
     pub fn describe(&self, grammar: &Grammar) -> Vec<String> {
-        let role = |item: &Item| if item.next(grammar).is_some() { "shift" } else { "reduce" };
-        let (kind, terminal) = (role(&self.items[0]), grammar.name(self.terminal));
-        let mut lines = vec![format!("{kind}/reduce conflict in state {} on {terminal}", self.state.0)];
-        for item in &self.items {
-            lines.push(format!(
-                "{:<7} {}",
-                role(item).to_owned() + ":",
-                grammar.show(item.production, Some(item.dot as usize))
-            ));
-        }
+        let mut lines = vec![self.title(grammar, self.state.0)];
+        lines.extend(self.contenders(grammar));
+        lines.push(self.outcome(grammar));
+        lines
+    }
+
+    /// Its kind and its place, with the state under any name.
+    pub fn title(&self, grammar: &Grammar, state: impl Display) -> String {
+        let (kind, terminal) = (role(&self.items[0], grammar), grammar.name(self.terminal));
+        format!("{kind}/reduce conflict in state {state} on {terminal}")
+    }
+
+    /// Each item, with the action that it wants.
+    pub fn contenders(&self, grammar: &Grammar) -> Vec<String> {
+        let line = |item: &Item| {
+            let wants = format!("{}:", role(item, grammar));
+            format!("{wants:<7} {}", grammar.show(item.production, Some(item.dot as usize)))
+        };
+        self.items.iter().map(line).collect()
+    }
+
+    /// The action that won, and why.
+    pub fn outcome(&self, grammar: &Grammar) -> String {
         let choice = match self.chosen {
             Action::Shift(_) => "shift".to_owned(),
             Action::Reduce(production) => format!("reduce by {}", grammar.show(production, None)),
@@ -52,9 +66,12 @@ impl Conflict {
             Resolution::EarlierProductionWins => "the earlier production wins",
             Resolution::Precedence => "by the declared precedence",
         };
-        lines.push(format!("resolved as {choice}: {reason}"));
-        lines
+        format!("resolved as {choice}: {reason}")
     }
+}
+
+fn role(item: &Item, grammar: &Grammar) -> &'static str {
+    if item.next(grammar).is_some() { "shift" } else { "reduce" }
 }
 
 impl Automaton<'_> {

@@ -12,6 +12,7 @@
 //! assert_eq!(span, 0..3);
 //! ```
 
+mod error;
 mod generate;
 mod minimise;
 mod nfa;
@@ -19,10 +20,10 @@ mod regex;
 mod runtime;
 mod spec;
 
+pub use error::{Problem, SpecError};
 pub use generate::{dfa_source, rules_source};
 pub use runtime::scan::{Action, Automaton, Event, Mode, RuleId, Scanner, State, TokenKind};
 pub use runtime::table::Dfa;
-pub use spec::{Problem, SpecError};
 
 use runtime::lazy::LazyDfa;
 use spec::Spec;

@@ -4,11 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use crate::error::{MAX_DEPTH, Problem};
 use crate::runtime::lazy::ByteSet;
-use crate::spec::Problem;
-
-/// Brackets and definitions may nest this deep, which bounds every recursion over an expression.
-pub const MAX_DEPTH: u32 = 500;
 
 pub struct Regex {
     pub shape: Shape,

@@ -160,10 +160,17 @@ fn regex() -> impl Strategy<Value = Re> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn scanning_agrees_with_a_direct_matcher(regexes in [regex(), regex(), regex()], input in "(a{0,50}[abc]{0,12}){2}") {
+    fn scanning_agrees_with_a_direct_matcher(
+        regexes in [regex(), regex(), regex()],
+        input in "(a{0,50}[abc]{0,12}){2}",
+    ) {
         let headings = regexes.each_ref().map(|regex| format!("<S>{}", regex.text()));
         let (mut at, mut expected) = (0, Vec::new());
         while at < input.len() {

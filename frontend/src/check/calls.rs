@@ -10,7 +10,8 @@ use crate::program::ExprKind;
 use crate::syntax::Node;
 
 impl<'s> Checker<'s> {
-    /// `<postfiks_izraz> ::= <postfiks_izraz> L_ZAGRADA D_ZAGRADA | <postfiks_izraz> L_ZAGRADA <lista_argumenata> D_ZAGRADA`
+    /// `<postfiks_izraz> ::= <postfiks_izraz> L_ZAGRADA D_ZAGRADA | <postfiks_izraz> L_ZAGRADA <lista_argumenata>
+    /// D_ZAGRADA`
     pub(super) fn call(&mut self, node: Node<'s>) -> Typed {
         let callee = self.expression(node.child(0));
         let items = node.optional_child(2).into_iter().flat_map(Node::items);

@@ -84,7 +84,8 @@ impl<'s> Checker<'s> {
         Typed { is_assignable: !element.is_const, ..typed }
     }
 
-    /// `<postfiks_izraz> ::= <postfiks_izraz> (OP_INC | OP_DEC)` and `<unarni_izraz> ::= (OP_INC | OP_DEC) <unarni_izraz>`
+    /// `<postfiks_izraz> ::= <postfiks_izraz> (OP_INC | OP_DEC)` and `<unarni_izraz> ::= (OP_INC | OP_DEC)
+    /// <unarni_izraz>`
     fn step(&mut self, node: Node<'s>, operand: Node<'s>, operator: Token) -> Typed {
         let target = self.expression(operand);
         if !target.is_assignable {

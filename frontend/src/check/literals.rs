@@ -23,7 +23,8 @@ pub fn number(text: &str, span: Range<usize>) -> Literal<i32> {
             .into());
     }
     i32::from_str_radix(digits, base).map_err(|_| {
-        let help = "the largest literal is 2147483647, and a minus sign is no part of it: the least `int` is `-2147483647 - 1`";
+        let help = "the largest literal is 2147483647, and a minus sign is no part of it: \
+             the least `int` is `-2147483647 - 1`";
         error("does not fit in an `int`").help(help).into()
     })
 }

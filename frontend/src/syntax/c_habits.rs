@@ -2,7 +2,7 @@
 
 use super::Kind::{self, *};
 use super::Token;
-use super::recover::{Repair, Stop};
+use super::stop::{Repair, Stop};
 use crate::Diagnostic;
 use crate::diagnostic::excerpt;
 

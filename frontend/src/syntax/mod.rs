@@ -9,17 +9,10 @@ mod parse;
 mod read;
 mod recover;
 mod shape;
+mod stop;
+pub mod tables;
 mod token;
 mod unexpected;
-
-pub mod tables {
-    use std::borrow::Cow;
-
-    use ppjc_grammar::{Nonterminal, Table, Terminal};
-    use ppjc_lexgen::{Action, Dfa, Mode, State, TokenKind};
-
-    include!(concat!(env!("OUT_DIR"), "/tables.rs"));
-}
 
 use std::ops::Range;
 

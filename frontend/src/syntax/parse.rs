@@ -67,7 +67,8 @@ impl Chains {
         match *entry {
             Some((known, end)) if known == key => parser.replace_state(end),
             _ => {
-                while matches!(TABLE.action(parser.state(), lookahead), Action::Reduce(next) if FORMS[next.index()].shape == Shape::Chain)
+                while let Action::Reduce(next) = TABLE.action(parser.state(), lookahead)
+                    && FORMS[next.index()].shape == Shape::Chain
                 {
                     parser.step(lookahead);
                 }

@@ -53,7 +53,12 @@ impl Reader<'_> {
         if depth == 0 || depth > self.open.len() || entry.starts_with('\t') {
             let error =
                 Diagnostic::error(span, format!("bad indent: expected 1 to {} spaces, found {depth}", self.open.len()));
-            return Err(error.help("a node is one space deeper than its parent; only the root is in column 1, and a token has no children").into());
+            return Err(error
+                .help(
+                    "a node is one space deeper than its parent; \
+                 only the root is in column 1, and a token has no children",
+                )
+                .into());
         }
         self.close_to(depth)?;
         let name = entry.split(' ').next().unwrap_or(entry);

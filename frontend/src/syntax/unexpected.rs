@@ -2,7 +2,7 @@
 
 use super::Kind::{self, *};
 use super::c_habits::starts_a_definition;
-use super::recover::{Repair, Stop};
+use super::stop::{Repair, Stop};
 use crate::Diagnostic;
 use crate::diagnostic::excerpt;
 
@@ -81,7 +81,13 @@ pub fn explain(stop: &Stop) -> (Diagnostic, Repair) {
         }
         (Assign, _) if expected.contains(&Plus) && !expected.contains(&Name) => {
             let error = here("the left side of this `=` cannot be assigned to");
-            (error.help("only a variable or an element can be; to compare write `==`, and bracket an assignment inside an expression"), Repair::SkipStatement)
+            (
+                error.help(
+                    "only a variable or an element can be; to compare write `==`, \
+                 and bracket an assignment inside an expression",
+                ),
+                Repair::SkipStatement,
+            )
         }
         (kind, _) => {
             let found = if kind == End { End.description().to_owned() } else { format!("`{text}`") };

@@ -59,7 +59,10 @@ impl Generator<'_> {
         let is_endless =
             self.profile == Profile::Faults && self.maybe(Feature::Recursion, 200) && self.has(Feature::Arrays);
         if is_endless && self.has(Feature::Globals) {
-            self.emit("int endless(int x) { int room[1024]; room[x & 7] = endless(x + 1); return room[1]; } int never = endless(0);");
+            self.emit(
+                "int endless(int x) { int room[1024]; room[x & 7] = endless(x + 1); \
+                 return room[1]; } int never = endless(0);",
+            );
         }
         self.maybe_violate_outside_functions();
         self.definition(&undeclared);
@@ -137,7 +140,8 @@ impl Generator<'_> {
             }
         }
         self.variables.extend(function.parameters.iter().cloned());
-        // The second of a pair may call the first only with a smaller depth, so that one is made too dear for other calls.
+        // The second of a pair may call the first only with a smaller depth, so that one is made too dear for other
+        // calls.
         let callable = function.recurses_into.map_or(index, |partner| partner.min(index));
         let hidden: Vec<u32> = self.functions[callable..index]
             .iter_mut()

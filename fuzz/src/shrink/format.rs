@@ -9,56 +9,105 @@ pub fn format(source: &str) -> String {
 }
 
 pub fn format_words(words: &[&str]) -> String {
-    let mut text = String::new();
-    let (mut depth, mut parens, mut is_in_initializer, mut is_glued) = (0usize, 0, false, false);
-    // For each open bracket, whether what follows its `)` starts an operand or a statement.
-    let mut opens_heading = Vec::new();
-    let mut ends_operand = false;
+    let mut printer = Printer::default();
     for (index, &word) in words.iter().enumerate() {
-        let (before, after) =
-            (index.checked_sub(1).map_or("", |before| words[before]), words.get(index + 1).copied().unwrap_or(""));
-        is_in_initializer |= word == "{" && before == "=";
-        let is_block_brace = matches!(word, "{" | "}") && !is_in_initializer;
-        depth = depth.saturating_sub(usize::from(is_block_brace && word == "}"));
+        let before = index.checked_sub(1).map_or("", |before| words[before]);
+        printer.print(Window { before, word, after: words.get(index + 1).copied().unwrap_or("") });
+    }
+    printer.text
+}
 
-        let clings = matches!(word, ")" | "]" | "," | "[")
-            || (word == ";" && (before != ")" || ends_operand))
-            || (word == "}" && is_in_initializer);
-        let is_postfix = ends_operand && matches!(word, "(" | "++" | "--");
-        let would_merge =
-            matches!((before.chars().last(), word.chars().next()), (Some('+'), Some('+')) | (Some('-'), Some('-')));
-        if text.is_empty() || text.ends_with('\n') {
-            text += &"    ".repeat(depth);
-        } else if would_merge || !(is_glued || clings || is_postfix) {
-            text.push(' ');
+/// A word and its neighbours, which are empty at the ends.
+#[derive(Clone, Copy)]
+struct Window<'a> {
+    before: &'a str,
+    word: &'a str,
+    after: &'a str,
+}
+
+/// What a word is to the one after it.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Role {
+    /// Ends an operand, so that a `(` or a `++` after it is postfix.
+    Operand,
+    /// Takes no blank after it: a prefix operator, a cast or an opening bracket.
+    Opener,
+    #[default]
+    Other,
+}
+
+/// What a pair of round brackets holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Bracket {
+    /// The heading of a statement, or a type.
+    Heading,
+    Operand,
+}
+
+#[derive(Default)]
+struct Printer {
+    text: String,
+    blocks: usize,
+    brackets: Vec<Bracket>,
+    is_in_initializer: bool,
+    previous: Role,
+}
+
+impl Printer {
+    fn print(&mut self, window @ Window { before, word, after }: Window) {
+        self.is_in_initializer |= word == "{" && before == "=";
+        let is_block_brace = matches!(word, "{" | "}") && !self.is_in_initializer;
+        self.blocks = self.blocks.saturating_sub(usize::from(is_block_brace && word == "}"));
+        if self.text.is_empty() || self.text.ends_with('\n') {
+            self.text += &"    ".repeat(self.blocks);
+        } else if self.needs_blank(window) {
+            self.text.push(' ');
         }
-        text += word;
-
-        let is_prefix = !ends_operand && matches!(word, "+" | "-" | "~" | "!" | "++" | "--");
-        is_glued = is_prefix || matches!(word, "(" | "[") || (word == "{" && is_in_initializer);
-        let is_keyword = matches!(word, "if" | "else" | "for" | "while" | "return" | "int" | "char" | "void" | "const");
-        ends_operand = match word {
-            "(" => {
-                opens_heading.push(
-                    matches!(before, "if" | "for" | "while")
-                        || (!ends_operand && matches!(after, "int" | "char" | "const" | "void")),
-                );
-                parens += 1;
-                false
-            }
-            ")" => {
-                parens -= 1;
-                is_glued = matches!(before, "int" | "char");
-                !opens_heading.pop().unwrap_or(false)
-            }
-            "]" | "++" | "--" => !is_prefix,
-            _ => !is_keyword && word.starts_with(|first: char| first.is_ascii_alphanumeric() || "_'\"".contains(first)),
-        };
-        depth += usize::from(is_block_brace && word == "{");
-        is_in_initializer &= word != "}";
-        if (word == ";" && parens == 0) || (is_block_brace && (word, after) != ("}", "else")) {
-            text.push('\n');
+        self.text += word;
+        self.previous = self.take_role(window);
+        self.blocks += usize::from(is_block_brace && word == "{");
+        self.is_in_initializer &= word != "}";
+        if (word == ";" && self.brackets.is_empty()) || (is_block_brace && (word, after) != ("}", "else")) {
+            self.text.push('\n');
         }
     }
-    text
+
+    fn needs_blank(&self, Window { before, word, .. }: Window) -> bool {
+        let would_merge = ['+', '-'].into_iter().any(|sign| before.ends_with(sign) && word.starts_with(sign));
+        let clings = match word {
+            ")" | "]" | "," | "[" => true,
+            ";" => before != ")" || self.previous == Role::Operand,
+            "}" => self.is_in_initializer,
+            "(" | "++" | "--" => self.previous == Role::Operand,
+            _ => false,
+        };
+        would_merge || !(clings || self.previous == Role::Opener)
+    }
+
+    /// Also keeps track of the round brackets.
+    fn take_role(&mut self, Window { before, word, after }: Window) -> Role {
+        let follows_operand = self.previous == Role::Operand;
+        match word {
+            "(" => {
+                let is_cast = !follows_operand && matches!(after, "int" | "char" | "const" | "void");
+                let is_heading = is_cast || matches!(before, "if" | "for" | "while");
+                self.brackets.push(if is_heading { Bracket::Heading } else { Bracket::Operand });
+                Role::Opener
+            }
+            ")" => match self.brackets.pop() {
+                Some(Bracket::Heading) if matches!(before, "int" | "char") => Role::Opener,
+                Some(Bracket::Heading) => Role::Other,
+                _ => Role::Operand,
+            },
+            "[" => Role::Opener,
+            "{" if self.is_in_initializer => Role::Opener,
+            "+" | "-" | "~" | "!" | "++" | "--" if !follows_operand => Role::Opener,
+            "]" | "++" | "--" => Role::Operand,
+            "if" | "else" | "for" | "while" | "return" | "int" | "char" | "void" | "const" => Role::Other,
+            _ if word.starts_with(|first: char| first.is_ascii_alphanumeric() || "_'\"".contains(first)) => {
+                Role::Operand
+            }
+            _ => Role::Other,
+        }
+    }
 }

@@ -39,7 +39,8 @@ pub fn pass_through_variables(function: &mut Function, blocks: &[Block]) {
     }
 }
 
-/// Ends `into` with the code and the terminator of `block`, given `arguments` for its parameters. Gives each value's copy.
+/// Ends `into` with the code and the terminator of `block`, given `arguments` for its parameters. Gives each value's
+/// copy.
 pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments: &[Value]) -> FxHashMap<Value, Value> {
     let mut original = function[block].clone();
     let mut copies: FxHashMap<Value, Value> = original.parameters.into_iter().zip(arguments.iter().copied()).collect();

@@ -2,27 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{Arith, Edge, Op, Terminator};
+use super::{Arith, Block, Edge, Op, Slot, Terminator, Value, Var};
 use crate::{Line, Scalar};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Value(u32);
-entity_impl!(Value, "v");
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Block(u32);
-entity_impl!(Block, "b");
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Slot(u32);
-entity_impl!(Slot, "slot");
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Var(u32);
-entity_impl!(Var, "var");
 
 /// All but `Pointer` are 32-bit numbers, and differ only in what is known of their range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -71,7 +71,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     bar.finish_and_clear();
     let graded = graded?;
     output::print(results::render(&graded, args.format))?;
-    if graded.iter().all(|case| case.failure.is_none()) { Ok(()) } else { Err(Failure::Rejected) }
+    if graded.iter().all(|case| case.failure.is_none()) { Ok(()) } else { Err(Failure::FAILED_TEST) }
 }
 
 /// The cases that the solution can be run on.
@@ -88,7 +88,7 @@ fn find(
         report.warning(format_args!("{} is left out: it has no .out beside it", files.input.display()))
     });
     let load = |files: CaseFiles| {
-        Ok((files.name.clone(), files.load(|path| Input::read(Some(path)).map(|input| input.text))?))
+        Ok((files.name.clone(), files.load(|path| Input::read(Some(path)).map(|input| input.file.text().to_owned()))?))
     };
     let mut cases = complete.into_iter().map(load).collect::<Outcome<Vec<_>>>()?;
     cases.retain(|(_, case)| lab.is_none_or(|lab| case.lab == lab));

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use ppjc_grader::Lab;
+use ppjc_render::visible;
 use serde_json::json;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -35,10 +36,8 @@ pub fn render(cases: &[Graded], format: Format) -> String {
                     "cycles": case.cycles, "ppjc_cycles": case.ppjc_cycles, "seconds": case.time.as_secs_f64(),
                 })
             };
-            format!(
-                "{:#}\n",
-                json!({ "total": cases.len(), "passed": cases.len() - failed, "failed": failed, "cases": cases.iter().map(case).collect::<Vec<_>>() })
-            )
+            let (total, cases) = (cases.len(), cases.iter().map(case).collect::<Vec<_>>());
+            format!("{:#}\n", json!({ "total": total, "passed": total - failed, "failed": failed, "cases": cases }))
         }
         Format::Junit => junit(cases, failed),
     }
@@ -47,8 +46,10 @@ pub fn render(cases: &[Graded], format: Format) -> String {
 fn text(cases: &[Graded], failed: usize) -> String {
     let cycles = |case: &Graded| case.cycles.zip(case.ppjc_cycles).filter(|_| case.failure.is_none() && !case.is_ours);
     let row = |case: &Graded| match (&case.failure, cycles(case)) {
-        (Some(failure), _) => Some(format!("FAIL {}: {}\n", case.name, failure.replace('\n', "\n     "))),
-        (None, cycles) => cycles.map(|(theirs, ours)| format!("ok   {}: {theirs} cycles, ppjc {ours}\n", case.name)),
+        (Some(failure), _) => Some(format!("FAIL {}: {}\n", visible(&case.name), failure.replace('\n', "\n     "))),
+        (None, cycles) => {
+            cycles.map(|(theirs, ours)| format!("ok   {}: {theirs} cycles, ppjc {ours}\n", visible(&case.name)))
+        }
     };
     let mut text: String = cases.iter().filter_map(row).collect();
     let (theirs, ours) =
@@ -86,7 +87,8 @@ fn junit(cases: &[Graded], failed: usize) -> String {
     let counts = format!("tests=\"{}\" failures=\"{failed}\" errors=\"0\"", cases.len());
     let cases: String = cases.iter().map(case).collect();
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"ppjc test\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <testsuites {counts}>\n  <testsuite name=\"ppjc test\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
     )
 }
 

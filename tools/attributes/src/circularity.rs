@@ -8,12 +8,13 @@ use std::collections::BTreeSet;
 
 use ppjc_grammar::{Nonterminal, ProductionId, Symbol, Tree};
 use ppjc_workbench::Verdict;
-use ppjc_workbench::shortest::{Shortest, nonterminals};
-use ppjc_workbench::trace::tree_of_leftmost;
+use ppjc_workbench::parts::{Shortest, nonterminals, tree_of_leftmost};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::AttributeGrammar;
-use crate::model::{Direction, Reference};
+use crate::dependencies::Dependencies;
+use crate::model::Direction;
+use crate::reference::Reference;
 
 /// The test is exponential, so it gives up after following this many dependencies.
 const MAX_WORK: usize = 20_000_000;
@@ -63,7 +64,8 @@ impl AttributeGrammar {
             Err(Stop::Cycle(subtree, attribute)) => {
                 let rule = self.rules[subtree.production.index()].iter().find(|rule| rule.defines() == Some(attribute));
                 let rule = rule.map(|rule| self.quote(&rule.span)).unwrap_or_default();
-                let witness = test.witness(&shortest, &subtree).and_then(|tree| self.describe_cycle(tree));
+                let witness =
+                    test.witness(&shortest, &subtree).and_then(|tree| Dependencies::new(self, tree).describe_cycle());
                 let witness = witness.unwrap_or_else(|| format!("its witness tree has more than {MAX_WITNESS} nodes"));
                 verdict(Some(true), format!("{rule} depends on itself; {witness}"))
             }

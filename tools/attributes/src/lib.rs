@@ -11,32 +11,22 @@
 
 mod circularity;
 mod classes;
+mod dependencies;
 mod evaluate;
 mod expression;
+mod failure;
+mod grammar;
 mod input;
 mod markers;
 mod model;
 mod one_pass;
 mod read;
+mod reference;
 mod results;
 mod value;
 
 pub use evaluate::Evaluation;
-pub use model::AttributeGrammar;
+pub use failure::Failure;
+pub use grammar::AttributeGrammar;
 pub use one_pass::OnePass;
-use ppjc_workbench::Message;
 pub use results::Results;
-
-/// Why an input has no values.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Failure {
-    /// The input is not a word of the grammar.
-    #[error(transparent)]
-    Syntax(Message),
-    /// A condition is false, or a rule has no value. The message's span is in the input.
-    #[error("{message}")]
-    Rule { message: Message, rule: std::ops::Range<usize> },
-    #[error(transparent)]
-    Unanswerable(#[from] ppjc_workbench::Error),
-}

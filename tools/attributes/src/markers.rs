@@ -7,12 +7,12 @@ use std::collections::{BTreeSet, HashSet};
 
 use ppjc_grammar::ProductionId;
 use ppjc_workbench::Error;
-use ppjc_workbench::notation::Spellings;
-use ppjc_workbench::output::names;
+use ppjc_workbench::parts::{Spellings, names};
 
 use crate::AttributeGrammar;
 use crate::expression::Expression;
-use crate::model::{Direction, Effect, Reference, Rule, place_name};
+use crate::model::{Direction, Effect, Rule, place_name};
+use crate::reference::Reference;
 
 struct Marked<'a> {
     grammar: &'a AttributeGrammar,

@@ -1,13 +1,12 @@
-//! A grammar with its attributes and rules.
+//! Attributes, and the rules that give them values.
 
-use std::cell::RefCell;
 use std::ops::Range;
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Symbol};
 use ppjc_workbench::Definition;
 
 use crate::expression::{Computed, Expression};
-use crate::input::Scanner;
+use crate::reference::{Reference, TOKEN_ATTRIBUTES};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,18 +19,6 @@ pub enum Direction {
 pub struct Attribute {
     pub name: String,
     pub direction: Direction,
-}
-
-/// What every token has, as synthesized attributes.
-pub const TOKEN_ATTRIBUTES: [&str; 2] = ["text", "value"];
-
-/// An attribute of a symbol in a production.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Reference {
-    /// 0 is the left side, and the right side counts from 1.
-    pub place: usize,
-    /// An index into the symbol's attributes.
-    pub attribute: usize,
 }
 
 #[derive(Debug)]
@@ -79,43 +66,6 @@ pub struct Symbols {
     pub definition: Definition,
     /// By nonterminal.
     pub attributes: Vec<Vec<Attribute>>,
-}
-
-pub struct AttributeGrammar {
-    pub(crate) text: String,
-    pub(crate) symbols: Symbols,
-    /// By production, in the order that one pass from the left runs them.
-    pub(crate) rules: Vec<Vec<Rule>>,
-    pub(crate) scanner: RefCell<Scanner>,
-    /// The lines that define tokens.
-    pub(crate) token_lines: Vec<String>,
-}
-
-impl AttributeGrammar {
-    /// The context-free grammar under the attributes.
-    pub fn definition(&self) -> &Definition {
-        &self.symbols.definition
-    }
-
-    pub(crate) fn grammar(&self) -> &Grammar {
-        self.symbols.grammar()
-    }
-
-    /// The rule's text, with each attribute that `replace` has a text for replaced.
-    pub(crate) fn rewrite(&self, rule: &Rule, replace: impl Fn(Reference) -> Option<String>) -> String {
-        let (mut text, mut at) = (String::new(), rule.span.start);
-        for (span, reference) in rule.target.clone().zip(rule.defines()).iter().chain(&rule.mentions) {
-            if let Some(replacement) = replace(*reference) {
-                text.extend([&self.text[at..span.start], &replacement]);
-                at = span.end;
-            }
-        }
-        text + &self.text[at..rule.span.end]
-    }
-
-    pub(crate) fn quote(&self, span: &Range<usize>) -> String {
-        format!("`{}` on line {}", &self.text[span.clone()], self.text[..span.start].matches('\n').count() + 1)
-    }
 }
 
 impl Symbols {

@@ -1,13 +1,14 @@
 //! Evaluation during the parse, with no tree: the values live on the parser's stack.
 
 use ppjc_grammar::{Action, Automaton, Grammar, Parser, ProductionId, Symbol};
-use ppjc_workbench::output::BOTTOM;
-use ppjc_workbench::trace::{Steps, clip_start};
-use ppjc_workbench::{Error, Ll1, Method, Report};
+use ppjc_render::{Steps, clip_start};
+use ppjc_workbench::parts::{BOTTOM, Ll1};
+use ppjc_workbench::{Error, Method, Report};
 
 use crate::expression::Computed;
 use crate::input::Tokens;
-use crate::model::{Effect, Reference, Rule};
+use crate::model::{Effect, Rule};
+use crate::reference::Reference;
 use crate::value::Value;
 use crate::{AttributeGrammar, Failure, Results};
 
@@ -42,10 +43,27 @@ impl Field {
     }
 }
 
-/// What the top-down stack holds. Each belongs to a frame: the fields of a production that has begun.
+/// A production that the top-down parser has begun.
+struct Frame {
+    /// The left side first.
+    fields: Vec<Field>,
+    /// The field of an earlier frame that gets the left side's values.
+    origin: FieldId,
+}
+
+#[derive(Clone, Copy)]
+struct FieldId {
+    frame: usize,
+    place: usize,
+}
+
+/// The start symbol's, in a frame of its own.
+const ROOT: FieldId = FieldId { frame: 0, place: 0 };
+
+/// What the top-down stack holds.
 enum Goal<'a> {
     Bottom,
-    Symbol { frame: usize, place: usize },
+    Symbol(FieldId),
     Rule { frame: usize, rule: &'a Rule },
 }
 
@@ -100,7 +118,7 @@ impl<'a> Pass<'a> {
 
     fn begin_step(&mut self, stack: Vec<String>) -> Result<(), Error> {
         let rest = (self.at..self.tokens.spans.len()).map(|token| self.tokens.text(token)).chain(["⊥"]);
-        self.steps.begin(stack, rest.map(str::to_owned))
+        Ok(self.steps.begin(stack, rest.map(str::to_owned))?)
     }
 
     fn read(&self, fields: &[Field], read: Reference) -> Option<Computed> {
@@ -135,37 +153,29 @@ impl<'a> Pass<'a> {
     /// The course's pushdown automaton: rules are symbols on the stack, and run when they come to the top.
     fn top_down(&mut self) -> Result<Field, Failure> {
         let (grammar, table) = (self.grammar.grammar(), Ll1::new(self.grammar.grammar()));
-        // Each frame has the place in an earlier frame that gets its left side's values.
-        let mut frames = vec![(vec![self.field(Grammar::START.into())], (0, 0))];
-        let mut stack = vec![Goal::Bottom, Goal::Symbol { frame: 0, place: 0 }];
+        let mut frames = vec![Frame { fields: vec![self.field(Grammar::START.into())], origin: ROOT }];
+        let mut stack = vec![Goal::Bottom, Goal::Symbol(ROOT)];
         loop {
-            self.begin_step(clip_start(&stack, |goal| match *goal {
-                Goal::Bottom => BOTTOM.to_owned(),
-                Goal::Symbol { frame, place } => self.show(&frames[frame].0[place]),
+            self.begin_step(clip_start(&stack, |goal| self.show_goal(goal, &frames)))?;
+            let (symbol, top) = match stack.pop().unwrap_or(Goal::Bottom) {
+                Goal::Bottom => (grammar.end().into(), ROOT),
+                Goal::Symbol(top) => (frames[top.frame].fields[top.place].symbol, top),
                 Goal::Rule { frame, rule } => {
-                    let known = |read| Some(self.read(&frames[frame].0, read)?.ok()?.brief());
-                    format!("{{{}}}", self.grammar.rewrite(rule, known))
-                }
-            }))?;
-            let (symbol, frame, place) = match stack.pop().unwrap_or(Goal::Bottom) {
-                Goal::Bottom => (grammar.end().into(), 0, 0),
-                Goal::Symbol { frame, place } => (frames[frame].0[place].symbol, frame, place),
-                Goal::Rule { frame, rule } => {
-                    self.run(rule, &mut frames[frame].0)?;
-                    let (values, (parent, place)) = (frames[frame].0[0].values.clone(), frames[frame].1);
-                    frames[parent].0[place].values = values;
+                    self.run(rule, &mut frames[frame].fields)?;
+                    let (values, origin) = (frames[frame].fields[0].values.clone(), frames[frame].origin);
+                    frames[origin.frame].fields[origin.place].values = values;
                     continue;
                 }
             };
-            frames[frame].0[place].token = Some(self.at);
+            frames[top.frame].fields[top.place].token = Some(self.at);
             let production =
-                |terminal| if let Symbol::Nonterminal(top) = symbol { table.predict(top, terminal) } else { None };
+                |terminal| if let Symbol::Nonterminal(left) = symbol { table.predict(left, terminal) } else { None };
             if let Some(production) = production(self.lookahead()) {
                 self.steps.did(&format!("expand {}", grammar.show(production, None)));
-                let fields = [frames[frame].0[place].clone()]
+                let fields = [frames[top.frame].fields[top.place].clone()]
                     .into_iter()
                     .chain(grammar.right(production).iter().map(|&symbol| self.field(symbol)));
-                frames.push((fields.collect(), (frame, place)));
+                frames.push(Frame { fields: fields.collect(), origin: top });
                 stack.extend(self.goals(production, frames.len() - 1).into_iter().rev());
             } else if symbol != self.lookahead().into() {
                 self.steps.did("reject");
@@ -174,7 +184,7 @@ impl<'a> Pass<'a> {
                 }));
             } else if self.lookahead() == grammar.end() {
                 self.steps.did("accept");
-                return Ok(frames[0].0[0].clone());
+                return Ok(frames[ROOT.frame].fields[ROOT.place].clone());
             } else {
                 self.steps.did(&format!("match {}", grammar.name(symbol)));
                 self.at += 1;
@@ -182,10 +192,23 @@ impl<'a> Pass<'a> {
         }
     }
 
+    /// A rule is shown with the values that it can already read.
+    fn show_goal(&self, goal: &Goal, frames: &[Frame]) -> String {
+        match *goal {
+            Goal::Bottom => BOTTOM.to_owned(),
+            Goal::Symbol(FieldId { frame, place }) => self.show(&frames[frame].fields[place]),
+            Goal::Rule { frame, rule } => {
+                let known = |read| Some(self.read(&frames[frame].fields, read)?.ok()?.brief());
+                format!("{{{}}}", self.grammar.rewrite(rule, known))
+            }
+        }
+    }
+
     /// A production's symbols, with its rules between them.
     fn goals(&self, production: ProductionId, frame: usize) -> Vec<Goal<'a>> {
-        let mut goals: Vec<_> =
-            (1..=self.grammar.grammar().right(production).len()).map(|place| Goal::Symbol { frame, place }).collect();
+        let mut goals: Vec<_> = (1..=self.grammar.grammar().right(production).len())
+            .map(|place| Goal::Symbol(FieldId { frame, place }))
+            .collect();
         self.grammar.rules[production.index()]
             .iter()
             .rev()

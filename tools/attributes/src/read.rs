@@ -4,12 +4,13 @@ use std::collections::HashSet;
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol};
 use ppjc_workbench::Message;
-use ppjc_workbench::notation::{Extra, read_with_extras, span_of};
+use ppjc_workbench::parts::{Extra, read_with_extras, span_of};
 
 use crate::AttributeGrammar;
 use crate::expression::Reader;
 use crate::input::Scanner;
-use crate::model::{Attribute, Direction, Effect, Reference, Rule, Symbols, TOKEN_ATTRIBUTES};
+use crate::model::{Attribute, Direction, Effect, Rule, Symbols};
+use crate::reference::{Reference, TOKEN_ATTRIBUTES};
 
 /// Ordering a production's rules takes time cubic in their number.
 const MAX_RULES: usize = 200;
@@ -29,14 +30,18 @@ impl AttributeGrammar {
                 "%synthesized" => errors.extend(file.declare(rest, Direction::Synthesized).err()),
                 "%inherited" => errors.extend(file.declare(rest, Direction::Inherited).err()),
                 "%token" | "%define" | "%skip" => token_lines.push(*line),
-                _ => errors.push(file.error(keyword, "expected `%synthesized`, `%inherited`, `%token`, `%define`, `%skip`, `%left`, `%right`, `%nonassoc` or `%start`")),
+                _ => errors.push(file.error(
+                    keyword,
+                    "expected `%synthesized`, `%inherited`, `%token`, `%define`, `%skip`, `%left`, \
+                     `%right`, `%nonassoc` or `%start`",
+                )),
             }
         }
         let scanner = Scanner::new(text, file.symbols.grammar(), &token_lines).map_err(|error| errors.push(error));
 
         let mut rules: Vec<Vec<Rule>> = file.symbols.grammar().productions().map(|_| Vec::new()).collect();
         let mut spoilt = HashSet::new();
-        for Extra { line, after } in rule_lines {
+        for Extra { line, after, .. } in rule_lines {
             let production = after
                 .ok_or_else(|| file.error(line, "expected a declaration, or a production for this rule to belong to"));
             match production.and_then(|id| Ok((id, file.rule(id, line, &rules[id.index()])?))) {

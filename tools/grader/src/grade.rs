@@ -5,6 +5,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use frisc_sim::{AsmError, Cpu, Dialect, FaultKind, Machine, assemble};
+use ppjc_render::shortened;
 
 use crate::scratch::{MAX_OUTPUT, read_capped};
 use crate::{Case, End, Finished, Lab, Sandbox};
@@ -105,7 +106,8 @@ impl Solution {
                 // Java names its exception first, and Python last.
                 let shown =
                     if lines.len() > 4 { [&lines[..2], &["..."], &lines[lines.len() - 2..]].concat() } else { lines };
-                let last_words = shown.into_iter().map(|line| format!("\n{}", shorten(line))).collect();
+                let last_words =
+                    shown.into_iter().map(|line| format!("\n{}", shortened(&line.replace('\t', " ")))).collect();
                 Err(Flaw::Crash { command, status: status.to_string(), last_words })
             }
             End::TimedOut => Err(Flaw::Timeout { command, timeout: self.sandbox.timeout }),
@@ -119,7 +121,7 @@ pub fn compare_output(expected: &str, actual: &str) -> Grade {
     let [mut expected, mut actual] =
         [expected, actual].map(|text| text.trim_ascii_end().lines().map(str::trim_ascii_end));
     let show =
-        |line: Option<&str>| line.map_or("the end of the output".to_owned(), |line| format!("`{}`", shorten(line)));
+        |line: Option<&str>| line.map_or("the end of the output".to_owned(), |line| format!("`{}`", shortened(line)));
     let pairs = std::iter::repeat_with(|| (expected.next(), actual.next())).take_while(|pair| *pair != (None, None));
     let difference = pairs.zip(1..).find(|((expected, actual), _)| expected != actual);
     Grade {
@@ -139,7 +141,9 @@ pub fn run_assembly(text: &str, expected: &str, timeout: Duration, max_cycles: O
         Err(mut errors) => {
             let error = errors.swap_remove(0);
             return Flaw::BadAssembly {
-                text: shorten(text.lines().nth(error.line as usize - 1).unwrap_or_default().trim()),
+                text: shortened(
+                    &text.lines().nth(error.line as usize - 1).unwrap_or_default().trim().replace('\t', " "),
+                ),
                 error,
             }
             .into();
@@ -161,14 +165,4 @@ pub fn run_assembly(text: &str, expected: &str, timeout: Duration, max_cycles: O
             Flaw::Fault { fault, line: image.placement_at(fault.address).map(|placement| placement.line) }.into()
         }
     }
-}
-
-/// A line of a solution's output, short and safe enough to show.
-fn shorten(line: &str) -> String {
-    const MAX: usize = 200;
-    let safe = line
-        .chars()
-        .take(MAX)
-        .map(|character| if character.is_control() && character != '\t' { '\u{fffd}' } else { character });
-    safe.chain(if line.chars().nth(MAX).is_some() { "..." } else { "" }.chars()).collect()
 }

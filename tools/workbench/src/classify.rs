@@ -1,10 +1,10 @@
 //! Which classes a grammar belongs to.
 
 use ppjc_grammar::{Grammar, Symbol};
+use ppjc_render::Report;
 use serde_json::json;
 
 use crate::methods::objection;
-use crate::output::Report;
 use crate::{Error, Method};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,12 +18,12 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    #[doc(hidden)]
+    /// For a class that another crate tests.
     pub fn new(class: &'static str, holds: Option<bool>, reason: String) -> Verdict {
         Verdict { class, holds, reason }
     }
 
-    #[doc(hidden)]
+    /// The grammar is in the class unless there is an objection.
     pub fn unless(class: &'static str, objection: Option<String>) -> Verdict {
         Verdict { class, holds: Some(objection.is_none()), reason: objection.unwrap_or_default() }
     }

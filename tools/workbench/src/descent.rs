@@ -1,10 +1,10 @@
 //! Writes a recursive-descent parser in Rust: a function for each nonterminal, and in it an arm for each production.
 
 use ppjc_grammar::{Grammar, Nonterminal, Sets, Symbol, Terminal};
+use ppjc_render::visible;
 use rustc_hash::FxHashSet;
 
 use crate::methods::objection;
-use crate::output::visible;
 use crate::sets::choice_set;
 use crate::{Error, Method};
 
@@ -50,7 +50,8 @@ pub fn descent(grammar: &Grammar) -> Result<String, Error> {
             expected.extend(choice);
         }
         source += &format!(
-            "\nfn {}(parser: &mut Parser) -> Outcome {{\n    parser.enter({:?})?;\n    match parser.peek() {{\n{arms}        \
+            "\nfn {}(parser: &mut Parser) -> Outcome {{\n    parser.enter({:?})?;\n    \
+             match parser.peek() {{\n{arms}        \
              _ => parser.reject(&[{}])?,\n    }}\n    parser.leave()\n}}\n",
             functions[left.index()],
             grammar.name(left),

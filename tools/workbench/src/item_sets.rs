@@ -1,11 +1,11 @@
 //! The automata of LR items: the ε-NFA with one item to a state, and the DFA of item sets.
 
 use ppjc_grammar::{Automaton, Grammar, Item, Method, Sets, Symbol, TerminalSet};
+use ppjc_render::{Edge, Graph, Report, Shape};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::Error;
-use crate::output::{Edge, Graph, Report, Shape};
 
 const MAX_NFA_TRANSITIONS: usize = 2_000_000;
 

@@ -11,46 +11,38 @@
 
 mod classify;
 mod descent;
+mod error;
 mod item_sets;
+mod machine;
+mod method;
 mod methods;
-#[doc(hidden)]
-pub mod notation;
-#[doc(hidden)]
-pub mod output;
+mod names;
+mod notation;
 mod sets;
-#[doc(hidden)]
-pub mod shortest;
-#[doc(hidden)]
-pub mod trace;
+mod shortest;
+mod trace;
 mod transform;
+mod trees;
 
 pub use classify::{Verdict, classes_report, classify};
 pub use descent::descent;
+pub use error::Error;
 pub use item_sets::{ItemAutomaton, item_dfa, item_nfa};
-#[doc(hidden)]
-pub use methods::{Ll1, expected, objection};
-pub use methods::{Method, table, trace};
+pub use method::Method;
+pub use methods::{objection, table, trace};
 pub use notation::{Definition, Message, grammar_report, read_grammar, read_word, write_grammar};
-pub use output::{Format, Graph, Report};
+pub use ppjc_render::{Format, Graph, Report};
 pub use sets::sets;
 pub use shortest::{useless_symbols, without_useless};
 pub use trace::Trace;
 pub use transform::{left_factor, remove_left_recursion};
 
-/// Why a question has no answer for a grammar.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error(transparent)]
-    TooManyStates(#[from] ppjc_grammar::TooManyStates),
-    #[error("{what} would have more than {limit} {parts}")]
-    TooLarge { what: &'static str, limit: usize, parts: &'static str },
-    #[error("the method `{method}` does not apply: {reason}")]
-    Inapplicable { method: Method, reason: String },
-    #[error("the grammar is not LL(1): {0}")]
-    NotLl1(String),
-    #[error("the grammar is not L-attributed: {0}")]
-    NotLAttributed(String),
-    #[error("the grammar derives no word at all")]
-    EmptyLanguage,
+/// The pieces for a notation or an evaluator that extends the workbench's, as attribute grammars do.
+pub mod parts {
+    pub use crate::machine::expected;
+    pub use crate::methods::Ll1;
+    pub use crate::names::{BOTTOM, names};
+    pub use crate::notation::{Extra, Spellings, read_with_extras, span_of};
+    pub use crate::shortest::{Shortest, nonterminals};
+    pub use crate::trees::{outline, tree_of_leftmost};
 }

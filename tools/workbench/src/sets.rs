@@ -1,9 +1,10 @@
 //! The nullable symbols, FIRST, FOLLOW and the choice sets.
 
 use ppjc_grammar::{Grammar, Production, Sets, TerminalSet};
+use ppjc_render::{Cell, Report};
 use serde_json::json;
 
-use crate::output::{Cell, Report, names, number};
+use crate::names::{names, number};
 
 /// PRIMIJENI: the lookaheads on which a top-down parser applies the production.
 pub fn choice_set(sets: &Sets, production: &Production) -> TerminalSet {

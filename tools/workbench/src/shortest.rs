@@ -8,6 +8,7 @@ use ppjc_grammar::{Grammar, Nonterminal, Production, ProductionId, Symbol, Termi
 /// A shortest word can be exponential in its grammar.
 pub const MAX_WORD: u64 = 10_000;
 
+/// A shortest word of each nonterminal.
 pub struct Shortest<'g> {
     grammar: &'g Grammar,
     /// By nonterminal: the length of its shortest word, and the production that begins to derive it.
@@ -92,6 +93,7 @@ impl<'g> Shortest<'g> {
     }
 }
 
+/// Those among `symbols`, in order.
 pub fn nonterminals(symbols: &[Symbol]) -> impl Iterator<Item = Nonterminal> {
     symbols.iter().filter_map(|symbol| match symbol {
         Symbol::Nonterminal(nonterminal) => Some(*nonterminal),
@@ -161,12 +163,12 @@ pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
     let descents = shortest.descents();
     let is_useful = |p: &&Production| descents.cost(p.left.index()).and(shortest.length(&p.right)).is_some();
     let productions = grammar.productions().map(|(_, production)| production).filter(is_useful).cloned().collect();
-    Some(with_productions(grammar, crate::output::names(grammar, grammar.nonterminals()), productions))
+    Some(with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions))
 }
 
 /// A grammar with the terminals and precedences of `grammar`.
 pub fn with_productions(grammar: &Grammar, nonterminals: Vec<String>, productions: Vec<Production>) -> Grammar {
-    let mut new = Grammar::new(crate::output::names(grammar, grammar.terminals()), nonterminals, productions);
+    let mut new = Grammar::new(crate::names::names(grammar, grammar.terminals()), nonterminals, productions);
     for terminal in grammar.terminals() {
         grammar.precedence(terminal).into_iter().for_each(|precedence| new.set_precedence(terminal, precedence));
     }

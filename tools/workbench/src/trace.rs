@@ -1,68 +1,13 @@
 //! A parse, move by move, with its derivation and its tree.
 
-use ppjc_grammar::{Grammar, Node, ProductionId, Symbol, Terminal, Tree};
+use ppjc_grammar::{Grammar, Node, Terminal, Tree};
+use ppjc_render::{Cell, Graph, Outline, Report, Steps, clip_end, clip_start};
 use serde_json::json;
 
 use crate::Error;
-use crate::methods::{Machine, Move};
-use crate::output::{Cell, Graph, Outline, Report, names};
-
-const MAX_STEPS: usize = 200_000;
-/// A row shows this much of a stack, an input or a sentential form, which keeps a trace linear in its word.
-const MAX_SHOWN: usize = 60;
-
-/// The last symbols of a stack, or of what is behind a place.
-pub fn clip_start<T>(all: &[T], show: impl Fn(&T) -> String) -> Vec<String> {
-    let hidden = all.len().saturating_sub(MAX_SHOWN);
-    (hidden > 0).then(|| "…".to_owned()).into_iter().chain(all[hidden..].iter().map(show)).collect()
-}
-
-/// The first symbols of an input, or of what is ahead of a place.
-pub fn clip_end(mut all: impl Iterator<Item = String>) -> Vec<String> {
-    let mut shown: Vec<_> = all.by_ref().take(MAX_SHOWN).collect();
-    shown.extend(all.next().map(|_| "…".to_owned()));
-    shown
-}
-
-struct Step {
-    stack: Vec<String>,
-    input: Vec<String>,
-    action: String,
-}
-
-/// The rows of a trace.
-#[derive(Default)]
-pub struct Steps(Vec<Step>);
-
-impl Steps {
-    /// `input` ends with `⊥`.
-    pub fn begin(&mut self, stack: Vec<String>, input: impl Iterator<Item = String>) -> Result<(), Error> {
-        if self.0.len() == MAX_STEPS {
-            return Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "steps" });
-        }
-        self.0.push(Step { stack, input: clip_end(input), action: String::new() });
-        Ok(())
-    }
-
-    /// Adds to the actions of the step that began last.
-    pub fn did(&mut self, action: &str) {
-        if let Some(step) = self.0.last_mut() {
-            step.action.extend([if step.action.is_empty() { "" } else { "; " }, action]);
-        }
-    }
-
-    pub fn add_to(&self, report: Report) -> Report {
-        let rows = self.0.iter().zip(1usize..).map(|(step, number)| {
-            [
-                number.into(),
-                Cell::Sequence(step.stack.clone()),
-                Cell::Sequence(step.input.clone()),
-                step.action.clone().into(),
-            ]
-        });
-        report.records("steps", "", ["step", "stack", "input", "action"], rows)
-    }
-}
+use crate::machine::{Machine, Move};
+use crate::names::names;
+use crate::trees;
 
 pub struct Trace {
     grammar: Grammar,
@@ -211,7 +156,7 @@ impl<Situation: Eq> LoopGuard<Situation> {
 }
 
 /// The symbol of a node.
-pub fn label(grammar: &Grammar, node: Node, word: &[Terminal]) -> String {
+fn label(grammar: &Grammar, node: Node, word: &[Terminal]) -> String {
     match node {
         Node::Leaf(token) => grammar.name(word[token]).to_owned(),
         Node::Inner(production, _) => grammar.name(grammar.left(production).unwrap_or(Grammar::START)).to_owned(),
@@ -219,27 +164,5 @@ pub fn label(grammar: &Grammar, node: Node, word: &[Terminal]) -> String {
 }
 
 fn outline(grammar: &Grammar, tree: &Tree, word: &[Terminal]) -> Outline {
-    Outline::new(tree, |_, node| label(grammar, node, word))
-}
-
-/// The tree of a whole leftmost derivation.
-pub fn tree_of_leftmost(grammar: &Grammar, productions: impl IntoIterator<Item = ProductionId>) -> Tree {
-    let (mut tree, mut tokens, mut open) = (Tree::default(), 0, Vec::new());
-    for production in productions {
-        open.push((production, grammar.right(production).iter()));
-        while let Some((production, rest)) = open.last_mut() {
-            match rest.next() {
-                Some(Symbol::Nonterminal(_)) => break,
-                Some(Symbol::Terminal(_)) => {
-                    tree.shift(tokens);
-                    tokens += 1;
-                }
-                None => {
-                    tree.reduce(*production, grammar.right(*production).len());
-                    open.pop();
-                }
-            }
-        }
-    }
-    tree
+    trees::outline(tree, |_, node| label(grammar, node, word))
 }

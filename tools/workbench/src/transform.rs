@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ppjc_grammar::{Grammar, Nonterminal, Production, Sets, Symbol};
 use rustc_hash::FxHashSet;
 
-use crate::output::names;
+use crate::names::names;
 use crate::shortest::{nonterminals, with_productions};
 use crate::{Error, without_useless};
 

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use dashu_ratio::RBig;
 use ppjc_workbench::Message;
-use ppjc_workbench::notation::span_of;
+use ppjc_workbench::parts::span_of;
 
-use super::Expression;
-use super::Operator::{self, *};
-use crate::model::Reference;
+use super::tree::Expression;
+use super::tree::Operator::{self, *};
+use crate::reference::Reference;
 use crate::value::Value;
 
 /// This bounds every recursion over an expression.

@@ -2,7 +2,7 @@
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Symbol, Tree};
 use ppjc_workbench::Error;
-use ppjc_workbench::trace::tree_of_leftmost;
+use ppjc_workbench::parts::tree_of_leftmost;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Tokens;

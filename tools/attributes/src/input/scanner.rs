@@ -3,7 +3,7 @@
 use ppjc_grammar::{Grammar, Terminal};
 use ppjc_lexgen::{Event, Lexer};
 use ppjc_workbench::Message;
-use ppjc_workbench::notation::span_of;
+use ppjc_workbench::parts::span_of;
 
 use super::Tokens;
 

@@ -3,25 +3,17 @@
 use std::collections::VecDeque;
 
 use ppjc_grammar::{Grammar, Terminal};
+use ppjc_render::Report;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 
-use super::{Machine, Move, lookaheads};
-use crate::output::{Report, names};
+use crate::machine::{Conflict, Machine, Move, lookaheads};
+use crate::names::names;
 
 /// How many stacks the search for inputs tries, each with every terminal.
 const MAX_STACKS: usize = 2_000;
 /// More moves than this on one lookahead are taken for a loop.
 const MAX_MOVES: usize = 200;
-
-pub struct Conflict<Choice> {
-    pub choice: Choice,
-    /// Its kind and its place.
-    pub title: String,
-    pub items: Vec<String>,
-    pub resolution: String,
-    pub is_settled_by_precedence: bool,
-}
 
 /// The first conflict in one line.
 pub fn summary<Choice>(conflicts: &[Conflict<Choice>]) -> Option<String> {

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal, Tree};
+use ppjc_render::{Cell, Report};
 
-use super::{Conflict, Machine, Move, expected, lookaheads};
-use crate::output::{BOTTOM, Cell, Report, names, number};
+use crate::machine::{Conflict, Machine, Move, expected, lookaheads};
+use crate::names::{BOTTOM, names, number};
 use crate::sets::choice_set;
 use crate::shortest::{Paths, Shortest};
-use crate::trace::tree_of_leftmost;
+use crate::trees::tree_of_leftmost;
 
+/// The LL(1) table.
 pub struct Ll1<'g> {
     grammar: &'g Grammar,
     sets: Sets,

@@ -4,11 +4,12 @@
 //! states, so it is SLR(1) with its tables cut another way: Stavi holds every transition, on terminals too.
 
 use ppjc_grammar::{Action, Automaton, Grammar, Item, ItemSet, Method, Resolution, StateId, Symbol, Table, Terminal};
+use ppjc_render::{Cell, Report};
 use rustc_hash::FxHashMap;
 
-use super::{Conflict, Machine, Move, expected, lookaheads};
 use crate::Error;
-use crate::output::{BOTTOM, Cell, Report, names, number};
+use crate::machine::{Conflict, Machine, Move, expected, lookaheads};
+use crate::names::{BOTTOM, names, number};
 use crate::shortest::{Paths, Shortest};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,7 +109,8 @@ pub struct Guide<'a> {
 }
 
 impl Guide<'_> {
-    /// The least input that leads to a state with a wanted kernel item and an action on `lookahead`, then the lookahead.
+    /// The least input that leads to a state with a wanted kernel item and an action on `lookahead`, then the
+    /// lookahead.
     pub fn to_item(&self, lookahead: Terminal, is_wanted: impl Fn(&Item) -> bool) -> Option<Vec<Terminal>> {
         let acts = |id| self.lr.table.action(id, lookahead) != Action::Error;
         let has_wanted = |state: &ItemSet| state.items.iter().take_while(|item| item.dot > 0).any(&is_wanted);
@@ -185,16 +187,12 @@ impl Machine for Lr<'_> {
     }
 
     fn conflicts(&self) -> Vec<Conflict<Self::Choice>> {
-        let conflicts = self.conflicts.iter().map(|conflict| {
-            let mut items = conflict.describe(self.grammar);
-            let state = format!("state {}", conflict.state.0);
-            Conflict {
-                choice: (conflict.state, conflict.terminal),
-                title: items.remove(0).replacen(&state, &format!("state {}", self.state_name(conflict.state)), 1),
-                resolution: items.pop().unwrap_or_default(),
-                items,
-                is_settled_by_precedence: conflict.resolution == Resolution::Precedence,
-            }
+        let conflicts = self.conflicts.iter().map(|conflict| Conflict {
+            choice: (conflict.state, conflict.terminal),
+            title: conflict.title(self.grammar, self.state_name(conflict.state)),
+            items: conflict.contenders(self.grammar),
+            resolution: conflict.outcome(self.grammar),
+            is_settled_by_precedence: conflict.resolution == Resolution::Precedence,
         });
         conflicts.collect()
     }

@@ -7,13 +7,15 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Symbol, Terminal, TerminalSet, Tree};
+use ppjc_render::{Cell, Report};
 
 use super::lr::{Lr, StateNames, read_part};
-use super::{Conflict, Machine, Method, Move, expected, lookaheads, require_no_empty_production};
 use crate::Error;
-use crate::output::{BOTTOM, Cell, Report, names};
+use crate::Method;
+use crate::machine::{Conflict, Machine, Move, expected, lookaheads, require_no_empty_production};
+use crate::names::{BOTTOM, names};
 use crate::shortest::nonterminals;
-use crate::trace::tree_of_leftmost;
+use crate::trees::tree_of_leftmost;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Entry {

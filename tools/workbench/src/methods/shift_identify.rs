@@ -4,11 +4,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ppjc_grammar::{Grammar, Item, Nonterminal, ProductionId, Sets, Symbol, Terminal};
+use ppjc_render::{Cell, Report};
 
 use super::lr::{Lr, StateNames, read_part};
-use super::{Conflict, Machine, Method, Move, expected, lookaheads, require_no_empty_production};
 use crate::Error;
-use crate::output::{BOTTOM, Cell, Report, names, number};
+use crate::Method;
+use crate::machine::{Conflict, Machine, Move, expected, lookaheads, require_no_empty_production};
+use crate::names::{BOTTOM, names, number};
 use crate::shortest::nonterminals;
 
 /// `None` is the bottom of the stack.

@@ -21,7 +21,6 @@ pub struct Message {
 }
 
 impl Message {
-    #[doc(hidden)]
     pub fn new(span: Range<usize>, text: impl Into<String>) -> Message {
         Message { span, text: text.into() }
     }

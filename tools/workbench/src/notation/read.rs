@@ -11,6 +11,7 @@ pub const EXPECTED_LINE: &str =
     "expected `A -> b C | d`, more alternatives after `|`, `%left`, `%right`, `%nonassoc`, `%start`, or a `#` comment";
 
 /// A line that is no part of the plain notation, for a notation that extends it.
+#[non_exhaustive]
 pub struct Extra<'a> {
     pub line: &'a str,
     /// The production before it.
@@ -33,6 +34,7 @@ struct Lines<'a> {
     extras: Vec<Extra<'a>>,
 }
 
+/// As [`read_grammar`](crate::read_grammar), but hands back the lines that it does not know.
 pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Message> {
     let mut lines = Lines { text, ..Lines::default() };
     let mut goes_on = false;

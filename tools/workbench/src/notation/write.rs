@@ -1,12 +1,13 @@
 //! Writes a grammar so that it reads back the same.
 
 use ppjc_grammar::{Associativity, Grammar, ProductionId, Symbol};
+use ppjc_render::Report;
 use rustc_hash::FxHashSet;
 use serde_json::json;
 
 use super::read::ARROWS;
 use super::words::{self, EMPTY, QUOTES};
-use crate::output::{Report, names};
+use crate::names::names;
 
 /// How to write each symbol. A terminal may need quotes; a nonterminal from a `.san` may need another name.
 pub struct Spellings<'g> {

@@ -1,0 +1,40 @@
+//! What a caller asks for, and what it gets.
+
+use std::time::Duration;
+
+use ppjc_ir::{Fault, OptLevel, VerifyError};
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub level: OptLevel,
+    /// With a limit, every loop and call also looks whether time is up.
+    pub time_limit: Option<Duration>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { level: OptLevel::O2, time_limit: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    pub result: Result<i32, Fault>,
+    /// Of machine code.
+    pub bytes: usize,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Invalid(#[from] VerifyError),
+    #[error("the program's globals take {bytes} bytes, and the limit is 1 GiB")]
+    GlobalsTooLarge { bytes: u64 },
+    #[error("Cranelift cannot compile this program for this machine: {0}")]
+    Codegen(String),
+    #[error("no memory or thread to run the program in: {0}")]
+    Resources(#[from] std::io::Error),
+}

@@ -1,0 +1,32 @@
+//! What a caller asks for, and why it may be refused.
+
+use std::collections::BTreeMap;
+
+use frisc_sim::MEMORY_SIZE;
+use ppjc_ir::{Line, OptLevel};
+
+/// The text of the source's lines, to be shown in comments.
+pub type SourceLines<'a> = BTreeMap<Line, &'a str>;
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub level: OptLevel,
+    /// Check every index, and zero local arrays.
+    pub checked: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { level: OptLevel::O1, checked: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("the program needs {bytes} bytes, and FRISC has {MEMORY_SIZE} (256 KiB)")]
+    TooLarge { bytes: u64 },
+    #[error("a call of `{function}` needs {bytes} bytes of stack, and FRISC has {MEMORY_SIZE} (256 KiB) in all")]
+    FrameTooLarge { function: String, line: Line, bytes: u64 },
+}

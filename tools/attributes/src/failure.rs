@@ -1,0 +1,17 @@
+//! Why an input has no values.
+
+use ppjc_workbench::Message;
+
+/// Why an input has no values.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The input is not a word of the grammar.
+    #[error(transparent)]
+    Syntax(Message),
+    /// A condition is false, or a rule has no value. The message's span is in the input.
+    #[error("{message}")]
+    Rule { message: Message, rule: std::ops::Range<usize> },
+    #[error(transparent)]
+    Unanswerable(#[from] ppjc_workbench::Error),
+}

@@ -1,0 +1,61 @@
+//! An input's tokens, and the failures that point at them.
+
+use std::ops::Range;
+
+use ppjc_grammar::{Grammar, Terminal};
+use ppjc_workbench::Message;
+
+use crate::expression::Computed;
+use crate::failure::Failure;
+use crate::model::Rule;
+use crate::reference::Reference;
+use crate::value::Value;
+
+pub struct Tokens<'i> {
+    pub text: &'i str,
+    pub terminals: Vec<Terminal>,
+    pub spans: Vec<Range<usize>>,
+}
+
+impl Tokens<'_> {
+    /// Past the last token, the end of the text.
+    pub fn span(&self, token: usize) -> Range<usize> {
+        self.spans.get(token).cloned().unwrap_or(self.text.trim_end().len()..self.text.trim_end().len())
+    }
+
+    pub fn text(&self, token: usize) -> &str {
+        &self.text[self.span(token)]
+    }
+
+    /// One of [`crate::reference::TOKEN_ATTRIBUTES`].
+    pub fn attribute(&self, token: usize, reference: Reference) -> Computed {
+        let text = self.text(token);
+        match reference.attribute {
+            0 => Value::text(text.to_owned()),
+            _ => Value::number(
+                Value::numeral_in(text).ok_or_else(|| format!("the token `{text}` has no number for a value"))?.0,
+            ),
+        }
+    }
+
+    /// A rule fails at the first token that it reads, or else where its production's phrase begins.
+    pub fn failure(
+        &self,
+        rule: &Rule,
+        token_at: impl Fn(usize) -> Option<usize>,
+        first: usize,
+        text: String,
+    ) -> Failure {
+        let token = rule.reads().find_map(|read| token_at(read.place)).unwrap_or(first);
+        Failure::Rule { message: Message::new(self.span(token), text), rule: rule.span.clone() }
+    }
+
+    pub fn syntax_error(&self, grammar: &Grammar, at: usize, is_expected: impl Fn(Terminal) -> bool) -> Failure {
+        let found =
+            if at < self.spans.len() { format!("`{}`", self.text(at)) } else { "the end of the input".to_owned() };
+        Failure::Syntax(Message::new(
+            self.span(at),
+            format!("syntax error at {found}: {}", ppjc_workbench::parts::expected(grammar, is_expected)),
+        ))
+    }
+}

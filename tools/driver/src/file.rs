@@ -1,0 +1,81 @@
+//! A user's file, however it was saved. Everything after this sees UTF-8 with `\n` between lines.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250};
+use ppjc_ir::Line;
+
+/// A text, with the name that messages call it by. A clone shares both.
+#[derive(Clone, Debug)]
+pub struct File(Arc<Contents>);
+
+#[derive(Debug)]
+struct Contents {
+    name: String,
+    text: String,
+}
+
+/// A place in a file. Both numbers count from 1, and the column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+impl File {
+    /// `text` has `\n` between its lines.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> File {
+        File(Arc::new(Contents { name: name.into(), text: text.into() }))
+    }
+
+    /// From UTF-8, UTF-16 or Windows-1250, with any line ends.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> File {
+        File::new(name, decode(bytes))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The byte offsets of a line, without the blanks around it.
+    pub fn line_span(&self, line: Line) -> Option<Range<usize>> {
+        let text = self.text().lines().nth((line.0 as usize).checked_sub(1)?)?.trim_ascii();
+        let start = text.as_ptr().addr() - self.text().as_ptr().addr();
+        Some(start..start + text.len())
+    }
+
+    /// Where the character at this byte offset is.
+    pub fn position(&self, offset: usize) -> Position {
+        let before = &self.text()[..offset];
+        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        Position { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+    }
+}
+
+/// A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and what is not UTF-8 is taken for
+/// Windows-1250, Croatia's code page. A wrong guess can only change text that no format gives a meaning.
+fn decode(mut bytes: Vec<u8>) -> String {
+    let zeros_at = |first: usize| {
+        4 * bytes.iter().take(256).skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len().min(256)
+    };
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match (zeros_at(0), zeros_at(1)) {
+        (true, false) => (UTF_16BE, 0),
+        (false, true) => (UTF_16LE, 0),
+        _ => (UTF_8, 0),
+    });
+    bytes.drain(..mark);
+    let mut text = if encoding == UTF_8 {
+        String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1250.decode_without_bom_handling(error.as_bytes()).0.into_owned())
+    } else {
+        encoding.decode_without_bom_handling(&bytes).0.into_owned()
+    };
+    // DOS editors end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}

@@ -1,0 +1,70 @@
+//! Reads a grammar in any of its three notations: a `.san`, a `.ag`, or plain lines.
+
+use std::ops::Range;
+
+use ppjc_attributes::AttributeGrammar;
+use ppjc_frontend::Diagnostic;
+use ppjc_grammar::{Grammar, Nonterminal};
+use ppjc_workbench::{Definition, read_grammar, useless_symbols, without_useless};
+
+use crate::file::File;
+use crate::kind::Kind;
+use crate::message::{Message, Rejection, Warned};
+
+/// A grammar that is ready for questions.
+pub struct Loaded {
+    pub(super) file: File,
+    pub(super) as_written: Grammar,
+    /// Without the productions that take part in no word, and so have no say in a class or a table.
+    pub(super) useful: Grammar,
+    pub(super) attributes: Option<AttributeGrammar>,
+}
+
+impl Loaded {
+    /// Warns of symbols that are useless, or probably not what was meant.
+    pub fn read(file: &File) -> Result<Warned<Loaded>, Rejection> {
+        if Kind::of(file.text()) == Some(Kind::San) {
+            let grammar = Grammar::from_san(file.text()).map_err(|error| Rejection::of(file, Kind::San, [error]))?;
+            return Ok(Loaded::new(file, grammar, None));
+        }
+        let is_named_ag = file.name().to_ascii_lowercase().ends_with(".ag");
+        match read_grammar(file.text()) {
+            Ok(plain) if !is_named_ag => Ok(Loaded::new(file, plain.grammar.clone(), Some(&plain))),
+            Err(error) if !is_named_ag && !file.text().lines().any(belongs_to_attributes) => {
+                Err(Rejection::of(file, Kind::Grammar, [error]))
+            }
+            _ => {
+                let attributes = AttributeGrammar::read(file.text());
+                let attributes = attributes.map_err(|errors| Rejection::of(file, Kind::Grammar, errors))?;
+                let definition = attributes.definition();
+                let mut loaded = Loaded::new(file, definition.grammar.clone(), Some(definition));
+                loaded.value.attributes = Some(attributes);
+                Ok(loaded)
+            }
+        }
+    }
+
+    fn new(file: &File, as_written: Grammar, definition: Option<&Definition>) -> Warned<Loaded> {
+        let doubts = definition.iter().flat_map(|definition| &definition.warnings);
+        let doubts = doubts.map(|doubt| Diagnostic::warning(doubt.span.clone(), &doubt.text));
+        let useless = useless_symbols(&as_written)
+            .into_iter()
+            .map(|(symbol, text)| Diagnostic::warning(place(symbol, &as_written, definition, file), text));
+        let warnings = Message::all(file, doubts.chain(useless));
+        let useful = without_useless(&as_written).unwrap_or_else(|| as_written.clone());
+        Warned { value: Loaded { file: file.clone(), as_written, useful, attributes: None }, warnings }
+    }
+}
+
+fn belongs_to_attributes(line: &str) -> bool {
+    ["%synthesized", "%inherited", "print ", "check "].iter().any(|start| line.trim_start().starts_with(start))
+}
+
+/// The symbol's first production, or else its first mention.
+fn place(symbol: Nonterminal, grammar: &Grammar, definition: Option<&Definition>, file: &File) -> Range<usize> {
+    let name = grammar.name(symbol);
+    match (definition, grammar.alternatives(symbol).first()) {
+        (Some(definition), Some(first)) => definition.spans[first.index()].clone(),
+        _ => file.text().find(name).map_or(0..0, |at| at..at + name.len()),
+    }
+}

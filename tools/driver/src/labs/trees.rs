@@ -1,0 +1,40 @@
+//! Labs 3 and 4, which read the tree that lab 2 prints.
+
+use ppjc_backend_frisc::{Assembly, Options, SourceLines};
+use ppjc_frontend::{Diagnostic, Rule, Syntax};
+use ppjc_ir::Line;
+
+use crate::compile::frisc_with_lines;
+use crate::file::File;
+use crate::kind::Kind;
+use crate::message::{Rejection, Warned};
+
+/// What lab 3 prints: nothing, or the production of the first error, which a message then explains.
+pub fn analyze(tree: &File) -> Result<Warned<String>, Rejection> {
+    let Err(mut errors) = read(tree)?.check() else { return Ok(Warned::clean(String::new())) };
+    let first = errors.swap_remove(0);
+    if first.rule == Rule::TooDeep {
+        return Err(Rejection::of(tree, Kind::Tree, [first]));
+    }
+    Ok(Warned { value: first.lab_output + "\n", warnings: vec![first.diagnostic.into()] })
+}
+
+/// What lab 4 writes.
+pub fn codegen(tree: &File, options: &Options) -> Result<Assembly, Rejection> {
+    let syntax = read(tree)?;
+    let program = syntax.check().map_err(|mut errors| {
+        let first = errors.swap_remove(0);
+        // A node's span would cover many lines of the tree, so only the line of its first token is shown.
+        let start = first.diagnostic.span.start;
+        let mut error = Diagnostic::error(start..start, first.diagnostic.message).label(first.lab_output);
+        error.help = first.diagnostic.help;
+        Rejection::of(tree, Kind::Tree, [error])
+    })?;
+    let lines: Vec<_> = syntax.lines().collect();
+    let lines: SourceLines = lines.iter().map(|(number, text)| (Line(*number), text.as_str())).collect();
+    frisc_with_lines(&program.lower(), &lines, options)
+}
+
+fn read(tree: &File) -> Result<Syntax<'_>, Rejection> {
+    Syntax::from_tree(tree.text()).map_err(|error| Rejection::of(tree, Kind::Tree, [*error]))
+}

@@ -1,0 +1,24 @@
+//! What every front end of ppjc asks, answered in plain data. A front end reads bytes into a [`File`], asks, and shows
+//! the answer and its [`Message`]s in its own way. Nothing here touches a disk, a clock or a terminal.
+//!
+//! ```
+//! use ppjc_driver::{File, compile};
+//!
+//! let file = File::decode("answer.c", b"int main(void) { int x; return x + 42; }".to_vec());
+//! let module = compile::module(&file).unwrap();
+//! assert_eq!(module.warnings[0].diagnostic.message, "`x` is read before it is set");
+//! assert_eq!(ppjc_ir::interpret(&module.value, &Default::default()).result, Ok(42));
+//! ```
+
+pub mod compile;
+pub mod faults;
+mod file;
+pub mod grammar;
+mod kind;
+pub mod labs;
+mod message;
+mod spanned;
+
+pub use file::{File, Position};
+pub use kind::Kind;
+pub use message::{Message, Rejection, Warned, WriteError};

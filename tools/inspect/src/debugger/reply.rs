@@ -1,0 +1,216 @@
+//! What the debugger answers, as data and as text.
+
+use std::fmt::{self, Display, Formatter};
+
+use frisc_sim::isa::Reg;
+use ppjc_ir::Line;
+use ppjc_render::visible;
+
+use super::command::HELP;
+use super::stops::StopInfo;
+use crate::program::{CodePlace, SourceLine};
+use crate::trace::{show_flags, show_word};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Reply {
+    Help,
+    /// All of them, or the one that has just been made.
+    Stops(Vec<StopInfo>),
+    /// So many stops.
+    Deleted(usize),
+    /// Without reasons, the run went as far as it was told to.
+    Stopped {
+        reasons: Vec<Reason>,
+        position: Position,
+    },
+    Registers(Registers),
+    Memory(Vec<MemoryWord>),
+    EmptyStack,
+    /// The innermost calls, and how many more there are.
+    Backtrace {
+        calls: Vec<Call>,
+        more: usize,
+    },
+    Value {
+        name: String,
+        value: Printed,
+    },
+    Lines(Vec<ListedLine>),
+}
+
+impl Display for Reply {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let rows: Vec<String> = match self {
+            Reply::Help => return out.write_str(HELP),
+            Reply::Stops(stops) if stops.is_empty() => return out.write_str("no stops"),
+            Reply::Deleted(count) => return write!(out, "deleted {count}"),
+            Reply::Registers(registers) => return registers.fmt(out),
+            Reply::EmptyStack => return out.write_str("the stack is empty"),
+            Reply::Value { name, value } => return write!(out, "{} = {value}", visible(name)),
+            Reply::Stops(stops) => texts(stops).collect(),
+            Reply::Stopped { reasons, position } => texts(reasons).chain([position.to_string()]).collect(),
+            Reply::Memory(words) => texts(words).collect(),
+            Reply::Backtrace { calls, more } => {
+                let calls = calls.iter().enumerate().map(|(up, call)| format!("#{up} {} {}", call.routine, call.place));
+                calls.chain((*more > 0).then(|| format!("and {more} more"))).collect()
+            }
+            Reply::Lines(lines) => texts(lines).collect(),
+        };
+        out.write_str(&rows.join("\n"))
+    }
+}
+
+fn texts(items: &[impl Display]) -> impl Iterator<Item = String> {
+    items.iter().map(|item| item.to_string().trim_end().to_owned())
+}
+
+/// Why a run stopped early.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Reason {
+    Breakpoint(StopInfo),
+    Changed { watch: StopInfo, old: u32, new: u32 },
+    Interrupted,
+}
+
+impl Display for Reason {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self {
+            Reason::Breakpoint(stop) => stop.fmt(out),
+            Reason::Changed { watch, old, new } => write!(out, "{watch}: {} -> {}", show_word(*old), show_word(*new)),
+            Reason::Interrupted => out.write_str("interrupted"),
+        }
+    }
+}
+
+/// Where the run stands: the next instruction, or the last.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Position {
+    pub address: u32,
+    pub instruction: String,
+    pub line: Option<Line>,
+    /// Only in a program that ppjc compiled.
+    pub source: Option<SourceLine>,
+    pub ending: Option<Ending>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Ending {
+    Halted {
+        cycles: u64,
+        result: i32,
+    },
+    /// The processor could not go on.
+    Failed(frisc_sim::Fault),
+    /// A ppjC program has halted at one of its checks.
+    Faulted(ppjc_ir::Fault),
+}
+
+impl Display for Position {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        if let Some(source) = &self.source {
+            writeln!(out, "{source}")?;
+        }
+        write!(out, "=> {:08X}  {}", self.address, self.instruction)?;
+        if let (Some(line), None) = (self.line, &self.source) {
+            write!(out, "  ; line {line}")?;
+        }
+        match self.ending {
+            None => Ok(()),
+            Some(Ending::Halted { cycles, result }) => {
+                write!(out, "\nhalted after {cycles} cycles, with R6 = {result}")
+            }
+            Some(Ending::Failed(fault)) => write!(out, "\nfault: {fault}"),
+            Some(Ending::Faulted(fault)) => write!(out, "\nfault: {}", fault.kind),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Registers {
+    /// R0 to R7.
+    pub general: Vec<u32>,
+    pub pc: u32,
+    pub sr: u32,
+    pub cycles: u64,
+    pub instructions: u64,
+}
+
+impl Display for Registers {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        for (reg, &value) in Reg::all().zip(&self.general) {
+            writeln!(out, "{reg}  {value:08X}  {}", value as i32)?;
+        }
+        writeln!(out, "PC  {:08X}\nSR  {:08X}  {}", self.pc, self.sr, show_flags(self.sr))?;
+        write!(out, "{} cycles, {} instructions", self.cycles, self.instructions)
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MemoryWord {
+    pub address: u32,
+    pub value: u32,
+    pub label: Option<String>,
+    /// The `CALL` whose return address is here.
+    pub pushed_by: Option<CodePlace>,
+}
+
+impl Display for MemoryWord {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{:08X}  {:08X}  {:>11}  ", self.address, self.value, self.value as i32)?;
+        match self.pushed_by {
+            Some(call) => write!(out, "return address of the call {call}"),
+            None => out.write_str(self.label.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+/// A routine that has not returned, and where it is.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Call {
+    pub routine: String,
+    pub place: CodePlace,
+}
+
+/// The value of a name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Printed {
+    /// Of a register or of memory.
+    Word(u32),
+    Scalar(i32),
+    Array(Vec<i32>),
+    /// An array parameter: the address of the array.
+    Reference(u32),
+}
+
+impl Display for Printed {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self {
+            Printed::Word(word) => out.write_str(&show_word(*word)),
+            Printed::Scalar(number) => number.fmt(out),
+            Printed::Array(elements) => write!(out, "{{{}}}", texts(elements).collect::<Vec<_>>().join(", ")),
+            Printed::Reference(address) => write!(out, "the array at {address:X}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ListedLine {
+    pub line: Line,
+    pub text: String,
+    pub is_present: bool,
+}
+
+impl Display for ListedLine {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{} {:>4}  {}", if self.is_present { "=>" } else { "  " }, self.line, self.text)
+    }
+}

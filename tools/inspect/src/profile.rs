@@ -1,0 +1,133 @@
+//! Where the cycles go.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+use std::fmt::{self, Display};
+use std::ops::AddAssign;
+
+use frisc_sim::inspect::Tracked;
+use frisc_sim::isa::Class;
+use ppjc_ir::Line;
+
+use crate::program::Program;
+
+/// By the class of the instructions that took them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cycles {
+    pub alu: u64,
+    pub memory: u64,
+    pub control: u64,
+}
+
+impl Cycles {
+    pub fn total(self) -> u64 {
+        self.alu + self.memory + self.control
+    }
+}
+
+impl AddAssign for Cycles {
+    fn add_assign(&mut self, other: Cycles) {
+        self.alu += other.alu;
+        self.memory += other.memory;
+        self.control += other.control;
+    }
+}
+
+/// Each list has the hottest first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Profile {
+    pub functions: Vec<ProfileRow>,
+    pub lines: Vec<ProfileRow>,
+    pub total: Cycles,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProfileRow {
+    /// A function's name, or a line's number and text.
+    pub name: String,
+    /// Only in a row of [`Profile::lines`].
+    pub line: Option<Line>,
+    pub cycles: Cycles,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Account {
+    /// The address that the routine was called at.
+    routine: u32,
+    line: Option<Line>,
+}
+
+/// Whom to charge for the next instruction.
+pub struct Charge {
+    account: Account,
+    class: Class,
+}
+
+impl Charge {
+    pub fn new(program: &Program, run: &Tracked) -> Option<Charge> {
+        let routine = run.frames().last().map_or(0, |frame| frame.callee);
+        let account = Account { routine, line: program.present_line(run) };
+        Some(Charge { account, class: run.cpu.next_instruction()?.class() })
+    }
+}
+
+/// The charges of a run so far.
+#[derive(Default)]
+pub struct Ledger(HashMap<Account, Cycles>);
+
+impl Ledger {
+    pub fn add(&mut self, Charge { account, class }: Charge) {
+        let cycles = self.0.entry(account).or_default();
+        match class {
+            Class::Alu => cycles.alu += class.cycles(),
+            Class::Memory => cycles.memory += class.cycles(),
+            Class::Control => cycles.control += class.cycles(),
+        }
+    }
+
+    pub fn profile(&self, program: &Program) -> Profile {
+        let function = |(routine, cycles)| ProfileRow { name: program.routine_name(routine), line: None, cycles };
+        let line = |(line, cycles): (Option<Line>, Cycles)| {
+            let name = line.map(|line| format!("{line}: {}", program.line_text(line).unwrap_or_default()));
+            ProfileRow { name: name.unwrap_or_else(|| "(no line)".to_owned()), line, cycles }
+        };
+        let mut total = Cycles::default();
+        self.0.values().for_each(|&cycles| total += cycles);
+        Profile {
+            functions: self.hottest_first(|account| account.routine).map(function).collect(),
+            lines: self.hottest_first(|account| account.line).map(line).collect(),
+            total,
+        }
+    }
+
+    fn hottest_first<K: Ord>(&self, key: fn(&Account) -> K) -> impl Iterator<Item = (K, Cycles)> {
+        let mut sums = BTreeMap::<K, Cycles>::new();
+        self.0.iter().for_each(|(account, &cycles)| *sums.entry(key(account)).or_default() += cycles);
+        let mut rows: Vec<_> = sums.into_iter().collect();
+        rows.sort_by_key(|(_, cycles)| Reverse(cycles.total()));
+        rows.into_iter()
+    }
+}
+
+impl Profile {
+    fn write_table(&self, title: &str, rows: &[ProfileRow], out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{:>11} {:>6} {:>11} {:>11} {:>11}  {title}", "cycles", "share", "ALU", "memory", "control")?;
+        for (name, cycles) in rows.iter().map(|row| (&*row.name, row.cycles)).chain([("total", self.total)]) {
+            let Cycles { alu, memory, control } = cycles;
+            let share = 100.0 * cycles.total() as f64 / self.total.total().max(1) as f64;
+            writeln!(out, "{:>11} {share:>5.1}% {alu:>11} {memory:>11} {control:>11}  {name}", cycles.total())?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Profile {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.write_table("function", &self.functions, out)?;
+        writeln!(out)?;
+        self.write_table("line", &self.lines, out)
+    }
+}

@@ -1,0 +1,158 @@
+//! Runs a program to its end: at full speed, or step by step under the views.
+
+use frisc_sim::inspect::{Pipeline, Tracked};
+use frisc_sim::{Cpu, Fault, FaultKind, Status};
+use ppjc_driver::Message;
+use ppjc_ir::Line;
+
+use crate::ending::Ended;
+use crate::mistakes::{self, Linter};
+use crate::profile::{Charge, Ledger};
+use crate::program::{Program, SourceLine};
+use crate::trace::{Before, CycleRow, TraceRow};
+
+/// How much of a failed run is replayed to look for its mistakes: about a second's worth.
+const MAX_REPLAYED: u64 = 20_000_000;
+/// A wrong `RET` often restarts the program for ever. So once a run is this long, its beginning is replayed too.
+const SUSPICIOUS_CYCLES: u64 = 1 << 28;
+const BEGINNING: u64 = 100_000;
+/// Instructions between two questions whether to stop, when going step by step.
+const SLICE: u64 = 1 << 12;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub max_cycles: Option<u64>,
+    pub view: Option<View>,
+    pub profile: bool,
+    /// Look for mistakes even if the run ends well.
+    pub lint: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    Trace,
+    Pipeline,
+}
+
+/// What a run shows as it goes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    Mistake(Message),
+    /// Under a view, the ppjC line of the rows that follow.
+    Line(SourceLine),
+    Instruction(TraceRow),
+    Cycle(CycleRow),
+}
+
+/// `should_stop` is asked now and then, and ends the run as a time limit. An error from `show` ends it at once.
+pub fn run<E>(
+    program: &Program,
+    options: &Options,
+    should_stop: &dyn Fn() -> bool,
+    show: &mut dyn FnMut(Event) -> Result<(), E>,
+) -> Result<Ended, E> {
+    let mut runner = Runner { program, options, should_stop, show, shown_line: None };
+    if options.view.is_some() || options.profile || options.lint {
+        runner.step_by_step()
+    } else {
+        runner.at_full_speed()
+    }
+}
+
+struct Runner<'a, E> {
+    program: &'a Program<'a>,
+    options: &'a Options,
+    should_stop: &'a dyn Fn() -> bool,
+    show: &'a mut dyn FnMut(Event) -> Result<(), E>,
+    shown_line: Option<Line>,
+}
+
+impl<E> Runner<'_, E> {
+    fn at_full_speed(&mut self) -> Result<Ended, E> {
+        let (mut cpu, max_cycles) = (Cpu::new(self.program.image), self.options.max_cycles);
+        let mut end = cpu.run_unless(Some(max_cycles.unwrap_or(u64::MAX).min(SUSPICIOUS_CYCLES)), self.should_stop);
+        let mut replayed = 0;
+        if max_cycles != Some(SUSPICIOUS_CYCLES)
+            && end.is_err_and(|fault| fault.kind == FaultKind::CycleLimit { limit: SUSPICIOUS_CYCLES })
+        {
+            replayed = BEGINNING;
+            self.replay(0, replayed)?;
+            end = cpu.run_unless(max_cycles, self.should_stop);
+        }
+        if end.is_err() || cpu.first_stray_access().is_some() {
+            self.replay(replayed, (cpu.instructions() + 1).min(MAX_REPLAYED))?;
+        }
+        Ok(Ended { cpu, fault: end.err(), profile: None })
+    }
+
+    fn replay(&mut self, known: u64, instructions: u64) -> Result<(), E> {
+        mistakes::replay(self.program, known, instructions).into_iter().map(Event::Mistake).try_for_each(&mut self.show)
+    }
+
+    fn step_by_step(&mut self) -> Result<Ended, E> {
+        let program = self.program;
+        let (mut run, mut linter) = (Tracked::new(Cpu::new(program.image)), Linter::new(program));
+        let (mut pipeline, mut ledger) = (Pipeline::default(), Ledger::default());
+        let fault = loop {
+            if let Some(warning) = linter.before_step(&run) {
+                (self.show)(Event::Mistake(warning))?;
+            }
+            let charge = self.options.profile.then(|| Charge::new(program, &run)).flatten();
+            let status = match self.options.view {
+                Some(View::Trace) => self.traced_step(&mut run)?,
+                Some(View::Pipeline) => self.pipelined_step(&mut run, &mut pipeline)?,
+                None => run.step(self.options.max_cycles),
+            };
+            if let (Ok(_), Some(charge)) = (status, charge) {
+                ledger.add(charge);
+            }
+            match status {
+                Ok(Status::Running) if run.cpu.instructions().is_multiple_of(SLICE) && (self.should_stop)() => {
+                    break Some(Fault::new(run.cpu.pc(), FaultKind::TimeLimit));
+                }
+                Ok(Status::Running) => {}
+                ended => break ended.err(),
+            }
+        };
+        Ok(Ended { cpu: run.cpu, fault, profile: self.options.profile.then(|| ledger.profile(program)) })
+    }
+
+    fn traced_step(&mut self, run: &mut Tracked) -> Result<Result<Status, Fault>, E> {
+        let (address, before) = (run.cpu.pc(), Before::new(self.program, &run.cpu));
+        let status = run.step(self.options.max_cycles);
+        if status.is_ok() {
+            self.show_line(address)?;
+            (self.show)(Event::Instruction(before.row(&run.cpu)))?;
+        }
+        Ok(status)
+    }
+
+    /// After a bubble it takes two cycles to execute the next instruction.
+    fn pipelined_step(&mut self, run: &mut Tracked, pipeline: &mut Pipeline) -> Result<Result<Status, Fault>, E> {
+        self.show_line(run.cpu.pc())?;
+        loop {
+            let cycle = match pipeline.tick(run, |run| &run.cpu, |run| run.step(self.options.max_cycles)) {
+                Ok(cycle) => cycle,
+                Err(fault) => return Ok(Err(fault)),
+            };
+            (self.show)(Event::Cycle(CycleRow::new(self.program, &run.cpu, cycle)))?;
+            if cycle.execute.is_some() {
+                return Ok(Ok(cycle.status));
+            }
+        }
+    }
+
+    /// Shows the ppjC line of `address`, if that is a new one.
+    fn show_line(&mut self, address: u32) -> Result<(), E> {
+        let program = self.program;
+        match program.compiled.and_then(|assembly| assembly.function_at(address).zip(assembly.line_at(address))) {
+            Some((function, line)) if self.shown_line.replace(line) != Some(line) => {
+                (self.show)(Event::Line(program.source_line(function.name.clone(), line)))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Graphs, in the DOT language of Graphviz.
+
+use std::cmp::Ordering;
+use std::fmt::{self, Display};
+
+use crate::text::visible;
+
+/// How a node is drawn.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Shape {
+    Box,
+    DoubleBox,
+    Bare,
+}
+
+/// How an edge is drawn.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Edge {
+    Arrow,
+    /// From a tree's node to its child.
+    Branch,
+}
+
+/// A box in a [`Graph::row`].
+#[derive(Clone, Copy)]
+pub struct Port {
+    pub row: usize,
+    pub cell: usize,
+}
+
+/// Its `Display` is the DOT language.
+pub struct Graph {
+    statements: String,
+}
+
+impl Graph {
+    /// An empty graph that grows from left to right.
+    pub fn automaton() -> Graph {
+        Graph { statements: "  rankdir=LR\n".to_owned() }
+    }
+
+    /// An empty graph that grows downwards, and keeps children in order.
+    pub fn tree() -> Graph {
+        Graph { statements: "  ordering=out\n  ranksep=0.7\n  splines=polyline\n".to_owned() }
+    }
+
+    /// Edges name the node by `id`.
+    pub fn node(&mut self, id: usize, shape: Shape, lines: &[impl AsRef<str>]) {
+        let shape = match shape {
+            Shape::Box => "shape=box style=rounded",
+            Shape::DoubleBox => "shape=box style=rounded peripheries=2",
+            Shape::Bare => "shape=plaintext width=0 height=0",
+        };
+        self.statements += &format!("  n{id} [{shape} label={}]\n", label(lines));
+    }
+
+    /// A row of boxes, each of which an arrow can point at. A record would lose the arrows between neighbours.
+    pub fn row(&mut self, id: usize, cells: &[String]) {
+        let escape =
+            |text| visible(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\");
+        let cells: String =
+            cells.iter().zip(0..).map(|(text, index)| format!("<td port='c{index}'>{}</td>", escape(text))).collect();
+        let table =
+            format!("<table border='0' cellborder='1' cellspacing='0' cellpadding='4'><tr>{cells}</tr></table>");
+        self.statements += &format!("  n{id} [shape=plain label=<{table}>]\n");
+    }
+
+    /// From one row's cell to another's, whose depth compares to the first's as `slope` says.
+    pub fn cell_arrow(&mut self, from: Port, to: Port, slope: Ordering) {
+        let (leaves, enters) = match slope {
+            Ordering::Less => ("n", "s"),
+            Ordering::Equal => ("n", "n"),
+            Ordering::Greater => ("s", "n"),
+        };
+        let ends = format!("n{}:c{}:{leaves} -> n{}:c{}:{enters}", from.row, from.cell, to.row, to.cell);
+        self.statements += &format!("  {ends} [constraint=false color=blue]\n");
+    }
+
+    /// Only an arrow shows `text`.
+    pub fn edge(&mut self, from: usize, to: usize, edge: Edge, text: &str) {
+        let style = match edge {
+            Edge::Arrow => format!("label={}", label(&[text])),
+            Edge::Branch => "arrowhead=none color=gray50".to_owned(),
+        };
+        self.statements += &format!("  n{from} -> n{to} [{style}]\n");
+    }
+}
+
+impl Display for Graph {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "digraph {{\n{}}}\n", self.statements)
+    }
+}
+
+fn label(lines: &[impl AsRef<str>]) -> String {
+    let end = if lines.len() > 1 { "\\l" } else { "" };
+    quoted(&lines.iter().map(|line| visible(line.as_ref()).replace('\\', "\\\\") + end).collect::<String>())
+}
+
+/// `text` has its backslashes in order already.
+fn quoted(text: &str) -> String {
+    // Graphviz reads no string of more than 16 KiB, but joins strings with `+`.
+    const MAX_PIECE: usize = 8_000;
+    let (mut quoted, mut piece_start) = ("\"".to_owned(), 0);
+    for character in text.chars() {
+        match character {
+            '"' => quoted += "\\\"",
+            '&' => quoted += "&amp;",
+            _ => quoted.push(character),
+        }
+        if quoted.len() - piece_start > MAX_PIECE && character != '\\' {
+            quoted += "\" + \"";
+            piece_start = quoted.len();
+        }
+    }
+    quoted + "\""
+}

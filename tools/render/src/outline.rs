@@ -1,0 +1,48 @@
+//! A tree of labels, as indented lines or as a graph.
+
+use serde_json::json;
+
+use crate::graph::{Edge, Graph, Shape};
+use crate::report::Report;
+
+pub struct OutlineNode {
+    /// The root has 0.
+    pub depth: usize,
+    pub label: String,
+}
+
+/// The nodes in preorder.
+pub struct Outline(pub Vec<OutlineNode>);
+
+impl Outline {
+    fn lines(&self) -> Vec<String> {
+        // Indenting without end would make a deep tree's text quadratic.
+        const MAX_INDENT: usize = 100;
+        let line = |OutlineNode { depth, label }: &OutlineNode| match *depth {
+            ..MAX_INDENT => format!("{}{label}", "  ".repeat(*depth)),
+            _ => format!("{}({depth}) {label}", "  ".repeat(MAX_INDENT)),
+        };
+        self.0.iter().map(line).collect()
+    }
+
+    /// The JSON is flat too, so that no reader runs out of stack.
+    pub fn add_to(&self, report: Report, key: &'static str, title: &str) -> Report {
+        let nodes = self.0.iter().map(|node| json!({ "depth": node.depth, "label": node.label }));
+        report.passage(key, title, self.lines(), nodes.collect())
+    }
+
+    /// With the leaves in boxes.
+    pub fn graph(&self) -> Graph {
+        let (mut graph, mut ancestors) = (Graph::tree(), Vec::new());
+        for (id, node) in self.0.iter().enumerate() {
+            let is_leaf = self.0.get(id + 1).is_none_or(|next| next.depth <= node.depth);
+            graph.node(id, if is_leaf { Shape::Box } else { Shape::Bare }, &[&node.label]);
+            ancestors.truncate(node.depth);
+            if let Some(&parent) = ancestors.last() {
+                graph.edge(parent, id, Edge::Branch, "");
+            }
+            ancestors.push(id);
+        }
+        graph
+    }
+}

@@ -1,0 +1,49 @@
+//! The parsing methods by name.
+
+use std::fmt::{self, Display};
+
+use ppjc_grammar::Method as LrMethod;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    Ll1,
+    Lr0,
+    Slr,
+    Lalr,
+    Lr1,
+    /// Pomakni-Pronađi
+    ShiftIdentify,
+    /// Pomakni-Reduciraj
+    ShiftReduce,
+    Precedence,
+}
+
+impl Method {
+    pub const ALL: &[Method] = {
+        use Method::*;
+        &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence]
+    };
+
+    /// As on the command line.
+    pub fn name(self) -> &'static str {
+        ["ll1", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence"][self as usize]
+    }
+
+    /// The item sets that the method is built on, if it is.
+    pub fn items(self) -> Option<LrMethod> {
+        match self {
+            Method::Lr0 => Some(LrMethod::Lr0),
+            Method::Slr | Method::ShiftReduce => Some(LrMethod::Slr),
+            Method::Lalr => Some(LrMethod::Lalr),
+            Method::Lr1 => Some(LrMethod::Lr1),
+            Method::Ll1 | Method::ShiftIdentify | Method::Precedence => None,
+        }
+    }
+}
+
+impl Display for Method {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
