@@ -7,9 +7,8 @@
 use std::collections::BTreeSet;
 
 use ppjc_grammar::{Node, NodeId};
-use ppjc_render::{Edge, Port};
+use ppjc_render::{Edge, Graph, Port, Report};
 use ppjc_workbench::parts::outline;
-use ppjc_workbench::{Graph, Report};
 
 use crate::dependencies::{Application, Dependencies, Instance, Slot};
 use crate::input::{self, Tokens};
@@ -108,7 +107,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The results, after the decorated tree if `with_tree`.
-    pub fn report(&self, with_tree: bool) -> Report {
+    pub fn report(&self, with_tree: bool) -> ppjc_workbench::Report {
         let Dependencies { grammar, tree, .. } = &self.dependencies;
         let label = |id, node: Node| match node {
             Node::Leaf(token) => grammar.token_label(&self.tokens, token),
@@ -116,11 +115,11 @@ impl<'a> Evaluation<'a> {
         };
         let report =
             if with_tree { outline(tree, label).add_to(Report::default(), "tree", "") } else { Report::default() };
-        self.results().add_to(report)
+        self.results().add_to(report).into()
     }
 
     /// The tree, with each node's attributes beside it and an arrow from each to those computed from it.
-    pub fn graph(&self) -> Graph {
+    pub fn graph(&self) -> ppjc_workbench::Graph {
         let (tree, mut graph) = (&self.dependencies, Graph::tree());
         for (node, _) in tree.tree.preorder() {
             graph.row(node.index(), &self.cells(node));
@@ -140,7 +139,7 @@ impl<'a> Evaluation<'a> {
                 graph.cell_arrow(port(source), port(target), (target.node != owner).cmp(&(source.node != owner)));
             }
         }
-        graph
+        graph.into()
     }
 
     /// A node's symbol, then its attributes.

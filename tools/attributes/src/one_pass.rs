@@ -1,9 +1,9 @@
 //! Evaluation during the parse, with no tree: the values live on the parser's stack.
 
 use ppjc_grammar::{Action, Automaton, Grammar, Parser, ProductionId, Symbol};
-use ppjc_render::{Steps, clip_start};
+use ppjc_render::{Report, Steps, clip_start};
 use ppjc_workbench::parts::{BOTTOM, Ll1};
-use ppjc_workbench::{Error, Method, Report};
+use ppjc_workbench::{Error, Method};
 
 use crate::expression::Computed;
 use crate::input::Tokens;
@@ -23,8 +23,8 @@ impl OnePass {
         self.outcome.as_ref()
     }
 
-    pub fn report(&self) -> Report {
-        self.outcome.iter().fold(self.steps.add_to(Report::default()), |report, results| results.add_to(report))
+    pub fn report(&self) -> ppjc_workbench::Report {
+        self.outcome.iter().fold(self.steps.add_to(Report::default()), |report, results| results.add_to(report)).into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! What an evaluation gives.
 
 use ppjc_grammar::{Grammar, Symbol};
-use ppjc_workbench::Report;
+use ppjc_render::Report;
 use serde_json::{Map, json};
 
 use crate::AttributeGrammar;

@@ -61,7 +61,7 @@ pub fn classify(grammar: &Grammar) -> Vec<Verdict> {
 }
 
 /// One line for each: `CLASS: yes`, or `CLASS: no (reason)`.
-pub fn classes_report(verdicts: &[Verdict]) -> Report {
+pub fn classes_report(verdicts: &[Verdict]) -> crate::Report {
     let line = |Verdict { class, holds, reason }: &Verdict| {
         let answer = holds.map_or("unknown", |holds| if holds { "yes" } else { "no" });
         if reason.is_empty() { format!("{class}: {answer}") } else { format!("{class}: {answer} ({reason})") }
@@ -69,5 +69,5 @@ pub fn classes_report(verdicts: &[Verdict]) -> Report {
     let objects = verdicts
         .iter()
         .map(|verdict| json!({ "class": verdict.class, "holds": verdict.holds, "reason": verdict.reason }));
-    Report::default().passage("classes", "", verdicts.iter().map(line).collect(), objects.collect())
+    Report::default().passage("classes", "", verdicts.iter().map(line).collect(), objects.collect()).into()
 }

@@ -71,7 +71,7 @@ pub fn item_nfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Erro
 }
 
 impl ItemAutomaton {
-    pub fn report(&self) -> Report {
+    pub fn report(&self) -> crate::Report {
         let (mut lines, mut objects) = (Vec::new(), Vec::new());
         for (id, state) in self.0.iter().enumerate() {
             lines.push(format!("state {id}"));
@@ -87,16 +87,13 @@ impl ItemAutomaton {
             objects.push(json!({ "state": id, "items": state.items, "transitions": transitions }));
         }
         let transitions: usize = self.0.iter().map(|state| state.transitions.len()).sum();
-        Report::default().passage(
-            "states",
-            &format!("{} states, {transitions} transitions", self.0.len()),
-            lines,
-            objects.into(),
-        )
+        Report::default()
+            .passage("states", &format!("{} states, {transitions} transitions", self.0.len()), lines, objects.into())
+            .into()
     }
 
     /// A state with a complete item has a double border.
-    pub fn graph(&self) -> Graph {
+    pub fn graph(&self) -> crate::Graph {
         let mut graph = Graph::automaton();
         for (id, state) in self.0.iter().enumerate() {
             let shape = if state.is_complete { Shape::DoubleBox } else { Shape::Box };
@@ -105,6 +102,6 @@ impl ItemAutomaton {
                 graph.edge(id, *next, Edge::Arrow, symbol.as_deref().unwrap_or("ε"));
             }
         }
-        graph
+        graph.into()
     }
 }

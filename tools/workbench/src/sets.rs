@@ -15,7 +15,7 @@ pub fn choice_set(sets: &Sets, production: &Production) -> TerminalSet {
     choice
 }
 
-pub fn sets(grammar: &Grammar) -> Report {
+pub fn sets(grammar: &Grammar) -> crate::Report {
     let sets = Sets::new(grammar);
     let set = |terminals: &TerminalSet| Cell::Set(names(grammar, terminals.iter()));
     let symbols = grammar.nonterminals().map(|symbol| {
@@ -35,4 +35,5 @@ pub fn sets(grammar: &Grammar) -> Report {
             symbols,
         )
         .records("productions", "Choice sets (PRIMIJENI)", ["number", "production", "choice"], productions)
+        .into()
 }

@@ -1,7 +1,7 @@
 //! A parse, move by move, with its derivation and its tree.
 
 use ppjc_grammar::{Grammar, Node, Terminal, Tree};
-use ppjc_render::{Cell, Graph, Outline, Report, Steps, clip_end, clip_start};
+use ppjc_render::{Cell, Outline, Report, Steps, clip_end, clip_start};
 use serde_json::json;
 
 use crate::Error;
@@ -76,14 +76,14 @@ impl Trace {
         })
     }
 
-    pub fn graph(&self) -> Result<Graph, String> {
-        Ok(outline(&self.grammar, self.tree()?, &self.word).graph())
+    pub fn graph(&self) -> Result<crate::Graph, String> {
+        Ok(outline(&self.grammar, self.tree()?, &self.word).graph().into())
     }
 
-    pub fn report(&self) -> Report {
+    pub fn report(&self) -> crate::Report {
         let report =
             self.steps.add_to(Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())));
-        match self.tree() {
+        let report = match self.tree() {
             Ok(tree) => {
                 let title = if self.is_top_down { "Leftmost derivation" } else { "Rightmost derivation" };
                 let report = report.records("derivation", title, ["production", "form"], self.derivation(tree));
@@ -98,7 +98,8 @@ impl Trace {
                     json!({ "position": position, "message": message }),
                 )
             }
-        }
+        };
+        report.into()
     }
 
     /// The form is two stacks: the terminals that are done, and the nodes from the next to expand onwards.

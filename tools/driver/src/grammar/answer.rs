@@ -168,8 +168,10 @@ impl<'a> Worker<'a> {
         let verdict =
             conflict.as_ref().map_or("# LR(1): yes".to_owned(), |conflict| format!("# LR(1): no ({conflict})"));
         let lines = text.lines().chain(["", &verdict]).map(|line| line.replace('\t', " ")).collect();
-        let report = Report::default().passage("grammar", "", lines, json!(text));
-        self.report(&report.passage("lr1", "", Vec::new(), json!({ "holds": conflict.is_none(), "reason": conflict })))
+        let report = ppjc_render::Report::default().passage("grammar", "", lines, json!(text));
+        self.report(
+            &report.passage("lr1", "", Vec::new(), json!({ "holds": conflict.is_none(), "reason": conflict })).into(),
+        )
     }
 
     fn descent(&mut self) -> Result<(), Stop> {
@@ -178,7 +180,7 @@ impl<'a> Worker<'a> {
             return self.text(source);
         }
         let lines = source.lines().map(str::to_owned).collect();
-        self.report(&Report::default().passage("source", "", lines, json!(source)))
+        self.report(&ppjc_render::Report::default().passage("source", "", lines, json!(source)).into())
     }
 
     fn evaluate(&mut self, input: &File, with_tree: bool) -> Result<(), Stop> {

@@ -9,7 +9,6 @@ mod shift_identify;
 pub use ll1::Ll1;
 use lr::{Lr, StateNames};
 use ppjc_grammar::{Grammar, Terminal};
-use ppjc_render::Report;
 use precedence::OperatorPrecedence;
 use shift_identify::ShiftIdentify;
 
@@ -48,12 +47,12 @@ macro_rules! with_machine {
 }
 
 /// The method's tables, then each conflict with its items, its resolution and a shortest input that reaches it.
-pub fn table(grammar: &Grammar, method: Method) -> Result<Report, Error> {
+pub fn table(grammar: &Grammar, method: Method) -> Result<crate::Report, Error> {
     with_machine!(grammar, method, |machine| {
         if machine.cell_count(grammar) > MAX_CELLS {
             return Err(Error::TooLarge { what: "the table", limit: MAX_CELLS, parts: "cells" });
         }
-        Ok(conflicts::add_to(machine.tables(with_productions(grammar)), grammar, machine))
+        Ok(conflicts::add_to(machine.tables(with_productions(grammar)), grammar, machine).into())
     })
 }
 

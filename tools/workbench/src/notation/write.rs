@@ -96,15 +96,13 @@ pub fn write_grammar(grammar: &Grammar) -> String {
 }
 
 /// As text, this is [`write_grammar`].
-pub fn grammar_report(grammar: &Grammar) -> Report {
+pub fn grammar_report(grammar: &Grammar) -> crate::Report {
     let text = write_grammar(grammar);
     let productions = grammar.productions().map(|(_, production)| {
         json!({ "left": grammar.name(production.left), "right": names(grammar, production.right.iter().copied()) })
     });
-    Report::default().passage("grammar", "", text.lines().map(str::to_owned).collect(), json!(text)).passage(
-        "productions",
-        "",
-        Vec::new(),
-        productions.collect(),
-    )
+    Report::default()
+        .passage("grammar", "", text.lines().map(str::to_owned).collect(), json!(text))
+        .passage("productions", "", Vec::new(), productions.collect())
+        .into()
 }
