@@ -23,11 +23,30 @@ pub struct Diagnostic {
     pub related: Option<(Range<usize>, String)>,
     /// What to write instead.
     pub help: Option<String>,
+    /// The fix, if one is sure enough to be applied: all of these together, in order of place.
+    pub edits: Vec<Edit>,
+}
+
+/// Text to put in the place of some other, which may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// Byte offsets into the input.
+    pub span: Range<usize>,
+    pub replacement: String,
 }
 
 impl Diagnostic {
     pub fn error(span: Range<usize>, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Error, message: message.into(), span, label: None, related: None, help: None }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            span,
+            label: None,
+            related: None,
+            help: None,
+            edits: Vec::new(),
+        }
     }
 
     pub fn warning(span: Range<usize>, message: impl Into<String>) -> Diagnostic {
@@ -44,6 +63,25 @@ impl Diagnostic {
 
     pub fn help(self, help: impl Into<String>) -> Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    /// Adds an edit, which overlaps none of the others.
+    pub(crate) fn replace(mut self, span: Range<usize>, replacement: impl Into<String>) -> Diagnostic {
+        let index = self.edits.partition_point(|earlier| earlier.span.end <= span.start);
+        self.edits.insert(index, Edit { span, replacement: replacement.into() });
+        self
+    }
+
+    /// For a rule that is reported once, though it is broken again further on.
+    pub(crate) fn with_edits_of(mut self, later: Diagnostic) -> Diagnostic {
+        if !self.edits.is_empty() {
+            self.edits.extend(later.edits);
+        }
+        self
+    }
+
+    pub(crate) fn insert(self, offset: usize, text: impl Into<String>) -> Diagnostic {
+        self.replace(offset..offset, text)
     }
 }
 

@@ -20,7 +20,7 @@ mod program;
 mod syntax;
 
 pub use check::{Rule, SemanticError};
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Edit, Severity};
 pub use program::Program;
 pub use syntax::Syntax;
 

@@ -1,9 +1,11 @@
-//! Warns of what ppjc defines and the course does not, so that a program that works here does not fail elsewhere.
+//! Warns of what ppjc defines and the course does not, so that a program that works here does not fail elsewhere, and
+//! of faults that constants make certain.
 //!
-//! A warning should be believed, so a read is reported only if no assignment can have come before it.
+//! A warning should be believed. So a read is reported only if no assignment can have come before it, and code that
+//! cannot be reached is not looked at.
 
 use cranelift_entity::EntitySet;
-use ppjc_ir::{BinaryOp, GlobalId, LocalId, Variable};
+use ppjc_ir::{BinaryOp, GlobalId, LocalId, Type, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::excerpt;
@@ -16,7 +18,8 @@ impl Program {
         let nowhere = Function::default();
         let mut linter = Linter {
             program: self,
-            warnings: Vec::new(),
+            function: &nowhere,
+            warnings: self.doubts.clone(),
             globals: Uses::default(),
             locals: Uses::default(),
             conditions: 0,
@@ -25,6 +28,7 @@ impl Program {
         for (function, body) in
             self.functions.values().map(|function| (function, &function.body)).chain([(&nowhere, &self.start_up)])
         {
+            linter.function = function;
             linter.locals.set.extend(function.locals.keys().take(function.parameter_count));
             if linter.block(body) && function.result.is_some() {
                 let warning = Diagnostic::warning(
@@ -36,12 +40,13 @@ impl Program {
                     .push(warning.help("add a `return`; ppjc returns 0 here, but the course leaves it undefined"));
             }
             let reads = std::mem::take(&mut linter.locals).reads;
-            linter.unset(reads.into_iter().map(|(local, offset, _)| (&function.locals[local].name, offset)));
+            linter.unset(reads.into_iter().map(|read| (&function.locals[read.variable].name, read.offset)));
         }
         let Uses { set, reads } = std::mem::take(&mut linter.globals);
-        let never_set =
-            reads.into_iter().filter(|&(global, ..)| !set.contains(global) && self.globals[global].initial.is_empty());
-        linter.unset(never_set.map(|(global, offset, _)| (&self.globals[global].name, offset)));
+        let never_set = reads
+            .into_iter()
+            .filter(|read| !set.contains(read.variable) && self.globals[read.variable].initial.is_empty());
+        linter.unset(never_set.map(|read| (&self.globals[read.variable].name, read.offset)));
         linter.warnings.sort_by_key(|warning| warning.span.start);
         linter.warnings.truncate(MAX_ERRORS);
         linter.warnings
@@ -50,9 +55,16 @@ impl Program {
 
 struct Uses<Id: cranelift_entity::EntityRef> {
     set: EntitySet<Id>,
-    /// The reads of variables not yet set: the name's offset, and whether an earlier round of a loop could have skipped
-    /// it.
-    reads: Vec<(Id, u32, bool)>,
+    /// Of variables not yet set.
+    reads: Vec<Read<Id>>,
+}
+
+struct Read<Id> {
+    variable: Id,
+    /// Of the name.
+    offset: u32,
+    /// An earlier round of a loop could have skipped it.
+    may_be_skipped: bool,
 }
 
 impl<Id: cranelift_entity::EntityRef> Default for Uses<Id> {
@@ -65,10 +77,12 @@ struct OpenLoop {
     /// The linter's count of conditions where the loop's body starts.
     conditions: u32,
     has_break: bool,
+    has_continue: bool,
 }
 
 struct Linter<'p> {
     program: &'p Program,
+    function: &'p Function,
     warnings: Vec<Diagnostic>,
     globals: Uses<GlobalId>,
     locals: Uses<LocalId>,
@@ -80,7 +94,7 @@ struct Linter<'p> {
 impl Linter<'_> {
     /// Tells whether control can reach the end of the statements.
     fn block(&mut self, statements: &[Statement]) -> bool {
-        statements.iter().fold(true, |completes, statement| self.statement(statement) & completes)
+        statements.iter().all(|statement| self.statement(statement))
     }
 
     fn statement(&mut self, statement: &Statement) -> bool {
@@ -97,21 +111,12 @@ impl Linter<'_> {
                 self.expression(*expression);
                 true
             }
-            Statement::If { arms, otherwise } => {
-                let mut completes = false;
-                for (condition, body) in arms {
-                    self.expression(*condition);
-                    self.conditions += 1;
-                    completes |= self.statement(body);
-                }
-                completes |= otherwise.as_ref().is_none_or(|body| self.statement(body));
-                self.conditions -= arms.len() as u32;
-                completes
-            }
+            Statement::If { arms, otherwise } => self.branch(arms, otherwise.as_deref()),
             Statement::Loop { condition, step, body, .. } => self.repeat(*condition, *step, body),
             Statement::Break(_) | Statement::Continue(_) => {
                 if let Some(open) = self.loops.last_mut() {
                     open.has_break |= matches!(statement, Statement::Break(_));
+                    open.has_continue |= matches!(statement, Statement::Continue(_));
                     // What follows in this round now depends on a condition.
                     open.conditions = u32::MAX;
                 }
@@ -124,18 +129,43 @@ impl Linter<'_> {
         })
     }
 
+    fn branch(&mut self, arms: &[(ExprId, Statement)], otherwise: Option<&Statement>) -> bool {
+        let (conditions, mut completes) = (self.conditions, false);
+        let reaches_else = arms.iter().all(|(condition, body)| {
+            self.expression(*condition);
+            self.conditions += 1;
+            completes |= self.truth(*condition) != Some(false) && self.statement(body);
+            self.truth(*condition) != Some(true)
+        });
+        completes |= reaches_else && otherwise.is_none_or(|body| self.statement(body));
+        self.conditions = conditions;
+        completes
+    }
+
+    /// Known for a constant, and for `x && 0` and `x || 1`.
+    fn truth(&self, id: ExprId) -> Option<bool> {
+        let constant = |id: ExprId| self.program.expressions[id].value.map(|value| value != 0);
+        match self.program.expressions[id].kind {
+            ExprKind::ShortCircuit { goes_on_if, right, .. } if constant(right) == Some(!goes_on_if) => {
+                Some(!goes_on_if)
+            }
+            _ => constant(id),
+        }
+    }
+
     fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: &Statement) -> bool {
         let first_read = self.locals.reads.len();
-        self.loops.push(OpenLoop { conditions: self.conditions, has_break: false });
+        self.loops.push(OpenLoop { conditions: self.conditions, has_break: false, has_continue: false });
         condition.into_iter().for_each(|condition| self.expression(condition));
-        self.statement(body);
-        step.into_iter().for_each(|step| self.expression(step));
+        let truth = condition.map_or(Some(true), |condition| self.truth(condition));
+        let completes = truth != Some(false) && self.statement(body);
+        if let Some(step) = step.filter(|_| completes || self.loops.last().is_some_and(|open| open.has_continue)) {
+            self.expression(step);
+        }
         let mut reads = self.locals.reads.split_off(first_read);
-        reads.retain(|&(local, _, may_be_skipped)| !(may_be_skipped && self.locals.set.contains(local)));
+        reads.retain(|read| !(read.may_be_skipped && self.locals.set.contains(read.variable)));
         self.locals.reads.append(&mut reads);
-        let is_endless =
-            condition.is_none_or(|condition| self.program.expressions[condition].value.is_some_and(|value| value != 0));
-        self.loops.pop().is_some_and(|open| open.has_break) || !is_endless
+        self.loops.pop().is_some_and(|open| open.has_break) || truth != Some(true)
     }
 
     fn expression(&mut self, id: ExprId) {
@@ -155,24 +185,15 @@ impl Linter<'_> {
             | ExprKind::Comma(a, b) => {
                 self.expression(a);
                 self.expression(b);
-                if matches!(kind, ExprKind::Binary(BinaryOp::Rem, ..))
-                    && [a, b].iter().any(|&side| expressions[side].value.is_some_and(i32::is_negative))
-                {
-                    let warning = Diagnostic::warning(
-                        *offset as usize..*offset as usize + 1,
-                        "an operand of this `%` is negative",
-                    );
-                    self.warnings.push(warning.help(
-                        "ppjc gives the remainder the dividend's sign, as C99 does, \
-                         but the course defines `%` only for positive operands",
-                    ));
-                }
+                self.constant_operand(id);
             }
-            ExprKind::ShortCircuit { left, right, .. } => {
+            ExprKind::ShortCircuit { goes_on_if, left, right } => {
                 self.expression(left);
-                self.conditions += 1;
-                self.expression(right);
-                self.conditions -= 1;
+                if self.truth(left) != Some(!goes_on_if) {
+                    self.conditions += 1;
+                    self.expression(right);
+                    self.conditions -= 1;
+                }
             }
             ExprKind::Call(callee, arguments) => {
                 self.expression(callee);
@@ -191,6 +212,7 @@ impl Linter<'_> {
                     (target, None)
                 };
                 index.into_iter().chain([value]).for_each(|operand| self.expression(operand));
+                self.constant_operand(target);
                 if let ExprKind::Variable(variable) | ExprKind::Array(variable) = expressions[written].kind {
                     self.set(variable);
                 }
@@ -198,15 +220,57 @@ impl Linter<'_> {
         });
     }
 
+    /// Warns of an index or a divisor that is known to be bad.
+    fn constant_operand(&mut self, id: ExprId) {
+        let expressions = &self.program.expressions;
+        let Expr { kind, offset, .. } = expressions[id];
+        let here = |message: &str| Diagnostic::warning(offset as usize..offset as usize + 1, message);
+        let is_negative = |id: ExprId| expressions[id].value.is_some_and(i32::is_negative);
+        self.warnings.push(match kind {
+            ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, divisor) if expressions[divisor].value == Some(0) => {
+                here("this divides by zero").help("the run ends with a fault if it gets here")
+            }
+            ExprKind::Binary(BinaryOp::Rem, a, b) if is_negative(a) || is_negative(b) => {
+                here("an operand of this `%` is negative").help(
+                    "ppjc gives the remainder the dividend's sign, as C99 does, \
+                     but the course defines `%` only for positive operands",
+                )
+            }
+            ExprKind::Element(_, array, index) if let Some(index) = expressions[index].value => {
+                match self.length_of(array) {
+                    Some(length) if index as u32 >= length => {
+                        here(&format!("the index {index} is outside an array of length {length}"))
+                            .help(format!("its indices go from 0 to {}", length - 1))
+                    }
+                    None if index < 0 => {
+                        here(&format!("the index {index} is outside any array")).help("indices start at 0")
+                    }
+                    _ => return,
+                }
+            }
+            _ => return,
+        });
+    }
+
+    /// Unknown for a parameter.
+    fn length_of(&self, array: ExprId) -> Option<u32> {
+        let ty = match self.program.expressions[array].kind {
+            ExprKind::Array(Variable::Global(global)) => self.program.globals[global].ty,
+            ExprKind::Array(Variable::Local(local)) => self.function.locals[local].ty,
+            _ => return None,
+        };
+        if let Type::Array(_, length) = ty { Some(length) } else { None }
+    }
+
     fn read(&mut self, variable: Variable, offset: u32) {
         let may_be_skipped = self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
             || self.loops.last().is_some_and(|innermost| innermost.conditions != self.conditions);
         match variable {
             Variable::Local(local) if !self.locals.set.contains(local) => {
-                self.locals.reads.push((local, offset, may_be_skipped))
+                self.locals.reads.push(Read { variable: local, offset, may_be_skipped })
             }
             Variable::Global(global) if !self.globals.set.contains(global) => {
-                self.globals.reads.push((global, offset, true))
+                self.globals.reads.push(Read { variable: global, offset, may_be_skipped })
             }
             _ => {}
         }

@@ -5,6 +5,8 @@ use std::ops::Range;
 use cranelift_entity::{EntityList, ListPool, PrimaryMap, entity_impl};
 use ppjc_ir::{BinaryOp, Comparison, FunctionId, Global, GlobalId, Line, Local, LocalId, Scalar, UnaryOp, Variable};
 
+use crate::Diagnostic;
+
 /// A program that has passed the checker.
 pub struct Program {
     pub(crate) expressions: PrimaryMap<ExprId, Expr>,
@@ -14,6 +16,8 @@ pub struct Program {
     /// The global initializers that are not constant, in order.
     pub(crate) start_up: Vec<Statement>,
     pub(crate) main: FunctionId,
+    /// The warnings that take the syntax to see.
+    pub(crate) doubts: Vec<Diagnostic>,
 }
 
 impl Program {

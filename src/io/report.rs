@@ -4,11 +4,14 @@ use std::fmt::Display;
 use std::io::Write;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Patch, Renderer, Snippet};
 use ppjc_driver::{File, Message, Warned};
 use ppjc_frontend::Severity;
 use ppjc_render::visible;
 use serde_json::{Value, json};
+
+/// A person needs no more examples of one fix. The JSON has them all.
+const MAX_PATCHES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum MessageFormat {
@@ -69,8 +72,17 @@ fn human(Message { file, diagnostic, .. }: &Message) -> String {
         let snippet = Snippet::source(file.text()).path(visible(file.name()));
         group = group.element(snippet.annotation(primary).annotations(related));
     }
-    group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(safe(help))));
-    Renderer::styled().render(&[group]) + if file.is_some() { "\n\n" } else { "\n" }
+    let help = diagnostic.help.as_ref().map(safe);
+    let groups = match file.as_ref().filter(|_| !diagnostic.edits.is_empty()) {
+        Some(file) => {
+            let patches =
+                diagnostic.edits.iter().take(MAX_PATCHES).map(|edit| Patch::new(edit.span.clone(), &edit.replacement));
+            let title = Level::HELP.primary_title(help.unwrap_or_else(|| "write this".to_owned()));
+            vec![group, title.element(Snippet::source(file.text()).path(visible(file.name())).patches(patches))]
+        }
+        None => vec![group.elements(help.map(|help| Level::HELP.message(help)))],
+    };
+    Renderer::styled().render(&groups) + if file.is_some() { "\n\n" } else { "\n" }
 }
 
 fn json(Message { file, diagnostic, .. }: &Message) -> Value {
@@ -88,6 +100,13 @@ fn json(Message { file, diagnostic, .. }: &Message) -> Value {
     });
     object["related"] = related.collect();
     object["help"] = json!(diagnostic.help);
+    let edits = diagnostic.edits.iter().map(|edit| {
+        let mut entry = json!({});
+        add_place(&mut entry, file.as_ref(), &edit.span);
+        entry["replacement"] = json!(edit.replacement);
+        entry
+    });
+    object["edits"] = edits.collect();
     object
 }
 

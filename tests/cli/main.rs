@@ -3,6 +3,7 @@
 mod benchmarks;
 mod command_line;
 mod course;
+mod fixes;
 mod fuzzing;
 mod grading;
 mod grammars;

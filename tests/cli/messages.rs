@@ -81,6 +81,13 @@ fn slips() {
             "$return\u{a0}0; }",
             "$char s[9] = \"čaj\";\n return 0; }",
             "int brojač;",
+            "$int x = 1;\n if (x > 0):\n   return 1;\n return 0; }",
+            "$int x = 1;\n While (x) x--;\n return x; }",
+            "$int x = 1;\n if (x) {\n   x++;\n return x;\n}",
+            "$int x = 1;\n return x and 2; }",
+            "$int i;\n for (i = 0, i < 3, i++) ;\n return i; }",
+            "int f(int a, b);",
+            "$return 10L; }",
         ],
         1
     ));
@@ -117,6 +124,17 @@ fn warnings() {
             "int count;\n$return ++count; }",
             "int f(int x) {\n if (x) return 1;\n}\n$return f(1); }",
             "$int x = 7;\n return x % -2; }",
+            "$int x = 1;\n if (x = 2) x++;\n return x; }",
+            "$int x = 1;\n if (x);\n return x; }",
+            "$int i;\n for (i = 0; i < 3; i++);\n { i++; }\n return i; }",
+            "$int x = 1;\n return 0 < x < 10; }",
+            "$int x = 1;\n return x & 1 == 0; }",
+            "$int x = 1;\n x == 5;\n return x; }",
+            "void f(void) { ; }\n$f;\n return 0; }",
+            "$int a[3];\n a[3] = 1;\n return 0; }",
+            "const int N = 2;\nint a[2] = {1};\n$return a[N]; }",
+            "int f(int a[]) { return a[-1]; }\n$return 0; }",
+            "$int x = 1;\n return x / (2 - 2); }",
         ],
         0
     ));
@@ -129,6 +147,22 @@ fn no_warning_where_a_value_may_have_been_set() {
         "void fill(int a[]) { a[0] = 1; } $int a[1]; fill(a); return a[0]; }",
         "int g; int f(void) { return g; } $g = 1; while (1) return f(); }",
         "$int x; if (1) x = 1; else return 0; for (;;) if (x) return x; }",
+    ] {
+        assert_eq!(stderr(source, 0), "", "{source}");
+    }
+}
+
+#[test]
+fn no_warning_of_what_cannot_run_or_is_plainly_meant() {
+    for source in [
+        "$int x; return 0; return x; }",
+        "$int x; if (0) return x; while (0) x++; if (1) return 0; else return x; }",
+        "$int x; for (;; x++) { break; x--; } return 0 && x || 1 || x; }",
+        "int g; $for (;;) { continue; g++; } return g / 0; }",
+        "$int x = 1; if ((x = 2)) while ((x = x - 1)) ; return (0 < x) < 10; }",
+        "$int x = 1; if (x) ; else x++; return x & (1 == 0) | (x == 1 & x < 2) | (x < 1 == x < 2); }",
+        "$int i; for (i = 0; i < 3; i++);\n return i; }",
+        "$int i; for (i = 0; i < 3; i++)\n ;\n { i && i++; } return i; }",
     ] {
         assert_eq!(stderr(source, 0), "", "{source}");
     }

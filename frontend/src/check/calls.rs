@@ -41,8 +41,11 @@ impl<'s> Checker<'s> {
                 format!("`{}` takes {wanted} argument{plural}, and this call gives {given}", self.quote(call.child(0)));
             return Some(Diagnostic::error(call.span(), message).help("give one argument for each parameter"));
         }
-        let index = (0..given).find(|&index| !arguments[index].1.ty.converts_to(signature.parameters[index]))?;
-        let role = format!("argument {} of `{}`", index + 1, self.quote(call.child(0)));
-        Some(self.mismatch(arguments[index].0, arguments[index].1.ty, signature.parameters[index], &role))
+        let misfits = (0..given).filter(|&index| !arguments[index].1.ty.converts_to(signature.parameters[index]));
+        let error = |index: usize| {
+            let role = format!("argument {} of `{}`", index + 1, self.quote(call.child(0)));
+            self.mismatch(arguments[index].0, arguments[index].1.ty, signature.parameters[index], &role)
+        };
+        misfits.map(error).reduce(Diagnostic::with_edits_of)
     }
 }

@@ -158,16 +158,19 @@ impl<'s> Checker<'s> {
                 } else {
                     format!("{count} values")
                 };
-                Some(
-                    here(&format!("this does not fit an array of length {length}"))
-                        .label(label)
-                        .help(format!("make the length at least {count}")),
-                )
+                let error = here(&format!("this does not fit an array of length {length}")).label(label);
+                Some(match count <= MAX_ARRAY_LENGTH as usize {
+                    true => error
+                        .help(format!("make the length at least {count}"))
+                        .replace(node.child(0).token(2).span(), count.to_string()),
+                    false => error.help(format!("no array has more than {MAX_ARRAY_LENGTH} elements")),
+                })
             }
             Type::Number(number) | Type::Array(number) => {
                 let wanted = Type::plain(number.scalar);
-                let misfit = elements.iter().find(|(_, typed)| !typed.ty.converts_to(wanted));
-                misfit.map(|&(item, typed)| self.mismatch(item, typed.ty, wanted, "the initial value"))
+                let misfits = elements.iter().filter(|(_, typed)| !typed.ty.converts_to(wanted));
+                let errors = misfits.map(|&(item, typed)| self.mismatch(item, typed.ty, wanted, "the initial value"));
+                errors.take(MAX_ARRAY_LENGTH as usize).reduce(Diagnostic::with_edits_of)
             }
             Type::Void | Type::Error => None,
         };

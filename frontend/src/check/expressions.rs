@@ -120,7 +120,12 @@ impl<'s> Checker<'s> {
         if ty == Type::Void {
             self.expression(node.child(3));
             let error = Diagnostic::error(node.child(1).span(), "nothing can be cast to `void`");
-            self.error(Rule::BadCast, node, error.help("remove the cast: a statement may ignore a value"));
+            let cast = node.token(0).span().start..node.token(2).span().end;
+            self.error(
+                Rule::BadCast,
+                node,
+                error.help("remove the cast: a statement may ignore a value").replace(cast, ""),
+            );
             return self.invalid(node.token(0));
         }
         let operand = self.number(node.child(3), Rule::BadCast, node, "what is cast");
@@ -136,6 +141,7 @@ impl<'s> Checker<'s> {
     fn binary(&mut self, node: Node<'s>) -> Typed {
         let left = self.number(node.child(0), Rule::OperandNotANumber, node, "this operator's left operand");
         let right = self.number(node.child(2), Rule::OperandNotANumber, node, "this operator's right operand");
+        self.doubts.operator(node);
         let arithmetic = |op| ExprKind::Binary(op, left, right);
         let comparison = |comparison| ExprKind::Compare(comparison, left, right);
         let kind = match node.token(1).kind {

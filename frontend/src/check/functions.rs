@@ -27,7 +27,8 @@ impl<'s> Checker<'s> {
         let mut result = self.type_name(node.child(0));
         if let Type::Number(Number { is_const: true, .. }) = result {
             let error = Diagnostic::error(node.child(0).span(), "a function's result cannot be `const`");
-            self.error(Rule::ConstResult, node, error.help("remove `const`"));
+            let keyword = node.first_token().span().start..node.child(0).last_token().span().start;
+            self.error(Rule::ConstResult, node, error.help("remove `const`").replace(keyword, ""));
             result = Type::Error;
         }
         let id = self.function_id(name);

@@ -10,10 +10,13 @@
 //! | 4.4.6 declarations and definitions | `declarations`, `functions` |
 //! | 4.4.7 after the walk | `functions` |
 //!
+//! On the way, `doubts` notes what is valid but hardly meant.
+//!
 //! Checking goes on after an error. What was wrong gets `Type::Error`, which passes every later rule.
 
 mod calls;
 mod declarations;
+mod doubts;
 mod expressions;
 mod functions;
 mod literals;
@@ -26,7 +29,7 @@ mod types;
 use cranelift_entity::{EntitySet, ListPool, PrimaryMap};
 use ppjc_ir::{FunctionId, Global, GlobalId};
 pub use rule::{Rule, SemanticError};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::excerpt;
 use crate::program::{Expr, ExprId, Function, Program, Statement};
@@ -41,8 +44,9 @@ struct Checker<'s> {
     scopes: scope::Scopes<'s>,
     signatures: types::Signatures,
     errors: Vec<SemanticError>,
-    /// Each is reported once.
-    unknown_names: FxHashSet<&'s str>,
+    doubts: doubts::Doubts<'s>,
+    /// Each is reported once: the index of its error.
+    unknown_names: FxHashMap<&'s str, usize>,
     depth: u32,
 
     expressions: PrimaryMap<ExprId, Expr>,
@@ -68,6 +72,7 @@ impl Syntax<'_> {
             scopes: Default::default(),
             signatures: Default::default(),
             errors: Vec::new(),
+            doubts: doubts::Doubts::new(self.source()),
             unknown_names: Default::default(),
             depth: 0,
             expressions: PrimaryMap::new(),
@@ -92,18 +97,21 @@ impl Syntax<'_> {
             }
         }
         let main = checker.after_the_walk();
-        let Checker { errors, expressions, arguments, globals, functions, start_up, .. } = checker;
+        let Checker { errors, doubts, expressions, arguments, globals, functions, start_up, .. } = checker;
         let functions = functions.into_iter().map(|(_, entry)| entry.checked).collect();
         main.filter(|_| errors.is_empty())
-            .map(|main| Program { expressions, arguments, globals, functions, start_up, main })
+            .map(|main| Program { expressions, arguments, globals, functions, start_up, main, doubts: doubts.warnings })
             .ok_or(errors)
     }
 }
 
 impl<'s> Checker<'s> {
     /// Records that the production of `node` breaks `rule`.
-    fn error(&mut self, rule: Rule, node: Node, diagnostic: Diagnostic) {
+    fn error(&mut self, rule: Rule, node: Node, mut diagnostic: Diagnostic) {
         if self.wants_errors() {
+            if self.syntax.source().is_none() {
+                diagnostic.edits.clear();
+            }
             self.errors.push(SemanticError { rule, lab_output: node.lab_form(), diagnostic });
         }
     }

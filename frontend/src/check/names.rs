@@ -4,19 +4,17 @@ use super::expressions::Typed;
 use super::scope::Meaning;
 use super::types::{Number, Type};
 use super::{Checker, Rule};
-use crate::Diagnostic;
 use crate::diagnostic::excerpt;
 use crate::program::ExprKind;
-use crate::syntax::{Node, Shape, missing_library};
+use crate::syntax::{Node, Shape, missing_library, near_keyword};
+use crate::{Diagnostic, Edit};
 
 impl<'s> Checker<'s> {
     /// `<primarni_izraz> ::= IDN`
     pub(super) fn name(&mut self, node: Node<'s>) -> Typed {
         let (name, token) = (node.token_text(0), node.token(0));
         let Some(binding) = self.scopes.get_mut(name) else {
-            if self.wants_errors() && self.unknown_names.insert(name) {
-                self.error(Rule::Undeclared, node, self.undeclared(node));
-            }
+            self.report_undeclared(node);
             return self.invalid(token);
         };
         binding.is_used = true;
@@ -33,6 +31,17 @@ impl<'s> Checker<'s> {
         }
     }
 
+    /// A name's further uses get no errors, but the fix of the first covers them too.
+    fn report_undeclared(&mut self, node: Node<'s>) {
+        if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
+            let edits = &mut self.errors[index].diagnostic.edits;
+            edits.extend(edits.first().cloned().map(|first| Edit { span: node.span(), ..first }));
+        } else if self.wants_errors() {
+            self.unknown_names.insert(node.token_text(0), self.errors.len());
+            self.error(Rule::Undeclared, node, self.undeclared(node));
+        }
+    }
+
     fn undeclared(&self, node: Node) -> Diagnostic {
         let name = node.token_text(0);
         let error = Diagnostic::error(node.span(), format!("`{}` is not declared", excerpt(name)));
@@ -43,7 +52,15 @@ impl<'s> Checker<'s> {
             );
         }
         if let Some(help) = missing_library(name) {
-            return Diagnostic::error(node.span(), format!("ppjC has no `{name}`")).help(help);
+            let error = Diagnostic::error(node.span(), format!("ppjC has no `{name}`")).help(help);
+            return match name {
+                "true" | "True" => error.replace(node.span(), "1"),
+                "false" | "False" => error.replace(node.span(), "0"),
+                _ => error,
+            };
+        }
+        if name == "not" {
+            return Diagnostic::error(node.span(), "ppjC has no `not`").help("write `!`").replace(node.span(), "!");
         }
         // One slip in three letters; a name of one or two may differ only in case.
         let lower = name.to_ascii_lowercase();
@@ -54,7 +71,12 @@ impl<'s> Checker<'s> {
         match distances.min_by_key(|candidate| candidate.0).filter(|candidate| candidate.0 <= name.len() / 3) {
             Some((_, near, binding)) => error
                 .related(binding.token.span(), "a similar name is declared here")
-                .help(format!("did you mean `{near}`?")),
+                .help(format!("did you mean `{near}`?"))
+                .replace(node.span(), near),
+            // `Break;` and `Return (x);` parse as a variable and a call.
+            None if let Some(keyword) = near_keyword(name, &["break", "continue", "return"]) => {
+                error.help(format!("did you mean the keyword `{keyword}`?")).replace(node.span(), keyword)
+            }
             None => error.help("declare it at the start of a block around this use; a declaration ends with its block"),
         }
     }

@@ -18,7 +18,13 @@ impl<'s> Checker<'s> {
         if node.last() == 3 {
             node.child(1).items().for_each(|(declaration, _)| self.declaration(declaration, &mut statements));
         }
-        statements.extend(node.child(node.last() - 1).items().map(|(statement, _)| self.statement(statement)));
+        let mut previous = None;
+        for (statement, _) in node.child(node.last() - 1).items() {
+            if let Some(previous) = previous.replace(statement) {
+                self.doubts.neighbours(previous, statement);
+            }
+            statements.push(self.statement(statement));
+        }
         statements
     }
 
@@ -32,7 +38,7 @@ impl<'s> Checker<'s> {
                 Statement::Block(statements)
             }
             Shape::ExpressionStatement => {
-                node.optional_child(0).map_or(NOTHING, |node| Statement::Expression(this.expression(node).id))
+                node.optional_child(0).map_or(NOTHING, |node| Statement::Expression(this.effect(node)))
             }
             Shape::If | Shape::IfElse => this.branch(node),
             Shape::While => this.while_loop(node),
@@ -50,6 +56,7 @@ impl<'s> Checker<'s> {
         loop {
             arms.push((self.condition(node.child(2), node), self.statement(node.child(4))));
             if node.shape() == Shape::If {
+                self.doubts.lone_if(node);
                 return Statement::If { arms, otherwise: None };
             }
             node = node.child(6);
@@ -69,7 +76,7 @@ impl<'s> Checker<'s> {
     fn for_loop(&mut self, node: Node<'s>) -> Statement {
         let start = self.statement(node.child(2));
         let condition = node.child(3).optional_child(0).map(|condition| self.condition(condition, node));
-        let step = node.optional_child(4).map(|step| self.expression(step).id);
+        let step = node.optional_child(4).map(|step| self.effect(step));
         Statement::Block(vec![start, self.loop_with(node, condition, step)])
     }
 
@@ -81,7 +88,15 @@ impl<'s> Checker<'s> {
     }
 
     fn condition(&mut self, node: Node<'s>, statement: Node) -> ExprId {
+        self.doubts.condition(node);
         self.number(node, Rule::ConditionNotANumber, statement, "a condition")
+    }
+
+    /// An expression whose value is not used.
+    fn effect(&mut self, node: Node<'s>) -> ExprId {
+        let typed = self.expression(node);
+        self.doubts.effect(node, matches!(typed.ty, Type::Function(_)));
+        typed.id
     }
 
     /// `<naredba_skoka> ::= (KR_CONTINUE | KR_BREAK) TOCKAZAREZ`

@@ -91,7 +91,9 @@ impl Checker<'_> {
                 self.error(
                     Rule::ConstVoid,
                     node,
-                    Diagnostic::error(node.span(), "`void` cannot be `const`").help("remove `const`"),
+                    Diagnostic::error(node.span(), "`void` cannot be `const`")
+                        .help("remove `const`")
+                        .replace(node.span(), "void"),
                 );
                 Type::Error
             }
@@ -127,10 +129,10 @@ impl Checker<'_> {
             Type::Function(_) => "this is a function".to_owned(),
             _ => format!("this has type `{}`", self.spell(found)),
         };
+        let is_operand =
+            matches!(node.shape(), Shape::Name | Shape::Number | Shape::Call | Shape::Index | Shape::Parenthesised);
         let help = match (found, wanted) {
-            (Type::Number(_), Type::Number(_))
-                if matches!(node.shape(), Shape::Name | Shape::Number | Shape::Call | Shape::Index) =>
-            {
+            (Type::Number(_), Type::Number(_)) if is_operand => {
                 format!("an `int` becomes a `char` only by a cast: `(char){text}`")
             }
             (Type::Number(_), Type::Number(_)) => {
@@ -150,8 +152,15 @@ impl Checker<'_> {
             (Type::Array(_), _) => "an array's elements are never converted, so the types must be the same".to_owned(),
             _ => "pass an array by its name alone, without an index".to_owned(),
         };
-        let wanted =
+        let expected =
             if wanted == Type::INT { "a number".to_owned() } else { format!("of type `{}`", self.spell(wanted)) };
-        Diagnostic::error(node.span(), format!("{role} must be {wanted}")).label(is).help(help)
+        let error = Diagnostic::error(node.span(), format!("{role} must be {expected}")).label(is).help(help);
+        match (found, wanted) {
+            (Type::Number(_), Type::Number(_)) if is_operand => error.insert(node.span().start, "(char)"),
+            (Type::Number(_), Type::Number(_)) => {
+                error.insert(node.span().start, "(char)(").insert(node.span().end, ")")
+            }
+            _ => error,
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ppjc_lexgen::{Event, Scanner};
 
 use super::tables::{DFA, IN_BLOCK_COMMENT, IN_CODE, IN_LINE_COMMENT, SOURCE_ACTIONS};
-use super::{Kind, Token};
+use super::token::{Kind, Token};
 use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT};
 
 pub struct Lexed {
@@ -95,11 +95,15 @@ fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
                 }
                 _ => "remove this line",
             };
-            return (spanning(rest.len(), "ppjC has no preprocessor").help(help), false);
+            let error = spanning(rest.len(), "ppjC has no preprocessor").help(help);
+            let line = error.span.clone();
+            return (
+                if rest[1..].trim_start().starts_with("include") { error.replace(line, "") } else { error },
+                false,
+            );
         }
         '?' => here("ppjC has no `?:` operator").help("use `if` and `else`"),
-        ':' => here("ppjC has no labels and no `?:`, so `:` means nothing")
-            .help("use `if`, `else` and loops; or did you mean `;`?"),
+        ':' => here("ppjC has no labels and no `?:`, so `:` means nothing").help("use `if`, `else` and loops"),
         '.' if is_digit_at(span.end) => {
             here("ppjC has no floating-point numbers").help("use `int`, scaled if you need fractions")
         }
@@ -108,22 +112,31 @@ fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
         '“' | '”' | '„' | '‘' | '’' | '‚' | '´' | '`' => {
             let closing = rest.char_indices().skip(1).find(|(_, other)| "“”‘’´`".contains(*other));
             let straight = if "“”„".contains(character) { '"' } else { '\'' };
-            spanning(
-                closing.map_or(0, |(at, other)| at + other.len_utf8()),
-                &format!("`{character}` is a curly quote ({code})"),
-            )
-            .help(format!("type the straight quote `{straight}`; word processors and PDFs replace it"))
+            let length = closing.map_or(0, |(at, other)| at + other.len_utf8());
+            let error = spanning(length, &format!("`{character}` is a curly quote ({code})"))
+                .help(format!("type the straight quote `{straight}`; word processors and PDFs replace it"));
+            match closing {
+                Some((at, _)) => {
+                    error.replace(span.clone(), straight).replace(span.start + at..span.start + length, straight)
+                }
+                None => error,
+            }
         }
         '–' | '—' | '−' => here(&format!("`{character}` is a dash ({code}), not a minus sign"))
-            .help("type `-`; word processors and PDFs replace it"),
+            .help("type `-`; word processors and PDFs replace it")
+            .replace(span.clone(), "-"),
         '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{feff}' => {
             let name = if character == '\u{a0}' { "a no-break space" } else { "an invisible character" };
             let run = rest.len() - rest.trim_start_matches([character, ' ']).len();
             let error = spanning(run, &format!("this is {name} ({code}), not a plain space"));
-            return (error.help("delete it and type a space; text pasted from a PDF or a web page has these"), false);
+            let error = error.help("delete it and type a space; text pasted from a PDF or a web page has these");
+            // One with no width may stand inside a word.
+            let blank = if matches!(character, '\u{200b}'..='\u{200d}' | '\u{feff}') { "" } else { " " };
+            return (error.replace(span.start..span.start + run, rest[..run].replace(character, blank)), false);
         }
         _ if character.is_control() => {
-            return (here(&format!("the control character {code} is not part of ppjC")).help("delete it"), false);
+            let error = here(&format!("the control character {code} is not part of ppjC"));
+            return (error.help("delete it").replace(span.clone(), " "), false);
         }
         _ if character.is_alphabetic() => here(&format!("`{character}` cannot be part of a name"))
             .help("names are made of the letters A to Z, digits and `_`; other text belongs in comments"),
@@ -153,14 +166,18 @@ fn literal(rest: &str, start: usize) -> Diagnostic {
     };
     let (inside, span) = (&rest[1..=length], start..start + length + 2);
     match inside.chars().find(|character| !(' '..='~').contains(character) && (*character != '\t' || quote == b'\'')) {
-        Some('\t') => Diagnostic::error(span, "a character literal cannot hold a tab itself").help("write `'\\t'`"),
+        Some('\t') => Diagnostic::error(span, "a character literal cannot hold a tab itself")
+            .help("write `'\\t'`")
+            .replace(start + 1..start + 1 + length, inside.replace('\t', "\\t")),
         Some(other) => Diagnostic::error(
             span,
             format!("this {noun} holds `{}`, which is not printable ASCII", other.escape_debug()),
         )
         .help("a `char` is one byte: spell the text in ASCII, or write a byte as `(char)200`"),
         None if rest.starts_with("'''") => {
-            Diagnostic::error(start..start + 3, "a quote inside quotes needs a backslash").help("write `'\\''`")
+            Diagnostic::error(start..start + 3, "a quote inside quotes needs a backslash")
+                .help("write `'\\''`")
+                .insert(start + 1, "\\")
         }
         None if inside.starts_with("\\\\") => {
             Diagnostic::error(span, "a character literal holds exactly one character")
@@ -173,8 +190,15 @@ fn literal(rest: &str, start: usize) -> Diagnostic {
             .strip_prefix('\\')
             .is_some_and(|code| code.starts_with(|first: char| first.is_ascii_digit() || first == 'x')) =>
         {
-            Diagnostic::error(span, "ppjC has no numeric escapes")
-                .help("cast the character's code instead, as in `(char)65`")
+            let code = match inside[1..].strip_prefix('x') {
+                Some(digits) => u8::from_str_radix(digits, 16),
+                None => u8::from_str_radix(&inside[1..], 8),
+            };
+            let error = Diagnostic::error(span.clone(), "ppjC has no numeric escapes");
+            match code {
+                Ok(code) => error.help("cast the character's code instead").replace(span, format!("(char){code}")),
+                Err(_) => error.help("cast the character's code instead, as in `(char)65`"),
+            }
         }
         None => Diagnostic::error(span, "a character literal holds exactly one character")
             .help("a string takes double quotes: `\"ab\"`"),

@@ -3,7 +3,10 @@
 //! The tree is the manual's parse tree without its chain productions (`<a> ::= <b>`), which are most of its nodes and
 //! carry no rule. So a node still knows its production, which lab 3 prints, and source files and lab trees meet in it.
 
-mod c_habits;
+mod braces;
+pub mod code;
+mod declared;
+mod explain;
 mod lex;
 mod parse;
 mod read;
@@ -12,11 +15,10 @@ mod shape;
 mod stop;
 pub mod tables;
 mod token;
-mod unexpected;
 
 use std::ops::Range;
 
-pub use c_habits::missing_library;
+pub use explain::{missing_library, near_keyword};
 pub use lex::lex;
 use parse::Builder;
 use shape::FORMS;
@@ -57,6 +59,11 @@ impl<'a> Syntax<'a> {
 
     pub(crate) fn root(&self) -> Node<'_> {
         Node { syntax: self, offset: self.root }
+    }
+
+    /// The source, unless the program was read from a tree, in which there is nothing to edit and no layout.
+    pub(crate) fn source(&self) -> Option<&'a str> {
+        self.tokens.last().is_some_and(|last| last.kind == Kind::End).then_some(self.text)
     }
 
     pub(crate) fn text(&self, span: Range<usize>) -> &'a str {

@@ -4,13 +4,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::code::Code;
 use super::lex::Lexed;
-use super::stop::{Repair, Stop};
-use super::{Kind, c_habits, unexpected};
+use super::stop::{Explanation, Repair, Stop};
+use super::token::Kind;
+use super::{braces, explain};
 use crate::{Diagnostic, MAX_ERRORS};
 
-pub fn all_errors(source: &str, Lexed { tokens, errors }: Lexed) -> Vec<Diagnostic> {
-    let mut stop = Stop::new(source, &tokens);
+pub fn all_errors(source: &str, Lexed { tokens, mut errors }: Lexed) -> Vec<Diagnostic> {
+    let (tokens, unclosed) = braces::close_blocks(Code { source, tokens: &tokens }).unwrap_or((tokens, Vec::new()));
+    errors.extend(unclosed);
+    let code = Code { source, tokens: &tokens };
+    let mut stop = Stop::new(code);
 
     // An invalid token's error is told only if the parser meets it; those in a skipped statement would be cascades.
     let invalid: FxHashSet<_> =
@@ -22,22 +27,19 @@ pub fn all_errors(source: &str, Lexed { tokens, errors }: Lexed) -> Vec<Diagnost
         if stop.parse_on() {
             break;
         }
-        let (error, repair) = match c_habits::explain(&stop) {
-            Some((error, repair)) => (Some(error), repair),
-            None if stop.kind(0) == Kind::Invalid => (held.remove(&stop.token(0).span().start), Repair::SkipStatement),
-            None => {
-                let (error, repair) = unexpected::explain(&stop);
-                (Some(error), repair)
-            }
-        };
+        let explanation = explain::explain_habit(&stop)
+            .or_else(|| (code.kind(stop.at) != Kind::Invalid).then(|| explain::explain_slip(&stop)))
+            .or_else(|| held.remove(&code.span(stop.at).start).map(Explanation::skipping));
+        let repair = explanation.as_ref().map_or(Repair::SkipStatement, |explanation| explanation.repair);
+        let error = explanation.map(|explanation| explanation.error);
         // After a repair the parser has forgotten the block's statements, and would miss them at its `}`.
-        let follows_repair = stop.kind(0) == Kind::CloseBrace
+        let follows_repair = code.kind(stop.at) == Kind::CloseBrace
             && repair == Repair::RestartBlock
             && last_error.is_some_and(|index| stop.is_in_this_block(index));
-        let is_repeated = last_error.replace(stop.index()) == Some(stop.index());
+        let is_repeated = last_error.replace(stop.at) == Some(stop.at);
         found.extend(error.filter(|_| !is_repeated && !follows_repair));
         stop.repair(if is_repeated { Repair::SkipToken } else { repair });
-        if stop.kind(0) == Kind::End {
+        if code.kind(stop.at) == Kind::End {
             break;
         }
     }

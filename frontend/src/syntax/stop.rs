@@ -7,8 +7,10 @@
 use ppjc_grammar::Parser;
 use rustc_hash::FxHashSet;
 
+use super::code::Code;
 use super::tables::TABLE;
-use super::{Kind, Token};
+use super::token::{Kind, Token};
+use crate::Diagnostic;
 
 /// How to go on after an error.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,21 +19,49 @@ pub enum Repair {
     /// With the braces that follow, which hold no statements.
     SkipWithBody,
     SkipToken,
+    /// Go on with the same statement, as if the token were not there.
+    IgnoreToken,
     InsertSemicolon,
     /// Read the same token again as the first of its block.
     RestartBlock,
     /// Read the statement again as the first of the file.
     RestartFile,
+    /// What follows could give nothing but more of the same.
+    GiveUp,
+}
+
+pub struct Explanation {
+    pub error: Diagnostic,
+    pub repair: Repair,
+}
+
+impl Explanation {
+    pub fn skipping(error: Diagnostic) -> Explanation {
+        Explanation { error, repair: Repair::SkipStatement }
+    }
+}
+
+/// The indices of two `{` that are open.
+#[derive(Clone, Copy)]
+pub struct OpenBlocks {
+    pub innermost: usize,
+    pub outermost: usize,
+}
+
+impl OpenBlocks {
+    pub fn is_one(self) -> bool {
+        self.innermost == self.outermost
+    }
 }
 
 /// Where the parser stopped, for those who explain it.
 pub struct Stop<'a> {
-    source: &'a str,
-    tokens: &'a [Token],
-    parser: Parser<'static>,
-    at: usize,
+    pub code: Code<'a>,
+    /// The unexpected token.
+    pub at: usize,
     /// The first token of the statement or declaration.
-    statement: usize,
+    pub statement: usize,
+    parser: Parser<'static>,
     blocks: Vec<OpenBlock>,
     /// The names that follow a type somewhere, and so are the program's own.
     declared: FxHashSet<&'a str>,
@@ -47,15 +77,15 @@ struct OpenBlock {
 
 impl<'a> Stop<'a> {
     /// Stands before the first token.
-    pub fn new(source: &'a str, tokens: &'a [Token]) -> Stop<'a> {
-        let declarations = tokens.windows(2).filter(|pair| pair[0].kind.starts_a_type() && pair[1].kind == Kind::Name);
-        let declared = declarations.map(|pair| &source[pair[1].span()]).collect();
-        Stop { source, tokens, parser: Parser::new(&TABLE), at: 0, statement: 0, blocks: Vec::new(), declared }
-    }
-
-    /// The index of the unexpected token.
-    pub fn index(&self) -> usize {
-        self.at
+    pub fn new(code: Code<'a>) -> Stop<'a> {
+        Stop {
+            code,
+            at: 0,
+            statement: 0,
+            parser: Parser::new(&TABLE),
+            blocks: Vec::new(),
+            declared: declared_names(code),
+        }
     }
 
     /// Whether the token with this index comes after the `{` of the innermost open block.
@@ -63,38 +93,22 @@ impl<'a> Stop<'a> {
         self.blocks.last().is_some_and(|block| index > block.brace)
     }
 
-    /// The token this far from the unexpected one.
-    pub fn token(&self, offset: isize) -> Token {
-        let index = self.at.checked_add_signed(offset).filter(|&index| index < self.tokens.len());
-        self.tokens[index.unwrap_or(self.tokens.len() - 1)]
+    pub fn open_blocks(&self) -> Option<OpenBlocks> {
+        Some(OpenBlocks { innermost: self.blocks.last()?.brace, outermost: self.blocks[0].brace })
     }
 
-    pub fn kind(&self, offset: isize) -> Kind {
+    /// The token this far from the unexpected one.
+    fn token(&self, offset: isize) -> Token {
+        self.code.token(self.at.wrapping_add_signed(offset))
+    }
+
+    fn kind(&self, offset: isize) -> Kind {
         self.token(offset).kind
     }
 
-    pub fn text(&self, token: Token) -> &'a str {
-        &self.source[token.span()]
-    }
-
     /// The statement's tokens before the unexpected one.
-    pub fn so_far(&self) -> &'a [Token] {
-        &self.tokens[self.statement..self.at]
-    }
-
-    /// The unexpected token and all after it.
-    pub fn rest(&self) -> &'a [Token] {
-        &self.tokens[self.at..]
-    }
-
-    /// The `{` of the innermost open block, and of the outermost.
-    pub fn open_blocks(&self) -> Option<(Token, Token)> {
-        Some((self.tokens[self.blocks.last()?.brace], self.tokens[self.blocks[0].brace]))
-    }
-
-    pub fn lacks_closing_brace(&self) -> bool {
-        let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count();
-        count(Kind::OpenBrace) > count(Kind::CloseBrace)
+    fn so_far(&self) -> &'a [Token] {
+        &self.code.tokens[self.statement..self.at]
     }
 
     pub fn is_declared(&self, name: &str) -> bool {
@@ -109,13 +123,13 @@ impl<'a> Stop<'a> {
     pub fn would_accept(&self, missing: Kind, count: usize) -> bool {
         let mut parser = self.parser.clone();
         std::iter::once(missing)
-            .chain(self.rest().iter().take(count).map(|token| token.kind))
+            .chain(self.code.tokens[self.at..].iter().take(count).map(|token| token.kind))
             .all(|kind| feed(&mut parser, kind))
     }
 
     /// Parses to the next error, or tells that there is none.
     pub fn parse_on(&mut self) -> bool {
-        while feed(&mut self.parser, self.tokens[self.at].kind) {
+        while feed(&mut self.parser, self.code.tokens[self.at].kind) {
             match self.kind(0) {
                 Kind::End => return true,
                 Kind::OpenBrace if self.kind(-1) != Kind::Assign => {
@@ -149,9 +163,11 @@ impl<'a> Stop<'a> {
                 }
                 return;
             }
+            Repair::IgnoreToken => return self.at += 1,
+            Repair::GiveUp => return self.at = self.code.tokens.len() - 1,
             Repair::RestartFile => self.blocks.clear(),
             Repair::RestartBlock => {}
-            Repair::SkipToken => self.at = (self.at + 1).min(self.tokens.len() - 1),
+            Repair::SkipToken => self.at = (self.at + 1).min(self.code.tokens.len() - 1),
             Repair::SkipStatement | Repair::SkipWithBody => self.skip_statement(repair == Repair::SkipWithBody),
         }
         self.statement = self.at;
@@ -168,6 +184,11 @@ impl<'a> Stop<'a> {
         made_up.iter().for_each(|&kind| _ = feed(&mut self.parser, kind));
     }
 
+    fn is_like_for(&self) -> bool {
+        let word = self.code.word(self.at);
+        !self.is_declared(word) && strsim::osa_distance(&word.to_ascii_lowercase(), "for") <= 1
+    }
+
     /// Moves past the statement's `;`, or up to the `{` of its body or the `}` of its block.
     fn skip_statement(&mut self, with_body: bool) {
         let (mut parens, mut braces, mut is_for) = (0, 0, false);
@@ -177,6 +198,7 @@ impl<'a> Stop<'a> {
             match self.kind(0) {
                 Kind::End => return,
                 Kind::For => is_for = true,
+                Kind::Name => is_for |= self.at < stopped_at && self.kind(1) == Kind::OpenParen && self.is_like_for(),
                 Kind::OpenParen => parens += 1,
                 Kind::CloseParen => parens -= 1,
                 Kind::OpenBrace if braces > 0 || with_body || !is_past || self.kind(-1) == Kind::Assign => braces += 1,
@@ -206,6 +228,23 @@ impl<'a> Stop<'a> {
             self.at += 1;
         }
     }
+}
+
+/// Those after a type, and those after a comma that is in no bracket of a declaration.
+fn declared_names(code: Code<'_>) -> FxHashSet<&str> {
+    let (mut names, mut is_in_declaration, mut depth) = (FxHashSet::default(), false, 0);
+    for (index, token) in code.tokens.iter().enumerate() {
+        let before = code.kind_before(index);
+        if token.kind == Kind::Name
+            && (before.starts_a_type() || (before == Kind::Comma && is_in_declaration && depth == 0))
+        {
+            names.insert(code.word(index));
+            (is_in_declaration, depth) = (true, 0);
+        }
+        depth += token.kind.nesting();
+        is_in_declaration &= token.kind != Kind::Semicolon && depth >= 0;
+    }
+    names
 }
 
 fn feed(parser: &mut Parser, kind: Kind) -> bool {

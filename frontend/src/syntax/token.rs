@@ -99,6 +99,39 @@ impl Kind {
         (Kind::Char as u8..=Kind::Return as u8).contains(&(self as u8))
     }
 
+    /// 1 for an opening bracket of any kind, -1 for a closing one, and otherwise 0.
+    pub fn nesting(self) -> i32 {
+        match self {
+            Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => 1,
+            Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace => -1,
+            _ => 0,
+        }
+    }
+
+    pub fn ends_an_operand(self) -> bool {
+        use Kind::*;
+        matches!(self, Name | Number | Character | String | CloseParen | CloseBracket | Increment | Decrement)
+    }
+
+    /// Between two operands. A higher one binds tighter.
+    pub fn precedence(self) -> Option<u8> {
+        use Kind::*;
+        Some(match self {
+            Comma => 1,
+            Assign => 2,
+            OrOr => 3,
+            AndAnd => 4,
+            Bar => 5,
+            Caret => 6,
+            Ampersand => 7,
+            Equal | NotEqual => 8,
+            Less | LessEqual | Greater | GreaterEqual => 9,
+            Plus | Minus => 10,
+            Star | Slash | Percent => 11,
+            _ => return None,
+        })
+    }
+
     pub fn is_binary_operator(self) -> bool {
         (Kind::Plus as u8..=Kind::OrOr as u8).contains(&(self as u8))
     }

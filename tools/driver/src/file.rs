@@ -1,7 +1,7 @@
 //! A user's file, however it was saved. Everything after this sees UTF-8 with `\n` between lines.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250};
 use ppjc_ir::Line;
@@ -14,6 +14,8 @@ pub struct File(Arc<Contents>);
 struct Contents {
     name: String,
     text: String,
+    /// The offset of each line, once a position has been asked for.
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 /// A place in a file. Both numbers count from 1, and the column counts characters.
@@ -26,7 +28,7 @@ pub struct Position {
 impl File {
     /// `text` has `\n` between its lines.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> File {
-        File(Arc::new(Contents { name: name.into(), text: text.into() }))
+        File(Arc::new(Contents { name: name.into(), text: text.into(), line_starts: OnceLock::new() }))
     }
 
     /// From UTF-8, UTF-16 or Windows-1250, with any line ends.
@@ -51,9 +53,10 @@ impl File {
 
     /// Where the character at this byte offset is.
     pub fn position(&self, offset: usize) -> Position {
-        let before = &self.text()[..offset];
-        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        Position { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+        let after_line_ends = || self.text().match_indices('\n').map(|(end, _)| end + 1);
+        let starts = self.0.line_starts.get_or_init(|| [0].into_iter().chain(after_line_ends()).collect());
+        let line = starts.partition_point(|&start| start <= offset);
+        Position { line, column: self.text()[starts[line - 1]..offset].chars().count() + 1 }
     }
 }
 
