@@ -1,11 +1,14 @@
 //! The ways a command can end early, one for each exit status.
 
+use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
 use ppjc_driver::{Message, Rejection, WriteError};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub const FAULT_STATUS: u8 = 3;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -15,6 +18,8 @@ pub enum Failure {
     Usage(String),
     /// A fault or a limit at run time.
     Fault(Vec<Message>),
+    /// Ctrl-C has ended a run.
+    Interrupted(Vec<Message>),
     /// The reader of stdout has seen enough.
     ClosedPipe,
 }
@@ -25,7 +30,18 @@ impl Failure {
 
     /// `action` is a verb: what could not be done to `path`.
     pub fn file(action: &str, path: &Path, error: io::Error) -> Failure {
-        Failure::Usage(format!("cannot {action} {}: {error}", path.display()))
+        Failure::io(format!("cannot {action} {}", path.display()), &error)
+    }
+
+    /// Running out of memory, processes or descriptors is a limit, and no fault of the file's or the user's.
+    pub fn io(what: impl Display, error: &io::Error) -> Failure {
+        let text = format!("{what}: {error}");
+        // ENFILE and EMFILE, for which the standard library has no kind.
+        let lacks_descriptors = cfg!(unix) && matches!(error.raw_os_error(), Some(23 | 24));
+        match matches!(error.kind(), io::ErrorKind::OutOfMemory | io::ErrorKind::WouldBlock) || lacks_descriptors {
+            true => Failure::Fault(vec![Message::error(text)]),
+            false => Failure::Usage(text),
+        }
     }
 
     pub fn status(&self) -> u8 {
@@ -33,14 +49,16 @@ impl Failure {
             Failure::ClosedPipe => 0,
             Failure::Rejected(_) => 1,
             Failure::Usage(_) => 2,
-            Failure::Fault(_) => 3,
+            Failure::Fault(_) | Failure::Interrupted(_) => FAULT_STATUS,
         }
     }
 
     /// What has yet to be said of it.
     pub fn take_messages(&mut self) -> Vec<Message> {
         match self {
-            Failure::Rejected(messages) | Failure::Fault(messages) => std::mem::take(messages),
+            Failure::Rejected(messages) | Failure::Fault(messages) | Failure::Interrupted(messages) => {
+                std::mem::take(messages)
+            }
             Failure::Usage(text) => vec![Message::error(text)],
             Failure::ClosedPipe => Vec::new(),
         }

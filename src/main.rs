@@ -3,12 +3,15 @@
 mod commands;
 mod failure;
 mod io;
+mod usage;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{analyze, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
+use failure::{FAULT_STATUS, Failure};
 use io::report::{MessageFormat, Reporter};
+use io::signals;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -62,7 +65,18 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    signals::exit_when_out_of_memory(FAULT_STATUS);
+    let arguments = usage::with_command_first(std::env::args_os().collect(), Cli::command);
+    let advice = || usage::advice(&arguments, &Cli::command());
+    let cli = match Cli::try_parse_from(&arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            let Some(advice) = error.use_stderr().then(advice).flatten() else { error.exit() };
+            let wants_json = arguments.iter().any(|word| word == "json" || word == "--message-format=json");
+            Reporter::new(if wants_json { MessageFormat::Json } else { MessageFormat::Human }).message(&advice);
+            return ExitCode::from(2);
+        }
+    };
     let report = Reporter::new(cli.message_format);
     let outcome = match cli.command {
         None => compile::run(&cli.compile, &report),
@@ -77,6 +91,12 @@ fn main() -> ExitCode {
         Some(Command::Completions(args)) => completions::run(&args, Cli::command()),
     };
     let Err(mut failure) = outcome else { return ExitCode::SUCCESS };
-    report.all(&failure.take_messages());
+    match matches!(failure, Failure::Usage(_)).then(advice).flatten() {
+        Some(advice) => report.message(&advice),
+        None => report.all(&failure.take_messages()),
+    }
+    if matches!(failure, Failure::Interrupted(_)) {
+        signals::end_as_interrupted();
+    }
     failure.status().into()
 }

@@ -4,16 +4,17 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{CompiledCode, Context, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
-use ppjc_ir::passes::{self, PARALLEL_FROM};
+use ppjc_ir::passes;
 use ppjc_ir::ssa::Function;
-use ppjc_ir::{FunctionId, OptLevel};
+use ppjc_ir::{FunctionId, Line, OptLevel};
 use rayon::prelude::*;
 
+use crate::memory::Addresses;
 use crate::plan::Plan;
 use crate::{Error, translate};
 
-/// Listings are of code that never runs, so the globals are shown at a made-up address.
-const LISTING_ADDRESS: u64 = 0x7000_0000_0000;
+/// Listings are of code that never runs, so they show made-up addresses.
+const LISTING_ADDRESSES: Addresses = Addresses { controls: 0x6000_0000_0000, globals: 0x7000_0000_0000 };
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
@@ -21,18 +22,28 @@ pub struct MachineCode {
     pub relocations: Vec<ModuleReloc>,
     /// An upper bound on the stack that one call takes.
     pub frame: u64,
+    /// The offsets at which the code of a line starts, in order.
+    lines: Vec<(u32, Line)>,
+}
+
+impl MachineCode {
+    /// `None` past the end. The prologue counts as the first line.
+    pub fn line_at(&self, offset: usize) -> Option<Line> {
+        let started = self.lines.partition_point(|&(start, _)| start as usize <= offset);
+        self.lines.get(started.saturating_sub(1)).filter(|_| offset < self.bytes.len()).map(|&(_, line)| line)
+    }
 }
 
 impl Plan<'_> {
-    /// The code of each reachable function, with the globals at `address`. Large programs use every core.
-    pub fn compile_all(&self, address: u64) -> Result<Vec<MachineCode>, Error> {
+    /// The code of each reachable function. Large programs use every core.
+    pub fn compile_all(&self, addresses: Addresses) -> Result<Vec<MachineCode>, Error> {
         let scratch = || (Context::new(), FunctionBuilderContext::new());
         let compile = |(context, builder): &mut (Context, FunctionBuilderContext), &id: &FunctionId| {
             context.clear();
-            self.translate(id, address, &mut context.func, builder);
+            self.translate(id, addresses, &mut context.func, builder);
             self.machine_code(context, FuncId::from_u32(id.as_u32()))
         };
-        if self.reachable.iter().map(|&id| self.module.functions[id].code.len()).sum::<usize>() >= PARALLEL_FROM {
+        if passes::is_worth_threads(self.reachable.iter().map(|&id| self.module.functions[id].code.len()).sum()) {
             self.reachable.par_iter().map_init(scratch, compile).collect()
         } else {
             let mut scratch = scratch();
@@ -43,7 +54,7 @@ impl Plan<'_> {
     fn translate(
         &self,
         id: FunctionId,
-        address: u64,
+        addresses: Addresses,
         target: &mut clif::Function,
         builder: &mut FunctionBuilderContext,
     ) {
@@ -55,7 +66,7 @@ impl Plan<'_> {
             passes::run(&mut with_selects, "tidy", passes::tidy);
             function = &with_selects;
         }
-        translate::function(self, id, function, address, target, builder);
+        translate::function(self, id, function, addresses, target, builder);
     }
 
     pub fn machine_code(&self, context: &mut Context, id: FuncId) -> Result<MachineCode, Error> {
@@ -74,6 +85,9 @@ impl Plan<'_> {
                 .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id))
                 .collect(),
             frame: u64::from(frame) + above,
+            lines: (buffer.get_srclocs_sorted().iter().filter(|place| !place.loc.is_default()))
+                .map(|place| (place.start, Line(place.loc.bits())))
+                .collect(),
         })
     }
 
@@ -89,7 +103,7 @@ impl Plan<'_> {
         ids.sort_unstable();
         let sections = ids.into_iter().map(|id| {
             let mut function = clif::Function::new();
-            self.translate(id, LISTING_ADDRESS, &mut function, &mut FunctionBuilderContext::new());
+            self.translate(id, LISTING_ADDRESSES, &mut function, &mut FunctionBuilderContext::new());
             Ok(format!("; {} is u0:{}\n{}", self.program.functions[id].name, id.as_u32(), show(self, function)?))
         });
         Ok(sections.collect::<Result<Vec<_>, Error>>()?.join("\n"))

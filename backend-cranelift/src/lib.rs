@@ -12,17 +12,33 @@
 mod compile;
 mod execute;
 mod interface;
+mod interrupt;
+mod link;
 mod memory;
 mod plan;
 mod translate;
 
 pub use interface::{Error, Options, Run};
 use plan::Plan;
-use ppjc_ir::Module;
+use ppjc_ir::{Fault, Line, Module, OptLevel, Traceback};
 
 /// Compiles and runs a module, then frees its code.
 pub fn run(module: &Module, options: &Options) -> Result<Run, Error> {
-    execute::run(Plan::new(module, options)?)
+    Ok(execute::execute(&Plan::new(module, options)?, None)?.0)
+}
+
+/// As [`run`], for a process that Ctrl-C should end. Just before that, `report` is given the line that was running.
+/// This costs the run nothing. It works on Linux and macOS, and `report` is never called elsewhere.
+pub fn run_until_ctrl_c(module: &Module, options: &Options, report: &(dyn Fn(Line) + Sync)) -> Result<Run, Error> {
+    Ok(execute::execute(&Plan::new(module, options)?, Some(report))?.0)
+}
+
+/// Runs a module that has faulted once more, with every call left in place, to see how it got there.
+/// Those calls may overflow the stack where the first run did not, so the fault may be another.
+pub fn replay(module: &Module, options: &Options) -> Result<Option<(Fault, Traceback)>, Error> {
+    let options = Options { level: options.level.min(OptLevel::O1), ..*options };
+    let (run, traceback) = execute::execute(&Plan { keeps_trail: true, ..Plan::new(module, &options)? }, None)?;
+    Ok(run.result.err().map(|fault| (fault, traceback)))
 }
 
 /// The Cranelift IR of each function, before Cranelift optimises it.

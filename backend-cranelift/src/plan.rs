@@ -31,6 +31,8 @@ pub struct Duties {
 pub struct Plan<'m> {
     pub module: Cow<'m, Module>,
     pub options: Options,
+    /// A fault also records the calls that it returns through.
+    pub keeps_trail: bool,
     pub program: Program,
     pub layout: Layout,
     pub isa: OwnedTargetIsa,
@@ -62,6 +64,7 @@ impl<'m> Plan<'m> {
         Ok(Plan {
             module,
             options: *options,
+            keeps_trail: false,
             program,
             layout,
             isa: host(options.level)?,

@@ -9,20 +9,20 @@ use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use ppjc_ir::ssa::{Arith, Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value};
-use ppjc_ir::{Comparison, FunctionId, Line, Scalar};
+use ppjc_ir::{Activation, Comparison, FunctionId, Line, Scalar};
 
-use crate::memory::{Control, Status};
+use crate::memory::{Addresses, Control, Status, Trail};
 use crate::plan::Plan;
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// Fills `target` with `source`, for globals at `address`.
+/// Fills `target` with `source`.
 pub fn function(
     plan: &Plan,
     id: FunctionId,
     source: &Function,
-    address: u64,
+    addresses: Addresses,
     target: &mut clif::Function,
     context: &mut FunctionBuilderContext,
 ) {
@@ -31,8 +31,8 @@ pub fn function(
     let builder = FunctionBuilder::new(target, context);
     let (blocks, values, slots, callees, failures) = Default::default();
     let mut translator =
-        Translator { plan, source, address, builder, blocks, values, slots, callees, failures, unwind: None };
-    translator.body(id);
+        Translator { plan, id, source, addresses, builder, blocks, values, slots, callees, failures, unwind: None };
+    translator.body();
     translator.failures();
     translator.builder.seal_all_blocks();
     translator.builder.finalize(plan.isa.frontend_config());
@@ -41,16 +41,26 @@ pub fn function(
 /// A cold block that has yet to be filled.
 struct Failure {
     block: clif::Block,
-    status: Status,
+    cause: Cause,
     line: Line,
-    /// The index and the length.
-    bounds: Option<[Value; 2]>,
+}
+
+#[derive(Clone, Copy)]
+enum Cause {
+    Check(Status),
+    Bounds {
+        index: Value,
+        length: Value,
+    },
+    /// It has returned this status.
+    Callee(clif::Value),
 }
 
 struct Translator<'a> {
     plan: &'a Plan<'a>,
+    id: FunctionId,
     source: &'a Function,
-    address: u64,
+    addresses: Addresses,
     builder: FunctionBuilder<'a>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
@@ -62,8 +72,8 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    fn body(&mut self, id: FunctionId) {
-        let (source, duties) = (self.source, self.plan.duties[id]);
+    fn body(&mut self) {
+        let (source, duties) = (self.source, self.plan.duties[self.id]);
         let cfg = Cfg::new(source);
         let order = Loops::new(&cfg).layout(source);
         for &block in &order {
@@ -75,7 +85,7 @@ impl Translator<'_> {
         }
         self.builder.switch_to_block(self.block(Function::ENTRY));
         if duties.always_overflows {
-            let failure = self.failure(Status::StackOverflow, source.line, None);
+            let failure = self.failure(Cause::Check(Status::StackOverflow), source.line);
             self.builder.ins().jump(failure, &[]);
             return;
         }
@@ -95,12 +105,14 @@ impl Translator<'_> {
                 self.check_time(source[block].line);
             }
             source[block].code.iter().for_each(|&value| self.values[value] = self.instruction(value));
+            self.set_line(source[block].line);
             self.terminator(&source[block].terminator, duties.returns_status);
         }
     }
 
     fn instruction(&mut self, value: Value) -> Option<clif::Value> {
         let line = self.source.line_of(value);
+        self.set_line(line);
         match self.source[value] {
             Op::Opaque(inner) => return Some(self.value(inner)),
             Op::Binary(op, a, b) => return Some(self.binary(op, a, b)),
@@ -125,7 +137,7 @@ impl Translator<'_> {
                     Scalar::Char => self.builder.ins().uload8(I32, TRUSTED, pointer, 0),
                 });
             }
-            Op::Call(callee, ref arguments) => return self.call(callee, arguments),
+            Op::Call(callee, ref arguments) => return self.call(callee, arguments, line),
             Op::Store(access, stored) => {
                 let (pointer, stored) = (self.value(access.pointer), self.value(stored));
                 match access.scalar {
@@ -133,16 +145,16 @@ impl Translator<'_> {
                     Scalar::Char => self.builder.ins().istore8(TRUSTED, stored, pointer, 0),
                 };
             }
-            Op::Zero(slot) => self.zero(slot),
+            Op::Zero(slot) => self.zero(slot, line),
             Op::CheckIndex(index, length) => {
                 let operands = (self.value(index), self.value(length));
                 let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, operands.0, operands.1);
-                self.fail_if(is_outside, Status::IndexOutOfBounds, line, Some([index, length]));
+                self.fail_if(is_outside, Cause::Bounds { index, length }, line);
             }
             Op::CheckDivisor(divisor) => {
                 let divisor = self.value(divisor);
                 let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, divisor, 0);
-                self.fail_if(is_zero, Status::DivisionByZero, line, None);
+                self.fail_if(is_zero, Cause::Check(Status::DivisionByZero), line);
             }
             ref op => unreachable!("{op:?} is in no finished block"),
         }
@@ -195,25 +207,31 @@ impl Translator<'_> {
         self.builder.ins().icmp(code, left, right)
     }
 
-    fn zero(&mut self, slot: Slot) {
+    fn zero(&mut self, slot: Slot, line: Line) {
         let (start, bytes) = (self.builder.ins().stack_addr(I64, self.slots[slot], 0), self.source.slots[slot]);
         if bytes <= 64 {
             let zero = self.int(0);
             (0..bytes as i32).step_by(4).for_each(|offset| _ = self.builder.ins().store(TRUSTED, zero, start, offset));
         } else {
+            let line = self.int(line.0);
+            self.set_control(Control::Line, line);
             let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
             self.builder.call_memset(self.plan.isa.frontend_config(), start, zero, bytes);
         }
     }
 
-    fn call(&mut self, callee: FunctionId, arguments: &[Value]) -> Option<clif::Value> {
+    fn call(&mut self, callee: FunctionId, arguments: &[Value], line: Line) -> Option<clif::Value> {
         let reference = *self.callees.entry(callee).or_insert_with(|| import(self.builder.func, self.plan, callee));
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.value(argument)).collect();
         let call = self.builder.ins().call(reference, &arguments);
         let mut results = self.builder.inst_results(call).to_vec();
         if let Some(status) = results.pop_if(|_| self.plan.duties[callee].returns_status) {
-            let unwind = self.unwind();
-            self.leave_if(status, unwind, &[status.into()]);
+            if self.plan.keeps_trail {
+                self.fail_if(status, Cause::Callee(status), line);
+            } else {
+                let unwind = self.unwind();
+                self.leave_if(status, unwind, &[status.into()]);
+            }
         }
         results.pop()
     }
@@ -240,17 +258,17 @@ impl Translator<'_> {
         let limit = self.control(Control::StackLimit);
         let (limit, top) = (self.builder.ins().load(I64, TRUSTED, limit, 0), self.builder.ins().get_stack_pointer(I64));
         let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
-        self.fail_if(is_below, Status::StackOverflow, self.source.line, None);
+        self.fail_if(is_below, Cause::Check(Status::StackOverflow), self.source.line);
     }
 
     fn check_time(&mut self, line: Line) {
-        let flag = self.control(Control::Interrupt);
+        let flag = self.control(Control::TimeIsUp);
         let is_up = self.builder.ins().atomic_load(I64, TRUSTED, flag);
-        self.fail_if(is_up, Status::TimeLimit, line, None);
+        self.fail_if(is_up, Cause::Check(Status::TimeLimit), line);
     }
 
-    fn fail_if(&mut self, condition: clif::Value, status: Status, line: Line, bounds: Option<[Value; 2]>) {
-        let failure = self.failure(status, line, bounds);
+    fn fail_if(&mut self, condition: clif::Value, cause: Cause, line: Line) {
+        let failure = self.failure(cause, line);
         self.leave_if(condition, failure, &[]);
     }
 
@@ -260,9 +278,9 @@ impl Translator<'_> {
         self.builder.switch_to_block(onward);
     }
 
-    fn failure(&mut self, status: Status, line: Line, bounds: Option<[Value; 2]>) -> clif::Block {
+    fn failure(&mut self, cause: Cause, line: Line) -> clif::Block {
         let block = self.builder.create_block();
-        self.failures.push(Failure { block, status, line, bounds });
+        self.failures.push(Failure { block, cause, line });
         block
     }
 
@@ -272,21 +290,24 @@ impl Translator<'_> {
 
     /// Fills the cold blocks, after all the others.
     fn failures(&mut self) {
-        for Failure { block, status, line, bounds } in std::mem::take(&mut self.failures) {
+        for Failure { block, cause, line } in std::mem::take(&mut self.failures) {
             self.builder.switch_to_block(block);
             self.builder.set_cold_block(block);
-            let mut words = vec![(Control::Line, self.int(line.0))];
-            words.extend(
-                [Control::Index, Control::Length]
-                    .into_iter()
-                    .zip(bounds.into_iter().flatten().map(|value| self.value(value))),
-            );
-            let base = self.global(0);
-            for (control, value) in words {
-                let value = self.builder.ins().uextend(I64, value);
-                self.builder.ins().store(TRUSTED, value, base, control.offset() as i32);
+            let status = match cause {
+                Cause::Callee(status) => status,
+                Cause::Check(status) => self.record_fault(status, line),
+                Cause::Bounds { index, length } => {
+                    for (control, value) in [(Control::Index, index), (Control::Length, length)] {
+                        let value = self.value(value);
+                        self.set_control(control, value);
+                    }
+                    self.record_fault(Status::IndexOutOfBounds, line)
+                }
+            };
+            if self.plan.keeps_trail {
+                self.extend_trail(line);
             }
-            let (unwind, status) = (self.unwind(), self.int(status as u32));
+            let unwind = self.unwind();
             self.builder.ins().jump(unwind, &[status.into()]);
         }
         if let Some(unwind) = self.unwind {
@@ -296,6 +317,22 @@ impl Translator<'_> {
             let results = vec![status; self.builder.func.signature.returns.len()];
             self.builder.ins().return_(&results);
         }
+    }
+
+    /// Gives the status to return.
+    fn record_fault(&mut self, status: Status, line: Line) -> clif::Value {
+        let line = self.int(line.0);
+        self.set_control(Control::Line, line);
+        self.int(status as u32)
+    }
+
+    fn extend_trail(&mut self, line: Line) {
+        let control = self.control(Control::TrailEnd);
+        let end = self.builder.ins().load(I64, TRUSTED, control, 0);
+        let entry = self.builder.ins().iconst(I64, Trail::entry(Activation { function: self.id, line }) as i64);
+        self.builder.ins().store(TRUSTED, entry, end, 0);
+        let end = self.builder.ins().iadd_imm_u(end, Trail::ENTRY_BYTES as i64);
+        self.builder.ins().store(TRUSTED, end, control, 0);
     }
 
     fn edge(&mut self, edge: &Edge) -> (clif::Block, Vec<BlockArg>) {
@@ -310,7 +347,7 @@ impl Translator<'_> {
         match self.source[value] {
             Op::Const(number) => self.int(number as u32),
             Op::Address(Region::Variable(global) | Region::Array(global)) => {
-                self.global(self.plan.layout.offsets[global])
+                self.pointer(self.addresses.globals + u64::from(self.plan.layout.offsets[global]))
             }
             Op::Address(Region::Slot(slot)) => self.builder.ins().stack_addr(I64, self.slots[slot], 0),
             _ => self.values[value].expect("a value is defined before its uses"),
@@ -318,11 +355,21 @@ impl Translator<'_> {
     }
 
     fn control(&mut self, control: Control) -> clif::Value {
-        self.global(control.offset())
+        self.pointer(self.addresses.controls + u64::from(control.offset()))
     }
 
-    fn global(&mut self, offset: u32) -> clif::Value {
-        self.builder.ins().iconst(I64, (self.address + u64::from(offset)) as i64)
+    fn set_control(&mut self, control: Control, int: clif::Value) {
+        let (word, base) = (self.builder.ins().uextend(I64, int), self.pointer(self.addresses.controls));
+        self.builder.ins().store(TRUSTED, word, base, control.offset() as i32);
+    }
+
+    fn pointer(&mut self, address: u64) -> clif::Value {
+        self.builder.ins().iconst(I64, address as i64)
+    }
+
+    /// Of the instructions that follow.
+    fn set_line(&mut self, line: Line) {
+        self.builder.set_srcloc(clif::SourceLoc::new(line.0));
     }
 
     fn int(&mut self, bits: u32) -> clif::Value {

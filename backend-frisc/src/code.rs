@@ -38,6 +38,19 @@ pub enum Trap {
     StackOverflow,
 }
 
+impl Trap {
+    pub const ALL: [Trap; 3] = [Trap::DivisionByZero, Trap::IndexOutOfBounds, Trap::StackOverflow];
+
+    /// `recover` reads these back, also from what earlier releases wrote, so they must not change.
+    pub fn comment(self) -> &'static str {
+        match self {
+            Trap::DivisionByZero => "fault: division by zero",
+            Trap::IndexOutOfBounds => "fault: index out of bounds",
+            Trap::StackOverflow => "fault: stack overflow",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Item {
     Label(Label),

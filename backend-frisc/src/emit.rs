@@ -116,7 +116,7 @@ impl Emitter<'_> {
                 Item::Instruction(instruction) => (instruction, about.map_or("", |local| &function.locals[local].name)),
                 Item::Trap(cond, trap) => {
                     self.out.traps.push((self.address as u32, trap));
-                    (Instruction::Halt(cond), describe(trap))
+                    (Instruction::Halt(cond), trap.comment())
                 }
             };
             if self.out.lines.last().is_none_or(|last| last.1 != line) {
@@ -183,6 +183,9 @@ impl Emitter<'_> {
     /// At `-O0` every line of the source is shown, those without code too.
     fn show_line(&mut self, line: Line) {
         self.out.lines.push((self.address as u32, line));
+        if self.source.is_empty() {
+            _ = writeln!(self.out.text, "; {line}:");
+        }
         self.show_source(if self.level == OptLevel::O0 { self.first_unshown.min(line) } else { line }..=line);
         self.first_unshown = self.first_unshown.max(Line(line.0.saturating_add(1)));
     }
@@ -245,12 +248,4 @@ impl Emitter<'_> {
 /// In decimal. Below 10 that is also hex, and needs no mark.
 fn literal(value: i32) -> String {
     if value.unsigned_abs() > 9 { format!("%D {value}") } else { value.to_string() }
-}
-
-fn describe(trap: Trap) -> &'static str {
-    match trap {
-        Trap::DivisionByZero => "fault: division by zero",
-        Trap::IndexOutOfBounds => "fault: index out of bounds",
-        Trap::StackOverflow => "fault: stack overflow",
-    }
 }

@@ -17,6 +17,7 @@ mod helpers;
 mod interface;
 mod memory_map;
 mod optimising;
+mod recover;
 mod stack;
 
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};

@@ -44,7 +44,14 @@ fn with_stack<T>(level: impl FnOnce() -> T) -> T {
     // Finding the stack's end is slow the first time, and most programs are too shallow to need it.
     thread_local!(static DEPTH: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
     let depth = DEPTH.replace(DEPTH.get() + 1);
-    let result = if depth % 16 == 15 { stacker::maybe_grow(256 << 10, 4 << 20, level) } else { level() };
+    let result = if depth % 16 == 15 && stacker::remaining_stack().is_none_or(|left| left < 256 << 10) {
+        const PIECE: usize = 4 << 20;
+        // If there is no memory for it, that should end as any failed allocation does, and not as a panic.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(2 * PIECE)));
+        stacker::grow(PIECE, level)
+    } else {
+        level()
+    };
     DEPTH.set(depth);
     result
 }

@@ -1,6 +1,8 @@
 //! How a run can end without a value. Every engine reports these.
 
-use crate::Line;
+use cranelift_entity::PrimaryMap;
+
+use crate::{FunctionId, Line, Module};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {kind}")]
@@ -21,4 +23,28 @@ pub enum FaultKind {
     StackOverflow,
     #[error("the time limit was reached")]
     TimeLimit,
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// The calls that had not returned when a run faulted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Traceback {
+    pub names: PrimaryMap<FunctionId, String>,
+    /// Innermost first. That one is on the fault's line, and each of the others on the line of its call.
+    pub activations: Vec<Activation>,
+}
+
+/// A function that is running, and where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Activation {
+    pub function: FunctionId,
+    pub line: Line,
+}
+
+impl Traceback {
+    /// With the names that the functions have in `module`.
+    pub fn new(module: &Module, activations: Vec<Activation>) -> Traceback {
+        Traceback { names: module.functions.values().map(|function| function.name.clone()).collect(), activations }
+    }
 }

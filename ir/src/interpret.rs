@@ -2,13 +2,14 @@
 //!
 //! Globals, frames and operands share one array of cells, and calls use no stack of the host's.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use crate::{
-    BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, LocalId, Module, Op, Type, UnaryOp,
-    Variable,
+    Activation, BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, LocalId, Module, Op,
+    Traceback, Type, UnaryOp, Variable,
 };
 
 /// A number in the low half, or a reference with its length in the low half and its first cell in the high.
@@ -28,6 +29,8 @@ pub struct Limits {
     pub time: Option<Duration>,
     /// Instructions. Running out of them is reported as the time limit.
     pub steps: Option<u64>,
+    /// The run ends soon after this is set.
+    pub interrupt: Option<&'static AtomicBool>,
 }
 
 /// What ppjc defines and the lab manual does not.
@@ -53,6 +56,8 @@ pub enum Undefined {
 #[non_exhaustive]
 pub struct Run {
     pub result: Result<i32, Fault>,
+    /// Empty without a fault.
+    pub traceback: Traceback,
     pub steps: u64,
     /// The most scalars and array elements that were on the stack at once.
     pub stack_peak: usize,
@@ -74,7 +79,7 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
         cells.extend(global.initial.iter().map(|&value| Cell::from(value)));
         cells.resize(globals[start] + global.ty.count() as usize, if global.initial.is_empty() { UNSET } else { 0 });
     }
-    let layouts: PrimaryMap<_, _> = module.functions.values().map(Layout::new).collect();
+    let layouts: PrimaryMap<_, _> = module.functions.iter().map(|(id, function)| Layout::new(id, function)).collect();
     let stack_start = cells.len();
     let mut machine = Machine {
         module,
@@ -82,12 +87,15 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
         globals,
         cells,
         stack_start,
+        callers: Vec::new(),
         stack_peak: 0,
         steps: 0,
         undefined: Vec::new(),
     };
+    let result = machine.run(limits, watch);
     Run {
-        result: machine.run(limits, watch),
+        result: result.map_err(|stop| stop.fault),
+        traceback: result.map_or_else(|stop| machine.traceback(stop), |_| Traceback::default()),
         steps: machine.steps,
         stack_peak: machine.stack_peak,
         undefined: machine.undefined,
@@ -95,6 +103,7 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
 }
 
 struct Layout<'a> {
+    id: FunctionId,
     function: &'a Function,
     /// Each local's first cell in the frame.
     offsets: SecondaryMap<LocalId, usize>,
@@ -104,7 +113,7 @@ struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    fn new(function: &'a Function) -> Layout<'a> {
+    fn new(id: FunctionId, function: &'a Function) -> Layout<'a> {
         let (mut offsets, mut size) = (SecondaryMap::new(), 0);
         for (id, local) in &function.locals {
             offsets[id] = size;
@@ -116,7 +125,7 @@ impl<'a> Layout<'a> {
             .iter()
             .map(|instruction| instruction.op.jump_target().map_or(0, |label| labels[&label]))
             .collect();
-        Layout { function, offsets, size, targets }
+        Layout { id, function, offsets, size, targets }
     }
 }
 
@@ -127,30 +136,41 @@ struct Frame<'a> {
     next: usize,
 }
 
+/// A fault, and the function that it is in.
+#[derive(Clone, Copy)]
+struct Stop {
+    fault: Fault,
+    function: FunctionId,
+}
+
 struct Machine<'a> {
     module: &'a Module,
     layouts: &'a PrimaryMap<FunctionId, Layout<'a>>,
     globals: PrimaryMap<GlobalId, usize>,
     cells: Vec<Cell>,
     stack_start: usize,
+    callers: Vec<Frame<'a>>,
     stack_peak: usize,
     steps: u64,
     undefined: Vec<(Undefined, Line)>,
 }
 
 impl<'a> Machine<'a> {
-    fn run(&mut self, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Result<i32, Fault> {
+    fn run(&mut self, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Result<i32, Stop> {
         // Not every platform has a clock.
         let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
-        let mut callers = Vec::new();
-        let mut frame = self.enter(self.module.entry, 0)?;
+        let mut frame = self.enter(self.module.entry)?;
         let mut next_look = 0;
         loop {
             let instruction = &frame.layout.function.code[frame.next];
             let &Instruction { op, line } = instruction;
+            let stop = move |kind| Stop { fault: Fault { kind, line }, function: frame.layout.id };
             if self.steps == next_look {
+                if limits.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+                    return Err(stop(FaultKind::Interrupted));
+                }
                 if limits.steps == Some(self.steps) || deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                    return Err(Fault { kind: FaultKind::TimeLimit, line });
+                    return Err(stop(FaultKind::TimeLimit));
                 }
                 next_look = limits.steps.unwrap_or(u64::MAX).min(self.steps + SLICE);
             }
@@ -166,8 +186,8 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Op::Call(callee) => {
-                    callers.push(frame);
-                    frame = self.enter(callee, callers.len())?;
+                    self.callers.push(frame);
+                    frame = self.enter(callee)?;
                 }
                 Op::Return | Op::ReturnDefault => {
                     let has_result = frame.layout.function.result.is_some();
@@ -175,21 +195,30 @@ impl<'a> Machine<'a> {
                     let result = if has_result && op == Op::Return { self.pop() } else { 0 };
                     self.cells.truncate(frame.base);
                     self.cells.extend(has_result.then_some(Cell::from(result)));
-                    let Some(caller) = callers.pop() else { return Ok(result) };
+                    let Some(caller) = self.callers.pop() else { return Ok(result) };
                     frame = caller;
                 }
-                _ => self.compute(frame, op, line).map_err(|kind| Fault { kind, line })?,
+                _ => self.compute(frame, op, line).map_err(stop)?,
             }
         }
     }
 
+    fn traceback(&self, Stop { fault, function }: Stop) -> Traceback {
+        let calling = |frame: &Frame| Activation {
+            function: frame.layout.id,
+            line: frame.layout.function.code[frame.next - 1].line,
+        };
+        let callers = self.callers.iter().rev().map(calling);
+        Traceback::new(self.module, [Activation { function, line: fault.line }].into_iter().chain(callers).collect())
+    }
+
     /// The arguments on the stack become the first locals.
-    fn enter(&mut self, function: FunctionId, depth: usize) -> Result<Frame<'a>, Fault> {
+    fn enter(&mut self, function: FunctionId) -> Result<Frame<'a>, Stop> {
         let layout = &self.layouts[function];
         let base = self.cells.len() - layout.function.parameter_count;
-        self.stack_peak = self.stack_peak.max(base + layout.size + depth * CALL_CELLS - self.stack_start);
+        self.stack_peak = self.stack_peak.max(base + layout.size + self.callers.len() * CALL_CELLS - self.stack_start);
         if self.stack_peak > STACK_CELLS {
-            return Err(Fault { kind: FaultKind::StackOverflow, line: layout.function.line });
+            return Err(Stop { fault: Fault { kind: FaultKind::StackOverflow, line: layout.function.line }, function });
         }
         self.cells.resize(base + layout.size, UNSET);
         Ok(Frame { layout, base, next: 0 })

@@ -21,7 +21,7 @@ pub mod passes;
 #[doc(hidden)]
 pub mod ssa;
 
-pub use fault::{Fault, FaultKind};
+pub use fault::{Activation, Fault, FaultKind, Traceback};
 pub use interpret::{Limits, Run, Undefined, interpret, interpret_watching};
 pub use module::{
     Function, FunctionId, Global, GlobalId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type,

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
-use ppjc_driver::{Message, compile, faults};
+use ppjc_driver::{File, Message, compile, faults};
 use ppjc_inspect::Program;
-use ppjc_ir::{Limits, Module, OptLevel};
+use ppjc_ir::{Fault, FaultKind, Limits, Module, Op, OptLevel, Traceback};
 
 use super::options::{self, DEFAULT_OUTPUT};
 use super::simulate;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
-use crate::io::output;
 use crate::io::report::Reporter;
+use crate::io::{output, signals};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check", "emit"]))]
@@ -96,35 +96,60 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         return Ok(());
     }
     let module = report.warnings_of(compile::module(&input.file)?);
-    let (result, statistic, count) = if args.check {
-        return Ok(());
-    } else if args.jit {
-        let run = native::run(&module, &native_options(args)).map_err(native_failure)?;
-        (run.result, "bytes", run.bytes as u64)
-    } else if args.interpret {
-        let mut limits = Limits::default();
-        limits.time = args.timeout;
-        let run = ppjc_ir::interpret(&module, &limits);
-        (run.result, "instructions", run.steps)
-    } else {
-        return for_frisc(args, &module, &input, report);
-    };
-    if args.stats {
-        report.statistic(statistic, count);
+    match () {
+        _ if args.check => Ok(()),
+        _ if args.jit => run_natively(args, &module, source, report),
+        _ if args.interpret => interpret(args, &module, source, report),
+        _ => for_frisc(args, module, &input, report),
     }
-    let value = result.map_err(|fault| Failure::Fault(vec![faults::describe(fault, source)]))?;
+}
+
+fn run_natively(args: &Args, module: &Module, source: Option<&File>, report: &Reporter) -> Outcome {
+    let options = native_options(args);
+    let without_calls = |fault| faults::describe(fault, &Traceback::default(), source);
+    let on_ctrl_c = |line| report.message(&without_calls(Fault { kind: FaultKind::Interrupted, line }));
+    let run = native::run_until_ctrl_c(module, &options, &on_ctrl_c).map_err(native_failure)?;
+    if args.stats {
+        report.statistic("bytes", run.bytes);
+    }
+    let fault = match run.result {
+        Ok(value) => return output::print(format_args!("{value}\n")),
+        Err(fault) => fault,
+    };
+    // A time limit does not fall in the same place twice, and without calls there is no chain to find.
+    let mut code = module.functions.values().flat_map(|function| &function.code);
+    let is_worth_replay = fault.kind != FaultKind::TimeLimit && code.any(|one| matches!(one.op, Op::Call(_)));
+    let replay = is_worth_replay.then(|| native::replay(module, &options).ok().flatten()).flatten();
+    Err(Failure::Fault(vec![match replay {
+        Some((again, traceback)) if faults::is_reproduced(fault, again) => faults::describe(again, &traceback, source),
+        _ => without_calls(fault),
+    }]))
+}
+
+fn interpret(args: &Args, module: &Module, source: Option<&File>, report: &Reporter) -> Outcome {
+    let mut limits = Limits::default();
+    (limits.time, limits.interrupt) = (args.timeout, Some(signals::catch_ctrl_c()));
+    let run = ppjc_ir::interpret(module, &limits);
+    if args.stats {
+        report.statistic("instructions", run.steps);
+    }
+    let value = run.result.map_err(|fault| {
+        let messages = vec![faults::describe(fault, &run.traceback, source)];
+        if fault.kind == FaultKind::Interrupted { Failure::Interrupted(messages) } else { Failure::Fault(messages) }
+    })?;
     output::print(format_args!("{value}\n"))
 }
 
-fn for_frisc(args: &Args, module: &Module, input: &Input, report: &Reporter) -> Outcome {
-    let source = compile::source(&input.file);
-    let assembly = compile::frisc(module, source, &options::for_frisc(args.level, args.checked))?;
+fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
+    let options = options::for_frisc(args.level, args.checked);
+    let compilation = compile::frisc(module, compile::source(&input.file), &options)?;
+    let assembly = &compilation.assembly;
     if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {
         output::write(path, assembly.text().as_bytes(), &[input])?;
     }
     if args.run {
         let image = assembly.image(args.simulator.machine());
-        let program = Program::compiled(&image, &assembly, source);
+        let program = Program::compiled(&image, &compilation);
         return simulate::run(&program, &args.simulator, args.timeout, args.stats, report);
     }
     if args.stats {
@@ -139,7 +164,7 @@ fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome 
         Stage::Tokens => compile::tokens(&input.file)?.into_bytes(),
         // A long program's tree is mostly indentation, and can be far larger than memory.
         Stage::Tree if args.output.is_none() => {
-            return output::to_stdout(|out| Ok(compile::write_tree(&input.file, out)?));
+            return output::until_closed(|out| Ok(compile::write_tree(&input.file, out)?));
         }
         Stage::Tree => {
             let mut text = Vec::new();

@@ -55,7 +55,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         tree => report.warnings_of(tree?),
     };
     match args.format {
-        Format::Text => output::to_stdout(|out| Ok(tree.write(out)?)),
+        Format::Text => output::until_closed(|out| Ok(tree.write(out)?)),
         Format::Dot => output::print(tree.graph()),
     }
 }

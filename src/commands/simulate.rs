@@ -2,9 +2,10 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use frisc_sim::Machine;
+use frisc_sim::{FaultKind, Machine};
 use ppjc_inspect::debugger::Debugger;
 use ppjc_inspect::{CycleRow, Ended, Event, Options, Program, TraceRow, View};
 
@@ -12,7 +13,7 @@ use super::options::MachineName;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::is_dash;
 use crate::io::report::Reporter;
-use crate::io::{output, prompt};
+use crate::io::{output, prompt, signals};
 
 #[derive(clap::Args)]
 #[group(id = "simulator")]
@@ -79,7 +80,9 @@ pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: boo
         report.statistic("instructions", ended.cpu.instructions());
         report.statistic("bytes", program.bytes());
     }
-    let value = verdict.result.map_err(|fault| Failure::Fault(vec![*fault]))?;
+    let is_interrupted = ended.fault.is_some_and(|fault| fault.kind == FaultKind::Interrupted);
+    let failure = if is_interrupted { Failure::Interrupted } else { Failure::Fault };
+    let value = verdict.result.map_err(|fault| failure(vec![*fault]))?;
     output::print(format_args!("{value}\n"))
 }
 
@@ -95,14 +98,19 @@ fn run_with_views(program: &Program, args: &Args, timeout: Option<Duration>, rep
         writeln!(out, "{}", CycleRow::HEADING)?;
     }
     let deadline = timeout.map(|timeout| Instant::now() + timeout);
-    let should_stop = || deadline.is_some_and(|deadline| Instant::now() > deadline);
-    let ended = ppjc_inspect::run(program, &options, &should_stop, &mut |event| match event {
+    let ctrl_c = signals::catch_ctrl_c();
+    let should_stop = || ctrl_c.load(Relaxed) || deadline.is_some_and(|deadline| Instant::now() > deadline);
+    let mut ended = ppjc_inspect::run(program, &options, &should_stop, &mut |event| match event {
         Event::Mistake(warning) => out.flush().map(|()| report.message(&warning)),
         Event::Line(line) => writeln!(out, "{line}"),
         Event::Instruction(row) => writeln!(out, "{row}"),
         Event::Cycle(row) => writeln!(out, "{row}"),
         _ => Ok(()),
     })?;
+    if let Some(fault) = ended.fault.as_mut().filter(|fault| fault.kind == FaultKind::TimeLimit && ctrl_c.load(Relaxed))
+    {
+        fault.kind = FaultKind::Interrupted;
+    }
     if let Some(profile) = &ended.profile {
         write!(out, "{profile}")?;
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use ppjc_driver::Message;
 use ppjc_grader::{Case, Sandbox};
 use signal_hook::consts::TERM_SIGNALS;
 
@@ -44,16 +45,17 @@ impl Args {
 
     pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, usize::from)).stack_size(8 << 20);
-        builder.build().map_err(|error| Failure::Usage(format!("cannot start the jobs: {error}")))
+        builder.build().map_err(|error| {
+            Failure::Fault(vec![Message::error(format_args!("cannot start the jobs: {error}; try fewer, with `-j`"))])
+        })
     }
 }
 
 pub fn failure(error: io::Error) -> Failure {
-    Failure::Usage(if error.kind() == io::ErrorKind::Interrupted {
-        "interrupted".to_owned()
-    } else {
-        format!("cannot run a case: {error}")
-    })
+    match error.kind() {
+        io::ErrorKind::Interrupted => Failure::Usage("interrupted".to_owned()),
+        _ => Failure::io("cannot run a case", &error),
+    }
 }
 
 /// It is drawn only on a terminal.
@@ -61,7 +63,9 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     let template = if length.is_some() { "{wide_bar} {pos}/{len} {elapsed}" } else { "{spinner} {pos} {elapsed}" };
     let style = ProgressStyle::with_template(template).expect("the template is valid");
     let bar = length.map_or_else(ProgressBar::new_spinner, ProgressBar::new).with_style(style);
-    bar.enable_steady_tick(Duration::from_millis(200));
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
     bar
 }
 

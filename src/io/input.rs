@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ppjc_driver::File;
 use ppjc_frontend::MAX_INPUT;
+use same_file::Handle;
 
 use crate::failure::{Failure, Outcome};
 
@@ -20,8 +21,8 @@ impl Input {
     pub fn read(path: Option<&Path>) -> Outcome<Input> {
         let path = path.filter(|path| !is_dash(path));
         let bytes = match path {
-            Some(path) => fs::File::open(path).and_then(|file| read_all(&file, file.metadata()?.len())),
-            None => read_all(io::stdin().lock(), 0),
+            Some(path) => fs::File::open(path).and_then(|file| read_all(&file, size(&file))),
+            None => read_all(io::stdin().lock(), Handle::stdin().map_or(0, |stdin| size(stdin.as_file()))),
         };
         let bytes = bytes.map_err(|error| Failure::file("read", path.unwrap_or(Path::new("stdin")), error))?;
         let name = path.map_or("<stdin>".to_owned(), |path| path.display().to_string());
@@ -38,8 +39,18 @@ pub fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// 0 for a pipe.
+fn size(file: &fs::File) -> u64 {
+    file.metadata().map_or(0, |metadata| metadata.len())
+}
+
 fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(expected.min(MAX_INPUT as u64) as usize + 1);
+    let too_large = || io::Error::other("it is larger than 1 GiB");
+    if expected > MAX_INPUT as u64 {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(expected as usize + 1)?;
     reader.take(MAX_INPUT as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > MAX_INPUT { Err(io::Error::other("it is larger than 1 GiB")) } else { Ok(bytes) }
+    if bytes.len() > MAX_INPUT { Err(too_large()) } else { Ok(bytes) }
 }

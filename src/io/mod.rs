@@ -1,6 +1,7 @@
-//! Files in, files out, messages, and the debugger's prompt.
+//! Files in, files out, messages, signals, and the debugger's prompt.
 
 pub mod input;
 pub mod output;
 pub mod prompt;
 pub mod report;
+pub mod signals;

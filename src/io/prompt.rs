@@ -37,7 +37,7 @@ pub fn debug(debugger: &mut Debugger, timeout: Option<Duration>, report: &Report
         let started = Instant::now();
         let should_stop = || interrupted.load(Relaxed) || timeout.is_some_and(|timeout| started.elapsed() > timeout);
         match line.parse().and_then(|command| debugger.execute(&command, &should_stop)) {
-            Ok(reply) => output::print(format_args!("{}\n", report.warnings_of(reply)))?,
+            Ok(reply) => output::until_closed(|out| Ok(writeln!(out, "{}", report.warnings_of(reply))?))?,
             Err(error) => report.message(&Message::error(error)),
         }
     }

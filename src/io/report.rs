@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Patch, Renderer, Snippet};
-use ppjc_driver::{File, Message, Warned};
+use ppjc_driver::{File, Link, Message, Warned};
 use ppjc_frontend::Severity;
 use ppjc_render::visible;
 use serde_json::{Value, json};
@@ -58,7 +58,7 @@ impl Reporter {
     }
 }
 
-fn human(Message { file, diagnostic, .. }: &Message) -> String {
+fn human(Message { file, diagnostic, calls, .. }: &Message) -> String {
     // A message may quote the user's text. The renderer itself sees to the lines of the file.
     let safe = |text: &String| text.split('\n').map(visible).collect::<Vec<_>>().join("\n");
     let level = if diagnostic.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
@@ -72,6 +72,7 @@ fn human(Message { file, diagnostic, .. }: &Message) -> String {
         let snippet = Snippet::source(file.text()).path(visible(file.name()));
         group = group.element(snippet.annotation(primary).annotations(related));
     }
+    group = group.elements((!calls.0.is_empty()).then(|| Level::NOTE.message(safe(&calls.to_string()))));
     let help = diagnostic.help.as_ref().map(safe);
     let groups = match file.as_ref().filter(|_| !diagnostic.edits.is_empty()) {
         Some(file) => {
@@ -85,7 +86,7 @@ fn human(Message { file, diagnostic, .. }: &Message) -> String {
     Renderer::styled().render(&groups) + if file.is_some() { "\n\n" } else { "\n" }
 }
 
-fn json(Message { file, diagnostic, .. }: &Message) -> Value {
+fn json(Message { file, diagnostic, calls, .. }: &Message) -> Value {
     let severity = if diagnostic.severity == Severity::Warning { "warning" } else { "error" };
     let mut object = json!({ "severity": severity, "message": diagnostic.message });
     let labelled = |object: &mut Value, span, label: Option<&String>| {
@@ -107,7 +108,18 @@ fn json(Message { file, diagnostic, .. }: &Message) -> Value {
         entry
     });
     object["edits"] = edits.collect();
+    object["calls"] = calls.0.iter().map(link_json).collect();
     object
+}
+
+fn link_json(link: &Link) -> Value {
+    match link {
+        Link::Calls { calls, times } => {
+            let calls = calls.iter().map(|call| json!({ "function": call.function, "line": call.line.0 }));
+            json!({ "cycle": calls.collect::<Value>(), "times": times })
+        }
+        Link::LeftOut(count) => json!({ "left_out": count }),
+    }
 }
 
 fn add_place(object: &mut Value, file: Option<&File>, span: &Range<usize>) {

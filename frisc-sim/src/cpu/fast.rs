@@ -152,11 +152,10 @@ impl Cpu {
                     go_to!(this.number as usize)
                 }
                 Op::Return | Op::ReturnIf => {
-                    let target @ ..WORDS =
-                        load!(Word, registers[SP]).wrapping_add(machine.added_by_return()) as usize / 4
-                    else {
+                    let target = load!(Word, registers[SP]).wrapping_add(machine.added_by_return()) as usize / 4;
+                    if code.get(target.wrapping_sub(1)).is_none_or(|before| before.op != Op::Call) {
                         break;
-                    };
+                    }
                     registers[SP] += 4;
                     bubbles += 1;
                     go_to!(target)

@@ -34,6 +34,8 @@ pub enum FaultKind {
     CycleLimit { limit: u64 },
     #[error("the time limit was reached")]
     TimeLimit,
+    #[error("interrupted")]
+    Interrupted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,6 +28,7 @@ pub struct Cpu {
     memory: Memory,
     cache: predecode::Cache,
     first_stray_access: Option<(u32, u32)>,
+    first_stray_return: Option<u32>,
     instructions: u64,
     /// Cycles in which no instruction was fetched: one for each memory or control instruction.
     bubbles: u64,
@@ -45,6 +46,7 @@ impl Cpu {
             memory: Memory::new(image.bytes()),
             cache: predecode::Cache::default(),
             first_stray_access: None,
+            first_stray_return: None,
             instructions: 0,
             bubbles: 0,
         }
@@ -65,16 +67,16 @@ impl Cpu {
 
     /// As [`Cpu::run`], but also stops soon after `deadline`.
     pub fn run_until(&mut self, max_cycles: Option<u64>, deadline: Option<Instant>) -> Result<(), Fault> {
-        self.run_unless(max_cycles, || deadline.is_some_and(|deadline| Instant::now() > deadline))
+        self.run_unless(max_cycles, |_| deadline.is_some_and(|deadline| Instant::now() > deadline))
     }
 
     /// As [`Cpu::run`], but asks `should_stop` every few million cycles, and takes a yes for the time limit.
-    pub fn run_unless(&mut self, max_cycles: Option<u64>, should_stop: impl Fn() -> bool) -> Result<(), Fault> {
+    pub fn run_unless(&mut self, max_cycles: Option<u64>, should_stop: impl Fn(&Cpu) -> bool) -> Result<(), Fault> {
         const SLICE: u64 = 1 << 22;
         while max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit) {
             if self.run_past(self.cycles() + SLICE)? == Status::Halted {
                 return Ok(());
-            } else if should_stop() {
+            } else if should_stop(self) {
                 return Err(Fault { address: self.pc, kind: FaultKind::TimeLimit });
             }
         }
@@ -94,13 +96,23 @@ impl Cpu {
     /// Runs to a `HALT`, or to somewhere within a memory of straight code after cycle `until`.
     fn run_past(&mut self, until: u64) -> Result<Status, Fault> {
         while self.cycles() < until {
-            self.run_fast(until);
-            self.cache.learn(&self.memory.words, self.pc, self.machine);
+            self.skip_ahead(until);
             if self.step(None)? == Status::Halted {
                 return Ok(Status::Halted);
             }
         }
         Ok(Status::Running)
+    }
+
+    /// Runs up to the next instruction that takes a `step`.
+    pub(crate) fn skip_ahead(&mut self, until: u64) {
+        self.run_fast(until);
+        self.cache.learn(&self.memory.words, self.pc, self.machine);
+    }
+
+    /// From now on, calls and returns are among those.
+    pub(crate) fn step_through_calls(&mut self) {
+        self.cache = predecode::Cache::without_calls();
     }
 
     pub fn next_instruction(&self) -> Option<Instruction> {
@@ -149,5 +161,10 @@ impl Cpu {
     /// The first access past the end of memory, which FRISCjs allows: the instruction's address and the one it used.
     pub fn first_stray_access(&self) -> Option<(u32, u32)> {
         self.first_stray_access
+    }
+
+    /// The address of the first `RET` that went to a place with no `CALL` before it.
+    pub fn first_stray_return(&self) -> Option<u32> {
+        self.first_stray_return
     }
 }

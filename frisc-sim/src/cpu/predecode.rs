@@ -155,38 +155,49 @@ impl Decoded {
 /// The decoded form of each word that has been executed. It reaches only as far as execution has, so a store to the
 /// stack need not look into it.
 #[derive(Clone, Default)]
-pub struct Cache(Vec<Decoded>);
+pub struct Cache {
+    words: Vec<Decoded>,
+    leaves_calls_to_step: bool,
+}
 
 impl Cache {
+    /// The fast loop takes no return to a call that it does not know, so it leaves both to `step`.
+    pub fn without_calls() -> Cache {
+        Cache { words: Vec::new(), leaves_calls_to_step: true }
+    }
+
     pub fn code(&self) -> &[Decoded] {
-        &self.0
+        &self.words
     }
 
     /// Decodes the word at `address`, unless that has been done.
     pub fn learn(&mut self, words: &[u32; WORDS], address: u32, machine: Machine) {
         let index = address as usize / 4;
         // The last word is left to `step`, which notices PC running off the end.
-        if index + 1 >= WORDS || self.0.get(index).is_some_and(|decoded| decoded.op != Op::Stale) {
+        if index + 1 >= WORDS || self.words.get(index).is_some_and(|decoded| decoded.op != Op::Stale) {
             return;
         }
         let decode = |index: usize| {
             Instruction::decode(words[index])
                 .map_or(Decoded::RARE, |word| Decoded::new(word, 4 * index as u32, machine))
         };
-        self.0.resize(self.0.len().max(index + 2), Decoded::STALE);
-        self.0[index] = decode(index);
-        if self.0[index].op == Op::Sub
+        self.words.resize(self.words.len().max(index + 2), Decoded::STALE);
+        self.words[index] = match decode(index) {
+            Decoded { op: Op::Call, .. } if self.leaves_calls_to_step => Decoded::RARE,
+            decoded => decoded,
+        };
+        if self.words[index].op == Op::Sub
             && index + 2 < WORDS
             && let jump = decode(index + 1)
             && let Some(entry) = JUMPS.iter().find(|entry| entry.1 == jump.op)
         {
-            (self.0[index].op, self.0[index + 1]) = (entry.2, jump);
+            (self.words[index].op, self.words[index + 1]) = (entry.2, jump);
         }
     }
 
     /// For a store to `address`, so that a program may rewrite its own code. The word before may be fused with it.
     pub fn forget(&mut self, address: u32) {
         let index = address as usize / 4;
-        self.0.iter_mut().skip(index.saturating_sub(1)).take(2).for_each(|decoded| decoded.op = Op::Stale);
+        self.words.iter_mut().skip(index.saturating_sub(1)).take(2).for_each(|decoded| decoded.op = Op::Stale);
     }
 }

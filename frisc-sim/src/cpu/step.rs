@@ -54,6 +54,10 @@ impl Cpu {
                 next = self.load(self.registers[SP], Width::Word)?.wrapping_add(self.machine.added_by_return());
                 self.registers[SP] = self.registers[SP].wrapping_add(4);
                 self.interrupt_bits |= if kind == ReturnKind::Interrupt { GIE } else { 0 };
+                let before = Instruction::decode(self.read(next.wrapping_sub(4), Width::Word));
+                if kind == ReturnKind::Subroutine && !matches!(before, Some(Instruction::Call(..))) {
+                    self.first_stray_return.get_or_insert(self.pc);
+                }
             }
             Instruction::Halt(_) => (next, status) = (self.pc, Status::Halted),
         }

@@ -7,7 +7,7 @@ pub use mistakes::{Mistake, MistakeFinder};
 pub use pipeline::{Cycle, Fetch, Pipeline};
 
 use crate::isa::{Instruction, Reg, Width};
-use crate::{Cpu, Fault, Status};
+use crate::{Cpu, Fault, Image, Status};
 
 /// What the next instruction is about to do.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +71,19 @@ impl Tracked {
     /// Outermost first.
     pub fn frames(&self) -> &[Frame] {
         &self.frames
+    }
+
+    /// Runs a program from its start, nearly as fast as [`Cpu::run`], until it ends or is past cycle `until`.
+    pub fn run(image: &Image, until: u64) -> (Tracked, Result<Status, Fault>) {
+        let mut run = Tracked::new(Cpu::new(image));
+        run.cpu.step_through_calls();
+        loop {
+            run.cpu.skip_ahead(until);
+            let status = run.step(None);
+            if status != Ok(Status::Running) || run.cpu.cycles() >= until {
+                return (run, status);
+            }
+        }
     }
 
     /// As [`Cpu::step`].

@@ -3,6 +3,7 @@
 mod arguments;
 mod constant_globals;
 mod copy;
+mod cores;
 mod dead_code;
 mod forward_memory;
 mod hoist;
@@ -20,6 +21,7 @@ mod unroll;
 
 pub use arguments::propagate_arguments;
 pub use constant_globals::fold_constant_globals;
+pub use cores::is_worth_threads;
 pub use dead_code::remove_dead_code;
 pub use forward_memory::forward_memory;
 pub use hoist::hoist_invariants;
@@ -41,9 +43,6 @@ use rayon::prelude::*;
 
 use crate::ssa::{self, BuildOptions, Function, Program};
 use crate::{FunctionId, Module, OptLevel};
-
-/// Below this many instructions of stack IR, starting threads costs more than it saves.
-pub const PARALLEL_FROM: usize = 5_000;
 
 /// A function of more instructions than the first is compiled in pieces of about the second.
 const HUGE_FUNCTION: usize = 20_000;
@@ -78,7 +77,7 @@ pub fn without_huge_functions(module: &Module) -> Cow<'_, Module> {
 /// Builds the SSA form of a verified module, and improves it as far as the level allows.
 pub fn optimise(module: &Module, Options { level, checks }: Options) -> Program {
     let folding = Folding::from(level);
-    let is_large = module.functions.values().map(|function| function.code.len()).sum::<usize>() >= PARALLEL_FROM;
+    let is_large = is_worth_threads(module.functions.values().map(|function| function.code.len()).sum());
     let prepare = |id: &FunctionId| {
         let options = BuildOptions { checks, opaque_variables: level == OptLevel::O1 };
         let mut function = ssa::build(module, &module.functions[*id], options);

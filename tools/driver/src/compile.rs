@@ -51,10 +51,20 @@ pub fn module(file: &File) -> Result<Warned<Module>, Rejection> {
     }
 }
 
+/// FRISC code, with all that it was made from.
+#[non_exhaustive]
+pub struct Compilation {
+    pub source: Option<File>,
+    pub module: Module,
+    pub options: Options,
+    pub assembly: Assembly,
+}
+
 /// Compiles for FRISC, with the lines of `source` as comments.
-pub fn frisc(module: &Module, source: Option<&File>, options: &Options) -> Result<Assembly, Rejection> {
+pub fn frisc(module: Module, source: Option<&File>, options: &Options) -> Result<Compilation, Rejection> {
     let lines = source.into_iter().flat_map(|source| source.text().lines());
-    frisc_with_lines(module, &(1..).map(Line).zip(lines).collect(), options)
+    let assembly = frisc_with_lines(&module, &(1..).map(Line).zip(lines).collect(), options)?;
+    Ok(Compilation { source: source.cloned(), module, options: *options, assembly })
 }
 
 pub(crate) fn frisc_with_lines(module: &Module, lines: &SourceLines, options: &Options) -> Result<Assembly, Rejection> {

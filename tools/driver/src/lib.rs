@@ -10,6 +10,7 @@
 //! assert_eq!(ppjc_ir::interpret(&module.value, &Default::default()).result, Ok(42));
 //! ```
 
+mod calls;
 pub mod compile;
 pub mod faults;
 mod file;
@@ -19,6 +20,7 @@ pub mod labs;
 mod message;
 mod spanned;
 
+pub use calls::{Call, CallChain, Link};
 pub use file::{File, Position};
 pub use kind::Kind;
 pub use message::{Message, Rejection, Warned, WriteError};

@@ -6,6 +6,7 @@ use std::io;
 use ppjc_frontend::Diagnostic;
 use ppjc_ir::Line;
 
+use crate::calls::CallChain;
 use crate::file::File;
 use crate::kind::Kind;
 use crate::spanned::Spanned;
@@ -20,6 +21,8 @@ pub struct Message {
     /// `None` if it has no place.
     pub file: Option<File>,
     pub diagnostic: Diagnostic,
+    /// Of a fault at run time.
+    pub calls: CallChain,
 }
 
 impl Message {
@@ -37,11 +40,11 @@ impl Message {
     pub fn on_line(file: Option<&File>, line: Option<Line>, mut diagnostic: Diagnostic) -> Message {
         let span = file.zip(line).and_then(|(file, line)| file.line_span(line));
         diagnostic.span = span.clone().unwrap_or_default();
-        Message { file: span.and(file.cloned()), diagnostic }
+        Message { file: span.and(file.cloned()), ..diagnostic.into() }
     }
 
     pub(crate) fn at(file: &File, error: impl Spanned) -> Message {
-        Message { file: Some(file.clone()), diagnostic: error.into_diagnostic() }
+        Message { file: Some(file.clone()), ..error.into_diagnostic().into() }
     }
 
     /// The first hundred, and then a count of the rest.
@@ -58,7 +61,7 @@ impl Message {
 /// With no place.
 impl From<Diagnostic> for Message {
     fn from(diagnostic: Diagnostic) -> Message {
-        Message { file: None, diagnostic }
+        Message { file: None, diagnostic, calls: CallChain::default() }
     }
 }
 

@@ -18,6 +18,7 @@
 //! assert_eq!(debugger.cpu().result(), 7);
 //! ```
 
+mod bad_index;
 pub mod debugger;
 mod ending;
 mod listing;
@@ -27,6 +28,7 @@ mod program;
 mod run;
 mod timeline;
 mod trace;
+mod traceback;
 
 pub use ending::{Ended, Verdict};
 pub use listing::{ListingRow, listing};

@@ -1,5 +1,6 @@
 //! A program on the simulator, and the names and lines that its addresses have.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use frisc_sim::inspect::Tracked;
@@ -7,6 +8,7 @@ use frisc_sim::isa::Width;
 use frisc_sim::{Content, Cpu, Image};
 use ppjc_backend_frisc::Assembly;
 use ppjc_driver::File;
+use ppjc_driver::compile::Compilation;
 use ppjc_ir::Line;
 use ppjc_render::shortened;
 
@@ -15,6 +17,7 @@ pub struct Program<'a> {
     pub(crate) assembly_lines: Vec<&'a str>,
     /// Present if ppjc compiled the program. Lines are then those of the ppjC source.
     pub(crate) compiled: Option<&'a Assembly>,
+    pub(crate) compilation: Option<&'a Compilation>,
     /// The file that the user wrote, unless it is not at hand.
     pub(crate) source: Option<&'a File>,
     source_lines: Vec<&'a str>,
@@ -54,15 +57,24 @@ impl<'a> Program<'a> {
     /// Anyone's assembly, and its image.
     pub fn written(image: &'a Image, file: &'a File) -> Program<'a> {
         let lines: Vec<_> = file.text().lines().collect();
-        Program { image, assembly_lines: lines.clone(), compiled: None, source: Some(file), source_lines: lines }
+        Program {
+            image,
+            assembly_lines: lines.clone(),
+            compiled: None,
+            compilation: None,
+            source: Some(file),
+            source_lines: lines,
+        }
     }
 
-    /// What ppjc has made of `source`, and its image.
-    pub fn compiled(image: &'a Image, assembly: &'a Assembly, source: Option<&'a File>) -> Program<'a> {
+    /// What ppjc has just compiled, and its image.
+    pub fn compiled(image: &'a Image, compilation: &'a Compilation) -> Program<'a> {
+        let (assembly, source) = (&compilation.assembly, compilation.source.as_ref());
         Program {
             image,
             assembly_lines: assembly.text().lines().collect(),
             compiled: Some(assembly),
+            compilation: Some(compilation),
             source,
             source_lines: source.map_or(Vec::new(), |source| source.text().lines().collect()),
         }
@@ -71,6 +83,11 @@ impl<'a> Program<'a> {
     /// Of code and data, without the stack.
     pub fn bytes(&self) -> usize {
         self.compiled.map_or(self.image.bytes().len(), |assembly| assembly.bytes() as usize)
+    }
+
+    /// The checks that ppjc has put in the program, also if that has been saved and read back as assembly.
+    pub(crate) fn checks(&self) -> Option<Cow<'a, Assembly>> {
+        self.compiled.map(Cow::Borrowed).or_else(|| Assembly::recover(self.source?.text(), self.image).map(Cow::Owned))
     }
 
     pub(crate) fn line_at(&self, address: u32) -> Option<Line> {

@@ -5,6 +5,7 @@ use frisc_sim::{Cpu, Fault, FaultKind, Status};
 use ppjc_driver::Message;
 use ppjc_ir::Line;
 
+use crate::bad_index::BadIndex;
 use crate::ending::Ended;
 use crate::mistakes::{self, Linter};
 use crate::profile::{Charge, Ledger};
@@ -13,9 +14,13 @@ use crate::trace::{Before, CycleRow, TraceRow};
 
 /// How much of a failed run is replayed to look for its mistakes: about a second's worth.
 const MAX_REPLAYED: u64 = 20_000_000;
-/// A wrong `RET` often restarts the program for ever. So once a run is this long, its beginning is replayed too.
+/// A wrong `RET` or a bad store often makes a program loop for ever. So once a run is this long, its beginning is replayed too.
 const SUSPICIOUS_CYCLES: u64 = 1 << 28;
 const BEGINNING: u64 = 100_000;
+/// The same for the interpreter, in its steps.
+const INTERPRETED_BEGINNING: u64 = 1_000_000;
+/// A run step by step is looked at sooner, since it is slower.
+const SUSPICIOUS_STEPS: u64 = 1 << 22;
 /// Instructions between two questions whether to stop, when going step by step.
 const SLICE: u64 = 1 << 12;
 
@@ -62,6 +67,18 @@ pub fn run<E>(
     }
 }
 
+/// Anyone else's code may return where it likes.
+fn has_gone_astray(program: &Program, cpu: &Cpu) -> bool {
+    program.compiled.is_some() && cpu.first_stray_return().is_some()
+}
+
+/// A long run that began with a store outside an array has most likely overwritten its own counter.
+fn stopped_for_bad_store(program: &Program, cpu: &Cpu) -> Option<Ended> {
+    let bad_index = BadIndex::find(program, INTERPRETED_BEGINNING).filter(|bad_index| bad_index.is_store)?;
+    let fault = Some(Fault::new(cpu.pc(), FaultKind::TimeLimit));
+    Some(Ended { cpu: cpu.clone(), fault, profile: None, bad_index: Some(bad_index), is_derailed: true })
+}
+
 struct Runner<'a, E> {
     program: &'a Program<'a>,
     options: &'a Options,
@@ -72,20 +89,29 @@ struct Runner<'a, E> {
 
 impl<E> Runner<'_, E> {
     fn at_full_speed(&mut self) -> Result<Ended, E> {
-        let (mut cpu, max_cycles) = (Cpu::new(self.program.image), self.options.max_cycles);
-        let mut end = cpu.run_unless(Some(max_cycles.unwrap_or(u64::MAX).min(SUSPICIOUS_CYCLES)), self.should_stop);
-        let mut replayed = 0;
+        let (program, max_cycles) = (self.program, self.options.max_cycles);
+        let (mut cpu, mut replayed) = (Cpu::new(program.image), 0);
+        let should_stop = self.should_stop;
+        let should_stop = |cpu: &Cpu| has_gone_astray(program, cpu) || should_stop();
+        let mut end = cpu.run_unless(Some(max_cycles.unwrap_or(u64::MAX).min(SUSPICIOUS_CYCLES)), should_stop);
         if max_cycles != Some(SUSPICIOUS_CYCLES)
             && end.is_err_and(|fault| fault.kind == FaultKind::CycleLimit { limit: SUSPICIOUS_CYCLES })
         {
-            replayed = BEGINNING;
-            self.replay(0, replayed)?;
-            end = cpu.run_unless(max_cycles, self.should_stop);
+            if let Some(ended) = stopped_for_bad_store(program, &cpu) {
+                return Ok(ended);
+            } else if program.compiled.is_none() {
+                replayed = BEGINNING;
+                self.replay(0, replayed)?;
+            }
+            end = cpu.run_unless(max_cycles, should_stop);
         }
-        if end.is_err() || cpu.first_stray_access().is_some() {
-            self.replay(replayed, (cpu.instructions() + 1).min(MAX_REPLAYED))?;
+        let ended = Ended::new(program, cpu, end.err());
+        // Compiled code makes none of the classic mistakes by itself.
+        let may_have_mistakes = program.compiled.is_none() || (ended.is_derailed && ended.bad_index.is_none());
+        if may_have_mistakes && (end.is_err() || ended.cpu.first_stray_access().is_some()) {
+            self.replay(replayed, (ended.cpu.instructions() + 1).min(MAX_REPLAYED))?;
         }
-        Ok(Ended { cpu, fault: end.err(), profile: None })
+        Ok(ended)
     }
 
     fn replay(&mut self, known: u64, instructions: u64) -> Result<(), E> {
@@ -110,14 +136,26 @@ impl<E> Runner<'_, E> {
                 ledger.add(charge);
             }
             match status {
-                Ok(Status::Running) if run.cpu.instructions().is_multiple_of(SLICE) && (self.should_stop)() => {
+                Ok(Status::Running)
+                    if run.cpu.instructions() == SUSPICIOUS_STEPS
+                        && let Some(ended) = stopped_for_bad_store(program, &run.cpu) =>
+                {
+                    return Ok(Ended { profile: self.options.profile.then(|| ledger.profile(program)), ..ended });
+                }
+                Ok(Status::Running)
+                    if has_gone_astray(program, &run.cpu)
+                        || (run.cpu.instructions().is_multiple_of(SLICE) && (self.should_stop)()) =>
+                {
                     break Some(Fault::new(run.cpu.pc(), FaultKind::TimeLimit));
                 }
                 Ok(Status::Running) => {}
                 ended => break ended.err(),
             }
         };
-        Ok(Ended { cpu: run.cpu, fault, profile: self.options.profile.then(|| ledger.profile(program)) })
+        Ok(Ended {
+            profile: self.options.profile.then(|| ledger.profile(program)),
+            ..Ended::new(program, run.cpu, fault)
+        })
     }
 
     fn traced_step(&mut self, run: &mut Tracked) -> Result<Result<Status, Fault>, E> {

@@ -60,7 +60,7 @@ fn result(program: &Program, source: &File, limits: &Limits) -> Result<Warned<St
     match run.result {
         Ok(value) => Ok(Warned { value: format!("{value}\n"), warnings: messages }),
         Err(fault) => {
-            messages.push(faults::describe(fault, Some(source)));
+            messages.push(faults::describe(fault, &run.traceback, Some(source)));
             Err(CaseError::Faults(messages))
         }
     }

@@ -69,7 +69,7 @@ impl<'a> Debugger<'a> {
     /// The run, if it stands at its end.
     pub fn into_ended(self) -> Option<Ended> {
         let end = self.timeline.end?;
-        Some(Ended { cpu: self.timeline.now.cpu, fault: end.err(), profile: None })
+        Some(Ended::new(self.program, self.timeline.now.cpu, end.err()))
     }
 
     /// The warnings are the mistakes that the run has come to. `should_stop` is asked now and then while it goes on.

@@ -17,7 +17,7 @@ impl Moment<'_> {
     /// `end` is how the run has ended, if it has.
     pub fn position(self, end: Option<Result<(), Fault>>) -> Position {
         let (program, cpu, line) = (self.program, &self.run.cpu, self.program.present_line(self.run));
-        let ending = end.map(|end| match (end, program.compiled.map(|assembly| assembly.result(cpu))) {
+        let ending = end.map(|end| match (end, program.checks().map(|assembly| assembly.result(cpu))) {
             (Err(fault), _) => Ending::Failed(fault),
             (_, Some(Err(fault))) => Ending::Faulted(fault),
             _ => Ending::Halted { cycles: cpu.cycles(), result: cpu.result() },

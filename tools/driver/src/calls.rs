@@ -1,0 +1,110 @@
+//! The chain of calls that led to a fault, with its repeats folded.
+
+use std::fmt::{self, Display, Formatter};
+
+use ppjc_ir::{Activation, Line, Traceback};
+
+/// The longest cycle of calls that is folded.
+const MAX_PERIOD: usize = 8;
+/// A cycle that comes fewer times is shorter written out.
+const MIN_REPEATS: usize = 3;
+/// Of a chain that does not fold, so many links are kept at each end.
+const KEPT_LINKS: usize = 10;
+/// The function that runs the initializers of the globals, and then `main`.
+const START_UP: &str = "start.up";
+
+/// Innermost first. It is empty for a fault in `main` itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CallChain(pub Vec<Link>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// These calls, so many times in a row.
+    Calls { calls: Vec<Call>, times: usize },
+    /// So many calls.
+    LeftOut(usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// `None` in the initializer of a global.
+    pub function: Option<String>,
+    pub line: Line,
+}
+
+impl CallChain {
+    pub(crate) fn new(traceback: &Traceback) -> CallChain {
+        let activations = as_in_the_source(traceback);
+        if activations.len() < 2 {
+            return CallChain::default();
+        }
+        let call = |activation: &Activation| {
+            let name = traceback.names[activation.function].split("..").next().filter(|&name| name != START_UP);
+            Call { function: name.map(str::to_owned), line: activation.line }
+        };
+        let link =
+            |&(cycle, times): &(&[Activation], usize)| Link::Calls { calls: cycle.iter().map(call).collect(), times };
+        let (mut folded, mut rest) = (vec![(&activations[..1], 1)], &activations[1..]);
+        while !rest.is_empty() {
+            let (period, times) = leading_cycle(rest);
+            folded.push((&rest[..period], times));
+            rest = &rest[period * times..];
+        }
+        if folded.len() <= 2 * KEPT_LINKS + 1 {
+            return CallChain(folded.iter().map(link).collect());
+        }
+        let (inner, others) = folded.split_at(KEPT_LINKS);
+        let (middle, outer) = others.split_at(others.len() - KEPT_LINKS);
+        let left_out = Link::LeftOut(middle.iter().map(|(cycle, times)| cycle.len() * times).sum());
+        CallChain(inner.iter().map(link).chain([left_out]).chain(outer.iter().map(link)).collect())
+    }
+}
+
+/// Without the calls that the compiler has added: of a huge function's pieces, and of `main` by the start-up.
+fn as_in_the_source(Traceback { names, activations }: &Traceback) -> Vec<Activation> {
+    let is_added = |callee: &Activation, caller: &Activation| {
+        names[callee.function].contains("..")
+            || (names[callee.function] == "main" && names[caller.function].starts_with(START_UP))
+    };
+    let callers = activations.array_windows().filter(|[callee, caller]| !is_added(callee, caller));
+    activations.first().into_iter().chain(callers.map(|[_, caller]| caller)).copied().collect()
+}
+
+/// The period and the count of the repeat that covers the most, or else one call once.
+fn leading_cycle(calls: &[Activation]) -> (usize, usize) {
+    let times = |period| calls.chunks_exact(period).take_while(|&round| round == &calls[..period]).count();
+    let cycles = (1..=MAX_PERIOD).rev().map(|period| (period, times(period)));
+    cycles.filter(|&(_, times)| times >= MIN_REPEATS).max_by_key(|(period, times)| period * times).unwrap_or((1, 1))
+}
+
+impl Display for Call {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match &self.function {
+            Some(name) => write!(out, "`{name}`, on line {}", self.line),
+            None => write!(out, "the initializer of a global, on line {}", self.line),
+        }
+    }
+}
+
+impl Display for CallChain {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let mut joint = "in";
+        for link in &self.0 {
+            match link {
+                Link::LeftOut(count) => write!(out, "\n... {count} more calls")?,
+                Link::Calls { calls, times } => {
+                    for call in calls {
+                        write!(out, "{} {call}", std::mem::replace(&mut joint, "\ncalled from"))?;
+                    }
+                    match (calls.len(), times) {
+                        (_, 1) => {}
+                        (1, _) => write!(out, " ({times} times)")?,
+                        (period, _) => write!(out, "\n(these {period} calls {times} times)")?,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
