@@ -54,8 +54,8 @@ impl Code {
         }
         module.finalize_definitions().map_err(|error| failed(&error))?;
         // SAFETY: the address is that of `entry_point`, compiled for this machine with `Entry`'s signature and calling
-        // convention. Only `execute` calls it, once, while this code and the program's `Memory` are alive, on a stack with
-        // the margin that the code relies on. The module has been verified and every index is checked, so the code
+        // convention. Only `execute` calls it, once, while this code and the program's `Memory` are alive, on a stack
+        // with the margin that the code relies on. The module has been verified and every index is checked, so the code
         // touches only that memory and that stack, and it has no instruction that can trap.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(entry_id)) };
         let starts = ids.map(|id| module.get_finalized_function(id).addr()).collect();

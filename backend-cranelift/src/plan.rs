@@ -15,6 +15,8 @@ use crate::{Error, Options};
 
 /// The stack that a program may use.
 pub const STACK_BYTES: u64 = 128 << 20;
+/// Cranelift's time grows faster than a function does, so one of more instructions is compiled in pieces.
+const HUGE_FUNCTION: usize = 4_000;
 /// A function with less in local arrays than this, and no recursion, is covered by the stack's margin.
 const UNCHECKED_FRAME_BYTES: u64 = 16 << 10;
 
@@ -45,8 +47,9 @@ impl<'m> Plan<'m> {
     pub fn new(module: &'m Module, options: &Options) -> Result<Plan<'m>, Error> {
         // Memory safety rests on the module's types, and anyone can build a module.
         ppjc_ir::verify(module)?;
-        let (layout, module) = (Layout::new(module)?, passes::without_huge_functions(module));
-        let program = passes::optimise(&module, passes::Options { level: options.level, checks: true });
+        let (layout, module) = (Layout::new(module)?, passes::without_huge_functions(module, HUGE_FUNCTION));
+        let program =
+            passes::optimise(&module, passes::Options { level: options.level, checks: true, spares_stack: false });
         let graph = CallGraph::of_program(&program);
         let mut duties = SecondaryMap::<FunctionId, Duties>::new();
         for &id in &graph.bottom_up {

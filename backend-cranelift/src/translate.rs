@@ -17,6 +17,8 @@ use crate::plan::Plan;
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
+const MAX_WAITING: u32 = 48;
+
 /// Fills `target` with `source`.
 pub fn function(
     plan: &Plan,
@@ -29,9 +31,22 @@ pub fn function(
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
-    let (blocks, values, slots, callees, failures) = Default::default();
-    let mut translator =
-        Translator { plan, id, source, addresses, builder, blocks, values, slots, callees, failures, unwind: None };
+    let (blocks, values, slots, callees, failures, waiting) = Default::default();
+    let mut translator = Translator {
+        plan,
+        id,
+        source,
+        addresses,
+        builder,
+        blocks,
+        values,
+        slots,
+        callees,
+        failures,
+        waiting,
+        scratch: None,
+        unwind: None,
+    };
     translator.body();
     translator.failures();
     translator.builder.seal_all_blocks();
@@ -67,6 +82,9 @@ struct Translator<'a> {
     slots: PrimaryMap<Slot, clif::StackSlot>,
     callees: std::collections::HashMap<FunctionId, clif::FuncRef>,
     failures: Vec<Failure>,
+    /// For a pure value, how many others it keeps live until it is computed.
+    waiting: SecondaryMap<Value, u32>,
+    scratch: Option<clif::StackSlot>,
     /// Returns the status that it is given.
     unwind: Option<clif::Block>,
 }
@@ -104,9 +122,29 @@ impl Translator<'_> {
             if self.plan.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
                 self.check_time(source[block].line);
             }
-            source[block].code.iter().for_each(|&value| self.values[value] = self.instruction(value));
+            for &value in &source[block].code {
+                self.values[value] = self.instruction(value);
+                self.pin_if_overdue(value);
+            }
             self.set_line(source[block].line);
             self.terminator(&source[block].terminator, duties.returns_status);
+        }
+    }
+
+    /// Cranelift computes a pure value only where it is first needed. For a long sum that is its very end, with all the
+    /// terms live until then, and register allocation is quadratic in those. A store needs the value sooner.
+    fn pin_if_overdue(&mut self, value: Value) {
+        if !self.source[value].is_pure() {
+            return;
+        }
+        let waiting_on = |operand: Value| self.waiting[operand].max(u32::from(!self.source[operand].floats()));
+        let inputs = self.source[value].operands().into_iter().map(waiting_on).sum();
+        self.waiting[value] = if inputs > MAX_WAITING { 1 } else { inputs };
+        if inputs > MAX_WAITING {
+            let word = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, 8, 3);
+            let slot = *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word));
+            let (computed, address) = (self.value(value), self.builder.ins().stack_addr(I64, slot, 0));
+            self.builder.ins().store(TRUSTED, computed, address, 0);
         }
     }
 

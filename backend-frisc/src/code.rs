@@ -23,8 +23,27 @@ pub enum Number {
     Pooled(i32),
     /// The lowest address that a checked frame may reach.
     StackLimit,
-    /// The offset from SP of the stack argument with this index, until the frame's size is known.
-    Argument(u32),
+    /// What cannot be known until the frame is laid out.
+    Pending(Pending),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pending {
+    /// The offset from SP of this byte of the local arrays.
+    Array(i32),
+    /// The offset from SP of a word that holds a value. The first are the arguments that came on the stack.
+    Word(u32),
+    /// A function that may come back to this one.
+    Recursion(Recursion),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Recursion {
+    pub callee: FunctionId,
+    /// How many of its arguments go on the stack.
+    pub stack_arguments: u32,
+    /// The bytes of stack that the caller holds meanwhile at `-O0`.
+    pub allowance: u32,
 }
 
 pub type Instr = Instruction<Number>;
@@ -129,13 +148,13 @@ pub fn check_stack(lowest: Reg) -> [Item; 2] {
 }
 
 /// Zeroes `bytes` from `offset` above `base`, in a loop that uses two more registers and one label.
-pub fn zero_loop(base: Reg, offset: i32, bytes: i32, [zero, pointer]: [Reg; 2], top: Label) -> [Item; 7] {
+pub fn zero_loop(base: Reg, offset: Number, bytes: i32, [zero, pointer]: [Reg; 2], top: Label) -> [Item; 7] {
     [
         constant(0, zero).into(),
         Instruction::Alu(AluOp::Add, base, immediate(bytes), pointer).into(),
         Item::Label(top),
         Instruction::Alu(AluOp::Sub, pointer, immediate(4), pointer).into(),
-        Instruction::Store(Width::Word, zero, at(pointer, offset)).into(),
+        Instruction::Store(Width::Word, zero, Address { base: Some(pointer), offset }).into(),
         Instruction::Cmp(pointer, Operand::Reg(base)).into(),
         jump(Cond::Ne, top).into(),
     ]

@@ -23,20 +23,38 @@ mod stack;
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
 pub use interface::{Error, Options, SourceLines};
 use memory_map::MemoryMap;
+use ppjc_ir::ssa::CallGraph;
 use ppjc_ir::{Module, OptLevel};
 
+/// A function of more instructions is optimised in pieces.
+const HUGE_FUNCTION: usize = 20_000;
+
 /// Compiles a module that has passed [`ppjc_ir::verify`].
+///
+/// What runs at `-O0` should run at every level. So a program that a level would make too large, or make recurse with
+/// more stack than `-O0` takes, is compiled at the level below.
 pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {
     let map = MemoryMap::new(module)?;
-    if options.level == OptLevel::O0 {
-        return emit::program(module, &map, &stack::routines(module, options.checked)?, source, options.level);
-    }
-    let split = ppjc_ir::passes::without_huge_functions(module);
-    match emit::program(&split, &map, &optimising::routines(&split, options)?, source, options.level) {
-        // Inlining and unrolling can be what made it too large.
-        Err(Error::TooLarge { .. }) if options.level == OptLevel::O2 => {
-            compile(module, source, &Options { level: OptLevel::O1, ..*options })
+    let below = match options.level {
+        OptLevel::O0 => {
+            return emit::program(module, &map, &stack::routines(module, options.checked)?, source, options.level);
         }
-        result => result,
+        OptLevel::O1 => OptLevel::O0,
+        _ => OptLevel::O1,
+    };
+    let split = ppjc_ir::passes::without_huge_functions(module, HUGE_FUNCTION);
+    let optimised = optimising::routines(&split, options).and_then(|optimised| {
+        Ok((emit::program(&split, &map, &optimised.routines, source, options.level)?, optimised.spares_stack))
+    });
+    match optimised {
+        Ok((assembly, true)) if !has_huge_recursion(module) => Ok(assembly),
+        _ => compile(module, source, &Options { level: below, ..*options }).or(optimised.map(|(assembly, _)| assembly)),
     }
+}
+
+/// Each level of such a recursion would have a frame for the function and another for its piece.
+fn has_huge_recursion(module: &Module) -> bool {
+    let mut huge = module.functions.iter().filter(|(_, function)| function.code.len() > HUGE_FUNCTION).peekable();
+    let graph = huge.peek().map(|_| CallGraph::of_module(module));
+    graph.is_some_and(|graph| huge.any(|(id, _)| graph.is_recursive(id)))
 }

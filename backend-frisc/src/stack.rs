@@ -218,7 +218,13 @@ impl<'m> Writer<'m> {
             }
             ty if even_an_array => {
                 let top = self.new_label();
-                self.emit(code::zero_loop(FRAME, self.offsets[local], ty.padded_bytes() as i32, [R0, R1], top));
+                self.emit(code::zero_loop(
+                    FRAME,
+                    Number::Literal(self.offsets[local]),
+                    ty.padded_bytes() as i32,
+                    [R0, R1],
+                    top,
+                ));
             }
             _ => {}
         }

@@ -3,6 +3,7 @@
 //! `cargo bench` runs all parts; `cargo bench -- cycles` and so on run one.
 
 mod peers;
+mod shapes;
 mod timing;
 
 use std::fs;
@@ -44,10 +45,11 @@ fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     /// Its name, the tools that it needs, and itself.
     type Part = (&'static str, &'static [&'static str], fn(&Workspace));
-    let parts: [Part; 6] = [
+    let parts: [Part; 7] = [
         ("cycles", &[], cycles),
         ("native", &["gcc", "tcc"], native),
         ("compile", &["gcc", "tcc", "python3"], compile),
+        ("growth", &["/usr/bin/time"], growth),
         ("simulator", &[], simulator),
         ("tables", &["bison"], tables),
         ("scanner", &["flex", "gcc", "python3"], scanner),
@@ -143,6 +145,30 @@ fn compile(workspace: &Workspace) {
         println!("\n`--check` on 100,000 lines peaks at {:.0} MB.", statistic(&peak, "peak") / 1e3);
     } else {
         println!("\npeak memory: skipped, missing /usr/bin/time");
+    }
+}
+
+/// Each cell has the time, and then the memory, at ten times the size over the same at the size.
+fn growth(workspace: &Workspace) {
+    let modes = ["--jit -O0", "--jit -O1", "--jit -O2", "-O0", "-O1", "-O2"];
+    println!("| Shape | Size | `{}` |\n| --- |{}", modes.join("` | `"), " ---: |".repeat(1 + modes.len()));
+    for shapes::Shape { name, size, source } in shapes::SHAPES {
+        // The largest sums are more than FRISC can hold.
+        let frisc_size = size.min(2_000);
+        let cell = |mode: &str| {
+            let size = if mode.starts_with("--jit") { size } else { frisc_size };
+            let files = [("small.c", size / 10), ("large.c", size)].map(|(file, size)| {
+                workspace.write(file, &source(size));
+                file
+            });
+            let [small, large] = workspace.race(files.map(|file| Job::new(PPJC, mode).with([file])), 5);
+            let [little, much] = files.map(|file| {
+                let job = Job::new("/usr/bin/time", &format!("-f peak:%M {PPJC} {mode} {file}"));
+                statistic(&workspace.run(&job).1, "peak")
+            });
+            format!("{:.0}, {:.0}", large / small, much / little)
+        };
+        println!("| {name} | {size} | {} |", modes.map(cell).join(" | "));
     }
 }
 

@@ -25,12 +25,16 @@ pub enum Engine {
     Unlimited(OptLevel),
     /// Cut up as only a huge function would be, then run natively.
     Split,
+    /// The same, on FRISC.
+    SplitFrisc(OptLevel),
+    /// The JIT's replay of a fault, which must also find the interpreter's chain of calls.
+    Replay,
     Gcc,
 }
 
 impl Engine {
     /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 10] = [
+    pub const ALL: [Engine; 13] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
@@ -40,20 +44,22 @@ impl Engine {
         Engine::Jit(OptLevel::O2),
         Engine::Unlimited(OptLevel::O2),
         Engine::Split,
+        Engine::SplitFrisc(OptLevel::O1),
+        Engine::SplitFrisc(OptLevel::O2),
+        Engine::Replay,
         Engine::Gcc,
     ];
 
     /// How the engine differs from the reference, if it does. A panic is a difference.
     pub fn disagreement(self, source: &str, reference: &Reference, checked: bool) -> io::Result<Option<String>> {
-        let show =
-            |result: Result<i32, Fault>| result.map_or_else(|fault| format!("`{fault}`"), |value| value.to_string());
         let expected = show(reference.run.result);
         let results = catch_unwind(AssertUnwindSafe(|| match self {
             Engine::IrText => Ok(vec![reparse(&reference.module).map_or(expected.clone(), str::to_owned)]),
-            Engine::Frisc(level) => Ok(simulate(reference, level, checked)
-                .into_iter()
-                .map(|result| result.map_or_else(|error| error, show))
-                .collect()),
+            Engine::Frisc(level) => Ok(simulate(&reference.module, reference, level, checked)),
+            Engine::SplitFrisc(level) => {
+                Ok(in_pieces(reference).map_or(Vec::new(), |module| simulate(&module, reference, level, checked)))
+            }
+            Engine::Replay => Ok(vec![replay(reference).unwrap_or(expected.clone())]),
             Engine::Jit(level) | Engine::Unlimited(level) => {
                 let limit = (self == Engine::Jit(level)).then_some(Duration::from_secs(5));
                 Ok(vec![jit(reference, level, limit).map_or_else(|error| error.to_string(), show)])
@@ -84,25 +90,31 @@ impl fmt::Display for Engine {
             Engine::Jit(level) => write!(f, "--jit -{level:?} --timeout 5"),
             Engine::Unlimited(level) => write!(f, "--jit -{level:?}"),
             Engine::Split => write!(f, "--jit with every function in pieces"),
+            Engine::SplitFrisc(level) => write!(f, "--run -{level:?} with every function in pieces"),
+            Engine::Replay => write!(f, "--jit, replayed for its calls"),
             Engine::Gcc => write!(f, "gcc"),
         }
     }
+}
+
+fn show(result: Result<i32, Fault>) -> String {
+    result.map_or_else(|fault| format!("`{fault}`"), |value| value.to_string())
 }
 
 fn reparse(module: &Module) -> Option<&'static str> {
     (module.to_string().parse().as_ref() != Ok(module)).then_some("text that does not read back as the same module")
 }
 
-fn simulate(reference: &Reference, level: OptLevel, checked: bool) -> Vec<Result<Result<i32, Fault>, String>> {
+fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> Vec<String> {
     let mut options = frisc::Options::default();
     (options.level, options.checked) = (level, checked);
-    let assembly = match frisc::compile(&reference.module, &Default::default(), &options) {
+    let assembly = match frisc::compile(module, &Default::default(), &options) {
         Ok(assembly) => assembly,
-        Err(error) => return vec![Err(error.to_string())],
+        Err(error) => return vec![error.to_string()],
     };
     let run = |machine| {
         let mut cpu = Cpu::new(&assembly.image(machine));
-        cpu.run(Some(max_cycles(reference))).map(|()| assembly.result(&cpu)).map_err(|fault| format!("`{fault}`"))
+        cpu.run(Some(max_cycles(reference))).map_or_else(|fault| format!("`{fault}`"), |()| show(assembly.result(&cpu)))
     };
     vec![run(Machine::FriscJs), run(Machine::Classic)]
 }
@@ -119,11 +131,25 @@ fn jit(reference: &Reference, level: OptLevel, limit: Option<Duration>) -> Resul
 }
 
 /// `None` if there is nothing to cut.
+fn in_pieces(reference: &Reference) -> Option<Module> {
+    let piece = reference.module.functions.values().map(|function| function.code.len()).max()? / 5 + 1;
+    ppjc_ir::passes::split_functions(&reference.module, piece, piece)
+}
+
 fn split(reference: &Reference) -> Option<Result<i32, Fault>> {
-    let piece = reference.module.functions[reference.module.entry].code.len() / 4 + 1;
-    let module = ppjc_ir::passes::split_functions(&reference.module, piece, piece)?;
-    let run = native::run(&module, &native::Options::default());
+    let run = native::run(&in_pieces(reference)?, &native::Options::default());
     Some(run.unwrap_or_else(|error| panic!("{error}")).result)
+}
+
+/// What is wrong with the replay, if anything is.
+fn replay(reference: &Reference) -> Option<String> {
+    let replay =
+        native::replay(&reference.module, &native::Options::default()).unwrap_or_else(|error| panic!("{error}"));
+    let Some((fault, traceback)) = replay else { return Some("no fault".to_owned()) };
+    // The calls of a huge function's pieces are left to whoever shows the chain.
+    let is_split = traceback.names.len() > reference.module.functions.len();
+    let agrees = Err(fault) == reference.run.result && (is_split || traceback == reference.run.traceback);
+    (!agrees).then(|| format!("`{fault}` under {:?}", traceback.activations))
 }
 
 pub fn has_gcc() -> bool {

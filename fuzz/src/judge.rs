@@ -5,10 +5,11 @@ use std::mem::{Discriminant, discriminant};
 use std::time::{Duration, Instant};
 
 use ppjc_grader::{Flaw, Solution};
+use ppjc_ir::FaultKind;
 use proptest::strategy::ValueTree;
 
 use crate::engines::Engine;
-use crate::reference::{Reference, is_fair, test_case};
+use crate::reference::{Reference, SMALL_STACK, is_fair, test_case};
 use crate::{Profile, Programs};
 
 /// After this, shrinking settles for what it has.
@@ -115,8 +116,14 @@ impl Judge {
                 let Some(reference) = Reference::new(source, profile) else { return Ok(Examined::Unfair) };
                 let applies = |&engine: &Engine| match (engine, scope) {
                     (Engine::Gcc, _) => *with_gcc && profile == Profile::Portable,
+                    (Engine::Replay, _) => {
+                        reference.run.result.is_err_and(|fault| fault.kind != FaultKind::StackOverflow)
+                    }
+                    // Each level of a recursion has two frames there.
+                    (Engine::SplitFrisc(_), _) if reference.run.stack_peak > SMALL_STACK => false,
                     (Engine::Split, Scope::Sample) => reference.run.steps % 8 == 1,
-                    (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 6 == 0,
+                    (Engine::SplitFrisc(level), Scope::Sample) => reference.run.steps % 8 == 1 + level as u64,
+                    (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 2 == 0,
                     _ => true,
                 };
                 for engine in

@@ -6,9 +6,11 @@ use ppjc_ir::{FaultKind, Limits, Module, Run, Undefined};
 
 use crate::Profile;
 
-const MAX_STEPS: u64 = 1_000_000;
-/// Far less than FRISC's memory, whatever a compiler adds to each frame.
-const MAX_STACK: usize = 4_000;
+const MAX_STEPS: u64 = 2_000_000;
+/// In words. Far less than FRISC's memory, whatever a compiler adds to each frame.
+pub const SMALL_STACK: usize = 4_000;
+/// Within FRISC's memory for ppjc's own code, with room for the program.
+const MAX_STACK: usize = 20_000;
 
 pub struct Reference {
     pub module: Module,
@@ -25,6 +27,7 @@ impl Reference {
         let is_fair = match (profile, run.result.map_err(|fault| fault.kind)) {
             (Profile::Faults, Err(FaultKind::StackOverflow)) => true,
             _ if run.stack_peak > MAX_STACK => false,
+            (Profile::Portable, _) if run.stack_peak > SMALL_STACK => false,
             (Profile::Faults, result) => result != Err(FaultKind::TimeLimit),
             (Profile::Full, Ok(_)) => {
                 run.undefined.iter().all(|(undefined, _)| *undefined != Undefined::UnsetLocalElement)

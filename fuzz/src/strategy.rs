@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use proptest::strategy::{NewTree, Strategy, ValueTree};
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use crate::reference::is_fair;
 use crate::shrink::Edits;
@@ -23,12 +23,12 @@ impl Programs {
 
     /// The one program that `seed` stands for.
     pub fn with_seed(&self, seed: u64) -> ProgramTree {
-        let config = Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
-        self.generate(&mut TestRunner::new(config))
+        // Not through a `TestRunner`, whose configuration the `PROPTEST_*` variables can change.
+        self.generate(&mut TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4)))
     }
 
-    fn generate(&self, runner: &mut TestRunner) -> ProgramTree {
-        ProgramTree::new(generate::program(runner.rng(), self.profile, &self.without), self.profile)
+    fn generate(&self, rng: &mut TestRng) -> ProgramTree {
+        ProgramTree::new(generate::program(rng, self.profile, &self.without), self.profile)
     }
 }
 
@@ -37,7 +37,7 @@ impl Strategy for Programs {
     type Value = String;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Programs> {
-        Ok(self.generate(runner))
+        Ok(self.generate(runner.rng()))
     }
 }
 

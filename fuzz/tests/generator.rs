@@ -219,3 +219,36 @@ fn programs_that_once_failed() {
         }
     }
 }
+
+/// The bugs of an optimiser hide in what small programs never do.
+#[test]
+fn programs_are_large_enough_for_the_optimiser() {
+    let mut counts = BTreeMap::<&str, u32>::new();
+    for source in sources(Programs::new(Profile::Full), 1_000) {
+        let module = compile(&source).unwrap();
+        let (mut depth, mut deepest, mut last_label, mut rounds, mut longest) = (0, 0, None, 0, 0);
+        interpret_watching(&module, &Limits::default(), |instruction| match instruction.op {
+            Op::Call(_) => (depth, deepest) = (depth + 1, deepest.max(depth + 1)),
+            Op::Return | Op::ReturnDefault => depth -= 1,
+            Op::Jump(label) => {
+                rounds = if last_label.replace(label) == Some(label) { rounds + 1 } else { 0 };
+                longest = longest.max(rounds);
+            }
+            _ => {}
+        });
+        let has_line = |wanted: fn(&str) -> bool| source.lines().map(str::trim).any(wanted);
+        let shapes = [
+            ("deep recursion", deepest > 100),
+            ("a long loop", longest > 40),
+            ("the longest array", source.contains("[1024]")),
+            ("a deep nest", source.matches("for (c").count() > 12),
+            ("a crowd of variables", module.functions.values().any(|function| function.locals.len() > 40)),
+            ("a counter that wraps", has_line(|line| line.starts_with("for (") && line.contains("<= 2147483647;"))),
+            ("a step by a variable", has_line(|line| line.starts_with("for (") && line.contains("; i = i + (("))),
+            ("a loop that counts down", has_line(|line| line.starts_with("for (") && line.contains("; --i)"))),
+            ("a body that moves its counter", has_line(|line| line.starts_with("if (") && line.ends_with(") i++;"))),
+        ];
+        shapes.into_iter().for_each(|(name, occurs)| *counts.entry(name).or_default() += u32::from(occurs));
+    }
+    assert!(counts.values().all(|&count| count >= 8), "{counts:#?}");
+}

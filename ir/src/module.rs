@@ -118,6 +118,13 @@ impl Function {
         };
         self.code.iter().enumerate().filter_map(place).collect()
     }
+
+    /// For the index of each label that is jumped back to, the index of the last such jump.
+    pub(crate) fn loop_ends(&self) -> rustc_hash::FxHashMap<usize, usize> {
+        let labels = self.label_places();
+        let jump = |(index, instruction): (usize, &Instruction)| Some((labels[&instruction.op.jump_target()?], index));
+        self.code.iter().enumerate().filter_map(jump).filter(|(label, jump)| label < jump).collect()
+    }
 }
 
 impl Module {
@@ -190,6 +197,19 @@ impl Op {
         !matches!(self, Op::Jump(_) | Op::Return | Op::ReturnDefault)
     }
 
+    /// How many operands it looks at.
+    pub(crate) fn operand_count(self, module: &Module, function: &Function) -> usize {
+        match self {
+            Op::Const(_) | Op::Load(_) | Op::Declare(_) | Op::Clear(_) => 0,
+            Op::Label(_) | Op::Jump(_) | Op::ReturnDefault => 0,
+            Op::Store(_) | Op::Unary(_) | Op::Dup | Op::Drop | Op::JumpIfZero(_) | Op::JumpIfNonZero(_) => 1,
+            Op::LoadElement(_) | Op::Binary(_) | Op::Compare(_) | Op::DupPair => 2,
+            Op::StoreElement(_) => 3,
+            Op::Call(id) => module.functions[id].parameter_count,
+            Op::Return => function.result.is_some().into(),
+        }
+    }
+
     /// How many operands more are on the stack after it.
     pub(crate) fn stack_change(self, module: &Module, function: &Function) -> isize {
         match self {
@@ -203,6 +223,16 @@ impl Op {
                 isize::from(module.functions[id].result.is_some()) - module.functions[id].parameter_count as isize
             }
             Op::Return => -isize::from(function.result.is_some()),
+        }
+    }
+
+    /// The local that it names.
+    pub(crate) fn local(self) -> Option<LocalId> {
+        match self {
+            Op::Load(Variable::Local(id)) | Op::Store(Variable::Local(id)) | Op::Declare(id) | Op::Clear(id) => {
+                Some(id)
+            }
+            _ => None,
         }
     }
 

@@ -1,5 +1,6 @@
 //! `ppjc fuzz`: tests ppjc's engines against each other, or someone's solution against ppjc.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -123,8 +124,7 @@ fn campaign(args: &Args, programs: &Programs, judge: &Judge, first_seed: u64) ->
     let bar = solution::progress_bar(cases);
     let (next, tally) = (AtomicU64::new(0), Mutex::new(Tally::default()));
     let tally_now = || tally.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    // An engine's panic is reported as its result, once, and not on each step of shrinking.
-    std::panic::set_hook(Box::new(|_| {}));
+    show_each_panic_once();
     let work = || {
         while (tally_now().findings.len() as u64) < args.max_failures
             && deadline.is_none_or(|deadline| Instant::now() < deadline)
@@ -143,7 +143,6 @@ fn campaign(args: &Args, programs: &Programs, judge: &Judge, first_seed: u64) ->
         Ok(())
     };
     let outcomes = args.running.pool()?.broadcast(|_| work());
-    drop(std::panic::take_hook());
     bar.finish_and_clear();
     outcomes.into_iter().collect::<std::io::Result<()>>().map_err(solution::failure)?;
 
@@ -152,6 +151,16 @@ fn campaign(args: &Args, programs: &Programs, judge: &Judge, first_seed: u64) ->
     tally.findings.sort_by_key(|finding| finding.seed.wrapping_sub(first_seed));
     tally.findings.truncate(args.max_failures as usize);
     Ok(tally)
+}
+
+/// Shrinking would repeat an engine's panic on every step.
+fn show_each_panic_once() {
+    let (show, seen) = (std::panic::take_hook(), Mutex::new(HashSet::new()));
+    std::panic::set_hook(Box::new(move |panic| {
+        if seen.lock().map_or(true, |mut seen| seen.insert(panic.location().map(ToString::to_string))) {
+            show(panic);
+        }
+    }));
 }
 
 fn save(out: &Path, finding: &Finding, profile: Profile) -> Outcome {

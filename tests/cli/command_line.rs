@@ -52,8 +52,34 @@ fn wrong_usage_and_missing_files_are_status_2() {
 }
 
 #[test]
+fn the_message_format_may_come_before_a_command() {
+    let folder = folder().with("lex", ANSWER);
+    for flag in ["--message-format json", "--message-format=json"] {
+        assert_eq!(folder.run(&format!("{flag} lex p.c"), "").ok(), folder.run("lex p.c", "").ok());
+        folder.run(&format!("{flag} grammar sets none"), "").fails(2, r#"{"severity":"error","message":"cannot read"#);
+    }
+    assert_eq!(folder.run("--run lex", "").ok(), "42\n");
+}
+
+#[test]
+fn a_word_that_is_no_command_gets_the_one_that_was_meant() {
+    for (arguments, advice) in [
+        ("run p.c", "write `ppjc --run p.c`"),
+        ("run -O2 p.c", "write `ppjc --run p.c`"),
+        ("run", "write `ppjc --run FILE`"),
+        ("-O 2 jit p.c", "write `ppjc --jit p.c`"),
+        ("compile p.c", "write `ppjc p.c`"),
+        ("analyse p.c", "did you mean `ppjc analyze`?"),
+        ("-O2 codegen p.c", "`codegen` must come before its flags"),
+        ("p.c p.c", "unexpected argument"),
+    ] {
+        folder().run(arguments, "").fails(2, advice);
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
-    let folder = Folder::new().with("p.c", format!("int main(void) {{ {} }}", "1;".repeat(3_000)));
+    let folder = Folder::new().with("p.c", format!("int main(void) {{ {} }}", ";".repeat(9_000)));
     let mut command = Command::new(env!("CARGO_BIN_EXE_ppjc"));
     let mut child = command
         .args(["--emit", "tree"])

@@ -75,7 +75,8 @@ const C: &[(&str, i32)] = &[
     ("main(void) { return 3; }", 3),
     ("int f(int a[3], int b[2 + 2]) { return a[0] + b[0]; } $int a[4] = {2}; return f(a, a); }", 4),
     (
-        "int f(int, const char [], int); int f(int a, const char s[], int b) { return a + b; } $return f(1, \"\", 2); }",
+        "int f(int, const char [], int); int f(int a, const char s[], \
+         int b) { return a + b; } $return f(1, \"\", 2); }",
         3,
     ),
     ("$int i = 7, n = 0; for (int i = 0; i < 3; i++) if (i) n++; else n = 5; return i + n; }", 14),

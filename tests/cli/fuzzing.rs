@@ -21,6 +21,17 @@ fn gcc_agrees_on_portable_programs() {
     }
 }
 
+#[test]
+fn a_seed_means_the_same_whatever_proptest_is_told() {
+    let finding = |variables: &[(&str, &str)]| {
+        let mut command = assert_cmd::Command::new(PPJC);
+        command.envs(variables.iter().copied()).args(["fuzz", "--seed", "7", "--lab", "3", "--cmd", "true"]);
+        command.output().unwrap().stdout
+    };
+    let told = [("PROPTEST_RNG_ALGORITHM", "xs"), ("PROPTEST_RNG_SEED", "3"), ("PROPTEST_MAX_SHRINK_ITERS", "0")];
+    assert!(finding(&[]).starts_with(b"seed ") && finding(&told) == finding(&[]));
+}
+
 fn fuzz(folder: &Folder, flags: &str, command: &str) -> Run {
     let command = command.replace("ppjc", &format!("'{PPJC}'"));
     folder.run_with(["fuzz", "--seed", "1", "--cmd", &command].into_iter().chain(flags.split_whitespace()), "")

@@ -1,5 +1,6 @@
 //! Long programs are ordinary, and past a limit the refusal is short.
 
+use crate::shapes::{SHAPES, Shape};
 use crate::support::ppjc;
 
 const ENGINES: [&str; 4] = ["--interpret", "--jit", "--run", "--run -O2"];
@@ -59,5 +60,22 @@ fn a_million_brackets_get_one_short_message() {
         let run = ppjc("--check -", program(&body));
         assert_eq!((run.status, run.stderr.matches("error").count()), (1, 1));
         assert!(run.stderr.len() < 1_000, "{}", run.stderr);
+    }
+}
+
+/// Times are the benchmark's business. But the code is a measure of the work too, and an exact one.
+#[test]
+fn awkward_shapes_run_and_their_code_grows_in_proportion() {
+    for Shape { name, size, source } in SHAPES {
+        let sources = [source(size / 40), source(size / 4)];
+        let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
+        for engine in ["--jit -O0", "--jit", "--run", "--run -O2"] {
+            let [small, large] = [0, 1].map(|index| {
+                let run = ppjc(&format!("{engine} --stats -"), &sources[index]);
+                assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
+                run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
+            });
+            assert!(large < 25 * small, "{name} {engine}: from {small} bytes to {large}");
+        }
     }
 }

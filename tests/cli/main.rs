@@ -3,6 +3,7 @@
 mod benchmarks;
 mod command_line;
 mod course;
+mod faults;
 mod fixes;
 mod fuzzing;
 mod grading;
@@ -14,5 +15,9 @@ mod limits;
 mod messages;
 mod mutations;
 mod released;
+mod resources;
 mod saved_files;
+#[path = "../../benches/compare/shapes.rs"]
+mod shapes;
+mod stack;
 mod support;

@@ -1,14 +1,59 @@
-//! Sets up the frame, and checks the stack, only on the paths that use it. A recursion's base case then costs neither.
+//! Lays out the frame. It is set up, and the stack checked, only on the paths that use it, so a recursion's base case
+//! costs neither.
+//!
+//! ```text
+//! the arguments that came on the stack    words 0, 1, …
+//! the return address
+//! local arrays
+//! values that lack a register             the other words, from the top
+//! arguments for calls                     from SP up
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::{Instruction, Operand, Reg};
 use ppjc_ir::Line;
 
-use super::machine::{BlockId, Code, Exit};
-use crate::code::{self, Entry, Item, Number};
+use super::machine::{BlockId, Code, Exit, FrameNeeds};
+use crate::code::{self, Entry, Item, Number, Pending};
 
-pub fn insert(code: &mut Code, bytes: u32, checks_stack: bool, line: Line) {
-    let blocks = &mut code.blocks;
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub needs: FrameNeeds,
+    /// With the incoming arguments.
+    pub words: u32,
+}
+
+impl Frame {
+    /// From SP to the return address.
+    pub fn bytes(self) -> u32 {
+        self.arrays_offset() + self.needs.array_bytes
+    }
+
+    /// What a call holds of the stack if it keeps only the first `words`.
+    pub fn held_bytes(self, words: u32) -> u32 {
+        4 + self.needs.array_bytes + 4 * words
+    }
+
+    pub fn word_offset(self, word: u32) -> i32 {
+        match word.checked_sub(self.needs.incoming) {
+            None => (self.bytes() + 4 + 4 * word) as i32,
+            Some(below) => (self.arrays_offset() - 4 - 4 * below) as i32,
+        }
+    }
+
+    fn arrays_offset(self) -> u32 {
+        4 * (self.needs.outgoing + self.words - self.needs.incoming)
+    }
+}
+
+pub fn insert(code: &mut Code, frame: Frame, checks_stack: bool, line: Line) {
+    code.map_numbers(|number| match number {
+        Number::Pending(Pending::Array(offset)) => Number::Literal(frame.arrays_offset() as i32 + offset),
+        Number::Pending(Pending::Word(word)) => Number::Literal(frame.word_offset(word)),
+        Number::Pending(Pending::Recursion(call)) => Number::Function(call.callee),
+        known => known,
+    });
+    let (blocks, bytes) = (&mut code.blocks, frame.bytes());
     // Once there, the frame stays until the return.
     let mut has_frame = SecondaryMap::<BlockId, bool>::new();
     let mut pending: Vec<_> =
@@ -24,13 +69,6 @@ pub fn insert(code: &mut Code, bytes: u32, checks_stack: bool, line: Line) {
         code::grow_stack(bytes as i32).map(Item::from).into_iter().chain(check).map(|item| item.on(line)).collect();
     let mut starts = Vec::from_iter(has_frame[BlockId::ENTRY].then_some(BlockId::ENTRY));
     for (id, block) in blocks.iter_mut() {
-        for entry in &mut block.code {
-            if let Item::Instruction(Instruction::Load(_, _, address)) = &mut entry.item
-                && let Number::Argument(index) = address.offset
-            {
-                address.offset = Number::Literal((bytes + 4 + 4 * index) as i32);
-            }
-        }
         match block.exit {
             Exit::Return if has_frame[id] => {
                 block.code.extend(code::grow_stack(-(bytes as i32)).map(|epilogue| Item::from(epilogue).on(block.line)))

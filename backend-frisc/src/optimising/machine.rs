@@ -6,7 +6,7 @@ use ppjc_ir::Line;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::code::{Entry, Instr, Item};
+use crate::code::{Entry, Instr, Item, Number};
 
 /// R0 to R5 carry arguments.
 pub const ARGUMENT_REGISTERS: usize = 6;
@@ -130,8 +130,16 @@ pub struct VirtualCode {
     pub virtual_count: usize,
     /// The virtual registers that nothing writes, each with the instruction that makes its value in R0.
     pub constants: FxHashMap<Virtual, Instr>,
-    /// For outgoing arguments, at the bottom of the frame, and for local arrays.
-    pub frame_bytes: u32,
+    pub frame: FrameNeeds,
+}
+
+/// What a frame must hold besides the values that lack a register.
+#[derive(Clone, Copy)]
+pub struct FrameNeeds {
+    pub array_bytes: u32,
+    /// The words of the arguments that come on the stack, and the most that any call passes there.
+    pub incoming: u32,
+    pub outgoing: u32,
 }
 
 #[derive(Clone)]
@@ -144,8 +152,18 @@ pub struct Block {
 
 pub struct Code {
     pub blocks: PrimaryMap<BlockId, Block>,
-    /// With the spilled values, which are on top.
-    pub frame_bytes: u64,
+    /// How many a `Pending::Word` is one of.
+    pub words: u32,
     /// The registers that a call of this function changes.
     pub changes: RegSet,
+}
+
+impl Code {
+    pub fn map_numbers(&mut self, map: impl Fn(Number) -> Number) {
+        for entry in self.blocks.values_mut().flat_map(|block| &mut block.code) {
+            if let Item::Instruction(instruction) = &mut entry.item {
+                *instruction = instruction.map(&map);
+            }
+        }
+    }
 }

@@ -5,6 +5,7 @@
 //! | `addresses`, `multiply`, `divide` | spell out in SSA form what FRISC has no instruction for |
 //! | `select` | chooses instructions and their `operands`, as `templates` on virtual registers |
 //! | `allocate` | gives them real ones |
+//! | `words`, `recursion` | make the frame small, and smaller still during a recursive call |
 //! | `frame` | sets up the stack on the paths that need it |
 //! | `peephole`, `layout` | drop needless comparisons and jumps |
 //!
@@ -21,37 +22,58 @@ mod machine;
 mod multiply;
 mod operands;
 mod peephole;
+mod recursion;
 mod select;
 mod templates;
+mod words;
 
 use cranelift_entity::SecondaryMap;
-use machine::RegSet;
+use frame::Frame;
+use machine::{Code, RegSet};
 use ppjc_ir::passes::{self, Folding};
 use ppjc_ir::ssa::{CallGraph, Function};
 use ppjc_ir::{FunctionId, Module};
+use select::Callee;
 
 use crate::code::Routine;
 use crate::memory_map::{StackChecks, frame_size};
 use crate::{Error, Options};
 
-pub fn routines(module: &Module, options: &Options) -> Result<Vec<Routine>, Error> {
-    let mut program = passes::optimise(module, passes::Options { level: options.level, checks: options.checked });
+pub struct Optimised {
+    pub routines: Vec<Routine>,
+    /// No level of a recursion takes more stack than at `-O0`.
+    pub spares_stack: bool,
+}
+
+pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> {
+    let mut program =
+        passes::optimise(module, passes::Options { level: options.level, checks: options.checked, spares_stack: true });
     let graph = CallGraph::of_program(&program);
     // A function that has not been compiled yet is part of a recursion, and may change anything.
     let mut changes = SecondaryMap::<FunctionId, RegSet>::with_default(RegSet::ALL);
-    let (mut stack, mut routines) = (StackChecks::default(), Vec::new());
+    let (mut stack, mut routines, mut spares_stack) = (StackChecks::default(), Vec::new(), true);
     for &id in &graph.bottom_up {
         let function = &mut program.functions[id];
         frame_size(&module.functions[id], function.slots.values().map(|&bytes| u64::from(bytes)).sum())?;
         prepare(function, options.level.into());
-        let mut code = allocate::allocate(&select::select(function, &changes));
+        let callee = |callee| Callee { changes: changes[callee], recurses: graph.is_recursive_call(id, callee) };
+        let selected = select::select(function, &callee);
+        let mut code = allocate::allocate(&selected);
         changes[id] = code.changes;
-        let frame = frame_size(&module.functions[id], code.frame_bytes)?;
-        frame::insert(&mut code, frame, stack.needs_check(id, frame, &graph), function.line);
-        code.blocks.values_mut().for_each(peephole::reuse_flags);
+        run(&mut code, "share words", |code| words::share(code, selected.frame.incoming));
+        let frame = Frame { needs: selected.frame, words: code.words };
+        let bytes = frame_size(&module.functions[id], frame.bytes().into())?;
+        run(&mut code, "pack frames", |code| spares_stack &= recursion::pack_frames(code, frame));
+        frame::insert(&mut code, frame, stack.needs_check(id, bytes, &graph), function.line);
+        run(&mut code, "reuse flags", |code| code.blocks.values_mut().for_each(peephole::reuse_flags));
         routines.push(Routine { function: id, code: layout::linearise(code.blocks), locals: Vec::new() });
     }
-    Ok(routines)
+    Ok(Optimised { routines, spares_stack })
+}
+
+fn run(code: &mut Code, name: &'static str, pass: impl FnOnce(&mut Code)) {
+    let show = |code: &Code| code.blocks.values().map(|block| format!("{:?}", block.code)).collect();
+    passes::observed(code, name, show, pass);
 }
 
 fn prepare(function: &mut Function, folding: Folding) {

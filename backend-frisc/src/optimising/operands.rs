@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::machine::Virtual;
 use super::templates::{Base, Location, Source, Writer};
-use crate::code::{self, Instr, Number, immediate};
+use crate::code::{self, Instr, Number, Pending};
 
 /// A value's virtual register has its number.
 pub fn own(value: Value) -> Virtual {
@@ -17,8 +17,8 @@ pub fn own(value: Value) -> Virtual {
 
 pub struct Operands<'a> {
     function: &'a Function,
-    /// Each local array's offset from SP.
-    pub slots: PrimaryMap<Slot, i32>,
+    /// Where each local array starts among them all.
+    slots: PrimaryMap<Slot, i32>,
     pub constants: FxHashMap<Virtual, Instr>,
     /// SP plus each index that has been used. It serves every local array.
     stack_bases: FxHashMap<Virtual, Virtual>,
@@ -32,6 +32,11 @@ impl<'a> Operands<'a> {
     /// At a block's start and at a call, past which a base is cheaper to make again than to keep.
     pub fn forget_bases(&mut self) {
         self.stack_bases.clear();
+    }
+
+    /// The offset from SP of a byte of a local array.
+    pub fn in_array(&self, slot: Slot, offset: i32) -> Number {
+        Number::Pending(Pending::Array(self.slots[slot] + offset))
     }
 
     pub fn location(&mut self, pointer: Value, out: &mut Writer) -> Location {
@@ -52,14 +57,14 @@ impl<'a> Operands<'a> {
             (Region::Variable(global) | Region::Array(global), index) => {
                 Location { base: index.map_or(Base::None, Base::Register), offset: Number::Within(global, offset) }
             }
-            (Region::Slot(slot), None) => Location::on_stack(self.slots[slot] + offset),
+            (Region::Slot(slot), None) => Location { base: Base::Stack, offset: self.in_array(slot, offset) },
             (Region::Slot(slot), Some(index)) => {
                 let base = *self.stack_bases.entry(index).or_insert_with(|| {
                     let base = out.temporary();
                     out.define(base, |out, dest| Alu(AluOp::Add, Reg::SP, out.operand(Source::Register(index)), dest));
                     base
                 });
-                Location { base: Base::Register(base), offset: Number::Literal(self.slots[slot] + offset) }
+                Location { base: Base::Register(base), offset: self.in_array(slot, offset) }
             }
         }
     }
@@ -76,7 +81,7 @@ impl<'a> Operands<'a> {
     pub fn register(&mut self, value: Value, out: &mut Writer) -> Virtual {
         if let Op::Address(Region::Slot(slot)) = self.function[value] {
             let address = out.temporary();
-            out.define(address, |_, dest| Alu(AluOp::Add, Reg::SP, immediate(self.slots[slot]), dest));
+            out.define(address, |_, dest| Alu(AluOp::Add, Reg::SP, Operand::Imm(self.in_array(slot, 0)), dest));
             return address;
         }
         self.constants.extend(self.made_in(value, Reg::new(0)).map(|instruction| (own(value), instruction)));

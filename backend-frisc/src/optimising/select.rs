@@ -11,16 +11,23 @@ use ppjc_ir::{Comparison, FunctionId};
 use rustc_hash::FxHashMap;
 
 use super::frequency::frequencies;
-use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, RegSet, Role, Virtual, VirtualBlock, VirtualCode};
+use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, FrameNeeds, RegSet, Role, Virtual, VirtualBlock, VirtualCode};
 use super::operands::{Operands, own};
-use super::templates::{Location, Source, Writer, remove_unused};
-use crate::code::{self, Item, Number, Trap};
+use super::templates::{Base, Location, Source, Writer, remove_unused};
+use crate::code::{self, Item, Number, Pending, Recursion, Trap};
 use crate::helpers::Helper;
 
 /// An array up to this size is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
 
-pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet>) -> VirtualCode {
+/// What a caller knows of a function.
+pub struct Callee {
+    pub changes: RegSet,
+    /// It may come back to the caller.
+    pub recurses: bool,
+}
+
+pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode {
     split_edges(function);
     let cfg = Cfg::new(function);
     let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
@@ -29,14 +36,17 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let argument_counts = function
         .instructions()
         .map(|value| if let Op::Call(_, arguments) = &function[value] { arguments.len() } else { 0 });
-    let mut frame_bytes = 4 * argument_counts.max().unwrap_or(0).saturating_sub(ARGUMENT_REGISTERS) as u32;
-    let slots = function.slots.values().map(|&bytes| (frame_bytes as i32, frame_bytes += bytes).0).collect();
+    let mut array_bytes = 0;
+    let slots = function.slots.values().map(|&bytes| (array_bytes as i32, array_bytes += bytes).0).collect();
+    let [incoming, outgoing] = [function.parameters().len(), argument_counts.max().unwrap_or(0)]
+        .map(|arguments| arguments.saturating_sub(ARGUMENT_REGISTERS) as u32);
+    let frame = FrameNeeds { array_bytes, incoming, outgoing };
     let mut ids = SecondaryMap::new();
     order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
 
     let mut selector = Selector {
         function,
-        changes,
+        callee,
         ranges,
         ids,
         operands: Operands::new(function, slots),
@@ -46,12 +56,7 @@ pub fn select(function: &mut Function, changes: &SecondaryMap<FunctionId, RegSet
     let frequencies = frequencies(function, &cfg, &loops);
     let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block], loops.depth(block))).collect();
     remove_unused(&mut blocks);
-    VirtualCode {
-        blocks,
-        virtual_count: selector.out.virtual_count,
-        constants: selector.operands.constants,
-        frame_bytes,
-    }
+    VirtualCode { blocks, virtual_count: selector.out.virtual_count, constants: selector.operands.constants, frame }
 }
 
 /// Gives the allocator a block for its moves on every edge that may need one.
@@ -70,7 +75,7 @@ fn split_edges(function: &mut Function) {
 
 struct Selector<'a> {
     function: &'a Function,
-    changes: &'a SecondaryMap<FunctionId, RegSet>,
+    callee: &'a dyn Fn(FunctionId) -> Callee,
     ranges: Ranges,
     ids: SecondaryMap<Block, BlockId>,
     operands: Operands<'a>,
@@ -128,7 +133,7 @@ impl Selector<'_> {
         self.out.emit([], false);
         for (&parameter, index) in on_stack.iter().zip(0..) {
             self.out.define(parameter, |_, dest| {
-                Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Argument(index) })
+                Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Pending(Pending::Word(index)) })
             });
         }
     }
@@ -171,9 +176,21 @@ impl Selector<'_> {
                 let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENT_REGISTERS));
                 for (&argument, offset) in on_stack.iter().zip((0..).step_by(4)) {
                     let argument = self.register(argument);
-                    self.out.store(Width::Word, argument, Location::on_stack(offset));
+                    self.out.store(
+                        Width::Word,
+                        argument,
+                        Location { base: Base::Stack, offset: Number::Literal(offset) },
+                    );
                 }
-                self.call(Number::Function(callee), in_registers, &[(result, Reg::RESULT)], self.changes[callee]);
+                let Callee { changes, recurses } = (self.callee)(callee);
+                let target = if recurses {
+                    self.divisions.clear();
+                    let (stack_arguments, allowance) = (on_stack.len() as u32, self.function.held_over_call[&value]);
+                    Number::Pending(Pending::Recursion(Recursion { callee, stack_arguments, allowance }))
+                } else {
+                    Number::Function(callee)
+                };
+                self.call(target, in_registers, &[(result, Reg::RESULT)], changes);
             }
             ref op => unreachable!("{op:?} does not reach the FRISC back end"),
         }
@@ -277,17 +294,18 @@ impl Selector<'_> {
     }
 
     fn zero(&mut self, slot: Slot) {
-        let (offset, bytes) = (self.operands.slots[slot], self.function.slots[slot]);
+        let bytes = self.function.slots[slot];
         let (zero, pointer) = (self.out.temporary(), self.out.temporary());
         if bytes <= MAX_UNROLLED_ZERO {
             self.out.define(zero, |_, dest| code::constant(0, dest));
-            (offset..)
-                .step_by(4)
-                .take(bytes as usize / 4)
-                .for_each(|offset| self.out.store(Width::Word, zero, Location::on_stack(offset)));
+            for offset in (0..bytes as i32).step_by(4) {
+                let word = Location { base: Base::Stack, offset: self.operands.in_array(slot, offset) };
+                self.out.store(Width::Word, zero, word);
+            }
         } else {
             let (registers, top) = ([zero, pointer].map(|value| self.out.name(value, Role::Written)), self.out.label());
-            self.out.emit(code::zero_loop(Reg::SP, offset, bytes as i32, registers, top), false);
+            self.out
+                .emit(code::zero_loop(Reg::SP, self.operands.in_array(slot, 0), bytes as i32, registers, top), false);
         }
     }
 

@@ -30,12 +30,6 @@ pub struct Location {
     pub offset: Number,
 }
 
-impl Location {
-    pub fn on_stack(offset: i32) -> Location {
-        Location { base: Base::Stack, offset: Number::Literal(offset) }
-    }
-}
-
 pub struct Writer {
     pub code: Vec<Template>,
     pub line: Line,

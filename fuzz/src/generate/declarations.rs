@@ -47,7 +47,7 @@ impl Generator<'_> {
     pub(super) fn declaration(&mut self, storage: Storage, scope: usize) {
         let (scalar, is_const) = (self.scalar(), self.maybe(Feature::Const, 6));
         for place in 0..1 + self.below(self.size.min(3)) {
-            let length = self.maybe(Feature::Arrays, 3).then(|| self.pick(&[1, 2, 3, 4, 4, 5, 8, 8, 9, 17]));
+            let length = self.maybe(Feature::Arrays, 3).then(|| self.array_length(storage));
             let mut variable =
                 self.new_variable(if storage == Storage::Local { 'v' } else { 'g' }, scalar, length, is_const);
             variable.is_shared = storage != Storage::Local;
@@ -61,6 +61,27 @@ impl Generator<'_> {
             self.declarator(variable, storage);
         }
         self.emit(";");
+    }
+
+    fn array_length(&mut self, storage: Storage) -> u32 {
+        // A long one goes only where it is made once. A portable program spells out all its elements.
+        let is_made_once = storage != Storage::Local || (self.is_in_main() && self.repeats == 1);
+        match self.is_roomy && is_made_once && self.one_in(2) {
+            true if self.is_portable() || self.one_in(2) => 18 + self.below(60),
+            true => self.pick(&[100, 128, 255, 256, 257, 1023, 1024]),
+            false => self.pick(&[1, 2, 3, 4, 4, 5, 8, 8, 9, 17]),
+        }
+    }
+
+    /// So many scalars at once that some must stay in memory.
+    pub(super) fn crowd(&mut self) {
+        for _ in 0..30 + self.below(12) {
+            let scalar = self.scalar();
+            let variable = self.new_variable('v', scalar, None, false);
+            self.emit(variable.type_name());
+            self.declarator(variable, Storage::Local);
+            self.emit(";");
+        }
     }
 
     pub(super) fn declarator(&mut self, variable: Variable, storage: Storage) {
@@ -92,7 +113,11 @@ impl Generator<'_> {
             }
             Some(length) => {
                 // The manual does not say that the elements left out are zero.
-                let count = if self.is_portable() { length } else { 1 + self.below(length.min(5)) };
+                let count = if self.is_portable() {
+                    length
+                } else {
+                    1 + self.below(length.min(if self.is_roomy { 40 } else { 5 }))
+                };
                 format!(
                     "{{{}}}",
                     (0..count).map(|place| value(self, u32::from(place < 2))).collect::<Vec<_>>().join(", ")

@@ -218,9 +218,10 @@ impl Generator<'_> {
             arguments.push(match (parameter.length, remaining) {
                 (Some(length), _) => self.array_argument(parameter, length, callee.is_pure)?,
                 (None, Some(remaining)) if arguments.is_empty() => remaining.to_owned(),
-                (None, _) if arguments.is_empty() && callee.recurses_into.is_some() => {
-                    self.expression(depth).up_to(3).at(Level::Assignment)
-                }
+                (None, _) if arguments.is_empty() && callee.recurses_into.is_some() => match callee.is_deep() {
+                    true => (callee.depth - self.below(8)).to_string(),
+                    false => self.expression(depth).up_to(callee.depth).at(Level::Assignment),
+                },
                 (None, _) => self.storable(parameter.scalar, depth).at(Level::Assignment),
             });
         }

@@ -9,10 +9,16 @@ use super::operands::{Expr, Level};
 use super::{Function, Generator, Variable};
 use crate::{Feature, Profile};
 
-/// The most calls that a recursion makes, from a depth of 3 with two calls on each level.
+/// Most recursions start from this depth at most, and may make two calls on each level.
+const SHALLOW: u32 = 3;
 const RECURSIVE_CALLS: u32 = 15;
 
 impl Function {
+    /// It recurses a long way, with one call on each level.
+    pub(super) fn is_deep(&self) -> bool {
+        self.depth > SHALLOW
+    }
+
     fn heading(&self) -> String {
         let parameter = |variable: &Variable| {
             format!("{} {}{}", variable.type_name(), variable.name, if variable.length.is_some() { "[]" } else { "" })
@@ -74,9 +80,11 @@ impl Generator<'_> {
         while self.functions.len() < count {
             let index = self.functions.len();
             let (is_recursive, is_mutual) = (self.maybe(Feature::Recursion, 3), self.one_in(3));
+            let depths: &[u32] = if self.is_portable() { &[20] } else { &[20, 60, 150] };
+            let depth = if is_recursive && self.one_in(4) { self.pick(depths) } else { SHALLOW };
             let mut parameters = Vec::from_iter(is_recursive.then(|| {
-                let depth = self.new_variable('d', Scalar::Int, None, false);
-                Variable { is_writable: false, range: Range::new(0, 3), ..depth }
+                let variable = self.new_variable('d', Scalar::Int, None, false);
+                Variable { is_writable: false, range: Range::new(0, depth.into()), ..variable }
             }));
             let parameter_count = if self.one_in(8) { 10 + self.below(3) } else { self.below(4) };
             parameters.extend((0..parameter_count).map(|_| self.parameter()));
@@ -88,6 +96,7 @@ impl Generator<'_> {
                 parameters,
                 is_pure,
                 recurses_into: is_recursive.then_some(index),
+                depth,
                 cost: 0,
             };
             if is_recursive && is_mutual {
@@ -103,25 +112,34 @@ impl Generator<'_> {
             parameters: Vec::new(),
             is_pure: false,
             recurses_into: None,
+            depth: 0,
             cost: 0,
         };
         self.functions.push(main);
     }
 
     fn parameter(&mut self) -> Variable {
-        let (scalar, length, is_const) =
-            (self.scalar(), self.maybe(Feature::Arrays, 3).then_some(4), self.maybe(Feature::Const, 6));
+        let (scalar, length, is_const) = (
+            self.scalar(),
+            self.maybe(Feature::Arrays, 3).then(|| self.parameter_length()),
+            self.maybe(Feature::Const, 6),
+        );
         Variable { is_shared: length.is_some(), ..self.new_variable('p', scalar, length, is_const) }
+    }
+
+    fn parameter_length(&self) -> u32 {
+        if self.is_roomy { 44 } else { 4 }
     }
 
     /// Makes sure that there is an array to pass for every array parameter.
     fn arrays_for_arguments(&mut self, storage: Storage) {
         for scalar in [Scalar::Int, Scalar::Char] {
-            let is_array = |variable: &Variable| variable.scalar == scalar && variable.length >= Some(4);
+            let length = Some(self.parameter_length());
+            let is_array = |variable: &Variable| variable.scalar == scalar && variable.length >= length;
             let is_wanted = self.functions.iter().flat_map(|function| &function.parameters).any(is_array);
             if is_wanted && !self.variables.iter().any(|variable| is_array(variable) && !variable.is_const) {
                 let array =
-                    Variable { is_shared: storage != Storage::Local, ..self.new_variable('a', scalar, Some(4), false) };
+                    Variable { is_shared: storage != Storage::Local, ..self.new_variable('a', scalar, length, false) };
                 self.emit(array.type_name());
                 self.declarator(array, storage);
                 self.emit(";");
@@ -132,7 +150,7 @@ impl Generator<'_> {
     /// The present function. `undeclared` are those that have no prototype outside functions.
     fn definition(&mut self, undeclared: &[usize]) {
         let (function, index, scope) = (self.functions[self.current].clone(), self.current, self.variables.len());
-        self.cost = 0;
+        (self.cost, self.repeats) = (0, if function.is_deep() { function.depth } else { 1 });
         self.emit(function.heading() + " {");
         for other in 0..index {
             if undeclared.contains(&other) || self.one_in(10) {
@@ -153,8 +171,9 @@ impl Generator<'_> {
         }
         self.emit("}");
         self.variables.truncate(scope);
-        let cost = (self.cost + 1).max(hidden.first().map_or(0, |cost| cost / RECURSIVE_CALLS));
-        let cost = if function.recurses_into.is_some() { cost * RECURSIVE_CALLS } else { cost };
+        let calls = if function.recurses_into.is_some() && !function.is_deep() { RECURSIVE_CALLS } else { 1 };
+        let cost =
+            ((self.cost + std::mem::replace(&mut self.repeats, 1)) * calls).max(hidden.first().copied().unwrap_or(0));
         self.functions[callable..=index].iter_mut().for_each(|function| function.cost = cost);
     }
 
@@ -174,7 +193,7 @@ impl Generator<'_> {
             give(self, value);
         }
         let term = self.sequence_point().expression(2);
-        let term = if function.is_pure && self.one_in(3) {
+        let term = if function.is_pure && !function.is_deep() && self.one_in(3) {
             self.sequence_point().recursive_call(function).unwrap_or(term)
         } else {
             term
@@ -207,6 +226,9 @@ impl Generator<'_> {
         let declarations = if self.one_in(6) { 2 + self.size } else { 1 + self.below(2) };
         // `main` hides no global, since it must read them all at its end.
         (0..declarations).for_each(|_| self.declaration(Storage::Local, if is_main { 0 } else { scope }));
+        if function.recurses_into.is_none() && self.one_in(40) {
+            self.crowd();
+        }
         if is_main {
             self.arrays_for_arguments(Storage::Local);
         }

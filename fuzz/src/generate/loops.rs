@@ -1,28 +1,62 @@
-//! Loops. Each counts in a variable that its body can read but not change.
+//! Loops. Each counts in a variable that its body can read, and can move only towards the end.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
 
 use super::operands::{Expr, Level};
-use super::{Generator, Variable};
+use super::{BUDGET, Generator, Variable};
 use crate::Feature;
 
 /// One for each depth of nesting.
 pub const COUNTERS: [&str; 3] = ["i", "j", "n"];
 
+#[derive(Clone, Copy, PartialEq)]
+enum Stepping {
+    Evenly,
+    ByVariable,
+    /// The body sometimes takes another step.
+    Skipping,
+}
+
 impl Generator<'_> {
+    pub(super) fn may_loop(&self) -> bool {
+        self.has(Feature::Loops) && (self.loop_depth as usize) < COUNTERS.len()
+    }
+
+    /// Whether the present statement runs seldom enough to be a long loop.
+    pub(super) fn is_cheap_here(&self) -> bool {
+        self.repeats <= 4 && self.cost < BUDGET && self.functions[self.current].recurses_into.is_none()
+    }
+
     pub(super) fn repetition(&mut self, depth: u32) {
         let counter = COUNTERS[self.loop_depth as usize];
-        let most_rounds = if self.repeats > 8 { 2 } else { self.pick(&[1, 3, 3, 4, 7]) };
+        let is_long = self.repeats == 1 && self.is_cheap_here() && self.one_in(3);
+        let (most_rounds, depth) = match is_long {
+            true => (10 + self.below(54) as i32, depth.min(1)),
+            false => (if self.repeats > 8 { 2 } else { self.pick(&[1, 3, 3, 4, 7]) }, depth),
+        };
         let is_far = self.one_in(8);
         let start = match self.below(4) {
-            0 if is_far => i32::MAX - 32,
-            1 if is_far => -i32::MAX + 32,
+            0 if is_far => i32::MAX - most_rounds - 16,
+            1 if is_far => -i32::MAX + most_rounds + 16,
             2 => self.below(7) as i32 - 3,
             _ => 0,
         };
         let (direction, stride) = (self.pick(&[1, 1, -1]), self.pick(&[1, 1, 1, 2, 3]));
-        let step = self.counting(counter, direction * stride);
+        let stepping = self.pick(&[
+            Stepping::Evenly,
+            Stepping::Evenly,
+            Stepping::Evenly,
+            Stepping::ByVariable,
+            Stepping::Skipping,
+        ]);
+        let step = match stepping {
+            Stepping::ByVariable => {
+                let amount = self.sequence_point().leaf().up_to(3).arithmetic(Arith::Add, &Expr::number(1));
+                format!("{counter} = {counter} {} {}", if direction < 0 { '-' } else { '+' }, amount.at(Level::Product))
+            }
+            _ => self.counting(counter, direction * stride),
+        };
 
         // The bound is evaluated in every round, so it may change as long as it stays in its range.
         let mut rounds = Expr::number(most_rounds);
@@ -39,7 +73,9 @@ impl Generator<'_> {
         let signs = [["<", ">"], ["<=", ">="]][usize::from(is_inclusive)];
         let (sign, mirrored) = (signs[usize::from(direction < 0)], signs[usize::from(direction > 0)]);
         let test = match self.below(6) {
-            0 if is_fixed && stride == 1 && !is_inclusive => format!("{counter} != {}", bound.at(Level::Sum)),
+            0 if is_fixed && stepping == Stepping::Evenly && stride == 1 && !is_inclusive => {
+                format!("{counter} != {}", bound.at(Level::Sum))
+            }
             1 => format!("{} {mirrored} {counter}", bound.at(Level::Sum)),
             2 if self.has(Feature::Logic) => format!(
                 "{counter} {sign} {} && {}",
@@ -52,6 +88,9 @@ impl Generator<'_> {
         // Where the loop has no place for the step, it comes first in the body, before any `continue`.
         let first = Expr::number(start).text;
         let (heading, opening) = match self.below(8) {
+            _ if stepping == Stepping::ByVariable => {
+                (format!("for ({counter} = {first}; {test}; {step})"), String::new())
+            }
             0 => (format!("{counter} = {first}; while ({test})"), format!("{step};")),
             1 => (format!("for ({counter} = {first}; {test};)"), format!("{step};")),
             2 => (format!("{counter} = {first}; for (;;)"), format!("if ({test}) {step}; else break;")),
@@ -60,25 +99,77 @@ impl Generator<'_> {
         let ahead = if opening.is_empty() { 0 } else { direction * stride };
         let ends = [start + ahead, start + direction * (most_rounds - i32::from(!is_inclusive)) + ahead].map(i64::from);
         let range = Range::new(ends[0].min(ends[1]), ends[0].max(ends[1]));
-        let variable = self.new_variable('i', Scalar::Int, None, false);
-        self.variables.push(Variable { name: counter.to_owned(), is_writable: false, range, ..variable });
-
         self.emit(heading);
-        let repeats = self.repeats;
-        (self.loop_depth, self.repeats) = (self.loop_depth + 1, repeats * (most_rounds as u32 + 1));
-        if opening.is_empty() {
-            self.block(depth);
-        } else {
+        self.loop_body(counter, range, most_rounds as u32 + 1, |this| {
+            if opening.is_empty() && stepping != Stepping::Skipping {
+                return this.block(depth);
+            }
             // In a block of its own, the body cannot hide a name that the opening uses.
-            self.emit(format!("{{ {opening}"));
-            self.block(depth);
-            self.emit("}");
-        }
-        (self.loop_depth, self.repeats) = (self.loop_depth - 1, repeats);
-        self.variables.pop();
+            this.emit(format!("{{ {opening}"));
+            this.block(depth);
+            if stepping == Stepping::Skipping {
+                let condition = this.sequence_point().condition(0);
+                this.emit(format!("if ({}) {step};", condition.text));
+            }
+            this.emit("}");
+        });
         if self.one_in(4) {
             self.fold("s", &format!("({counter} & 255)"));
         }
+    }
+
+    /// A counter that goes past the largest `int` or the least.
+    pub(super) fn wrapping_loop(&mut self) {
+        let counter = COUNTERS[self.loop_depth as usize];
+        let (direction, rounds) = (self.pick(&[1, -1]), if self.is_cheap_here() { 1 + self.below(14) } else { 1 });
+        let edge = if direction > 0 { i32::MAX } else { i32::MIN };
+        let (onward, past) = if direction > 0 { ("<=", "<") } else { (">=", ">") };
+        let [first, last, edge] = [edge - direction * rounds as i32, edge.wrapping_add(2 * direction), edge]
+            .map(|number| Expr::number(number).at(Level::Sum));
+        let (stride, test, exit) = match self.below(3) {
+            0 => (1, format!("{counter} != {last}"), String::new()),
+            1 => (self.pick(&[1, 2, 3]), format!("0 {past} {counter}"), String::new()),
+            _ => (self.pick(&[1, 2]), format!("{counter} {onward} {edge}"), format!("if ({counter} {past} 0) break;")),
+        };
+        self.emit(format!(
+            "for ({counter} = {first}; {test}; {}) {{ {exit}",
+            self.counting(counter, direction * stride)
+        ));
+        self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
+        self.emit("}");
+    }
+
+    /// Many loops, one in another. Few have more than one round.
+    pub(super) fn nest(&mut self) {
+        let levels = 4 + self.below(12);
+        self.nest_level(levels);
+    }
+
+    fn nest_level(&mut self, levels: u32) {
+        let counter = self.new_variable('c', Scalar::Int, None, false).name;
+        let rounds = if self.repeats < 8 && self.one_in(4) { 2 } else { 1 };
+        let bound = if self.one_in(4) {
+            self.sequence_point().leaf().up_to(1).arithmetic(Arith::Add, &Expr::number(rounds - 1))
+        } else {
+            Expr::number(rounds)
+        };
+        let step = self.counting(&counter, 1);
+        self.emit(format!("{{ int {counter}; for ({counter} = 0; {counter} < {}; {step}) {{", bound.at(Level::Sum)));
+        self.loop_body(&counter, Range::new(0, 1), rounds as u32, |this| {
+            this.expression_statement();
+            if levels > 1 { this.nest_level(levels - 1) } else { this.statements(2, 0) }
+        });
+        self.emit("} }");
+    }
+
+    /// Writes `body` for so many rounds, with the counter in scope.
+    pub(super) fn loop_body(&mut self, counter: &str, range: Range, rounds: u32, body: impl FnOnce(&mut Self)) {
+        let (variable, repeats) = (self.new_variable('i', Scalar::Int, None, false), self.repeats);
+        self.variables.push(Variable { name: counter.to_owned(), is_writable: false, range, ..variable });
+        (self.loop_depth, self.repeats) = (self.loop_depth + 1, repeats * rounds);
+        body(self);
+        (self.loop_depth, self.repeats) = (self.loop_depth - 1, repeats);
+        self.variables.pop();
     }
 
     /// An expression that adds `amount` to `counter`.

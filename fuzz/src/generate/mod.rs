@@ -2,7 +2,7 @@
 //!
 //! - Every expression carries the range of its value, so an operand that could overflow, divide by zero or leave an
 //!   array is masked first, unless the profile wants just that.
-//! - Every loop has a counter that its body cannot change, and every recursion a depth that falls.
+//! - Every loop has a counter that only moves towards its end, and every recursion a depth that falls.
 //! - Every function keeps a checksum `s`. A variable is folded into it when its scope ends, and the globals at the end
 //!   of `main`, so no store can go unseen.
 
@@ -12,6 +12,7 @@ mod functions;
 mod loops;
 mod operands;
 mod statements;
+mod sweeps;
 mod violations;
 
 use ppjc_ir::Scalar;
@@ -24,7 +25,7 @@ use crate::{Feature, Profile};
 /// The bound on what `portable` programs store in an `int`. A variable may drift to twice this by `++`.
 const STORED: i64 = 1 << 20;
 /// Roughly how many statements one call of a function may execute.
-const BUDGET: u32 = 1_500;
+const BUDGET: u32 = 3_000;
 
 #[derive(Clone)]
 struct Variable {
@@ -52,6 +53,8 @@ struct Function {
     is_pure: bool,
     /// The function that it calls with a smaller depth, which may be itself.
     recurses_into: Option<usize>,
+    /// The greatest depth that it is called with.
+    depth: u32,
     cost: u32,
 }
 
@@ -71,6 +74,8 @@ struct Generator<'a> {
     without: &'a [Feature],
     /// From 1 to 4: scales the numbers of functions, variables and statements.
     size: u32,
+    /// It may have long arrays, which take long to fill and to fold.
+    is_roomy: bool,
     text: String,
     /// All in scope, outermost first.
     variables: Vec<Variable>,
@@ -89,12 +94,14 @@ struct Generator<'a> {
 
 pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature]) -> String {
     let size = [1, 1, 2, 2, 3, 4][rng.random_range(0..6)];
+    let is_roomy = rng.random_range(0..5) < 2;
     let (text, variables, functions, effects) = Default::default();
     let mut generator = Generator {
         rng,
         profile,
         without,
         size,
+        is_roomy,
         text,
         variables,
         names: 0,

@@ -176,7 +176,7 @@ impl Generator<'_> {
         // A risky index is mostly off by just one, at either end.
         let slack = i64::from(self.risks_fault());
         let counter = self.variable(|_, _, variable| {
-            !variable.is_writable && variable.length.is_none() && variable.range.magnitude() < 64
+            !variable.is_writable && variable.length.is_none() && variable.range.magnitude() < 2048
         });
         if let Some(counter) = counter.filter(|_| !self.one_in(3)) {
             let counter = self.place(counter, 0);

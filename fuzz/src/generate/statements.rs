@@ -3,7 +3,6 @@
 use super::declarations::Storage;
 use super::operands::Level;
 use super::{Generator, Variable};
-use crate::Feature;
 
 impl Generator<'_> {
     /// `depth` bounds how far statements nest below these.
@@ -14,7 +13,7 @@ impl Generator<'_> {
     fn statement(&mut self, depth: u32) {
         self.cost += self.repeats;
         self.maybe_violate_here();
-        match self.below(if depth == 0 { 10 } else { 20 }) {
+        match self.below(if depth == 0 { 10 } else { 24 }) {
             0 if self.one_in(8) => self.emit(";"),
             1 | 2 if self.loop_depth > 0 => {
                 let (condition, keyword) = (self.sequence_point().condition(1), self.pick(&["break", "continue"]));
@@ -34,12 +33,16 @@ impl Generator<'_> {
                 self.emit("}");
             }
             15 => self.guarded_element(),
-            16.. if self.has(Feature::Loops) && self.loop_depth < 3 => self.repetition(depth - 1),
+            16 if self.one_in(2) => self.dispatch(),
+            16 if self.may_loop() && self.repeats == 1 && self.one_in(2) => self.nest(),
+            17 if self.may_loop() && self.dares(2) => self.wrapping_loop(),
+            5 | 18 | 19 if self.may_loop() && self.is_cheap_here() => self.sweep(),
+            18.. if self.may_loop() => self.repetition(depth - 1),
             _ => self.expression_statement(),
         }
     }
 
-    fn expression_statement(&mut self) {
+    pub(super) fn expression_statement(&mut self) {
         let depth = 1 + self.below(3);
         let effect = self.sequence_point().effect(depth);
         self.emit(effect.text + ";");
@@ -70,6 +73,22 @@ impl Generator<'_> {
                 return self.arm(depth);
             }
         }
+    }
+
+    /// What `switch` would be: a chain of tests of one value against numbers that are close together.
+    fn dispatch(&mut self) {
+        let Some(variable) = self.variable(|_, _, variable| variable.length.is_none()) else {
+            return self.expression_statement();
+        };
+        let (name, first, arms) = (self.variables[variable].name.clone(), self.below(5) as i32 - 3, 3 + self.below(8));
+        let tested = if self.one_in(2) { name } else { format!("({name} & 7)") };
+        for arm in 0..arms {
+            let number = first + if self.one_in(6) { self.below(2 * arms) } else { arm } as i32;
+            self.emit(format!("if ({tested} == {number})"));
+            self.expression_statement();
+            self.emit("else");
+        }
+        self.arm(0);
     }
 
     fn arm(&mut self, depth: u32) {

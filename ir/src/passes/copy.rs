@@ -47,7 +47,11 @@ pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments:
     for value in original.code {
         let mut op = function[value].clone();
         op.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
-        copies.insert(value, function.append(into, op, function.ty(value), function.line_of(value)));
+        let copy = function.append(into, op, function.ty(value), function.line_of(value));
+        if let Some(&held) = function.held_over_call.get(&value) {
+            function.held_over_call.insert(copy, held);
+        }
+        copies.insert(value, copy);
     }
     original.terminator.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
     (function[into].terminator, function[into].line) = (original.terminator, original.line);

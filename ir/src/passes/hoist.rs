@@ -8,6 +8,9 @@ use crate::ssa::{Function, Loops, Op, Region, Value};
 
 /// A loop with more writes than this is taken to write everything.
 const MAX_WRITES: usize = 64;
+/// What is hoisted stays live through the whole loop. So only so much is, and only from the inner loops of a nest.
+const MAX_HOISTED: usize = 48;
+const MAX_HEIGHT: u32 = 3;
 
 pub fn hoist_invariants(function: &mut Function) {
     let (cfg, loops) = Loops::with_preheaders(function);
@@ -15,14 +18,17 @@ pub fn hoist_invariants(function: &mut Function) {
         return;
     }
     let mut homes = function.defining_blocks();
-    for this in &loops.inner_first {
+    for this in loops.inner_first.iter().filter(|this| this.height <= MAX_HEIGHT) {
         let preheader = cfg.dominator(this.header);
-        let code = this.blocks.iter().flat_map(|&block| &function[block].code).copied();
+        let code = loops.blocks(this).iter().flat_map(|&block| &function[block].code).copied();
         let is_write = |&value: &Value| function[value].has_effect() && !function[value].is_check();
         let writes: Vec<Value> = code.filter(is_write).take(MAX_WRITES).collect();
+        let may_call =
+            writes.len() == MAX_WRITES || writes.iter().any(|&write| matches!(function[write], Op::Call(..)));
+        let mut room = if function.is_frugal && may_call { 0 } else { MAX_HOISTED };
 
         // What is left in an inner loop changes there, and so here too.
-        for &block in this.blocks.iter().filter(|&&block| loops.depth(block) == loops.depth(this.header)) {
+        for &block in loops.own_blocks(this) {
             let mut is_sure_to_run = block == this.header;
             for value in std::mem::take(&mut function[block].code) {
                 let op = &function[value];
@@ -37,8 +43,8 @@ pub fn hoist_invariants(function: &mut Function) {
                     }
                     _ => op.is_pure() || (op.is_check() && is_sure_to_run),
                 };
-                if may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
-                    homes[value] = preheader;
+                if room > 0 && may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
+                    (homes[value], room) = (preheader, room - 1);
                 } else if op.is_check() || matches!(op, Op::Call(..)) {
                     is_sure_to_run = false;
                 }

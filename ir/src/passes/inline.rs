@@ -5,7 +5,8 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::{run, tidy};
+use super::observe::run;
+use super::tidy;
 use crate::FunctionId;
 use crate::ssa::{Block, CallGraph, Cfg, Edge, Function, Loops, Op, Program, Terminator, Value};
 
@@ -61,7 +62,7 @@ fn inline_calls<'a>(caller: &mut Function, choose: impl Fn(FunctionId, bool) -> 
         }
     }
     caller.apply_replacements();
-    run(caller, "inline", tidy);
+    run(caller, "tidy", tidy);
 }
 
 /// Splits `block` at the call with this index, and puts a copy of `callee` between the halves.
@@ -93,7 +94,11 @@ fn splice(caller: &mut Function, block: Block, index: usize, callee: &Function) 
         for &value in &callee[old].code {
             let mut op = callee[value].clone();
             op.map_operands(|operand| copy_of(caller, &copies, operand));
-            copies[value] = Some(caller.append(new, op, callee.ty(value), callee.line_of(value)));
+            let copy = caller.append(new, op, callee.ty(value), callee.line_of(value));
+            if let Some(&held) = callee.held_over_call.get(&value) {
+                caller.held_over_call.insert(copy, held.saturating_add(caller.held_over_call[&call]));
+            }
+            copies[value] = Some(copy);
         }
         let mut terminator = callee[old].terminator.clone();
         terminator.map_operands(|operand| copy_of(caller, &copies, operand));

@@ -8,12 +8,15 @@ use crate::ssa::{Access, Cursor, Function, Loops, Op, Region, Ty};
 
 /// For each loop. More would only be spilled again.
 const MAX_GLOBALS: usize = 4;
+/// A load and a store around a deeper nest save nothing that shows.
+const MAX_HEIGHT: u32 = 3;
 
 pub fn promote_loop_globals(function: &mut Function) {
     let (cfg, loops) = Loops::with_preheaders(function);
     let mut done = EntitySet::new();
-    for this in loops.inner_first.iter().rev() {
-        let code = || this.blocks.iter().flat_map(|&block| &function[block].code).map(|&value| &function[value]);
+    for this in loops.inner_first.iter().rev().filter(|this| this.height <= MAX_HEIGHT) {
+        let blocks = loops.blocks(this);
+        let code = || blocks.iter().flat_map(|&block| &function[block].code).map(|&value| &function[value]);
         if done.contains(this.header) || code().any(|op| matches!(op, Op::Call(..))) {
             continue;
         }
@@ -26,7 +29,7 @@ pub fn promote_loop_globals(function: &mut Function) {
                 stored.push(*access);
             }
         }
-        done.extend(this.blocks.iter().copied());
+        done.extend(blocks.iter().copied());
         if stored.is_empty() {
             continue;
         }
@@ -35,7 +38,7 @@ pub fn promote_loop_globals(function: &mut Function) {
             stored.into_iter().map(|access| (access, function.variables.push(access.scalar.into()))).collect();
         let variable = |access| globals.iter().find(|global| global.0 == access).map(|global| global.1);
         let line = function[this.header].line;
-        for &block in &this.blocks {
+        for &block in blocks {
             for value in function[block].code.clone() {
                 match function[value] {
                     Op::Load(access) if let Some(var) = variable(access) => function[value] = Op::Get(var),

@@ -1,6 +1,7 @@
 //! The passes that both back ends gain from, and the order in which they run. Each is a file.
 
 mod arguments;
+mod between_calls;
 mod constant_globals;
 mod copy;
 mod cores;
@@ -10,6 +11,8 @@ mod hoist;
 mod inline;
 mod loop_globals;
 mod narrow;
+mod observe;
+mod park;
 mod promote;
 mod rotate;
 mod select;
@@ -28,6 +31,7 @@ pub use hoist::hoist_invariants;
 pub use inline::inline;
 pub use loop_globals::promote_loop_globals;
 pub use narrow::narrow;
+pub use observe::{Changes, changes_during, observed, run};
 pub use promote::promote;
 pub use rotate::rotate_loops;
 pub use select::branches_to_selects;
@@ -39,13 +43,13 @@ pub use unroll::unroll_loops;
 
 use std::borrow::Cow;
 
+use observe::run_on_program;
 use rayon::prelude::*;
 
-use crate::ssa::{self, BuildOptions, Function, Program};
+use crate::ssa::{self, BuildOptions, CallGraph, Function, Program};
 use crate::{FunctionId, Module, OptLevel};
 
-/// A function of more instructions than the first is compiled in pieces of about the second.
-const HUGE_FUNCTION: usize = 20_000;
+/// The instructions in a piece of a huge function.
 const PIECE: usize = 1_500;
 
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +57,8 @@ pub struct Options {
     pub level: OptLevel,
     /// Check indices, and zero local arrays.
     pub checks: bool,
+    /// The stack is small, so a recursion keeps no more on it than its source does.
+    pub spares_stack: bool,
 }
 
 /// What may be computed at compile time.
@@ -69,19 +75,24 @@ impl From<OptLevel> for Folding {
     }
 }
 
-/// The module to give to [`optimise`].
-pub fn without_huge_functions(module: &Module) -> Cow<'_, Module> {
-    split_functions(module, HUGE_FUNCTION, PIECE).map_or(Cow::Borrowed(module), Cow::Owned)
+/// The module to give to [`optimise`], with each function of more than `limit` instructions in pieces.
+pub fn without_huge_functions(module: &Module, limit: usize) -> Cow<'_, Module> {
+    split_functions(module, limit, PIECE).map_or(Cow::Borrowed(module), Cow::Owned)
 }
 
 /// Builds the SSA form of a verified module, and improves it as far as the level allows.
-pub fn optimise(module: &Module, Options { level, checks }: Options) -> Program {
+pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Options) -> Program {
     let folding = Folding::from(level);
     let is_large = is_worth_threads(module.functions.values().map(|function| function.code.len()).sum());
+    let graph = spares_stack.then(|| CallGraph::of_module(module));
     let prepare = |id: &FunctionId| {
         let options = BuildOptions { checks, opaque_variables: level == OptLevel::O1 };
-        let mut function = ssa::build(module, &module.functions[*id], options);
-        run(&mut function, "build", tidy);
+        let (source, is_frugal) = (&module.functions[*id], graph.as_ref().is_some_and(|graph| graph.is_recursive(*id)));
+        let should_park = !is_frugal && park::has_deep_operands(module, source);
+        let parked = should_park.then(|| park::park_operands(module, source)).flatten();
+        let mut function = ssa::build(module, parked.as_ref().unwrap_or(source), options);
+        function.is_frugal = is_frugal;
+        run(&mut function, "tidy", tidy);
         run(&mut function, "promote", promote);
         if level != OptLevel::O0 {
             clean_up(&mut function, folding);
@@ -97,9 +108,9 @@ pub fn optimise(module: &Module, Options { level, checks }: Options) -> Program 
     let mut program = Program { functions: functions.into_iter().collect(), entry: module.entry };
 
     if level == OptLevel::O2 {
-        fold_constant_globals(&mut program, module);
-        inline(&mut program);
-        propagate_arguments(&mut program);
+        run_on_program(&mut program, "constant globals", |program| fold_constant_globals(program, module));
+        run_on_program(&mut program, "inline", inline);
+        run_on_program(&mut program, "arguments", propagate_arguments);
     }
     if level != OptLevel::O0 {
         let mut functions: Vec<_> = program.functions.values_mut().collect();
@@ -140,12 +151,5 @@ pub fn clean_up(function: &mut Function, folding: Folding) {
         if !decided_a_branch {
             break;
         }
-    }
-}
-
-pub fn run(function: &mut Function, name: &str, pass: impl FnOnce(&mut Function)) {
-    pass(function);
-    if cfg!(debug_assertions) {
-        ssa::check(function, name);
     }
 }

@@ -8,11 +8,13 @@ use super::promote;
 use crate::ssa::{Block, Function, Loops};
 
 const MAX_HEADER_SIZE: usize = 16;
+/// A jump saved around a deeper nest does not show.
+const MAX_HEIGHT: u32 = 5;
 
 pub fn rotate_loops(function: &mut Function) {
     let (cfg, loops) = Loops::with_preheaders(function);
     let mut headers = Vec::new();
-    for this in &loops.inner_first {
+    for this in loops.inner_first.iter().filter(|this| this.height <= MAX_HEIGHT) {
         let edges = |block: Block| function[block].terminator.edges();
         let leaves = |block| edges(block).iter().any(|edge| !loops.contains(this, edge.target));
         let mut latches = cfg.predecessors(this.header).iter().filter(|&&source| loops.contains(this, source));

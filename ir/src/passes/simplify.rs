@@ -4,16 +4,18 @@
 use rustc_hash::FxHashMap;
 
 use super::Folding;
+use super::between_calls::{Stretch, stretches};
 use crate::Comparison;
 use crate::ssa::{Arith, Block, Cfg, Cursor, Function, Op, Region, Terminator, Test, Value};
 
 /// Tells whether a branch was decided.
 pub fn simplify(function: &mut Function, folding: Folding) -> bool {
     let cfg = Cfg::new(function);
-    let mut known =
-        FxHashMap::<Op, (Value, Block)>::with_capacity_and_hasher(function.value_count(), Default::default());
+    let mut known = FxHashMap::<Op, Computed>::with_capacity_and_hasher(function.value_count(), Default::default());
     let mut decided_a_branch = false;
+    let stretches = if function.is_frugal { stretches(function, &cfg) } else { Default::default() };
     for &block in &cfg.preorder {
+        let mut stretch = stretches[block];
         function.rewrite(block, |cursor, value| {
             loop {
                 match (Simplifier { cursor, folding }).step(value) {
@@ -24,11 +26,14 @@ pub fn simplify(function: &mut Function, folding: Folding) -> bool {
             }
             let op = &cursor.function[value];
             if op.is_pure() || op.is_check() {
-                let entry = known.entry(op.clone()).or_insert((value, block));
-                if !cfg.dominates(entry.1, block) {
-                    *entry = (value, block);
+                let here = Computed { value, block, stretch };
+                let earlier = known.entry(op.clone()).or_insert(here);
+                if !cfg.dominates(earlier.block, block) || (earlier.stretch != stretch && op.is_pure()) {
+                    *earlier = here;
                 }
-                return (entry.0 != value).then_some(entry.0);
+                return (earlier.value != value).then_some(earlier.value);
+            } else if cursor.function.is_frugal && matches!(op, Op::Call(..)) {
+                stretch = Stretch::After(value);
             }
             None
         });
@@ -48,6 +53,14 @@ pub fn simplify(function: &mut Function, folding: Folding) -> bool {
     }
     function.apply_replacements();
     decided_a_branch
+}
+
+/// Where an operation was last met.
+#[derive(Clone, Copy)]
+struct Computed {
+    value: Value,
+    block: Block,
+    stretch: Stretch,
 }
 
 enum Step {

@@ -11,6 +11,7 @@ use std::ops::Range;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::park::park_operands;
 use crate::{
     Comparison, Function, FunctionId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp,
     Variable,
@@ -37,6 +38,8 @@ pub fn split_functions(module: &Module, limit: usize, piece: usize) -> Option<Mo
         add(&mut split, helper.functions[FunctionId::new(1)].clone())
     });
     for (id, function) in huge {
+        let parked = park_operands(module, function);
+        let function = parked.as_ref().unwrap_or(function);
         let pieces = cut(module, function, piece);
         if pieces.len() > 1 {
             split.functions[id] = Splitter::new(function, &pieces, zeroing).split(&mut split, &pieces);
@@ -144,10 +147,10 @@ impl<'f> Splitter<'f> {
         let mut uses = BTreeMap::<LocalId, u32>::new();
         instructions
             .iter()
-            .filter_map(|instruction| local_of(instruction.op))
+            .filter_map(|instruction| instruction.op.local())
             .for_each(|id| *uses.entry(id).or_default() += 1);
         let changed: FxHashSet<_> =
-            instructions.iter().filter(|i| !matches!(i.op, Op::Load(_))).filter_map(|i| local_of(i.op)).collect();
+            instructions.iter().filter(|i| !matches!(i.op, Op::Load(_))).filter_map(|i| i.op.local()).collect();
         let (mut scalars, arrays): (Vec<_>, Vec<_>) =
             uses.keys().partition(|&&id| matches!(function.locals[id].ty, Type::Scalar(_)));
         // What is read just once is fetched there, so that a sum of thousands of variables keeps none of them live.
@@ -221,13 +224,6 @@ impl<'f> Splitter<'f> {
         scalars.iter().filter(|id| changed.contains(id)).for_each(|id| code.save(state, id.index(), own[id]));
         code.emit([load(next), Op::Return]);
         (code.function, arrays)
-    }
-}
-
-fn local_of(op: Op) -> Option<LocalId> {
-    match op {
-        Op::Load(Variable::Local(id)) | Op::Store(Variable::Local(id)) | Op::Declare(id) | Op::Clear(id) => Some(id),
-        _ => None,
     }
 }
 

@@ -9,7 +9,7 @@ use cranelift_entity::SecondaryMap;
 use super::copy::{copy_block, pass_through_variables};
 use super::{promote, tidy};
 use crate::Comparison;
-use crate::ssa::{Arith, Block, Cfg, Cursor, Edge, Function, Loop, Loops, Op, Ranges, Terminator, Test, Ty, Value};
+use crate::ssa::{Arith, Block, Cfg, Cursor, Edge, Function, Loops, Op, Ranges, Terminator, Test, Ty, Value};
 
 /// Instructions in a round of the copy.
 const MAX_SIZE: usize = 56;
@@ -38,7 +38,9 @@ pub fn unroll_loops(function: &mut Function) {
     let (ranges, homes) = (Ranges::new(function, &cfg), function.defining_blocks());
     let innermost = loops.inner_first.iter().filter(|this| this.is_innermost());
     let counted: Vec<_> = innermost
-        .filter_map(|this| recognise(function, &cfg, &ranges, this, |value| !loops.contains(this, homes[value])))
+        .filter_map(|this| {
+            recognise(function, &cfg, &ranges, loops.blocks(this), |value| !loops.contains(this, homes[value]))
+        })
         .collect();
     if counted.is_empty() {
         return;
@@ -55,20 +57,20 @@ fn recognise(
     function: &mut Function,
     cfg: &Cfg,
     ranges: &Ranges,
-    this: &Loop,
+    blocks: &[Block],
     is_invariant: impl Fn(Value) -> bool,
 ) -> Option<Counted> {
-    let zero = function.constant(0);
-    let &[preheader, latch] = cfg.predecessors(this.header) else { return None };
+    let (header, zero) = (blocks[0], function.constant(0));
+    let &[preheader, latch] = cfg.predecessors(header) else { return None };
     let terminator = &function[latch].terminator;
-    let back = terminator.edges().iter().position(|edge| edge.target == this.header)?;
+    let back = terminator.edges().iter().position(|edge| edge.target == header)?;
     let test = terminator.test_on(back).map(|test| if is_invariant(test.left) { test.swapped() } else { test })?;
     let counter = terminator.edges()[back].arguments.iter().position(|&next| next == test.left)?;
     let offset_of = |value| match function[value] {
-        _ if value == function[this.header].parameters[counter] => Some(zero),
+        _ if value == function[header].parameters[counter] => Some(zero),
         Op::Binary(Arith::Add, a, b) => [(a, b), (b, a)]
             .into_iter()
-            .find(|&(i, offset)| i == function[this.header].parameters[counter] && is_invariant(offset))
+            .find(|&(i, offset)| i == function[header].parameters[counter] && is_invariant(offset))
             .map(|pair| pair.1),
         _ => None,
     };
@@ -85,7 +87,7 @@ fn recognise(
         return None;
     }
 
-    let code = || this.blocks.iter().flat_map(|&block| &function[block].code).copied();
+    let code = || blocks.iter().flat_map(|&block| &function[block].code).copied();
     let check = |value| match function[value] {
         Op::CheckIndex(index, length) if is_invariant(length) => Some((value, offset_of(index)?, length)),
         _ => None,
@@ -95,13 +97,13 @@ fn recognise(
         ref op => matches!(op, Op::Call(..) | Op::Zero(_)),
     };
     let checks: Vec<_> = code().filter_map(check).collect();
-    let size = code().count() - checks.len() + 2 * this.blocks.len();
+    let size = code().count() - checks.len() + 2 * blocks.len();
     let copies = [4, 2, 1]
         .into_iter()
         .find(|copies| copies * size <= MAX_SIZE)
         .filter(|&copies| copies > 1 || !checks.is_empty())?;
     (!code().any(is_slow)).then(|| Counted {
-        blocks: this.blocks.clone(),
+        blocks: blocks.to_vec(),
         preheader,
         latch,
         counter,

@@ -1,13 +1,17 @@
 //! Turns stack code into blocks, by running it on a stack of values.
 //!
-//! Scalar locals become variables, for `promote` to finish. An operand that differs between the ways into a label
-//! becomes a parameter of its block.
+//! Scalar locals become variables, for `promote` to finish, unless there is `crowding`. An operand that differs between
+//! the ways into a label becomes a parameter of its block.
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use rustc_hash::FxHashMap;
 
+use super::crowding::variables_in_memory;
 use super::{Access, Arith, Block, Cursor, Function, Op, Region, Terminator, Test, Ty, Value, Var};
 use crate::{self as ir, Comparison, Label, LocalId, Module, Scalar, Type, UnaryOp, Variable};
+
+/// What plain stack code keeps for a call: the return address and a frame pointer.
+const LINK_BYTES: u32 = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct BuildOptions {
@@ -27,6 +31,7 @@ struct Operand {
 #[derive(Clone, Copy)]
 enum Home {
     Variable(Var),
+    Memory(Access),
     Fixed(Operand),
 }
 
@@ -40,10 +45,17 @@ pub fn build(module: &Module, source: &ir::Function, options: BuildOptions) -> F
     let mut function = Function::new(source.name.clone(), source.line, source.result.map(Ty::from));
     let cursor = Cursor { function: &mut function, block: Function::ENTRY, line: source.line };
     let (homes, stack, targets, literals) = Default::default();
-    let mut builder = Builder { module, options, cursor, homes, stack, targets, literals };
-    for (index, local) in source.locals.values().enumerate() {
-        let home = builder.home(local.ty, index < source.parameter_count);
+    let bytes = |ty| if let Type::Reference(_) = ty { 4 + 4 * u32::from(options.checks) } else { ty.padded_bytes() };
+    let local_bytes = source.locals.values().fold(0u32, |sum, local| sum.saturating_add(bytes(local.ty)));
+    let mut builder = Builder { module, options, cursor, homes, stack, targets, literals, local_bytes };
+    let in_memory = variables_in_memory(source);
+    for (id, local) in &source.locals {
+        let home = builder.home(local.ty, in_memory.contains(id));
         builder.homes.push(home);
+        if let (true, Type::Scalar(scalar)) = ((id.as_u32() as usize) < source.parameter_count, local.ty) {
+            let value = builder.cursor.function.add_parameter(Function::ENTRY, scalar.into());
+            builder.store(Variable::Local(id), value);
+        }
     }
     let mut is_reached = true;
     for instruction in &source.code {
@@ -66,20 +78,19 @@ struct Builder<'a> {
     targets: FxHashMap<Label, Target>,
     /// The values that may be made of literals alone, and so may fold to a constant.
     literals: EntitySet<Value>,
+    /// With the parameters.
+    local_bytes: u32,
 }
 
 impl Builder<'_> {
-    fn home(&mut self, ty: Type, is_parameter: bool) -> Home {
+    fn home(&mut self, ty: Type, is_in_memory: bool) -> Home {
         let function = &mut *self.cursor.function;
         match ty {
-            Type::Scalar(scalar) => {
-                let var = function.variables.push(scalar.into());
-                if is_parameter {
-                    let value = function.add_parameter(Function::ENTRY, scalar.into());
-                    self.cursor.add(Op::Set(var, value), Ty::Int);
-                }
-                Home::Variable(var)
+            Type::Scalar(scalar) if is_in_memory => {
+                let region = Region::Slot(function.slots.push(4));
+                Home::Memory(Access { scalar, region: Some(region), pointer: function.floating(Op::Address(region)) })
             }
+            Type::Scalar(scalar) => Home::Variable(function.variables.push(scalar.into())),
             Type::Reference(_) => {
                 let value = function.add_parameter(Function::ENTRY, Ty::Pointer);
                 let length = self.options.checks.then(|| function.add_parameter(Function::ENTRY, Ty::Length));
@@ -104,7 +115,7 @@ impl Builder<'_> {
                 self.store(variable, value);
             }
             ir::Op::Declare(local) | ir::Op::Clear(local) => match self.homes[local] {
-                Home::Variable(_) => {
+                Home::Variable(_) | Home::Memory(_) => {
                     let zero = self.constant(0);
                     self.store(Variable::Local(local), zero);
                 }
@@ -161,6 +172,9 @@ impl Builder<'_> {
                 let operands = self.stack.drain(self.stack.len() - callee.parameter_count..);
                 let arguments = operands.flat_map(|operand| [Some(operand.value), operand.length]).flatten().collect();
                 let result = self.cursor.add(Op::Call(id, arguments), callee.result.map_or(Ty::Int, Ty::from));
+                let operand_words: u32 = self.stack.iter().map(|operand| 1 + u32::from(operand.length.is_some())).sum();
+                let held = self.local_bytes.saturating_add(LINK_BYTES + 4 * operand_words);
+                self.cursor.function.held_over_call.insert(result, held);
                 self.stack.extend(callee.result.map(|_| Operand { value: result, length: None }));
             }
             control => self.control(control),
@@ -230,6 +244,7 @@ impl Builder<'_> {
         match variable {
             Variable::Local(local) => match self.homes[local] {
                 Home::Variable(var) => self.compute(Op::Get(var), self.cursor.function.variables[var]),
+                Home::Memory(access) => self.compute(Op::Load(access), access.scalar.into()),
                 Home::Fixed(array) => self.stack.push(array),
             },
             Variable::Global(global) => match self.module.globals[global].ty {
@@ -250,6 +265,7 @@ impl Builder<'_> {
             Variable::Global(global) => Op::Store(self.global(global), value),
             Variable::Local(local) => match self.homes[local] {
                 Home::Variable(var) => Op::Set(var, self.hidden(value)),
+                Home::Memory(access) => Op::Store(access, value),
                 Home::Fixed(_) => unreachable!("verified code stores only scalars"),
             },
         };

@@ -9,7 +9,8 @@ pub struct CallGraph {
     /// The functions that the entry reaches. Outside recursion, a callee comes before its callers.
     pub bottom_up: Vec<FunctionId>,
     callees: PrimaryMap<FunctionId, Vec<FunctionId>>,
-    is_recursive: SecondaryMap<FunctionId, bool>,
+    /// For a recursive function, one that stands for all in its recursion.
+    recursion: SecondaryMap<FunctionId, Option<FunctionId>>,
 }
 
 impl CallGraph {
@@ -35,7 +36,7 @@ impl CallGraph {
     fn new(callees: PrimaryMap<FunctionId, Vec<FunctionId>>, entry: FunctionId) -> CallGraph {
         const UNSEEN: usize = 0;
         const FINISHED: usize = usize::MAX;
-        let mut graph = CallGraph { bottom_up: Vec::new(), callees, is_recursive: SecondaryMap::new() };
+        let mut graph = CallGraph { bottom_up: Vec::new(), callees, recursion: SecondaryMap::new() };
         // For each function, the lowest height in `open` that it is known to reach.
         let mut low = SecondaryMap::<FunctionId, usize>::new();
         let mut open = vec![entry];
@@ -55,7 +56,7 @@ impl CallGraph {
             } else if low[function] == height {
                 let is_recursive = open.len() > height || graph.callees[function].contains(&function);
                 for member in open.drain(height - 1..).rev() {
-                    (low[member], graph.is_recursive[member]) = (FINISHED, is_recursive);
+                    (low[member], graph.recursion[member]) = (FINISHED, is_recursive.then_some(function));
                     graph.bottom_up.push(member);
                 }
             }
@@ -69,6 +70,11 @@ impl CallGraph {
     }
 
     pub fn is_recursive(&self, function: FunctionId) -> bool {
-        self.is_recursive[function]
+        self.recursion[function].is_some()
+    }
+
+    /// Whether `callee` can come back to `caller`.
+    pub fn is_recursive_call(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.is_recursive(caller) && self.recursion[caller] == self.recursion[callee]
     }
 }

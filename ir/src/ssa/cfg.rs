@@ -29,12 +29,22 @@ impl Cfg {
         let order = Cfg::reverse_postorder(function, |_, _| false);
         let mut nodes = SecondaryMap::<Block, Node>::with_capacity(function.blocks.len());
         for (&block, rank) in order.iter().zip(1..) {
-            (nodes[block].rank, nodes[block].count) = (rank, 1);
+            nodes[block].rank = rank;
             function[block].terminator.edges().iter().for_each(|edge| nodes[edge.target].predecessors.push(block));
         }
         let mut cfg = Cfg { preorder: order.clone(), order, nodes };
-        cfg.find_dominators();
+        // Without its back edges, a graph has the same dominators if every loop has just one way in. Most do.
+        cfg.improve_dominators(true);
         cfg.number_subtrees();
+        let is_side_entry = |&block: &Block| {
+            cfg.predecessors(block)
+                .iter()
+                .any(|&source| cfg.is_back_edge(source, block) && !cfg.dominates(block, source))
+        };
+        if cfg.order.iter().any(is_side_entry) {
+            while cfg.improve_dominators(false) {}
+            cfg.number_subtrees();
+        }
         cfg
     }
 
@@ -60,23 +70,21 @@ impl Cfg {
         order
     }
 
-    fn find_dominators(&mut self) {
-        let mut is_first_round = true;
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for &block in &self.order[1..] {
-                // Latest first, so that the walks up from a long chain of predecessors add up to one.
-                let known = self.predecessors(block).iter().rev().copied();
-                let known = known.filter(|&source| !is_first_round || !self.is_back_edge(source, block));
-                let dominator = known.reduce(|a, b| self.common_dominator(a, b)).expect("a predecessor comes earlier");
-                changed |=
-                    is_first_round | (std::mem::replace(&mut self.nodes[block].dominator, dominator) != dominator);
-            }
-            is_first_round = false;
+    /// Tells whether any changed.
+    fn improve_dominators(&mut self, is_first_round: bool) -> bool {
+        let mut changed = false;
+        for &block in &self.order[1..] {
+            // Latest first, so that the walks up from a long chain of predecessors add up to one.
+            let known = self.predecessors(block).iter().rev().copied();
+            let known = known.filter(|&source| !is_first_round || !self.is_back_edge(source, block));
+            let dominator = known.reduce(|a, b| self.common_dominator(a, b)).expect("a predecessor comes earlier");
+            changed |= std::mem::replace(&mut self.nodes[block].dominator, dominator) != dominator;
         }
+        changed
     }
 
     fn number_subtrees(&mut self) {
+        self.order.iter().for_each(|&block| self.nodes[block].count = 1);
         for &block in self.order[1..].iter().rev() {
             let Node { dominator, count, .. } = self.nodes[block];
             self.nodes[dominator].count += count;

@@ -50,6 +50,10 @@ pub struct Function {
     /// Each local array's size in bytes, a multiple of four.
     pub slots: PrimaryMap<Slot, u32>,
     pub variables: PrimaryMap<Var, Ty>,
+    /// For each call, the bytes of stack that plain stack code would hold while it runs, not counting its arguments.
+    pub held_over_call: FxHashMap<Value, u32>,
+    /// No pass may make a value live through a call. In a recursion, each such value costs stack on every level.
+    pub is_frugal: bool,
     values: PrimaryMap<Value, ValueData>,
     floating: FxHashMap<Op, Value>,
 }
@@ -59,8 +63,19 @@ impl Function {
     pub const ENTRY: Block = Block(0);
 
     pub fn new(name: String, line: Line, result: Option<Ty>) -> Function {
-        let (blocks, slots, variables, values, floating) = Default::default();
-        let mut function = Function { name, line, result, blocks, slots, variables, values, floating };
+        let (blocks, slots, variables, held_over_call, values, floating) = Default::default();
+        let mut function = Function {
+            name,
+            line,
+            result,
+            blocks,
+            slots,
+            variables,
+            held_over_call,
+            is_frugal: false,
+            values,
+            floating,
+        };
         function.add_block(Terminator::Return(None), line);
         function
     }

@@ -6,8 +6,8 @@ use super::{Block, Cfg, Edge, Function, Terminator};
 
 pub struct Loop {
     pub header: Block,
-    /// In reverse postorder, with those of the loops inside.
-    pub blocks: Vec<Block>,
+    /// How many levels of loops are inside it.
+    pub height: u32,
     /// The loops inside this one are those numbered from it up to here, in preorder of the nesting.
     nest: std::ops::Range<u32>,
 }
@@ -18,6 +18,8 @@ pub struct Loops {
     /// The number of the innermost loop of each block; 0 outside all.
     nest: SecondaryMap<Block, u32>,
     depth: SecondaryMap<Block, u32>,
+    /// The blocks that are in loops, by that number and then in reverse postorder.
+    by_nest: Vec<Block>,
 }
 
 impl Loops {
@@ -34,7 +36,7 @@ impl Loops {
                 continue;
             }
             let this = loops.len();
-            loops.push(Loop { header, blocks: Vec::new(), nest: 0..1 });
+            loops.push(Loop { header, height: 0, nest: 0..1 });
             parents.push(None);
             outermost.push(this);
             innermost[header] = Some(this);
@@ -50,28 +52,30 @@ impl Loops {
                 if inner != this {
                     (parents[inner], outermost[inner]) = (Some(this), this);
                     loops[this].nest.end += loops[inner].nest.end;
+                    loops[this].height = loops[this].height.max(loops[inner].height + 1);
                     pending.extend(cfg.predecessors(loops[inner].header));
                 }
             }
         }
 
         // So far `nest.end` counts a loop and those inside it.
-        let (mut next_outside, mut next_inside) = (1, vec![0; loops.len()]);
+        let (mut next_outside, mut next_inside, mut depths) = (1, vec![0; loops.len()], vec![0; loops.len()]);
         for this in (0..loops.len()).rev() {
             let next = parents[this].map_or(&mut next_outside, |parent| &mut next_inside[parent]);
             loops[this].nest = *next..*next + loops[this].nest.end;
             *next = loops[this].nest.end;
             next_inside[this] = loops[this].nest.start + 1;
+            depths[this] = 1 + parents[this].map_or(0, |parent| depths[parent]);
         }
-        let (mut nest, mut depth) = (SecondaryMap::new(), SecondaryMap::new());
+        let (mut nest, mut depth, mut by_nest) = (SecondaryMap::new(), SecondaryMap::new(), Vec::new());
         for &block in &cfg.order {
-            nest[block] = innermost[block].map_or(0, |this| loops[this].nest.start);
-            for this in std::iter::successors(innermost[block], |&this| parents[this]) {
-                loops[this].blocks.push(block);
-                depth[block] += 1;
+            if let Some(this) = innermost[block] {
+                (nest[block], depth[block]) = (loops[this].nest.start, depths[this]);
+                by_nest.push(block);
             }
         }
-        Loops { inner_first: loops, nest, depth }
+        by_nest.sort_by_key(|&block| nest[block]);
+        Loops { inner_first: loops, nest, depth, by_nest }
     }
 
     /// The loops of `function`, after giving each a preheader: the one block outside that jumps to its header.
@@ -109,6 +113,21 @@ impl Loops {
         outer.nest.contains(&self.nest[block])
     }
 
+    /// Its own, in reverse postorder, and then those of the loops inside.
+    pub fn blocks(&self, this: &Loop) -> &[Block] {
+        self.numbered(this.nest.clone())
+    }
+
+    /// Those that are in no loop inside it.
+    pub fn own_blocks(&self, this: &Loop) -> &[Block] {
+        self.numbered(this.nest.start..this.nest.start + 1)
+    }
+
+    fn numbered(&self, nest: std::ops::Range<u32>) -> &[Block] {
+        let first = |number| self.by_nest.partition_point(|&block| self.nest[block] < number);
+        &self.by_nest[first(nest.start)..first(nest.end)]
+    }
+
     /// The blocks in reverse postorder, with a loop's exits after its body.
     pub fn layout(&self, function: &Function) -> Vec<Block> {
         Cfg::reverse_postorder(function, |first, second| self.depth(second) > self.depth(first))
@@ -122,6 +141,6 @@ impl Loops {
 
 impl Loop {
     pub fn is_innermost(&self) -> bool {
-        self.nest.len() == 1
+        self.height == 0
     }
 }

@@ -7,6 +7,7 @@ mod build;
 mod calls;
 mod cfg;
 mod check;
+mod crowding;
 mod function;
 mod ids;
 mod loops;

@@ -1,5 +1,5 @@
-//! Without `--checked`, a bad index reads or overwrites whatever lies there, and shows only later if at all. So when such
-//! a run goes wrong, the interpreter runs the program again, and names the index.
+//! Without `--checked`, a bad index reads or overwrites whatever lies there, and shows only later if at all. So when
+//! such a run goes wrong, the interpreter runs the program again, and names the index.
 
 use ppjc_driver::{Message, faults};
 use ppjc_frontend::Severity;

@@ -14,7 +14,8 @@ use crate::trace::{Before, CycleRow, TraceRow};
 
 /// How much of a failed run is replayed to look for its mistakes: about a second's worth.
 const MAX_REPLAYED: u64 = 20_000_000;
-/// A wrong `RET` or a bad store often makes a program loop for ever. So once a run is this long, its beginning is replayed too.
+/// A wrong `RET` or a bad store often makes a program loop for ever. So once a run is this long, its beginning is
+/// replayed too.
 const SUSPICIOUS_CYCLES: u64 = 1 << 28;
 const BEGINNING: u64 = 100_000;
 /// The same for the interpreter, in its steps.

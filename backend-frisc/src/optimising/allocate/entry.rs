@@ -10,6 +10,8 @@ use super::liveness::PAST_A_CALL;
 use super::{Allocator, Held, Registers};
 
 const REGISTERS: usize = 7;
+/// How much of a loop is looked at. Without a bound, a deep nest would take quadratic time.
+const MAX_BLOCKS: usize = 128;
 
 impl Allocator<'_> {
     pub(super) fn registers_at_start(&mut self, id: BlockId) -> Registers {
@@ -88,7 +90,7 @@ impl Allocator<'_> {
         let (live, start) = (&self.liveness.at_start[header], &self.code.blocks[header]);
         let mut reads = FxHashMap::<Virtual, f32>::default();
         let (mut usual_pressure, mut peak_pressure) = (0, 0);
-        for id in (header.index()..=last.index()).map(BlockId::new) {
+        for id in (header.index()..=last.index()).take(MAX_BLOCKS).map(BlockId::new) {
             let block = &self.code.blocks[id];
             for one in block.code.iter().flat_map(|template| &template.uses).filter(|one| one.role == Role::Read) {
                 *reads.entry(one.value).or_default() += block.frequency;

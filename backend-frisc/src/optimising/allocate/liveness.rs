@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::Reg;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::super::machine::{BlockId, RegSet, Role, Template, Virtual, VirtualCode};
@@ -35,7 +35,7 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    pub fn new(code: &VirtualCode, webs: &mut Webs) -> Liveness {
+    pub fn new(code: &VirtualCode) -> (Liveness, Webs) {
         let mut this = Liveness::default();
         for (id, block) in &code.blocks {
             block.exit.targets().iter().for_each(|&target| this.predecessors[target].push(id));
@@ -50,8 +50,13 @@ impl Liveness {
             }
             this.at_start[id].extend(live);
         }
-        code.blocks.keys().rev().for_each(|id| this.describe(code, id, webs));
-        this
+        let mut live_in = SecondaryMap::<Virtual, FxHashSet<BlockId>>::new();
+        for (id, live) in this.at_start.iter() {
+            live.keys().for_each(|&value| _ = live_in[value].insert(id));
+        }
+        let mut webs = Webs::new(code, live_in);
+        code.blocks.keys().rev().for_each(|id| this.describe(code, id, &mut webs));
+        (this, webs)
     }
 
     /// Walks a block backwards, showing `visit` what is live after each instruction. Gives what is live at its start.

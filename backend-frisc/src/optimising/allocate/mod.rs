@@ -58,8 +58,7 @@ struct Allocator<'c> {
 }
 
 pub fn allocate(code: &VirtualCode) -> Code {
-    let mut webs = Webs::new(code);
-    let liveness = Liveness::new(code, &mut webs);
+    let (liveness, webs) = Liveness::new(code);
     let (homes, at_start, at_end) = Default::default();
     let mut allocator = Allocator { code, liveness, webs, mover: Mover::new(code), homes, at_start, at_end };
     let mut blocks: PrimaryMap<_, _> = code.blocks.keys().map(|id| allocator.block(id)).collect();
@@ -75,7 +74,7 @@ pub fn allocate(code: &VirtualCode) -> Code {
             .filter_map(|entry| if let Item::Instruction(this) = entry.item { this.destination() } else { None })
             .collect();
     }
-    Code { blocks, frame_bytes: allocator.mover.frame_bytes(), changes }
+    Code { blocks, words: allocator.mover.word_count(), changes }
 }
 
 impl Allocator<'_> {

@@ -1,12 +1,12 @@
 //! Moves values between registers and slots, several as if at once.
 
-use frisc_sim::isa::{Instruction, Operand, Reg, Width};
+use frisc_sim::isa::{Address, Instruction, Operand, Reg, Width};
 use ppjc_ir::Line;
 use rustc_hash::FxHashMap;
 
 use super::super::machine::{RegSet, Virtual, VirtualCode};
 use super::webs::Slot;
-use crate::code::{Entry, Item, at};
+use crate::code::{Entry, Item, Number, Pending};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Place {
@@ -18,24 +18,27 @@ pub enum Place {
 
 pub struct Mover<'c> {
     code: &'c VirtualCode,
-    /// A slot gets its place in the frame when it is first used.
-    offsets: FxHashMap<Slot, i32>,
+    /// A slot gets its number when it is first used.
+    words: FxHashMap<Slot, u32>,
 }
 
 impl<'c> Mover<'c> {
     pub fn new(code: &'c VirtualCode) -> Mover<'c> {
-        Mover { code, offsets: FxHashMap::default() }
+        Mover { code, words: FxHashMap::default() }
     }
 
-    pub fn frame_bytes(&self) -> u64 {
-        u64::from(self.code.frame_bytes) + 4 * self.offsets.len() as u64
+    pub fn word_count(&self) -> u32 {
+        self.code.frame.incoming + self.words.len() as u32
     }
 
     /// One of the places is a register. The flags are left alone.
     pub fn emit(&mut self, from: Place, to: Place, line: Line, code: &mut Vec<Entry>) {
         let mut address = |slot| {
-            let next = self.frame_bytes() as i32;
-            at(Reg::SP, *self.offsets.entry(slot).or_insert(next))
+            let next = self.word_count();
+            Address {
+                base: Some(Reg::SP),
+                offset: Number::Pending(Pending::Word(*self.words.entry(slot).or_insert(next))),
+            }
         };
         let instruction = match (from, to) {
             (Place::Register(from), Place::Register(to)) => Instruction::Move(Operand::Reg(from), to),

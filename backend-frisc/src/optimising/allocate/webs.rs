@@ -1,9 +1,11 @@
 //! A web is a block parameter with its arguments, and theirs: mostly one variable of the source. Its values try to
-//! share a register and a slot, so that passing one as another moves nothing.
+//! share a register and a slot, so that passing one as another moves nothing. Two values that are live at the start of
+//! one block cannot, so they are never joined.
 
-use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashSet;
 
-use super::super::machine::{Exit, Virtual, VirtualCode};
+use super::super::machine::{BlockId, Exit, Virtual, VirtualCode};
 
 pub struct Webs {
     /// Each web is known by one of its values.
@@ -25,7 +27,8 @@ pub enum Slot {
 }
 
 impl Webs {
-    pub fn new(code: &VirtualCode) -> Webs {
+    /// `live_in` has the blocks at whose start each value is live.
+    pub fn new(code: &VirtualCode, mut live_in: SecondaryMap<Virtual, FxHashSet<BlockId>>) -> Webs {
         let mut leaders: PrimaryMap<_, _> = (0..code.virtual_count).map(Virtual::new).collect();
         let find = |leaders: &mut PrimaryMap<Virtual, Virtual>, mut value: Virtual| {
             while leaders[value] != value {
@@ -34,12 +37,22 @@ impl Webs {
             }
             value
         };
-        for block in code.blocks.values() {
+        // The innermost edges first, since a move costs most there.
+        let mut blocks: Vec<_> = code.blocks.values().collect();
+        blocks.sort_by(|a, b| b.loop_depth.cmp(&a.loop_depth).then(b.frequency.total_cmp(&a.frequency)));
+        for block in blocks {
             let Exit::Jump(target) = block.exit else { continue };
             for (&argument, &parameter) in block.arguments.iter().zip(&code.blocks[target].parameters) {
-                if !code.constants.contains_key(&argument) {
-                    let leader = find(&mut leaders, argument);
-                    leaders[leader] = find(&mut leaders, parameter);
+                let mut pair = [argument, parameter].map(|value| find(&mut leaders, value));
+                pair.sort_by_key(|&leader| live_in[leader].len());
+                let [smaller, larger] = pair;
+                if smaller != larger
+                    && !code.constants.contains_key(&argument)
+                    && live_in[smaller].is_disjoint(&live_in[larger])
+                {
+                    let blocks = std::mem::take(&mut live_in[smaller]);
+                    live_in[larger].extend(blocks);
+                    leaders[smaller] = larger;
                 }
             }
         }

@@ -62,7 +62,8 @@ fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Dia
     };
     if code.has_effect(target.clone()) {
         return error.help(format!(
-            "written out, this would evaluate `{}` twice: first keep its index in a variable, then use that on both sides",
+            "written out, this would evaluate `{}` twice: \
+             first keep its index in a variable, then use that on both sides",
             excerpt(code.text(&target))
         ));
     }

@@ -1,0 +1,200 @@
+//! Loops along arrays, of the kind that is unrolled, stepped by pointers or done in vectors: maps, masked updates and
+//! reductions, upwards and downwards, with any number of rounds. Arrays may be the same one under two names, and in
+//! `faults` the first round or the last may go outside.
+
+use ppjc_ir::Scalar;
+use ppjc_ir::ssa::{Arith, Range};
+
+use super::loops::COUNTERS;
+use super::operands::{Expr, Level};
+use super::{Generator, Variable};
+use crate::Feature;
+
+/// The counter, and the values that it takes unless the loop risks a fault.
+#[derive(Clone, Copy)]
+struct Sweep {
+    counter: &'static str,
+    low: i64,
+    high: i64,
+}
+
+impl Generator<'_> {
+    pub(super) fn sweep(&mut self) {
+        let longest = |this: &mut Self| {
+            this.variable(|_, _, array| array.length > Some(3)).and_then(|index| this.variables[index].length)
+        };
+        let Some(length) = longest(self).max(longest(self)) else { return self.expression_statement() };
+        let margin = self.below(3).min(length / 2 - 1);
+        let end = if self.one_in(3) { length - margin } else { (length - margin).min(margin + 1 + self.below(80)) };
+        let sweep = Sweep { counter: COUNTERS[self.loop_depth as usize], low: margin.into(), high: (end - 1).into() };
+
+        // With `k` in between, the number of rounds is known only at run time.
+        let [first, end] = [margin as i32 - i32::from(self.risks_fault()), end as i32 + i32::from(self.risks_fault())];
+        let mut bound = Expr::number(end);
+        if self.one_in(2) {
+            let most = self.pick(&[1, 3, 15]);
+            let fewer = self.sequence_point().leaf().up_to(most);
+            self.emit(format!("k = {};", bound.arithmetic(Arith::Sub, &fewer).text));
+            bound.text = "k".to_owned();
+        }
+        let (i, bound, stride) = (sweep.counter, bound.text, self.pick(&[1, 1, 1, 1, 1, 2, 3]));
+        let (up, down) = (self.counting(i, stride), self.counting(i, -stride));
+        let heading = match self.below(8) {
+            0 => format!("for ({i} = {bound} - 1; {i} >= {first}; {down}) {{"),
+            1 => format!("for ({i} = {bound} - 1; {i} > {}; {down}) {{", first - 1),
+            2 => format!("for ({i} = {first}; {i} <= {bound} - 1; {up}) {{"),
+            _ => format!("for ({i} = {first}; {i} < {bound}; {up}) {{"),
+        };
+        self.emit(heading);
+        self.loop_body(i, Range::new(first.into(), (end - 1).into()), (sweep.high - sweep.low + 1) as u32, |this| {
+            (0..this.pick(&[1, 1, 2, 3])).for_each(|_| this.lane_statement(sweep, true));
+        });
+        self.emit("}");
+    }
+
+    fn lane_statement(&mut self, sweep: Sweep, may_branch: bool) {
+        self.cost += self.repeats;
+        self.sequence_point();
+        match self.below(10) {
+            0..3 if may_branch => {
+                let condition = self.lane_condition(sweep);
+                self.emit(format!("if ({})", condition.text));
+                self.lane_statement(sweep, false);
+                if self.one_in(3) {
+                    self.emit("else");
+                    self.lane_statement(sweep, false);
+                }
+            }
+            3 | 4 => self.reduction(sweep),
+            5 if may_branch => self.extremum(sweep),
+            _ => self.lane_store(sweep),
+        }
+    }
+
+    fn lane_store(&mut self, sweep: Sweep) {
+        let Some(target) = self.lane_element(sweep, true) else { return self.reduction(sweep) };
+        let value = self.lane_value(sweep, 2);
+        let value = self.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
+        self.emit(format!("{} = {};", target.text, value.at(Level::Assignment)));
+    }
+
+    /// A local `int` to gather into.
+    fn accumulator(&mut self) -> Option<Variable> {
+        let suits =
+            |one: &Variable| one.is_writable && !one.is_shared && one.length.is_none() && one.scalar == Scalar::Int;
+        self.variable(|_, _, variable| suits(variable)).map(|index| self.variables[index].clone())
+    }
+
+    fn reduction(&mut self, sweep: Sweep) {
+        let term = if self.one_in(4) { Expr::number(1) } else { self.lane_value(sweep, 1) };
+        let Some(Variable { name, range, .. }) =
+            self.accumulator().filter(|_| !self.is_portable() || term.range.magnitude() < 256)
+        else {
+            let term = self.convert(term, Scalar::Int);
+            return if self.is_portable() {
+                self.fold("s", &term.at(Level::Product))
+            } else {
+                self.emit(format!("s = s + {};", term.at(Level::Product)))
+            };
+        };
+        let op = self.lane_operator(&[Arith::Add, Arith::Add, Arith::Sub, Arith::Xor, Arith::Or, Arith::And]);
+        let total = self.combine(op, Expr::int(name.clone(), Level::Postfix, range), term);
+        let total = self.convert(total, Scalar::Int);
+        self.emit(format!("{name} = {};", total.text));
+    }
+
+    /// `if (a[i] < best) best = a[i];`
+    fn extremum(&mut self, sweep: Sweep) {
+        let Some(Variable { name, .. }) = self.accumulator() else { return self.reduction(sweep) };
+        let value = self.lane_value(sweep, 0);
+        let (value, sign) = (self.convert(value, Scalar::Int).at(Level::Sum), self.pick(&["<", ">", "<=", ">="]));
+        let test = if self.one_in(3) { format!("{name} {sign} {value}") } else { format!("{value} {sign} {name}") };
+        self.emit(format!("if ({test}) {name} = {value};"));
+    }
+
+    fn lane_condition(&mut self, sweep: Sweep) -> Expr {
+        let truth = Range::new(0, 1);
+        let compare = |this: &mut Self| {
+            let sign = this.pick(&["<", "<=", ">", ">=", "==", "!="]);
+            let level = if sign.starts_with(['<', '>']) { Level::Relation } else { Level::Equality };
+            this.lane_value(sweep, 1).infix(sign, level, &this.lane_value(sweep, 0), truth)
+        };
+        let first = compare(self);
+        let (sign, level) = self.pick(&[("&&", Level::And), ("||", Level::Or)]);
+        if self.maybe(Feature::Logic, 3) { first.infix(sign, level, &compare(self), truth) } else { first }
+    }
+
+    fn lane_value(&mut self, sweep: Sweep, depth: u32) -> Expr {
+        match self.below(if depth == 0 { 7 } else { 16 }) {
+            0..4 => self.lane_element(sweep, false).unwrap_or_else(|| self.literal()),
+            4 => Expr::int(sweep.counter.to_owned(), Level::Postfix, Range::new(sweep.low - 1, sweep.high + 1)),
+            5 | 6 => self.leaf(),
+            7 => self.lane_condition_value(sweep),
+            8 | 9 if self.has(Feature::Div) => {
+                let (op, dividend) =
+                    (self.lane_operator(&[Arith::Div, Arith::Div, Arith::Rem]), self.lane_value(sweep, depth - 1));
+                let divisor = Expr::number(self.pick(&[2, 4, 8, 256, 3]));
+                self.combine(op, dividend, divisor)
+            }
+            _ => {
+                let op = self.lane_operator(&[
+                    Arith::Add,
+                    Arith::Add,
+                    Arith::Sub,
+                    Arith::Mul,
+                    Arith::And,
+                    Arith::Or,
+                    Arith::Xor,
+                ]);
+                let (left, right) = (self.lane_value(sweep, depth - 1), self.lane_value(sweep, depth - 1));
+                self.combine(op, left, right)
+            }
+        }
+    }
+
+    fn lane_condition_value(&mut self, sweep: Sweep) -> Expr {
+        let sign = self.pick(&["==", "!="]);
+        self.lane_value(sweep, 0).infix(sign, Level::Equality, &self.lane_value(sweep, 0), Range::new(0, 1))
+    }
+
+    /// One of `ops`, or else `+` if its feature is left out.
+    fn lane_operator(&mut self, ops: &[Arith]) -> Arith {
+        match self.pick(ops) {
+            Arith::Mul if !self.has(Feature::Mul) => Arith::Add,
+            Arith::Rem if !self.has(Feature::Mod) => Arith::Add,
+            Arith::Or | Arith::Xor if !self.has(Feature::Bitwise) => Arith::Add,
+            op => op,
+        }
+    }
+
+    /// An element whose index moves with the counter, forwards, backwards or by a stride.
+    fn lane_element(&mut self, sweep: Sweep, is_written: bool) -> Option<Expr> {
+        let span = sweep.high - sweep.low;
+        let array = self.variable(|this, _, array| {
+            let may_write = array.is_writable && !(array.is_shared && this.is_in_pure_function());
+            array.length.is_some_and(|length| i64::from(length) > span) && (may_write || !is_written)
+        })?;
+        let Variable { name, length, scalar, range, .. } = self.variables[array].clone();
+        let last = i64::from(length?) - 1;
+        let scale = match self.below(12) {
+            0 => -1,
+            1 if self.has(Feature::Mul) && 3 * span <= last => self.pick(&[2, 3]),
+            _ => 1,
+        };
+        let ends = [sweep.low * scale, sweep.high * scale];
+        let (least, most) = (-ends[0].min(ends[1]), last - ends[0].max(ends[1]));
+        let near = self.pick(&[0, 0, 0, 0, 1, -1, 2, -2, 5, least, most]).clamp(least, most);
+        let mut offset = Expr::number(near as i32);
+        if most - near >= 3 && self.one_in(5) {
+            offset = self.leaf().up_to(3).arithmetic(Arith::Add, &offset);
+        }
+        let i = sweep.counter;
+        let index = match (scale, &*offset.at(Level::Product)) {
+            (1, "0") => i.to_owned(),
+            (1, offset) => format!("{i} + {offset}"),
+            (-1, offset) => format!("{offset} - {i}"),
+            (_, offset) => format!("{i} * {scale} + {offset}"),
+        };
+        Some(Expr { text: format!("{name}[{index}]"), level: Level::Postfix, range, is_char: scalar == Scalar::Char })
+    }
+}

@@ -1,0 +1,41 @@
+//! Runs a pass: checks what it leaves, and notes for whoever is watching whether it changed anything.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use crate::ssa::{self, Function, Program};
+
+/// By the name of each pass that has run, how often it changed the code.
+pub type Changes = BTreeMap<&'static str, usize>;
+
+thread_local!(static WATCHED: RefCell<Option<Changes>> = const { RefCell::new(None) });
+
+/// What the passes do on this thread during `work`.
+pub fn changes_during(work: impl FnOnce()) -> Changes {
+    WATCHED.set(Some(Changes::new()));
+    work();
+    WATCHED.take().unwrap_or_default()
+}
+
+pub fn run(function: &mut Function, name: &'static str, pass: impl FnOnce(&mut Function)) {
+    observed(function, name, Function::to_string, pass);
+    if cfg!(debug_assertions) {
+        ssa::check(function, name);
+    }
+}
+
+pub fn run_on_program(program: &mut Program, name: &'static str, pass: impl FnOnce(&mut Program)) {
+    observed(program, name, |program| program.functions.values().map(Function::to_string).collect(), pass);
+}
+
+/// For a pass on any form of code, which `show` writes out.
+pub fn observed<T>(code: &mut T, name: &'static str, show: impl Fn(&T) -> String, pass: impl FnOnce(&mut T)) {
+    let before = WATCHED.with_borrow(Option::is_some).then(|| show(code));
+    pass(code);
+    if let Some(before) = before {
+        let has_changed = show(code) != before;
+        WATCHED.with_borrow_mut(|changes| {
+            *changes.get_or_insert_default().entry(name).or_default() += usize::from(has_changed)
+        });
+    }
+}

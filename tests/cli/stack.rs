@@ -1,0 +1,69 @@
+//! What fits FRISC's memory at `-O0` fits it at every level.
+
+use crate::support::{ppjc, read, root};
+
+fn cycles(flags: &str, source: &str) -> u64 {
+    let stderr = ppjc(&format!("--run --stats {flags} -"), source).stderr;
+    stderr.lines().find_map(|line| line.strip_prefix("cycles: ")).expect(&stderr).parse().unwrap()
+}
+
+#[test]
+fn the_trials_run_at_every_level() {
+    for (name, expected) in
+        [("frame-grows", "-10000\n"), ("values-across-a-call", "15000\n"), ("nested-loops", "461\n")]
+    {
+        let source = read(root().join(format!("tests/data/trials/{name}.c")));
+        for level in ["-O0", "-O1", "-O2", "-O2 --checked"] {
+            assert_eq!(ppjc(&format!("--run {level} -"), &source).ok(), expected, "{name} {level}");
+        }
+        assert!(cycles("-O2", &source) <= cycles("-O1", &source), "{name}");
+    }
+}
+
+/// Each `f` recurses `n` deep. Some keep little at `-O0` through that call, and much more elsewhere.
+const RECURSIONS: [&str; 7] = [
+    "int f(int n) { if (n == 0) return 0; \
+     if (n < 0) return f(0) + (f(0) + (f(0) + (f(0) + (f(0) + f(0))))); return f(n - 1) - 1; }",
+    "int f(int n) { if (n == 0) return 0; a[(n + 1) & 7]++; a[(n * 3) & 7]++; f(n - 1); \
+     return a[(n + 1) & 7] - a[(n * 3) & 7]; }",
+    "int f(int n) { int i; if (n == 0) return 0; for (i = 0; i < 1; i++) { f(n - 1); \
+     a[i] = (n ^ 5) + (n | 9) * (n & 77); } return n; }",
+    "int h(int p, int q) { int r = p * q, s = p / (q | 1), t = r ^ s, u = t * p; return r + s * t + u * (q % 7) - r * u; } \
+     int f(int n) { if (n == 0) return 0; return f(n - 1) - h(n, a[1]); }",
+    "int h(int n, int b, int c, int d, int e, int p, int q, int r, int s, int t) { if (n == 0) return 0; \
+         return h(n - 1, t, b, c, d, e, p, q, r, s) - b - c - d - e - p - q - r - s - t - n; } \
+     int f(int n) { return h(n, n, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7]); }",
+    "int h(int n, int b, int c, int d, int e, int p, int q, int r); int f(int n) { if (n <= 0) return 0; \
+         if (n < -9) return f(0) * (f(0) + (f(0) + (f(0) + f(0)))); return n - h(n, 1, 2, 3, 4, 5, 6, n); } \
+     int h(int n, int b, int c, int d, int e, int p, int q, int r) { return q - f(n - 1) + r; }",
+    "int f(int n) { int room[3] = {1, 2, 3}; if (n == 0) return 0; \
+     room[n % 3] = n / 3; f(n - 1); return room[n % 3] + n / 3; }",
+];
+
+#[test]
+fn a_recursion_goes_as_deep_when_optimised() {
+    for (functions, checks) in RECURSIONS.iter().flat_map(|functions| [(functions, ""), (functions, "--checked")]) {
+        let program = |depth: u32| format!("int a[8] = {{1, 2}}; {functions} int main(void) {{ return f({depth}); }}");
+        let depths: Vec<u32> = (0..1 << 15).step_by(16).collect();
+        let fitting =
+            depths.partition_point(|&depth| ppjc(&format!("--run -O0 {checks} -"), program(depth)).status == 0);
+        // The optimised helpers for multiplying and dividing take the room of this many levels.
+        let source = program(depths[fitting - 1] - 160);
+        let expected = ppjc("--interpret -", &source).ok();
+        for level in ["-O1", "-O2"] {
+            assert_eq!(ppjc(&format!("--run {level} {checks} -"), &source).ok(), expected, "{level} {checks} {source}");
+            assert!(
+                cycles(&format!("{level} {checks}"), &source) < cycles(&format!("-O0 {checks}"), &source),
+                "{source}"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_fits_only_as_stack_code_is_compiled_so() {
+    let arrays: String = (0..63).map(|n| format!("int a{n}[1024];")).collect();
+    let source = format!("{arrays} int last[760], x = 7; int main(void) {{ return x * x / x; }}");
+    assert_eq!(ppjc("--run -O2 -", &source).ok(), "7\n");
+    assert_eq!(ppjc("-O2 -o - -", &source).ok(), ppjc("-O0 -o - -", &source).ok());
+}
