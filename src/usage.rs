@@ -32,12 +32,18 @@ pub fn with_command_first(mut arguments: Vec<OsString>, cli: impl Fn() -> clap::
     arguments
 }
 
-/// What was meant, if the first word that is no flag is no file either, and looks like a command.
+/// What was meant by two files, or by a first word that is no flag and no file but looks like a command.
 pub fn advice(arguments: &[OsString], cli: &clap::Command) -> Option<Message> {
     let mut words = arguments.iter().enumerate().skip(1).filter(|(index, word)| {
         !word.as_encoded_bytes().starts_with(b"-") && !takes_a_value(&arguments[index - 1], cli)
     });
-    let (index, word) = words.next().filter(|(_, word)| !Path::new(word).is_file())?;
+    let (index, word) = words.next()?;
+    if Path::new(word).is_file() {
+        let (_, second) = words.find(|(_, second)| Path::new(second).is_file())?;
+        let mut message = Message::error(format_args!("ppjc takes one file, and `{}` is a second", second.display()));
+        message.diagnostic.help = Some("a ppjC program is one file. To name the output, write `-o PATH`".to_owned());
+        return cli.find_subcommand(word).is_none().then_some(message);
+    }
     let (word, file) = (word.to_str()?, words.next_back().map_or("FILE".into(), |(_, file)| file.to_string_lossy()));
     let names = cli.get_subcommands().flat_map(|command| command.get_all_aliases().chain([command.get_name()]));
     let (distance, nearest) = names.map(|name| (strsim::osa_distance(word, name), name)).min()?;

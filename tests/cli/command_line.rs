@@ -71,7 +71,7 @@ fn a_word_that_is_no_command_gets_the_one_that_was_meant() {
         ("compile p.c", "write `ppjc p.c`"),
         ("analyse p.c", "did you mean `ppjc analyze`?"),
         ("-O2 codegen p.c", "`codegen` must come before its flags"),
-        ("p.c p.c", "unexpected argument"),
+        ("p.c p.c", "ppjc takes one file, and `p.c` is a second"),
     ] {
         folder().run(arguments, "").fails(2, advice);
     }

@@ -172,7 +172,8 @@ fn a_fix_of_a_slip_gives_what_was_meant() {
 
 #[test]
 fn the_indentation_tells_which_brace_is_unclosed() {
-    let whole = "int f(int n) {\n\tint s = 0;\n\twhile (n > 0 &&\n\t\t\tn < 9) {\n\t\tif (n & 1) {\n\t\t\ts = s + n;\n\t\t}\n\
+    let whole = "int f(int n) {\n\tint s = 0;\n\twhile (n > 0 &&\n\t\t\tn < 9) {\n\
+                 \t\tif (n & 1) {\n\t\t\ts = s + n;\n\t\t}\n\
                  \t\telse\n\t\t{\n\t\t\ts++; // even\n\t\t}\n\t\tn--;\n\t}\n\treturn s;\n}\n\nint g = 1;\n\
                  $if (g) {\n        g = f(4);\n    }\n    return g;\n}";
     let lines: Vec<&str> = whole.lines().collect();

@@ -226,7 +226,7 @@ fn stack_overflow_is_a_fault() {
     );
     // It stops by itself, on any simulator.
     let assembly = ppjc("-o - -", "int main(void) { return main() - 1; }").ok();
-    assert_eq!(ppjc("sim --strict --max-cycles 9999999 -", assembly).status, 0);
+    ppjc("sim --strict --max-cycles 9999999 -", assembly).fails(3, "stack overflow");
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn a_million_brackets_get_one_short_message() {
 #[test]
 fn awkward_shapes_run_and_their_code_grows_in_proportion() {
     for Shape { name, size, source } in SHAPES {
-        let sources = [source(size / 40), source(size / 4)];
+        let sources = [source(size / 20), source(size / 5)];
         let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
         for engine in ["--jit -O0", "--jit", "--run", "--run -O2"] {
             let [small, large] = [0, 1].map(|index| {
@@ -75,7 +75,7 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            assert!(large < 25 * small, "{name} {engine}: from {small} bytes to {large}");
+            assert!(large < 10 * small, "{name} {engine}: from {small} bytes to {large}");
         }
     }
 }

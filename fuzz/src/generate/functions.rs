@@ -245,6 +245,9 @@ impl Generator<'_> {
                 self.use_call(call, &callee, "");
             }
         } else if function.recurses_into.is_some() {
+            if self.one_in(4) {
+                self.tower();
+            }
             let call = self.sequence_point().recursive_call(function);
             self.use_call(call, function, &format!("if ({} > 0)", function.parameters[0].name));
         }
@@ -254,6 +257,17 @@ impl Generator<'_> {
             self.fold_globals();
         }
         self.return_checksum();
+    }
+
+    /// Many operands that wait at once, so that the frame is far larger here than during the recursive call.
+    fn tower(&mut self) {
+        let mut tower = self.sequence_point().leaf();
+        for number in 1..=28 {
+            let term = self.leaf();
+            let term = self.combine(Arith::Add, term, Expr::number(number));
+            tower = self.combine(Arith::Sub, term, tower);
+        }
+        self.fold("s", &tower.text);
     }
 
     fn fold_globals(&mut self) {
