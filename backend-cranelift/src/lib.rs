@@ -9,6 +9,7 @@
 //! assert_eq!(ppjc_backend_cranelift::run(&module, &Default::default()).unwrap().result, Ok(42));
 //! ```
 
+mod arithmetic;
 mod compile;
 mod execute;
 mod interface;
@@ -17,6 +18,7 @@ mod link;
 mod memory;
 mod plan;
 mod translate;
+mod vectors;
 
 pub use interface::{Error, Options, Run};
 use plan::Plan;

@@ -8,10 +8,10 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_entity::SecondaryMap;
 use ppjc_ir::passes;
 use ppjc_ir::ssa::{CallGraph, Op, Program, Ty};
-use ppjc_ir::{FunctionId, Module, OptLevel};
+use ppjc_ir::{FunctionId, Module};
 
 use crate::memory::Layout;
-use crate::{Error, Options};
+use crate::{Error, Options, vectors};
 
 /// The stack that a program may use.
 pub const STACK_BYTES: u64 = 128 << 20;
@@ -70,14 +70,18 @@ impl<'m> Plan<'m> {
             keeps_trail: false,
             program,
             layout,
-            isa: host(options.level)?,
+            isa: host()?,
             reachable: graph.bottom_up,
             duties,
         })
     }
 
     pub fn type_of(&self, ty: Ty) -> clif::Type {
-        if ty == Ty::Pointer { self.isa.pointer_type() } else { types::I32 }
+        match ty {
+            Ty::Pointer => self.isa.pointer_type(),
+            Ty::Vector(lanes) => vectors::type_of(lanes),
+            _ => types::I32,
+        }
     }
 
     pub fn signature(&self, id: FunctionId) -> Signature {
@@ -92,10 +96,12 @@ impl<'m> Plan<'m> {
     }
 }
 
-fn host(level: OptLevel) -> Result<OwnedTargetIsa, Error> {
+fn host() -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if level == OptLevel::O0 { "none" } else { "speed" }),
+        // Our passes have done what Cranelift's would. Those also put off arithmetic until its result is needed, so that
+        // all the loads of an unrolled loop are live at once.
+        ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Nothing unwinds through generated code.
         ("unwind_info", "false"),

@@ -8,16 +8,15 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use ppjc_ir::ssa::{Arith, Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value};
-use ppjc_ir::{Activation, Comparison, FunctionId, Line, Scalar};
+use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
+use ppjc_ir::{Activation, FunctionId, Line, Scalar};
 
 use crate::memory::{Addresses, Control, Status, Trail};
 use crate::plan::Plan;
+use crate::{arithmetic, vectors};
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-
-const MAX_WAITING: u32 = 48;
 
 /// Fills `target` with `source`.
 pub fn function(
@@ -31,22 +30,9 @@ pub fn function(
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
-    let (blocks, values, slots, callees, failures, waiting) = Default::default();
-    let mut translator = Translator {
-        plan,
-        id,
-        source,
-        addresses,
-        builder,
-        blocks,
-        values,
-        slots,
-        callees,
-        failures,
-        waiting,
-        scratch: None,
-        unwind: None,
-    };
+    let (blocks, values, slots, callees, failures) = Default::default();
+    let mut translator =
+        Translator { plan, id, source, addresses, builder, blocks, values, slots, callees, failures, unwind: None };
     translator.body();
     translator.failures();
     translator.builder.seal_all_blocks();
@@ -82,9 +68,6 @@ struct Translator<'a> {
     slots: PrimaryMap<Slot, clif::StackSlot>,
     callees: std::collections::HashMap<FunctionId, clif::FuncRef>,
     failures: Vec<Failure>,
-    /// For a pure value, how many others it keeps live until it is computed.
-    waiting: SecondaryMap<Value, u32>,
-    scratch: Option<clif::StackSlot>,
     /// Returns the status that it is given.
     unwind: Option<clif::Block>,
 }
@@ -124,27 +107,9 @@ impl Translator<'_> {
             }
             for &value in &source[block].code {
                 self.values[value] = self.instruction(value);
-                self.pin_if_overdue(value);
             }
             self.set_line(source[block].line);
             self.terminator(&source[block].terminator, duties.returns_status);
-        }
-    }
-
-    /// Cranelift computes a pure value only where it is first needed. For a long sum that is its very end, with all the
-    /// terms live until then, and register allocation is quadratic in those. A store needs the value sooner.
-    fn pin_if_overdue(&mut self, value: Value) {
-        if !self.source[value].is_pure() {
-            return;
-        }
-        let waiting_on = |operand: Value| self.waiting[operand].max(u32::from(!self.source[operand].floats()));
-        let inputs = self.source[value].operands().into_iter().map(waiting_on).sum();
-        self.waiting[value] = if inputs > MAX_WAITING { 1 } else { inputs };
-        if inputs > MAX_WAITING {
-            let word = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, 8, 3);
-            let slot = *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word));
-            let (computed, address) = (self.value(value), self.builder.ins().stack_addr(I64, slot, 0));
-            self.builder.ins().store(TRUSTED, computed, address, 0);
         }
     }
 
@@ -153,7 +118,10 @@ impl Translator<'_> {
         self.set_line(line);
         match self.source[value] {
             Op::Opaque(inner) => return Some(self.value(inner)),
-            Op::Binary(op, a, b) => return Some(self.binary(op, a, b)),
+            Op::Binary(op, a, b) => {
+                let (constant, a, b) = (self.source.as_constant(b), self.value(a), self.value(b));
+                return Some(arithmetic::binary(&mut self.builder, op, a, b, constant));
+            }
             Op::Compare(test) => {
                 let holds = self.test(test);
                 return Some(self.builder.ins().uextend(I32, holds));
@@ -162,10 +130,25 @@ impl Translator<'_> {
                 let (holds, a, b) = (self.test(test), self.value(a), self.value(b));
                 return Some(self.builder.ins().select(holds, a, b));
             }
-            Op::Element(scalar, array, index) => {
+            Op::Vector(VectorOp::Splat, lanes, ref number) if let Some(number) = self.source.as_constant(number[0]) => {
+                return Some(vectors::constant(&mut self.builder, lanes, |_| number));
+            }
+            Op::Vector(op, lanes, ref operands) => {
+                let operands: Vec<_> = operands.iter().map(|&operand| self.value(operand)).collect();
+                return vectors::instruction(&mut self.builder, op, lanes, &operands);
+            }
+            Op::Element(scalar, array, index) | Op::Advance(scalar, array, index)
+                if let Some(index) = self.source.as_constant(index) =>
+            {
+                let array = self.value(array);
+                return Some(self.builder.ins().iadd_imm_s(array, i64::from(index) * i64::from(scalar.bytes())));
+            }
+            ref op @ (Op::Element(scalar, array, index) | Op::Advance(scalar, array, index)) => {
                 let (array, index) = (self.value(array), self.value(index));
-                let index = self.builder.ins().uextend(I64, index);
-                let offset = self.builder.ins().ishl_imm_u(index, i64::from(scalar.bytes().ilog2()));
+                let extend = self.builder.ins();
+                let index =
+                    if matches!(op, Op::Element(..)) { extend.uextend(I64, index) } else { extend.sextend(I64, index) };
+                let offset = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
                 return Some(self.builder.ins().iadd(array, offset));
             }
             Op::Load(access) => {
@@ -199,50 +182,9 @@ impl Translator<'_> {
         None
     }
 
-    fn binary(&mut self, op: Arith, left: Value, right: Value) -> clif::Value {
-        let (a, b) = (self.value(left), self.value(right));
-        if op == Arith::Div && self.source.as_constant(right).is_none_or(|divisor| divisor == -1) {
-            // The processor traps on INT_MIN / -1, so a division by -1 is a negation. Cranelift guards `srem` itself.
-            let is_minus_one = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
-            let (negated, one) = (self.builder.ins().ineg(a), self.int(1));
-            let (a, b) =
-                (self.builder.ins().select(is_minus_one, negated, a), self.builder.ins().select(is_minus_one, one, b));
-            return self.builder.ins().sdiv(a, b);
-        }
-        if let (Arith::Mul, Some(factor @ (3 | 5 | 9))) = (op, self.source.as_constant(right)) {
-            // An addition of a scaled operand is one quick instruction on every 64-bit processor.
-            let scaled = self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
-            return self.builder.ins().iadd(a, scaled);
-        }
-        let instruction = self.builder.ins();
-        match op {
-            Arith::Add => instruction.iadd(a, b),
-            Arith::Sub => instruction.isub(a, b),
-            Arith::Mul => instruction.imul(a, b),
-            Arith::Div => instruction.sdiv(a, b),
-            Arith::Rem => instruction.srem(a, b),
-            Arith::UnsignedDiv => instruction.udiv(a, b),
-            Arith::UnsignedRem => instruction.urem(a, b),
-            Arith::And => instruction.band(a, b),
-            Arith::Or => instruction.bor(a, b),
-            Arith::Xor => instruction.bxor(a, b),
-            Arith::Shl => instruction.ishl(a, b),
-            Arith::Shr => instruction.ushr(a, b),
-            Arith::Sar => instruction.sshr(a, b),
-        }
-    }
-
     fn test(&mut self, test: Test) -> clif::Value {
-        let code = match test.comparison {
-            Comparison::Eq => IntCC::Equal,
-            Comparison::Ne => IntCC::NotEqual,
-            Comparison::Lt => IntCC::SignedLessThan,
-            Comparison::Le => IntCC::SignedLessThanOrEqual,
-            Comparison::Gt => IntCC::SignedGreaterThan,
-            Comparison::Ge => IntCC::SignedGreaterThanOrEqual,
-        };
         let (left, right) = (self.value(test.left), self.value(test.right));
-        self.builder.ins().icmp(code, left, right)
+        self.builder.ins().icmp(arithmetic::signed(test.comparison), left, right)
     }
 
     fn zero(&mut self, slot: Slot, line: Line) {
@@ -283,6 +225,15 @@ impl Translator<'_> {
             Terminator::Branch(test, [yes, no]) => {
                 let (holds, yes, no) = (self.test(*test), self.edge(yes), self.edge(no));
                 self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
+            }
+            Terminator::Switch { index, table, edges } => {
+                let targets = [edges.len() - 1].into_iter().chain(table.iter().copied());
+                let targets: Vec<_> = targets.map(|edge| self.block(edges[edge].target)).collect();
+                let calls: Vec<_> =
+                    targets.into_iter().map(|target| self.builder.func.dfg.block_call(target, &[])).collect();
+                let table = self.builder.create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
+                let index = self.value(*index);
+                self.builder.ins().br_table(index, table);
             }
             Terminator::Return(result) => {
                 let results =

@@ -148,7 +148,7 @@ fn hoist() {
 #[test]
 fn unroll() {
     let pass = |function: &mut Function| {
-        passes::unroll_loops(function);
+        passes::unroll_loops(function, &[]);
         passes::clean_up(function, Folding::Anything);
     };
     insta::assert_snapshot!(on_body(&counting("load n", STORE_I), rotated, pass));
@@ -164,7 +164,7 @@ fn forward_memory() {
         element(1),
         element(2)
     );
-    insta::assert_snapshot!(on_body(&body, clean, passes::forward_memory));
+    insta::assert_snapshot!(on_body(&body, clean, |function| passes::forward_memory(function, Folding::Anything)));
 }
 
 #[test]

@@ -2,21 +2,14 @@
 //! it as its offset. Addresses wrap like all else, so `a[(i + 1) * 8 + j]` is exactly `a + 4 * (i * 8 + j) + 32`, and
 //! neighbouring elements come to share all but the offset.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
-use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Ty, Value};
+use cranelift_entity::SecondaryMap;
+use ppjc_ir::ssa::{Arith, Cursor, Function, Induction, Loops, Op, Ty, Value};
 
 const MAX_DEPTH: u32 = 4;
 
 pub fn expand_elements(function: &mut Function) {
-    let mut passed = EntitySet::new();
-    passed.extend(
-        function
-            .blocks
-            .values()
-            .flat_map(|block| block.terminator.edges())
-            .flat_map(|edge| edge.arguments.iter().copied()),
-    );
-    let splitter = Splitter { uses: function.use_counts(), passed };
+    add_invariants_first(function);
+    let splitter = Splitter { uses: function.use_counts() };
     for block in function.blocks.keys() {
         function.rewrite(block, |cursor, value| {
             let Op::Element(scalar, mut address, index) = cursor.function[value] else { return None };
@@ -33,17 +26,32 @@ pub fn expand_elements(function: &mut Function) {
     }
 }
 
+/// In a loop that changes only `j`, `a[row + j]` is element `j` of `&a[row]`, which can be hoisted.
+fn add_invariants_first(function: &mut Function) {
+    let (cfg, loops) = Loops::with_preheaders(function);
+    for this in Induction::innermost(function, &cfg, &loops) {
+        for value in this.code(function).collect::<Vec<_>>() {
+            let Op::Element(scalar, array, index) = function[value] else { continue };
+            let Op::Binary(Arith::Add, a, b) = function[index] else { continue };
+            // An address that is a constant is added for nothing.
+            let is_fixed = |value: Value| this.is_invariant(value) && !function[value].floats();
+            if let Some((fixed, moving)) = [(a, b), (b, a)].into_iter().find(|pair| is_fixed(pair.0) && is_fixed(array))
+            {
+                let row = this.before(function).add(Op::Element(scalar, array, fixed), Ty::Pointer);
+                function[value] = Op::Element(scalar, row, moving);
+            }
+        }
+    }
+}
+
 struct Splitter {
     uses: SecondaryMap<Value, u32>,
-    /// The values that go on to another block. Reaching past a counter's next value would keep the old one alive too.
-    passed: EntitySet<Value>,
 }
 
 impl Splitter {
     /// `value` as a variable part and a constant. An operation is done again only if the original is then dead.
     fn split(&self, cursor: &mut Cursor, value: Value, depth: u32) -> (Value, i32) {
-        let (Op::Binary(op, a, b), 1.., false) = (cursor.function[value].clone(), depth, self.passed.contains(value))
-        else {
+        let (Op::Binary(op, a, b), 1..) = (cursor.function[value].clone(), depth) else {
             return (value, 0);
         };
         match (op, cursor.function.as_constant(b)) {

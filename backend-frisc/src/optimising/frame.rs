@@ -9,6 +9,8 @@
 //! arguments for calls                     from SP up
 //! ```
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::{Instruction, Operand, Reg};
 use ppjc_ir::Line;
@@ -74,7 +76,8 @@ pub fn insert(code: &mut Code, frame: Frame, checks_stack: bool, line: Line) {
                 block.code.extend(code::grow_stack(-(bytes as i32)).map(|epilogue| Item::from(epilogue).on(block.line)))
             }
             Exit::Jump(target) if !has_frame[id] && has_frame[target] => block.code.extend(&prologue),
-            Exit::Branch(_, targets) if !has_frame[id] => {
+            Exit::Branch(..) | Exit::Table(..) if !has_frame[id] => {
+                let targets: BTreeSet<_> = block.exit.targets().iter().copied().collect();
                 starts.extend(targets.into_iter().filter(|&target| has_frame[target]))
             }
             _ => {}

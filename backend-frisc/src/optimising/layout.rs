@@ -34,17 +34,37 @@ pub fn linearise(mut blocks: Blocks) -> Vec<Entry> {
             (blocks[id].exit, blocks[id].line, odds[id]) = (exit, line, odds[target]);
         }
     }
+    repeat_dispatch(&mut blocks);
     order = arrange(&blocks, &odds);
     write(&blocks, &order, &odds)
 }
 
+/// Where the cases of a table jump back to it, as in an interpreter, each gets its own copy of the way into the table.
+fn repeat_dispatch(blocks: &mut Blocks) {
+    for id in blocks.keys() {
+        if let Exit::Jump(target) = blocks[id].exit
+            && let Block { code, exit: Exit::Table(_, cases), .. } = &blocks[target]
+            && target < id
+            && is_plain(code, 2 * MAX_COPIED)
+        {
+            let (code, outside) = (code.clone(), cases[0]);
+            blocks[id].code.extend(code);
+            blocks[id].exit = Exit::Jump(outside);
+        }
+    }
+}
+
+fn is_plain(code: &[Entry], most: usize) -> bool {
+    code.len() <= most && code.iter().all(|entry| !matches!(entry.item, Item::Label(_)))
+}
+
 fn skip_empty(blocks: &mut Blocks) {
     for id in blocks.keys().rev() {
-        let mut exit = blocks[id].exit;
+        let mut exit = blocks[id].exit.clone();
         for target in exit.targets_mut() {
             // A few steps are enough, and end a loop that is all empty.
             for _ in 0..4 {
-                if let ([], Exit::Jump(next)) = (&blocks[*target].code[..], blocks[*target].exit) {
+                if let ([], &Exit::Jump(next)) = (&blocks[*target].code[..], &blocks[*target].exit) {
                     *target = next;
                 }
             }
@@ -55,9 +75,7 @@ fn skip_empty(blocks: &mut Blocks) {
 
 /// A copied branch needs a jump on its rarer edge, so it must have a clear favourite.
 fn is_worth_copying(block: &Block, odds: [f32; 2]) -> bool {
-    let is_plain =
-        block.code.len() <= MAX_COPIED && block.code.iter().all(|entry| !matches!(entry.item, Item::Label(_)));
-    is_plain && (block.exit == Exit::Return || odds[0].max(odds[1]) > 0.7)
+    is_plain(&block.code, MAX_COPIED) && (block.exit == Exit::Return || odds[0].max(odds[1]) > 0.7)
 }
 
 fn is_bare_return(block: &Block) -> bool {
@@ -77,7 +95,7 @@ fn arrange(blocks: &Blocks, odds: &SecondaryMap<BlockId, [f32; 2]>) -> Vec<Block
             // A jump to a bare return is a return, with the same condition.
             for &target in block.exit.targets().iter().filter(|&&target| !is_bare_return(&blocks[target])) {
                 pending.push(target);
-                edges.push((saving, id, target));
+                edges.extend((!matches!(block.exit, Exit::Table(..))).then_some((saving, id, target)));
             }
         }
     }
@@ -116,7 +134,13 @@ fn write(blocks: &Blocks, order: &[BlockId], odds: &SecondaryMap<BlockId, [f32; 
         .map(|(index, &id)| {
             let next = order.get(index + 1).copied();
             let (conditional, otherwise) = match blocks[id].exit {
-                Exit::Return => return [None, Some(code::RETURN)],
+                Exit::Return => return vec![code::RETURN.into()],
+                Exit::Table(table, ref targets) => {
+                    let mut jumps: Vec<Item> =
+                        targets.iter().map(|&target| transfer(Cond::Always, target).into()).collect();
+                    jumps.insert(1, Item::Label(table));
+                    return jumps;
+                }
                 Exit::Jump(target) => (None, target),
                 Exit::Branch(cond, [yes, no])
                     if next == Some(no) || (next != Some(yes) && odds[id][0] >= odds[id][1]) =>
@@ -125,10 +149,11 @@ fn write(blocks: &Blocks, order: &[BlockId], odds: &SecondaryMap<BlockId, [f32; 
                 }
                 Exit::Branch(cond, [yes, no]) => (cond.opposite().map(|opposite| (opposite, no)), yes),
             };
-            [
+            let jumps = [
                 conditional.map(|(cond, target)| transfer(cond, target)),
                 (next != Some(otherwise)).then(|| transfer(Cond::Always, otherwise)),
-            ]
+            ];
+            jumps.into_iter().flatten().map(Item::from).collect()
         })
         .collect();
 
@@ -137,7 +162,7 @@ fn write(blocks: &Blocks, order: &[BlockId], odds: &SecondaryMap<BlockId, [f32; 
         let block = &blocks[id];
         entries.extend(is_target[id].then(|| Item::Label(label(id)).on(block.line)));
         entries.extend(&block.code);
-        entries.extend(exit.into_iter().flatten().map(|instruction| Item::from(instruction).on(block.line)));
+        entries.extend(exit.into_iter().map(|item| item.on(block.line)));
     }
     entries
 }

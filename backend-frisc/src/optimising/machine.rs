@@ -6,7 +6,7 @@ use ppjc_ir::Line;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::code::{Entry, Instr, Item, Number};
+use crate::code::{Entry, Instr, Item, Label, Number};
 
 /// R0 to R5 carry arguments.
 pub const ARGUMENT_REGISTERS: usize = 6;
@@ -86,11 +86,14 @@ pub struct Template {
     pub line: Line,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Exit {
     Jump(BlockId),
     /// To the first if the flags meet the condition.
     Branch(Cond, [BlockId; 2]),
+    /// The block's last instruction has jumped into the table at this label, unless its index was outside. The table
+    /// has a jump to each target but the first, which is for that case.
+    Table(Label, Vec<BlockId>),
     Return,
 }
 
@@ -99,6 +102,7 @@ impl Exit {
         match self {
             Exit::Jump(target) => std::slice::from_ref(target),
             Exit::Branch(_, targets) => targets,
+            Exit::Table(_, targets) => targets,
             Exit::Return => &[],
         }
     }
@@ -107,12 +111,13 @@ impl Exit {
         match self {
             Exit::Jump(target) => std::slice::from_mut(target),
             Exit::Branch(_, targets) => targets,
+            Exit::Table(_, targets) => targets,
             Exit::Return => &mut [],
         }
     }
 }
 
-/// Only a `Jump` has arguments, and a `Branch` is the only way into each of its targets.
+/// Only a `Jump` has arguments, and any other exit is the only way into each of its targets.
 pub struct VirtualBlock {
     pub parameters: Vec<Virtual>,
     pub code: Vec<Template>,

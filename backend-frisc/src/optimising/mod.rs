@@ -2,7 +2,9 @@
 //!
 //! | Step | Does |
 //! | --- | --- |
-//! | `addresses`, `multiply`, `divide` | spell out in SSA form what FRISC has no instruction for |
+//! | `pointers` | steps addresses along with a loop |
+//! | `addresses`, `multiply`, `divide`, `truth` | spell out in SSA form what FRISC has no instruction for |
+//! | `erratum` | takes the guard for a fault of FRISCjs out of loops |
 //! | `select` | chooses instructions and their `operands`, as `templates` on virtual registers |
 //! | `allocate` | gives them real ones |
 //! | `words`, `recursion` | make the frame small, and smaller still during a recursive call |
@@ -15,6 +17,7 @@
 mod addresses;
 mod allocate;
 mod divide;
+mod erratum;
 mod frame;
 mod frequency;
 mod layout;
@@ -22,16 +25,18 @@ mod machine;
 mod multiply;
 mod operands;
 mod peephole;
+mod pointers;
 mod recursion;
 mod select;
 mod templates;
+mod truth;
 mod words;
 
 use cranelift_entity::SecondaryMap;
 use frame::Frame;
 use machine::{Code, RegSet};
 use ppjc_ir::passes::{self, Folding};
-use ppjc_ir::ssa::{CallGraph, Function};
+use ppjc_ir::ssa::{CallGraph, Cfg, Function};
 use ppjc_ir::{FunctionId, Module};
 use select::Callee;
 
@@ -77,10 +82,21 @@ fn run(code: &mut Code, name: &'static str, pass: impl FnOnce(&mut Code)) {
 }
 
 fn prepare(function: &mut Function, folding: Folding) {
+    if Cfg::new(function).has_loops() {
+        passes::run(function, "pointers", pointers::step_pointers);
+        passes::clean_up(function, folding);
+        if folding == Folding::Anything {
+            passes::speed_up_loops(function, &[]);
+        }
+    }
     passes::run(function, "addresses", addresses::expand_elements);
+    passes::run(function, "truth", truth::expand_comparisons);
     passes::run(function, "divide", divide::expand_constant_divisions);
     passes::run(function, "multiply", multiply::expand_constant_multiplications);
     passes::clean_up(function, folding);
     passes::run(function, "hoist", passes::hoist_invariants);
     passes::clean_up(function, folding);
+    passes::run(function, "switch", passes::chains_to_switches);
+    passes::run(function, "count down", erratum::count_down_to_equality);
+    passes::run(function, "sink", passes::sink_increments);
 }

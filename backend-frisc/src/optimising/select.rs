@@ -4,17 +4,18 @@
 //! selected too, and dropped at the end.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use frisc_sim::isa::Instruction::{Alu, Cmp, Load, Move};
+use frisc_sim::isa::Instruction::{Alu, Cmp, Jp, Load, Move};
 use frisc_sim::isa::{Address, AluOp, Cond, Operand, Reg, Width, fits_immediate};
 use ppjc_ir::ssa::{Arith, Block, Cfg, Function, Loops, Op, Position, Ranges, Slot, Terminator, Test, Value};
-use ppjc_ir::{Comparison, FunctionId};
+use ppjc_ir::{Comparison, FunctionId, Scalar};
 use rustc_hash::FxHashMap;
 
+use super::erratum;
 use super::frequency::frequencies;
 use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, FrameNeeds, RegSet, Role, Virtual, VirtualBlock, VirtualCode};
 use super::operands::{Operands, own};
 use super::templates::{Base, Location, Source, Writer, remove_unused};
-use crate::code::{self, Item, Number, Pending, Recursion, Trap};
+use crate::code::{self, Item, Label, Number, Pending, Recursion, Trap};
 use crate::helpers::Helper;
 
 /// An array up to this size is zeroed without a loop.
@@ -28,6 +29,7 @@ pub struct Callee {
 }
 
 pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode {
+    let complements = erratum::hoist_complements(function);
     split_edges(function);
     let cfg = Cfg::new(function);
     let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
@@ -48,6 +50,7 @@ pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) ->
         function,
         callee,
         ranges,
+        complements,
         ids,
         operands: Operands::new(function, slots),
         out: Writer::new(function.value_count(), function.blocks.len(), function.line),
@@ -77,6 +80,7 @@ struct Selector<'a> {
     function: &'a Function,
     callee: &'a dyn Fn(FunctionId) -> Callee,
     ranges: Ranges,
+    complements: SecondaryMap<Block, Option<Value>>,
     ids: SecondaryMap<Block, BlockId>,
     operands: Operands<'a>,
     out: Writer,
@@ -105,9 +109,16 @@ impl Selector<'_> {
                 Exit::Jump(self.ids[edge.target])
             }
             Terminator::Branch(test, edges) => Exit::Branch(
-                self.test(*test, self.ranges.end(block)),
+                self.test(*test, self.ranges.end(block), self.complements[block]),
                 edges.each_ref().map(|edge| self.ids[edge.target]),
             ),
+            Terminator::Switch { index, table, edges } => {
+                let targets = [edges.len() - 1].into_iter().chain(table.iter().copied());
+                Exit::Table(
+                    self.jump_into_table(*index, table.len()),
+                    targets.map(|edge| self.ids[edges[edge].target]).collect(),
+                )
+            }
             Terminator::Return(result) => {
                 if let Some(result) = result.map(|result| self.register(result)) {
                     self.out.fix(result, Role::Read, Reg::RESULT);
@@ -127,6 +138,18 @@ impl Selector<'_> {
         }
     }
 
+    /// Gives the label that the table must have.
+    fn jump_into_table(&mut self, index: Value, length: usize) -> Label {
+        let (index, table) = (self.register(index), self.out.label());
+        let (offset, entry) = (self.out.temporary(), self.out.temporary());
+        self.out.alu(AluOp::Shl, index, Source::Number(Number::Literal(2)), offset);
+        self.out.alu(AluOp::Add, offset, Source::Number(Number::Label(table)), entry);
+        let compare = Cmp(self.out.name(index, Role::Read), code::immediate(length as i32));
+        let jump = Jp(Cond::Ult, Operand::Reg(self.out.name(entry, Role::Read)));
+        self.out.emit([compare.into(), jump.into()], false);
+        table
+    }
+
     fn receive(&mut self, parameters: &[Virtual]) {
         let (in_registers, on_stack) = parameters.split_at(parameters.len().min(ARGUMENT_REGISTERS));
         in_registers.iter().zip(Reg::all()).for_each(|(&value, reg)| self.out.fix(value, Role::Written, reg));
@@ -141,13 +164,16 @@ impl Selector<'_> {
     fn instruction(&mut self, value: Value) {
         let result = own(value);
         match self.function[value] {
-            Op::Opaque(inner) => self.out.define(result, |out, dest| {
-                let made = self.operands.made_in(inner, dest);
-                made.unwrap_or_else(|| Move(out.operand(Source::Register(own(inner))), dest))
-            }),
+            Op::Opaque(inner) if self.operands.made_in(inner, Reg::RESULT).is_some() => {
+                self.out.define(result, |_, dest| self.operands.made_in(inner, dest).expect("it is a constant"))
+            }
+            Op::Opaque(inner) => {
+                let inner = self.register(inner);
+                self.out.define(result, |out, dest| Move(out.operand(Source::Register(inner)), dest));
+            }
             Op::Binary(op, a, b) => self.binary(op, a, b, result),
             Op::Compare(test) => {
-                let (cond, done) = (self.test(test, self.ranges.position(value)), self.out.label());
+                let (cond, done) = (self.test(test, self.ranges.position(value), None), self.out.label());
                 let dest = self.out.name(result, Role::Written);
                 self.out.emit(
                     [
@@ -163,7 +189,13 @@ impl Selector<'_> {
                 let address = self.operands.location(access.pointer, &mut self.out);
                 self.out.define(result, |out, dest| Load(code::width(access.scalar), dest, out.place(address)));
             }
-            Op::Store(access, stored) => {
+            Op::Store(access, mut stored) => {
+                // A byte's store cuts the value down by itself.
+                if let (Scalar::Char, &Op::Binary(Arith::And, whole, mask)) = (access.scalar, &self.function[stored])
+                    && self.function.as_constant(mask) == Some(255)
+                {
+                    stored = whole;
+                }
                 let (address, stored) = (self.operands.location(access.pointer, &mut self.out), self.register(stored));
                 self.out.store(code::width(access.scalar), stored, address);
             }
@@ -248,11 +280,9 @@ impl Selector<'_> {
         }
     }
 
-    /// Sets the flags, and gives the condition under which `test` holds.
-    fn test(&mut self, mut test: Test, position: Position) -> Cond {
-        let is_safe = |value| {
-            !self.ranges.at(value, position).contains(i32::MIN) || matches!(self.function[value], Op::Address(_))
-        };
+    /// Sets the flags, and gives the condition under which `test` holds. `complement` is one that it may need.
+    fn test(&mut self, mut test: Test, position: Position, complement: Option<Value>) -> Cond {
+        let is_safe = |value| !erratum::may_be_min(self.function, &self.ranges, value, position);
         let is_equality = matches!(test.comparison, Comparison::Eq | Comparison::Ne);
         if is_equality || is_safe(test.right) || is_safe(test.left) {
             test = if is_equality || is_safe(test.right) { test } else { test.swapped() };
@@ -263,9 +293,12 @@ impl Selector<'_> {
         }
         let (exchange, cond) = code::by_addition(test.comparison);
         test = if exchange { test.swapped() } else { test };
-        let (left, right, inverse, sum) =
-            (self.register(test.left), self.register(test.right), self.out.temporary(), self.out.temporary());
-        self.out.alu(AluOp::Xor, right, Source::Number(Number::Literal(-1)), inverse);
+        let (left, sum) = (self.register(test.left), self.out.temporary());
+        let inverse = complement.map(own).unwrap_or_else(|| {
+            let (right, inverse) = (self.register(test.right), self.out.temporary());
+            self.out.alu(AluOp::Xor, right, Source::Number(Number::Literal(-1)), inverse);
+            inverse
+        });
         let add = Alu(
             AluOp::Add,
             self.out.name(left, Role::Read),

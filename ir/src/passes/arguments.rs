@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::FunctionId;
-use crate::ssa::{CallGraph, Function, Op, Program, Region, Value};
+use crate::ssa::{CallGraph, Function, Op, Program, Region, Ty, Value};
 
 pub fn propagate_arguments(program: &mut Program) {
     let graph = CallGraph::of_program(program);
@@ -44,6 +44,11 @@ pub fn propagate_arguments(program: &mut Program) {
         }
         let function = &mut program.functions[callee];
         function[Function::ENTRY].parameters = remaining(&parameters);
+        for (index, op) in fixed.iter().enumerate() {
+            if let (Some(Op::Const(length)), Ty::Length) = (op, function.ty(parameters[index])) {
+                function.fixed_lengths.insert(parameters[index - 1], *length);
+            }
+        }
         for (parameter, op) in parameters.into_iter().zip(fixed) {
             if let Some(op) = op {
                 let value = function.floating(op);

@@ -1,30 +1,42 @@
-//! Replaces a load by the value that the same place was last seen to hold, along paths with no join.
+//! Replaces a load by the value that the same place was last seen to hold. Where paths meet that have seen different
+//! values there, those become a parameter of the block.
 
 use cranelift_entity::SecondaryMap;
 
+use super::Folding;
 use crate::ssa::{Access, Block, Cfg, Function, Op, Value};
 
 /// Each remembered value may take a register, and each store looks at them all.
 const MAX_REMEMBERED: usize = 12;
+/// No more paths than this are compared where they meet.
+const MAX_PATHS: usize = 4;
 
-pub fn forward_memory(function: &mut Function) {
+#[derive(Clone, Copy)]
+struct Seen {
+    access: Access,
+    value: Value,
+}
+
+/// Leaves parameters that nothing reads, for `remove_dead_code`.
+pub fn forward_memory(function: &mut Function, folding: Folding) {
     let cfg = Cfg::new(function);
-    let mut at_end = SecondaryMap::<Block, Vec<(Access, Value)>>::new();
+    let mut at_end = SecondaryMap::<Block, Vec<Seen>>::new();
     for &block in &cfg.order {
-        let mut known = if let [only] = *cfg.predecessors(block) { at_end[only].clone() } else { Vec::new() };
+        let mut known = at_start(function, block, cfg.predecessors(block), &at_end);
         function.rewrite(block, |cursor, value| {
             let function = &*cursor.function;
             let op = &function[value];
-            known.retain(|&(access, _)| {
+            known.retain(|&Seen { access, .. }| {
                 !op.may_write(access)
                     || matches!(op, Op::Store(store, _) if are_apart(function, store.pointer, access.pointer))
             });
             let new = match *op {
-                Op::Load(access) => match known.iter().find(|entry| entry.0.pointer == access.pointer) {
-                    Some(&(_, held)) => return Some(held),
-                    None => (access, value),
+                Op::Load(access) => match known.iter().find(|seen| seen.access.pointer == access.pointer) {
+                    Some(seen) => return Some(seen.value),
+                    None => Seen { access, value },
                 },
-                Op::Store(access, stored) => (access, stored),
+                Op::Store(_, stored) if function[stored].floats() && folding == Folding::LiteralsOnly => return None,
+                Op::Store(access, stored) => Seen { access, value: stored },
                 _ => return None,
             };
             if known.len() == MAX_REMEMBERED {
@@ -38,10 +50,40 @@ pub fn forward_memory(function: &mut Function) {
     function.apply_replacements();
 }
 
+/// What every path has seen. Nothing is known yet at the end of a loop, and so nothing at its header.
+fn at_start(
+    function: &mut Function,
+    block: Block,
+    sources: &[Block],
+    at_end: &SecondaryMap<Block, Vec<Seen>>,
+) -> Vec<Seen> {
+    let Some(&first) = sources.first().filter(|_| sources.len() <= MAX_PATHS) else { return Vec::new() };
+    let mut merge = |Seen { access, value }: Seen| {
+        let seen_in = |source: Block| {
+            at_end[source].iter().find(|seen| seen.access.pointer == access.pointer).map(|seen| seen.value)
+        };
+        if sources.iter().all(|&source| seen_in(source) == Some(value)) {
+            return Some(Seen { access, value });
+        }
+        let values: Vec<Value> = sources.iter().map(|&source| seen_in(source)).collect::<Option<_>>()?;
+        let position = function[block].parameters.len();
+        for (&source, value) in sources.iter().zip(values) {
+            // A block that is here twice has both its edges done at once.
+            let edges = function[source].terminator.edges_mut().iter_mut();
+            edges
+                .filter(|edge| edge.target == block && edge.arguments.len() == position)
+                .for_each(|edge| edge.arguments.push(value));
+        }
+        Some(Seen { access, value: function.add_parameter(block, access.scalar.into()) })
+    };
+    at_end[first].iter().filter_map(|&seen| merge(seen)).collect()
+}
+
 /// Whether the pointers are to elements of one array whose indices differ by a constant.
 fn are_apart(function: &Function, a: Value, b: Value) -> bool {
     let parts = |pointer| match function[pointer] {
-        Op::Element(_, array, index) => match function.as_constant(index) {
+        Op::Binary(..) => (function.split_offset(pointer).0, None, function.split_offset(pointer).1),
+        Op::Element(_, array, index) | Op::Advance(_, array, index) => match function.as_constant(index) {
             Some(offset) => (array, None, offset),
             None => (array, Some(function.split_offset(index).0), function.split_offset(index).1),
         },

@@ -28,8 +28,13 @@ pub fn hoist_invariants(function: &mut Function) {
         let mut room = if function.is_frugal && may_call { 0 } else { MAX_HOISTED };
 
         // What is left in an inner loop changes there, and so here too.
+        let mut may_have_left = false;
         for &block in loops.own_blocks(this) {
-            let mut is_sure_to_run = block == this.header;
+            let latches = &cfg.predecessors(this.header)[1..];
+            let is_in_every_round =
+                || this.is_innermost() && matches!(*latches, [latch] if cfg.dominates(block, latch));
+            let mut is_sure_to_run = block == this.header || (!may_have_left && is_in_every_round());
+            may_have_left |= function[block].terminator.edges().iter().any(|edge| !loops.contains(this, edge.target));
             for value in std::mem::take(&mut function[block].code) {
                 let op = &function[value];
                 let may_move = match *op {
@@ -46,7 +51,7 @@ pub fn hoist_invariants(function: &mut Function) {
                 if room > 0 && may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
                     (homes[value], room) = (preheader, room - 1);
                 } else if op.is_check() || matches!(op, Op::Call(..)) {
-                    is_sure_to_run = false;
+                    (is_sure_to_run, may_have_left) = (false, true);
                 }
                 function[homes[value]].code.push(value);
             }

@@ -2,27 +2,35 @@
 
 mod arguments;
 mod between_calls;
+mod carry;
 mod constant_globals;
 mod copy;
 mod cores;
 mod dead_code;
 mod forward_memory;
+mod guard;
 mod hoist;
 mod inline;
 mod loop_globals;
 mod narrow;
 mod observe;
+mod own_arrays;
 mod park;
+mod pointers;
 mod promote;
 mod rotate;
 mod select;
 mod simplify;
+mod sink;
 mod split;
+mod switch;
 mod tail_calls;
 mod tidy;
 mod unroll;
+mod vectorise;
 
 pub use arguments::propagate_arguments;
+pub use carry::carry_loads;
 pub use constant_globals::fold_constant_globals;
 pub use cores::is_worth_threads;
 pub use dead_code::remove_dead_code;
@@ -32,21 +40,26 @@ pub use inline::inline;
 pub use loop_globals::promote_loop_globals;
 pub use narrow::narrow;
 pub use observe::{Changes, changes_during, observed, run};
+pub use own_arrays::mark_borrowed;
+pub use pointers::step_pointers;
 pub use promote::promote;
 pub use rotate::rotate_loops;
 pub use select::branches_to_selects;
 pub use simplify::simplify;
+pub use sink::sink_increments;
 pub use split::split_functions;
+pub use switch::chains_to_switches;
 pub use tail_calls::tail_calls_to_loops;
 pub use tidy::tidy;
 pub use unroll::unroll_loops;
+pub use vectorise::vectorise;
 
 use std::borrow::Cow;
 
 use observe::run_on_program;
 use rayon::prelude::*;
 
-use crate::ssa::{self, BuildOptions, CallGraph, Function, Program};
+use crate::ssa::{self, Block, BuildOptions, CallGraph, Function, Program};
 use crate::{FunctionId, Module, OptLevel};
 
 /// The instructions in a piece of a huge function.
@@ -129,15 +142,26 @@ fn improve(function: &mut Function, folding: Folding) {
         run(function, "loop globals", promote_loop_globals);
     }
     clean_up(function, folding);
-    if folding == Folding::Anything {
-        run(function, "forward memory", forward_memory);
-    }
+    run(function, "own arrays", mark_borrowed);
+    run(function, "forward memory", |function| forward_memory(function, folding));
     run(function, "narrow", |function| narrow(function, folding));
     run(function, "hoist", hoist_invariants);
-    if folding == Folding::Anything {
-        run(function, "unroll", unroll_loops);
-    }
     clean_up(function, folding);
+}
+
+/// What a back end does with loops at `-O2`, once it has given them the shape that suits it. The loops with the headers
+/// in `short` do only a few rounds.
+pub fn speed_up_loops(function: &mut Function, short: &[Block]) {
+    let (folding, mut has_guards) = (Folding::Anything, !short.is_empty());
+    run(function, "unroll", |function| has_guards |= unroll_loops(function, short));
+    if has_guards {
+        clean_up(function, folding);
+        run(function, "forward memory", |function| forward_memory(function, folding));
+        run(function, "narrow", |function| narrow(function, folding));
+        clean_up(function, folding);
+        run(function, "hoist", hoist_invariants);
+    }
+    run(function, "carry", carry_loads);
 }
 
 /// The cheap passes that finish what the others leave behind.

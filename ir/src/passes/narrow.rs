@@ -3,7 +3,7 @@
 
 use super::Folding;
 use crate::Comparison;
-use crate::ssa::{Arith, Cfg, Function, Op, Ranges, Terminator, Test, Value};
+use crate::ssa::{Arith, Block, Cfg, Function, Op, Ranges, Terminator, Test, Value};
 
 pub fn narrow(function: &mut Function, folding: Folding) {
     let cfg = Cfg::new(function);
@@ -35,6 +35,10 @@ pub fn narrow(function: &mut Function, folding: Folding) {
                     };
                     function.as_constant(mask).is_some_and(keeps_all).then_some(a)
                 }
+                Op::Binary(Arith::Div, a, b) if let Some(shift) = exact_shift(function, &cfg, block, a, b) => {
+                    function[value] = Op::Binary(Arith::Sar, a, function.constant(shift));
+                    None
+                }
                 Op::Binary(op @ (Arith::Div | Arith::Rem), a, b) if range(a).low >= 0 && range(b).low >= 0 => {
                     function[value] =
                         Op::Binary(if op == Arith::Div { Arith::UnsignedDiv } else { Arith::UnsignedRem }, a, b);
@@ -56,4 +60,15 @@ pub fn narrow(function: &mut Function, folding: Folding) {
     }
     replacements.into_iter().for_each(|(old, new)| function.replace(old, new));
     function.apply_replacements();
+}
+
+/// The shift that does a division by a power of two, right after a test has shown that it leaves no remainder.
+fn exact_shift(function: &Function, cfg: &Cfg, block: Block, dividend: Value, divisor: Value) -> Option<i32> {
+    let divisor = function.as_constant(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
+    let &[source] = cfg.predecessors(block) else { return None };
+    let terminator = &function[source].terminator;
+    let test = terminator.test_on(usize::from(terminator.edges()[0].target != block))?;
+    let Op::Binary(Arith::And, masked, mask) = function[test.left] else { return None };
+    let is_zero = test.comparison == Comparison::Eq && function.as_constant(test.right) == Some(0);
+    (is_zero && masked == dividend && function.as_constant(mask) == Some(divisor - 1)).then(|| divisor.ilog2() as i32)
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Folding;
 use super::between_calls::{Stretch, stretches};
 use crate::Comparison;
-use crate::ssa::{Arith, Block, Cfg, Cursor, Function, Op, Region, Terminator, Test, Value};
+use crate::ssa::{Arith, Block, Cfg, Cursor, Function, Op, Region, Terminator, Test, Value, VectorOp};
 
 /// Tells whether a branch was decided.
 pub fn simplify(function: &mut Function, folding: Folding) -> bool {
@@ -90,6 +90,16 @@ impl Simplifier<'_, '_> {
                 Outcome::Depends(_) => Step::Stays,
             },
             Op::Element(_, array, index) if function.as_constant(index) == Some(0) => Step::Equals(array),
+            Op::Advance(_, pointer, by) if function.as_constant(by) == Some(0) => Step::Equals(pointer),
+            Op::Vector(VectorOp::Binary(op), _, ref operands) => self.vector(op, operands[0], operands[1]),
+            Op::Vector(VectorOp::Blend, lanes, ref operands) if self.splat(operands[2]) == Some(0) => {
+                Step::Becomes(Op::Vector(VectorOp::Binary(Arith::And), lanes, operands[..2].into()))
+            }
+            Op::Vector(extreme @ (VectorOp::Min | VectorOp::Max), _, ref operands) => {
+                let identity = Some(if extreme == VectorOp::Min { i32::MAX } else { i32::MIN });
+                let unneeded = operands.iter().position(|&operand| self.splat(operand) == identity);
+                unneeded.map_or(Step::Stays, |index| Step::Equals(operands[1 - index]))
+            }
             Op::CheckDivisor(divisor) if function.as_constant(divisor).is_some_and(|number| number != 0) => {
                 Step::Equals(divisor)
             }
@@ -110,6 +120,13 @@ impl Simplifier<'_, '_> {
             (Some(a), Some(b)) => op.apply(a, b).map_or(Step::Stays, |result| self.constant(result)),
             (None, Some(number)) => self.with_constant(op, a, number),
             (left, None) if op.commutes() && (left.is_some() || a > b) => Step::Becomes(Op::Binary(op, b, a)),
+            // An address and a constant are together one offset on FRISC.
+            _ if op == Arith::Add
+                && let Some((address, (index, offset))) = address_plus_offset(function, a, b) =>
+            {
+                let sum = self.cursor.binary(op, address, index);
+                Step::Becomes(Op::Binary(op, sum, self.cursor.function.constant(offset)))
+            }
             _ if a == b && matches!(op, Arith::And | Arith::Or) => Step::Equals(a),
             _ if a == b && matches!(op, Arith::Sub | Arith::Xor) && self.folding == Folding::Anything => {
                 self.constant(0)
@@ -153,6 +170,25 @@ impl Simplifier<'_, '_> {
         Step::Becomes(Op::Binary(op, a, function.constant(number)))
     }
 
+    /// A round's share of a reduction starts from the identity, which this drops.
+    fn vector(&self, op: Arith, a: Value, b: Value) -> Step {
+        match op.identity() {
+            identity @ Some(_) if self.splat(b) == identity => Step::Equals(a),
+            identity @ Some(_) if self.splat(a) == identity && op.commutes() => Step::Equals(b),
+            _ => Step::Stays,
+        }
+    }
+
+    /// The constant in every lane.
+    fn splat(&self, vector: Value) -> Option<i32> {
+        let function = &*self.cursor.function;
+        if let Op::Vector(VectorOp::Splat, _, number) = &function[vector] {
+            function.as_constant(number[0])
+        } else {
+            None
+        }
+    }
+
     /// Leaves a constant on the right.
     fn test(&mut self, mut test: Test) -> Outcome {
         loop {
@@ -184,6 +220,11 @@ impl Simplifier<'_, '_> {
     fn constant(&mut self, number: i32) -> Step {
         Step::Equals(self.cursor.function.constant(number))
     }
+}
+
+fn address_plus_offset(function: &Function, a: Value, b: Value) -> Option<(Value, (Value, i32))> {
+    let (address, index) = [(a, b), (b, a)].into_iter().find(|pair| matches!(function[pair.0], Op::Address(_)))?;
+    Some((address, function.split_offset(index))).filter(|(_, (_, offset))| *offset != 0)
 }
 
 fn region_of(function: &Function, pointer: Value) -> Option<Region> {

@@ -88,7 +88,7 @@ impl Builder<'_> {
         match ty {
             Type::Scalar(scalar) if is_in_memory => {
                 let region = Region::Slot(function.slots.push(4));
-                Home::Memory(Access { scalar, region: Some(region), pointer: function.floating(Op::Address(region)) })
+                Home::Memory(Access::new(scalar, Some(region), function.floating(Op::Address(region))))
             }
             Type::Scalar(scalar) => Home::Variable(function.variables.push(scalar.into())),
             Type::Reference(_) => {
@@ -278,12 +278,12 @@ impl Builder<'_> {
         if let Some(length) = array.length {
             self.cursor.add(Op::CheckIndex(index, length), Ty::Int);
         }
-        Access { scalar, region: None, pointer: self.cursor.add(Op::Element(scalar, array.value, index), Ty::Pointer) }
+        Access::new(scalar, None, self.cursor.add(Op::Element(scalar, array.value, index), Ty::Pointer))
     }
 
     fn global(&mut self, global: ir::GlobalId) -> Access {
         let (scalar, region) = (self.module.globals[global].ty.scalar(), Region::Variable(global));
-        Access { scalar, region: Some(region), pointer: self.cursor.function.floating(Op::Address(region)) }
+        Access::new(scalar, Some(region), self.cursor.function.floating(Op::Address(region)))
     }
 
     fn array(&mut self, region: Region, length: u32) -> Operand {

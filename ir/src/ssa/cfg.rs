@@ -104,6 +104,12 @@ impl Cfg {
         &self.nodes[block].predecessors
     }
 
+    pub fn has_loops(&self) -> bool {
+        self.order
+            .iter()
+            .any(|&block| self.predecessors(block).last().is_some_and(|&last| self.is_back_edge(last, block)))
+    }
+
     pub fn is_back_edge(&self, source: Block, target: Block) -> bool {
         self.nodes[source].rank >= self.nodes[target].rank
     }

@@ -26,7 +26,13 @@ pub fn check(function: &Function, after: &str) {
         for edge in data.terminator.edges() {
             let is_pointer = |value: &Value| function.ty(*value) == Ty::Pointer;
             let parameters = &function[edge.target].parameters;
-            let fits = edge.arguments.iter().map(is_pointer).eq(parameters.iter().map(is_pointer));
+            // On FRISC a pointer may go on as a number.
+            let fits = edge.arguments.len() == parameters.len()
+                && edge
+                    .arguments
+                    .iter()
+                    .zip(parameters)
+                    .all(|(argument, parameter)| is_pointer(argument) || !is_pointer(parameter));
             assert!(fits && edge.target != Function::ENTRY, "after {after}, an edge of {block} is wrong:\n{function}");
         }
     }

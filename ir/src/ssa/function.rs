@@ -5,17 +5,20 @@ use std::ops::{Index, IndexMut};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{Arith, Block, Edge, Op, Slot, Terminator, Value, Var};
-use crate::{Line, Scalar};
+use super::{Arith, Block, Edge, Lanes, Op, Region, Slot, Terminator, Value, Var};
+use crate::{GlobalId, Line, Scalar};
 
-/// All but `Pointer` are 32-bit numbers, and differ only in what is known of their range.
+/// All but `Pointer` and `Vector` are 32-bit numbers, and differ only in what is known of their range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ty {
     Int,
     Char,
     /// Of an array.
     Length,
+    /// On FRISC, a number in or near the range of its memory.
+    Address,
     Pointer,
+    Vector(Lanes),
 }
 
 impl From<Scalar> for Ty {
@@ -54,6 +57,8 @@ pub struct Function {
     pub held_over_call: FxHashMap<Value, u32>,
     /// No pass may make a value live through a call. In a recursion, each such value costs stack on every level.
     pub is_frugal: bool,
+    /// For the array parameters whose length is not the next parameter, since all calls pass the same.
+    pub fixed_lengths: FxHashMap<Value, i32>,
     values: PrimaryMap<Value, ValueData>,
     floating: FxHashMap<Op, Value>,
 }
@@ -73,6 +78,7 @@ impl Function {
             variables,
             held_over_call,
             is_frugal: false,
+            fixed_lengths: FxHashMap::default(),
             values,
             floating,
         };
@@ -145,6 +151,20 @@ impl Function {
             }
             _ => (value, 0),
         }
+    }
+
+    /// How many elements of `scalar` the array has room for, if that is known.
+    pub fn length_of(&mut self, array: Value, scalar: Scalar, of_global: impl Fn(GlobalId) -> u32) -> Option<Value> {
+        let length = match self[array] {
+            Op::Address(Region::Array(global)) => of_global(global) as i32,
+            Op::Address(Region::Slot(slot)) => (self.slots[slot] / scalar.bytes()) as i32,
+            _ if let Some(&length) = self.fixed_lengths.get(&array) => length,
+            _ => {
+                let next = self.parameters().iter().copied().skip_while(|&parameter| parameter != array).nth(1);
+                return next.filter(|&next| self.ty(next) == Ty::Length);
+            }
+        };
+        Some(self.constant(length))
     }
 
     pub fn ty(&self, value: Value) -> Ty {

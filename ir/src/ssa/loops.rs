@@ -113,6 +113,11 @@ impl Loops {
         outer.nest.contains(&self.nest[block])
     }
 
+    /// Whether the two blocks have the same innermost loop, or both have none.
+    pub fn are_in_one(&self, a: Block, b: Block) -> bool {
+        self.nest[a] == self.nest[b]
+    }
+
     /// Its own, in reverse postorder, and then those of the loops inside.
     pub fn blocks(&self, this: &Loop) -> &[Block] {
         self.numbered(this.nest.clone())

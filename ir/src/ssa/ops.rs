@@ -2,84 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Block, Slot, Value, Var};
-use crate::{BinaryOp, Comparison, FunctionId, GlobalId, Scalar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arith {
-    Add,
-    Sub,
-    Mul,
-    /// A division comes after the `CheckDivisor` of its divisor.
-    Div,
-    Rem,
-    /// For operands known not to be negative, which spares the fix-ups of sign.
-    UnsignedDiv,
-    UnsignedRem,
-    And,
-    Or,
-    Xor,
-    /// A shift's count is a constant from 0 to 31.
-    Shl,
-    Shr,
-    /// Shifts the sign in.
-    Sar,
-}
-
-impl Arith {
-    /// `None` for a division by zero.
-    pub fn apply(self, a: i32, b: i32) -> Option<i32> {
-        match self {
-            Arith::Add => BinaryOp::Add.apply(a, b),
-            Arith::Sub => BinaryOp::Sub.apply(a, b),
-            Arith::Mul => BinaryOp::Mul.apply(a, b),
-            Arith::Div => BinaryOp::Div.apply(a, b),
-            Arith::Rem => BinaryOp::Rem.apply(a, b),
-            Arith::UnsignedDiv => (a as u32).checked_div(b as u32).map(u32::cast_signed),
-            Arith::UnsignedRem => (a as u32).checked_rem(b as u32).map(u32::cast_signed),
-            Arith::And => Some(a & b),
-            Arith::Or => Some(a | b),
-            Arith::Xor => Some(a ^ b),
-            Arith::Shl => Some(a << b),
-            Arith::Shr => Some((a as u32 >> b) as i32),
-            Arith::Sar => Some(a >> b),
-        }
-    }
-
-    /// Both commutative and associative.
-    pub fn commutes(self) -> bool {
-        matches!(self, Arith::Add | Arith::Mul | Arith::And | Arith::Or | Arith::Xor)
-    }
-
-    pub fn divides(self) -> bool {
-        matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
-    }
-
-    /// The right operand that gives the left one back.
-    pub fn identity(self) -> Option<i32> {
-        match self {
-            Arith::Mul | Arith::Div | Arith::UnsignedDiv => Some(1),
-            Arith::And => Some(-1),
-            Arith::Rem | Arith::UnsignedRem => None,
-            _ => Some(0),
-        }
-    }
-}
-
-impl From<BinaryOp> for Arith {
-    fn from(op: BinaryOp) -> Arith {
-        match op {
-            BinaryOp::Add => Arith::Add,
-            BinaryOp::Sub => Arith::Sub,
-            BinaryOp::Mul => Arith::Mul,
-            BinaryOp::Div => Arith::Div,
-            BinaryOp::Rem => Arith::Rem,
-            BinaryOp::And => Arith::And,
-            BinaryOp::Or => Arith::Or,
-            BinaryOp::Xor => Arith::Xor,
-        }
-    }
-}
+use super::{Arith, Block, Lanes, Slot, Value, Var, VectorOp};
+use crate::{Comparison, FunctionId, GlobalId, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Test {
@@ -113,16 +37,32 @@ pub struct Access {
     pub scalar: Scalar,
     /// `None` for some array, not known which.
     pub region: Option<Region>,
+    /// The array came as an argument, so it is no `Region::Slot`.
+    pub is_borrowed: bool,
     pub pointer: Value,
 }
 
 impl Access {
+    pub fn new(scalar: Scalar, region: Option<Region>, pointer: Value) -> Access {
+        Access { scalar, region, is_borrowed: false, pointer }
+    }
+
     pub fn may_overlap(self, other: Access) -> bool {
-        self.scalar == other.scalar
-            && match (self.region, other.region) {
-                (Some(a), Some(b)) => a == b,
-                (a, b) => !matches!(a.or(b), Some(Region::Variable(_))),
-            }
+        let regions_meet = match (self.region, other.region) {
+            (Some(region), _) => other.may_be_in(region),
+            (_, Some(region)) => self.may_be_in(region),
+            (None, None) => true,
+        };
+        self.scalar == other.scalar && regions_meet
+    }
+
+    fn may_be_in(self, region: Region) -> bool {
+        match (self.region, region) {
+            (Some(own), _) => own == region,
+            (None, Region::Variable(_)) => false,
+            (None, Region::Array(_)) => true,
+            (None, Region::Slot(_)) => !self.is_borrowed,
+        }
     }
 }
 
@@ -133,6 +73,7 @@ pub enum Op {
     /// Of a block. The entry block's are the function's.
     Parameter,
     /// A copy that hides a constant once it is in a variable, since the course's rule forbids computing with it.
+    /// It stays in its place, so it can also give a value a type that holds only there.
     Opaque(Value),
     Binary(Arith, Value, Value),
     /// 1 if the test holds, or 0.
@@ -140,6 +81,8 @@ pub enum Op {
     Select(Test, Value, Value),
     /// The address of an array's element, from the array's address and an index.
     Element(Scalar, Value, Value),
+    /// A pointer moved by a number of elements, which may be negative.
+    Advance(Scalar, Value, Value),
     Load(Access),
     Store(Access, Value),
     Zero(Slot),
@@ -147,6 +90,7 @@ pub enum Op {
     CheckIndex(Value, Value),
     CheckDivisor(Value),
     Call(FunctionId, Box<[Value]>),
+    Vector(VectorOp, Lanes, Box<[Value]>),
     /// Reads a variable that `promote` has yet to turn into values.
     Get(Var),
     Set(Var, Value),
@@ -167,10 +111,11 @@ macro_rules! visit_operands {
             Op::Binary(_, a, b)
             | Op::Compare(Test { left: a, right: b, .. })
             | Op::Element(_, a, b)
+            | Op::Advance(_, a, b)
             | Op::Store(Access { pointer: a, .. }, b)
             | Op::CheckIndex(a, b) => [a, b].into_iter().for_each($visit),
             Op::Select(Test { left, right, .. }, a, b) => [left, right, a, b].into_iter().for_each($visit),
-            Op::Call(_, arguments) => IntoIterator::into_iter(arguments).for_each($visit),
+            Op::Call(_, arguments) | Op::Vector(_, _, arguments) => IntoIterator::into_iter(arguments).for_each($visit),
         }
     };
 }
@@ -196,7 +141,23 @@ impl Op {
 
     /// Its result depends on its operands alone, and it does nothing else.
     pub fn is_pure(&self) -> bool {
-        matches!(self, Op::Binary(..) | Op::Compare(_) | Op::Select(..) | Op::Element(..))
+        match self {
+            Op::Vector(op, ..) => !matches!(op, VectorOp::Load(_) | VectorOp::Store(_)),
+            _ => matches!(self, Op::Binary(..) | Op::Compare(_) | Op::Select(..) | Op::Element(..) | Op::Advance(..)),
+        }
+    }
+
+    /// Of a load or a store of one element.
+    pub fn access(&self) -> Option<Access> {
+        if let Op::Load(access) | Op::Store(access, _) = *self { Some(access) } else { None }
+    }
+
+    /// Of any load or store.
+    pub fn pointer(&self) -> Option<Value> {
+        match self {
+            Op::Vector(VectorOp::Load(_) | VectorOp::Store(_), _, operands) => Some(operands[0]),
+            _ => self.access().map(|access| access.pointer),
+        }
     }
 
     pub fn is_check(&self) -> bool {
@@ -205,15 +166,19 @@ impl Op {
 
     /// It must run even if nothing uses its result.
     pub fn has_effect(&self) -> bool {
-        self.is_check() || matches!(self, Op::Store(..) | Op::Zero(_) | Op::Call(..) | Op::Set(..))
+        self.is_check()
+            || matches!(
+                self,
+                Op::Store(..) | Op::Zero(_) | Op::Call(..) | Op::Set(..) | Op::Vector(VectorOp::Store(_), ..)
+            )
     }
 
     /// Whether it can change what `access` reads.
     pub fn may_write(&self, access: Access) -> bool {
         match self {
             Op::Store(store, _) => store.may_overlap(access),
-            Op::Zero(slot) => access.region.is_none_or(|region| region == Region::Slot(*slot)),
-            Op::Call(..) => true,
+            Op::Zero(slot) => access.may_be_in(Region::Slot(*slot)),
+            Op::Call(..) | Op::Vector(VectorOp::Store(_), ..) => true,
             _ => false,
         }
     }
@@ -236,6 +201,13 @@ pub enum Terminator {
     Jump(Edge),
     /// Takes the first edge if the test holds. The first is also the one that comes first in the source.
     Branch(Test, [Edge; 2]),
+    /// Takes the edge that `table` gives for the index, or the last edge if the index is outside it. Each edge has no
+    /// arguments, and is the only way into its target.
+    Switch {
+        index: Value,
+        table: Box<[usize]>,
+        edges: Box<[Edge]>,
+    },
     Return(Option<Value>),
 }
 
@@ -244,6 +216,7 @@ impl Terminator {
         match self {
             Terminator::Jump(edge) => std::slice::from_ref(edge),
             Terminator::Branch(_, edges) => edges,
+            Terminator::Switch { edges, .. } => edges,
             Terminator::Return(_) => &[],
         }
     }
@@ -252,6 +225,7 @@ impl Terminator {
         match self {
             Terminator::Jump(edge) => std::slice::from_mut(edge),
             Terminator::Branch(_, edges) => edges,
+            Terminator::Switch { edges, .. } => edges,
             Terminator::Return(_) => &mut [],
         }
     }
@@ -267,6 +241,7 @@ impl Terminator {
         let operands = match *self {
             Terminator::Jump(_) => [None, None],
             Terminator::Branch(test, _) => [Some(test.left), Some(test.right)],
+            Terminator::Switch { index, .. } => [Some(index), None],
             Terminator::Return(value) => [value, None],
         };
         operands.into_iter().flatten()
@@ -280,6 +255,7 @@ impl Terminator {
         match self {
             Terminator::Jump(_) => {}
             Terminator::Branch(test, _) => (test.left, test.right) = (map(test.left), map(test.right)),
+            Terminator::Switch { index, .. } => *index = map(*index),
             Terminator::Return(value) => *value = value.map(&mut map),
         }
         self.edges_mut().iter_mut().flat_map(|edge| &mut edge.arguments).for_each(|value| *value = map(*value));

@@ -28,6 +28,11 @@ impl Display for Function {
                 Terminator::Branch(test, [a, b]) => {
                     writeln!(f, "  if {} then {} else {}", names.test(test), names.edge(a), names.edge(b))
                 }
+                Terminator::Switch { index, table, edges } => {
+                    let targets: Vec<_> = table.iter().map(|&edge| names.edge(&edges[edge])).collect();
+                    let otherwise = names.edge(&edges[edges.len() - 1]);
+                    writeln!(f, "  switch {} [{}] else {otherwise}", names.value(*index), targets.join(", "))
+                }
                 Terminator::Return(Some(value)) => writeln!(f, "  return {}", names.value(*value)),
                 Terminator::Return(None) => writeln!(f, "  return"),
             }?;
@@ -77,6 +82,8 @@ impl Names<'_> {
             Op::Set(var, _) => &format!("set {var},"),
             Op::Opaque(_) => "opaque",
             Op::Element(..) => "element",
+            Op::Advance(..) => "advance",
+            Op::Vector(op, lanes, _) => &format!("{lanes:?}.{op:?}").to_lowercase(),
             Op::Load(_) => "load",
             Op::Store(..) => "store",
             Op::CheckIndex(..) => "check_index",

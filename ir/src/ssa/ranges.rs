@@ -7,7 +7,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Block, Cfg, Function, Op, Range, Test, Value};
+use super::{Arith, Block, Cfg, Function, Linear, Op, Range, Test, Value};
 use crate::Comparison;
 
 /// After this many rounds the analysis gives up, and knows only types and facts.
@@ -51,7 +51,7 @@ impl Ranges {
         values().for_each(|value| this.ranges[value] = initial(value, false));
         function.parameters().iter().for_each(|&value| this.ranges[value] = initial(value, true));
 
-        let has_loops = cfg.order.iter().any(|&b| cfg.predecessors(b).last().is_some_and(|&a| cfg.is_back_edge(a, b)));
+        let has_loops = cfg.has_loops();
         if !has_loops {
             this.round(function, cfg, Phase::Growing);
         } else if (0..MAX_ROUNDS).all(|_| this.round(function, cfg, Phase::Growing)) {
@@ -148,7 +148,7 @@ impl Ranges {
     fn instruction(&self, function: &Function, value: Value) -> Range {
         let operand = |operand| self.at(operand, self.positions[value]);
         match function[value] {
-            Op::Opaque(inner) => operand(inner),
+            Op::Opaque(inner) => operand(inner).meet(Range::of_type(function.ty(value))),
             Op::Binary(op, a, b) => Range::apply(op, operand(a), operand(b)),
             Op::Compare(_) => Range::new(0, 1),
             Op::Select(_, a, b) => operand(a).join(operand(b)),
@@ -173,6 +173,14 @@ impl Ranges {
 
     pub fn at(&self, value: Value, position: Position) -> Range {
         self.narrow(self.ranges[value], value, position)
+    }
+
+    pub fn of_sum(&self, sum: &Linear, position: Position) -> Range {
+        sum.terms.iter().fold(Range::exactly(sum.constant), |range, term| {
+            let factors = [term.value].into_iter().chain(term.times).map(|value| self.at(value, position));
+            let product = factors.fold(Range::exactly(term.factor), |a, b| Range::apply(Arith::Mul, a, b));
+            Range::apply(Arith::Add, range, product)
+        })
     }
 
     /// Whether `test` is known to hold at `position`.

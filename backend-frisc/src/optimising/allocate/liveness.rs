@@ -38,7 +38,12 @@ impl Liveness {
     pub fn new(code: &VirtualCode) -> (Liveness, Webs) {
         let mut this = Liveness::default();
         for (id, block) in &code.blocks {
-            block.exit.targets().iter().for_each(|&target| this.predecessors[target].push(id));
+            for &target in block.exit.targets() {
+                // A table may have a target many times.
+                if this.predecessors[target].last() != Some(&id) {
+                    this.predecessors[target].push(id);
+                }
+            }
         }
         // Later blocks first. A distance that only shrinks is not worth another round, so just the sets must settle.
         let mut pending: std::collections::BTreeSet<BlockId> = code.blocks.keys().collect();

@@ -103,7 +103,7 @@ impl Allocator<'_> {
             }
         }
         self.at_end[id] = registers;
-        Block { code, exit: block.exit, line: block.line, frequency: block.frequency }
+        Block { code, exit: block.exit.clone(), line: block.line, frequency: block.frequency }
     }
 
     /// Brings what an ordinary instruction reads into registers. Gives a register for each use, right for the reads.

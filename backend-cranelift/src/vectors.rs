@@ -1,0 +1,107 @@
+//! Vector operations as Cranelift's instructions, which every x86-64 and arm64 processor has.
+
+use cranelift_codegen::ir::types::{I8X16, I16X8, I32, I32X4, I64X2};
+use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
+use cranelift_frontend::FunctionBuilder;
+use ppjc_ir::Scalar;
+use ppjc_ir::ssa::{Lanes, VectorOp};
+
+use crate::arithmetic::{plain, signed};
+
+/// A run of elements is within its array, but may start at any of them.
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+pub fn type_of(lanes: Lanes) -> clif::Type {
+    match lanes {
+        Lanes::Bytes => I8X16,
+        Lanes::Halves => I16X8,
+        Lanes::Words => I32X4,
+    }
+}
+
+/// `None` for a store.
+pub fn instruction(
+    builder: &mut FunctionBuilder,
+    op: VectorOp,
+    lanes: Lanes,
+    operands: &[clif::Value],
+) -> Option<clif::Value> {
+    let (ty, is_signed) = (type_of(lanes), lanes != Lanes::Bytes);
+    let lane_bytes = ty.lane_type().bytes() as usize;
+    Some(match (op, operands) {
+        (VectorOp::Splat, &[number]) => {
+            let lane = if lanes == Lanes::Words { number } else { builder.ins().ireduce(ty.lane_type(), number) };
+            builder.ins().splat(ty, lane)
+        }
+        (VectorOp::Ramp(step), []) => constant(builder, lanes, |lane| lane.wrapping_mul(step)),
+        (VectorOp::Load(scalar), &[pointer]) => load(builder, scalar, lanes, pointer),
+        (VectorOp::Store(scalar), &[pointer, vector]) => {
+            let stored = if scalar.bytes() as usize == lane_bytes { vector } else { low_bytes(builder, lanes, vector) };
+            builder.ins().store(UNALIGNED, stored, pointer, 0);
+            return None;
+        }
+        (VectorOp::Binary(op), &[a, b]) => plain(builder, op, a, b),
+        (VectorOp::Min, &[a, b]) if is_signed => builder.ins().smin(a, b),
+        (VectorOp::Min, &[a, b]) => builder.ins().umin(a, b),
+        (VectorOp::Max, &[a, b]) if is_signed => builder.ins().smax(a, b),
+        (VectorOp::Max, &[a, b]) => builder.ins().umax(a, b),
+        (VectorOp::Compare(comparison), &[a, b]) => {
+            builder.ins().icmp(if is_signed { signed(comparison) } else { signed(comparison).unsigned() }, a, b)
+        }
+        (VectorOp::Blend, &[mask, a, b]) => builder.ins().bitselect(mask, a, b),
+        (VectorOp::Reverse, &[vector]) => {
+            let reversed =
+                shuffle(builder, vector, |byte| 16 - lane_bytes - byte / lane_bytes * lane_bytes + byte % lane_bytes);
+            cast(builder, ty, reversed)
+        }
+        (VectorOp::Widen, &[mut vector]) => {
+            while builder.func.dfg.value_type(vector) != I32X4 {
+                let (low, high) = (builder.ins().swiden_low(vector), builder.ins().swiden_high(vector));
+                vector = builder.ins().iadd_pairwise(low, high);
+            }
+            vector
+        }
+        (VectorOp::Lane(lane), &[vector]) => builder.ins().extractlane(vector, lane),
+        _ => unreachable!("{op:?} does not take {} operands", operands.len()),
+    })
+}
+
+pub fn constant(builder: &mut FunctionBuilder, lanes: Lanes, in_lane: impl Fn(i32) -> i32) -> clif::Value {
+    let bytes =
+        (0..lanes.count()).flat_map(|lane| in_lane(lane).to_le_bytes().into_iter().take(lanes.bits() as usize / 8));
+    let constant = builder.func.dfg.constants.insert(bytes.collect());
+    builder.ins().vconst(type_of(lanes), constant)
+}
+
+/// Reads exactly the elements of the lanes, since the array may end with them.
+fn load(builder: &mut FunctionBuilder, scalar: Scalar, lanes: Lanes, pointer: clif::Value) -> clif::Value {
+    match (scalar, lanes) {
+        (Scalar::Char, Lanes::Halves) => builder.ins().uload8x8(UNALIGNED, pointer, 0),
+        (Scalar::Char, Lanes::Words) => {
+            let word = builder.ins().load(I32, UNALIGNED, pointer, 0);
+            let vector = builder.ins().scalar_to_vector(I32X4, word);
+            let bytes = cast(builder, I8X16, vector);
+            let halves = builder.ins().uwiden_low(bytes);
+            builder.ins().uwiden_low(halves)
+        }
+        _ => builder.ins().load(type_of(lanes), UNALIGNED, pointer, 0),
+    }
+}
+
+/// The low byte of each wide lane, together in one number.
+fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value) -> clif::Value {
+    let gathered = shuffle(builder, vector, |byte| byte * (lanes.bits() as usize / 8) % 16);
+    let gathered = cast(builder, if lanes == Lanes::Words { I32X4 } else { I64X2 }, gathered);
+    builder.ins().extractlane(gathered, 0)
+}
+
+/// Sixteen bytes, each from the place in `vector` that `source` gives.
+fn shuffle(builder: &mut FunctionBuilder, vector: clif::Value, source: impl Fn(usize) -> usize) -> clif::Value {
+    let places = builder.func.dfg.immediates.push((0..16).map(|byte| source(byte) as u8).collect());
+    let bytes = cast(builder, I8X16, vector);
+    builder.ins().shuffle(bytes, bytes, places)
+}
+
+fn cast(builder: &mut FunctionBuilder, ty: clif::Type, vector: clif::Value) -> clif::Value {
+    builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), vector)
+}

@@ -1,0 +1,109 @@
+//! The loads and stores of a loop, each of which must walk along an array or stay in one place.
+//!
+//! A vector round does the first access for all its lanes, then the second, and so on. That is wrong only if an access
+//! touches what a *later* one in the source has touched in an *earlier* lane, and one of the two is a store.
+
+use super::super::guard::Guard;
+use crate::Comparison;
+use crate::ssa::{Access, Cfg, Function, Induction, Lanes, Linear, Op, Value};
+
+pub struct Stream {
+    pub instruction: Value,
+    pub access: Access,
+    pub array: Value,
+    /// `None` for the element that `array` points at.
+    index: Option<Value>,
+    pub form: Linear,
+    /// -1, 0 or 1.
+    pub stride: i32,
+    is_conditional: bool,
+    is_store: bool,
+}
+
+/// How two accesses may get in each other's way.
+enum Conflict {
+    /// If they are this many rounds apart, and that is fewer than there are lanes.
+    Rounds(Linear),
+    /// If the two arrays are one. No pointer is to the middle of an array, so there is no other overlap.
+    SameArray(Value, Value),
+}
+
+pub struct Streams {
+    all: Vec<Stream>,
+    conflicts: Vec<Conflict>,
+    /// The lanes hold the rounds from the last to the first, as the elements lie in memory.
+    pub go_down: bool,
+}
+
+impl Streams {
+    pub fn find(function: &Function, cfg: &Cfg, this: &Induction) -> Option<Streams> {
+        let mut all = Vec::new();
+        for &block in &this.blocks {
+            for &instruction in &function[block].code {
+                let Some(access) = function[instruction].access() else { continue };
+                let (array, index) = match function[access.pointer] {
+                    Op::Element(_, array, index) => (array, Some(index)),
+                    _ => (access.pointer, None),
+                };
+                let form = index.map_or(Some(0.into()), |index| this.form(function, index))?;
+                let (stride, is_store) = (this.stride(&form)?.as_constant()?, function[instruction].has_effect());
+                if !this.is_invariant(array) || !matches!((stride, is_store), (-1 | 1, _) | (0, false)) {
+                    return None;
+                }
+                let is_conditional = !cfg.dominates(block, this.latch);
+                all.push(Stream { instruction, access, array, index, form, stride, is_conditional, is_store });
+            }
+        }
+        let mut conflicts = Vec::new();
+        for (position, first) in all.iter().enumerate() {
+            let may_meet =
+                |second: &&Stream| (first.is_store || second.is_store) && first.access.may_overlap(second.access);
+            for second in all[position + 1..].iter().filter(may_meet) {
+                let rounds = (first.stride == second.stride)
+                    .then(|| second.form.clone().minus(&first.form).scaled(first.stride));
+                match rounds {
+                    Some(rounds) if rounds.as_constant().is_some_and(|rounds| rounds <= 0) => {}
+                    _ if first.array != second.array => conflicts.push(Conflict::SameArray(first.array, second.array)),
+                    rounds => conflicts.push(Conflict::Rounds(rounds?)),
+                }
+            }
+        }
+        Some(Streams { go_down: all.iter().map(|stream| stream.stride).sum::<i32>() < 0, all, conflicts })
+    }
+
+    pub fn get(&self, instruction: Value) -> &Stream {
+        self.all.iter().find(|stream| stream.instruction == instruction).expect("each access is a stream")
+    }
+
+    /// Those whose element not every round touches, each with its index.
+    pub fn speculated(&self) -> Vec<(&Stream, Value)> {
+        let is_touched_anyway = |stream: &Stream| {
+            self.all.iter().any(|other| !other.is_conditional && other.access.pointer == stream.access.pointer)
+        };
+        self.all
+            .iter()
+            .filter(|stream| !is_touched_anyway(stream))
+            .filter_map(|stream| Some((stream, stream.index?)))
+            .collect()
+    }
+
+    /// Whether the conflicts that are known by now leave room for so many lanes.
+    pub fn allow(&self, lanes: Lanes) -> bool {
+        let is_too_near = |rounds: &Linear| rounds.as_constant().is_some_and(|rounds| rounds < lanes.count());
+        !self.conflicts.iter().any(|conflict| matches!(conflict, Conflict::Rounds(rounds) if is_too_near(rounds)))
+    }
+
+    pub fn require_no_overlap(&self, guard: &mut Guard, this: &Induction, lanes: Lanes) {
+        for conflict in &self.conflicts {
+            match conflict {
+                Conflict::SameArray(a, b) => guard.require(&(*a).into(), Comparison::Ne, &(*b).into()),
+                Conflict::Rounds(rounds) => {
+                    // Adding this much makes the distances from 1 up the smallest of all numbers.
+                    let shifted = this.first(guard.cursor.function, rounds).plus(&i32::MAX.into());
+                    let least = lanes.count().wrapping_add(i32::MAX);
+                    guard.require(&shifted, Comparison::Ge, &least.into());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The operations on two numbers.
+
+use crate::BinaryOp;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    /// A division comes after the `CheckDivisor` of its divisor.
+    Div,
+    Rem,
+    /// For operands known not to be negative, which spares the fix-ups of sign.
+    UnsignedDiv,
+    UnsignedRem,
+    And,
+    Or,
+    Xor,
+    /// A shift's count is a constant from 0 to 31.
+    Shl,
+    Shr,
+    /// Shifts the sign in.
+    Sar,
+}
+
+impl Arith {
+    /// `None` for a division by zero.
+    pub fn apply(self, a: i32, b: i32) -> Option<i32> {
+        match self {
+            Arith::Add => BinaryOp::Add.apply(a, b),
+            Arith::Sub => BinaryOp::Sub.apply(a, b),
+            Arith::Mul => BinaryOp::Mul.apply(a, b),
+            Arith::Div => BinaryOp::Div.apply(a, b),
+            Arith::Rem => BinaryOp::Rem.apply(a, b),
+            Arith::UnsignedDiv => (a as u32).checked_div(b as u32).map(u32::cast_signed),
+            Arith::UnsignedRem => (a as u32).checked_rem(b as u32).map(u32::cast_signed),
+            Arith::And => Some(a & b),
+            Arith::Or => Some(a | b),
+            Arith::Xor => Some(a ^ b),
+            Arith::Shl => Some(a << b),
+            Arith::Shr => Some((a as u32 >> b) as i32),
+            Arith::Sar => Some(a >> b),
+        }
+    }
+
+    /// Both commutative and associative.
+    pub fn commutes(self) -> bool {
+        matches!(self, Arith::Add | Arith::Mul | Arith::And | Arith::Or | Arith::Xor)
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
+    }
+
+    /// The right operand that gives the left one back.
+    pub fn identity(self) -> Option<i32> {
+        match self {
+            Arith::Mul | Arith::Div | Arith::UnsignedDiv => Some(1),
+            Arith::And => Some(-1),
+            Arith::Rem | Arith::UnsignedRem => None,
+            _ => Some(0),
+        }
+    }
+}
+
+impl From<BinaryOp> for Arith {
+    fn from(op: BinaryOp) -> Arith {
+        match op {
+            BinaryOp::Add => Arith::Add,
+            BinaryOp::Sub => Arith::Sub,
+            BinaryOp::Mul => Arith::Mul,
+            BinaryOp::Div => Arith::Div,
+            BinaryOp::Rem => Arith::Rem,
+            BinaryOp::And => Arith::And,
+            BinaryOp::Or => Arith::Or,
+            BinaryOp::Xor => Arith::Xor,
+        }
+    }
+}
