@@ -76,6 +76,7 @@ impl Plan<'_> {
             let mut short = Vec::new();
             passes::run(function, "vectorise", |function| short = passes::vectorise(function, &self.module));
             passes::speed_up_loops(function, &short);
+            passes::run(function, "carry", passes::carry_loads);
             passes::run(function, "native pointers", passes::step_pointers);
             passes::clean_up(function, passes::Folding::Anything);
         }
@@ -93,7 +94,7 @@ impl Plan<'_> {
         let above = 64 + 8 * context.func.signature.params.len() as u64;
         Ok(MachineCode {
             bytes: buffer.data().to_vec(),
-            alignment: buffer.alignment.max(32).into(),
+            alignment: buffer.alignment.max(64).into(),
             relocations: buffer
                 .relocs()
                 .iter()

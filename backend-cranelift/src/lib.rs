@@ -9,6 +9,7 @@
 //! assert_eq!(ppjc_backend_cranelift::run(&module, &Default::default()).unwrap().result, Ok(42));
 //! ```
 
+mod addresses;
 mod arithmetic;
 mod compile;
 mod execute;

@@ -53,9 +53,11 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(module: &Module) -> Result<Layout, Error> {
-        let mut bytes = 0;
+        let mut bytes: u64 = 0;
         let mut offsets = PrimaryMap::new();
         for global in module.globals.values() {
+            // A vector that lies across two lines of the cache takes longer.
+            bytes = bytes.next_multiple_of(if global.ty.padded_bytes() >= 64 { 16 } else { 4 });
             offsets.push(bytes as u32);
             bytes += u64::from(global.ty.padded_bytes());
         }

@@ -6,17 +6,22 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
+use ppjc_ir::ssa::{Block, Cfg, Function, Lanes, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
 use ppjc_ir::{Activation, FunctionId, Line, Scalar};
+use rustc_hash::FxHashMap;
 
+use crate::addresses::Bases;
 use crate::memory::{Addresses, Control, Status, Trail};
 use crate::plan::Plan;
 use crate::{arithmetic, vectors};
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// An array up to this size is zeroed without a call.
+const MAX_UNROLLED_ZERO: u32 = 256;
 
 /// Fills `target` with `source`.
 pub fn function(
@@ -30,9 +35,10 @@ pub fn function(
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
-    let (blocks, values, slots, callees, failures) = Default::default();
+    let (blocks, values, callees, failures) = Default::default();
+    let bases = Bases::new(&plan.layout, addresses.globals);
     let mut translator =
-        Translator { plan, id, source, addresses, builder, blocks, values, slots, callees, failures, unwind: None };
+        Translator { plan, id, source, addresses, bases, builder, blocks, values, callees, failures, unwind: None };
     translator.body();
     translator.failures();
     translator.builder.seal_all_blocks();
@@ -65,8 +71,8 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
-    slots: PrimaryMap<Slot, clif::StackSlot>,
-    callees: std::collections::HashMap<FunctionId, clif::FuncRef>,
+    bases: Bases<'a>,
+    callees: FxHashMap<FunctionId, clif::FuncRef>,
     failures: Vec<Failure>,
     /// Returns the status that it is given.
     unwind: Option<clif::Block>,
@@ -90,10 +96,7 @@ impl Translator<'_> {
             self.builder.ins().jump(failure, &[]);
             return;
         }
-        let slot = |&bytes| {
-            self.builder.create_sized_stack_slot(clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, bytes, 3))
-        };
-        self.slots = source.slots.values().map(slot).collect();
+        self.bases.set_up(&mut self.builder, source, cfg.has_loops());
         if duties.checks_stack {
             self.check_stack();
         }
@@ -137,33 +140,20 @@ impl Translator<'_> {
                 let operands: Vec<_> = operands.iter().map(|&operand| self.value(operand)).collect();
                 return vectors::instruction(&mut self.builder, op, lanes, &operands);
             }
-            Op::Element(scalar, array, index) | Op::Advance(scalar, array, index)
-                if let Some(index) = self.source.as_constant(index) =>
-            {
-                let array = self.value(array);
-                return Some(self.builder.ins().iadd_imm_s(array, i64::from(index) * i64::from(scalar.bytes())));
-            }
-            ref op @ (Op::Element(scalar, array, index) | Op::Advance(scalar, array, index)) => {
-                let (array, index) = (self.value(array), self.value(index));
-                let extend = self.builder.ins();
-                let index =
-                    if matches!(op, Op::Element(..)) { extend.uextend(I64, index) } else { extend.sextend(I64, index) };
-                let offset = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
-                return Some(self.builder.ins().iadd(array, offset));
-            }
+            Op::Element(..) | Op::Advance(..) => return Some(self.whole_address(value)),
             Op::Load(access) => {
-                let pointer = self.value(access.pointer);
+                let (base, offset) = self.address(access.pointer);
                 return Some(match access.scalar {
-                    Scalar::Int => self.builder.ins().load(I32, TRUSTED, pointer, 0),
-                    Scalar::Char => self.builder.ins().uload8(I32, TRUSTED, pointer, 0),
+                    Scalar::Int => self.builder.ins().load(I32, TRUSTED, base, offset),
+                    Scalar::Char => self.builder.ins().uload8(I32, TRUSTED, base, offset),
                 });
             }
             Op::Call(callee, ref arguments) => return self.call(callee, arguments, line),
             Op::Store(access, stored) => {
-                let (pointer, stored) = (self.value(access.pointer), self.value(stored));
+                let ((base, offset), stored) = (self.address(access.pointer), self.value(stored));
                 match access.scalar {
-                    Scalar::Int => self.builder.ins().store(TRUSTED, stored, pointer, 0),
-                    Scalar::Char => self.builder.ins().istore8(TRUSTED, stored, pointer, 0),
+                    Scalar::Int => self.builder.ins().store(TRUSTED, stored, base, offset),
+                    Scalar::Char => self.builder.ins().istore8(TRUSTED, stored, base, offset),
                 };
             }
             Op::Zero(slot) => self.zero(slot, line),
@@ -182,17 +172,46 @@ impl Translator<'_> {
         None
     }
 
+    /// A pointer as a value and a constant, which a load or a store takes as its offset.
+    fn address(&mut self, pointer: Value) -> (clif::Value, i32) {
+        let (scalar, array, index) = match self.source[pointer] {
+            Op::Address(region) => return self.bases.of(&mut self.builder, region),
+            Op::Element(scalar, array, index) | Op::Advance(scalar, array, index) => (scalar, array, index),
+            _ => return (self.value(pointer), 0),
+        };
+        let (base, offset) = if self.source[array].floats() { self.address(array) } else { (self.value(array), 0) };
+        let bytes = self.source.as_constant(index).and_then(|index| index.checked_mul(scalar.bytes() as i32));
+        if let Some(offset) = bytes.and_then(|bytes| bytes.checked_add(offset)) {
+            return (base, offset);
+        }
+        let (index, is_signed) = (self.value(index), matches!(self.source[pointer], Op::Advance(..)));
+        let index =
+            if is_signed { self.builder.ins().sextend(I64, index) } else { self.builder.ins().uextend(I64, index) };
+        let scaled = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
+        (self.builder.ins().iadd(base, scaled), offset)
+    }
+
+    /// Cranelift drops it if only loads and stores use the pointer, since they make their own.
+    fn whole_address(&mut self, pointer: Value) -> clif::Value {
+        let (base, offset) = self.address(pointer);
+        if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
+    }
+
     fn test(&mut self, test: Test) -> clif::Value {
         let (left, right) = (self.value(test.left), self.value(test.right));
         self.builder.ins().icmp(arithmetic::signed(test.comparison), left, right)
     }
 
     fn zero(&mut self, slot: Slot, line: Line) {
-        let (start, bytes) = (self.builder.ins().stack_addr(I64, self.slots[slot], 0), self.source.slots[slot]);
-        if bytes <= 64 {
-            let zero = self.int(0);
-            (0..bytes as i32).step_by(4).for_each(|offset| _ = self.builder.ins().store(TRUSTED, zero, start, offset));
+        let ((base, start), bytes) = (self.bases.of(&mut self.builder, Region::Slot(slot)), self.source.slots[slot]);
+        if bytes <= MAX_UNROLLED_ZERO {
+            // Each array is padded to whole vectors.
+            let zeros = vectors::constant(&mut self.builder, Lanes::Words, |_| 0);
+            for offset in (start..start + bytes as i32).step_by(16) {
+                self.builder.ins().store(TRUSTED, zeros, base, offset);
+            }
         } else {
+            let start = self.builder.ins().iadd_imm_s(base, i64::from(start));
             let line = self.int(line.0);
             self.set_control(Control::Line, line);
             let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
@@ -219,11 +238,22 @@ impl Translator<'_> {
     fn terminator(&mut self, terminator: &Terminator, returns_status: bool) {
         match terminator {
             Terminator::Jump(edge) => {
-                let (target, arguments) = self.edge(edge);
+                let arguments: Vec<BlockArg> =
+                    edge.arguments.iter().map(|&argument| self.value(argument).into()).collect();
+                let target = self.block(edge.target);
                 self.builder.ins().jump(target, &arguments);
             }
             Terminator::Branch(test, [yes, no]) => {
-                let (holds, yes, no) = (self.test(*test), self.edge(yes), self.edge(no));
+                // One register for a constant that both edges pass spares one of them a move, and so a block.
+                let mut made = FxHashMap::default();
+                let [yes, no] = [yes, no].map(|edge| {
+                    let mut pass = |&argument: &Value| {
+                        BlockArg::from(*made.entry(argument).or_insert_with(|| self.value(argument)))
+                    };
+                    let arguments: Vec<_> = edge.arguments.iter().map(&mut pass).collect();
+                    (self.block(edge.target), arguments)
+                });
+                let holds = self.test(*test);
                 self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
             }
             Terminator::Switch { index, table, edges } => {
@@ -324,10 +354,6 @@ impl Translator<'_> {
         self.builder.ins().store(TRUSTED, end, control, 0);
     }
 
-    fn edge(&mut self, edge: &Edge) -> (clif::Block, Vec<BlockArg>) {
-        (self.block(edge.target), edge.arguments.iter().map(|&argument| self.value(argument).into()).collect())
-    }
-
     fn block(&self, block: Block) -> clif::Block {
         self.blocks[block].expect("a reachable block has been created")
     }
@@ -335,10 +361,7 @@ impl Translator<'_> {
     fn value(&mut self, value: Value) -> clif::Value {
         match self.source[value] {
             Op::Const(number) => self.int(number as u32),
-            Op::Address(Region::Variable(global) | Region::Array(global)) => {
-                self.pointer(self.addresses.globals + u64::from(self.plan.layout.offsets[global]))
-            }
-            Op::Address(Region::Slot(slot)) => self.builder.ins().stack_addr(I64, self.slots[slot], 0),
+            Op::Address(_) => self.whole_address(value),
             _ => self.values[value].expect("a value is defined before its uses"),
         }
     }

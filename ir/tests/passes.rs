@@ -154,6 +154,92 @@ fn unroll() {
     insta::assert_snapshot!(on_body(&counting("load n", STORE_I), rotated, pass));
 }
 
+/// The element of `a` at the index that `index` computes.
+fn element(index: &str) -> String {
+    format!("load @a {index} load_element.int")
+}
+
+/// A loop as a back end gets it, and as `pass` leaves it.
+fn on_loop(bound: &str, body: &str, pass: impl FnOnce(&mut Function, &Module)) -> String {
+    let prepare = |function: &mut Function| {
+        rotated(function);
+        passes::forward_memory(function, Folding::Anything);
+        passes::narrow(function, Folding::Anything);
+        passes::branches_to_selects(function);
+        passes::clean_up(function, Folding::Anything);
+    };
+    on_program(&format!("{F} {{ local i: int {} }}", counting(bound, body)), prepare, |program, module| {
+        pass(first(program), module);
+        passes::clean_up(first(program), Folding::Anything);
+    })
+}
+
+#[test]
+fn the_guard_covers_a_strided_index() {
+    let body = format!("load m {} add store m", element("load i load n mul"));
+    insta::assert_snapshot!(on_loop("load n", &body, |function, _| assert!(passes::unroll_loops(function, &[]))));
+}
+
+#[test]
+fn vectorise_a_masked_store() {
+    let body = format!("{} load m gt jump_if_zero L2  {STORE_I}  L2:", element("load i"));
+    insta::assert_snapshot!(on_loop("const 16", &body, |function, module| _ = passes::vectorise(function, module)));
+}
+
+#[test]
+fn vectorise_a_minimum() {
+    let body = format!("{0} load m lt jump_if_zero L2  {0} store m  L2:", element("load i"));
+    insta::assert_snapshot!(on_loop("const 16", &body, |function, module| _ = passes::vectorise(function, module)));
+}
+
+#[test]
+fn carry() {
+    let body = format!("load @a load i const 1 add {} load n add store_element.int drop", element("load i"));
+    insta::assert_snapshot!(on_loop("const 15", &body, |function, _| passes::carry_loads(function)));
+}
+
+#[test]
+fn pointers() {
+    let body = format!("load m {} add store m", element("load i const 3 mul"));
+    insta::assert_snapshot!(on_loop("const 5", &body, |function, _| passes::step_pointers(function)));
+}
+
+#[test]
+fn sink() {
+    let body = "load n const 1 add store i  load n store @g  load m jump_if_zero L0  load i return  L0: load n return";
+    let pass = |function: &mut Function| {
+        passes::sink_increments(function);
+        passes::remove_dead_code(function);
+    };
+    insta::assert_snapshot!(on_body(body, clean, pass));
+}
+
+#[test]
+fn switch() {
+    let case = |number| format!("load n const {number} eq jump_if_zero L{number}  const {number}0 return  L{number}: ");
+    let body = [11, 12, 15, 13, 16].map(case).concat() + "load m return";
+    insta::assert_snapshot!(on_body(&body, clean, passes::chains_to_switches));
+}
+
+#[test]
+fn own_arrays() {
+    let functions = format!(
+        "function h(p: int[]) -> int {{ local own: int[4]  load own const 0 const 7 store_element.int drop
+           load p const 0 const 8 store_element.int drop  load own const 0 load_element.int return }}
+         {F} {{ load @a call h return }}"
+    );
+    insta::assert_snapshot!(on_program(&functions, clean, |program, _| {
+        passes::mark_borrowed(first(program));
+        passes::forward_memory(first(program), Folding::Anything);
+    }));
+}
+
+#[test]
+fn forward_memory_where_paths_meet() {
+    let body = "load @g load n lt jump_if_zero L0  load n store @g  L0: load @g return";
+    insta::assert_snapshot!(on_body(body, clean, |function| passes::forward_memory(function, Folding::Anything)));
+}
+
 #[test]
 fn forward_memory() {
     let element = |offset| format!("load @a load n const {offset} add");

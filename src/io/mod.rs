@@ -1,5 +1,7 @@
 //! Files in, files out, messages, signals, and the debugger's prompt.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 pub mod input;
 pub mod output;
 pub mod prompt;

@@ -12,6 +12,7 @@ mod inspection;
 mod labs;
 mod language;
 mod limits;
+mod loops;
 mod messages;
 mod mutations;
 mod released;

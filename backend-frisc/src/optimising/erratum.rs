@@ -57,7 +57,7 @@ pub fn hoist_complements(function: &mut Function) -> SecondaryMap<Block, Option<
     let (cfg, loops) = Loops::with_preheaders(function);
     let mut complements = SecondaryMap::new();
     let mut candidates = Induction::innermost(function, &cfg, &loops);
-    candidates.retain(|this| !this.code(function).any(|value| matches!(function[value], Op::Call(..))));
+    candidates.retain(|this| !this.has_call(function));
     if candidates.is_empty() {
         return complements;
     }

@@ -10,7 +10,7 @@ use frisc_sim::isa::{Cond, Instruction, ReturnKind};
 use super::machine::{Block, BlockId, Exit};
 use crate::code::{self, Entry, Item, Label};
 
-const MAX_COPIED: usize = 5;
+const MAX_COPIED: usize = 6;
 
 type Blocks = PrimaryMap<BlockId, Block>;
 

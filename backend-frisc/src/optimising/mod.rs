@@ -88,6 +88,7 @@ fn prepare(function: &mut Function, folding: Folding) {
         if folding == Folding::Anything {
             passes::speed_up_loops(function, &[]);
         }
+        passes::run(function, "carry", passes::carry_loads);
     }
     passes::run(function, "addresses", addresses::expand_elements);
     passes::run(function, "truth", truth::expand_comparisons);

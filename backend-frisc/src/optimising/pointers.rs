@@ -38,10 +38,7 @@ pub fn step_pointers(function: &mut Function) {
     let shallow = loops.inner_first.iter().filter(|this| this.height <= 2);
     let mut candidates: Vec<_> =
         shallow.filter_map(|this| Some((Induction::new(function, &cfg, &loops, this)?, this.is_innermost()))).collect();
-    // Over a call, each would be stored and loaded.
-    candidates.retain(|(this, _)| {
-        !this.counters.is_empty() && !this.code(function).any(|value| matches!(function[value], Op::Call(..)))
-    });
+    candidates.retain(|(this, _)| !(this.counters.is_empty() || function.is_frugal && this.has_call(function)));
     if candidates.is_empty() {
         return;
     }
@@ -73,12 +70,13 @@ fn step_addresses(
     let mut groups = groups(function, cfg, this);
     let test =
         groups.iter().enumerate().find_map(|(index, group)| Some((index, test_on(function, this, ranges, group)?)));
-    let frees_counter =
-        test.is_some() && groups.len() <= MAX_POINTERS && is_only_for_addresses(function, this, &groups, uses);
+    // Over a call, each pointer may have to be stored and loaded.
+    let (most, most_beside_counter) = if this.has_call(function) { (2, 0) } else { (MAX_POINTERS, MAX_POINTERS - 1) };
+    let frees_counter = test.is_some() && groups.len() <= most && is_only_for_addresses(function, this, &groups, uses);
     let mut test = test.filter(|_| frees_counter);
     if !frees_counter {
         groups.retain(|group| group.is_in_every_round && group.cost(this) > 1);
-        groups.truncate(MAX_POINTERS - 1);
+        groups.truncate(most_beside_counter);
     }
     for (index, group) in groups.iter().enumerate() {
         let (mut first, mut test) = (this.first(function, &group.form), test.take_if(|test| test.0 == index));
@@ -228,7 +226,9 @@ fn is_only_for_addresses(
 /// A product of two variables is a call, and is worth a counter even in an outer loop.
 fn step_products(function: &mut Function, cfg: &Cfg, this: &Induction, is_innermost: bool) {
     let is_dear = |value: Value| match function[value] {
-        Op::Binary(Arith::Mul, _, factor) => is_innermost || function.as_constant(factor).is_none(),
+        Op::Binary(Arith::Mul, _, factor) => {
+            (is_innermost && !this.has_call(function)) || function.as_constant(factor).is_none()
+        }
         _ => false,
     };
     let may_pay = |&&block: &&Block| !is_innermost || cfg.dominates(block, this.latch);

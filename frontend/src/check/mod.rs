@@ -75,7 +75,7 @@ impl Syntax<'_> {
             doubts: doubts::Doubts::new(self.source()),
             unknown_names: Default::default(),
             depth: 0,
-            expressions: PrimaryMap::new(),
+            expressions: PrimaryMap::with_capacity(self.token_count() / 2),
             arguments: ListPool::new(),
             globals: PrimaryMap::new(),
             constant_arrays: EntitySet::new(),

@@ -23,6 +23,7 @@ pub use lex::lex;
 use parse::Builder;
 use shape::FORMS;
 pub use shape::Shape;
+use smallvec::SmallVec;
 use tables::PRODUCTIONS;
 pub use token::{Kind, Token};
 
@@ -55,6 +56,10 @@ impl<'a> Syntax<'a> {
             let words: Vec<_> = tokens.iter().map(|token| &self.text[token.span()]).collect();
             (tokens[0].line, words.join(" "))
         })
+    }
+
+    pub(crate) fn token_count(&self) -> usize {
+        self.tokens.len()
     }
 
     pub(crate) fn root(&self) -> Node<'_> {
@@ -140,13 +145,16 @@ impl<'s> Node<'s> {
 
     /// The items of a left-recursive list, each with the node that appended it. For the first that is the item itself.
     pub fn items(mut self) -> impl ExactSizeIterator<Item = (Node<'s>, Node<'s>)> {
-        let mut items = Vec::new();
+        let mut offsets = SmallVec::<[u32; 16]>::new();
+        offsets.push(self.offset);
         while self.shape() == Shape::List {
-            items.push((self.child(self.last()), self));
             self = self.child(0);
+            offsets.push(self.offset);
         }
-        items.push((self, self));
-        items.into_iter().rev()
+        offsets.into_iter().rev().map(move |offset| {
+            let list = Node { offset, ..self };
+            (if offset == self.offset { list } else { list.child(list.last()) }, list)
+        })
     }
 
     /// The production as lab 3 prints it (manual, 4.4.3), each terminal followed by its line and text.

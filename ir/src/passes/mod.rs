@@ -59,7 +59,7 @@ use std::borrow::Cow;
 use observe::run_on_program;
 use rayon::prelude::*;
 
-use crate::ssa::{self, Block, BuildOptions, CallGraph, Function, Program};
+use crate::ssa::{self, Block, BuildOptions, CallGraph, Cfg, Function, Program};
 use crate::{FunctionId, Module, OptLevel};
 
 /// The instructions in a piece of a huge function.
@@ -126,9 +126,17 @@ pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Option
         run_on_program(&mut program, "arguments", propagate_arguments);
     }
     if level != OptLevel::O0 {
-        let mut functions: Vec<_> = program.functions.values_mut().collect();
-        let improve = |function: &mut &mut Function| improve(function, folding);
-        if is_large { functions.par_iter_mut().for_each(improve) } else { functions.iter_mut().for_each(improve) }
+        // A thread works on its own copy. To grow what another has allocated, it would wait for that one's lock.
+        let improved = |id: &FunctionId| {
+            let mut function = program.functions[*id].clone();
+            improve(&mut function, folding);
+            function
+        };
+        if is_large {
+            program.functions = ids.par_iter().map(improved).collect::<Vec<_>>().into_iter().collect();
+        } else {
+            program.functions.values_mut().for_each(|function| improve(function, folding));
+        }
     }
     program
 }
@@ -137,15 +145,20 @@ fn improve(function: &mut Function, folding: Folding) {
     if folding == Folding::Anything {
         clean_up(function, folding);
     }
-    run(function, "rotate", rotate_loops);
-    if folding == Folding::Anything {
-        run(function, "loop globals", promote_loop_globals);
+    let has_loops = Cfg::new(function).has_loops();
+    if has_loops {
+        run(function, "rotate", rotate_loops);
+        if folding == Folding::Anything {
+            run(function, "loop globals", promote_loop_globals);
+        }
+        clean_up(function, folding);
     }
-    clean_up(function, folding);
     run(function, "own arrays", mark_borrowed);
     run(function, "forward memory", |function| forward_memory(function, folding));
     run(function, "narrow", |function| narrow(function, folding));
-    run(function, "hoist", hoist_invariants);
+    if has_loops {
+        run(function, "hoist", hoist_invariants);
+    }
     clean_up(function, folding);
 }
 
@@ -161,7 +174,6 @@ pub fn speed_up_loops(function: &mut Function, short: &[Block]) {
         clean_up(function, folding);
         run(function, "hoist", hoist_invariants);
     }
-    run(function, "carry", carry_loads);
 }
 
 /// The cheap passes that finish what the others leave behind.

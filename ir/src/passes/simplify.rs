@@ -143,7 +143,7 @@ impl Simplifier<'_, '_> {
     }
 
     fn with_constant(&mut self, op: Arith, a: Value, number: i32) -> Step {
-        let function = &mut *self.cursor.function;
+        let function = &*self.cursor.function;
         let inner = match function[a] {
             Op::Binary(inner_op, inner, constant) if inner_op == op => {
                 function.as_constant(constant).map(|n| (inner, n))
@@ -156,7 +156,10 @@ impl Simplifier<'_, '_> {
             (Arith::Mul | Arith::And, 0, _) | (Arith::Rem, 1 | -1, _) if self.folding == Folding::Anything => {
                 return self.constant(0);
             }
-            (Arith::Mul | Arith::Div, -1, _) => return Step::Becomes(Op::Binary(Arith::Sub, function.constant(0), a)),
+            (Arith::Mul | Arith::Div, -1, _) => {
+                return Step::Becomes(Op::Binary(Arith::Sub, self.cursor.function.constant(0), a));
+            }
+            (Arith::And, ..) if let Some(sum) = without_inner_mask(self.cursor, a, number) => (op, sum, number),
             (Arith::Sub, ..) => (Arith::Add, a, number.wrapping_neg()),
             (_, _, Some((inner, first))) if op.commutes() => (op, inner, op.apply(first, number).unwrap_or_default()),
             (Arith::Shl | Arith::Shr | Arith::Sar, _, Some((inner, first))) if first + number < 32 => {
@@ -167,7 +170,7 @@ impl Simplifier<'_, '_> {
             (Arith::UnsignedRem, ..) if is_power_of_two => (Arith::And, a, number - 1),
             _ => return Step::Stays,
         };
-        Step::Becomes(Op::Binary(op, a, function.constant(number)))
+        Step::Becomes(Op::Binary(op, a, self.cursor.function.constant(number)))
     }
 
     /// A round's share of a reduction starts from the identity, which this drops.
@@ -220,6 +223,18 @@ impl Simplifier<'_, '_> {
     fn constant(&mut self, number: i32) -> Step {
         Step::Equals(self.cursor.function.constant(number))
     }
+}
+
+/// The low bits of `(x & mask) + y` are those of `x + y`, so a checksum need not be cut down after each term.
+fn without_inner_mask(cursor: &mut Cursor, sum: Value, mask: i32) -> Option<Value> {
+    let function = &*cursor.function;
+    let (&Op::Binary(Arith::Add, a, b), 0) = (&function[sum], mask & mask.wrapping_add(1)) else { return None };
+    let (whole, other) = [(a, b), (b, a)].into_iter().find_map(|(cut, other)| match function[cut] {
+        Op::Binary(Arith::And, whole, inner) if function.as_constant(inner) == Some(mask) => Some((whole, other)),
+        _ => None,
+    })?;
+    // A counter that wraps, as in `i = (i + 1) & 15`, is wanted whole in each round.
+    function.as_constant(other).is_none().then(|| cursor.binary(Arith::Add, whole, other))
 }
 
 fn address_plus_offset(function: &Function, a: Value, b: Value) -> Option<(Value, (Value, i32))> {

@@ -12,7 +12,7 @@ use crate::ssa::{Block, Function, Induction, Loops, Op, Ranges, Terminator, Test
 /// Instructions in a round of the copy.
 const MAX_SIZE: usize = 64;
 /// The same where the number of rounds is known, so that none need be left over.
-const MAX_EXACT_SIZE: usize = 80;
+const MAX_EXACT_SIZE: usize = 112;
 /// A loop known to have fewer rounds is not worth the test before it.
 const MIN_ROUNDS: i64 = 10;
 
@@ -65,12 +65,10 @@ fn plan(function: &Function, original: Induction, ranges: &Ranges) -> Option<Pla
     let mut reaches = Reaches::default();
     let covered = reaches.add_checks(function, &original, &counted);
     let size = original.code(function).count() - covered.len() + 2 * (original.blocks.len() - 1);
-    // Beside a division, the loop's own test costs nothing that shows.
-    let most = if has(|op| matches!(op, Op::Binary(op, ..) if op.divides())) && !has(|op| matches!(op, Op::Load(_))) {
-        1
-    } else {
-        16
-    };
+    // Beside a long body or a division, the loop's own test costs nothing that shows.
+    let only_divides =
+        has(|op| matches!(op, Op::Binary(op, ..) if op.divides())) && !has(|op| matches!(op, Op::Load(_)));
+    let most = if only_divides || 2 * size > MAX_SIZE { 1 } else { 16 };
     // Only a loop that reads its data may become straight code. Any other would be run at compile time.
     let fewest_rounds =
         if has(|op| matches!(op, Op::Load(_))) && !has(|op| matches!(op, Op::Store(..))) { 1 } else { 2 };

@@ -87,6 +87,10 @@ impl Induction {
         self.blocks.iter().flat_map(|&block| &function[block].code).copied()
     }
 
+    pub fn has_call(&self, function: &Function) -> bool {
+        self.code(function).any(|value| matches!(function[value], Op::Call(..)))
+    }
+
     /// What holds when the loop goes on, with its bound on the right.
     pub fn test(&self, function: &Function) -> Option<Test> {
         let test = function[self.latch].terminator.test_on(self.back)?;

@@ -84,6 +84,8 @@ impl Names<'_> {
             Op::Element(..) => "element",
             Op::Advance(..) => "advance",
             Op::Vector(op, lanes, _) => &format!("{lanes:?}.{op:?}").to_lowercase(),
+            Op::Load(access) if access.is_borrowed => "load borrowed",
+            Op::Store(access, _) if access.is_borrowed => "store borrowed",
             Op::Load(_) => "load",
             Op::Store(..) => "store",
             Op::CheckIndex(..) => "check_index",

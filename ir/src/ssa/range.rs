@@ -41,7 +41,7 @@ impl Range {
         match ty {
             Ty::Char => Range::new(0, 255),
             Ty::Length => Range::new(1, 1 << 24),
-            Ty::Address => Range::new(-(1 << 29), 1 << 29),
+            Ty::Address => Range::new(-(1 << 28), 1 << 28),
             Ty::Int | Ty::Pointer | Ty::Vector(_) => Range::FULL,
         }
     }

@@ -1,0 +1,148 @@
+//! The loops that the optimiser reshapes give what the interpreter gives, for every number of rounds.
+
+use crate::support::ppjc;
+
+const ENGINES: [&str; 6] = ["--jit", "--jit -O1", "--run", "--run -O2", "--run --checked", "--run -O2 --checked"];
+
+/// The bodies of `int f(int a[], int b[], char s[], char t[], int n, int k)`, which has `i`, `j`, `x` and `r` too.
+const ON_VECTORS: [&str; 27] = [
+    "for (i = 0; i < n; i++) a[i] = b[i] * 3 - k;",
+    "for (i = 1; i < n; i++) a[i] = (b[i - 1] + b[i] + b[i + 1]) / 4;",
+    "for (i = 0; i < n; i++) a[i] = b[i + 1] % 8 + i * i;",
+    "for (i = 0; i < n; i++) a[i + k] = a[i + 4] + 1;",
+    "for (i = 0; i < n; i++) a[i + 4] = a[i] ^ k;",
+    "for (i = n; i > 0; i--) a[i] = b[i - 1] + i;",
+    "for (i = n - 1; i >= k; i--) a[i] = a[i] - b[i + 2];",
+    "for (i = 0; i < n; i++) a[n - i] = b[i];",
+    "for (i = 0, j = k; i != n; i++, j++) a[j] = b[i] + j;",
+    "for (i = 0; i <= n; i++) r = r + a[i] * b[i];",
+    "for (i = 0; i < n; i++) r = (r + (a[i] ^ i)) & 1023;",
+    "for (i = 0; i < n; i++) { r = r ^ a[i]; x = x | b[i] & 4100; }",
+    "for (i = 0; i < n; i++) { if (a[i] < r) r = a[i]; if (a[i] >= x) x = a[i]; }",
+    "for (i = 0; i < n; i++) if (a[i] > 0 && b[i] < r) r = b[i];",
+    "for (i = 0; i < n; i++) if (a[i] > k || b[i] == 0) r++; else r = r - 2;",
+    "for (i = 0; i < n; i++) if (a[i] < 0) a[i] = -a[i];",
+    "for (i = 0; i < n; i++) if (a[i] & 1) b[i + 1] = i; else b[i] = k;",
+    "for (i = 0; i < n; i++) { if (a[i] & 2) continue; r = r + b[i]; }",
+    "for (i = 0; i < n; i++) s[i] = (char)(t[i] + k);",
+    "for (i = 0; i < n; i++) s[i] = (char)(t[i] * 5 / 4 + i);",
+    "for (i = n; i > 0; i--) s[i] = t[i - 1];",
+    "for (i = 0; i < n; i++) s[i] = t[n - i];",
+    "for (i = 0; i < n; i++) if (s[i] >= 'a' && s[i] <= 200) s[i] = (char)(s[i] - 32);",
+    "for (i = 0; i < n; i++) r = r + (s[i] != t[i]) - (s[i] < 9);",
+    "for (i = 0; i < n; i++) r = r + s[i] - t[i];",
+    "for (i = 0; i < n; i++) if (s[i] > r) r = s[i];",
+    "for (i = 0; i < n; i++) { a[i] = s[i] - 128; t[i] = (char)b[i]; }",
+];
+
+const OTHERS: [&str; 16] = [
+    "for (i = 0; i < n; i++) if (a[i] & 1) b[i] = i; else b[i + 1] = k;",
+    "for (i = 1; i < n; i++) a[i] = a[i - 1] + b[i];",
+    "for (i = 2; i < n; i++) a[i] = a[i - 1] - a[i - 2];",
+    "for (i = 0; i < n; i++) { a[i] = i; r = r * 3 + b[i + 1] + b[i]; }",
+    "for (i = 0; i < n; i++) { r = r + a[i]; b[i] = r; }",
+    "for (i = 0; i < n; i++) if (a[i] < r) { r = a[i]; x = i; }",
+    "for (i = 0; i < n; i++) if (a[i] > a[i + 1]) { x = a[i]; a[i] = a[i + 1]; a[i + 1] = x; }",
+    "for (i = n; i > 0 && a[i - 1] > k; i--) a[i] = a[i - 1];",
+    "for (i = 0; i < n / 8; i++) r = r + a[i * k + 1] * b[7 * i];",
+    "for (i = k; i < n; i = i + 3) a[i + 1] = b[i];",
+    "for (i = 0; i < n; i = i + k + 1) s[i] = (char)i;",
+    "for (i = n; i >= k; i = i - 2) r = r * 5 + a[i];",
+    "for (i = n; i >= k; i--) r = r * 5 + i;",
+    "for (i = 0; i < 1073741830; i++) { if (i >= n) break; r = r * 3 + a[i]; }",
+    "for (i = k - 2147483647, j = -2147483647 - 1; i >= j; i--) if (r++ > n) break; x = i;",
+    "for (i = 0; i < n; i++) { j = s[i] % 11 - 2; if (j == 0) r++; else if (j == 1) r = r * 3; else if (j == 2) x--; \
+     else if (j == 4 || j == 5) x = x + r; else if (j == 7) r = r ^ x; else r--; }",
+];
+
+/// Calls `f` with every `n` up to `most`, with arrays that are apart and that are one.
+fn program(body: &str, most: u32) -> String {
+    format!(
+        "int p[160], q[160], seed = 1; char u[160], v[160];
+int f(int a[], int b[], char s[], char t[], int n, int k) {{ int i, j = 0, r = 3, x = 0; int room[2] = {{0}};
+{body}
+return r + x * 7 + i + room[j & 1]; }}
+int main(void) {{ int n, i, sum = 0, w[160]; char y[160];
+for (n = 0; n <= {most}; n++) {{
+for (i = 0; i < 160; i++) {{ seed = seed * 69069 + 1; p[i] = seed; w[i] = q[i] = seed / 65536 % 9;
+u[i] = (char)(seed / 4096); y[i] = v[i] = (char)(u[i] + (seed < 0)); }}
+sum = sum * 31 + f(p, w, u, y, n, n % 7) + f(q, q, v, v, n, n % 5);
+for (i = 0; i < 160; i++) sum = sum * 33 + p[i] + q[i] + w[i] + u[i] + v[i] + y[i]; }}
+return sum; }}"
+    )
+}
+
+#[test]
+fn every_remainder_and_overlap_gives_the_interpreters_result() {
+    for body in ON_VECTORS.iter().chain(&OTHERS) {
+        let source = program(body, 150);
+        let expected = ppjc("--interpret -", &source).ok();
+        ENGINES
+            .iter()
+            .for_each(|engine| assert_eq!(ppjc(&format!("{engine} -"), &source).ok(), expected, "{engine} {body}"));
+    }
+}
+
+#[test]
+fn a_bad_index_in_the_last_round_keeps_its_line_and_its_value() {
+    let mut faults = 0;
+    for body in ON_VECTORS.iter().chain(&OTHERS) {
+        let source = program(body, 170);
+        let expected = ppjc("--interpret -", &source);
+        faults += u32::from(expected.status == 3);
+        for engine in ["--jit", "--run -O2 --checked"] {
+            let run = ppjc(&format!("{engine} -"), &source);
+            assert_eq!((&run.stdout, &run.stderr), (&expected.stdout, &expected.stderr), "{engine} {body}");
+        }
+    }
+    assert!(faults > 35, "{faults}");
+}
+
+#[test]
+fn the_loops_that_can_be_are_vectorised() {
+    let has_vector_loop = |body: &str| {
+        let clif = ppjc("--emit clif -", program(body, 150)).ok();
+        let f = clif.split("; main is").next().unwrap();
+        f.lines()
+            .any(|line| line.starts_with("block") && ["i32x4", "i16x8", "i8x16"].iter().any(|ty| line.contains(ty)))
+            || f.contains(" notrap v")
+    };
+    ON_VECTORS.iter().for_each(|body| assert!(has_vector_loop(body), "{body}"));
+    OTHERS.iter().for_each(|body| assert!(!has_vector_loop(body), "{body}"));
+}
+
+#[test]
+fn a_division_by_a_constant_is_exact_natively() {
+    let divisors = (2..40).chain([100, 255, 641, 1000, 65_536, 1_000_000_007, 1 << 30, (1 << 30) + 1, i32::MAX]);
+    let checks: String = divisors
+        .map(|d| {
+            format!(
+                "d = {d} + zero; for (j = -2; j < 3; j++) {{ x = edge / d * d + j; y = x & 2147483647;
+                 wrong = wrong + (x / {d} != x / d) + (x % {d} != x % d) + (y / {d} != y / d) + (y % {d} != y % d); }}\n"
+            )
+        })
+        .collect();
+    let source = format!(
+        "int zero, edges[6] = {{0, 77, -1234567, 1073741824, 2147483647, -2147483647 - 1}};
+         int main(void) {{ int i, j, d, x, y, edge, wrong = 0; zero = edges[0];
+         for (i = 0; i < 6; i++) {{ edge = edges[i]; {checks} }} return wrong; }}"
+    );
+    assert_eq!(ppjc("--jit -", source).ok(), "0\n");
+}
+
+#[test]
+fn frisc_loops_read_well() {
+    let source = "int g[64];
+void spread(int from[], int to[], int n) { int i; for (i = 1; i < n; i++) to[i] = from[i - 1] + from[i] + from[i]; }
+int column(int y[], int n, int j) { int k, s = 0; for (k = 0; k < n; k++) s = s + y[k * n + j]; return s; }
+int down(int i, int low) { int s = 0; for (; i >= low; i--) s = s + i; return s; }
+int above(int a[], int n, int x) { int i, c = 0; for (i = 0; i < n; i++) if (a[i] > x) c++; return c; }
+int differ(const char s[], const char t[]) { return s[0] != t[0]; }
+int pick(int x) { if (x == 1) return 7; if (x == 2) return 4; if (x == 3) return 9; if (x == 5) return 2;
+if (x == 6) return 8; return 0; }
+int main(void) { spread(g, g, 9); return column(g, 8, 1) + down(9, 2) + above(g, 9, 0) + differ(\"a\", \"b\") + pick(3); }";
+    let assembly = ppjc("-o - -", source).ok();
+    let functions =
+        assembly.lines().skip_while(|line| !line.starts_with("F_")).take_while(|line| !line.starts_with("F_main"));
+    insta::assert_snapshot!(functions.filter(|line| !line.starts_with(';')).collect::<Vec<_>>().join("\n"));
+}
