@@ -99,8 +99,8 @@ impl<'m> Plan<'m> {
 fn host() -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
-        // Our passes have done what Cranelift's would. Those also put off arithmetic until its result is needed, so that
-        // all the loads of an unrolled loop are live at once.
+        // Our passes have done what Cranelift's would. Those also put off arithmetic until its result is needed, so
+        // that all the loads of an unrolled loop are live at once.
         ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Nothing unwinds through generated code.

@@ -29,4 +29,6 @@ pub enum Error {
     TooLarge { bytes: u64 },
     #[error("a call of `{function}` needs {bytes} bytes of stack, and FRISC has {MEMORY_SIZE} (256 KiB) in all")]
     FrameTooLarge { function: String, line: Line, bytes: u64 },
+    #[error("the program needs more than twice the {MEMORY_SIZE} bytes (256 KiB) that FRISC has")]
+    FarTooLarge,
 }

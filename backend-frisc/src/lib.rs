@@ -48,6 +48,8 @@ pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Resu
     });
     match optimised {
         Ok((assembly, true)) if !has_huge_recursion(module) => Ok(assembly),
+        // `-O1` makes the smallest code, so its size is the one to report.
+        Err(_) if below == OptLevel::O1 => compile(module, source, &Options { level: below, ..*options }),
         _ => compile(module, source, &Options { level: below, ..*options }).or(optimised.map(|(assembly, _)| assembly)),
     }
 }

@@ -88,30 +88,31 @@ fn cycles(workspace: &Workspace) {
 }
 
 fn native(workspace: &Workspace) {
-    println!(
-        "| Program | gcc -O2, ms | `--jit`, ms | `tcc -run`, ms | `--jit` / gcc | `--jit` / tcc |\n| --- |{}",
-        " ---: |".repeat(5)
-    );
-    let mut ratios = [Vec::new(), Vec::new()];
+    let times = "gcc -O2, ms | gcc -O3, ms | `--jit`, ms | `tcc -run`, ms";
+    println!("| Program | {times} | `--jit` / -O2 | -O3 / -O2 | `--jit` / tcc |\n| --- |{}", " ---: |".repeat(7));
+    let mut ratios = [Vec::new(), Vec::new(), Vec::new()];
     for program in Program::all() {
         let source = program.with_rounds(program.native_rounds);
         workspace.write("p.c", &source);
         workspace.write("c.c", &peers::printing(&source));
-        workspace.run(&Job::new("gcc", "-O2 -funsigned-char -fwrapv -o c c.c"));
+        for level in ["O2", "O3"] {
+            workspace.run(&Job::new("gcc", &format!("-{level} -funsigned-char -fwrapv -o {level} c.c")));
+        }
         let jobs = [
-            Job::new(workspace.path("c"), ""),
+            Job::new(workspace.path("O2"), ""),
+            Job::new(workspace.path("O3"), ""),
             Job::new(PPJC, "--jit p.c"),
             Job::new("tcc", "-funsigned-char -run c.c"),
         ];
-        let [gcc, jit, tcc] = workspace.race(jobs.map(|job| job.prints(&program.native_result)), 3);
-        println!("| {} | {gcc:.0} | {jit:.0} | {tcc:.0} | {:.2} | {:.2} |", program.name, jit / gcc, jit / tcc);
-        ratios[0].push(jit / gcc);
-        ratios[1].push(jit / tcc);
+        let [o2, o3, jit, tcc] = workspace.race(jobs.map(|job| job.prints(&program.native_result)), 5);
+        let row = [jit / o2, o3 / o2, jit / tcc];
+        let cells = row.map(|ratio| format!("{ratio:.2}")).join(" | ");
+        println!("| {} | {o2:.0} | {o3:.0} | {jit:.0} | {tcc:.0} | {cells} |", program.name);
+        ratios.iter_mut().zip(row).for_each(|(all, ratio)| all.push(ratio));
     }
     println!(
-        "| geometric mean | | | | **{:.2}** | **{:.2}** |",
-        geometric_mean(&ratios[0]),
-        geometric_mean(&ratios[1])
+        "| geometric mean | | | | | {} |",
+        ratios.map(|all| format!("**{:.2}**", geometric_mean(&all))).join(" | ")
     );
 }
 

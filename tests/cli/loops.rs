@@ -99,6 +99,17 @@ fn a_bad_index_in_the_last_round_keeps_its_line_and_its_value() {
 }
 
 #[test]
+fn a_fault_ends_a_loop_whose_bound_is_far_past_its_array() {
+    for divide in ["9 / d--", "ninth(d--)"] {
+        let source = format!(
+            "int a[8], n = 1073741826; int ninth(int d) {{ return 9 / d; }}
+             int main(void) {{ int i, d = 5; n++; for (i = 0; i < n; i++) a[i] = {divide}; return 0; }}"
+        );
+        ENGINES.iter().for_each(|engine| ppjc(&format!("{engine} -"), &source).fails(3, "division by zero"));
+    }
+}
+
+#[test]
 fn the_loops_that_can_be_are_vectorised() {
     let has_vector_loop = |body: &str| {
         let clif = ppjc("--emit clif -", program(body, 150)).ok();

@@ -52,7 +52,8 @@ pub fn count_down_to_equality(function: &mut Function) {
     }
 }
 
-/// For each block whose test needs the complement of a value that its loop does not change: that, made in the preheader.
+/// For each block whose test needs the complement of a value that its loop does not change: that, made in the
+/// preheader.
 pub fn hoist_complements(function: &mut Function) -> SecondaryMap<Block, Option<Value>> {
     let (cfg, loops) = Loops::with_preheaders(function);
     let mut complements = SecondaryMap::new();

@@ -15,7 +15,7 @@ use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::{Instruction, Operand, Reg};
 use ppjc_ir::Line;
 
-use super::machine::{BlockId, Code, Exit, FrameNeeds};
+use super::machine::{Block, BlockId, Code, Exit, FrameNeeds};
 use crate::code::{self, Entry, Item, Number, Pending};
 
 #[derive(Clone, Copy)]
@@ -56,6 +56,19 @@ pub fn insert(code: &mut Code, frame: Frame, checks_stack: bool, line: Line) {
         known => known,
     });
     let (blocks, bytes) = (&mut code.blocks, frame.bytes());
+    // A path that has no frame should not get one just to share a short return.
+    for id in blocks.keys() {
+        if let Exit::Jump(target) = blocks[id].exit
+            && let Block { code, exit: Exit::Return, line, .. } = &blocks[target]
+            && code.len() <= 2
+            && code.iter().all(|entry| matches!(entry.item, Item::Instruction(_)))
+            && blocks[id].code.iter().chain(code).all(|entry| !needs_frame(entry.item, checks_stack))
+        {
+            let (code, line) = (code.clone(), *line);
+            blocks[id].code.extend(code);
+            (blocks[id].exit, blocks[id].line) = (Exit::Return, line);
+        }
+    }
     // Once there, the frame stays until the return.
     let mut has_frame = SecondaryMap::<BlockId, bool>::new();
     let mut pending: Vec<_> =

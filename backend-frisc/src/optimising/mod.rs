@@ -32,15 +32,15 @@ mod templates;
 mod truth;
 mod words;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use frame::Frame;
 use machine::{Code, RegSet};
 use ppjc_ir::passes::{self, Folding};
-use ppjc_ir::ssa::{CallGraph, Cfg, Function};
+use ppjc_ir::ssa::{CallGraph, Cfg, Function, Op};
 use ppjc_ir::{FunctionId, Module};
 use select::Callee;
 
-use crate::code::Routine;
+use crate::code::{Item, Routine};
 use crate::memory_map::{StackChecks, frame_size};
 use crate::{Error, Options};
 
@@ -57,10 +57,16 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
     // A function that has not been compiled yet is part of a recursion, and may change anything.
     let mut changes = SecondaryMap::<FunctionId, RegSet>::with_default(RegSet::ALL);
     let (mut stack, mut routines, mut spares_stack) = (StackChecks::default(), Vec::new(), true);
+    let (mut code_bytes, mut sure_to_return) = (0, EntitySet::new());
     for &id in &graph.bottom_up {
         let function = &mut program.functions[id];
         frame_size(&module.functions[id], function.slots.values().map(|&bytes| u64::from(bytes)).sum())?;
-        prepare(function, options.level.into());
+        let may_stop =
+            |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if !sure_to_return.contains(callee));
+        if !Cfg::new(function).has_loops() && !function.instructions().any(|value| may_stop(&function[value])) {
+            sure_to_return.insert(id);
+        }
+        prepare(function, options.level.into(), &sure_to_return);
         let callee = |callee| Callee { changes: changes[callee], recurses: graph.is_recursive_call(id, callee) };
         let selected = select::select(function, &callee);
         let mut code = allocate::allocate(&selected);
@@ -71,7 +77,13 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
         run(&mut code, "pack frames", |code| spares_stack &= recursion::pack_frames(code, frame));
         frame::insert(&mut code, frame, stack.needs_check(id, bytes, &graph), function.line);
         run(&mut code, "reuse flags", |code| code.blocks.values_mut().for_each(peephole::reuse_flags));
-        routines.push(Routine { function: id, code: layout::linearise(code.blocks), locals: Vec::new() });
+        let code = layout::linearise(code.blocks);
+        code_bytes += 4 * code.iter().filter(|entry| !matches!(entry.item, Item::Label(_))).count() as u64;
+        // By then the exact size helps nobody.
+        if code_bytes > 2 * u64::from(frisc_sim::MEMORY_SIZE) {
+            return Err(Error::FarTooLarge);
+        }
+        routines.push(Routine { function: id, code, locals: Vec::new() });
     }
     Ok(Optimised { routines, spares_stack })
 }
@@ -81,9 +93,10 @@ fn run(code: &mut Code, name: &'static str, pass: impl FnOnce(&mut Code)) {
     passes::observed(code, name, show, pass);
 }
 
-fn prepare(function: &mut Function, folding: Folding) {
+fn prepare(function: &mut Function, folding: Folding, sure_to_return: &EntitySet<FunctionId>) {
     if Cfg::new(function).has_loops() {
-        passes::run(function, "pointers", pointers::step_pointers);
+        passes::run(function, "pointers", |function| pointers::step_pointers(function, sure_to_return));
+        passes::run(function, "products", pointers::step_products);
         passes::clean_up(function, folding);
         if folding == Folding::Anything {
             passes::speed_up_loops(function, &[]);

@@ -1,5 +1,6 @@
 //! The test before a fast copy of a counted loop. If any part of it fails, the original loop does all the work, so a
-//! fault keeps its round, its line and its index. Whatever is already known of these tests is left for `narrow` to drop.
+//! fault keeps its round, its line and its index. Whatever is already known of these tests is left for `narrow` to
+//! drop.
 
 use crate::Comparison::{self, Ge, Gt, Le, Lt, Ne};
 use crate::ssa::{Arith, Cursor, Edge, Function, Induction, Linear, Op, Range, Ranges, Terminator, Test, Value};

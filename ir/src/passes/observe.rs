@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use super::dead_code::remove_dead_code;
+use super::tidy::tidy;
 use crate::ssa::{self, Function, Program};
 
 /// By the name of each pass that has run, how often it changed the code.
@@ -18,7 +20,16 @@ pub fn changes_during(work: impl FnOnce()) -> Changes {
 }
 
 pub fn run(function: &mut Function, name: &'static str, pass: impl FnOnce(&mut Function)) {
-    observed(function, name, Function::to_string, pass);
+    // To leave an empty block or an unused value behind is no change, except for the passes that remove those.
+    let show = |function: &Function| {
+        let mut function = function.clone();
+        if !["tidy", "dead code"].contains(&name) {
+            remove_dead_code(&mut function);
+            tidy(&mut function);
+        }
+        function.to_string()
+    };
+    observed(function, name, show, pass);
     if cfg!(debug_assertions) {
         ssa::check(function, name);
     }

@@ -1,7 +1,8 @@
 //! The counters of a loop, and the values that move with them.
 //!
 //! A *counter* is a parameter of the header that each round changes by the same step. A value's *form* is that value as
-//! a sum of counters and invariants: `y[k * n + j]` has the index `n·k + j`, and so a *stride* of `n` if `k` counts by 1.
+//! a sum of counters and invariants: `y[k * n + j]` has the index `n·k + j`, and so a *stride* of `n` if `k` counts by
+//! 1.
 
 use rustc_hash::FxHashSet;
 

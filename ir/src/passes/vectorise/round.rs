@@ -1,5 +1,6 @@
-//! Writes the body of a loop for all lanes at once. Both sides of a branch run, each under a mask of the lanes that would
-//! have taken it: a store keeps the old element in the other lanes, and where paths meet, the masks choose the values.
+//! Writes the body of a loop for all lanes at once. Both sides of a branch run, each under a mask of the lanes that
+//! would have taken it: a store keeps the old element in the other lanes, and where paths meet, the masks choose the
+//! values.
 
 use rustc_hash::FxHashMap;
 

@@ -1,0 +1,66 @@
+//! Sorts the loads and stores of a loop by the register that they can share.
+
+use ppjc_ir::ssa::{Cfg, Function, Induction, Linear, Op, Region, Slot, Term, Value};
+
+/// Accesses whose addresses differ by constants, which a load or a store can take as its offset.
+pub struct Group {
+    /// What they have in common.
+    pub form: Linear,
+    pub stride: Linear,
+    pub members: Vec<Member>,
+    pub is_in_every_round: bool,
+}
+
+pub struct Member {
+    pub instruction: Value,
+    /// Its address, less the group's.
+    pub offset: Linear,
+}
+
+impl Group {
+    /// The instructions that each round takes to compute the address from the counters.
+    pub fn cost(&self, this: &Induction) -> usize {
+        let (moving, fixed): (Vec<&Term>, Vec<&Term>) =
+            self.form.terms.iter().partition(|term| this.counter(term.value).is_some());
+        let scaling = |term: &&Term| usize::from(term.factor != 1) + usize::from(term.times.is_some());
+        moving.len() - usize::from(fixed.is_empty()) + moving.iter().map(scaling).sum::<usize>()
+    }
+}
+
+pub fn find(function: &mut Function, cfg: &Cfg, this: &Induction) -> Vec<Group> {
+    let mut groups: Vec<Group> = Vec::new();
+    for &block in &this.blocks {
+        for instruction in function[block].code.clone() {
+            let Some(address) = function[instruction].pointer().and_then(|pointer| this.form(function, pointer)) else {
+                continue;
+            };
+            let Some(stride) = this.stride(&address).filter(|stride| *stride != 0.into()) else { continue };
+            let (form, offset) = split(function, &address);
+            let index = groups.iter().position(|group| group.form == form).unwrap_or_else(|| {
+                groups.push(Group { form, stride, members: Vec::new(), is_in_every_round: false });
+                groups.len() - 1
+            });
+            groups[index].members.push(Member { instruction, offset });
+            groups[index].is_in_every_round |= cfg.dominates(block, this.latch);
+        }
+    }
+    groups
+}
+
+/// An address as what needs a register, and what can be an offset: a constant, a global's address, and the place of a
+/// local array among the others.
+fn split(function: &mut Function, address: &Linear) -> (Linear, Linear) {
+    let (mut form, mut rest) = (Linear::default(), Linear::from(address.constant));
+    for &term in &address.terms {
+        match function[term.value] {
+            Op::Address(Region::Slot(slot)) => {
+                let before: u32 = function.slots.values().take(slot.as_u32() as usize).sum();
+                form = form.plus(&function.floating(Op::Address(Region::Slot(Slot::from_u32(0)))).into());
+                rest = rest.plus(&(before as i32).into());
+            }
+            Op::Address(_) => rest = rest.plus(&term.into()),
+            _ => form = form.plus(&term.into()),
+        }
+    }
+    (form, rest)
+}
