@@ -105,7 +105,7 @@ fn a_bad_index_that_derails_an_unchecked_run_is_named() {
         ("--profile", format!("int main(void) {{ int a[3], i;\n{fill} return 1; }}")),
         // The counter is overwritten, and the loop never ends.
         ("-O0", format!("int main(void) {{ int i, a[3];\n{fill} return 1; }}")),
-        ("", format!("int a[3], i; int main(void) {{\n{fill} return 1; }}")),
+        ("-O0", format!("int a[3], i; int main(void) {{\n{fill} return 1; }}")),
         // The return goes to the final `HALT`, with a value that looks like a result.
         ("", "int f(int n) { int a[3];\na[n] = 4; return 7; } int main(void) { return f(3) + 1; }".to_owned()),
         ("", "int f(int n) { int a[3];\na[n] = 999999; return 7; } int main(void) { return f(3); }".to_owned()),

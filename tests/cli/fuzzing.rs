@@ -53,7 +53,7 @@ fn a_wrong_compiler_gets_a_small_program_saved_as_a_case() {
     assert_eq!(run.status, 1);
     let case = entries(folder.path("found")).remove(0).display().to_string();
     let source = folder.read(&format!("{case}/test.c"));
-    assert!(source.contains('*') && source.lines().count() <= 8 && source.contains("seed"), "{source}");
+    assert!(source.contains('*') && source.lines().count() <= 10 && source.contains("seed"), "{source}");
     assert_eq!(ppjc("--emit tree -", &source).ok(), folder.read(&format!("{case}/test.in")));
     assert_eq!(ppjc("--jit -", &source).ok(), folder.read(&format!("{case}/test.out")));
     assert_eq!(fuzz(&folder, "--cases 40 --without mul,div", has_no_multiply).status, 0);

@@ -30,6 +30,7 @@ fn a_hundred_thousand_statements_run_natively_and_are_too_many_for_frisc() {
     let expected = ppjc("--interpret -", &source).ok();
     assert_eq!(ppjc("--jit -", &source).ok(), expected);
     ppjc("--run -O0 -", &source).fails(1, "bytes, and FRISC has 262144");
+    ppjc("--run -", &source).fails(1, "more than twice the 262144 bytes");
 }
 
 #[test]

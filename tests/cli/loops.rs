@@ -129,7 +129,8 @@ fn a_division_by_a_constant_is_exact_natively() {
         .map(|d| {
             format!(
                 "d = {d} + zero; for (j = -2; j < 3; j++) {{ x = edge / d * d + j; y = x & 2147483647;
-                 wrong = wrong + (x / {d} != x / d) + (x % {d} != x % d) + (y / {d} != y / d) + (y % {d} != y % d); }}\n"
+                 wrong = wrong + (x / {d} != x / d) + (x % {d} != x % d)
+                     + (y / {d} != y / d) + (y % {d} != y % d); }}\n"
             )
         })
         .collect();
@@ -151,7 +152,8 @@ int above(int a[], int n, int x) { int i, c = 0; for (i = 0; i < n; i++) if (a[i
 int differ(const char s[], const char t[]) { return s[0] != t[0]; }
 int pick(int x) { if (x == 1) return 7; if (x == 2) return 4; if (x == 3) return 9; if (x == 5) return 2;
 if (x == 6) return 8; return 0; }
-int main(void) { spread(g, g, 9); return column(g, 8, 1) + down(9, 2) + above(g, 9, 0) + differ(\"a\", \"b\") + pick(3); }";
+int main(void) { spread(g, g, 9); return column(g, 8, 1) + down(9, 2) + above(g, 9, 0)
++ differ(\"a\", \"b\") + pick(3); }";
     let assembly = ppjc("-o - -", source).ok();
     let functions =
         assembly.lines().skip_while(|line| !line.starts_with("F_")).take_while(|line| !line.starts_with("F_main"));

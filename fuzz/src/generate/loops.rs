@@ -120,6 +120,9 @@ impl Generator<'_> {
 
     /// A counter that goes past the largest `int` or the least.
     pub(super) fn wrapping_loop(&mut self) {
+        if self.one_in(2) {
+            return self.descent();
+        }
         let counter = COUNTERS[self.loop_depth as usize];
         let (direction, rounds) = (self.pick(&[1, -1]), if self.is_cheap_here() { 1 + self.below(14) } else { 1 });
         let edge = if direction > 0 { i32::MAX } else { i32::MIN };
@@ -137,6 +140,21 @@ impl Generator<'_> {
         ));
         self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
         self.emit("}");
+    }
+
+    /// Counts down to a bound that may be any `int`. If that is the least, only the `break` ends it.
+    fn descent(&mut self) {
+        let counter = COUNTERS[self.loop_depth as usize];
+        let (bound, rounds) = (self.new_variable('c', Scalar::Int, None, false).name, 1 + self.below(4));
+        let (value, offset) = (self.sequence_point().leaf(), self.pick(&[0, i32::MIN, i32::MIN + 1]));
+        let value = value.arithmetic(Arith::Add, &Expr::number(offset));
+        let (sign, step) = (self.pick(&[">", ">="]), self.counting(counter, -1));
+        self.emit(format!("{{ int {bound} = {};", value.text));
+        self.emit(format!("for ({counter} = {bound} + {rounds}; {counter} {sign} {bound}; {step}) {{"));
+        self.emit(format!("if ({counter} == {bound} - 2) break;"));
+        self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
+        self.emit("} }");
+        self.fold("s", &format!("({counter} & 255)"));
     }
 
     /// Many loops, one in another. Few have more than one round.

@@ -103,7 +103,10 @@ pub fn step_products(function: &mut Function) {
             continue;
         };
         let is_tight = nest.is_innermost() && !this.has_call(function);
-        let is_dear = |&value: &Value| matches!(function[value], Op::Binary(Arith::Mul, _, factor) if is_tight || function.as_constant(factor).is_none());
+        let is_dear = |&value: &Value| match function[value] {
+            Op::Binary(Arith::Mul, _, factor) => is_tight || function.as_constant(factor).is_none(),
+            _ => false,
+        };
         let may_pay = |&&block: &&Block| !nest.is_innermost() || cfg.dominates(block, this.latch);
         let products =
             this.blocks.iter().filter(may_pay).flat_map(|&block| &function[block].code).copied().filter(is_dear);
