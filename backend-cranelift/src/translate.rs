@@ -23,6 +23,9 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// An array up to this size is zeroed without a call.
 const MAX_UNROLLED_ZERO: u32 = 256;
 
+/// Cranelift adds a frame's offsets to ours, and the sum must fit 32 bits, even for an index that is out of bounds.
+const MAX_FOLDED_INDEX: u32 = 1 << 24;
+
 /// Fills `target` with `source`.
 pub fn function(
     plan: &Plan,
@@ -180,9 +183,8 @@ impl Translator<'_> {
             _ => return (self.value(pointer), 0),
         };
         let (base, offset) = if self.source[array].floats() { self.address(array) } else { (self.value(array), 0) };
-        let bytes = self.source.as_constant(index).and_then(|index| index.checked_mul(scalar.bytes() as i32));
-        if let Some(offset) = bytes.and_then(|bytes| bytes.checked_add(offset)) {
-            return (base, offset);
+        if let Some(index) = self.source.as_constant(index).filter(|index| index.unsigned_abs() <= MAX_FOLDED_INDEX) {
+            return (base, offset + index * scalar.bytes() as i32);
         }
         let (index, is_signed) = (self.value(index), matches!(self.source[pointer], Op::Advance(..)));
         let index =

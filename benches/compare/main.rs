@@ -155,7 +155,7 @@ fn growth(workspace: &Workspace) {
     println!("| Shape | Size | `{}` |\n| --- |{}", modes.join("` | `"), " ---: |".repeat(1 + modes.len()));
     for shapes::Shape { name, size, source } in shapes::SHAPES {
         // The largest sums are more than FRISC can hold.
-        let frisc_size = size.min(2_000);
+        let frisc_size = size.min(1_000);
         let cell = |mode: &str| {
             let size = if mode.starts_with("--jit") { size } else { frisc_size };
             let files = [("small.c", size / 10), ("large.c", size)].map(|(file, size)| {

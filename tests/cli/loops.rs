@@ -52,7 +52,8 @@ const OTHERS: [&str; 16] = [
     "for (i = 0; i < 1073741830; i++) { if (i >= n) break; r = r * 3 + a[i]; }",
     "for (i = k - 2147483647, j = -2147483647 - 1; i >= j; i--) if (r++ > n) break; x = i;",
     "for (i = 0; i < n; i++) { j = s[i] % 11 - 2; if (j == 0) r++; else if (j == 1) r = r * 3; else if (j == 2) x--; \
-     else if (j == 4 || j == 5) x = x + r; else if (j == 7) r = r ^ x; else r--; }",
+     else if (j == 4 || j == 5) x = x + r; else if (j == 7) r = r ^ x; \
+     else if (j == -2) x = 1; else if (j == 8) r = -r; else r--; }",
 ];
 
 /// Calls `f` with every `n` up to `most`, with arrays that are apart and that are one.
