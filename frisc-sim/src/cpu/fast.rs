@@ -138,10 +138,10 @@ impl Cpu {
                 Op::SubJumpSle => sub_and_jump!(Sle),
                 Op::SubJumpSge => sub_and_jump!(Sge),
                 Op::SubJumpSgt => sub_and_jump!(Sgt),
-                Op::JumpIf | Op::ReturnIf | Op::RareIf if !this.acts_on(flags.bits()) => bubbles += 1,
+                Op::JumpIf | Op::JumpToIf | Op::ReturnIf | Op::RareIf if !this.acts_on(flags.bits()) => bubbles += 1,
                 Op::RareIf => break,
                 Op::JumpIf => jump_if!(Always, this),
-                Op::JumpTo => {
+                Op::JumpTo | Op::JumpToIf => {
                     let target @ ..WORDS = operand!() as usize / 4 else { break };
                     bubbles += 1;
                     go_to!(target)

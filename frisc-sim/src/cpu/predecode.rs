@@ -61,6 +61,7 @@ pub enum Op {
     SubJumpSgt,
     /// To the address in a register.
     JumpTo,
+    JumpToIf,
     Return,
     ReturnIf,
     /// Left to `step` if its condition holds.
@@ -141,6 +142,7 @@ impl Decoded {
                 Decoded::new(Instruction::Jp(cond, Operand::Imm(address as i32 + offset)), address, machine)
             }
             Instruction::Jp(Cond::Always, target) => with(Op::JumpTo, 0, 0, target),
+            Instruction::Jp(cond, Operand::Reg(reg)) => Decoded { b: index(reg), ..control(Op::JumpToIf, cond, 0) },
             Instruction::Call(Cond::Always, Operand::Imm(target)) if is_inside(target) => {
                 control(Op::Call, Cond::Always, target / 4)
             }
