@@ -44,7 +44,7 @@ pub fn replay(module: &Module, options: &Options) -> Result<Option<(Fault, Trace
     Ok(run.result.err().map(|fault| (fault, traceback)))
 }
 
-/// The Cranelift IR of each function, before Cranelift optimises it.
+/// The Cranelift IR of each function, as Cranelift is given it.
 pub fn clif(module: &Module, options: &Options) -> Result<String, Error> {
     Plan::new(module, options)?.listing(|_, function| Ok(function.display().to_string()))
 }

@@ -36,7 +36,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use frame::Frame;
 use machine::{Code, RegSet};
 use ppjc_ir::passes::{self, Folding};
-use ppjc_ir::ssa::{CallGraph, Cfg, Function, Op};
+use ppjc_ir::ssa::{CallGraph, Cfg, Function};
 use ppjc_ir::{FunctionId, Module};
 use select::Callee;
 
@@ -61,12 +61,14 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
     for &id in &graph.bottom_up {
         let function = &mut program.functions[id];
         frame_size(&module.functions[id], function.slots.values().map(|&bytes| u64::from(bytes)).sum())?;
-        let may_stop =
-            |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if !sure_to_return.contains(callee));
-        if !Cfg::new(function).has_loops() && !function.instructions().any(|value| may_stop(&function[value])) {
+        let has_loops = Cfg::new(function).has_loops();
+        if !has_loops && !function.instructions().any(|value| pointers::may_stop(&function[value], &sure_to_return)) {
             sure_to_return.insert(id);
         }
-        prepare(function, options.level.into(), &sure_to_return);
+        if has_loops {
+            prepare_loops(function, options.level.into(), &sure_to_return);
+        }
+        prepare(function, options.level.into());
         let callee = |callee| Callee { changes: changes[callee], recurses: graph.is_recursive_call(id, callee) };
         let selected = select::select(function, &callee);
         let mut code = allocate::allocate(&selected);
@@ -93,16 +95,17 @@ fn run(code: &mut Code, name: &'static str, pass: impl FnOnce(&mut Code)) {
     passes::observed(code, name, show, pass);
 }
 
-fn prepare(function: &mut Function, folding: Folding, sure_to_return: &EntitySet<FunctionId>) {
-    if Cfg::new(function).has_loops() {
-        passes::run(function, "pointers", |function| pointers::step_pointers(function, sure_to_return));
-        passes::run(function, "products", pointers::step_products);
-        passes::clean_up(function, folding);
-        if folding == Folding::Anything {
-            passes::speed_up_loops(function, &[]);
-        }
-        passes::run(function, "carry", passes::carry_loads);
+fn prepare_loops(function: &mut Function, folding: Folding, sure_to_return: &EntitySet<FunctionId>) {
+    passes::run(function, "pointers", |function| pointers::step_pointers(function, sure_to_return));
+    passes::run(function, "products", pointers::step_products);
+    passes::clean_up(function, folding);
+    if folding == Folding::Anything {
+        passes::speed_up_loops(function, &[]);
     }
+    passes::run(function, "carry", passes::carry_loads);
+}
+
+fn prepare(function: &mut Function, folding: Folding) {
     passes::run(function, "addresses", addresses::expand_elements);
     passes::run(function, "truth", truth::expand_comparisons);
     passes::run(function, "divide", divide::expand_constant_divisions);

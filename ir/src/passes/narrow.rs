@@ -64,10 +64,7 @@ pub fn narrow(function: &mut Function, folding: Folding) {
 
 /// The shift that does a division by a power of two, right after a test has shown that it leaves no remainder.
 fn exact_shift(function: &Function, cfg: &Cfg, block: Block, dividend: Value, divisor: Value) -> Option<i32> {
-    let divisor = function.as_constant(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
-    let &[source] = cfg.predecessors(block) else { return None };
-    let terminator = &function[source].terminator;
-    let test = terminator.test_on(usize::from(terminator.edges()[0].target != block))?;
+    let (divisor, test) = (function.as_power_of_two(divisor)?, cfg.test_into(function, block)?);
     let Op::Binary(Arith::And, masked, mask) = function[test.left] else { return None };
     let is_zero = test.comparison == Comparison::Eq && function.as_constant(test.right) == Some(0);
     (is_zero && masked == dividend && function.as_constant(mask) == Some(divisor - 1)).then(|| divisor.ilog2() as i32)

@@ -34,9 +34,7 @@ pub fn branches_to_selects(function: &mut Function) {
 fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<Block>, Edge) {
     let arm = &function[edge.target];
     let is_cheap = |&value: &Value| match function[value] {
-        Op::Binary(Arith::Div, _, divisor) => {
-            function.as_constant(divisor).is_some_and(|n| n > 0 && n.count_ones() == 1)
-        }
+        Op::Binary(Arith::Div, _, divisor) => function.as_power_of_two(divisor).is_some(),
         Op::Binary(op, ..) => !op.divides(),
         ref op => op.is_pure(),
     };

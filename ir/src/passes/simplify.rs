@@ -208,8 +208,7 @@ impl Simplifier<'_, '_> {
                     Op::Compare(inner) => inner.negated(),
                     // Whether a remainder is zero does not depend on signs.
                     Op::Binary(Arith::Rem, a, divisor)
-                        if let Some(divisor) =
-                            function.as_constant(divisor).filter(|&n| n > 1 && n.count_ones() == 1) =>
+                        if let Some(divisor) = function.as_power_of_two(divisor).filter(|&n| n > 1) =>
                     {
                         Test { left: self.cursor.with_constant(Arith::And, a, divisor - 1), ..test }
                     }

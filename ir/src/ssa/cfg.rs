@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::{Block, Function};
+use super::{Block, Function, Test};
 
 #[derive(Clone, Default)]
 struct Node {
@@ -102,6 +102,13 @@ impl Cfg {
     /// One for each edge, in reverse postorder.
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.nodes[block].predecessors
+    }
+
+    /// What holds in `block` because its only way in is an edge of a branch.
+    pub fn test_into(&self, function: &Function, block: Block) -> Option<Test> {
+        let &[source] = self.predecessors(block) else { return None };
+        let terminator = &function[source].terminator;
+        terminator.test_on(usize::from(terminator.edges()[0].target != block))
     }
 
     pub fn has_loops(&self) -> bool {

@@ -143,6 +143,10 @@ impl Function {
         if let Op::Const(number) = self[value] { Some(number) } else { None }
     }
 
+    pub fn as_power_of_two(&self, value: Value) -> Option<i32> {
+        self.as_constant(value).filter(|&number| number > 0 && number.count_ones() == 1)
+    }
+
     /// `value` as another value plus a constant.
     pub fn split_offset(&self, value: Value) -> (Value, i32) {
         match self[value] {

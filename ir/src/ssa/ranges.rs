@@ -77,12 +77,8 @@ impl Ranges {
                     }
                 }
             };
-            if let [source] = *cfg.predecessors(block) {
-                let terminator = &function[source].terminator;
-                terminator
-                    .test_on(usize::from(terminator.edges()[0].target != block))
-                    .into_iter()
-                    .for_each(|test| learn(start, test));
+            if let Some(test) = cfg.test_into(function, block) {
+                learn(start, test);
             }
             for (&value, position) in function[block].code.iter().zip(start..) {
                 self.positions[value] = Position(position);

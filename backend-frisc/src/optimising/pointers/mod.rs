@@ -21,6 +21,11 @@ fn may_have_more_variables(function: &Function, this: &Induction) -> bool {
     !(this.counters.is_empty() || function.is_frugal && this.has_call(function))
 }
 
+/// Whether the run may never get past this instruction.
+pub fn may_stop(op: &Op, sure_to_return: &EntitySet<FunctionId>) -> bool {
+    op.is_check() || matches!(*op, Op::Call(callee, _) if !sure_to_return.contains(callee))
+}
+
 pub fn step_pointers(function: &mut Function, sure_to_return: &EntitySet<FunctionId>) {
     let (cfg, loops) = Loops::with_preheaders(function);
     let mut candidates = Induction::innermost(function, &cfg, &loops);
@@ -30,9 +35,8 @@ pub fn step_pointers(function: &mut Function, sure_to_return: &EntitySet<Functio
     }
     let (ranges, uses) = (Ranges::new(function, &cfg), function.use_counts());
     for this in &candidates {
-        let may_stop =
-            |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if !sure_to_return.contains(callee));
-        let may_end_early = this.has_side_exit || this.code(function).any(|value| may_stop(&function[value]));
+        let may_end_early =
+            this.has_side_exit || this.code(function).any(|value| may_stop(&function[value], sure_to_return));
         let groups = groups::find(function, &cfg, this);
         let ending = |(index, group)| Some((index, Ending::by(group, function, this, &ranges, may_end_early)?));
         let leader = groups.iter().enumerate().find_map(ending);

@@ -22,8 +22,7 @@ pub struct Body {
 pub fn can_write(function: &Function, value: Value) -> bool {
     match function[value] {
         Op::Binary(op, _, divisor) if op.divides() => {
-            matches!(op, Arith::Div | Arith::Rem)
-                && function.as_constant(divisor).is_some_and(|n| n > 1 && n.count_ones() == 1)
+            matches!(op, Arith::Div | Arith::Rem) && function.as_power_of_two(divisor).is_some_and(|n| n > 1)
         }
         Op::Binary(..) | Op::Compare(_) | Op::Element(..) | Op::Load(_) | Op::Store(..) | Op::CheckIndex(..) => true,
         Op::Select(..) => function.ty(value) != Ty::Pointer,
