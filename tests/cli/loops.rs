@@ -35,7 +35,7 @@ const ON_VECTORS: [&str; 27] = [
     "for (i = 0; i < n; i++) { a[i] = s[i] - 128; t[i] = (char)b[i]; }",
 ];
 
-const OTHERS: [&str; 16] = [
+const OTHERS: [&str; 17] = [
     "for (i = 0; i < n; i++) if (a[i] & 1) b[i] = i; else b[i + 1] = k;",
     "for (i = 1; i < n; i++) a[i] = a[i - 1] + b[i];",
     "for (i = 2; i < n; i++) a[i] = a[i - 1] - a[i - 2];",
@@ -51,6 +51,7 @@ const OTHERS: [&str; 16] = [
     "for (i = n; i >= k; i--) r = r * 5 + i;",
     "for (i = 0; i < 1073741830; i++) { if (i >= n) break; r = r * 3 + a[i]; }",
     "for (i = k - 2147483647, j = -2147483647 - 1; i >= j; i--) if (r++ > n) break; x = i;",
+    "for (i = k * 3 - 2147483647, j = -2147483647 - n % 2; i >= j; i = i - 2) if (r++ > n) break; x = i;",
     "for (i = 0; i < n; i++) { j = s[i] % 11 - 2; if (j == 0) r++; else if (j == 1) r = r * 3; else if (j == 2) x--; \
      else if (j == 4 || j == 5) x = x + r; else if (j == 7) r = r ^ x; \
      else if (j == -2) x = 1; else if (j == 8) r = -r; else r--; }",
@@ -149,12 +150,13 @@ fn frisc_loops_read_well() {
 void spread(int from[], int to[], int n) { int i; for (i = 1; i < n; i++) to[i] = from[i - 1] + from[i] + from[i]; }
 int column(int y[], int n, int j) { int k, s = 0; for (k = 0; k < n; k++) s = s + y[k * n + j]; return s; }
 int down(int i, int low) { int s = 0; for (; i >= low; i--) s = s + i; return s; }
+int twos(int i, int low) { int s = 0; for (; i >= low; i = i - 2) s = s + i; return s; }
 int above(int a[], int n, int x) { int i, c = 0; for (i = 0; i < n; i++) if (a[i] > x) c++; return c; }
 int differ(const char s[], const char t[]) { return s[0] != t[0]; }
 int pick(int x) { if (x == 1) return 7; if (x == 2) return 4; if (x == 3) return 9; if (x == 5) return 2;
 if (x == 6) return 8; return 0; }
 int main(void) { spread(g, g, 9); return column(g, 8, 1) + down(9, 2) + above(g, 9, 0)
-+ differ(\"a\", \"b\") + pick(3); }";
++ differ(\"a\", \"b\") + pick(3) + twos(9, 2); }";
     let assembly = ppjc("-o - -", source).ok();
     let functions =
         assembly.lines().skip_while(|line| !line.starts_with("F_")).take_while(|line| !line.starts_with("F_main"));

@@ -64,6 +64,7 @@ pub fn hoist_complements(function: &mut Function) -> SecondaryMap<Block, Option<
     }
     let ranges = Ranges::new(function, &cfg);
     for this in candidates {
+        test_equality_last(function, &ranges, &this);
         let mut made: Option<(Value, Value)> = None;
         for &block in &this.blocks {
             let Some(test) =
@@ -81,4 +82,16 @@ pub fn hoist_complements(function: &mut Function) -> SecondaryMap<Block, Option<
         }
     }
     complements
+}
+
+/// `i >= bound` needs the complement of `i`, but `i > bound` only that of the bound. So the loop tests that, and looks
+/// for equality on its way out.
+fn test_equality_last(function: &mut Function, ranges: &Ranges, this: &Induction) {
+    let is_wanted = |test: &Test| test.comparison == Ge && is_at_risk(function, ranges, *test, this.latch);
+    let Some(test) = this.test(function).filter(is_wanted) else { return };
+    let edges = function[this.latch].terminator.edges();
+    let (back, exit) = (edges[this.back].clone(), edges[1 - this.back].clone());
+    let is_equal = Terminator::Branch(Test { comparison: Eq, ..test }, [back.clone(), exit]);
+    let last = function.add_block(is_equal, function[this.latch].line);
+    function[this.latch].terminator = Terminator::Branch(Test { comparison: Gt, ..test }, [back, last.into()]);
 }

@@ -29,6 +29,8 @@ mod pointers;
 mod recursion;
 mod select;
 mod templates;
+#[cfg(test)]
+mod tests;
 mod truth;
 mod words;
 

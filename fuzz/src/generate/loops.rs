@@ -148,10 +148,11 @@ impl Generator<'_> {
         let (bound, rounds) = (self.new_variable('c', Scalar::Int, None, false).name, 1 + self.below(4));
         let (value, offset) = (self.sequence_point().leaf(), self.pick(&[0, i32::MIN, i32::MIN + 1]));
         let value = value.arithmetic(Arith::Add, &Expr::number(offset));
-        let (sign, step) = (self.pick(&[">", ">="]), self.counting(counter, -1));
+        let (sign, stride) = (self.pick(&[">", ">="]), self.pick(&[1, 1, 2]));
+        let step = self.counting(counter, -stride);
         self.emit(format!("{{ int {bound} = {};", value.text));
         self.emit(format!("for ({counter} = {bound} + {rounds}; {counter} {sign} {bound}; {step}) {{"));
-        self.emit(format!("if ({counter} == {bound} - 2) break;"));
+        self.emit(format!("if ({counter} - {bound} < -1) break;"));
         self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
         self.emit("} }");
         self.fold("s", &format!("({counter} & 255)"));
