@@ -56,7 +56,7 @@ enum Command {
     Sim(sim::Args),
     /// Grade a solution, or ppjc itself, on a folder of test cases
     Test(test::Args),
-    /// Test ppjc's engines, or your own lab 3 or 4, on random programs
+    /// Test ppjc's engines, or your own solution, on random inputs
     Fuzz(fuzz::Args),
     /// Work out sets, tables, traces and attributes for any grammar
     Grammar(grammar::Args),

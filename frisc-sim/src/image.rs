@@ -1,6 +1,7 @@
 //! An assembled program: its bytes, and which source line put what where.
 
 use crate::Machine;
+use crate::asm::error::AsmError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,6 +29,7 @@ pub struct Image {
     pub(crate) bytes: Vec<u8>,
     pub(crate) placements: Vec<Placement>,
     pub(crate) labels: Vec<(String, u32)>,
+    pub(crate) warnings: Vec<AsmError>,
 }
 
 impl Image {
@@ -39,6 +41,11 @@ impl Image {
     /// Memory from address 0 to the program's end.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    /// What assembles, and is likely a mistake all the same.
+    pub fn warnings(&self) -> &[AsmError] {
+        &self.warnings
     }
 
     /// In order of address, and so of line.

@@ -123,7 +123,7 @@ fn relaxed_spellings_equal_their_strict_forms() {
         (" MOVE FF, R0\n MOVE -A, R0", " MOVE 0FF, R0\n MOVE -0A, R0"),
         (" HALT\nT LOAD R0, (T+4)\n MOVE T - 4, R0", " HALT\n LOAD R0, (8)\n MOVE 0, R0"),
         (" HALT\nT LOAD R0, (R1+T)", " HALT\n LOAD R0, (R1+4)"),
-        ("SPOT JP SPOT", "L JP L"),
+        ("SPOT MOVE SPOT, R0\nSRC MOVE SRC, R0", "L MOVE L, R0\nM MOVE M, R0"),
         (" MOVE -%D 5, R0\n MOVE %D5, R0", " MOVE -5, R0\n MOVE 5, R0"),
     ] {
         assert_eq!(bytes(relaxed, Dialect::Relaxed), Ok(bytes(strict, Dialect::Strict).unwrap()), "{relaxed}");
@@ -135,7 +135,7 @@ fn relaxed_spellings_equal_their_strict_forms() {
 
 #[test]
 fn every_error_is_reported_at_once() {
-    let source = "MOVE 1, R0\nLOOP MUL R0, R1\n JP LOPO\n LOAD R0, (R1+80000)\nLOOP DB 100\n `ORG 0\n `DS 40000";
+    let source = "MOVE 1, R0\nLOOP MUL R0, R1\n JP LOPO\n ADD R0, 80000, R1\nLOOP DB 100\n `ORG 0\n `DS 40000";
     let errors = assemble(source, Dialect::Relaxed, Machine::FriscJs).unwrap_err();
     assert_eq!(
         errors.iter().map(ToString::to_string).collect::<Vec<_>>(),
@@ -145,12 +145,26 @@ fn every_error_is_reported_at_once() {
             "line 3: the label `LOPO` is not defined",
             "line 4: this number does not fit in the 20 bits of an instruction",
             "line 5: the label `LOOP` is already defined on line 2",
-            "line 5: this number does not fit in 8 bits",
             "line 6: `ORG` goes back: the program has already reached address 9",
             "line 7: the program goes past the 256 KiB of memory",
         ]
     );
     assert_eq!(errors[2].problem.help().unwrap(), "did you mean `LOOP`?");
+}
+
+#[test]
+fn a_label_like_a_register_fails_only_where_a_register_could_stand() {
+    let accepts = |line: &str| bytes(&format!(" {line}\nSPOT DW 1\nSRC DW 2\nr1 DW 3\n"), Dialect::Strict).is_ok();
+    assert!(["LOAD R6, (SPOT)", "JP SRC", "CALL r1", "DW SPOT", "ADD R0, SRC, R1"].into_iter().all(accepts));
+    assert!(!["MOVE SPOT, R1", "MOVE SRC, R1", "CMP R0, SPOT", "JP R2"].into_iter().any(accepts));
+}
+
+#[test]
+fn what_friscjs_cuts_is_cut_with_a_warning() {
+    let image = assemble(" LOAD R0, (R1+100004)\n DB %D 300", Dialect::Strict, Machine::FriscJs).unwrap();
+    assert_eq!(image.bytes(), bytes(" LOAD R0, (R1+4)\n DB %D 44", Dialect::Strict).unwrap());
+    let problems: Vec<_> = image.warnings().iter().map(|warning| warning.problem.clone()).collect();
+    assert_eq!(problems, [Problem::NumberCut { bits: 20 }, Problem::NumberCut { bits: 8 }, Problem::NoFinalNewline]);
 }
 
 /// Random words, and words with the fields cleared that some instruction leaves unused.

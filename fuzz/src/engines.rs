@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::time::Duration;
 
 use frisc_sim::{Cpu, Machine};
@@ -162,9 +163,10 @@ fn gcc(source: &str) -> io::Result<String> {
         "#define main ppjc_main\n{source}#undef main\nint printf(const char *, ...);\n\
          int main(void) {{ printf(\"%d\", ppjc_main()); }}\n"
     );
-    let sandbox = Sandbox::default();
-    let command = "gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program - && ulimit -t 1 && ./program";
-    let finished = sandbox.scratch()?.run(command, "", &printing)?;
+    let (sandbox, program) = (Sandbox::default(), Path::new(".").join("program.exe"));
+    let command =
+        format!("gcc -x c -std=c99 -w -funsigned-char -fno-builtin -pipe -o program.exe - && {}", program.display());
+    let finished = sandbox.scratch()?.run(&command, "", &printing)?;
     Ok(match finished.end {
         End::Exited(status) if status.success() => finished.stdout,
         _ => format!(

@@ -10,16 +10,28 @@
 //! assert!(matches!(verdict, Verdict::Agreed));
 //! ```
 
+mod campaign;
+mod dice;
 mod engines;
+mod feature;
+mod finding;
 mod generate;
 mod judge;
+mod lexers;
 mod options;
+mod parsers;
 mod reference;
 mod shrink;
+mod specimen;
 mod strategy;
 
+#[doc(hidden)]
+pub use campaign::{Campaign, Subject, Tally};
 pub use engines::has_gcc;
-pub use judge::{Finding, Judge, Verdict, check_seed, find_flaw};
-pub use options::{Feature, Profile};
+pub use feature::Feature;
+pub use finding::{Finding, Verdict, check_seed};
+pub use judge::{Judge, find_flaw};
+pub use options::Profile;
 pub use reference::test_case;
+pub use specimen::Need;
 pub use strategy::{ProgramTree, Programs};

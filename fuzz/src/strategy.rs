@@ -3,11 +3,56 @@
 use std::collections::HashSet;
 
 use proptest::strategy::{NewTree, Strategy, ValueTree};
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
+use proptest::test_runner::{TestRng, TestRunner};
 
+use crate::dice::{self, Dice};
+use crate::generate::{self, Scale};
 use crate::reference::is_fair;
-use crate::shrink::Edits;
-use crate::{Feature, Profile, generate};
+use crate::shrink::{Edits, prune};
+use crate::{Feature, Profile};
+
+/// What the generator leaves out at no cost.
+const OPTIONAL: &[Feature] = {
+    use Feature::*;
+    &[
+        Mul,
+        Quotient,
+        Mod,
+        Arrays,
+        Chars,
+        Strings,
+        Globals,
+        Functions,
+        Recursion,
+        Prototypes,
+        ArrayParameters,
+        Void,
+        For,
+        While,
+        Break,
+        Continue,
+        Else,
+        Blocks,
+        Shadowing,
+        And,
+        Or,
+        Not,
+        BitOr,
+        Xor,
+        Complement,
+        Prefix,
+        Postfix,
+        Comma,
+        Const,
+        Casts,
+        Signs,
+        Large,
+        Escapes,
+    ]
+};
+/// What nearly every statement has. Without one of these, a large program would take long to prune.
+const STAPLES: [Feature; 5] = [Feature::Add, Feature::Sub, Feature::BitAnd, Feature::Lt, Feature::If];
+const ATTEMPTS: usize = 20;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -23,12 +68,37 @@ impl Programs {
 
     /// The one program that `seed` stands for.
     pub fn with_seed(&self, seed: u64) -> ProgramTree {
-        // Not through a `TestRunner`, whose configuration the `PROPTEST_*` variables can change.
-        self.generate(&mut TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4)))
+        self.generate(&mut dice::seeded(seed))
     }
 
     fn generate(&self, rng: &mut TestRng) -> ProgramTree {
-        ProgramTree::new(generate::program(rng, self.profile, &self.without), self.profile)
+        ProgramTree::new(self.source(rng, &[], Scale::Any), self.profile)
+    }
+
+    /// For a compiler that may be unfinished: the lower the rung, the smaller the program and the fewer its features.
+    pub(crate) fn on_rung(&self, rng: &mut TestRng, rung: u32) -> String {
+        let mut avoided = rng.to_leave_out(OPTIONAL, rung);
+        // The course's own cases have none of these.
+        avoided.extend([Feature::Hex, Feature::Octal].into_iter().filter(|_| rung == 0 || !rng.one_in(4)));
+        let scale = match rung {
+            0 => Scale::Expression,
+            1 if self.profile != Profile::Rules => Scale::Variables,
+            1..6 => Scale::Small,
+            _ => Scale::Any,
+        };
+        self.source(rng, &avoided, scale)
+    }
+
+    /// The program has nothing of `without`, and little of what is `avoided`.
+    fn source(&self, rng: &mut TestRng, avoided: &[Feature], scale: Scale) -> String {
+        let lacks_staple = STAPLES.iter().any(|staple| !staple.is_allowed(&self.without));
+        let scale = if lacks_staple && scale == Scale::Any { Scale::Small } else { scale };
+        let attempt = |number| {
+            let scale = if number < ATTEMPTS / 2 { scale } else { Scale::Expression };
+            let source = generate::program(rng, self.profile, &[&self.without, avoided].concat(), scale);
+            prune(source, &self.without, |source| is_fair(source, self.profile))
+        };
+        (0..ATTEMPTS).find_map(attempt).unwrap_or_else(|| "int main(void) {\n    return 0;\n}\n".to_owned())
     }
 }
 

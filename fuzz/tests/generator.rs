@@ -167,7 +167,21 @@ fn a_feature_that_is_left_out_never_appears() {
             "increments" => &["OP_INC", "OP_DEC"],
             "comma" => &["<izraz>\n<izraz>"],
             "const" => &["KR_CONST"],
-            _ => &["<cast_izraz>\nL_ZAGRADA"],
+            "casts" => &["<cast_izraz>\nL_ZAGRADA"],
+            "hex" => &[" 0x"],
+            "escapes" => &["\\"],
+            "large" => &[" 1048575\n", " 524288\n", " 2147483647\n"],
+            "signs" => &["<unarni_operator>\nMINUS", "<unarni_operator>\nPLUS"],
+            "le" => &["OP_LTE"],
+            "lt" => &["OP_LT "],
+            "bitand" => &["OP_BIN_I "],
+            "if" => &["KR_IF"],
+            "else" => &["KR_ELSE"],
+            "for" => &["KR_FOR"],
+            "while" => &["KR_WHILE"],
+            "break" => &["KR_BREAK"],
+            "parameters" => &["<lista_parametara>"],
+            _ => continue,
         };
         let count_with = |without: &[Feature]| {
             let mut programs = Programs::new(Profile::Portable);

@@ -3,17 +3,18 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant, SystemTime};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ppjc_fuzz::{Feature, Finding, Judge, Profile, Programs, Verdict};
-use ppjc_grader::{Commands, Solution};
+use ppjc_fuzz::{Campaign, Feature, Finding, Judge, Need, Profile, Subject, Tally};
+use ppjc_grader::{Lab, Series, Submission, Task};
+use ppjc_render::visible;
 
 use super::{options, solution};
 use crate::failure::{Failure, Outcome};
-use crate::io::output;
 use crate::io::report::Reporter;
+use crate::io::{output, signals};
 
 const DEFAULT_CASES: u64 = 1_000;
 
@@ -28,28 +29,25 @@ pub struct Args {
     /// How long to go on instead
     #[arg(long, value_name = "N", value_parser = options::seconds)]
     seconds: Option<Duration>,
-    /// What the programs may rely on [default: full, or portable with --cmd]
+    /// What the programs may rely on [default: full, or portable for a solution]
     #[arg(long)]
     profile: Option<ProfileName>,
-    /// Leave these out of the programs
+    /// Leave these out of the tests
     #[arg(long, value_name = "FEATURES", value_delimiter = ',', value_parser = features())]
     without: Vec<Feature>,
     /// Do not ask gcc about portable programs, even if it is installed
     #[arg(long)]
     no_gcc: bool,
-    /// Stop after this many failures
+    /// Stop after this many different failures
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     max_failures: u64,
-    /// Save each failure as DIR/NAME/test.c, test.in and test.out
+    /// Save each failure in DIR, as a case for `ppjc test`
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Test this shell command instead of ppjc; it gets each tree on stdin
-    #[arg(long, value_name = "COMMAND")]
-    cmd: Option<String>,
-    /// Which lab the command solves [default: 4]
-    #[arg(long, value_name = "3|4", requires = "cmd", value_parser = clap::value_parser!(u8).range(3..=4))]
-    lab: Option<u8>,
-    #[command(flatten)]
+    /// Which lab the solution solves [default: found from its files, or 4 with --cmd]
+    #[arg(long, value_name = "N", value_parser = options::lab)]
+    lab: Option<Lab>,
+    #[command(flatten, next_help_heading = "To test your own solution")]
     running: solution::Args,
 }
 
@@ -63,94 +61,157 @@ enum ProfileName {
     Faults,
 }
 
+impl From<ProfileName> for Profile {
+    fn from(name: ProfileName) -> Profile {
+        match name {
+            ProfileName::Portable => Profile::Portable,
+            ProfileName::Full => Profile::Full,
+            ProfileName::Faults => Profile::Faults,
+        }
+    }
+}
+
 fn features() -> impl TypedValueParser<Value = Feature> {
     let names = PossibleValuesParser::new(Feature::ALL.iter().map(|entry| entry.0));
     names
         .try_map(|name| Feature::ALL.iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or("no such feature"))
 }
 
-#[derive(Default)]
-struct Tally {
-    agreed: u64,
-    discarded: u64,
-    findings: Vec<Finding>,
+pub fn run(args: &Args, report: &Reporter) -> Outcome {
+    args.out.as_deref().map_or(Ok(()), output::create_directory)?;
+    if args.running.has_solution() {
+        return fuzz_solution(args, report);
+    } else if args.lab.is_some() {
+        return Err(Failure::Usage("--lab needs a solution to test: name it with --solution or --cmd".to_owned()));
+    }
+    let profile = args.profile.map_or(Profile::Full, Profile::from);
+    let with_gcc = profile == Profile::Portable && !args.no_gcc && ppjc_fuzz::has_gcc();
+    let stop = signals::catch_endings().map_err(solution::failure)?;
+    show_each_panic_once();
+    fuzz(args, Subject::Programs(profile), &Judge::Engines { with_gcc }, &stop, report)
 }
 
-pub fn run(args: &Args, report: &Reporter) -> Outcome {
-    let mut programs = Programs::new(match (args.lab, args.profile, &args.cmd) {
-        (_, Some(ProfileName::Faults), Some(_)) => {
-            return Err(Failure::Usage("the course defines no faults, so --cmd cannot test them".to_owned()));
-        }
-        (Some(3), ..) => Profile::Rules,
-        (_, Some(ProfileName::Portable), _) | (_, None, Some(_)) => Profile::Portable,
-        (_, Some(ProfileName::Faults), _) => Profile::Faults,
-        (_, Some(ProfileName::Full) | None, _) => Profile::Full,
-    });
-    programs.without.clone_from(&args.without);
-    let with_gcc = args.cmd.is_none() && programs.profile == Profile::Portable && !args.no_gcc && ppjc_fuzz::has_gcc();
-    let judge = match &args.cmd {
-        Some(command) => {
-            Judge::Solution(Solution { commands: Commands::One(command.clone()), sandbox: args.running.sandbox()? })
-        }
-        None => Judge::Engines { with_gcc },
+fn fuzz_solution(args: &Args, report: &Reporter) -> Outcome {
+    let profile = args.profile.map_or(Profile::Portable, Profile::from);
+    if profile == Profile::Faults {
+        return Err(Failure::Usage("the course defines no faults, so a solution cannot be tested on them".to_owned()));
+    }
+    let (running, sandbox) = (&args.running, args.running.sandbox()?);
+    let mut submission =
+        Submission::open(running.solution.as_deref(), &running.overrides()).map_err(|error| running.refusal(error))?;
+    let task = choose_task(args, &submission, report)?;
+    let prepared = submission.prepare(task, &sandbox).map_err(|error| running.refusal(error))?;
+    if !running.has_command() {
+        solution::announce(task, &prepared.recipe, report);
+    }
+    let subject = match task.lab {
+        Lab::Lexer => Subject::Lexers,
+        Lab::Parser => Subject::Parsers,
+        Lab::Semantics => Subject::Programs(Profile::Rules),
+        Lab::CodeGeneration => Subject::Programs(profile),
     };
-    args.out.as_deref().map_or(Ok(()), output::create_directory)?;
+    let outcome = fuzz(args, subject, &Judge::Solution(prepared.solution.clone()), &sandbox.interrupted, report);
+    solution::announce_analyser(task, &prepared, report);
+    outcome
+}
+
+/// The last lab that it solves, since each builds on those before it.
+fn choose_task(args: &Args, submission: &Submission, report: &Reporter) -> Outcome<Task> {
+    let is_wanted = |task: &Task| task.series == Series::PpjC && args.lab.is_none_or(|lab| lab == task.lab);
+    let wanted: Vec<Task> = Task::all().filter(is_wanted).collect();
+    let choice = submission.choose(&wanted);
+    match choice.tasks[..] {
+        [] => Err(Failure::Usage(match wanted[..] {
+            [task] if !args.running.has_command() => {
+                format!("the solution is not for {task}, whose entry point is {}", task.entry())
+            }
+            _ => "labs 1 and 2 take --generator and --analyzer, and labs 3 and 4 take --cmd".to_owned(),
+        })),
+        [_, last] if last.analyser_entry().is_some() && args.running.has_command() => {
+            Err(Failure::Usage("say which lab the generator is for, with `--lab 1` or `--lab 2`".to_owned()))
+        }
+        [.., task] => {
+            if choice.is_guess {
+                report.note(format_args!("its files look like {task}; `--lab` asks for another"));
+            }
+            Ok(task)
+        }
+    }
+}
+
+fn fuzz(args: &Args, subject: Subject, judge: &Judge, stop: &AtomicBool, report: &Reporter) -> Outcome {
     let clock = || {
         SystemTime::now()
             .duration_since(SystemTime::UNIX_EPOCH)
             .map_or(0, |time| time.as_micros() as u64 % 1_000_000 * 1_000_000)
     };
-    let first_seed = args.seed.unwrap_or_else(clock);
-
     let started = Instant::now();
-    let Tally { agreed, discarded, findings } = campaign(args, &programs, &judge, first_seed)?;
-    for finding in &findings {
-        output::print(format_args!("seed {}: {}\n\n{}\n", finding.seed, finding.description, finding.source))?;
-        args.out.as_deref().map_or(Ok(()), |out| save(out, finding, programs.profile))?;
+    let campaign = Campaign {
+        subject,
+        judge,
+        without: args.without.clone(),
+        first_seed: args.seed.unwrap_or_else(clock),
+        cases: args.cases.or(args.seconds.is_none().then_some(DEFAULT_CASES)),
+        deadline: args.seconds.map(|seconds| started + seconds),
+        max_failures: args.max_failures,
+        stop,
+    };
+    let (bar, mut shown) = (solution::progress_bar(campaign.cases), Ok(()));
+    let mut found = |finding: &Finding, avoided: &[Need]| {
+        // Saved first, since the terminal may be gone.
+        let saved = args.out.as_deref().map(|out| save(out, finding, subject)).transpose();
+        let printed = bar.suspend(|| output::print(describe(finding, avoided, saved.as_ref().ok().cloned().flatten())));
+        if shown.is_ok() {
+            shown = saved.and(printed);
+        }
+    };
+    let tally = args.running.pool()?.install(|| campaign.run(&|done| bar.set_position(done), &mut found));
+    bar.finish_and_clear();
+    let tally = tally.map_err(solution::failure)?;
+    output::print(summary(&campaign, &tally))?;
+    let rate = (tally.agreed + tally.failed) as f64 / started.elapsed().as_secs_f64();
+    report.statistic("programs per second", format_args!("{rate:.0}"));
+    shown?;
+    match (stop.load(Relaxed), judge) {
+        (true, Judge::Solution(_)) => Err(Failure::Usage("interrupted".to_owned())),
+        (true, _) => Err(Failure::Interrupted(Vec::new())),
+        (false, _) if tally.failed > 0 => Err(Failure::FAILED_TEST),
+        (false, _) => Ok(()),
     }
-    let (tried, seconds) = (agreed + findings.len() as u64, started.elapsed().as_secs_f64());
-    let gcc = if with_gcc { ", with gcc" } else { "" };
-    output::print(format_args!(
-        "{tried} programs from seed {first_seed}{gcc}: {} failed, {discarded} discarded\n",
-        findings.len()
-    ))?;
-    report.statistic("programs per second", format_args!("{:.0}", tried as f64 / seconds));
-    if findings.is_empty() { Ok(()) } else { Err(Failure::FAILED_TEST) }
 }
 
-fn campaign(args: &Args, programs: &Programs, judge: &Judge, first_seed: u64) -> Outcome<Tally> {
-    let cases = args.cases.or(args.seconds.is_none().then_some(DEFAULT_CASES));
-    let deadline = args.seconds.map(|seconds| Instant::now() + seconds);
-    let bar = solution::progress_bar(cases);
-    let (next, tally) = (AtomicU64::new(0), Mutex::new(Tally::default()));
-    let tally_now = || tally.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    show_each_panic_once();
-    let work = || {
-        while (tally_now().findings.len() as u64) < args.max_failures
-            && deadline.is_none_or(|deadline| Instant::now() < deadline)
-        {
-            let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| cases.is_none_or(|cases| index < cases))
-            else {
-                break;
-            };
-            match ppjc_fuzz::check_seed(programs, judge, first_seed.wrapping_add(index))? {
-                Verdict::Failed(finding) => tally_now().findings.push(finding),
-                Verdict::Discarded => tally_now().discarded += 1,
-                _ => tally_now().agreed += 1,
-            }
-            bar.inc(1);
-        }
-        Ok(())
-    };
-    let outcomes = args.running.pool()?.broadcast(|_| work());
-    bar.finish_and_clear();
-    outcomes.into_iter().collect::<std::io::Result<()>>().map_err(solution::failure)?;
+fn describe(finding: &Finding, avoided: &[Need], saved: Option<PathBuf>) -> String {
+    let mut text = format!("seed {}: {}\n", finding.seed, finding.description);
+    if !finding.needs.is_empty() {
+        text += &format!("it needs: {}\n", list(&finding.needs));
+    }
+    if !avoided.is_empty() {
+        text += &format!("it was found without: {}\n", list(avoided));
+    }
+    if let Some(folder) = saved {
+        text += &format!("it is saved in {}\n", visible(&folder.to_string_lossy()));
+    }
+    format!("{text}\n{}\n", finding.source)
+}
 
-    // Jobs finish in any order, but the lowest seeds that fail are always the same.
-    let mut tally = std::mem::take(&mut *tally_now());
-    tally.findings.sort_by_key(|finding| finding.seed.wrapping_sub(first_seed));
-    tally.findings.truncate(args.max_failures as usize);
-    Ok(tally)
+fn summary(campaign: &Campaign, Tally { agreed, discarded, failed, blamed, is_blocked }: &Tally) -> String {
+    let mut text = String::new();
+    if *is_blocked {
+        text += "even the plainest test fails, so no other bug can be told from that one\n";
+    }
+    if campaign.max_failures > 1 && !blamed.is_empty() {
+        text += &format!("blamed, and then left out: {}\n", list(blamed));
+    }
+    let gcc = if matches!(campaign.judge, Judge::Engines { with_gcc: true }) { ", with gcc" } else { "" };
+    format!(
+        "{text}{} programs from seed {}{gcc}: {failed} failed, {discarded} discarded\n",
+        agreed + failed,
+        campaign.first_seed
+    )
+}
+
+fn list(needs: &[Need]) -> String {
+    needs.iter().map(Need::to_string).collect::<Vec<_>>().join(", ")
 }
 
 /// Shrinking would repeat an engine's panic on every step.
@@ -163,9 +224,17 @@ fn show_each_panic_once() {
     }));
 }
 
-fn save(out: &Path, finding: &Finding, profile: Profile) -> Outcome {
-    let Some(case) = ppjc_fuzz::test_case(&finding.source, profile) else { return Ok(()) };
-    // At the end, the note moves no line of the program.
-    let source = format!("{}// ppjc fuzz: seed {}, shrunk\n", finding.source, finding.seed);
-    solution::save_case(&out.join(format!("{profile:?}_{}", finding.seed).to_lowercase()), &source, &case)
+fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<PathBuf> {
+    let (kind, source) = match subject {
+        Subject::Lexers => ("lexer".to_owned(), None),
+        Subject::Parsers => ("parser".to_owned(), None),
+        // At the end, the note moves no line of the program.
+        Subject::Programs(profile) => (
+            format!("{profile:?}").to_lowercase(),
+            Some(format!("{}// ppjc fuzz: seed {}, shrunk\n", finding.source, finding.seed)),
+        ),
+    };
+    let folder = out.join(format!("{kind}_{}", finding.seed));
+    finding.case.iter().try_for_each(|case| solution::save_case(&folder, source.as_deref(), case))?;
+    Ok(folder)
 }

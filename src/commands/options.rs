@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use frisc_sim::Machine;
+use ppjc_grader::Lab;
 use ppjc_ir::OptLevel;
 
 pub const DEFAULT_OUTPUT: &str = "a.frisc";
@@ -20,6 +21,10 @@ pub fn level(text: &str) -> Result<OptLevel, &'static str> {
         "2" => Ok(OptLevel::O2),
         _ => Err("the levels are -O0, -O1 and -O2"),
     }
+}
+
+pub fn lab(text: &str) -> Result<Lab, &'static str> {
+    Lab::ALL.into_iter().find(|&lab| text.parse() == Ok(lab as u8)).ok_or("the labs are 1, 2, 3 and 4")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -33,6 +33,6 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     args.simulator.check_input(Some(&args.file))?;
     let input = Input::read(Some(&args.file))?;
     let dialect = if args.strict { Dialect::Strict } else { Dialect::Relaxed };
-    let image = compile::assemble(&input.file, dialect, args.simulator.machine())?;
+    let image = report.warnings_of(compile::assemble(&input.file, dialect, args.simulator.machine())?);
     simulate::run(&Program::written(&image, &input.file), &args.simulator, args.timeout, args.stats, report)
 }

@@ -1,4 +1,4 @@
-//! What `ppjc test` and `ppjc fuzz` share: running many cases, perhaps through someone's command.
+//! What `ppjc test` and `ppjc fuzz` share: running many cases, perhaps through someone's solution.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,20 +6,32 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ppjc_driver::Message;
-use ppjc_grader::{Case, Sandbox};
-use signal_hook::consts::TERM_SIGNALS;
+use ppjc_grader::{Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, SubmissionError, Task, quoted};
 
 use super::options;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
-use crate::io::output;
+use crate::io::report::Reporter;
+use crate::io::{output, signals};
 
 #[derive(clap::Args)]
 #[group(id = "running")]
 pub struct Args {
-    /// Run each command in a scratch copy of this folder [default: an empty folder]
-    #[arg(long, value_name = "DIR")]
-    solution: Option<PathBuf>,
+    /// Your solution, as a folder or a zip. Each case runs in a scratch copy of it
+    #[arg(long, value_name = "PATH")]
+    pub solution: Option<PathBuf>,
+    /// The shell command that builds it, once [default: found from its files]
+    #[arg(long, value_name = "COMMAND")]
+    build: Option<String>,
+    /// The shell command that runs it, for a lab with one program. Then only --build builds anything
+    #[arg(long, value_name = "COMMAND", conflicts_with_all = ["generator", "analyzer"])]
+    cmd: Option<String>,
+    /// For lab 1 or 2: the command that reads the definition
+    #[arg(long, value_name = "COMMAND")]
+    generator: Option<String>,
+    /// For lab 1 or 2: the command that then reads the input, in analizator/
+    #[arg(long, value_name = "COMMAND")]
+    analyzer: Option<String>,
     /// The time limit for each command, and for each FRISC program
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = options::seconds)]
     pub timeout: Duration,
@@ -29,17 +41,33 @@ pub struct Args {
 }
 
 impl Args {
+    /// Whether someone's solution is tested, and not ppjc.
+    pub fn has_solution(&self) -> bool {
+        self.solution.is_some() || self.build.is_some() || self.has_command()
+    }
+
+    pub fn has_command(&self) -> bool {
+        self.cmd.is_some() || self.generator.is_some() || self.analyzer.is_some()
+    }
+
+    pub fn overrides(&self) -> Overrides {
+        let (build, command) = (self.build.clone(), self.cmd.clone());
+        Overrides { build, command, generator: self.generator.clone(), analyser: self.analyzer.clone() }
+    }
+
+    /// The flags that name the solution at `path` and its commands, each after a blank.
+    pub fn as_flags(&self, path: Option<&Path>) -> String {
+        let commands =
+            [("build", &self.build), ("cmd", &self.cmd), ("generator", &self.generator), ("analyzer", &self.analyzer)];
+        let commands = commands.into_iter().map(|(flag, command)| (flag, command.as_ref().map(Path::new)));
+        let given = [("solution", path)].into_iter().chain(commands);
+        given.filter_map(|(flag, value)| Some(format!(" --{flag} {}", quoted(value?)))).collect()
+    }
+
     /// From here on, Ctrl-C first ends the commands that are running and removes their folders.
     pub fn sandbox(&self) -> Outcome<Sandbox> {
-        if let Some(folder) = &self.solution {
-            std::fs::read_dir(folder).map_err(|error| Failure::file("read", folder, error))?;
-        }
         let mut sandbox = Sandbox::default();
-        (sandbox.template, sandbox.timeout) = (self.solution.clone(), self.timeout);
-        for &signal in TERM_SIGNALS {
-            signal_hook::flag::register_conditional_default(signal, sandbox.interrupted.clone()).map_err(failure)?;
-            signal_hook::flag::register(signal, sandbox.interrupted.clone()).map_err(failure)?;
-        }
+        (sandbox.timeout, sandbox.interrupted) = (self.timeout, signals::catch_endings().map_err(failure)?);
         Ok(sandbox)
     }
 
@@ -49,6 +77,42 @@ impl Args {
             Failure::Fault(vec![Message::error(format_args!("cannot start the jobs: {error}; try fewer, with `-j`"))])
         })
     }
+
+    /// Why the solution cannot be run at all.
+    pub fn refusal(&self, error: SubmissionError) -> Failure {
+        let name = self.solution.as_ref().map_or("the solution".to_owned(), |path| path.display().to_string());
+        match error {
+            SubmissionError::Io(error) if error.kind() == io::ErrorKind::Interrupted => failure(error),
+            SubmissionError::Io(error) => Failure::io(format!("cannot read {name}"), &error),
+            SubmissionError::Build(_) | SubmissionError::Archive(_) => {
+                Failure::Rejected(vec![Message::error(format_args!("{name}: {error}"))])
+            }
+            SubmissionError::WrongKind => Failure::Usage(format!("{name}: {error}; name the folder that holds it")),
+            _ => Failure::Usage(format!(
+                "{name}: {error}\nsay how to run it with --cmd, or for labs 1 and 2 with --generator and --analyzer"
+            )),
+        }
+    }
+}
+
+/// Says which commands were chosen, and what the course's grader would refuse.
+pub fn announce(task: Task, recipe: &Recipe, report: &Reporter) {
+    describe(&task.to_string(), recipe, report);
+}
+
+/// The same for the analyser, which is known only once a generator has run.
+pub fn announce_analyser(task: Task, prepared: &Prepared, report: &Reporter) {
+    analyser(prepared).iter().for_each(|recipe| describe(&format!("{task}'s analyser"), recipe, report));
+}
+
+pub fn analyser(prepared: &Prepared) -> Option<Recipe> {
+    if let Commands::Generator { analysers, .. } = &prepared.solution.commands { analysers.recipe() } else { None }
+}
+
+fn describe(program: &str, Recipe { build, run, objections, .. }: &Recipe, report: &Reporter) {
+    let built = build.as_ref().map_or(String::new(), |build| format!("built with `{build}` and "));
+    report.note(format_args!("{program} is {built}run with `{run}`"));
+    objections.iter().for_each(|objection| report.warning(objection));
 }
 
 pub fn failure(error: io::Error) -> Failure {
@@ -69,15 +133,21 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     bar
 }
 
-/// In the course's layout.
-pub fn save_case(folder: &Path, source: &str, case: &Case) -> Outcome {
+/// In the course's layout, with the `source` that it was made from.
+pub fn save_case(folder: &Path, source: Option<&str>, case: &Case) -> Outcome {
+    let definition = Some(&*case.definition).filter(|definition| !definition.is_empty());
+    let files = [
+        ("test.c", source),
+        (if case.lab == Lab::Lexer { "test.lan" } else { "test.san" }, definition),
+        ("test.in", Some(&case.input)),
+        ("test.out", Some(&case.expected)),
+    ];
     output::create_directory(folder)?;
-    let files = [("test.c", source), ("test.in", &case.input), ("test.out", &case.expected)];
-    // The source may be that very file, saved in another encoding.
-    let differs =
-        |&(name, text): &(&str, &str)| !Input::read(Some(&folder.join(name))).is_ok_and(|old| old.file.text() == text);
-    files
-        .into_iter()
-        .filter(differs)
-        .try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), &[]))
+    for (path, text) in files.into_iter().filter_map(|(name, text)| Some((folder.join(name), text?))) {
+        // The source may be that very file, saved in another encoding.
+        if !Input::read(Some(&path)).is_ok_and(|old| old.file.text() == text) {
+            output::write(&path, text.as_bytes(), &[])?;
+        }
+    }
+    Ok(())
 }

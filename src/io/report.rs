@@ -52,6 +52,19 @@ impl Reporter {
         self.message(&Message::warning(text));
     }
 
+    /// What ppjc has chosen or guessed.
+    pub fn note(&self, text: impl Display) {
+        let text = text.to_string();
+        _ = match self.format {
+            MessageFormat::Human => writeln!(std::io::stderr(), "note: {}", visible(&text)),
+            MessageFormat::Json => {
+                let mut note = json(&Message::warning(text));
+                note["severity"] = json!("note");
+                writeln!(std::io::stderr(), "{note}")
+            }
+        };
+    }
+
     /// A line of `--stats`.
     pub fn statistic(&self, name: &str, value: impl Display) {
         _ = writeln!(std::io::stderr(), "{name}: {value}");

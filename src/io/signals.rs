@@ -1,9 +1,9 @@
-//! Ctrl-C during a run, and running out of memory.
+//! Ctrl-C during a run, a closed terminal, and running out of memory.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGABRT, SIGINT};
+use signal_hook::consts::{SIGABRT, SIGINT, TERM_SIGNALS};
 use signal_hook::{flag, low_level};
 
 /// From now on, Ctrl-C only sets this flag, so that a run can say where it was. A second one ends the process at once.
@@ -16,6 +16,30 @@ pub fn catch_ctrl_c() -> &'static AtomicBool {
         pressed
     });
     &PRESSED
+}
+
+/// From now on, whatever asks the process to end only sets this flag, so that it can first end its children and say
+/// what it has found. A second Ctrl-C ends it at once.
+pub fn catch_endings() -> std::io::Result<Arc<AtomicBool>> {
+    let asked = Arc::<AtomicBool>::default();
+    flag::register_conditional_default(SIGINT, asked.clone())?;
+    for &signal in TERM_SIGNALS.iter().chain(&hang_up()) {
+        flag::register(signal, asked.clone())?;
+    }
+    Ok(asked)
+}
+
+/// The signal of a closed terminal, unless `nohup` has asked to ignore it. Only Linux tells that without `unsafe`.
+#[cfg(unix)]
+fn hang_up() -> Option<i32> {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    Some(signal_hook::consts::SIGHUP).filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0)
+}
+
+#[cfg(not(unix))]
+fn hang_up() -> Option<i32> {
+    None
 }
 
 /// Ends the process as Ctrl-C would have, so that a shell stops its script too.

@@ -95,7 +95,7 @@ fn recorded(name: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn the_assembler_matches_friscjs() {
-    for row in recorded("assembler.tsv") {
+    for row in [recorded("assembler.tsv"), recorded("labels.tsv")].concat() {
         let hex = |dialect| {
             let image = assemble(&row[0], dialect, Machine::FriscJs);
             image

@@ -1,6 +1,6 @@
 //! `ppjc fuzz`. Solutions under test are shell commands around ppjc itself, with a flaw put in.
 
-use crate::support::{Folder, Run, entries, is_installed, ppjc};
+use crate::support::{Folder, Run, entries, has_ended, is_installed, ppjc, read, root};
 
 const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
 
@@ -76,9 +76,100 @@ fn crashes_hangs_and_missed_rules_are_found() {
             run.status == 1
                 && run.stdout.contains(message)
                 && run.stdout.contains(cause)
-                && run.stdout.lines().count() <= 12,
+                && run.stdout.lines().count() <= 16,
             "{}",
             run.stdout
         );
+    }
+}
+
+/// What each finding is blamed on, in order of name.
+fn blamed(run: &Run) -> Vec<&str> {
+    let line = run.stdout.lines().find_map(|line| line.strip_prefix("blamed, and then left out: "));
+    let mut blamed: Vec<_> = line.unwrap_or_else(|| panic!("{}{}", run.stdout, run.stderr)).split(", ").collect();
+    blamed.sort_unstable();
+    blamed
+}
+
+#[test]
+fn three_bugs_in_lab_1_or_2_give_three_findings() {
+    for (lab, files, bugs) in [
+        ("lexer", ["GLA.py", "analizator/LA.py"], ["go-back", "star", "ties"]),
+        ("parser", ["GSA.py", "analizator/SA.py"], ["blanks", "errors", "shift-reduce"]),
+    ] {
+        if !is_installed("python3") {
+            return;
+        }
+        let copy = |folder: Folder, file| {
+            folder.with(&format!("mine/{file}"), read(root().join("tests/solutions").join(lab).join(file)))
+        };
+        let folder = files.into_iter().fold(Folder::new(), copy);
+        assert!(folder.run("fuzz --seed 1 --cases 100 --solution mine", "").ok().contains(": 0 failed, 0 discarded"));
+        let folder = folder.with("mine/bugs.txt", bugs.join(" "));
+        let run = folder.run("fuzz --seed 1 --cases 300 --max-failures 3 --solution mine --out found", "");
+        assert_eq!(blamed(&run), bugs, "{}", run.stdout);
+        assert!(run.stdout.lines().count() < 100, "{}", run.stdout);
+        assert!(folder.run("test found", "").ok().ends_with("3 passed, 0 failed\n"));
+        assert!(folder.run("test found --solution mine", "").stdout.ends_with("0 passed, 3 failed\n"));
+    }
+}
+
+#[test]
+fn three_bugs_in_lab_3_or_4_give_three_findings() {
+    let generator =
+        r"sed -e 's/OP_LTE /OP_LT /' -e 's/KR_CONTINUE/KR_BREAK/' -e 's/\(BROJ [0-9]* \)0x.*/\10/' | ppjc codegen";
+    let run = fuzz(&Folder::new(), "--max-failures 4 --cases 500", generator);
+    assert_eq!(blamed(&run), ["continue", "hex", "le"], "{}", run.stdout);
+
+    let analyser = "ppjc analyze | grep -v -e '^<naredba_skoka>' -e '^<cast_izraz>' -e '^funkcija'; true";
+    let run = fuzz(&Folder::new(), "--lab 3 --max-failures 4 --cases 700", analyser);
+    assert_eq!(blamed(&run), ["an error at <cast_izraz>", "an error at <naredba_skoka>", "an error at funkcija"]);
+}
+
+#[test]
+fn a_finding_repeats_from_its_seed_and_a_hopeless_solution_is_told_once() {
+    let command = "sed 's/OP_MOD/OP_DIJELI/' | ppjc codegen".replace("ppjc", &format!("'{PPJC}'"));
+    let from = |seed: &str, cases| {
+        Folder::new().run_with(["fuzz", "--seed", seed, "--cases", cases, "--cmd", &command], "").stdout
+    };
+    let first = from("12345", "200");
+    let finding = first.rsplit_once("\n\n").unwrap().0;
+    assert!(from(finding["seed ".len()..].split(':').next().unwrap(), "1").starts_with(finding), "{first}");
+    let run = fuzz(&Folder::new(), "--max-failures 5", "false");
+    assert!(run.stdout.contains("even the plainest") && run.stdout.contains(": 1 failed"), "{}", run.stdout);
+}
+
+#[test]
+fn a_program_that_loops_is_shrunk() {
+    let command = "tee tree | ppjc codegen; if grep -q KR_ELSE tree; then echo 'L JP L' > a.frisc; fi";
+    let run = fuzz(&Folder::new(), "--timeout 1", command);
+    assert!(run.stdout.contains("it needs: else, if\n") && run.stdout.lines().count() <= 12, "{}", run.stdout);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_the_children_and_keeps_the_findings() {
+    for signal in ["-INT", "-HUP", "-TERM"] {
+        let folder = Folder::new();
+        let (pids, found) = (folder.path("pids"), folder.path("found"));
+        let command = format!(
+            "if test -d '{found}'/portable_*; then sleep 99 & echo $! >> '{pids}'; wait; fi; \
+             sed 's/OP_PUTA/OP_MOD/' | '{PPJC}' codegen",
+            found = found.display(),
+            pids = pids.display()
+        );
+        let mut fuzzer = std::process::Command::new(PPJC);
+        fuzzer
+            .args(["fuzz", "--seed", "1", "--max-failures", "9", "--timeout", "99", "--cmd", &command, "--out"])
+            .arg(&found);
+        let child = fuzzer.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::null()).spawn().unwrap();
+        assert!((0..6_000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            pids.exists()
+        }));
+        std::process::Command::new("kill").args([signal, &child.id().to_string()]).status().unwrap();
+        let stdout = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+        assert!(stdout.contains(" programs from seed 1: 1 failed") && entries(&found).len() == 1, "{stdout}");
+        assert!(read(&pids).split_whitespace().all(has_ended));
     }
 }

@@ -101,5 +101,51 @@ fn reports_for_teachers_keep_a_solutions_text_as_text() {
     assert!(json["cases"][0]["failure"].as_str().unwrap().contains("</failure>"));
     let junit = grade(&folder, "--lab 3 --format junit", command).stdout;
     assert!(junit.contains("tests=\"1\" failures=\"1\"") && !junit.contains('\u{1}'), "{junit}");
-    assert_eq!(junit.matches("</failure>").count(), 1);
+    let document = roxmltree::Document::parse(&junit).unwrap();
+    assert!(document.descendants().any(|node| node.is_text() && node.text().unwrap().contains("</failure>\"&")));
+}
+
+#[test]
+fn no_case_is_dropped_without_a_word() {
+    let tree = "<S>\n A 1 a\n";
+    let folder = Folder::new()
+        .with("cases/lang.san", SAN)
+        .with("cases/lang_1.in", "A 1 a")
+        .with("cases/lang_1.out", tree)
+        .with("cases/lang_2.in", "A 1 a")
+        .with("cases/lang_2.out", tree)
+        .with("cases/lang1.lan", LAN)
+        .with("cases/lang1b.in", "a")
+        .with("cases/lang1b.out", "A 1 a")
+        .with("cases/split/ulazi/x.in", "aa")
+        .with("cases/split/izlazi/X.OUT", "A 1 a\nA 1 a")
+        .with("cases/split/any.lan", LAN)
+        .with("cases/odd/a.in", "")
+        .with("cases/odd/b.in", "A 1 a")
+        .with("cases/odd/b.out", tree)
+        .with("cases/odd/c.out", "")
+        .with("cases/odd/more/d.out", "");
+    let run = folder.run("test cases/split", "");
+    assert!(run.stderr.contains("ulazi/ are taken from izlazi/") && run.ok().ends_with("1 passed, 0 failed\n"));
+    let report = folder.run("test cases --lab 1", "").ok();
+    for line in
+        ["1 left out: a .in that has no .out", "2 left out: a .out that no .in", "3 left out: for lab 2", "2 passed"]
+    {
+        assert!(report.contains(line), "{line}\n{report}");
+    }
+    assert!(folder.run("test cases/odd", "").stderr.contains("no .lan or .san"));
+    for one in ["lang_2.in", "lang_2", "split/ulazi/x.in"] {
+        assert!(folder.run(&format!("test cases/{one}"), "").ok().ends_with("1 passed, 0 failed\n"));
+    }
+}
+
+#[test]
+fn a_wrong_tree_is_shown_by_its_path() {
+    let expected = "<S>\n <A>\n  a 1 x\n  <B>\n   b 1 y\n   c 2 z\n";
+    let grade = ppjc_grader::compare_output(expected, &expected.replace("   c", "  c"));
+    assert_eq!(
+        grade.explanation().unwrap(),
+        "line 6 differs: expected `c 2 z` at depth 3, got `c 2 z` at depth 2\n\
+         that is child 2 of <S> / <A> / <B>, after the token `b 1 y`"
+    );
 }

@@ -21,4 +21,5 @@ mod saved_files;
 #[path = "../../benches/compare/shapes.rs"]
 mod shapes;
 mod stack;
+mod submissions;
 mod support;

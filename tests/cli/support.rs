@@ -142,3 +142,21 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+/// Whether the process is gone, or goes within a few seconds. One that only waits to be collected counts as gone.
+pub fn has_ended(pid: &str) -> bool {
+    let is_gone = || {
+        let (tool, arguments) = match cfg!(windows) {
+            true => ("tasklist", ["/NH", "/FI", &format!("PID eq {pid}")].map(String::from)),
+            false => ("ps", ["-opid=,stat=", "-p", pid].map(String::from)),
+        };
+        let listed =
+            String::from_utf8_lossy(&std::process::Command::new(tool).args(arguments).output().unwrap().stdout)
+                .into_owned();
+        !listed.split_whitespace().any(|word| word == pid) || listed.contains(" Z")
+    };
+    (0..100).any(|_| {
+        std::thread::sleep(Duration::from_millis(50));
+        is_gone()
+    })
+}

@@ -63,5 +63,8 @@ fn any_other_count_down_complements_its_bound_once() {
 
 #[test]
 fn a_comparison_of_small_numbers_is_a_sign_bit() {
-    insta::assert_snapshot!(on_body("load n const 255 and  load m const 255 and  lt return", truth::expand_comparisons));
+    insta::assert_snapshot!(on_body(
+        "load n const 255 and  load m const 255 and  lt return",
+        truth::expand_comparisons
+    ));
 }

@@ -42,6 +42,12 @@ pub enum Problem {
     OriginGoesBack { reached: u32 },
     #[error("the program goes past the 256 KiB of memory")]
     PastMemory,
+    /// A warning, since FRISCjs cuts it without a word.
+    #[error("a number does not fit in {bits} bits, so only its low {bits} are kept")]
+    NumberCut { bits: u32 },
+    /// A warning, in the strict dialect.
+    #[error("the last line has no line end, which some of the course's launchers reject")]
+    NoFinalNewline,
     /// Reported only in the strict dialect.
     #[error("the course's simulator rejects {what}")]
     NotStrict { what: &'static str, fix: String },
@@ -60,6 +66,8 @@ impl Problem {
             Problem::UnknownCondition(_) => {
                 "the conditions are N, M, NN, P, C, NC, V, NV, Z, NZ, EQ, NE, ULT, ULE, UGT, UGE, SLT, SLE, SGT and SGE"
             }
+            Problem::NoFinalNewline => "end the file with a newline",
+            Problem::NumberCut { .. } => "numbers are hex unless marked, as in `%D 100`",
             Problem::NotIndented(_) => "indent the instruction",
             Problem::NotAscii('\u{a0}') => "this is a no-break space, as pasted from a PDF: type a plain space",
             Problem::NotAscii(_) => "retype it in plain ASCII; text pasted from a PDF often has look-alike characters",

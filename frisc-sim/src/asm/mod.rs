@@ -1,7 +1,7 @@
 //! The assembler. `parse` reads each line by itself; this file gives the lines their addresses in one pass, and
 //! resolves labels and writes the bytes in a second. Both passes go on after an error, so that all are reported.
 
-mod error;
+pub mod error;
 mod parse;
 
 use std::collections::HashMap;
@@ -10,7 +10,7 @@ use std::ops::Range;
 pub use error::{AsmError, Problem};
 use parse::{Expr, Line, Name, Statement};
 
-use crate::isa::{Instruction, Reg, Width, fits_immediate};
+use crate::isa::{Class, Instruction, Reg, Width, fits_immediate};
 use crate::{Content, Image, MEMORY_SIZE, Machine, Placement};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,13 +24,16 @@ pub enum Dialect {
 
 /// Assembles `source` for `machine`, or gives every error in it, in order of place.
 pub fn assemble(source: &str, dialect: Dialect, machine: Machine) -> Result<Image, Vec<AsmError>> {
-    let image = Image { machine, bytes: Vec::new(), placements: Vec::new(), labels: Vec::new() };
+    let image = Image { machine, bytes: Vec::new(), placements: Vec::new(), labels: Vec::new(), warnings: Vec::new() };
     let mut assembler = Assembler { image, symbols: HashMap::new(), errors: Vec::new(), next_address: 0 };
     let lines = parse::lines(source, &mut assembler.errors);
     let addresses: Vec<_> = lines.iter().map(|line| assembler.place(line)).collect();
     assembler.image.bytes.resize(assembler.next_address as usize, 0);
     for (line, address) in lines.into_iter().zip(addresses) {
         assembler.emit(line, address);
+    }
+    if dialect == Dialect::Strict && !source.is_empty() && !source.ends_with('\n') {
+        assembler.warn(source.lines().count() as u32, &(source.len()..source.len()), Problem::NoFinalNewline);
     }
     let Assembler { image, mut errors, .. } = assembler;
     errors.retain(|error| dialect == Dialect::Strict || !matches!(error.problem, Problem::NotStrict { .. }));
@@ -55,6 +58,10 @@ impl<'a> Assembler<'a> {
         self.errors.push(AsmError { line, span: span.clone(), problem });
     }
 
+    fn warn(&mut self, line: u32, span: &Range<usize>, problem: Problem) {
+        self.image.warnings.push(AsmError { line, span: span.clone(), problem });
+    }
+
     /// Defines the line's label and reserves its bytes. Gives their address if they fit in memory.
     fn place(&mut self, line: &Line<'a>) -> Option<u32> {
         let here = i64::from(self.next_address);
@@ -65,7 +72,9 @@ impl<'a> Assembler<'a> {
             Statement::Data { width, values, is_aligned } => {
                 (if *is_aligned { aligned } else { here }, *width as i64 * values.len() as i64, Content::Data)
             }
-            Statement::Space(size) => (here, self.value(line.number, size) as u32 as i64, Content::Space),
+            Statement::Space(size) => {
+                (here, u32::try_from(self.value(line.number, size)).unwrap_or(u32::MAX).into(), Content::Space)
+            }
             Statement::Org(target) => {
                 let address = self.value(line.number, target);
                 if address < here {
@@ -116,10 +125,15 @@ impl<'a> Assembler<'a> {
                     }
                     _ => 0,
                 };
+                let is_checked = instruction.class() == Class::Alu;
                 let instruction = instruction.map(|expr| {
-                    let value = (self.value(number, &expr) as i32).wrapping_sub(origin);
-                    if !fits_immediate(value) {
-                        self.error(number, &expr.span, Problem::ImmediateTooLarge);
+                    let whole = self.value(number, &expr);
+                    let value = (whole as i32).wrapping_sub(origin);
+                    // FRISCjs refuses too large an operand of the ALU, but cuts an address or an offset.
+                    match fits_immediate(value) && fits(whole, 32) {
+                        true => {}
+                        false if is_checked => self.error(number, &expr.span, Problem::ImmediateTooLarge),
+                        false => self.warn(number, &expr.span, Problem::NumberCut { bits: 20 }),
                     }
                     value
                 });
@@ -128,9 +142,9 @@ impl<'a> Assembler<'a> {
             Statement::Data { width, values, .. } => {
                 let bits = 8 * width as u32;
                 for (expr, address) in values.iter().zip((address..).step_by(width as usize)) {
-                    let value = self.value(number, expr) as i32;
-                    if !(-(1 << (bits - 1))..1 << bits).contains(&i64::from(value)) {
-                        self.error(number, &expr.span, Problem::NumberTooLarge { bits });
+                    let value = self.value(number, expr);
+                    if !(fits(value, 32) && fits((value as i32).into(), bits)) {
+                        self.warn(number, &expr.span, Problem::NumberCut { bits });
                     }
                     self.write(address, width, value as u32);
                 }
@@ -148,12 +162,10 @@ impl<'a> Assembler<'a> {
         let Some(Name { text, span }) = &expr.label else { return expr.number };
         let name = || (*text).to_owned();
         if let Some(&Symbol { value, .. }) = self.symbols.get(text) {
-            let start = text.get(..2).unwrap_or_default();
-            if Reg::from_name(start).is_some() || start.eq_ignore_ascii_case("SR") {
-                let what = "a label that begins like a register";
-                self.error(line, span, Problem::NotStrict { what, fix: format!("rename it, say to `L_{text}`") });
-            }
             value + expr.number
+        } else if Reg::from_name(text).is_some() {
+            self.error(line, span, Problem::Expected("a number or a label, not a register"));
+            0
         } else if let Ok(value) = u32::from_str_radix(text, 16) {
             let what = "a hex number that starts with a letter";
             self.error(line, span, Problem::NotStrict { what, fix: format!("write `0{text}`") });
@@ -174,4 +186,9 @@ impl<'a> Assembler<'a> {
         let distances = self.symbols.keys().map(|&label| (strsim::osa_distance(&upper, &label.to_uppercase()), label));
         distances.min().filter(|&(distance, _)| distance <= name.len() / 3).map(|(_, label)| label.to_owned())
     }
+}
+
+/// With a sign or without one.
+fn fits(value: i64, bits: u32) -> bool {
+    (-(1 << (bits - 1))..1 << bits).contains(&value)
 }

@@ -215,9 +215,16 @@ impl<'a> Parser<'a, '_> {
             }));
         }
         Ok(Some(match name {
-            "MOVE" if self.eat_sr() => MoveFromSr(self.comma()?.register()?),
+            // FRISCjs takes this for a move of 0 to SR.
+            "MOVE" if self.eat_sr() => match self.comma()?.eat_sr() {
+                true => MoveToSr(Operand::Imm(Expr { label: None, number: 0, span: span.clone() })),
+                false => MoveFromSr(self.register()?),
+            },
             "MOVE" => {
                 let source = self.operand()?;
+                if let Operand::Imm(expr) = &source {
+                    self.note_prefix(expr, |start| start.eq_ignore_ascii_case("SR"));
+                }
                 if self.comma()?.eat_sr() { MoveToSr(source) } else { Move(source, self.register()?) }
             }
             "CMP" => Cmp(self.register()?, self.comma()?.operand()?),
@@ -238,7 +245,7 @@ impl<'a> Parser<'a, '_> {
             return self.expr().map(Operand::Imm);
         }
         let reg = self.register()?;
-        self.close_bracket()?;
+        self.close_bracket(false)?;
         Ok(Operand::Reg(reg))
     }
 
@@ -265,16 +272,17 @@ impl<'a> Parser<'a, '_> {
             self.at = before_sign;
             Expr { label: None, number: 0, span: self.at..self.at }
         };
-        self.close_bracket()?;
+        // FRISCjs skips blanks while it looks for an offset.
+        self.close_bracket(offset.span.is_empty())?;
         Ok(Address { base, offset })
     }
 
-    fn close_bracket(&mut self) -> Parsed<()> {
+    fn close_bracket(&mut self, may_have_space: bool) -> Parsed<()> {
         let start = self.at;
         if !self.eat(')') {
             return self.expected("`)`");
         }
-        if self.at != start + 1 {
+        if self.at != start + 1 && !may_have_space {
             self.not_strict(start..self.at - 1, "a space before `)`", "remove the space".into());
         }
         Ok(())
@@ -283,7 +291,21 @@ impl<'a> Parser<'a, '_> {
     fn operand(&mut self) -> Parsed<Operand<Expr<'a>>> {
         match self.eat_word(Reg::from_name) {
             Some(reg) => Ok(Operand::Reg(reg)),
-            None => self.expr().map(Operand::Imm),
+            None => {
+                let expr = self.expr()?;
+                self.note_prefix(&expr, |start| Reg::from_name(start).is_some());
+                Ok(Operand::Imm(expr))
+            }
+        }
+    }
+
+    /// Where a register could stand, FRISCjs reads one off the start of a label, and then fails on the rest.
+    fn note_prefix(&mut self, expr: &Expr, is_register: fn(&str) -> bool) {
+        if let Some(Name { text, span }) =
+            expr.label.as_ref().filter(|label| label.text.get(..2).is_some_and(is_register))
+        {
+            let what = "a label that begins like a register, where a register could stand";
+            self.not_strict(span.clone(), what, format!("rename it, say to `L_{text}`"));
         }
     }
 
@@ -299,9 +321,6 @@ impl<'a> Parser<'a, '_> {
     fn expr(&mut self) -> Parsed<Expr<'a>> {
         self.peek();
         let start = self.at;
-        if self.eat_word(Reg::from_name).is_some() {
-            return self.fail(start..self.at, Problem::Expected("a number or a label, not a register"));
-        }
         let Some(text) = self.eat_word(|word| is_name(word).then_some(word)) else {
             let number = self.number()?;
             return Ok(Expr { label: None, number, span: start..self.at });
@@ -332,7 +351,8 @@ impl<'a> Parser<'a, '_> {
         if !digits.chars().all(|digit| digit.is_digit(base)) {
             return self.fail(span, Problem::BadNumber { digits: digits.to_owned(), base });
         }
-        let Ok(magnitude) = u32::from_str_radix(digits, base) else {
+        // JavaScript's numbers are exact this far.
+        let Some(magnitude) = i64::from_str_radix(digits, base).ok().filter(|&magnitude| magnitude < 1 << 53) else {
             return self.fail(span, Problem::NumberTooLarge { bits: 32 });
         };
         if mark_is_odd {
@@ -341,7 +361,7 @@ impl<'a> Parser<'a, '_> {
         } else if !is_marked && is_name(digits) {
             self.not_strict(span, "a hex number that starts with a letter", format!("write `0{digits}`"));
         }
-        Ok(i64::from(magnitude) * early_sign.unwrap_or(1) * late_sign.unwrap_or(1))
+        Ok(magnitude * early_sign.unwrap_or(1) * late_sign.unwrap_or(1))
     }
 
     fn sign(&mut self) -> Option<i64> {

@@ -3,7 +3,7 @@
 use ppjc_ir::Scalar;
 
 use super::operands::Level;
-use super::{Generator, STORED, Variable};
+use super::{Generator, Variable};
 use crate::{Feature, Profile};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Generator<'_> {
             let is_outer = |this: &Self, index: usize, outer: &Variable| {
                 index < scope && outer.is_writable && this.variables[scope..].iter().all(|own| own.name != outer.name)
             };
-            if let Some(hidden) = self.variable(is_outer).filter(|_| self.one_in(5)) {
+            if let Some(hidden) = self.variable(is_outer).filter(|_| self.maybe(Feature::Shadowing, 5)) {
                 variable.name.clone_from(&self.variables[hidden].name);
             }
             self.emit(if place == 0 { variable.type_name() } else { ",".to_owned() });
@@ -133,7 +133,7 @@ impl Generator<'_> {
         // Tripling can be undone, so nothing that went in earlier is lost.
         let mixed = format!("{sum} + {sum} + {sum} + {value}");
         self.emit(if self.is_portable() {
-            format!("{sum} = {mixed} & {};", STORED - 1)
+            format!("{sum} = {mixed} & {};", self.stored() - 1)
         } else {
             format!("{sum} = {mixed};")
         });
@@ -144,7 +144,7 @@ impl Generator<'_> {
         for variable in self.variables.split_off(scope).into_iter().filter(|variable| variable.is_writable) {
             match variable.length {
                 None => self.fold("s", &variable.name),
-                Some(length) if length > 2 && self.has(Feature::Loops) => {
+                Some(length) if length > 2 && self.has(Feature::For) => {
                     self.cost += self.repeats * length;
                     self.emit(format!("for (k = 0; k < {length}; {})", self.counting("k", 1)));
                     self.fold("s", &format!("{}[k]", variable.name));

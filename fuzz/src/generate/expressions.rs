@@ -47,43 +47,56 @@ impl Generator<'_> {
 
     pub(super) fn condition(&mut self, depth: u32) -> Expr {
         match self.below(8) {
-            0 | 1 if self.has(Feature::Logic) && depth > 0 => {
-                let (sign, level) = self.pick(&[("&&", Level::And), ("||", Level::Or)]);
+            0 | 1
+                if depth > 0
+                    && let Some((sign, level)) = self.connective() =>
+            {
                 self.condition(depth - 1).infix(sign, level, &self.condition(depth - 1), TRUTH)
             }
-            2 if self.has(Feature::Logic) && depth > 0 => {
+            2 if self.has(Feature::Not) && depth > 0 => {
                 Expr::int(format!("!{}", self.condition(depth - 1).at(Level::Prefix)), Level::Prefix, TRUTH)
             }
             3 => self.expression(depth),
             _ => {
-                let sign = self.pick(&["<", "<=", ">", ">=", "==", "!="]);
+                let sign = self.comparison();
                 let level = if sign.starts_with(['<', '>']) { Level::Relation } else { Level::Equality };
                 let left = self.expression(depth);
                 // Comparing with a bound of the range is where an analysis of ranges can be off by one.
-                let bound = self.pick(&[left.range.low, left.range.high, 0]).max((-i32::MAX).into()) as i32;
-                let right = if self.one_in(4) { Expr::number(bound) } else { self.expression(depth / 2) };
+                let bound = self.pick(&[left.range.low, left.range.high, 0]);
+                let right =
+                    if self.one_in(4) { Expr::number(self.spellable(bound)) } else { self.expression(depth / 2) };
                 left.infix(sign, level, &right, TRUTH)
             }
         }
     }
 
+    pub(super) fn connective(&mut self) -> Option<(&'static str, Level)> {
+        self.pick_allowed(&[(Feature::And, ("&&", Level::And)), (Feature::Or, ("||", Level::Or))])
+    }
+
+    pub(super) fn comparison(&mut self) -> &'static str {
+        use Feature::{Eq, Ge, Gt, Le, Lt, Ne};
+        self.pick_allowed(&[(Lt, "<"), (Le, "<="), (Gt, ">"), (Ge, ">="), (Eq, "=="), (Ne, "!=")]).unwrap_or("<")
+    }
+
+    /// One of `ops`, or else `+` if all are left out.
+    pub(super) fn operator(&mut self, ops: &[Arith]) -> Arith {
+        let feature = |op: Arith| match op {
+            Arith::Mul => Feature::Mul,
+            Arith::Div => Feature::Quotient,
+            Arith::Rem => Feature::Mod,
+            Arith::Or => Feature::BitOr,
+            Arith::Xor => Feature::Xor,
+            Arith::And => Feature::BitAnd,
+            Arith::Sub => Feature::Sub,
+            _ => Feature::Add,
+        };
+        self.pick_allowed(&Vec::from_iter(ops.iter().map(|&op| (feature(op), op)))).unwrap_or(Arith::Add)
+    }
+
     fn arithmetic(&mut self, depth: u32) -> Expr {
         use Arith::*;
-        let needs = [
-            (Mul, Feature::Mul),
-            (Mul, Feature::Mul),
-            (Div, Feature::Div),
-            (Rem, Feature::Mod),
-            (Or, Feature::Bitwise),
-            (Xor, Feature::Bitwise),
-        ];
-        let ops: Vec<_> = needs
-            .into_iter()
-            .filter(|entry| self.has(entry.1))
-            .map(|entry| entry.0)
-            .chain([Add, Add, Sub, Sub, And])
-            .collect();
-        let op = self.pick(&ops);
+        let op = self.operator(&[Mul, Mul, Div, Rem, Or, Xor, Add, Add, Sub, Sub, And]);
         let (left, right) =
             (self.expression(depth), if self.one_in(3) { self.literal() } else { self.expression(depth) });
         self.combine(op, left, right)
@@ -93,13 +106,13 @@ impl Generator<'_> {
     pub(super) fn combine(&mut self, op: Arith, mut left: Expr, mut right: Expr) -> Expr {
         if op.divides() {
             if self.is_portable() || self.one_in(4) {
-                left = left.up_to(self.pick(&[255, 65535, i32::MAX as u32]));
+                left = left.up_to(self.pick(&[255, 65535, self.spellable(i64::MAX) as u32]));
             }
             if self.is_portable() && right.range.low <= 0 {
                 right = right.up_to(self.pick(&[7, 1023])).arithmetic(Arith::Add, &Expr::number(1));
             } else if right.range.contains(0) && !self.risks_fault() {
                 right = match self.below(3) {
-                    0 if self.has(Feature::Bitwise) => right.arithmetic(Arith::Or, &Expr::number(1)),
+                    0 if self.has(Feature::BitOr) => right.arithmetic(Arith::Or, &Expr::number(1)),
                     1 => right.up_to(3).arithmetic(Arith::Sub, &Expr::number(4)),
                     _ => right.up_to(self.pick(&[7, 65535])).arithmetic(Arith::Add, &Expr::number(1)),
                 };
@@ -117,14 +130,15 @@ impl Generator<'_> {
         let operand = self.expression(depth);
         let Range { low, high } = operand.range;
         let (sign, range) = match self.below(6) {
-            0 => ("+", operand.range),
-            1 if self.has(Feature::Bitwise) && (!self.is_portable() || high < i32::MAX.into()) => {
+            0 if self.has(Feature::Signs) => ("+", operand.range),
+            1 if self.has(Feature::Complement) && (!self.is_portable() || high < i32::MAX.into()) => {
                 ("~", Range::new(!high, !low))
             }
             2 if self.has(Feature::Casts) && self.has(Feature::Chars) => {
                 return self.convert(Expr { is_char: false, ..operand }, Scalar::Char);
             }
             3 if self.has(Feature::Casts) => ("(int)", operand.range),
+            _ if !self.has(Feature::Signs) => return operand,
             _ => ("-", Range::new(-high, -low)),
         };
         Expr::int(format!("{sign} {}", operand.at(Level::Prefix)), Level::Prefix, range)
@@ -166,7 +180,7 @@ impl Generator<'_> {
             |this, target| {
                 let mut value = this.expression(depth);
                 if !target.text.contains('[') && this.one_in(3) {
-                    let op = this.pick(&[Arith::Add, Arith::Sub]);
+                    let op = this.operator(&[Arith::Add, Arith::Sub]);
                     value = this.combine(op, target.clone(), value);
                 }
                 let value = this.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
@@ -181,10 +195,9 @@ impl Generator<'_> {
     }
 
     fn step(&mut self, depth: u32) -> Option<Expr> {
-        let suits = |this: &Self, variable: &Variable| {
-            this.has(Feature::Increments) && (variable.scalar == Scalar::Int || !this.is_portable())
-        };
-        self.changing(depth, suits, |this, target| match (this.pick(&["++", "--"]), this.one_in(2)) {
+        let is_prefix = self.pick_allowed(&[(Feature::Prefix, true), (Feature::Postfix, false)])?;
+        let suits = |this: &Self, variable: &Variable| variable.scalar == Scalar::Int || !this.is_portable();
+        self.changing(depth, suits, |this, target| match (this.pick(&["++", "--"]), is_prefix) {
             (sign, true) => Expr::int(format!("{sign}{}", target.text), Level::Prefix, target.range),
             (sign, false) => Expr::int(format!("{}{sign}", target.text), Level::Postfix, target.range),
         })

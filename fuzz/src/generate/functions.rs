@@ -14,6 +14,18 @@ const SHALLOW: u32 = 3;
 const RECURSIVE_CALLS: u32 = 15;
 
 impl Function {
+    pub(super) fn main() -> Function {
+        Function {
+            name: "main".to_owned(),
+            result: Some(Scalar::Int),
+            parameters: Vec::new(),
+            is_pure: false,
+            recurses_into: None,
+            depth: 0,
+            cost: 0,
+        }
+    }
+
     /// It recurses a long way, with one call on each level.
     pub(super) fn is_deep(&self) -> bool {
         self.depth > SHALLOW
@@ -50,7 +62,7 @@ impl Generator<'_> {
             }
             let start = self.text.len();
             self.definition(&undeclared);
-            if self.one_in(4) {
+            if self.maybe(Feature::Prototypes, 4) {
                 postponed += &self.text.split_off(start);
                 match self.one_in(2) && self.is_portable() {
                     true => undeclared.push(index),
@@ -79,7 +91,10 @@ impl Generator<'_> {
         let count = if self.has(Feature::Functions) { self.below(self.size + 2) as usize } else { 0 };
         while self.functions.len() < count {
             let index = self.functions.len();
-            let (is_recursive, is_mutual) = (self.maybe(Feature::Recursion, 3), self.one_in(3));
+            let (is_recursive, is_mutual) = (
+                self.has(Feature::Parameters) && self.maybe(Feature::Recursion, 3),
+                self.maybe(Feature::Prototypes, 3),
+            );
             let depths: &[u32] = if self.is_portable() { &[20] } else { &[20, 60, 150] };
             let depth = if is_recursive && self.one_in(4) { self.pick(depths) } else { SHALLOW };
             let mut parameters = Vec::from_iter(is_recursive.then(|| {
@@ -87,8 +102,10 @@ impl Generator<'_> {
                 Variable { is_writable: false, range: Range::new(0, depth.into()), ..variable }
             }));
             let parameter_count = if self.one_in(8) { 10 + self.below(3) } else { self.below(4) };
-            parameters.extend((0..parameter_count).map(|_| self.parameter()));
-            let result = (!self.one_in(4)).then(|| self.scalar());
+            if self.has(Feature::Parameters) {
+                parameters.extend((0..parameter_count).map(|_| self.parameter()));
+            }
+            let result = (!self.maybe(Feature::Void, 4)).then(|| self.scalar());
             let is_pure = result.is_some() && self.one_in(3);
             let function = Function {
                 name: format!("f{index}"),
@@ -106,22 +123,13 @@ impl Generator<'_> {
                 self.functions.push(function);
             }
         }
-        let main = Function {
-            name: "main".to_owned(),
-            result: Some(Scalar::Int),
-            parameters: Vec::new(),
-            is_pure: false,
-            recurses_into: None,
-            depth: 0,
-            cost: 0,
-        };
-        self.functions.push(main);
+        self.functions.push(Function::main());
     }
 
     fn parameter(&mut self) -> Variable {
         let (scalar, length, is_const) = (
             self.scalar(),
-            self.maybe(Feature::Arrays, 3).then(|| self.parameter_length()),
+            self.maybe(Feature::ArrayParameters, 3).then(|| self.parameter_length()),
             self.maybe(Feature::Const, 6),
         );
         Variable { is_shared: length.is_some(), ..self.new_variable('p', scalar, length, is_const) }
@@ -153,7 +161,7 @@ impl Generator<'_> {
         (self.cost, self.repeats) = (0, if function.is_deep() { function.depth } else { 1 });
         self.emit(function.heading() + " {");
         for other in 0..index {
-            if undeclared.contains(&other) || self.one_in(10) {
+            if undeclared.contains(&other) || self.maybe(Feature::Prototypes, 10) {
                 self.emit(self.functions[other].heading() + ";");
             }
         }
@@ -198,14 +206,9 @@ impl Generator<'_> {
         } else {
             term
         };
-        let ops: Vec<_> = [(Arith::Mul, Feature::Mul), (Arith::Xor, Feature::Bitwise)]
-            .into_iter()
-            .filter(|op| self.has(op.1))
-            .map(|op| op.0)
-            .chain([Arith::Add, Arith::Add, Arith::Sub])
-            .collect();
         let may_combine = function.is_pure || self.may_write(super::SHARED);
-        let (op, call) = (self.pick(&ops), if may_combine { self.recursive_call(function) } else { None });
+        let op = self.operator(&[Arith::Mul, Arith::Xor, Arith::Add, Arith::Add, Arith::Sub]);
+        let call = if may_combine { self.recursive_call(function) } else { None };
         let value = match (call, self.below(3)) {
             (None, _) => term,
             (Some(call), 0) => call,
@@ -226,7 +229,7 @@ impl Generator<'_> {
         let declarations = if self.one_in(6) { 2 + self.size } else { 1 + self.below(2) };
         // `main` hides no global, since it must read them all at its end.
         (0..declarations).for_each(|_| self.declaration(Storage::Local, if is_main { 0 } else { scope }));
-        if function.recurses_into.is_none() && self.one_in(40) {
+        if function.recurses_into.is_none() && self.size > 1 && self.one_in(27) {
             self.crowd();
         }
         if is_main {
@@ -245,7 +248,7 @@ impl Generator<'_> {
                 self.use_call(call, &callee, "");
             }
         } else if function.recurses_into.is_some() {
-            if self.one_in(4) {
+            if self.size > 1 && self.one_in(3) {
                 self.tower();
             }
             let call = self.sequence_point().recursive_call(function);
@@ -300,7 +303,7 @@ impl Generator<'_> {
         let sum = Expr::int(
             "s".to_owned(),
             Level::Postfix,
-            Range::new(0, super::STORED).join(if self.is_portable() { Range::EMPTY } else { Range::FULL }),
+            Range::new(0, self.stored()).join(if self.is_portable() { Range::EMPTY } else { Range::FULL }),
         );
         let text = match result {
             None => self.pick(&["return;", ";"]).to_owned(),

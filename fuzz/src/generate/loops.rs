@@ -20,7 +20,12 @@ enum Stepping {
 
 impl Generator<'_> {
     pub(super) fn may_loop(&self) -> bool {
-        self.has(Feature::Loops) && (self.loop_depth as usize) < COUNTERS.len()
+        (self.has(Feature::For) || self.has(Feature::While)) && (self.loop_depth as usize) < COUNTERS.len()
+    }
+
+    /// With a `for`.
+    pub(super) fn may_count(&self) -> bool {
+        self.may_loop() && self.has(Feature::For)
     }
 
     /// Whether the present statement runs seldom enough to be a long loop.
@@ -35,7 +40,7 @@ impl Generator<'_> {
             true => (10 + self.below(54) as i32, depth.min(1)),
             false => (if self.repeats > 8 { 2 } else { self.pick(&[1, 3, 3, 4, 7]) }, depth),
         };
-        let is_far = self.one_in(8);
+        let is_far = self.maybe(Feature::Large, 8);
         let start = match self.below(4) {
             0 if is_far => i32::MAX - most_rounds - 16,
             1 if is_far => -i32::MAX + most_rounds + 16,
@@ -47,7 +52,7 @@ impl Generator<'_> {
             Stepping::Evenly,
             Stepping::Evenly,
             Stepping::Evenly,
-            Stepping::ByVariable,
+            if self.has(Feature::For) { Stepping::ByVariable } else { Stepping::Evenly },
             Stepping::Skipping,
         ]);
         let step = match stepping {
@@ -77,7 +82,7 @@ impl Generator<'_> {
                 format!("{counter} != {}", bound.at(Level::Sum))
             }
             1 => format!("{} {mirrored} {counter}", bound.at(Level::Sum)),
-            2 if self.has(Feature::Logic) => format!(
+            2 if self.has(Feature::And) => format!(
                 "{counter} {sign} {} && {}",
                 bound.at(Level::Sum),
                 self.sequence_point().condition(1).at(Level::BitOr)
@@ -91,9 +96,13 @@ impl Generator<'_> {
             _ if stepping == Stepping::ByVariable => {
                 (format!("for ({counter} = {first}; {test}; {step})"), String::new())
             }
-            0 => (format!("{counter} = {first}; while ({test})"), format!("{step};")),
+            form if (form == 0 && self.has(Feature::While)) || !self.has(Feature::For) => {
+                (format!("{counter} = {first}; while ({test})"), format!("{step};"))
+            }
             1 => (format!("for ({counter} = {first}; {test};)"), format!("{step};")),
-            2 => (format!("{counter} = {first}; for (;;)"), format!("if ({test}) {step}; else break;")),
+            2 if self.has(Feature::Break) && self.has(Feature::Else) => {
+                (format!("{counter} = {first}; for (;;)"), format!("if ({test}) {step}; else break;"))
+            }
             _ => (format!("for ({counter} = {first}; {test}; {step})"), String::new()),
         };
         let ahead = if opening.is_empty() { 0 } else { direction * stride };
@@ -194,8 +203,8 @@ impl Generator<'_> {
     /// An expression that adds `amount` to `counter`.
     pub(super) fn counting(&self, counter: &str, amount: i32) -> String {
         match amount {
-            1 if self.has(Feature::Increments) => format!("{counter}++"),
-            -1 if self.has(Feature::Increments) => format!("--{counter}"),
+            1 if self.has(Feature::Postfix) => format!("{counter}++"),
+            -1 if self.has(Feature::Prefix) => format!("--{counter}"),
             _ => format!("{counter} = {counter} {} {}", if amount < 0 { '-' } else { '+' }, amount.abs()),
         }
     }

@@ -11,6 +11,7 @@ mod expressions;
 mod functions;
 mod loops;
 mod operands;
+mod plain;
 mod statements;
 mod sweeps;
 mod violations;
@@ -20,10 +21,9 @@ use ppjc_ir::ssa::Range;
 use proptest::prelude::RngExt;
 use proptest::test_runner::TestRng;
 
+use crate::shrink::MAX_SMALL;
 use crate::{Feature, Profile};
 
-/// The bound on what `portable` programs store in an `int`. A variable may drift to twice this by `++`.
-const STORED: i64 = 1 << 20;
 /// Roughly how many statements one call of a function may execute.
 const BUDGET: u32 = 3_000;
 
@@ -92,9 +92,20 @@ struct Generator<'a> {
     violation: Option<violations::Violation>,
 }
 
-pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature]) -> String {
-    let size = [1, 1, 2, 2, 3, 4][rng.random_range(0..6)];
-    let is_roomy = rng.random_range(0..5) < 2;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scale {
+    /// `main` returns an expression of constants.
+    Expression,
+    /// A few variables and statements come before that.
+    Variables,
+    Small,
+    Any,
+}
+
+/// It may still have those of `without` that its own workings need, for `prune` to take out.
+pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: Scale) -> String {
+    let size = if scale == Scale::Any { [1, 1, 2, 2, 3, 4][rng.random_range(0..6)] } else { 1 };
+    let is_roomy = scale == Scale::Any && rng.random_range(0..5) < 2;
     let (text, variables, functions, effects) = Default::default();
     let mut generator = Generator {
         rng,
@@ -113,10 +124,14 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature]) -> Stri
         effects,
         violation: None,
     };
-    if profile == Profile::Rules && !generator.one_in(5) {
-        generator.violation = Some(generator.choose_violation());
+    if matches!(scale, Scale::Expression | Scale::Variables) || !generator.has(Feature::Locals) {
+        generator.plain_program(scale != Scale::Expression);
+    } else {
+        if profile == Profile::Rules && !generator.one_in(5) {
+            generator.violation = Some(generator.choose_violation());
+        }
+        generator.translation_unit();
     }
-    generator.translation_unit();
     crate::shrink::format(&generator.text)
 }
 
@@ -126,7 +141,24 @@ impl Generator<'_> {
     }
 
     fn has(&self, feature: Feature) -> bool {
-        !self.without.contains(&feature) && feature.needs().iter().all(|&needed| self.has(needed))
+        feature.is_allowed(self.without)
+    }
+
+    /// One of the items whose feature is there, if any is.
+    fn pick_allowed<T: Clone>(&mut self, items: &[(Feature, T)]) -> Option<T> {
+        let allowed: Vec<_> = items.iter().filter(|item| self.has(item.0)).map(|item| item.1.clone()).collect();
+        (!allowed.is_empty()).then(|| self.pick(&allowed))
+    }
+
+    /// The bound on what `portable` programs store in an `int`. A variable may drift to twice this by `++`.
+    fn stored(&self) -> i64 {
+        if self.has(Feature::Large) { 1 << 20 } else { 1 << 16 }
+    }
+
+    /// The nearest constant that the program may spell.
+    fn spellable(&self, value: i64) -> i32 {
+        let most = if self.has(Feature::Large) { i32::MAX } else { MAX_SMALL };
+        value.clamp(if self.has(Feature::Signs) { (-most).into() } else { 0 }, most.into()) as i32
     }
 
     /// Whether to use `feature` this time.
@@ -169,7 +201,7 @@ impl Generator<'_> {
     fn holds(&self, scalar: Scalar) -> Range {
         match scalar {
             Scalar::Char => Range::new(0, 255),
-            Scalar::Int if self.is_portable() => Range::new(-2 * STORED, 2 * STORED),
+            Scalar::Int if self.is_portable() => Range::new(-2 * self.stored(), 2 * self.stored()),
             Scalar::Int => Range::FULL,
         }
     }

@@ -4,7 +4,7 @@ use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
 use proptest::prelude::RngExt;
 
-use super::{Generator, STORED};
+use super::Generator;
 use crate::Feature;
 
 /// How tightly an expression binds, so that it gets brackets only where the grammar needs them.
@@ -118,15 +118,22 @@ impl Generator<'_> {
             3 => self.rng.random_range(-i32::MAX..=i32::MAX) >> self.below(24),
             _ => self.below(24) as i32 - 4,
         };
+        let value = match self.spellable(value.into()) {
+            _ if value == i32::MIN && self.has(Feature::Large) && self.has(Feature::Signs) => value,
+            0 => self.spellable(-i64::from(value)),
+            nearest => nearest,
+        };
         match self.below(12) {
-            0 if value > 0 => Expr { text: format!("0x{value:X}"), ..Expr::number(value) },
-            1 if value > 0 && !self.is_portable() => Expr { text: format!("0{value:o}"), ..Expr::number(value) },
+            0 if value > 0 && self.has(Feature::Hex) => Expr { text: format!("0x{value:X}"), ..Expr::number(value) },
+            1 if value > 0 && !self.is_portable() && self.has(Feature::Octal) => {
+                Expr { text: format!("0{value:o}"), ..Expr::number(value) }
+            }
             _ => Expr::number(value),
         }
     }
 
     pub(super) fn character(&mut self) -> Expr {
-        let (text, value) = self.pick(&[
+        let characters = [
             ("a", 97),
             ("Z", 90),
             ("0", 48),
@@ -139,7 +146,8 @@ impl Generator<'_> {
             ("\\'", 39),
             ("\\\"", 34),
             ("\\\\", 92),
-        ]);
+        ];
+        let (text, value) = self.pick(&self.without_escapes(&characters, |entry| entry.0));
         Expr { text: format!("'{text}'"), level: Level::Postfix, range: Range::exactly(value), is_char: true }
     }
 
@@ -147,8 +155,14 @@ impl Generator<'_> {
     pub(super) fn string(&mut self, length: u32) -> String {
         // A backslash at the end would trip the course's lexer.
         let pieces = ["\\\\", "p", "J", "c", " ", ";", "'", "%", "\\n", "\\t", "\\0", "\\\"", "\\'"];
+        let pieces = self.without_escapes(&pieces, |piece| piece);
         let inside: String = (1..=length).map(|place| self.pick(&pieces[usize::from(place == length)..])).collect();
         format!("\"{inside}\"")
+    }
+
+    /// All of `items`, if the program may have escapes.
+    fn without_escapes<T: Copy>(&self, items: &[T], text: fn(T) -> &'static str) -> Vec<T> {
+        items.iter().copied().filter(|&item| self.has(Feature::Escapes) || !text(item).contains('\\')).collect()
     }
 
     /// A literal or a variable.
@@ -211,6 +225,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn convert(&mut self, value: Expr, scalar: Scalar) -> Expr {
+        let stored = self.stored();
         match scalar {
             Scalar::Char if value.is_char => value,
             Scalar::Char if !self.has(Feature::Casts) => self.character(),
@@ -224,9 +239,9 @@ impl Generator<'_> {
                     is_char: true,
                 }
             }
-            Scalar::Int if !self.is_portable() || value.range.magnitude() <= STORED => value,
-            Scalar::Int if self.one_in(2) => value.up_to(STORED as u32),
-            Scalar::Int => value.up_to(STORED as u32).arithmetic(Arith::Sub, &Expr::number(STORED as i32 / 2)),
+            Scalar::Int if !self.is_portable() || value.range.magnitude() <= stored => value,
+            Scalar::Int if self.one_in(2) => value.up_to(stored as u32),
+            Scalar::Int => value.up_to(stored as u32).arithmetic(Arith::Sub, &Expr::number(stored as i32 / 2)),
         }
     }
 }

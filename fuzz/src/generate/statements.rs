@@ -3,6 +3,9 @@
 use super::declarations::Storage;
 use super::operands::Level;
 use super::{Generator, Variable};
+use crate::Feature;
+
+const JUMPS: [(Feature, &str); 2] = [(Feature::Break, "break"), (Feature::Continue, "continue")];
 
 impl Generator<'_> {
     /// `depth` bounds how far statements nest below these.
@@ -15,8 +18,11 @@ impl Generator<'_> {
         self.maybe_violate_here();
         match self.below(if depth == 0 { 10 } else { 24 }) {
             0 if self.one_in(8) => self.emit(";"),
-            1 | 2 if self.loop_depth > 0 => {
-                let (condition, keyword) = (self.sequence_point().condition(1), self.pick(&["break", "continue"]));
+            1 | 2
+                if self.loop_depth > 0
+                    && let Some(keyword) = self.pick_allowed(&JUMPS) =>
+            {
+                let condition = self.sequence_point().condition(1);
                 self.emit(format!("if ({}) {keyword};", condition.text));
             }
             3 => {
@@ -33,10 +39,10 @@ impl Generator<'_> {
                 self.emit("}");
             }
             15 => self.guarded_element(),
-            16 if self.one_in(2) => self.dispatch(),
-            16 if self.may_loop() && self.repeats == 1 && self.one_in(2) => self.nest(),
-            17 if self.may_loop() && self.dares(2) => self.wrapping_loop(),
-            5 | 18 | 19 if self.may_loop() && self.is_cheap_here() => self.sweep(),
+            16 if self.maybe(Feature::Else, 2) => self.dispatch(),
+            16 if self.may_count() && self.repeats == 1 && self.maybe(Feature::Blocks, 2) => self.nest(),
+            17 if self.may_count() && self.has(Feature::Large) && self.dares(2) => self.wrapping_loop(),
+            5 | 18 | 19 if self.may_count() && self.is_cheap_here() => self.sweep(),
             18.. if self.may_loop() => self.repetition(depth - 1),
             _ => self.expression_statement(),
         }
@@ -51,7 +57,7 @@ impl Generator<'_> {
     pub(super) fn block(&mut self, depth: u32) {
         let scope = self.variables.len();
         self.emit("{");
-        if self.one_in(3) {
+        if self.maybe(Feature::Blocks, 3) {
             self.declaration(Storage::Local, scope);
         }
         let count = 1 + self.below(self.size.min(3));
@@ -65,7 +71,7 @@ impl Generator<'_> {
             let condition = self.sequence_point().condition(2);
             self.emit(format!("if ({})", condition.text));
             self.arm(depth);
-            if self.one_in(2) {
+            if !self.maybe(Feature::Else, 2) {
                 return;
             }
             self.emit("else");

@@ -60,7 +60,7 @@ impl Generator<'_> {
                 let condition = self.lane_condition(sweep);
                 self.emit(format!("if ({})", condition.text));
                 self.lane_statement(sweep, false);
-                if self.one_in(3) {
+                if self.maybe(Feature::Else, 3) {
                     self.emit("else");
                     self.lane_statement(sweep, false);
                 }
@@ -97,7 +97,7 @@ impl Generator<'_> {
                 self.emit(format!("s = s + {};", term.at(Level::Product)))
             };
         };
-        let op = self.lane_operator(&[Arith::Add, Arith::Add, Arith::Sub, Arith::Xor, Arith::Or, Arith::And]);
+        let op = self.operator(&[Arith::Add, Arith::Add, Arith::Sub, Arith::Xor, Arith::Or, Arith::And]);
         let total = self.combine(op, Expr::int(name.clone(), Level::Postfix, range), term);
         let total = self.convert(total, Scalar::Int);
         self.emit(format!("{name} = {};", total.text));
@@ -115,13 +115,15 @@ impl Generator<'_> {
     fn lane_condition(&mut self, sweep: Sweep) -> Expr {
         let truth = Range::new(0, 1);
         let compare = |this: &mut Self| {
-            let sign = this.pick(&["<", "<=", ">", ">=", "==", "!="]);
+            let sign = this.comparison();
             let level = if sign.starts_with(['<', '>']) { Level::Relation } else { Level::Equality };
             this.lane_value(sweep, 1).infix(sign, level, &this.lane_value(sweep, 0), truth)
         };
         let first = compare(self);
-        let (sign, level) = self.pick(&[("&&", Level::And), ("||", Level::Or)]);
-        if self.maybe(Feature::Logic, 3) { first.infix(sign, level, &compare(self), truth) } else { first }
+        match self.connective().filter(|_| self.one_in(3)) {
+            Some((sign, level)) => first.infix(sign, level, &compare(self), truth),
+            None => first,
+        }
     }
 
     fn lane_value(&mut self, sweep: Sweep, depth: u32) -> Expr {
@@ -132,20 +134,13 @@ impl Generator<'_> {
             7 => self.lane_condition_value(sweep),
             8 | 9 if self.has(Feature::Div) => {
                 let (op, dividend) =
-                    (self.lane_operator(&[Arith::Div, Arith::Div, Arith::Rem]), self.lane_value(sweep, depth - 1));
+                    (self.operator(&[Arith::Div, Arith::Div, Arith::Rem]), self.lane_value(sweep, depth - 1));
                 let divisor = Expr::number(self.pick(&[2, 4, 8, 256, 3]));
                 self.combine(op, dividend, divisor)
             }
             _ => {
-                let op = self.lane_operator(&[
-                    Arith::Add,
-                    Arith::Add,
-                    Arith::Sub,
-                    Arith::Mul,
-                    Arith::And,
-                    Arith::Or,
-                    Arith::Xor,
-                ]);
+                let op =
+                    self.operator(&[Arith::Add, Arith::Add, Arith::Sub, Arith::Mul, Arith::And, Arith::Or, Arith::Xor]);
                 let (left, right) = (self.lane_value(sweep, depth - 1), self.lane_value(sweep, depth - 1));
                 self.combine(op, left, right)
             }
@@ -155,16 +150,6 @@ impl Generator<'_> {
     fn lane_condition_value(&mut self, sweep: Sweep) -> Expr {
         let sign = self.pick(&["==", "!="]);
         self.lane_value(sweep, 0).infix(sign, Level::Equality, &self.lane_value(sweep, 0), Range::new(0, 1))
-    }
-
-    /// One of `ops`, or else `+` if its feature is left out.
-    fn lane_operator(&mut self, ops: &[Arith]) -> Arith {
-        match self.pick(ops) {
-            Arith::Mul if !self.has(Feature::Mul) => Arith::Add,
-            Arith::Rem if !self.has(Feature::Mod) => Arith::Add,
-            Arith::Or | Arith::Xor if !self.has(Feature::Bitwise) => Arith::Add,
-            op => op,
-        }
     }
 
     /// An element whose index moves with the counter, forwards, backwards or by a stride.

@@ -47,6 +47,12 @@ impl Edits {
         self.edits.len()
     }
 
+    /// Whether the edit takes out the token with this index.
+    pub fn removes(&self, index: usize, token: usize) -> bool {
+        let keeps = |piece: &Piece| matches!(piece, Piece::Tokens(range) if range.contains(&token));
+        self.edits[index].iter().any(|(range, pieces)| range.contains(&token) && !pieces.iter().any(keeps))
+    }
+
     /// Tells an edit again after other edits, by the words at the ends of what it takes out and puts in.
     pub fn fingerprint(&self, index: usize) -> u64 {
         let mut hasher = DefaultHasher::new();
@@ -87,10 +93,11 @@ impl Edits {
     }
 }
 
-/// Fewer tokens, then fewer names, then shorter text.
-fn weight(words: &[&str]) -> [usize; 3] {
+/// Fewer tokens, then fewer names, then fewer literals that are not plain decimal, then shorter text.
+fn weight(words: &[&str]) -> [usize; 4] {
+    let unusual = words.iter().filter(|word| word.len() > 1 && word.starts_with(['0', '\''])).count();
     let names = words.iter().filter(|word| word.starts_with(char::is_alphabetic)).count();
-    [words.len(), names, words.iter().map(|word| word.len()).sum()]
+    [words.len(), names, unusual, words.iter().map(|word| word.len()).sum()]
 }
 
 struct Finder<'a> {
@@ -149,11 +156,19 @@ impl<'a> Finder<'a> {
             (";", _) if self.words.get(span.end).is_some_and(|next| next == "int") => {
                 self.replace(span.start..span.end + 1, [word(",")]);
             }
-            ("const", _) => self.replace(span, []),
-            ("char", _) => self.replace(span, [word("int")]),
-            (_, Ok(number @ 10..)) => self.replace(span, [word(&(number / 10).to_string())]),
+            ("const", _) => self.replace(span.clone(), []),
+            ("char", _) => self.replace(span.clone(), [word("int")]),
+            (_, Ok(number @ 10..)) => self.replace(span.clone(), [word(&(number / 10).to_string())]),
             _ => {}
         }
+        // The same value in decimal shows whether its spelling matters.
+        let value = match text.as_bytes() {
+            [b'0', b'x' | b'X', ..] => u32::from_str_radix(&text[2..], 16).ok(),
+            [b'0', _, ..] => u32::from_str_radix(text, 8).ok(),
+            [b'\'', character, b'\''] => Some((*character).into()),
+            _ => None,
+        };
+        value.into_iter().for_each(|value| self.replace(span.clone(), [word(&value.to_string())]));
     }
 
     fn statement(&mut self, node: NodeId) {

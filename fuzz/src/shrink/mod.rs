@@ -3,6 +3,10 @@
 
 mod edits;
 mod format;
+mod prune;
+mod uses;
 
 pub use edits::Edits;
 pub use format::format;
+pub use prune::prune;
+pub use uses::{MAX_SMALL, uses};

@@ -42,7 +42,7 @@ pub fn cases(folder: &Path, sources: &[PathBuf], lab: Option<Lab>, timeout: Dura
             Ok(made) => {
                 let (made, place) = (report.warnings_of(made), folder.join(case_name(source)));
                 let case = Case::for_tree(made.tree, made.expected);
-                solution::save_case(&place, input.file.text(), &case)?;
+                solution::save_case(&place, Some(input.file.text()), &case)?;
                 output::print(format_args!("{}: lab {}\n", visible(&place.to_string_lossy()), case.lab as u8))?;
             }
             Err(error) => {

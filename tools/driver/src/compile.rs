@@ -2,14 +2,15 @@
 
 use std::io::Write;
 
-use frisc_sim::{Dialect, Image, Machine};
+use frisc_sim::{AsmError, Dialect, Image, Machine};
 use ppjc_backend_frisc::{Assembly, Error, Options, SourceLines};
-use ppjc_frontend::{Diagnostic, Program, Syntax, lab};
+use ppjc_frontend::{Diagnostic, Program, Severity, Syntax, lab};
 use ppjc_ir::{Line, Module, OptLevel};
 
 use crate::file::File;
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned, WriteError};
+use crate::spanned::Spanned;
 
 /// `file`, unless it is IR, whose lines are those of a source that is not at hand.
 pub fn source(file: &File) -> Option<&File> {
@@ -80,7 +81,7 @@ pub(crate) fn frisc_with_lines(module: &Module, lines: &SourceLines, options: &O
 }
 
 /// Assembles anyone's FRISC program.
-pub fn assemble(file: &File, dialect: Dialect, machine: Machine) -> Result<Image, Rejection> {
+pub fn assemble(file: &File, dialect: Dialect, machine: Machine) -> Result<Warned<Image>, Rejection> {
     let image = frisc_sim::assemble(file.text(), dialect, machine);
     let image = image.map_err(|errors| Rejection::of(file, Kind::Assembly, errors))?;
     if image.bytes().is_empty() {
@@ -88,5 +89,10 @@ pub fn assemble(file: &File, dialect: Dialect, machine: Machine) -> Result<Image
             .help("an instruction is indented; a word in column 1 is a label");
         return Err(Rejection::of(file, Kind::Assembly, [error]));
     }
-    Ok(image)
+    let warning = |error: &AsmError| {
+        let mut diagnostic = error.clone().into_diagnostic();
+        diagnostic.severity = Severity::Warning;
+        diagnostic
+    };
+    Ok(Warned { warnings: Message::all(file, image.warnings().iter().map(warning)), value: image })
 }

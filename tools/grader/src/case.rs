@@ -1,23 +1,19 @@
-//! Test cases, and the layouts in which they circulate.
+//! A test case, and which lab it is for.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Lab {
-    Lexer = 1,
-    Parser,
-    Semantics,
-    CodeGeneration,
-}
+use crate::task::{Lab, Series, Task};
+
+const PJ_ROOT: &str = "<program>";
+const PJ_TOKENS: &str =
+    "IDN BROJ OP_PRIDRUZI OP_PLUS OP_MINUS OP_PUTA OP_DIJELI L_ZAGRADA D_ZAGRADA KR_ZA KR_OD KR_DO KR_AZ";
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Case {
+    pub series: Series,
     pub lab: Lab,
-    /// The `.lan` or `.san`, for labs 1 and 2.
+    /// The `.lan` or `.san`, for ppjC's labs 1 and 2.
     pub definition: String,
     pub input: String,
     pub expected: String,
@@ -27,8 +23,61 @@ impl Case {
     /// A case for lab 3 or 4. Only lab 4 expects a number.
     pub fn for_tree(tree: String, expected: String) -> Case {
         let lab = if expected.trim().parse::<i64>().is_ok() { Lab::CodeGeneration } else { Lab::Semantics };
-        Case { lab, definition: String::new(), input: tree, expected }
+        let series = if tree.trim_start().starts_with(PJ_ROOT) { Series::Pj } else { Series::PpjC };
+        Case::new(Task { series, lab }, String::new(), tree, expected)
     }
+
+    #[doc(hidden)]
+    pub fn new(Task { series, lab }: Task, definition: String, input: String, expected: String) -> Case {
+        Case { series, lab, definition, input, expected }
+    }
+
+    #[doc(hidden)]
+    pub fn task(&self) -> Task {
+        Task { series: self.series, lab: self.lab }
+    }
+
+    /// Whether its files are those of ppjC's lab 1 or 2, though no `.lan` or `.san` was found.
+    #[doc(hidden)]
+    pub fn lacks_definition(&self) -> bool {
+        let lists_tokens = |text: &str| token_kinds(text).is_some_and(|kinds| !kinds.is_empty());
+        let is_for_tree = self.series == Series::PpjC && self.lab >= Lab::Semantics;
+        is_for_tree && !is_tree(&self.input) && (lists_tokens(&self.input) || lists_tokens(&self.expected))
+    }
+
+    /// PJ's first two labs have no definition, and are known by what they read and print.
+    fn pj_lab(&self) -> Option<Lab> {
+        let lists_tokens = |text: &str| {
+            token_kinds(text).is_some_and(|kinds| kinds.iter().all(|kind| PJ_TOKENS.split(' ').any(|own| own == *kind)))
+        };
+        let is_only_comments = self.input.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with("//"));
+        if is_tree(&self.input) {
+            None
+        } else if lists_tokens(&self.input) && [PJ_ROOT, "err "].iter().any(|start| self.expected.starts_with(start)) {
+            Some(Lab::Parser)
+        } else {
+            (lists_tokens(&self.expected) && self.expected.trim().is_empty() == is_only_comments).then_some(Lab::Lexer)
+        }
+    }
+}
+
+/// Whether `text` starts as the input of a lab 3 or 4 does.
+pub fn is_tree(text: &str) -> bool {
+    ["<prijevodna_jedinica>", PJ_ROOT].iter().any(|root| text.trim_start().starts_with(root))
+}
+
+/// The first word of each line, if all lines are tokens.
+pub fn token_kinds(text: &str) -> Option<Vec<&str>> {
+    let kind = |line| {
+        let mut words = str::split(line, ' ');
+        let kind = words.next()?;
+        words.next()?.parse::<u32>().is_ok().then_some(kind).filter(|kind| kind.starts_with(char::is_alphabetic))
+    };
+    text.lines()
+        .filter(|line| !line.trim().is_empty())
+        .map(kind)
+        .collect::<Option<Vec<_>>>()
+        .filter(|kinds| kinds != &["err"])
 }
 
 #[derive(Clone, Debug)]
@@ -46,51 +95,10 @@ impl CaseFiles {
     pub fn load<E>(&self, read: impl Fn(&Path) -> Result<String, E>) -> Result<Case, E> {
         let mut case = Case::for_tree(read(&self.input)?, self.expected.as_deref().map_or(Ok(String::new()), &read)?);
         if let Some((lab, path)) = &self.definition {
-            (case.lab, case.definition) = (*lab, read(path)?);
+            (case.series, case.lab, case.definition) = (Series::PpjC, *lab, read(path)?);
+        } else if let Some(lab) = case.pj_lab() {
+            (case.series, case.lab) = (Series::Pj, lab);
         }
         Ok(case)
     }
-}
-
-/// Finds every `NAME.in` below `root`, in any letter case, with the `.out` and the `.lan` or `.san` of the same name.
-/// A folder with one `.in` is one case whatever its files are called, and one definition may serve a whole folder.
-pub fn find_cases(root: &Path) -> io::Result<Vec<CaseFiles>> {
-    let mut cases = Vec::new();
-    let mut seen = std::collections::HashSet::new();
-    let mut pending = vec![root.to_owned()];
-    while let Some(folder) = pending.pop() {
-        // By extension and then by stem, both in lower case.
-        let mut files: BTreeMap<String, BTreeMap<String, PathBuf>> = BTreeMap::new();
-        for entry in fs::read_dir(&folder)? {
-            let path = entry?.path();
-            let lower = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
-            // Archives made on a Mac hold a `._` twin of each file.
-            if lower(path.file_name()).starts_with('.') {
-            } else if !path.is_dir() {
-                files.entry(lower(path.extension())).or_default().insert(lower(path.file_stem()), path);
-            } else if seen.insert(fs::canonicalize(&path)?) {
-                pending.push(path);
-            }
-        }
-        let inputs = files.remove("in").unwrap_or_default();
-        for (stem, input) in &inputs {
-            let beside = |extension: &str, may_be_shared: bool| {
-                let all = files.get(extension)?;
-                all.get(stem).or(all.values().next().filter(|_| all.len() == 1 && may_be_shared)).cloned()
-            };
-            let definition = beside("san", true)
-                .map(|path| (Lab::Parser, path))
-                .or(beside("lan", true).map(|path| (Lab::Lexer, path)));
-            let named = if inputs.len() == 1 && folder != root { folder.clone() } else { input.with_extension("") };
-            let name = named.strip_prefix(root).unwrap_or(&named).display().to_string();
-            cases.push(CaseFiles {
-                name,
-                definition,
-                input: input.clone(),
-                expected: beside("out", inputs.len() == 1),
-            });
-        }
-    }
-    cases.sort_by(|a, b| a.name.cmp(&b.name));
-    Ok(cases)
 }

@@ -1,18 +1,23 @@
-//! Judges what a solution makes of one case.
+//! Runs a solution on one case, and judges what it makes of it.
 
 use std::fs::{self, File};
 use std::io;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use frisc_sim::{AsmError, Cpu, Dialect, FaultKind, Machine, assemble};
 use ppjc_render::shortened;
 
-use crate::scratch::{MAX_OUTPUT, read_capped};
-use crate::{Case, End, Finished, Lab, Sandbox};
+use crate::analysers::Analysers;
+use crate::case::Case;
+use crate::compare::{compare_output, run_assembly_unless};
+use crate::echo;
+use crate::files::{Changes, read_capped};
+use crate::flaw::{ASSEMBLY, Evidence, Flaw, Grade};
+use crate::scratch::{Finished, Sandbox, Scratch};
+use crate::sources::ANALYSER_FOLDER;
+use crate::task::Lab;
 
-/// Where the manual puts the analyser of labs 1 and 2.
-const ANALYSER_FOLDER: &str = "analizator";
-const ASSEMBLY: &str = "a.frisc";
+const MAX_FILES_NAMED: usize = 8;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -21,6 +26,9 @@ pub enum Commands {
     One(String),
     /// For labs 1 and 2: the generator reads the definition, and then the analyser reads the input.
     Two { generator: String, analyser: String },
+    /// The same, with the analyser found and built once the generator has run.
+    #[doc(hidden)]
+    Generator { generator: String, analysers: Arc<Analysers> },
 }
 
 #[derive(Clone, Debug)]
@@ -29,140 +37,89 @@ pub struct Solution {
     pub sandbox: Sandbox,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Flaw {
-    #[error("line {line} differs: expected {expected}, got {actual}")]
-    WrongOutput { line: usize, expected: String, actual: String },
-    #[error("wrong value: expected {expected}, got {actual}")]
-    WrongValue { expected: String, actual: i32 },
-    #[error("`{command}` failed ({status}){last_words}")]
-    Crash { command: String, status: String, last_words: String },
-    #[error("`{command}` timed out after {timeout:?}")]
-    Timeout { command: String, timeout: Duration },
-    #[error("`{command}` wrote more than {} MiB of output", MAX_OUTPUT >> 20)]
-    TooMuchOutput { command: String },
-    #[error("no {ASSEMBLY} was written")]
-    NoAssembly,
-    #[error("{ASSEMBLY} does not assemble: {error}: `{text}`")]
-    BadAssembly { error: AsmError, text: String },
-    #[error("{ASSEMBLY} faults: {fault}{}", line.map_or(String::new(), |line| format!(" on line {line}")))]
-    Fault { fault: frisc_sim::Fault, line: Option<u32> },
-    #[error("{ASSEMBLY} timed out: it was still running after {cycles} cycles")]
-    EndlessProgram { cycles: u64 },
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Grade {
-    /// `None` for a pass.
-    pub flaw: Option<Flaw>,
-    /// Of a lab 4 program that halted.
-    pub cycles: Option<u64>,
-}
-
-impl From<Flaw> for Grade {
-    fn from(flaw: Flaw) -> Grade {
-        Grade { flaw: Some(flaw), cycles: None }
-    }
+/// The last command that ran, and what was wrong with it or after it.
+struct Attempt {
+    finished: Finished,
+    flaw: Option<Flaw>,
 }
 
 impl Solution {
     /// A generated program may run for `max_cycles`, and in any case no longer than a command may.
     pub fn grade(&self, case: &Case, max_cycles: Option<u64>) -> io::Result<Grade> {
         let scratch = self.sandbox.scratch()?;
-        let assembly = scratch.path().join(ASSEMBLY);
+        let path = scratch.path().join(ASSEMBLY);
         // One left over in the solution's folder must not pass for new.
-        _ = fs::remove_file(&assembly);
-        let steps = match &self.commands {
-            Commands::One(command) => vec![(command, "", &case.input)],
-            Commands::Two { generator, analyser } => {
-                fs::create_dir_all(scratch.path().join(ANALYSER_FOLDER))?;
-                vec![(generator, "", &case.definition), (analyser, ANALYSER_FOLDER, &case.input)]
+        _ = fs::remove_file(&path);
+        let changes = (case.lab == Lab::CodeGeneration).then(|| Changes::watch(scratch.path()));
+        let Attempt { finished, flaw } = self.attempt(&scratch, case)?;
+        let assembly = path.is_file().then(|| read_capped(File::open(&path)?)).transpose()?;
+        let mut grade = match (flaw, &assembly, changes) {
+            (Some(flaw), ..) => flaw.into(),
+            (None, _, None) => compare_output(&case.expected, &finished.stdout),
+            (None, None, Some(changes)) => without_assembly(&changes.so_far(), &finished.stdout),
+            (None, Some(text), Some(_)) => {
+                let is_interrupted = || self.sandbox.check_interrupt().is_err();
+                run_assembly_unless(text, &case.expected, self.sandbox.timeout, max_cycles, &is_interrupted)
             }
         };
-        let mut output = String::new();
-        for (command, folder, stdin) in steps {
-            match self.stdout(command, scratch.run(command, folder, stdin)?) {
-                Ok(stdout) => output = stdout,
-                Err(flaw) => return Ok(flaw.into()),
+        self.sandbox.check_interrupt()?;
+        match &grade.flaw {
+            None => return Ok(grade),
+            Some(Flaw::Timeout { timeout, .. }) => grade.mention_the_courses_limit(*timeout),
+            // A solution that catches an exception mostly prints it and goes on.
+            Some(Flaw::NoAssembly | Flaw::NoAnalyser { .. } | Flaw::WrongOutput { .. } | Flaw::BadAssembly { .. }) => {
+                let last_words = echo::last_words(&finished.stderr);
+                grade.details.extend((!last_words.is_empty()).then(|| format!("its stderr ends:{last_words}")));
             }
+            Some(_) => {}
         }
-        Ok(match case.lab {
-            Lab::CodeGeneration if !assembly.is_file() => Flaw::NoAssembly.into(),
-            Lab::CodeGeneration => {
-                run_assembly(&read_capped(File::open(assembly)?)?, &case.expected, self.sandbox.timeout, max_cycles)
-            }
-            _ => compare_output(&case.expected, &output),
-        })
+        grade.evidence = Evidence { stdout: finished.stdout, stderr: finished.stderr, assembly };
+        Ok(grade)
     }
 
-    fn stdout(&self, command: &str, finished: Finished) -> Result<String, Flaw> {
-        let command = command.to_owned();
-        match finished.end {
-            End::Exited(status) if status.success() => Ok(finished.stdout),
-            End::Exited(status) => {
-                let lines: Vec<_> = finished.stderr.lines().filter(|line| !line.trim().is_empty()).collect();
-                // Java names its exception first, and Python last.
-                let shown =
-                    if lines.len() > 4 { [&lines[..2], &["..."], &lines[lines.len() - 2..]].concat() } else { lines };
-                let last_words =
-                    shown.into_iter().map(|line| format!("\n{}", shortened(&line.replace('\t', " ")))).collect();
-                Err(Flaw::Crash { command, status: status.to_string(), last_words })
-            }
-            End::TimedOut => Err(Flaw::Timeout { command, timeout: self.sandbox.timeout }),
-            End::TooMuchOutput => Err(Flaw::TooMuchOutput { command }),
+    fn attempt(&self, scratch: &Scratch, case: &Case) -> io::Result<Attempt> {
+        let run = |command: &str, folder: &Path, stdin: &str| {
+            let finished = scratch.run(command, &folder.to_string_lossy(), stdin)?;
+            io::Result::Ok(Attempt { flaw: Flaw::of_run(command, &finished, self.sandbox.timeout), finished })
+        };
+        let (top, inner) = (Path::new(""), Path::new(ANALYSER_FOLDER));
+        let generate = |generator: &str| {
+            // If the solution has a file of that name, the analyser is missing, and that is said.
+            _ = fs::create_dir(scratch.path().join(inner));
+            run(generator, top, &case.definition)
+        };
+        match &self.commands {
+            Commands::One(command) => run(command, top, &case.input),
+            Commands::Two { generator, analyser } => match generate(generator)? {
+                Attempt { flaw: None, finished } if !scratch.path().join(inner).is_dir() => Ok(Attempt {
+                    finished,
+                    flaw: Some(Flaw::NoAnalyser { reason: "there is no such folder".to_owned() }),
+                }),
+                Attempt { flaw: None, .. } => run(analyser, inner, &case.input),
+                failed => Ok(failed),
+            },
+            Commands::Generator { generator, analysers } => match generate(generator)? {
+                Attempt { flaw: None, finished } => {
+                    match analysers.prepare(&scratch.path().join(inner), &self.sandbox)? {
+                        Ok(recipe) => run(&recipe.run, &inner.join(recipe.folder), &case.input),
+                        Err(flaw) => Ok(Attempt { finished, flaw: Some(flaw) }),
+                    }
+                }
+                failed => Ok(failed),
+            },
         }
     }
 }
 
-/// Line ends, blanks at the end of a line, and blank lines at the end do not count.
-pub fn compare_output(expected: &str, actual: &str) -> Grade {
-    let [mut expected, mut actual] =
-        [expected, actual].map(|text| text.trim_ascii_end().lines().map(str::trim_ascii_end));
-    let show =
-        |line: Option<&str>| line.map_or("the end of the output".to_owned(), |line| format!("`{}`", shortened(line)));
-    let pairs = std::iter::repeat_with(|| (expected.next(), actual.next())).take_while(|pair| *pair != (None, None));
-    let difference = pairs.zip(1..).find(|((expected, actual), _)| expected != actual);
-    Grade {
-        flaw: difference.map(|((expected, actual), line)| Flaw::WrongOutput {
-            line,
-            expected: show(expected),
-            actual: show(actual),
-        }),
-        cycles: None,
-    }
-}
-
-/// Assembles and runs a program as the course's simulator would, and compares R6.
-pub fn run_assembly(text: &str, expected: &str, timeout: Duration, max_cycles: Option<u64>) -> Grade {
-    let image = match assemble(text, Dialect::Strict, Machine::FriscJs) {
-        Ok(image) => image,
-        Err(mut errors) => {
-            let error = errors.swap_remove(0);
-            return Flaw::BadAssembly {
-                text: shortened(
-                    &text.lines().nth(error.line as usize - 1).unwrap_or_default().trim().replace('\t', " "),
-                ),
-                error,
-            }
-            .into();
-        }
-    };
-    let mut cpu = Cpu::new(&image);
-    match cpu.run_until(max_cycles, Some(Instant::now() + timeout)) {
-        Ok(()) => {
-            let (expected, actual) = (expected.trim().to_owned(), cpu.result());
-            Grade {
-                flaw: (expected.parse() != Ok(actual)).then_some(Flaw::WrongValue { expected, actual }),
-                cycles: Some(cpu.cycles()),
-            }
-        }
-        Err(fault) if matches!(fault.kind, FaultKind::CycleLimit { .. } | FaultKind::TimeLimit) => {
-            Flaw::EndlessProgram { cycles: cpu.cycles() }.into()
-        }
-        Err(fault) => {
-            Flaw::Fault { fault, line: image.placement_at(fault.address).map(|placement| placement.line) }.into()
-        }
-    }
+fn without_assembly(written: &[PathBuf], stdout: &str) -> Grade {
+    let written = written.iter().filter(|path| !path.iter().any(|part| part == "__pycache__"));
+    let names: Vec<_> = written.take(MAX_FILES_NAMED).map(|path| shortened(&path.to_string_lossy())).collect();
+    let mut details = vec![match names[..] {
+        [] => "it wrote no file".to_owned(),
+        _ => format!("it wrote {}", names.join(", ")),
+    }];
+    details.extend(
+        stdout.contains("HALT").then(|| "its stdout looks like the program, which belongs in the file".to_owned()),
+    );
+    Grade { details, ..Flaw::NoAssembly.into() }
 }

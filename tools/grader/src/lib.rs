@@ -1,9 +1,41 @@
 //! Runs someone's solution to a lab on a test case, as the course's grader does. `ppjc test` and `ppjc fuzz` share it.
+//!
+//! ```text
+//! a folder of cases ─ search ─ Case ──────────────────────┐
+//! a folder or a zip ─ submission ─ recipe ─ Solution ─ grade ─ Grade
+//! ```
 
+mod analysers;
+mod archive;
 mod case;
+mod compare;
+mod echo;
+mod files;
+mod flaw;
 mod grade;
+mod process;
+mod recipe;
 mod scratch;
+mod search;
+mod sources;
+mod submission;
+mod task;
 
-pub use case::{Case, CaseFiles, Lab, find_cases};
-pub use grade::{Commands, Flaw, Grade, Solution, compare_output, run_assembly};
+pub use case::{Case, CaseFiles};
+pub use compare::{compare_output, run_assembly};
+pub use flaw::{Flaw, Grade};
+pub use grade::{Commands, Solution};
 pub use scratch::{End, Finished, Sandbox, Scratch};
+pub use search::find_cases;
+pub use task::Lab;
+#[doc(hidden)]
+pub use {
+    analysers::Analysers,
+    archive::{ArchiveError, is_archive, unpack},
+    flaw::Evidence,
+    process::quoted,
+    recipe::{Recipe, RecipeError},
+    search::{LeftOut, Search, search},
+    submission::{Choice, Overrides, Prepared, Submission, SubmissionError},
+    task::{Series, Task},
+};

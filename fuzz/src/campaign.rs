@@ -1,0 +1,165 @@
+//! Tries one seed after another, on all cores. After each failure it avoids what that is blamed on, so the next failure
+//! is another bug. The findings do not depend on which job is quicker.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use proptest::strategy::ValueTree;
+
+use crate::dice::{self, RUNGS};
+use crate::feature::Feature;
+use crate::finding::{Failure, Finding};
+use crate::judge::{Examined, Judge, MAX_STUDENT_CYCLES, Scope};
+use crate::options::Profile;
+use crate::specimen::{Need, Specimen};
+use crate::strategy::Programs;
+use crate::{lexers, parsers};
+
+/// A solution gets each run of so many seeds in order of rung.
+const BLOCK: u64 = RUNGS * RUNGS;
+/// How often a seed's generator may try to make a fair test of what is allowed.
+const ATTEMPTS: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Programs(Profile),
+    Lexers,
+    Parsers,
+}
+
+pub struct Campaign<'a> {
+    pub subject: Subject,
+    pub judge: &'a Judge,
+    pub without: Vec<Feature>,
+    pub first_seed: u64,
+    pub cases: Option<u64>,
+    pub deadline: Option<Instant>,
+    pub max_failures: u64,
+    /// Set it to end the campaign with what it has.
+    pub stop: &'a AtomicBool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub agreed: u64,
+    pub discarded: u64,
+    pub failed: u64,
+    /// What later tests have done without.
+    pub blamed: Vec<Need>,
+    /// A failure needed nothing that could be left out, so no other bug could be told from it.
+    pub is_blocked: bool,
+}
+
+/// What one job has seen since the last failure.
+#[derive(Default)]
+struct Shift {
+    /// By index.
+    agreed: Vec<u64>,
+    discarded: Vec<u64>,
+    time_agreeing: Duration,
+    failure: Option<(u64, Failure)>,
+}
+
+impl Campaign<'_> {
+    /// Runs on the present pool of threads. `found` gets each finding at once, with what was avoided until then.
+    pub fn run(&self, progress: &(dyn Fn(u64) + Sync), found: &mut dyn FnMut(&Finding, &[Need])) -> io::Result<Tally> {
+        let (mut tally, mut next, mut usual_time) = (Tally::default(), 0, None);
+        while tally.failed < self.max_failures && !tally.is_blocked {
+            let (taken, end) = (AtomicU64::new(next), AtomicU64::new(self.cases.unwrap_or(u64::MAX)));
+            let shifts = rayon::broadcast(|_| self.work(&taken, &end, &tally.blamed, progress));
+            let shifts = shifts.into_iter().collect::<io::Result<Vec<_>>>()?;
+            // What was tried past the first failure is tried again, without what that is blamed on.
+            let before_end =
+                |indices: &[u64]| indices.iter().filter(|&&index| index < end.load(Relaxed)).count() as u64;
+            for shift in &shifts {
+                tally.agreed += before_end(&shift.agreed);
+                tally.discarded += before_end(&shift.discarded);
+                usual_time = usual_time.max(shift.time_agreeing.checked_div(shift.agreed.len() as u32));
+            }
+            let first = shifts.into_iter().filter_map(|shift| shift.failure).min_by_key(|(index, _)| *index);
+            let Some((index, failure)) = first else { break };
+            let finding = failure.shrunk(self.judge, usual_time, self.stop)?;
+            found(&finding, &tally.blamed);
+            (tally.failed, next) = (tally.failed + 1, index + 1);
+            tally.is_blocked = finding.needs.is_empty() && tally.failed < self.max_failures;
+            tally.blamed.extend(finding.needs.into_iter().next());
+        }
+        Ok(tally)
+    }
+
+    /// Takes indices until one reaches `end`, which falls to that of any failure.
+    fn work(&self, taken: &AtomicU64, end: &AtomicU64, blamed: &[Need], progress: &dyn Fn(u64)) -> io::Result<Shift> {
+        let mut shift = Shift::default();
+        while !self.stop.load(Relaxed) && self.deadline.is_none_or(|deadline| Instant::now() < deadline) {
+            let index = taken.fetch_add(1, Relaxed);
+            if index >= end.load(Relaxed) {
+                break;
+            }
+            let (seed, started) = (self.seed(index), Instant::now());
+            let Some(specimen) = self.specimen(seed, blamed) else {
+                shift.discarded.push(index);
+                continue;
+            };
+            match self.judge.examine(&specimen, Scope::Sample, MAX_STUDENT_CYCLES) {
+                Ok(Examined::Unfair) => shift.discarded.push(index),
+                Ok(Examined::Sound) => {
+                    shift.agreed.push(index);
+                    shift.time_agreeing += started.elapsed();
+                }
+                Ok(Examined::Flawed(flawed)) => {
+                    end.fetch_min(index, Relaxed);
+                    shift.failure = Some((index, Failure { seed, specimen, flawed, time: started.elapsed() }));
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => break,
+                Err(error) => {
+                    end.store(0, Relaxed);
+                    return Err(error);
+                }
+            }
+            progress(index + 1);
+        }
+        Ok(shift)
+    }
+
+    fn is_for_solution(&self) -> bool {
+        matches!(self.judge, Judge::Solution(_))
+    }
+
+    fn seed(&self, index: u64) -> u64 {
+        let start = index / BLOCK * BLOCK;
+        let end = start.saturating_add(BLOCK).min(self.cases.unwrap_or(u64::MAX));
+        let mut seeds: Vec<u64> = (start..end).map(|index| self.first_seed.wrapping_add(index)).collect();
+        if self.is_for_solution() {
+            seeds.sort_by_key(|&seed| dice::rung(seed));
+        }
+        seeds[(index - start) as usize]
+    }
+
+    /// `None` if the seed gives no fair test without what is left out and `blamed`.
+    fn specimen(&self, seed: u64, blamed: &[Need]) -> Option<Specimen> {
+        let features =
+            blamed.iter().filter_map(|need| if let Need::Feature(feature) = need { Some(*feature) } else { None });
+        let without: Vec<Feature> = self.without.iter().copied().chain(features).collect();
+        let programs = |profile| Programs { profile, without: without.clone() };
+        let (mut rng, rung) = (dice::seeded(seed), dice::rung(seed));
+        let mut generate = || match self.subject {
+            Subject::Programs(profile) => {
+                Specimen::Program { source: programs(profile).on_rung(&mut rng, rung), profile }
+            }
+            Subject::Lexers => Specimen::Lexer(lexers::generate(&mut rng, &without, rung)),
+            Subject::Parsers => Specimen::Parser(parsers::generate(&mut rng, &without, rung)),
+        };
+        let is_wanted = |specimen: &Specimen| {
+            specimen.error().is_none_or(|error| !blamed.iter().any(|need| need.is_like(&error)))
+                && specimen.case().is_some()
+                && specimen.features().iter().all(|feature| feature.is_allowed(&without))
+        };
+        match self.subject {
+            Subject::Programs(profile) if !self.is_for_solution() => {
+                Some(Specimen::Program { source: programs(profile).with_seed(seed).current(), profile })
+            }
+            _ => (0..ATTEMPTS).map(|_| generate()).find(is_wanted),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The constructs that a test can do without, and that a failure can be blamed on.
+
+/// Something that a program, a definition or an input may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Feature {
+    Mul,
+    /// `/` and `%`.
+    Div,
+    /// `%` alone.
+    Mod,
+    Arrays,
+    Chars,
+    Strings,
+    Globals,
+    /// Any besides `main`.
+    Functions,
+    Recursion,
+    Loops,
+    /// `&&`, `||` and `!`.
+    Logic,
+    /// `|`, `^` and `~`.
+    Bitwise,
+    /// `++` and `--`.
+    Increments,
+    Comma,
+    Const,
+    Casts,
+    Octal,
+    Hex,
+    /// An escaped backslash in a `.lan`.
+    Backslash,
+    /// In a character, a string or a regular expression.
+    Escapes,
+    Continue,
+    Break,
+    /// A name that hides another.
+    Shadowing,
+    Prototypes,
+    ArrayParameters,
+    /// `/` alone.
+    Quotient,
+    /// `x++` and `x--`.
+    Postfix,
+    /// `++x` and `--x`.
+    Prefix,
+    Xor,
+    BitOr,
+    Complement,
+    And,
+    Or,
+    Not,
+    /// A constant that does not fit in an instruction of FRISC.
+    Large,
+    Else,
+    For,
+    While,
+    /// A declaration in an inner block.
+    Blocks,
+    /// Unary `-` and `+`, and so negative constants.
+    Signs,
+    Le,
+    Ge,
+    Ne,
+    Eq,
+    Gt,
+    Lt,
+    /// A function without a result.
+    Void,
+    Parameters,
+    Sub,
+    BitAnd,
+    Add,
+    If,
+    Locals,
+    /// Lab 1: `VRATI_SE`.
+    GoBack,
+    /// Lab 1: `UDJI_U_STANJE`.
+    States,
+    /// Lab 1: `NOVI_REDAK`.
+    NewLines,
+    /// Lab 1: `{name}`.
+    Definitions,
+    /// A blank in a regular expression, or inside the text of a token.
+    Blanks,
+    /// Lab 1: two rules with the same match.
+    Ties,
+    /// Lab 2: such a conflict.
+    ReduceReduce,
+    /// Lab 2: such a conflict.
+    ShiftReduce,
+    /// Lab 2: a grammar for which SLR is not enough.
+    Lookaheads,
+    /// Lab 2: a left side that heads several groups of productions.
+    SplitRules,
+    /// Lab 2: a nullable symbol after another nonterminal.
+    NullableChains,
+    /// `$`, in labs 1 and 2.
+    Epsilon,
+    /// Lab 1: `*`.
+    Star,
+    /// In a regular expression, or in PJ.
+    Brackets,
+    /// Lab 1: `|`.
+    Choice,
+    /// Lab 1: a rule that makes no token.
+    Skips,
+    /// Lab 1: the scanner reads past the end of its match.
+    Overshoot,
+    /// Lab 1: a match that wins by its length.
+    Longest,
+    /// Labs 1 and 2: an input that needs recovery.
+    Errors,
+    /// Lab 2.
+    LeftRecursion,
+    /// Lab 2: any other recursion. PJ: a loop in a loop.
+    Nesting,
+    /// Lab 2: any besides the start symbol.
+    Nonterminals,
+    /// PJ.
+    Comments,
+}
+
+impl Feature {
+    /// Each with its name on the command line. Of those that a failure needs, the first here gets the blame: so the
+    /// special come before the common, and the last five only stand for others.
+    pub const ALL: &[(&str, Feature)] = &[
+        ("octal", Feature::Octal),
+        ("hex", Feature::Hex),
+        ("backslash", Feature::Backslash),
+        ("escapes", Feature::Escapes),
+        ("continue", Feature::Continue),
+        ("break", Feature::Break),
+        ("strings", Feature::Strings),
+        ("shadowing", Feature::Shadowing),
+        ("recursion", Feature::Recursion),
+        ("prototypes", Feature::Prototypes),
+        ("array-parameters", Feature::ArrayParameters),
+        ("comma", Feature::Comma),
+        ("const", Feature::Const),
+        ("casts", Feature::Casts),
+        ("mod", Feature::Mod),
+        ("quotient", Feature::Quotient),
+        ("mul", Feature::Mul),
+        ("postfix", Feature::Postfix),
+        ("prefix", Feature::Prefix),
+        ("xor", Feature::Xor),
+        ("bitor", Feature::BitOr),
+        ("complement", Feature::Complement),
+        ("and", Feature::And),
+        ("or", Feature::Or),
+        ("not", Feature::Not),
+        ("large", Feature::Large),
+        ("else", Feature::Else),
+        ("for", Feature::For),
+        ("while", Feature::While),
+        ("arrays", Feature::Arrays),
+        ("chars", Feature::Chars),
+        ("blocks", Feature::Blocks),
+        ("signs", Feature::Signs),
+        ("le", Feature::Le),
+        ("ge", Feature::Ge),
+        ("ne", Feature::Ne),
+        ("eq", Feature::Eq),
+        ("gt", Feature::Gt),
+        ("lt", Feature::Lt),
+        ("void", Feature::Void),
+        ("parameters", Feature::Parameters),
+        ("sub", Feature::Sub),
+        ("bitand", Feature::BitAnd),
+        ("add", Feature::Add),
+        ("if", Feature::If),
+        ("functions", Feature::Functions),
+        ("globals", Feature::Globals),
+        ("locals", Feature::Locals),
+        ("go-back", Feature::GoBack),
+        ("states", Feature::States),
+        ("new-lines", Feature::NewLines),
+        ("definitions", Feature::Definitions),
+        ("blanks", Feature::Blanks),
+        ("ties", Feature::Ties),
+        ("reduce-reduce", Feature::ReduceReduce),
+        ("shift-reduce", Feature::ShiftReduce),
+        ("lookaheads", Feature::Lookaheads),
+        ("split-rules", Feature::SplitRules),
+        ("nullable-chains", Feature::NullableChains),
+        ("epsilon", Feature::Epsilon),
+        ("star", Feature::Star),
+        ("brackets", Feature::Brackets),
+        ("choice", Feature::Choice),
+        ("skips", Feature::Skips),
+        ("overshoot", Feature::Overshoot),
+        ("longest", Feature::Longest),
+        ("errors", Feature::Errors),
+        ("left-recursion", Feature::LeftRecursion),
+        ("nesting", Feature::Nesting),
+        ("nonterminals", Feature::Nonterminals),
+        ("comments", Feature::Comments),
+        ("div", Feature::Div),
+        ("loops", Feature::Loops),
+        ("logic", Feature::Logic),
+        ("bitwise", Feature::Bitwise),
+        ("increments", Feature::Increments),
+    ];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        Feature::ALL.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+    }
+
+    /// Whether neither it nor anything that it needs is among `without`.
+    pub(crate) fn is_allowed(self, without: &[Feature]) -> bool {
+        !without.contains(&self) && self.needs().iter().all(|needed| needed.is_allowed(without))
+    }
+
+    /// Each of `features` once, in the order of blame.
+    pub(crate) fn sorted(features: &[Feature]) -> Vec<Feature> {
+        Feature::ALL.iter().map(|entry| entry.1).filter(|feature| features.contains(feature)).collect()
+    }
+
+    fn needs(self) -> &'static [Feature] {
+        use Feature::*;
+        match self {
+            Backslash => &[Escapes],
+            Continue | Break | For | While => &[Loops],
+            Strings => &[Arrays, Chars],
+            Recursion | Prototypes | Void | Parameters => &[Functions],
+            ArrayParameters => &[Arrays, Parameters],
+            Mod | Quotient => &[Div],
+            Postfix | Prefix => &[Increments],
+            Xor | BitOr | Complement => &[Bitwise],
+            And | Or | Not => &[Logic],
+            Else => &[If],
+            Blocks => &[Locals],
+            NullableChains => &[Epsilon],
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! One test for lab 2: its text, its answer, what it uses, and how it shrinks.
+
+use std::collections::BTreeSet;
+
+use ppjc_grader::{Case, Lab, Series, Task};
+use ppjc_grammar::{Automaton, Conflict, Grammar, Method, Nonterminal, Production, Resolution, Symbol, Terminal};
+
+use crate::feature::Feature;
+
+#[derive(Clone, Debug)]
+pub struct ParserTest {
+    /// In the order of the file. Symbols are numbered for good, and some numbers are unused.
+    pub productions: Vec<Production>,
+    pub start: Nonterminal,
+    pub synchronising: Terminal,
+    pub input: Vec<Terminal>,
+    /// The tokens' texts have blanks inside.
+    pub has_blanks: bool,
+}
+
+/// What our own parser makes of a test.
+struct Outcome {
+    tree: Vec<u8>,
+    errors: usize,
+    conflicts: Vec<Conflict>,
+    slr_conflicts: usize,
+}
+
+fn name(symbol: impl Into<Symbol>) -> String {
+    match symbol.into() {
+        Symbol::Terminal(Terminal(number)) => char::from(b'a' + number as u8).to_string(),
+        Symbol::Nonterminal(Nonterminal(number)) => format!("<{}>", char::from(b'A' + number as u8)),
+    }
+}
+
+fn nonterminal(symbol: &Symbol) -> Option<Nonterminal> {
+    if let Symbol::Nonterminal(nonterminal) = symbol { Some(*nonterminal) } else { None }
+}
+
+impl ParserTest {
+    fn nonterminals(&self) -> BTreeSet<Nonterminal> {
+        let used = self.productions.iter().flat_map(|production| &production.right).filter_map(nonterminal);
+        used.chain(self.productions.iter().map(|production| production.left)).chain([self.start]).collect()
+    }
+
+    fn definition(&self) -> String {
+        let others = self.nonterminals().into_iter().filter(|&other| other != self.start);
+        let nonterminals: Vec<_> = [self.start].into_iter().chain(others).map(name).collect();
+        let used =
+            self.productions.iter().flat_map(|production| &production.right).filter(|one| nonterminal(one).is_none());
+        let given = self.input.iter().chain([&self.synchronising]).map(|&terminal| name(terminal));
+        let terminals = Vec::from_iter(used.map(|&symbol| name(symbol)).chain(given).collect::<BTreeSet<_>>());
+        let mut text =
+            format!("%V {}\n%T {}\n%Syn {}\n", nonterminals.join(" "), terminals.join(" "), name(self.synchronising));
+        for group in self.productions.chunk_by(|a, b| a.left == b.left) {
+            text += &format!("{}\n", name(group[0].left));
+            for Production { right, .. } in group {
+                let words: String = right.iter().map(|&symbol| format!(" {}", name(symbol))).collect();
+                text += &format!("{}\n", if words.is_empty() { " $" } else { &words });
+            }
+        }
+        text
+    }
+
+    fn tokens(&self) -> String {
+        let line = |(index, &terminal): (usize, &Terminal)| {
+            format!("{} {} x{}{index}\n", name(terminal), 1 + index / 2, if self.has_blanks { " y " } else { "" })
+        };
+        self.input.iter().enumerate().map(line).collect()
+    }
+
+    /// The nonterminals that derive a string of `allowed` terminals.
+    fn deriving(&self, allowed: fn(Terminal) -> bool) -> BTreeSet<Nonterminal> {
+        let mut found = BTreeSet::new();
+        for _ in 0..self.nonterminals().len() {
+            for Production { left, right } in &self.productions {
+                let derives = |symbol: &Symbol| match symbol {
+                    Symbol::Terminal(terminal) => allowed(*terminal),
+                    Symbol::Nonterminal(inner) => found.contains(inner),
+                };
+                if right.iter().all(derives) {
+                    found.insert(*left);
+                }
+            }
+        }
+        found
+    }
+
+    /// The nonterminals that one step or more lead to from `from`, over the places in a right side that `counts`.
+    fn reached(&self, from: Nonterminal, counts: impl Fn(&[Symbol], &[Symbol]) -> bool) -> BTreeSet<Nonterminal> {
+        let (mut found, mut pending) = (BTreeSet::new(), vec![from]);
+        while let Some(next) = pending.pop() {
+            for Production { right, .. } in self.productions.iter().filter(|production| production.left == next) {
+                let places = (0..right.len()).filter(|&at| counts(&right[..at], &right[at + 1..]));
+                pending.extend(places.filter_map(|at| nonterminal(&right[at])).filter(|&inner| found.insert(inner)));
+            }
+        }
+        found
+    }
+
+    fn is_recursive(&self, counts: impl Fn(&[Symbol], &[Symbol]) -> bool) -> bool {
+        self.nonterminals().into_iter().any(|each| self.reached(each, &counts).contains(&each))
+    }
+
+    /// `None` for a grammar with a useless symbol or a cycle, and for an input that one recovery does not mend.
+    fn outcome(&self) -> Option<Outcome> {
+        let (all, nullable) = (self.nonterminals(), self.deriving(|_| false));
+        let vanishes =
+            |symbols: &[Symbol]| symbols.iter().all(|one| nonterminal(one).is_some_and(|one| nullable.contains(&one)));
+        let is_reduced =
+            self.deriving(|_| true) == all && &self.reached(self.start, |_, _| true) | &[self.start].into() == all;
+        if !is_reduced
+            || self.input.is_empty()
+            || self.is_recursive(|before, after| vanishes(before) && vanishes(after))
+        {
+            return None;
+        }
+        let grammar = Grammar::from_san(&self.definition()).ok()?;
+        let (table, conflicts) = Automaton::new(&grammar, Method::Lr1).ok()?.table();
+        let (text, mut errors, mut tree) = (self.tokens(), Vec::new(), Vec::new());
+        let tokens = ppjc_grammar::read_tokens(&table, &text).ok()?;
+        ppjc_grammar::parse(&table, &tokens, &mut errors).ok()?.write(&table, &tokens, &mut tree).ok()?;
+        let slr_conflicts = Automaton::new(&grammar, Method::Slr).ok()?.table().1.len();
+        (errors.len() <= 1).then_some(Outcome { tree, errors: errors.len(), conflicts, slr_conflicts })
+    }
+
+    pub fn case(&self) -> Option<Case> {
+        let tree = String::from_utf8(self.outcome()?.tree).ok()?;
+        Some(Case::new(Task { series: Series::PpjC, lab: Lab::Parser }, self.definition(), self.tokens(), tree))
+    }
+
+    pub fn features(&self) -> Vec<Feature> {
+        let Some(Outcome { errors, conflicts, slr_conflicts, .. }) = self.outcome() else { return Vec::new() };
+        let has_conflict = |resolution| conflicts.iter().any(|conflict| conflict.resolution == resolution);
+        let (count, nullable) = (self.nonterminals().len(), self.deriving(|_| false));
+        let is_chain = |[first, second]: &[Symbol; 2]| {
+            nonterminal(first).is_some() && nonterminal(second).is_some_and(|second| nullable.contains(&second))
+        };
+        let features = [
+            (Feature::ShiftReduce, has_conflict(Resolution::ShiftWins)),
+            (Feature::ReduceReduce, has_conflict(Resolution::EarlierProductionWins)),
+            (Feature::Lookaheads, conflicts.is_empty() && slr_conflicts > 0),
+            (Feature::SplitRules, self.productions.chunk_by(|a, b| a.left == b.left).count() > count),
+            (Feature::NullableChains, self.productions.iter().any(|one| one.right.array_windows().any(is_chain))),
+            (Feature::Epsilon, !nullable.is_empty()),
+            (Feature::Blanks, self.has_blanks),
+            (Feature::Errors, errors > 0),
+            (Feature::LeftRecursion, self.is_recursive(|before, _| before.is_empty())),
+            (Feature::Nesting, self.is_recursive(|before, _| !before.is_empty())),
+            (Feature::Nonterminals, count > 1),
+        ];
+        features.into_iter().filter(|entry| entry.1).map(|entry| entry.0).collect()
+    }
+
+    /// The boldest first. No chain of these comes back to where it started.
+    pub fn smaller(&self) -> Vec<ParserTest> {
+        let mut grammars = vec![self.clone()];
+        let mut propose = |change: &dyn Fn(&mut ParserTest)| {
+            let mut test = self.clone();
+            change(&mut test);
+            let kept = test.reached(test.start, |_, _| true);
+            test.productions.retain(|production| production.left == test.start || kept.contains(&production.left));
+            grammars.extend((test.size() < self.size()).then_some(test));
+        };
+        self.nonterminals().into_iter().for_each(|start| propose(&|test| test.start = start));
+        for (index, Production { right, .. }) in self.productions.iter().enumerate() {
+            propose(&|test| _ = test.productions.remove(index));
+            for (at, symbol) in right.iter().enumerate() {
+                propose(&|test| _ = test.productions[index].right.remove(at));
+                for inner in self.productions.iter().filter(|inner| nonterminal(symbol) == Some(inner.left)) {
+                    propose(&|test| _ = test.productions[index].right.splice(at..=at, inner.right.clone()));
+                }
+            }
+        }
+        propose(&|test| test.has_blanks = false);
+        propose(&|test| test.productions.sort_by_key(|production| production.left));
+
+        // A smaller grammar mostly needs a shorter input too.
+        let length = self.input.len();
+        let cuts = (0..length).rev().flat_map(|size| {
+            (0..=length - size).take(if size == 0 { 1 } else { length }).map(move |start| start..start + size)
+        });
+        let cut = |test: &ParserTest, range: std::ops::Range<usize>| {
+            let mut test = test.clone();
+            test.input.drain(range);
+            test
+        };
+        let mut all: Vec<_> = cuts.clone().filter(|range| !range.is_empty()).map(|range| cut(self, range)).collect();
+        all.extend(grammars[1..].iter().cloned());
+        if length <= 6 {
+            let cuts = cuts.filter(|range| !range.is_empty());
+            all.extend(grammars[1..].iter().flat_map(|test| cuts.clone().map(|range| cut(test, range))));
+        }
+        all
+    }
+
+    /// What every step of shrinking a grammar lowers.
+    fn size(&self) -> [usize; 3] {
+        let symbols = self.productions.iter().map(|production| 1 + production.right.len()).sum();
+        let groups = self.productions.chunk_by(|a, b| a.left == b.left).count();
+        [symbols, groups, usize::from(self.has_blanks)]
+    }
+}

@@ -1,0 +1,66 @@
+//! Reads the cases to run, and keeps count of all else that looks like one.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use ppjc_grader::{Case, Lab, LeftOut, Search, Task};
+
+use super::text;
+use crate::failure::{Failure, Outcome};
+use crate::io::input::Input;
+use crate::io::report::Reporter;
+
+const MAX_GUESSES_SHOWN: usize = 5;
+
+pub struct Cases {
+    pub all: Vec<Named>,
+    pub left_out: Vec<LeftOut>,
+}
+
+pub struct Named {
+    pub name: String,
+    pub case: Case,
+}
+
+impl Named {
+    pub fn left_out(&self, reason: impl Into<String>) -> LeftOut {
+        LeftOut { name: self.name.clone(), reason: reason.into() }
+    }
+}
+
+impl Cases {
+    /// There is at least one.
+    pub fn find(path: &Path, lab: Option<Lab>, report: &Reporter) -> Outcome<Cases> {
+        let unpacked = ppjc_grader::is_archive(path).then(|| ppjc_grader::unpack(path)).transpose();
+        let unpacked = unpacked.map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
+        let Search { cases: found, left_out, guesses } =
+            ppjc_grader::search(unpacked.as_ref().map_or(path, |folder| folder.path()))
+                .map_err(|error| Failure::file("read", path, error))?;
+        guesses.iter().take(MAX_GUESSES_SHOWN).for_each(|guess| report.note(guess));
+
+        let mut cases = Cases { all: Vec::new(), left_out };
+        for files in found {
+            let case = files.load(|path| Input::read(Some(path)).map(|input| input.file.text().to_owned()))?;
+            let named = Named { name: files.name, case };
+            match () {
+                _ if files.expected.is_none() => cases.left_out.push(named.left_out("a .in that has no .out")),
+                _ if named.case.lacks_definition() => {
+                    cases.left_out.push(named.left_out("for lab 1 or 2, but with no .lan or .san"))
+                }
+                _ if lab.is_some_and(|lab| lab != named.case.lab) => {
+                    cases.left_out.push(named.left_out(format!("for {}, which was not asked for", named.case.task())))
+                }
+                _ => cases.all.push(named),
+            }
+        }
+        if cases.all.is_empty() {
+            let none = format!("no test case was found in {}: a case is NAME.in with NAME.out", path.display());
+            return Err(Failure::Usage([vec![none], text::left_out(&cases.left_out)].concat().join("\n")));
+        }
+        Ok(cases)
+    }
+
+    pub fn tasks(&self) -> Vec<Task> {
+        Vec::from_iter(self.all.iter().map(|named| named.case.task()).collect::<BTreeSet<_>>())
+    }
+}

@@ -1,0 +1,197 @@
+//! Runs all the cases through one solution.
+
+use std::io;
+use std::path::Path;
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+use ppjc_grader::{Lab, Prepared, Sandbox, Solution, Submission, SubmissionError, Task};
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use super::cases::{Cases, Named};
+use super::keep::Keeper;
+use super::sheet::{Graded, Sheet};
+use super::{own, text};
+use crate::commands::solution;
+use crate::failure::{Failure, Outcome};
+use crate::io::report::Reporter;
+
+pub struct Marker<'a> {
+    pub cases: &'a Cases,
+    pub pool: ThreadPool,
+    running: &'a solution::Args,
+    keep: Option<&'a Path>,
+}
+
+/// A submission that has been built.
+struct Ready {
+    /// Holds the files that the solutions run in.
+    _submission: Submission,
+    solutions: Vec<(Task, Prepared)>,
+    is_guess: bool,
+}
+
+impl Ready {
+    fn solution(&self, task: Task) -> Option<&Solution> {
+        self.solutions.iter().find(|entry| entry.0 == task).map(|entry| &entry.1.solution)
+    }
+}
+
+impl<'a> Marker<'a> {
+    pub fn new(cases: &'a Cases, running: &'a solution::Args, keep: Option<&'a Path>) -> Outcome<Marker<'a>> {
+        Ok(Marker { cases, pool: running.pool()?, running, keep })
+    }
+
+    pub fn sandbox(&self) -> Outcome<Sandbox> {
+        self.running.sandbox()
+    }
+
+    pub fn ourselves(&self) -> Outcome<Sheet> {
+        let cases = self.with_bar(&self.cases.all.iter().collect::<Vec<_>>(), |named| {
+            let started = Instant::now();
+            let grade = own::grade(&named.case, self.running.timeout);
+            let cycles = grade.as_ref().ok().and_then(|grade| grade.cycles);
+            let failure = grade
+                .map_or_else(|message| Some(format!("ppjc rejects the case: {message}")), |grade| grade.explanation());
+            Ok(Graded {
+                cycles,
+                ppjc_cycles: cycles,
+                time: started.elapsed(),
+                ..Graded::new(&named.name, named.case.lab, failure)
+            })
+        })?;
+        Ok(Sheet { cases, left_out: self.cases.left_out.clone(), is_ours: true, ..Sheet::default() })
+    }
+
+    /// The solution on the command line.
+    pub fn solution(&self, report: &Reporter) -> Outcome<Sheet> {
+        let path = self.running.solution.as_deref();
+        let ready = self.ready(path, &self.sandbox()?).map_err(|error| self.running.refusal(error))?;
+        let (own, others): (Vec<&Named>, Vec<&Named>) =
+            self.cases.all.iter().partition(|named| ready.solution(named.case.task()).is_some());
+        let mut left_out = self.cases.left_out.clone();
+        left_out.extend(others.iter().map(|named| named.left_out(self.not_solved(named.case.task()))));
+        if own.is_empty() {
+            return Err(Failure::Usage(
+                [vec!["no case is for this solution".to_owned()], text::left_out(&left_out)].concat().join("\n"),
+            ));
+        }
+        for (task, prepared) in &ready.solutions {
+            if ready.is_guess {
+                report.note(format_args!("its files look like {task}; `--lab` asks for another"));
+            }
+            if !self.running.has_command() {
+                solution::announce(*task, &prepared.recipe, report);
+            }
+        }
+        let keeper = self.keep.map(|folder| Keeper { folder: folder.to_owned(), flags: self.running.as_flags(path) });
+        let cases = self.with_bar(&own, |named| {
+            let mut graded = grade(named, &ready, keeper.as_ref())?;
+            if named.case.lab == Lab::CodeGeneration {
+                graded.ppjc_cycles = own::grade(&named.case, self.running.timeout).ok().and_then(|ours| ours.cycles);
+            }
+            Ok(graded)
+        })?;
+        ready.solutions.iter().for_each(|(task, prepared)| solution::announce_analyser(*task, prepared, report));
+        let sheet = Sheet { cases, left_out, ..Sheet::default() };
+        sheet.warnings().iter().for_each(|warning| report.warning(warning));
+        Ok(sheet)
+    }
+
+    /// One of a class. Whatever is wrong with it costs it points, and stops nothing.
+    pub fn submission(&self, name: &str, path: &Path, sandbox: &Sandbox, bar: &ProgressBar) -> Outcome<Sheet> {
+        let mut sheet =
+            Sheet { name: Some(name.to_owned()), left_out: self.cases.left_out.clone(), ..Sheet::default() };
+        let ready = match self.ready(Some(path), sandbox) {
+            Err(SubmissionError::Io(error)) if error.kind() == io::ErrorKind::Interrupted => {
+                return Err(solution::failure(error));
+            }
+            Err(error) => Err(error.to_string()),
+            Ok(ready) if ready.solutions.is_empty() => {
+                Err("it solves none of the labs that the cases are for".to_owned())
+            }
+            Ok(ready) => Ok(ready),
+        };
+        // Everyone in a series gets the same cases, whichever labs they have handed in.
+        let counts = |task: Task| match &ready {
+            _ if self.running.has_command()
+                && task.analyser_entry().is_none() != self.running.overrides().command.is_some() =>
+            {
+                false
+            }
+            Ok(ready) => ready.solutions.iter().any(|(own, _)| own.series == task.series),
+            Err(_) => true,
+        };
+        let (own, others): (Vec<&Named>, Vec<&Named>) =
+            self.cases.all.iter().partition(|named| counts(named.case.task()));
+        sheet.left_out.extend(others.iter().map(|named| named.left_out(self.not_solved(named.case.task()))));
+        bar.inc(others.len() as u64);
+        let keeper =
+            self.keep.map(|folder| Keeper { folder: folder.join(name), flags: self.running.as_flags(Some(path)) });
+        let grade = |named: &&Named| {
+            let graded = match &ready {
+                Ok(ready) => grade(named, ready, keeper.as_ref()),
+                Err(problem) => Ok(Graded::new(&named.name, named.case.lab, problem.lines().next().map(str::to_owned))),
+            };
+            bar.inc(1);
+            graded
+        };
+        sheet.cases = own.par_iter().with_max_len(1).map(grade).collect::<Outcome<_>>()?;
+        for (_, prepared) in ready.iter().flat_map(|ready| &ready.solutions) {
+            let recipes = [prepared.recipe.clone()].into_iter().chain(solution::analyser(prepared));
+            for objection in recipes.flat_map(|recipe| recipe.objections) {
+                if !sheet.objections.contains(&objection) {
+                    sheet.objections.push(objection);
+                }
+            }
+        }
+        Ok(Sheet { problem: ready.err(), ..sheet })
+    }
+
+    fn ready(&self, path: Option<&Path>, sandbox: &Sandbox) -> Result<Ready, SubmissionError> {
+        let mut submission = Submission::open(path, &self.running.overrides())?;
+        let choice = submission.choose(&self.cases.tasks());
+        let prepare = |task| Ok((task, submission.prepare(task, sandbox)?));
+        let solutions = choice.tasks.into_iter().map(prepare).collect::<Result<_, SubmissionError>>()?;
+        Ok(Ready { _submission: submission, solutions, is_guess: choice.is_guess })
+    }
+
+    fn not_solved(&self, task: Task) -> String {
+        match (task.analyser_entry(), self.running.overrides().command) {
+            (Some(_), Some(_)) => format!("for {task}, which takes --generator and --analyzer"),
+            (None, None) if self.running.has_command() => format!("for {task}, which takes --cmd"),
+            _ => format!("for {task}, which this solution is not for (its entry point is {})", task.entry()),
+        }
+    }
+
+    fn with_bar(&self, cases: &[&Named], grade: impl Fn(&Named) -> Outcome<Graded> + Sync) -> Outcome<Vec<Graded>> {
+        let bar = solution::progress_bar(Some(cases.len() as u64));
+        let counted = |named: &&Named| grade(named).inspect(|_| bar.inc(1));
+        let graded = self.pool.install(|| cases.par_iter().with_max_len(1).map(counted).collect());
+        bar.finish_and_clear();
+        graded
+    }
+}
+
+fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>) -> Outcome<Graded> {
+    let Some(solution) = ready.solution(case.task()) else {
+        return Ok(Graded::new(name, case.lab, Some(format!("it has no entry point {}", case.task().entry()))));
+    };
+    let started = Instant::now();
+    let grade = match solution.grade(case, None) {
+        // It has left something that cannot be read, which is no reason to stop grading others.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            return Ok(Graded::new(name, case.lab, Some(error.to_string())));
+        }
+        grade => grade.map_err(solution::failure)?,
+    };
+    let mut graded =
+        Graded { cycles: grade.cycles, time: started.elapsed(), ..Graded::new(name, case.lab, grade.explanation()) };
+    if let Some(keeper) = keeper.filter(|_| graded.failure.is_some()) {
+        graded.debug = keeper.keep(name, case, &grade)?;
+    }
+    graded.warnings = grade.warnings;
+    graded.warnings.dedup();
+    Ok(graded)
+}

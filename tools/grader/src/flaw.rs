@@ -1,0 +1,109 @@
+//! The verdict on one case, with what shows its cause.
+
+use std::time::Duration;
+
+use frisc_sim::AsmError;
+use ppjc_render::visible;
+
+use crate::echo;
+use crate::files::MAX_OUTPUT;
+use crate::scratch::{End, Finished};
+use crate::sources::ANALYSER_FOLDER;
+
+pub const ASSEMBLY: &str = "a.frisc";
+/// What the course's grader gives each program.
+const COURSE_TIMEOUT: Duration = Duration::from_secs(120);
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Flaw {
+    #[error("line {line} differs: expected {expected}, got {actual}")]
+    WrongOutput { line: usize, expected: String, actual: String },
+    #[error("wrong value: expected {expected}, got {actual}")]
+    WrongValue { expected: String, actual: i32 },
+    #[error("`{command}` failed ({status}){last_words}")]
+    Crash { command: String, status: String, last_words: String },
+    #[error("`{command}` timed out after {timeout:?}")]
+    Timeout { command: String, timeout: Duration },
+    #[error("`{command}` wrote more than {} MiB of output", MAX_OUTPUT >> 20)]
+    TooMuchOutput { command: String },
+    #[error("no {ASSEMBLY} was written")]
+    NoAssembly,
+    #[error("{ASSEMBLY} does not assemble: {error}: `{text}`")]
+    BadAssembly { error: AsmError, text: String },
+    #[error("{ASSEMBLY} faults: {fault}{}", line.map_or(String::new(), |line| format!(" on line {line}")))]
+    Fault { fault: frisc_sim::Fault, line: Option<u32> },
+    #[error("{ASSEMBLY} timed out: it was still running after {cycles} cycles")]
+    EndlessProgram { cycles: u64 },
+    #[error("the build failed: `{command}`{message}")]
+    BuildFailed { command: String, message: String },
+    #[error("the generator left no analyser in {ANALYSER_FOLDER}/: {reason}")]
+    NoAnalyser { reason: String },
+}
+
+impl Flaw {
+    pub(crate) fn of_build(command: &str, finished: &Finished) -> Flaw {
+        let message = match finished.end {
+            End::TimedOut => "\nit did not finish".to_owned(),
+            _ => echo::first_error(&format!("{}\n{}", finished.stdout, finished.stderr)),
+        };
+        Flaw::BuildFailed { command: command.to_owned(), message }
+    }
+
+    /// `None` if the command succeeded.
+    pub(crate) fn of_run(command: &str, finished: &Finished, timeout: Duration) -> Option<Flaw> {
+        let command = command.to_owned();
+        Some(match finished.end {
+            End::Exited(status) if status.success() => return None,
+            End::Exited(status) => {
+                Flaw::Crash { command, status: status.to_string(), last_words: echo::last_words(&finished.stderr) }
+            }
+            End::TimedOut => Flaw::Timeout { command, timeout },
+            End::TooMuchOutput => Flaw::TooMuchOutput { command },
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Grade {
+    /// `None` for a pass.
+    pub flaw: Option<Flaw>,
+    /// Of a lab 4 program that halted.
+    pub cycles: Option<u64>,
+    /// What passes, and is likely a mistake all the same.
+    pub warnings: Vec<String>,
+    /// What else is known of the flaw.
+    pub(crate) details: Vec<String>,
+    #[doc(hidden)]
+    pub evidence: Evidence,
+}
+
+/// What the last command of a failed case wrote.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    pub stdout: String,
+    pub stderr: String,
+    pub assembly: Option<String>,
+}
+
+impl Grade {
+    /// The flaw and what is known of its cause, in a few lines that are safe to show.
+    pub fn explanation(&self) -> Option<String> {
+        let text = [vec![self.flaw.as_ref()?.to_string()], self.details.clone()].concat().join("\n");
+        Some(text.lines().map(visible).collect::<Vec<_>>().join("\n"))
+    }
+
+    pub(crate) fn mention_the_courses_limit(&mut self, timeout: Duration) {
+        if timeout < COURSE_TIMEOUT {
+            let seconds = COURSE_TIMEOUT.as_secs();
+            self.details.push(format!("the course allows {seconds} s: ask for that with `--timeout {seconds}`"));
+        }
+    }
+}
+
+impl From<Flaw> for Grade {
+    fn from(flaw: Flaw) -> Grade {
+        Grade { flaw: Some(flaw), ..Grade::default() }
+    }
+}

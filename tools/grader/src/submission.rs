@@ -1,0 +1,220 @@
+//! A solution as it is handed in: a folder or a zip, from which the labs that it solves and their commands are found.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use tempfile::TempDir;
+
+use crate::analysers::Analysers;
+use crate::archive::{ArchiveError, is_archive, unpack};
+use crate::files::{self, Changes};
+use crate::flaw::{ASSEMBLY, Flaw};
+use crate::grade::{Commands, Solution};
+use crate::process::quoted;
+use crate::recipe::{self, Recipe, RecipeError};
+use crate::scratch::Sandbox;
+use crate::sources::{self, ANALYSER_FOLDER, Language, Source};
+use crate::task::{Lab, Series, Task};
+
+/// Commands that the user gave, which are then not looked for.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub build: Option<String>,
+    pub command: Option<String>,
+    pub generator: Option<String>,
+    pub analyser: Option<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SubmissionError {
+    #[error(transparent)]
+    Archive(#[from] ArchiveError),
+    #[error("it is neither a folder nor a zip archive")]
+    WrongKind,
+    #[error(transparent)]
+    Recipe(#[from] RecipeError),
+    #[error("{0}")]
+    Build(Flaw),
+    #[error("the build did not make exactly one program")]
+    NoProgram,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// A copy of a solution's files, which is removed on drop.
+pub struct Submission {
+    copy: TempDir,
+    is_from_archive: bool,
+    sources: Vec<Source>,
+    overrides: Overrides,
+    /// The builds that have run, each in its folder.
+    built: Vec<(PathBuf, String)>,
+}
+
+/// The tasks that a submission is to be run on.
+#[derive(Debug)]
+pub struct Choice {
+    pub tasks: Vec<Task>,
+    /// No entry point's name has settled it.
+    pub is_guess: bool,
+}
+
+/// It works only while its [`Submission`] lives.
+pub struct Prepared {
+    pub solution: Solution,
+    pub recipe: Recipe,
+}
+
+impl Submission {
+    /// Without a `path`, commands run in an empty folder.
+    pub fn open(path: Option<&Path>, overrides: &Overrides) -> Result<Submission, SubmissionError> {
+        // A course's web site often puts each student's archive in a folder of its own.
+        let archive = path.and_then(|path| match &files::entries(path)[..] {
+            [only] if is_archive(only) && only.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip")) => {
+                Some(only.clone())
+            }
+            _ => is_archive(path).then(|| path.to_owned()),
+        });
+        let copy = archive.as_deref().map_or_else(|| Ok(files::scratch_folder()?), unpack)?;
+        match path.filter(|_| archive.is_none()) {
+            Some(file) if fs::metadata(file)?.is_file() => return Err(SubmissionError::WrongKind),
+            Some(folder) => files::copy_contents(folder, copy.path(), &fs::canonicalize(copy.path())?)?,
+            None => {}
+        }
+        let (sources, overrides) = (sources::find(copy.path()), overrides.clone());
+        Ok(Submission { copy, is_from_archive: archive.is_some(), sources, overrides, built: Vec::new() })
+    }
+
+    /// Those of `wanted` that it solves.
+    pub fn choose(&self, wanted: &[Task]) -> Choice {
+        let Overrides { command, generator, analyser, .. } = &self.overrides;
+        let series = self.series();
+        let mut tasks: Vec<Task> = wanted.to_vec();
+        tasks.retain(|task| series.is_none_or(|series| task.series == series));
+        if command.is_some() || generator.is_some() || analyser.is_some() {
+            tasks.retain(|task| task.analyser_entry().is_none() == command.is_some());
+            return Choice { tasks, is_guess: false };
+        }
+        let is_guess = !Task::all().any(|task| self.has_entry(task)) && tasks.len() > 1;
+        if is_guess {
+            tasks.retain(|task| task.lab == self.likely_lab());
+        } else if Task::all().any(|task| self.has_entry(task)) {
+            tasks.retain(|&task| self.has_entry(task));
+        }
+        Choice { tasks, is_guess }
+    }
+
+    fn has_entry(&self, task: Task) -> bool {
+        let is_entry =
+            |source: &Source| source.is_named(task.entry()) || source.stem().eq_ignore_ascii_case(task.entry());
+        self.sources.iter().any(|source| source.language.has_named_entry() && source.can_start() && is_entry(source))
+    }
+
+    fn mentions(&self, words: &[&str]) -> bool {
+        let in_source =
+            |word: &str| self.sources.iter().any(|source| source.text.contains(word) || source.stem() == word);
+        let in_command = |word: &str| self.overrides.command.as_ref().is_some_and(|command| command.contains(word));
+        words.iter().any(|word| in_source(word) || in_command(word))
+    }
+
+    /// `None` if nothing tells. Lab 3 has the same entry point in both series, so the words of the grammars count too.
+    fn series(&self) -> Option<Series> {
+        let is_named_for = |series: Series| {
+            let mut tasks = Task::all().filter(|task| task.series == series && task.lab != Lab::Semantics);
+            tasks.any(|task| match &self.overrides.command {
+                Some(command) => command.contains(task.entry()),
+                None => self.has_entry(task),
+            })
+        };
+        let by_name = (is_named_for(Series::PpjC), is_named_for(Series::Pj));
+        let by_words = (
+            self.mentions(&["prijevodna_jedinica", "primarni_izraz", "%Syn", "UDJI_U_STANJE"]),
+            self.mentions(&["KR_ZA", "KR_AZ", "za_petlja"]),
+        );
+        [by_name, by_words].into_iter().find_map(|evidence| match evidence {
+            (true, false) => Some(Series::PpjC),
+            (false, true) => Some(Series::Pj),
+            _ => None,
+        })
+    }
+
+    fn likely_lab(&self) -> Lab {
+        let has_analyser =
+            files::below(self.copy.path()).iter().any(|path| path.iter().any(|part| part == ANALYSER_FOLDER));
+        match () {
+            _ if self.mentions(&[ASSEMBLY, "GeneratorKoda", "FRISCGenerator"]) => Lab::CodeGeneration,
+            _ if self.mentions(&["%X", "UDJI_U_STANJE", "GLA", "LeksickiAnalizator"]) => Lab::Lexer,
+            _ if self.mentions(&["%Syn", "GSA", "SintaksniAnalizator"]) || has_analyser => Lab::Parser,
+            _ => Lab::Semantics,
+        }
+    }
+
+    /// Finds the commands for `task`, and builds what they need. The solution gets the limits of `sandbox`.
+    pub fn prepare(&mut self, task: Task, sandbox: &Sandbox) -> Result<Prepared, SubmissionError> {
+        let mut recipe = self.recipe(task)?;
+        let folder = self.copy.path().join(&recipe.folder);
+        let changes = Changes::watch(&folder);
+        if let Some(command) =
+            recipe.build.as_ref().filter(|&build| !self.built.contains(&(folder.clone(), build.clone())))
+        {
+            let finished = sandbox.build_in(&folder, command)?;
+            if !finished.has_succeeded() {
+                return Err(SubmissionError::Build(Flaw::of_build(command, &finished)));
+            }
+            self.built.push((folder.clone(), command.clone()));
+        }
+        if recipe.run.is_empty() {
+            let programs: Vec<_> = changes.so_far().into_iter().filter(|path| is_program(&folder.join(path))).collect();
+            let [program] = &programs[..] else { return Err(SubmissionError::NoProgram) };
+            recipe.run = quoted(Path::new(".").join(program));
+            // A second task needs it built no more.
+            self.overrides.command = task.analyser_entry().is_none().then(|| recipe.run.clone());
+        }
+        let run = recipe.run.clone();
+        let commands = match (task.analyser_entry(), self.overrides.analyser.clone()) {
+            (None, _) => Commands::One(run),
+            (Some(_), Some(analyser)) => Commands::Two { generator: run, analyser },
+            (Some(entry), None) => {
+                if !folder.join(ANALYSER_FOLDER).is_dir() {
+                    recipe
+                        .objections
+                        .push(format!("the course's grader wants a folder {ANALYSER_FOLDER}/, even if it is empty"));
+                }
+                Commands::Generator { generator: run, analysers: Arc::new(Analysers::new(entry)) }
+            }
+        };
+        let sandbox = Sandbox { template: Some(folder), ..sandbox.clone() };
+        Ok(Prepared { solution: Solution { commands, sandbox }, recipe })
+    }
+
+    /// Its `run` is empty if that is whatever program the user's own build makes.
+    fn recipe(&self, task: Task) -> Result<Recipe, RecipeError> {
+        let Overrides { build, command, generator, .. } = self.overrides.clone();
+        if let Some(run) = command.or(generator) {
+            return Ok(Recipe { folder: self.wrapper(&run), build, run, ..Recipe::default() });
+        }
+        match (recipe::find(&self.sources, task.entry()), build) {
+            (found, None) => found,
+            (Ok(recipe), build) if !recipe.is_native => Ok(Recipe { build, ..recipe }),
+            (_, Some(build)) => Ok(Recipe { folder: self.wrapper(&build), build: Some(build), ..Recipe::default() }),
+        }
+    }
+
+    /// The folder that is all of an archive, unless the user's `command` goes into that by itself.
+    fn wrapper(&self, command: &str) -> PathBuf {
+        let name = match &files::entries(self.copy.path())[..] {
+            [only] if only.is_dir() && self.is_from_archive => only.file_name().map(PathBuf::from),
+            _ => None,
+        };
+        let is_meant = |name: &PathBuf| {
+            [format!("{}/", name.display()), format!("cd {}", name.display())].iter().any(|way| command.contains(way))
+        };
+        name.filter(|name| name != Path::new(ANALYSER_FOLDER) && !is_meant(name)).unwrap_or_default()
+    }
+}
+
+fn is_program(path: &Path) -> bool {
+    Language::of(path).is_none() && which::which(path).is_ok()
+}
