@@ -20,6 +20,8 @@ use crate::{lexers, parsers};
 const BLOCK: u64 = RUNGS * RUNGS;
 /// How often a seed's generator may try to make a fair test of what is allowed.
 const ATTEMPTS: usize = 300;
+/// How many tests may clear a feature of blame.
+const PROBES: u64 = 45;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
@@ -79,7 +81,10 @@ impl Campaign<'_> {
             }
             let first = shifts.into_iter().filter_map(|shift| shift.failure).min_by_key(|(index, _)| *index);
             let Some((index, failure)) = first else { break };
-            let finding = failure.shrunk(self.judge, usual_time, self.stop)?;
+            let mut finding = failure.shrunk(self.judge, usual_time, self.stop)?;
+            while let Some(plainer) = self.without_the_suspect(&finding, &tally.blamed)? {
+                finding = plainer.shrunk(self.judge, usual_time, self.stop)?;
+            }
             found(&finding, &tally.blamed);
             (tally.failed, next) = (tally.failed + 1, index + 1);
             tally.is_blocked = finding.needs.is_empty() && tally.failed < self.max_failures;
@@ -120,6 +125,32 @@ impl Campaign<'_> {
             progress(index + 1);
         }
         Ok(shift)
+    }
+
+    /// Shrinking can leave an innocent feature in, such as the loop that makes a wrong `<=` count. So before that gets
+    /// the blame, some tests are made of only the other features. Any that fails takes the finding's place.
+    fn without_the_suspect(&self, finding: &Finding, blamed: &[Need]) -> io::Result<Option<Failure>> {
+        let [Need::Feature(_), others @ ..] = &finding.needs[..] else { return Ok(None) };
+        if others.is_empty() || self.max_failures == 1 || !self.is_for_solution() {
+            return Ok(None);
+        }
+        let is_kept = |feature: Feature| {
+            others.iter().any(|other| matches!(other, Need::Feature(other) if !other.is_allowed(&[feature])))
+        };
+        let absent = Feature::ALL.iter().map(|entry| entry.1).filter(|&feature| !is_kept(feature));
+        let avoided: Vec<Need> = blamed.iter().cloned().chain(absent.map(Need::Feature)).collect();
+        let seeds = (1..=PROBES).map(|probe| finding.seed.wrapping_add(probe) % (u64::MAX / RUNGS) * RUNGS + probe % 3);
+        for specimen in seeds.filter_map(|seed| self.specimen(seed, &avoided)) {
+            let started = Instant::now();
+            match self.judge.examine(&specimen, Scope::Sample, MAX_STUDENT_CYCLES) {
+                Ok(Examined::Flawed(flawed)) => {
+                    return Ok(Some(Failure { seed: finding.seed, specimen, flawed, time: started.elapsed() }));
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => break,
+                other => _ = other?,
+            }
+        }
+        Ok(None)
     }
 
     fn is_for_solution(&self) -> bool {

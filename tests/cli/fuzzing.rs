@@ -120,6 +120,11 @@ fn three_bugs_in_lab_3_or_4_give_three_findings() {
         r"sed -e 's/OP_LTE /OP_LT /' -e 's/KR_CONTINUE/KR_BREAK/' -e 's/\(BROJ [0-9]* \)0x.*/\10/' | ppjc codegen";
     let run = fuzz(&Folder::new(), "--max-failures 4 --cases 500", generator);
     assert_eq!(blamed(&run), ["continue", "hex", "le"], "{}", run.stdout);
+    for seed in ["--seed=1000", "--seed=2000", "--seed=3000"] {
+        let command = format!("sed 's/OP_LTE /OP_LT /' | '{PPJC}' codegen");
+        let run = Folder::new().run_with(["fuzz", seed, "--cases=100", "--max-failures=2", "--cmd", &command], "");
+        assert_eq!(blamed(&run), ["le"], "the loop around it is innocent: {}", run.stdout);
+    }
 
     let analyser = "ppjc analyze | grep -v -e '^<naredba_skoka>' -e '^<cast_izraz>' -e '^funkcija'; true";
     let run = fuzz(&Folder::new(), "--lab 3 --max-failures 4 --cases 700", analyser);

@@ -63,8 +63,8 @@ impl Generator<'_> {
                 let left = self.expression(depth);
                 // Comparing with a bound of the range is where an analysis of ranges can be off by one.
                 let bound = self.pick(&[left.range.low, left.range.high, 0]);
-                let right =
-                    if self.one_in(4) { Expr::number(self.spellable(bound)) } else { self.expression(depth / 2) };
+                let is_near = self.one_in(if left.range.low == left.range.high { 2 } else { 4 });
+                let right = if is_near { Expr::number(self.spellable(bound)) } else { self.expression(depth / 2) };
                 left.infix(sign, level, &right, TRUTH)
             }
         }

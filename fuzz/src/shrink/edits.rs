@@ -138,6 +138,13 @@ impl<'a> Finder<'a> {
                 self.replace(self.span(*first).end..span.end, []);
             }
             ("<naredba>", _) => self.statement(node),
+            // An initial value may be all that matters.
+            ("<deklaracija>", _) => {
+                for value in self.nearest(node, is_expression) {
+                    let pieces = [word("return"), Piece::Tokens(self.span(value)), word(";")];
+                    self.replace(span.start..self.block_end(span.end), pieces);
+                }
+            }
             ("<definicija_funkcije>", _) => self.function(children),
             ("<slozena_naredba>", [_, declarations, _, _]) => self.replace(self.span(*declarations), []),
             ("<init_deklarator>", [declarator, _, _]) => self.replace(self.span(*declarator).end..span.end, []),
