@@ -7,6 +7,8 @@ use std::ops::Range;
 pub enum Severity {
     Error,
     Warning,
+    /// What ppjc has chosen or guessed.
+    Note,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -21,8 +21,11 @@ pub struct Args {
     /// Print each token with its index in the symbol table, then a blank line and the table (manual, 2.2.6)
     #[arg(long)]
     symbols: bool,
+    /// The same with the textbook's three tables: KROS, IDN and KON
+    #[arg(long, conflicts_with = "symbols")]
+    tables: bool,
     /// Write a standalone analyser to DIR/lexer.rs instead of scanning
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "symbols"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "symbols", "tables"])]
     generate: Option<PathBuf>,
     /// With dot, print the lexer's minimal DFA for Graphviz instead of scanning
     #[arg(long, default_value = "text", conflicts_with = "generate")]
@@ -31,7 +34,11 @@ pub struct Args {
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let scans = args.generate.is_none() && args.format == Format::Text;
-    let form = if args.symbols { TokenForm::SymbolIndex } else { TokenForm::Text };
+    let form = match (args.symbols, args.tables) {
+        (true, _) => TokenForm::SymbolIndex,
+        (_, true) => TokenForm::TableIndex,
+        _ => TokenForm::Text,
+    };
     if args.spec.is_none() && scans {
         let input = Input::read(args.file.as_deref())?;
         report.all(&output::to_stdout(|out| Ok(labs::scan_ppjc(&input.file, form, out)?))?);

@@ -54,15 +54,7 @@ impl Reporter {
 
     /// What ppjc has chosen or guessed.
     pub fn note(&self, text: impl Display) {
-        let text = text.to_string();
-        _ = match self.format {
-            MessageFormat::Human => writeln!(std::io::stderr(), "note: {}", visible(&text)),
-            MessageFormat::Json => {
-                let mut note = json(&Message::warning(text));
-                note["severity"] = json!("note");
-                writeln!(std::io::stderr(), "{note}")
-            }
-        };
+        self.message(&Message::note(text));
     }
 
     /// A line of `--stats`.
@@ -74,7 +66,11 @@ impl Reporter {
 fn human(Message { file, diagnostic, calls, .. }: &Message) -> String {
     // A message may quote the user's text. The renderer itself sees to the lines of the file.
     let safe = |text: &String| text.split('\n').map(visible).collect::<Vec<_>>().join("\n");
-    let level = if diagnostic.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+    let level = match diagnostic.severity {
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+        _ => Level::ERROR,
+    };
     let mut group = Group::with_title(level.primary_title(safe(&diagnostic.message)));
     if let Some(file) = file {
         let primary = AnnotationKind::Primary.span(diagnostic.span.clone()).label(diagnostic.label.as_ref().map(safe));
@@ -100,8 +96,8 @@ fn human(Message { file, diagnostic, calls, .. }: &Message) -> String {
 }
 
 fn json(Message { file, diagnostic, calls, .. }: &Message) -> Value {
-    let severity = if diagnostic.severity == Severity::Warning { "warning" } else { "error" };
-    let mut object = json!({ "severity": severity, "message": diagnostic.message });
+    let mut object =
+        json!({ "severity": format!("{:?}", diagnostic.severity).to_lowercase(), "message": diagnostic.message });
     let labelled = |object: &mut Value, span, label: Option<&String>| {
         add_place(object, file.as_ref(), span);
         object["label"] = json!(label);

@@ -106,7 +106,7 @@ fn what_cannot_be_answered_says_why() {
     example("trace", "binary.ag", "--method ll1 1", "").fails(1, "not L-attributed");
     example("trace", "markers.ag", "--method lr1 a", "").fails(1, "not S-attributed");
     example("eval", "expression.txt", "a", "").fails(2, "needs an attribute grammar");
-    example("sets", "expression.txt", "--format dot", "").fails(2, "no graph");
+    example("classify", "expression.txt", "--format dot", "").fails(2, "no graph");
     ppjc("grammar sets -", "int main(void) { return 0; }").fails(1, "looks like a ppjC source");
     ppjc("grammar transform -", "S -> S a").fails(1, "derives no word");
     assert_eq!(example("trace", "expression.txt", "--method slr a+", "").status, 1);
@@ -158,4 +158,72 @@ fn completions_know_the_subcommands_flags() {
         let script = ppjc(&format!("completions {shell}"), "").ok();
         assert!(["left-factor", "max-cycles", "analyzer"].iter().all(|flag| script.contains(flag)), "{shell}");
     }
+}
+
+#[test]
+fn every_way_to_evaluate_gives_the_same_results() {
+    let folder = Folder::new();
+    for (name, input) in [("given.ag", "2 3 1⊥"), ("translation.ag", "a2 b3 a4 c5")] {
+        let folder = Folder::new().with("g.ag", read(root().join("examples/grammars").join(name)));
+        let run = |command: &str| folder.run_with(command.split(' ').chain([input]), "").ok();
+        let results = run("grammar eval g.ag");
+        let marked = folder.run("grammar transform g.ag --markers", "").ok();
+        std::fs::write(folder.path("m.ag"), marked).unwrap();
+        for command in ["g.ag --method ll1", "g.ag --method pushdown", "m.ag --method lr1", "m.ag --method pushdown"] {
+            assert!(run(&format!("grammar trace {command}")).ends_with(&format!("\n\n{results}")), "{name} {command}");
+        }
+        folder.run("grammar descent g.ag -o parser.rs", "").ok();
+        run_in(&folder.path(""), "rustc", ["-D", "warnings", "parser.rs"], b"").ok();
+        assert_eq!(run_in(&folder.path(""), folder.path("parser"), [input], b"").ok(), results);
+    }
+    assert_eq!(ppjc("grammar eval examples/grammars/given.ag 231", "").ok(), "end\nodd, half is 22.5\nN.value = 45\n");
+    ppjc("grammar trace examples/grammars/given.ag --method lr1 2", "").fails(1, "--markers");
+    folder.with("g.ag", "%inherited S: x\nS -> a").run("grammar eval g.ag a", "").fails(1, "`S.x = 0`");
+}
+
+#[test]
+fn exercise_14_has_its_fields_and_pointers() {
+    let table = ppjc("grammar table examples/grammars/translation.ag --method pushdown", "").ok();
+    insta::assert_snapshot!(
+        table + &ppjc("grammar trace examples/grammars/translation.ag --method pushdown a2b3a4c5", "").ok()
+    );
+}
+
+#[test]
+fn scanners_and_typed_tables_need_no_grammar() {
+    let scan = Folder::new()
+        .with("r", read(root().join("examples/grammars/signs.rules")))
+        .run("grammar scan r -", "f = -1?-f(2)\n");
+    assert_eq!(scan.stderr.matches("is dropped").count(), 1);
+    assert_eq!(scan.ok(), "NAME f\nASSIGN =\nNUMBER -1\nSIGN -\nFUNCTION f\nSIGN (\nNUMBER 2\nSIGN )\n");
+    assert!(ppjc("grammar trace --table examples/grammars/lr.table b b b c b", "").ok().contains("Prihvati"));
+    assert!(ppjc("grammar trace --table examples/grammars/co-no.table ;2+3*x→y;", "").ok().ends_with("y = (5*x)\n"));
+    let folder = Folder::new().with("g", "S -> a").with("t", "  a  ⊥\n0 P1 -\n1 -  Prihvati");
+    folder.run("grammar trace g --table t a", "").ok();
+    folder.run("grammar trace --table t a", "").fails(1, "needs its productions");
+    assert_eq!(
+        ppjc("lex --tables", "x = 1 + x").ok(),
+        "IDN 1 1\nKROS 1 1\nKON 1 1\nKROS 1 2\nIDN 1 1\n\n\
+        KROS\n1 OP_PRIDRUZI =\n2 PLUS +\n\nIDN\n1 IDN x\n\nKON\n1 BROJ 1\n"
+    );
+}
+
+#[test]
+fn useless_productions_stay_if_asked() {
+    for method in ["ll1", "pushdown", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence"] {
+        let table = |flag| {
+            ppjc(&format!("grammar table - --method {method} {flag}"), "S -> a | b U | U\nU -> c U\nV -> a").ok()
+        };
+        assert!(table("--keep-useless").contains("U -> c U") && !table("").contains("U -> c U"), "{method}");
+    }
+}
+
+#[test]
+fn long_inputs_and_deep_precedence_are_answered() {
+    let folder = Folder::new().with("g.ag", "%synthesized E: v\nE -> E a\n  E.v = E1.v + \"x\"\nE -> a\n  E.v = \"\"");
+    assert_eq!(folder.run("grammar eval g.ag -", "a".repeat(300_000)).ok().len(), "E.v = \"\"\n".len() + 299_999);
+    let levels: String =
+        (0..1_000).map(|at| format!("E{at} -> E{at} o{at} E{next} | E{next}\n", next = at + 1)).collect();
+    let folder = folder.with("g", levels + "E1000 -> ( E0 ) | a");
+    folder.run("grammar trace g --method lalr a o7 a", "").ok();
 }

@@ -79,11 +79,13 @@ impl<'g> Automaton<'g> {
             states: Vec::new(),
             by_kernel: FxHashMap::default(),
             pending: VecDeque::new(),
+            is_pending: Vec::new(),
         };
         let lookaheads = TerminalSet::new(grammar, tracks_lookaheads.then_some(grammar.end()));
         builder.state_of(&[Item { production: grammar.added_production(), dot: 0, lookaheads }]);
         let (mut items, width) = (0, grammar.end().index() + grammar.nonterminals().len());
         while let Some(state) = builder.pending.pop_front() {
+            builder.is_pending[state.index()] = false;
             items += builder.expand(state);
             if items > MAX_ITEMS || builder.states.len() * width > MAX_CELLS {
                 return Err(TooManyStates);
@@ -109,14 +111,16 @@ struct Builder<'g> {
     states: Vec<ItemSet>,
     by_kernel: FxHashMap<Vec<Item>, StateId>,
     pending: VecDeque<StateId>,
+    /// By state.
+    is_pending: Vec<bool>,
 }
 
 impl Builder<'_> {
-    /// Finds the state's closure and transitions, and gives its number of items.
+    /// Finds the state's closure and transitions, and gives the work done, in items.
     fn expand(&mut self, id: StateId) -> usize {
         let state = &mut self.states[id.index()];
         state.items.truncate(state.kernel_size);
-        self.closure.complete(&mut state.items);
+        let work = self.closure.complete(&mut state.items);
 
         let advance = |item: &Item| Some((item.next(self.grammar)?, Item { dot: item.dot + 1, ..item.clone() }));
         let mut moves: Vec<_> = state.items.iter().filter_map(advance).collect();
@@ -129,7 +133,7 @@ impl Builder<'_> {
             (same[0], self.state_of(kernel))
         });
         self.states[id.index()].transitions = transitions.collect();
-        self.states[id.index()].items.len()
+        self.states[id.index()].items.len().max(work / 4)
     }
 
     fn state_of(&mut self, kernel: &[Item]) -> StateId {
@@ -146,11 +150,13 @@ impl Builder<'_> {
             self.by_kernel.insert(key.to_vec(), id);
             self.states.push(ItemSet { items: kernel.to_vec(), transitions: Vec::new(), kernel_size: kernel.len() });
             self.pending.push_back(id);
+            self.is_pending.push(true);
             return id;
         };
         // LALR merges the kernels, and a state that gains lookaheads must pass them on.
         let merged = self.states[id.index()].items.iter_mut().zip(kernel);
-        if merged.fold(false, |grew, (old, new)| old.lookaheads.absorb(&new.lookaheads) | grew) {
+        let grew = merged.fold(false, |grew, (old, new)| old.lookaheads.absorb(&new.lookaheads) | grew);
+        if grew && !std::mem::replace(&mut self.is_pending[id.index()], true) {
             self.pending.push_back(id);
         }
         id
@@ -187,10 +193,20 @@ impl<'g> Closure<'g> {
         }
     }
 
-    fn complete(&mut self, items: &mut Vec<Item>) {
+    /// Gives how many productions it has looked at.
+    fn complete(&mut self, items: &mut Vec<Item>) -> usize {
+        let mut work = 0;
         items.iter().for_each(|item| self.predict(item.production, item.dot, &item.lookaheads));
         while let Some(left) = self.grown.pop() {
-            let lookaheads = self.lookaheads[left.index()].clone().expect("only a reached nonterminal grows");
+            let own = self.lookaheads[left.index()].as_mut().expect("only a reached nonterminal grows");
+            // What left recursion adds comes first. Else each level of precedence would send it down all the others.
+            for &production in self.grammar.alternatives(left) {
+                if self.grammar.right(production).first() == Some(&left.into()) {
+                    own.absorb(&self.rests[production.index()][0].0);
+                }
+                work += 1;
+            }
+            let lookaheads = own.clone();
             self.grammar.alternatives(left).iter().for_each(|&production| self.predict(production, 0, &lookaheads));
         }
         for left in self.reached.drain(..) {
@@ -198,6 +214,7 @@ impl<'g> Closure<'g> {
             let start = |&production| Item { production, dot: 0, lookaheads: lookaheads.clone() };
             items.extend(self.grammar.alternatives(left).iter().map(start));
         }
+        work
     }
 
     /// Adds what follows from an item whose dot may stand before a nonterminal.

@@ -15,9 +15,23 @@ Examples:
 pub struct Args {
     #[command(subcommand)]
     pub question: Question,
-    /// How to print the answer; dot is for automata, trees and dependencies
+    /// How to print the answer; dot is for sets, automata, trees and dependencies
     #[arg(long, global = true, default_value = "text")]
     pub format: Format,
+    /// How to write tables, traces and automata
+    #[arg(long, global = true, default_value = "standard")]
+    pub notation: Notation,
+    /// Keep the productions that take part in no word
+    #[arg(long, global = true)]
+    pub keep_useless: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Notation {
+    /// s2, r1, acc
+    Standard,
+    /// As the exams do: P2, R1, S2 for a goto, Prihvati, and q0 in an ε-NFA
+    Course,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -39,8 +53,26 @@ pub struct WithMethod {
     #[command(flatten)]
     pub grammar: File,
     /// The parsing method; shift-identify is Pomakni-Pronađi, and shift-reduce is Pomakni-Reduciraj
-    #[arg(long, value_parser = methods(|_| true))]
+    #[arg(long, value_parser = methods(|method| **method != Method::Earley))]
     pub method: Method,
+}
+
+#[derive(clap::Args)]
+pub struct Trace {
+    /// The grammar; `-` is stdin. A --table that lists its productions needs none
+    pub file: PathBuf,
+    /// Terminals, with or without blanks between them; `-` reads them from stdin
+    #[arg(required_unless_present = "table", allow_negative_numbers = true)]
+    pub word: Vec<String>,
+    /// The parsing method; shift-identify is Pomakni-Pronađi, and shift-reduce is Pomakni-Reduciraj
+    #[arg(long, value_parser = methods(|_| true), required_unless_present = "table")]
+    pub method: Option<Method>,
+    /// Run this LR table or Co-No table instead
+    #[arg(long, value_name = "FILE")]
+    pub table: Option<PathBuf>,
+    /// At an error, insert, delete or replace a symbol, and go on
+    #[arg(long)]
+    pub repair: bool,
 }
 
 fn methods(is_offered: fn(&&Method) -> bool) -> impl TypedValueParser<Value = Method> {
@@ -52,17 +84,24 @@ fn methods(is_offered: fn(&&Method) -> bool) -> impl TypedValueParser<Value = Me
 pub enum Question {
     /// Print the nullable symbols, FIRST, FOLLOW and each production's choice set
     Sets(File),
+    /// Print ZapočinjeZnakom, Kraj, Ispred, IspodZnaka and ReduciranZnakom as matrices
+    Relations(File),
     /// Say which classes the grammar is in, and why not the others
     Classify(File),
     /// Print a method's table, and explain each conflict
     Table(WithMethod),
     /// Parse a word step by step; for a .ag, with the values on the stack
-    Trace {
-        #[command(flatten)]
-        parser: WithMethod,
-        /// Terminals, with or without blanks between them; `-` reads them from stdin
-        #[arg(required = true, allow_negative_numbers = true)]
-        word: Vec<String>,
+    Trace(Trace),
+    /// Split a text into tokens, by rules such as `NAME [<STATE>] REGEX [/ REGEX] [-> ACTIONS]` or by a .lan
+    Scan {
+        /// `-` is stdin
+        rules: PathBuf,
+        /// The text itself; `-` reads it from stdin
+        #[arg(allow_hyphen_values = true)]
+        text: String,
+        /// Show Početak, Završetak, Posljednji and Izraz for each character
+        #[arg(long)]
+        steps: bool,
     },
     /// Print the LR item sets
     Automaton {
@@ -85,11 +124,17 @@ pub enum Question {
         /// Factor out common prefixes
         #[arg(long)]
         left_factor: bool,
+        /// Remove ε-productions
+        #[arg(long)]
+        epsilon: bool,
+        /// Also substitute nonterminals, show each step, and say whether the result is LL(1)
+        #[arg(long)]
+        ll1: bool,
         /// For a .ag: add the markers that an LR parser needs for inherited attributes
-        #[arg(long, conflicts_with_all = ["left_recursion", "left_factor"])]
+        #[arg(long, conflicts_with_all = ["left_recursion", "left_factor", "epsilon", "ll1"])]
         markers: bool,
     },
-    /// Print a recursive-descent parser in Rust for an LL(1) grammar
+    /// Print a recursive-descent parser in Rust for an LL(1) grammar; for a .ag, with its rules
     Descent {
         #[command(flatten)]
         grammar: File,

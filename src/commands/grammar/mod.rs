@@ -5,34 +5,45 @@ mod args;
 use std::path::Path;
 
 pub use args::Args;
-use args::{File, Format, Question, WithMethod};
-use ppjc_driver::grammar::{self, Form, Loaded};
+use args::{File, Format, Notation, Question, Trace, WithMethod};
+use ppjc_driver::grammar::{self, Answer, Form, Loaded, Manner, Misuse, Transformations};
 use ppjc_workbench as workbench;
 
 use crate::failure::{Failure, Outcome};
-use crate::io::input::Input;
+use crate::io::input::{Input, is_dash};
 use crate::io::output;
 use crate::io::report::Reporter;
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     use Question::*;
-    let (Sets(File { file })
-    | Classify(File { file })
-    | Table(WithMethod { grammar: File { file }, .. })
-    | Trace { parser: WithMethod { grammar: File { file }, .. }, .. }
-    | Automaton { grammar: File { file }, .. }
-    | Transform { grammar: File { file }, .. }
-    | Descent { grammar: File { file }, .. }
-    | Eval { grammar: File { file }, .. }) = &args.question;
-    let input = Input::read(Some(file))?;
-    let loaded = report.warnings_of(Loaded::read(&input.file)?);
     let form = match args.format {
         Format::Text => Form::Report(workbench::Format::Text),
         Format::Markdown => Form::Report(workbench::Format::Markdown),
         Format::Json => Form::Report(workbench::Format::Json),
         Format::Dot => Form::Dot,
     };
-    let answer = loaded.answer(&question(&args.question, &input)?, form);
+    let mut manner = Manner::default();
+    manner.notation =
+        if args.notation == Notation::Course { grammar::Notation::Course } else { grammar::Notation::Standard };
+    (manner.keeps_useless, manner.repairs) =
+        (args.keep_useless, matches!(&args.question, Trace(trace) if trace.repair));
+
+    let (Sets(File { file })
+    | Relations(File { file })
+    | Classify(File { file })
+    | Table(WithMethod { grammar: File { file }, .. })
+    | Trace(args::Trace { table: Some(file), .. } | args::Trace { file, .. })
+    | Scan { rules: file, .. }
+    | Automaton { grammar: File { file }, .. }
+    | Transform { grammar: File { file }, .. }
+    | Descent { grammar: File { file }, .. }
+    | Eval { grammar: File { file }, .. }) = &args.question;
+    let input = Input::read(Some(file))?;
+    let answer = match &args.question {
+        Scan { text: argument, steps, .. } => grammar::scan(&input.file, &text(argument, &input)?, *steps, form),
+        Trace(trace) if trace.table.is_some() => run_table(trace, &input, manner, form, report)?,
+        asked => report.warnings_of(Loaded::read(&input.file)?).answer(&question(asked, &input)?, manner, form),
+    };
     let answer = answer.map_err(|misuse| Failure::Usage(misuse.to_string()))?;
     report.all(&answer.warnings);
     if let Some(text) = answer.text {
@@ -42,24 +53,48 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     answer.rejection.map_or(Ok(()), |rejection| Err(rejection.into()))
 }
 
+/// The first argument is a grammar if it names a file and more follow. Otherwise the word begins with it.
+fn run_table(
+    trace: &Trace,
+    table: &Input,
+    manner: Manner,
+    form: Form,
+    report: &Reporter,
+) -> Outcome<Result<Answer, Misuse>> {
+    let has_grammar = !trace.word.is_empty() && (trace.file.is_file() || is_dash(&trace.file));
+    let loaded = has_grammar
+        .then(|| Outcome::Ok(report.warnings_of(Loaded::read(&Input::read(Some(&trace.file))?.file)?)))
+        .transpose()?;
+    let first = (!has_grammar).then(|| trace.file.to_string_lossy().into_owned());
+    let word = text(&[Vec::from_iter(first), trace.word.clone()].concat().join(" "), table)?;
+    Ok(grammar::run_table(&table.file, loaded.as_ref(), &word, manner, form))
+}
+
 fn question(asked: &Question, grammar: &Input) -> Outcome<grammar::Question> {
     use grammar::Question::*;
     Ok(match *asked {
         Question::Sets(_) => Sets,
+        Question::Relations(_) => Relations,
         Question::Classify(_) => Classes,
         Question::Table(ref parser) => Table(parser.method),
-        Question::Trace { ref parser, ref word } => {
-            Trace { method: parser.method, word: text(&word.join(" "), grammar)? }
+        Question::Trace(args::Trace { method: Some(method), ref word, .. }) => {
+            Trace { method, word: text(&word.join(" "), grammar)? }
         }
+        Question::Trace(_) | Question::Scan { .. } => unreachable!("these are about no grammar"),
         Question::Automaton { method, nfa, .. } => {
             let items = method.items().expect("only these methods are offered");
             if nfa { Nfa(items) } else { Dfa(items) }
         }
         Question::Transform { markers: true, .. } => Markers,
-        Question::Transform { left_recursion, left_factor, .. } => Transform {
-            removes_left_recursion: left_recursion || !left_factor,
-            factors: left_factor || !left_recursion,
-        },
+        Question::Transform { left_recursion, left_factor, epsilon, ll1, .. } => {
+            let is_default = !(left_recursion || left_factor || epsilon || ll1);
+            Transform(Transformations {
+                epsilon,
+                left_recursion: left_recursion || is_default,
+                left_factor: left_factor || is_default,
+                ll1,
+            })
+        }
         Question::Descent { .. } => Descent,
         Question::Eval { ref input, tree, .. } => Evaluate { input: text(input, grammar)?, with_tree: tree },
     })

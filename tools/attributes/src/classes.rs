@@ -1,9 +1,9 @@
 //! S-attributed and L-attributed: the grammars that one pass can evaluate.
 
-use ppjc_workbench::Verdict;
+use ppjc_workbench::{Error, Method, Verdict, objection};
 
 use crate::AttributeGrammar;
-use crate::model::Effect;
+use crate::model::{Effect, Rule};
 
 impl AttributeGrammar {
     /// `S-attributed`, `L-attributed` and `circular`, each with what decides it.
@@ -27,7 +27,30 @@ impl AttributeGrammar {
                 Effect::Check(_) => None,
             })
         });
-        early.or_else(|| self.not_l_attributed())
+        let given = || Some(format!("{} gives an inherited attribute", self.quote(&self.given.first()?.span)));
+        early.or_else(given).or_else(|| self.not_l_attributed())
+    }
+
+    pub(crate) fn not_for_ll1(&self) -> Result<Option<String>, Error> {
+        if let Some(reason) = self.not_l_attributed() {
+            return Ok(Some(format!("the grammar is not L-attributed: {reason}")));
+        }
+        Ok(objection(self.grammar(), Method::Ll1)?.map(|reason| format!("the grammar is not LL(1): {reason}")))
+    }
+
+    /// An LR parser acts only when it reduces, so before that a rule may only copy what is on its stack.
+    pub(crate) fn not_for_lr(&self) -> Option<String> {
+        let early = self.grammar().productions().find_map(|(id, production)| {
+            let is_early =
+                |rule: &&Rule| rule.position < production.right.len() && !matches!(rule.effect, Effect::Check(_));
+            self.rules[id.index()].iter().filter(is_early).find(|rule| rule.copies().is_none())
+        });
+        let advice =
+            "so the grammar is not S-attributed; `transform --markers` moves such rules to where a parser can run them";
+        let not_l = self
+            .not_l_attributed()
+            .map(|reason| format!("the grammar is not S-attributed, nor L-attributed: {reason}"));
+        not_l.or(early.map(|rule| format!("{} comes before its production ends, {advice}", self.quote(&rule.span))))
     }
 
     pub(crate) fn not_l_attributed(&self) -> Option<String> {

@@ -1,7 +1,7 @@
 //! The attributes of one tree, and which of them each needs.
 
 use ppjc_grammar::{Node, NodeId, ProductionId, Symbol, Tree};
-use ppjc_render::clip_end;
+use ppjc_render::{clip_end, window};
 
 use crate::AttributeGrammar;
 use crate::model::{Direction, Rule};
@@ -112,6 +112,10 @@ impl<'a> Dependencies<'a> {
     /// The rule that gives the attribute its value.
     pub fn definition(&self, Instance { node, attribute }: Instance) -> Application<'a> {
         let direction = self.grammar.symbols.attributes(self.symbol(node))[attribute].direction;
+        let given = self.grammar.given.iter().find(|rule| rule.defines() == Some(Reference { place: 0, attribute }));
+        if let (Some(rule), None) = (given, self.parents[node.index()]) {
+            return Application { owner: node, rule };
+        }
         let parent = self.parents[node.index()].filter(|_| direction == Direction::Inherited);
         let Parent { node: owner, place } = parent.unwrap_or(Parent { node, place: 0 });
         let mut rules = self.grammar.rules[self.inner(owner).0.index()].iter();
@@ -156,7 +160,8 @@ impl<'a> Dependencies<'a> {
 
     /// Each attribute is needed for the next.
     pub fn show_cycle(&self, cycle: &[Instance]) -> String {
-        clip_end(cycle[..1].iter().chain(cycle.iter().rev()).map(|&instance| self.name(instance))).join(" -> ")
+        clip_end(cycle[..1].iter().chain(cycle.iter().rev()).map(|&instance| self.name(instance)), window(0))
+            .join(" -> ")
     }
 
     /// The tree and a cycle in it, if it has one. The tree must be shallow.

@@ -56,6 +56,7 @@ impl<'a> Evaluation<'a> {
     fn walk(&mut self) -> Result<(), Failure> {
         let (grammar, mut tokens_read) = (self.dependencies.grammar, 0);
         let mut open = vec![OpenNode::new(self.dependencies.tree.root(), 0)];
+        grammar.given.iter().try_for_each(|rule| self.apply(open[0], rule))?;
         while let Some(this) = open.pop() {
             let (production, children) = self.dependencies.inner(this.node);
             let next_rule = grammar.rules[production.index()].get(this.rules_done);
@@ -102,7 +103,7 @@ impl<'a> Evaluation<'a> {
 
     pub fn results(&self) -> Results {
         let Dependencies { grammar, tree, .. } = &self.dependencies;
-        let root = (0..).map_while(|attribute| self.value(tree.root(), attribute).cloned());
+        let root = (0..).map(|attribute| self.value(tree.root(), attribute).cloned());
         Results::new(grammar, self.output.clone(), root)
     }
 

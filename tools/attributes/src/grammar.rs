@@ -10,12 +10,15 @@ use crate::failure::Failure;
 use crate::input::{Scanner, Tokens};
 use crate::model::{Rule, Symbols};
 use crate::reference::Reference;
+use crate::value::Value;
 
 pub struct AttributeGrammar {
     pub(crate) text: String,
     pub(crate) symbols: Symbols,
     /// By production, in the order that one pass from the left runs them.
     pub(crate) rules: Vec<Vec<Rule>>,
+    /// For the inherited attributes of the tree's root. They read nothing.
+    pub(crate) given: Vec<Rule>,
     pub(crate) scanner: RefCell<Scanner>,
     /// The lines that define tokens.
     pub(crate) token_lines: Vec<String>,
@@ -35,6 +38,15 @@ impl AttributeGrammar {
         self.scanner.borrow_mut().scan(input).map_err(Failure::Syntax)
     }
 
+    /// By attribute of the start symbol: its value at the root, if it is given one.
+    pub(crate) fn given_values(&self) -> Vec<Option<Value>> {
+        let value = |attribute| {
+            let rule = self.given.iter().find(|rule| rule.defines() == Some(Reference { place: 0, attribute }))?;
+            rule.run(&|_| Err(String::new())).ok()
+        };
+        (0..self.symbols.attributes(Grammar::START).len()).map(value).collect()
+    }
+
     /// The rule's text, with each attribute that `replace` has a text for replaced.
     pub(crate) fn rewrite(&self, rule: &Rule, replace: impl Fn(Reference) -> Option<String>) -> String {
         let (mut text, mut at) = (String::new(), rule.span.start);
@@ -45,6 +57,12 @@ impl AttributeGrammar {
             }
         }
         text + &self.text[at..rule.span.end]
+    }
+
+    /// The rule as a symbol of a stack.
+    pub(crate) fn in_braces(&self, rule: &Rule, replace: impl Fn(Reference) -> Option<String>) -> String {
+        let text = self.rewrite(rule, replace);
+        if text.starts_with('{') { text } else { format!("{{{text}}}") }
     }
 
     pub(crate) fn quote(&self, span: &Range<usize>) -> String {

@@ -12,6 +12,7 @@
 mod circularity;
 mod classes;
 mod dependencies;
+mod descent;
 mod evaluate;
 mod expression;
 mod failure;
@@ -20,9 +21,11 @@ mod input;
 mod markers;
 mod model;
 mod one_pass;
+mod pushdown;
 mod read;
 mod reference;
 mod results;
+mod rope;
 mod value;
 
 pub use evaluate::Evaluation;

@@ -43,6 +43,7 @@ impl AttributeGrammar {
                 );
             }
         }
+        self.given.iter().for_each(|rule| declarations += &format!("{}\n", self.rewrite(rule, |_| None)));
         let taken = [names(grammar, grammar.nonterminals()), names(grammar, grammar.terminals())]
             .into_iter()
             .flatten()

@@ -51,6 +51,21 @@ impl Rule {
         if let Effect::Define(reference) = self.effect { Some(reference) } else { None }
     }
 
+    /// What it hands on unchanged, if that is all it does.
+    pub fn copies(&self) -> Option<Reference> {
+        if let (Effect::Define(_), Expression::Attribute(read)) = (&self.effect, &self.expression) {
+            Some(*read)
+        } else {
+            None
+        }
+    }
+
+    /// `{x}`, in a production or on a line of its own.
+    pub fn output(text: &str, position: usize, span: Range<usize>) -> Rule {
+        let expression = Expression::Constant(Value::Text(text.into()));
+        Rule { effect: Effect::Print, expression, position, span, target: None, mentions: Vec::new() }
+    }
+
     /// The value to store or to print. A false condition is an error with its message.
     pub fn run(&self, read: &dyn Fn(Reference) -> Computed) -> Computed {
         match &self.effect {

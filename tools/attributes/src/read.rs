@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol};
 use ppjc_workbench::Message;
+use ppjc_workbench::internal::Output;
 use ppjc_workbench::parts::{Extra, read_with_extras, span_of};
 
 use crate::AttributeGrammar;
@@ -39,9 +40,17 @@ impl AttributeGrammar {
         }
         let scanner = Scanner::new(text, file.symbols.grammar(), &token_lines).map_err(|error| errors.push(error));
 
-        let mut rules: Vec<Vec<Rule>> = file.symbols.grammar().productions().map(|_| Vec::new()).collect();
-        let mut spoilt = HashSet::new();
+        let output =
+            |output: &Output| Rule::output(&output.text, output.position, output.span.start - 1..output.span.end + 1);
+        let outputs = &file.symbols.definition.outputs;
+        let mut rules: Vec<Vec<Rule>> =
+            file.symbols.grammar().productions().map(|(id, _)| outputs.of(id).iter().map(output).collect()).collect();
+        let (mut spoilt, mut given) = (HashSet::new(), Vec::new());
         for Extra { line, after, .. } in rule_lines {
+            if let Some(rule) = file.given(line, *after) {
+                errors.extend(rule.and_then(|rule| file.add_given(rule, &mut given)).err());
+                continue;
+            }
             let production = after
                 .ok_or_else(|| file.error(line, "expected a declaration, or a production for this rule to belong to"));
             match production.and_then(|id| Ok((id, file.rule(id, line, &rules[id.index()])?))) {
@@ -57,6 +66,9 @@ impl AttributeGrammar {
             errors.extend(file.missing(production, &rules[production.index()]));
             schedule(&file.symbols, production, &mut rules[production.index()]);
         }
+        if errors.is_empty() {
+            errors.extend(file.not_given(&given));
+        }
         errors.sort_by_key(|error| error.span.start);
         let Some(scanner) = scanner.ok().filter(|_| errors.is_empty()) else { return Err(errors) };
         let token_lines = token_lines.into_iter().map(str::to_owned).collect();
@@ -64,6 +76,7 @@ impl AttributeGrammar {
             text: text.to_owned(),
             symbols: file.symbols,
             rules,
+            given,
             scanner: scanner.into(),
             token_lines,
         })
@@ -93,12 +106,6 @@ impl File<'_> {
             let symbol = symbol.ok_or_else(|| {
                 self.error(owner, format!("`{owner}` is not a nonterminal; a token has `text` and `value` undeclared"))
             })?;
-            if symbol == Grammar::START && direction == Direction::Inherited {
-                return Err(self.error(
-                    owner,
-                    format!("the start symbol `{owner}` has nothing to inherit from: add a production above it"),
-                ));
-            }
             for &name in &names {
                 if self.symbols.attributes(symbol).iter().any(|attribute| attribute.name == name) {
                     return Err(self.error(name, format!("`{owner}.{name}` is declared twice")));
@@ -128,6 +135,11 @@ impl File<'_> {
         if earlier.len() == MAX_RULES {
             return Err(self.error(line, format!("a production may have at most {MAX_RULES} rules")));
         }
+        if let Some(text) =
+            line.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).filter(|text| !text.contains(' '))
+        {
+            return Ok(Rule::output(text, self.symbols.grammar().right(production).len(), span_of(self.text, line)));
+        }
         let resolve = |symbol: &str, name: &str| self.resolve(production, symbol, name);
         let mut reader = Reader::new(self.text, line, &resolve);
         let (mut position, mut target) = (self.symbols.grammar().right(production).len(), None);
@@ -142,7 +154,7 @@ impl File<'_> {
                 reader.reference("a production, or a rule: `A.x = …`, `check … else \"message\"` or `print …`")?;
             self.allow_definition(production, defined, earlier).map_err(|text| Message::new(span.clone(), text))?;
             (position, target) = (self.symbols.known_at(production, defined), Some(span));
-            reader.expect("=")?;
+            reader.expect_assignment()?;
             (reader.expression()?, Effect::Define(defined))
         };
         let span = span_of(self.text, self.text[span_of(self.text, line).start..reader.offset()].trim_end());
@@ -156,6 +168,54 @@ impl File<'_> {
         }
         reader.end()?;
         Ok(Rule { effect, expression, position, span, target, mentions: reader.mentions })
+    }
+
+    /// The line as the value of one of the start symbol's inherited attributes, unless it is an ordinary rule.
+    fn given(&self, line: &str, after: Option<ProductionId>) -> Option<Result<Rule, Message>> {
+        let (symbols, first) = (&self.symbols, *self.symbols.grammar().alternatives(Grammar::START).first()?);
+        let resolve = |symbol: &str, name: &str| self.resolve(first, symbol, name);
+        let mut reader = Reader::new(self.text, line, &resolve);
+        let (target, defined) = reader.reference("").ok()?;
+        let name = line.split('.').next()?;
+        let is_on_the_right = after.is_some_and(|id| symbols.place(id, name).is_ok_and(|place| place > 0));
+        if defined.place > 0 || symbols.is_defined_here(first, defined) || is_on_the_right {
+            return None;
+        }
+        let expression = reader.expect_assignment().and_then(|()| reader.expression());
+        Some(expression.and_then(|expression| {
+            reader.end()?;
+            let (effect, span) = (Effect::Define(defined), span_of(self.text, line));
+            Ok(Rule { effect, expression, position: 0, span, target: Some(target), mentions: reader.mentions })
+        }))
+    }
+
+    fn add_given(&self, rule: Rule, given: &mut Vec<Rule>) -> Result<(), Message> {
+        let error = |text: String| Message::new(rule.span.clone(), text);
+        if given.iter().any(|other| other.defines() == rule.defines()) {
+            return Err(error("this attribute has already been given a value".to_owned()));
+        }
+        let reads = "this attribute is inherited, so here it can only be given a constant, for the root of the tree";
+        rule.run(&|_| Err(reads.to_owned())).map_err(error)?;
+        given.push(rule);
+        Ok(())
+    }
+
+    fn not_given(&self, given: &[Rule]) -> Vec<Message> {
+        let (start, attributes) =
+            (self.symbols.grammar().name(Grammar::START), self.symbols.attributes(Grammar::START));
+        let is_missing = |&(attribute, declared): &(usize, &Attribute)| {
+            declared.direction == Direction::Inherited
+                && given.iter().all(|rule| rule.defines() != Some(Reference { place: 0, attribute }))
+        };
+        let line = self
+            .text
+            .lines()
+            .find(|line| line.trim_start().starts_with("%inherited") && line.contains(start))
+            .unwrap_or(&self.text[..0]);
+        let error = |(_, Attribute { name, .. }): (_, &Attribute)| {
+            self.error(line, format!("the start symbol has nothing to inherit from: give a value, as in `{start}.{name} = 0`, above the productions"))
+        };
+        attributes.iter().enumerate().filter(is_missing).map(error).collect()
     }
 
     fn allow_definition(&self, production: ProductionId, defined: Reference, earlier: &[Rule]) -> Result<(), String> {

@@ -5,6 +5,7 @@ use ppjc_render::Report;
 use serde_json::{Map, json};
 
 use crate::AttributeGrammar;
+use crate::model::Direction;
 use crate::value::Value;
 
 /// The output actions' texts, and the root's attributes.
@@ -16,12 +17,18 @@ pub struct Results {
 }
 
 impl Results {
-    pub(crate) fn new(grammar: &AttributeGrammar, output: Vec<String>, root: impl Iterator<Item = Value>) -> Results {
-        let names = grammar.symbols.attributes(Grammar::START).iter().map(|attribute| attribute.name.clone());
+    /// `root` has an entry for each attribute. Those that were given are no result.
+    pub(crate) fn new(
+        grammar: &AttributeGrammar,
+        output: Vec<String>,
+        root: impl Iterator<Item = Option<Value>>,
+    ) -> Results {
+        let all = grammar.symbols.attributes(Grammar::START).iter().zip(root);
+        let synthesized = all.filter(|(attribute, _)| attribute.direction == Direction::Synthesized);
         Results {
             output,
             root: grammar.grammar().name(Grammar::START).to_owned(),
-            attributes: names.zip(root).collect(),
+            attributes: synthesized.filter_map(|(attribute, value)| Some((attribute.name.clone(), value?))).collect(),
         }
     }
 

@@ -8,6 +8,8 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 use rpds::RedBlackTreeMap;
 
+use crate::rope::Rope;
+
 /// Squaring or doubling at each node would otherwise fill any memory.
 pub const MAX_BITS: usize = 1 << 20;
 const MAX_TEXT: usize = 1 << 20;
@@ -16,7 +18,7 @@ const MAX_TEXT: usize = 1 << 20;
 pub enum Value {
     Number(Rc<RBig>),
     Boolean(bool),
-    Text(Rc<str>),
+    Text(Rope),
     /// Persistent, so that passing a symbol table down a tree copies nothing. It holds no maps.
     Map(RedBlackTreeMap<Rc<str>, Value>),
 }
@@ -34,11 +36,11 @@ impl Value {
         if bits(&number) > MAX_BITS { Err(too_many_bits()) } else { Ok(Value::Number(number.into())) }
     }
 
-    pub fn text(text: String) -> Result<Value, String> {
+    pub fn text(text: Rope) -> Result<Value, String> {
         if text.len() > MAX_TEXT {
             Err(format!("the string would have more than {MAX_TEXT} bytes"))
         } else {
-            Ok(Value::Text(text.into()))
+            Ok(Value::Text(text))
         }
     }
 
@@ -53,6 +55,11 @@ impl Value {
         Some((number, end + if fraction.is_empty() { 0 } else { 1 + fraction.len() }))
     }
 
+    /// As `==`, but at once for two copies of one large value.
+    pub fn is_same(&self, other: &Value) -> bool {
+        matches!((self, other), (Value::Map(a), Value::Map(b)) if a.ptr_eq(b)) || self == other
+    }
+
     pub fn kind(&self) -> &'static str {
         match self {
             Value::Number(_) => "a number",
@@ -64,7 +71,11 @@ impl Value {
 
     /// As `print` writes it: a string has no quotes.
     pub fn printed(&self) -> String {
-        if let Value::Text(text) = self { text.to_string() } else { self.to_string() }
+        if let Value::Text(text) = self { text.whole().to_string() } else { self.to_string() }
+    }
+
+    pub fn into_rope(self) -> Rope {
+        if let Value::Text(text) = self { text } else { self.to_string().as_str().into() }
     }
 
     /// Short enough for a tree's node or a stack's entry, and quick however large the value is.
@@ -73,7 +84,7 @@ impl Value {
         match self {
             Value::Number(number) if bits(number) > 4 * MAX_SHOWN => format!("(a number of {} bits)", bits(number)),
             Value::Text(text) if text.len() > MAX_SHOWN => {
-                format!("{:?}…", &text[..text.floor_char_boundary(MAX_SHOWN)])
+                format!("{:?}…", &text.head()[..text.head().floor_char_boundary(MAX_SHOWN)])
             }
             Value::Map(map) if map.size() > 6 => format!("(a map of {} keys)", map.size()),
             _ => self.to_string(),

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 
-use ppjc_frontend::Diagnostic;
+use ppjc_frontend::{Diagnostic, Severity};
 use ppjc_ir::Line;
 
 use crate::calls::CallChain;
@@ -34,6 +34,13 @@ impl Message {
     /// A warning with no place.
     pub fn warning(text: impl Display) -> Message {
         Diagnostic::warning(0..0, text.to_string()).into()
+    }
+
+    /// What ppjc has chosen or guessed.
+    pub fn note(text: impl Display) -> Message {
+        let mut note = Message::warning(text);
+        note.diagnostic.severity = Severity::Note;
+        note
     }
 
     /// Puts `diagnostic` on a whole line of `file`. Without the file or the line, it has no place.

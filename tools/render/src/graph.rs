@@ -60,10 +60,18 @@ impl Graph {
     pub fn row(&mut self, id: usize, cells: &[String]) {
         let escape =
             |text| visible(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\");
-        let cells: String =
-            cells.iter().zip(0..).map(|(text, index)| format!("<td port='c{index}'>{}</td>", escape(text))).collect();
-        let table =
-            format!("<table border='0' cellborder='1' cellspacing='0' cellpadding='4'><tr>{cells}</tr></table>");
+        let boxes: String = cells
+            .iter()
+            .map(|text| format!("<td colspan='2' border='1' cellpadding='4'>{}</td>", escape(text)))
+            .collect();
+        // Arrows enter a box's left half and leave its right half. One that shared a point would look double-headed.
+        let ports = |side: char| -> String {
+            (0..cells.len())
+                .map(|cell| format!("<td port='{side}in{cell}'></td><td port='{side}out{cell}'></td>"))
+                .collect()
+        };
+        let rows = format!("<tr>{}</tr><tr>{boxes}</tr><tr>{}</tr>", ports('n'), ports('s'));
+        let table = format!("<table border='0' cellborder='0' cellspacing='0' cellpadding='0'>{rows}</table>");
         self.statements += &format!("  n{id} [shape=plain label=<{table}>]\n");
     }
 
@@ -74,8 +82,16 @@ impl Graph {
             Ordering::Equal => ("n", "n"),
             Ordering::Greater => ("s", "n"),
         };
-        let ends = format!("n{}:c{}:{leaves} -> n{}:c{}:{enters}", from.row, from.cell, to.row, to.cell);
+        let ends =
+            format!("n{}:{leaves}out{}:{leaves} -> n{}:{enters}in{}:{enters}", from.row, from.cell, to.row, to.cell);
         self.statements += &format!("  {ends} [constraint=false color=blue]\n");
+    }
+
+    /// What `fill` adds gets a frame with a title.
+    pub fn group(&mut self, title: &str, fill: impl FnOnce(&mut Graph)) {
+        self.statements += &format!("  subgraph cluster_{} {{\n  label={}\n", self.statements.len(), label(&[title]));
+        fill(self);
+        self.statements += "  }\n";
     }
 
     /// Only an arrow shows `text`.

@@ -18,5 +18,5 @@ mod text;
 pub use graph::{Edge, Graph, Port, Shape};
 pub use outline::{Outline, OutlineNode};
 pub use report::{Cell, Format, Report};
-pub use steps::{Steps, TooManySteps, clip_end, clip_start};
+pub use steps::{MAX_STEPS, Steps, TooManySteps, clip_end, clip_start, window};
 pub use text::{shortened, visible};

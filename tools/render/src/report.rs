@@ -14,6 +14,7 @@ pub enum Format {
 }
 
 /// What a table holds in one place.
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum Cell {
     Text(String),
@@ -23,6 +24,8 @@ pub enum Cell {
     Set(Vec<String>),
     /// `a b`, or `ε`
     Sequence(Vec<String>),
+    /// The same in one string, with a zero after each symbol, for the many rows of a trace.
+    Packed(String),
     /// `s4/r1`: what a cell of a parse table holds, the winner first.
     Actions(Vec<String>),
 }
@@ -40,6 +43,10 @@ impl From<usize> for Cell {
 }
 
 impl Cell {
+    pub fn packed(symbols: &[String]) -> Cell {
+        Cell::Packed(symbols.iter().map(|symbol| symbol.replace('\0', "\\0") + "\0").collect())
+    }
+
     fn text(&self) -> String {
         match self {
             Cell::Text(text) => text.clone(),
@@ -48,6 +55,8 @@ impl Cell {
             Cell::Set(members) => format!("{{{}}}", members.join(", ")),
             Cell::Sequence(symbols) if symbols.is_empty() => "ε".to_owned(),
             Cell::Sequence(symbols) => symbols.join(" "),
+            Cell::Packed(symbols) if symbols.is_empty() => "ε".to_owned(),
+            Cell::Packed(symbols) => symbols[..symbols.len() - 1].replace('\0', " "),
             Cell::Actions(actions) => actions.join("/"),
         }
     }
@@ -57,6 +66,7 @@ impl Cell {
             Cell::Text(text) => json!(text),
             Cell::Number(number) => json!(number),
             Cell::Flag(flag) => json!(flag),
+            Cell::Packed(symbols) => symbols.split_terminator('\0').collect(),
             Cell::Set(parts) | Cell::Sequence(parts) | Cell::Actions(parts) => json!(parts),
         }
     }

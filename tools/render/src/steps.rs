@@ -2,21 +2,25 @@
 
 use crate::report::{Cell, Report};
 
-const MAX_STEPS: usize = 200_000;
-/// A row shows this much of a stack, an input or a sentential form, which keeps a trace linear in its word.
-const MAX_SHOWN: usize = 60;
+pub const MAX_STEPS: usize = 200_000;
+
+/// How many symbols of a stack, an input or a sentential form the row with this index shows. That keeps a trace linear
+/// in its word, and a very long one small.
+pub fn window(row: usize) -> usize {
+    if row < 2_000 { 60 } else { 6 }
+}
 
 /// The last symbols of a stack, or of what is behind a place.
-pub fn clip_start<T>(all: &[T], show: impl Fn(&T) -> String) -> Vec<String> {
-    let hidden = all.len().saturating_sub(MAX_SHOWN);
+pub fn clip_start<T>(all: &[T], shown: usize, show: impl Fn(&T) -> String) -> Vec<String> {
+    let hidden = all.len().saturating_sub(shown);
     (hidden > 0).then(|| "…".to_owned()).into_iter().chain(all[hidden..].iter().map(show)).collect()
 }
 
 /// The first symbols of an input, or of what is ahead of a place.
-pub fn clip_end(mut all: impl Iterator<Item = String>) -> Vec<String> {
-    let mut shown: Vec<_> = all.by_ref().take(MAX_SHOWN).collect();
-    shown.extend(all.next().map(|_| "…".to_owned()));
-    shown
+pub fn clip_end(mut all: impl Iterator<Item = String>, shown: usize) -> Vec<String> {
+    let mut kept: Vec<_> = all.by_ref().take(shown).collect();
+    kept.extend(all.next().map(|_| "…".to_owned()));
+    kept
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,8 +31,8 @@ pub struct TooManySteps {
 }
 
 struct Step {
-    stack: Vec<String>,
-    input: Vec<String>,
+    stack: Cell,
+    input: Cell,
     action: String,
 }
 
@@ -37,12 +41,21 @@ struct Step {
 pub struct Steps(Vec<Step>);
 
 impl Steps {
+    /// The [`window`] of the next row.
+    pub fn window(&self) -> usize {
+        window(self.0.len())
+    }
+
     /// Starts a row.
     pub fn begin(&mut self, stack: Vec<String>, input: impl Iterator<Item = String>) -> Result<(), TooManySteps> {
         if self.0.len() == MAX_STEPS {
             return Err(TooManySteps { limit: MAX_STEPS });
         }
-        self.0.push(Step { stack, input: clip_end(input), action: String::new() });
+        self.0.push(Step {
+            stack: Cell::packed(&stack),
+            input: Cell::packed(&clip_end(input, self.window())),
+            action: String::new(),
+        });
         Ok(())
     }
 
@@ -55,14 +68,10 @@ impl Steps {
 
     /// Adds the table, under the key `steps`.
     pub fn add_to(&self, report: Report) -> Report {
-        let rows = self.0.iter().zip(1usize..).map(|(step, number)| {
-            [
-                number.into(),
-                Cell::Sequence(step.stack.clone()),
-                Cell::Sequence(step.input.clone()),
-                step.action.clone().into(),
-            ]
-        });
+        let rows =
+            self.0.iter().zip(1usize..).map(|(step, number)| {
+                [number.into(), step.stack.clone(), step.input.clone(), step.action.clone().into()]
+            });
         report.records("steps", "", ["step", "stack", "input", "action"], rows)
     }
 }

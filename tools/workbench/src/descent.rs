@@ -61,7 +61,8 @@ pub fn descent(grammar: &Grammar) -> Result<String, Error> {
     Ok(source)
 }
 
-fn function_names(grammar: &Grammar) -> Vec<String> {
+/// By nonterminal.
+pub fn function_names(grammar: &Grammar) -> Vec<String> {
     let mut taken = FxHashSet::default();
     let name = |nonterminal: Nonterminal| {
         let spelt = grammar.name(nonterminal).replace('\'', " prime ").to_ascii_lowercase();

@@ -18,6 +18,8 @@ pub enum Error {
     NotLAttributed(String),
     #[error("the grammar derives no word at all")]
     EmptyLanguage,
+    #[error("at character {position}, the rules give back all that they match, without end")]
+    Stuck { position: usize },
 }
 
 impl From<ppjc_render::TooManySteps> for Error {

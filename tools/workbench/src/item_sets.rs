@@ -1,11 +1,13 @@
 //! The automata of LR items: the ε-NFA with one item to a state, and the DFA of item sets.
 
-use ppjc_grammar::{Automaton, Grammar, Item, Method, Sets, Symbol, TerminalSet};
+use ppjc_grammar::{Automaton, Grammar, Item, Method, Sets, StateId, Symbol, TerminalSet};
 use ppjc_render::{Edge, Graph, Report, Shape};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
-use crate::Error;
+use crate::error::Error;
+use crate::methods::{needless_state, renumber};
+use crate::options::Notation;
 
 const MAX_NFA_TRANSITIONS: usize = 2_000_000;
 
@@ -20,6 +22,10 @@ struct State {
 pub struct ItemAutomaton(Vec<State>);
 
 pub fn item_dfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Error> {
+    item_dfa_in(grammar, method, Notation::Standard)
+}
+
+pub fn item_dfa_in(grammar: &Grammar, method: Method, notation: Notation) -> Result<ItemAutomaton, Error> {
     let automaton = Automaton::new(grammar, method)?;
     let states = automaton.states().iter().map(|state| State {
         items: state.items.iter().map(|item| item.show(grammar)).collect(),
@@ -30,7 +36,17 @@ pub fn item_dfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Erro
             .map(|&(symbol, next)| (Some(grammar.name(symbol).to_owned()), next.index()))
             .collect(),
     });
-    Ok(ItemAutomaton(states.collect()))
+    let dfa = ItemAutomaton(states.collect());
+    Ok(match needless_state(grammar, &automaton, method, notation) {
+        Some(accepting) => dfa.without_added_start(accepting),
+        None => dfa,
+    })
+}
+
+/// The course's starts from q0, and has no added start symbol.
+pub fn item_nfa_in(grammar: &Grammar, method: Method, notation: Notation) -> Result<ItemAutomaton, Error> {
+    let nfa = item_nfa(grammar, method)?;
+    Ok(if notation == Notation::Course { nfa.without_added_start(StateId(1)) } else { nfa })
 }
 
 /// As the lab manual builds it. LALR(1) has the items of LR(1), and merges only the DFA's states.
@@ -71,6 +87,16 @@ pub fn item_nfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Erro
 }
 
 impl ItemAutomaton {
+    fn without_added_start(mut self, accepting: StateId) -> ItemAutomaton {
+        self.0.remove(accepting.index());
+        self.0[0].items[0] = "q0".to_owned();
+        for state in &mut self.0 {
+            state.transitions.retain(|transition| transition.1 != accepting.index());
+            state.transitions.iter_mut().for_each(|(_, next)| *next = renumber(StateId(*next as u32), Some(accepting)));
+        }
+        self
+    }
+
     pub fn report(&self) -> crate::Report {
         let (mut lines, mut objects) = (Vec::new(), Vec::new());
         for (id, state) in self.0.iter().enumerate() {

@@ -11,6 +11,7 @@
 
 mod classify;
 mod descent;
+mod earley;
 mod error;
 mod finished;
 mod item_sets;
@@ -19,11 +20,19 @@ mod method;
 mod methods;
 mod names;
 mod notation;
+mod options;
+mod outputs;
+mod relations;
+mod repair;
+mod rewriting;
+mod scanner;
 mod sets;
 mod shortest;
+mod steps;
 mod trace;
 mod transform;
 mod trees;
+mod typed;
 
 pub use classify::{Verdict, classes_report, classify};
 pub use descent::descent;
@@ -33,10 +42,11 @@ pub use item_sets::{ItemAutomaton, item_dfa, item_nfa};
 pub use method::Method;
 pub use methods::{objection, table, trace};
 pub use notation::{Definition, Message, grammar_report, read_grammar, read_word, write_grammar};
-pub use sets::sets;
+pub use relations::relations;
+pub use sets::{set_graphs, sets};
 pub use shortest::{useless_symbols, without_useless};
 pub use trace::Trace;
-pub use transform::{left_factor, remove_left_recursion};
+pub use transform::{left_factor, remove_empty, remove_left_recursion};
 
 /// The pieces for a notation or an evaluator that extends the workbench's, as attribute grammars do.
 pub mod parts {
@@ -46,4 +56,21 @@ pub mod parts {
     pub use crate::notation::{Extra, Spellings, read_with_extras, span_of};
     pub use crate::shortest::{Shortest, nonterminals};
     pub use crate::trees::{outline, tree_of_leftmost};
+}
+
+/// What ppjc's own crates share beyond that. It may change.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::descent::function_names;
+    pub use crate::earley::Chart;
+    pub use crate::item_sets::{item_dfa_in, item_nfa_in};
+    pub use crate::methods::{can_follow, table_with, trace_with};
+    pub use crate::notation::{END_MARKS, is_empty_alone};
+    pub use crate::options::{Notation, Options};
+    pub use crate::outputs::{Output, Outputs};
+    pub use crate::rewriting::{Rewriting, Transformations};
+    pub use crate::scanner::{Rules, Scan};
+    pub use crate::sets::choice_set;
+    pub use crate::shortest::useful_productions;
+    pub use crate::typed::{CoNoTable, LrTable, Translation, TypedTable};
 }

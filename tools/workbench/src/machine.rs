@@ -23,9 +23,25 @@ pub enum Move {
     Shift,
     Match,
     Expand(ProductionId),
+    /// Of a right side that begins with the lookahead, which is read at once.
+    ExpandAndMatch(ProductionId),
+    /// The output symbol with this index in this production.
+    Write(ProductionId, usize),
     Reduce(ProductionId),
     Accept,
+    /// Without an added start symbol, the last reduction accepts.
+    AcceptBy(ProductionId),
     Reject,
+}
+
+impl Move {
+    pub fn reads(self) -> bool {
+        matches!(self, Move::Shift | Move::Match | Move::ExpandAndMatch(_))
+    }
+
+    pub fn accepts(self) -> bool {
+        matches!(self, Move::Accept | Move::AcceptBy(_))
+    }
 }
 
 pub trait Machine {
@@ -38,13 +54,54 @@ pub trait Machine {
     /// A rejection leaves the stack as it is.
     fn step(&self, stack: &mut Vec<Self::Entry>, lookahead: Terminal) -> Move;
     fn show(&self, entry: &Self::Entry) -> String;
-    fn why_rejected(&self, stack: &[Self::Entry], lookahead: Terminal) -> String;
-    fn tables(&self, report: Report) -> Report;
-    fn conflicts(&self) -> Vec<Conflict<Self::Choice>>;
+
+    /// A reason other than that the table has nothing for the lookahead.
+    fn why_rejected(&self, _stack: &[Self::Entry], _lookahead: Terminal) -> Option<String> {
+        None
+    }
+
+    /// The move in the method's own words, if it has any. `stack` is as the move has left it.
+    fn describe(&self, _step: Move, _stack: &[Self::Entry]) -> Option<String> {
+        None
+    }
+
+    fn tables(&self, report: Report) -> Report {
+        report
+    }
+
+    fn conflicts(&self) -> Vec<Conflict<Self::Choice>> {
+        Vec::new()
+    }
+
     /// What the next step decides.
-    fn choices(&self, stack: &[Self::Entry], lookahead: Terminal) -> Vec<Self::Choice>;
+    fn choices(&self, _stack: &[Self::Entry], _lookahead: Terminal) -> Vec<Self::Choice> {
+        Vec::new()
+    }
+
     /// For each conflict, the least input and the lookahead that lead to it when any action of a cell may be taken.
-    fn approaches(&self, conflicts: &[Conflict<Self::Choice>]) -> Vec<Option<Vec<Terminal>>>;
+    fn approaches(&self, _conflicts: &[Conflict<Self::Choice>]) -> Vec<Option<Vec<Terminal>>> {
+        Vec::new()
+    }
+
+    /// Moves until `terminal` is read or the word is accepted, and tells whether it was.
+    fn feed(&self, stack: &mut Vec<Self::Entry>, terminal: Terminal) -> bool {
+        let mut loops = LoopGuard::default();
+        loop {
+            let height = stack.len();
+            match self.step(stack, terminal) {
+                step if step.reads() || step.accepts() => return true,
+                step if step == Move::Reject || loops.is_repeat(step, height, stack) => return false,
+                _ => {}
+            }
+        }
+    }
+
+    /// The terminals that can come after `prefix`. A table may act on others too, but only to reduce and then reject.
+    fn can_follow(&self, grammar: &Grammar, prefix: &[Terminal]) -> Vec<Terminal> {
+        let mut stack = self.start();
+        prefix.iter().for_each(|&terminal| _ = self.feed(&mut stack, terminal));
+        lookaheads(grammar).filter(|&terminal| self.feed(&mut stack.clone(), terminal)).collect()
+    }
 
     /// At most how many cells the tables have.
     fn cell_count(&self, grammar: &Grammar) -> usize {
@@ -57,11 +114,47 @@ pub trait Machine {
         for step in moves {
             match *step {
                 Move::Shift => tree.shift(tokens.next().unwrap_or_default()),
-                Move::Reduce(production) => tree.reduce(production, grammar.right(production).len()),
+                Move::Reduce(production) | Move::AcceptBy(production) => {
+                    tree.reduce(production, grammar.right(production).len())
+                }
                 _ => {}
             }
         }
         tree
+    }
+}
+
+/// A parser that is in the same situation twice, without reading or going lower in its stack, will be so for ever.
+pub struct LoopGuard<Entry> {
+    /// With the height of the stack, which never falls along this list.
+    seen: Vec<(usize, Situation<Entry>)>,
+}
+
+#[derive(PartialEq)]
+enum Situation<Entry> {
+    Expanding(ProductionId),
+    /// The two entries on top, after a reduction.
+    Reduced(Vec<Entry>),
+}
+
+impl<Entry> Default for LoopGuard<Entry> {
+    fn default() -> Self {
+        LoopGuard { seen: Vec::new() }
+    }
+}
+
+impl<Entry: Clone + Eq> LoopGuard<Entry> {
+    /// `step` has changed a stack of this `height` into `stack`.
+    pub fn is_repeat(&mut self, step: Move, height: usize, stack: &[Entry]) -> bool {
+        let (height, situation) = match step {
+            Move::Expand(production) => (height, Situation::Expanding(production)),
+            Move::Reduce(_) => (stack.len(), Situation::Reduced(stack[stack.len() - 2..].to_vec())),
+            _ => return false,
+        };
+        self.seen.truncate(self.seen.partition_point(|earlier| earlier.0 <= height));
+        let is_repeat = self.seen.iter().any(|earlier| earlier.1 == situation);
+        self.seen.push((height, situation));
+        is_repeat
     }
 }
 

@@ -17,17 +17,22 @@ pub enum Method {
     /// Pomakni-Reduciraj
     ShiftReduce,
     Precedence,
+    /// The course's automaton for S, Q and LL(1) grammars.
+    Pushdown,
+    /// For any grammar. It has no table.
+    Earley,
 }
 
 impl Method {
     pub const ALL: &[Method] = {
         use Method::*;
-        &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence]
+        &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence, Pushdown, Earley]
     };
 
     /// As on the command line.
     pub fn name(self) -> &'static str {
-        ["ll1", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence"][self as usize]
+        ["ll1", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence", "pushdown", "earley"]
+            [self as usize]
     }
 
     /// The item sets that the method is built on, if it is.
@@ -37,7 +42,7 @@ impl Method {
             Method::Slr | Method::ShiftReduce => Some(LrMethod::Slr),
             Method::Lalr => Some(LrMethod::Lalr),
             Method::Lr1 => Some(LrMethod::Lr1),
-            Method::Ll1 | Method::ShiftIdentify | Method::Precedence => None,
+            _ => None,
         }
     }
 }

@@ -17,7 +17,7 @@ pub fn number(production: ProductionId) -> usize {
 }
 
 /// The key to the numbers in a table.
-pub fn with_productions(grammar: &Grammar) -> Report {
-    let rows = grammar.productions().map(|(id, _)| [number(id).into(), grammar.show(id, None).into()]);
+pub fn with_productions(grammar: &Grammar, show: impl Fn(ProductionId) -> String) -> Report {
+    let rows = grammar.productions().map(|(id, _)| [number(id).into(), show(id).into()]);
     Report::default().records("productions", "Productions", ["number", "production"], rows)
 }

@@ -158,12 +158,19 @@ pub fn useless_symbols(grammar: &Grammar) -> Vec<(Nonterminal, String)> {
 
 /// The same symbols, without the productions that take part in no word. `None` if there is no word.
 pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
+    let useful = useful_productions(grammar);
+    let productions = grammar.productions().filter(|(id, _)| useful.binary_search(id).is_ok());
+    let productions = productions.map(|(_, production)| production.clone()).collect();
+    (!useful.is_empty())
+        .then(|| with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions))
+}
+
+/// Those that take part in a word, in order.
+pub fn useful_productions(grammar: &Grammar) -> Vec<ProductionId> {
     let shortest = Shortest::new(grammar);
-    shortest.production(Grammar::START)?;
     let descents = shortest.descents();
-    let is_useful = |p: &&Production| descents.cost(p.left.index()).and(shortest.length(&p.right)).is_some();
-    let productions = grammar.productions().map(|(_, production)| production).filter(is_useful).cloned().collect();
-    Some(with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions))
+    let is_useful = |p: &Production| descents.cost(p.left.index()).and(shortest.length(&p.right)).is_some();
+    grammar.productions().filter(|(_, production)| is_useful(production)).map(|(id, _)| id).collect()
 }
 
 /// A grammar with the terminals and precedences of `grammar`.

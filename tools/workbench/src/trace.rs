@@ -1,66 +1,62 @@
 //! A parse, move by move, with its derivation and its tree.
 
 use ppjc_grammar::{Grammar, Node, Terminal, Tree};
-use ppjc_render::{Cell, Outline, Report, Steps, clip_end, clip_start};
+use ppjc_render::{Cell, MAX_STEPS, Outline, Report, Steps, clip_end, clip_start, window};
 use serde_json::json;
 
-use crate::Error;
-use crate::machine::{Machine, Move};
+use crate::earley::{Chart, ListedItem};
+use crate::error::Error;
+use crate::machine::{Machine, expected};
 use crate::names::names;
+use crate::options::Options;
+use crate::outputs::Outputs;
+use crate::steps::{self, Rejection, Run};
 use crate::trees;
 
 pub struct Trace {
     grammar: Grammar,
-    word: Vec<Terminal>,
-    steps: Steps,
-    is_top_down: bool,
+    outputs: Outputs,
+    run: Run,
     conflicts: usize,
-    /// The tree, or how many symbols were read and why no more could be.
-    outcome: Result<Tree, (usize, String)>,
+    /// Earley's parser has these in place of steps.
+    items: Vec<ListedItem>,
+    other_tree: Option<Tree>,
 }
 
 impl Trace {
-    pub(crate) fn new<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal]) -> Result<Trace, Error> {
-        let (mut stack, mut at, mut loops) = (machine.start(), 0, LoopGuard::default());
-        let (mut steps, mut moves) = (Steps::default(), Vec::new());
-        let outcome = loop {
-            let (lookahead, height) = (word.get(at).copied().unwrap_or(grammar.end()), stack.len());
-            let input =
-                word[at..].iter().copied().chain([grammar.end()]).map(|terminal| grammar.name(terminal).to_owned());
-            steps.begin(clip_start(&stack, |entry| machine.show(entry)), input)?;
-            let step = machine.step(&mut stack, lookahead);
-            steps.did(&describe(grammar, step, lookahead));
-            moves.push(step);
-            let is_looping = match step {
-                Move::Accept => break Ok(machine.tree(grammar, &moves, word)),
-                Move::Reject => break Err((at, machine.why_rejected(&stack, lookahead))),
-                Move::Shift | Move::Match => {
-                    (at, loops) = (at + 1, LoopGuard::default());
-                    false
-                }
-                Move::Expand(production) => loops.has_seen(height, (Some(production), Vec::new())),
-                Move::Reduce(_) => loops.has_seen(stack.len(), (None, stack[stack.len() - 2..].to_vec())),
-            };
-            if is_looping {
-                break Err((
-                    at,
-                    "the parser would repeat these steps for ever: the grammar is left-recursive or cyclic".to_owned(),
-                ));
-            }
-        };
-        let is_top_down = matches!(moves[0], Move::Expand(_));
+    pub(crate) fn new<M: Machine>(
+        grammar: &Grammar,
+        machine: &M,
+        word: &[Terminal],
+        options: &Options,
+    ) -> Result<Trace, Error> {
+        let (run, conflicts) = (steps::run(grammar, machine, word, options)?, machine.conflicts().len());
         Ok(Trace {
             grammar: grammar.clone(),
-            word: word.to_vec(),
-            steps,
-            is_top_down,
-            conflicts: machine.conflicts().len(),
-            outcome,
+            outputs: options.outputs.clone(),
+            run,
+            conflicts,
+            items: Vec::new(),
+            other_tree: None,
         })
     }
 
+    pub(crate) fn by_earley(grammar: &Grammar, word: &[Terminal], options: &Options) -> Result<Trace, Error> {
+        let chart = Chart::new(grammar, word)?;
+        if chart.listing().len() > MAX_STEPS {
+            return Err(Error::TooLarge { what: "the trace", limit: MAX_STEPS, parts: "items" });
+        }
+        let rejection =
+            || Rejection { at: chart.read(), reason: expected(grammar, |terminal| chart.expects(terminal)) };
+        let outcome = chart.tree()?.ok_or_else(rejection);
+        let run = Run { steps: Steps::default(), word: word.to_vec(), repairs: Vec::new(), is_top_down: true, outcome };
+        let (items, other_tree) = (chart.listing().collect(), chart.other_tree()?);
+        Ok(Trace { grammar: grammar.clone(), outputs: options.outputs.clone(), run, conflicts: 0, items, other_tree })
+    }
+
+    /// As it was given, without a repair.
     pub fn is_accepted(&self) -> bool {
-        self.outcome.is_ok()
+        self.run.outcome.is_ok() && self.run.repairs.is_empty()
     }
 
     /// How many conflicts the method's table has. With any, a word of the language may be rejected.
@@ -70,42 +66,69 @@ impl Trace {
 
     /// The tree, or where and why the word is rejected.
     pub fn tree(&self) -> Result<&Tree, String> {
-        self.outcome.as_ref().map_err(|(at, reason)| match self.word.get(*at) {
+        self.run.outcome.as_ref().map_err(|Rejection { at, reason }| match self.run.word.get(*at) {
             Some(&terminal) => format!("rejected at symbol {}, {}: {reason}", at + 1, self.grammar.name(terminal)),
             None => format!("rejected at the end of the input: {reason}"),
         })
     }
 
+    /// A second tree, if Earley's parser has found the word ambiguous.
+    pub fn other_tree(&self) -> Option<&Tree> {
+        self.other_tree.as_ref()
+    }
+
     pub fn graph(&self) -> Result<crate::Graph, String> {
-        Ok(outline(&self.grammar, self.tree()?, &self.word).graph().into())
+        let trees = [self.tree()?].into_iter().chain(&self.other_tree);
+        Ok(Outline(trees.flat_map(|tree| self.outline(tree).0).collect()).graph().into())
     }
 
     pub fn report(&self) -> crate::Report {
-        let report =
-            self.steps.add_to(Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())));
-        let report = match self.tree() {
-            Ok(tree) => {
-                let title = if self.is_top_down { "Leftmost derivation" } else { "Rightmost derivation" };
-                let report = report.records("derivation", title, ["production", "form"], self.derivation(tree));
-                outline(&self.grammar, tree, &self.word).add_to(report, "tree", "Tree")
-            }
+        let mut report =
+            self.add_work(Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())));
+        let Run { word, repairs, is_top_down, outcome, .. } = &self.run;
+        if !repairs.is_empty() {
+            let word = names(&self.grammar, word.iter().copied());
+            let lines = repairs.iter().cloned().chain([format!("the word is then: {}", word.join(" "))]).collect();
+            report = report.passage("repairs", "Repairs", lines, json!({ "changes": repairs, "word": word }));
+        }
+        let tree = match self.tree() {
+            Ok(tree) => tree,
             Err(message) => {
-                let position = self.outcome.as_ref().err().map(|(at, _)| at + 1);
-                report.passage(
-                    "rejection",
-                    "",
-                    vec![message.clone()],
-                    json!({ "position": position, "message": message }),
-                )
+                let position = outcome.as_ref().err().map(|rejection| rejection.at + 1);
+                let json = json!({ "position": position, "message": message });
+                return report.passage("rejection", "", vec![message], json).into();
             }
         };
+        let title = if *is_top_down { "Leftmost derivation" } else { "Rightmost derivation" };
+        report = report.records("derivation", title, ["production", "form"], self.derivation(tree));
+        report = self.outline(tree).add_to(report, "tree", "Tree");
+        if let Some(other) = &self.other_tree {
+            report = self.outline(other).add_to(report, "other_tree", "The word is ambiguous. Another tree");
+        }
+        if !self.outputs.is_empty() {
+            let output = self.outputs.translate(tree);
+            let line = if output.is_empty() { "ε".to_owned() } else { output.join(" ") };
+            report = report.passage("output", "Output", vec![line], json!(output));
+        }
         report.into()
+    }
+
+    fn add_work(&self, report: Report) -> Report {
+        if self.items.is_empty() {
+            return self.run.steps.add_to(report);
+        }
+        let read =
+            |position: usize| position.checked_sub(1).map_or("", |at| self.grammar.name(self.run.word[at])).to_owned();
+        let rows = self.items.iter().map(|item| {
+            [item.position.into(), read(item.position).into(), item.text.clone().into(), item.origin.into()]
+        });
+        report.records("items", "", ["position", "read", "item", "origin"], rows)
     }
 
     /// The form is two stacks: the terminals that are done, and the nodes from the next to expand onwards.
     fn derivation(&self, tree: &Tree) -> Vec<[Cell; 2]> {
         let grammar = &self.grammar;
-        let name = |id: &_| label(grammar, tree.node(*id), &self.word);
+        let name = |id: &_| self.label(tree.node(*id));
         let mut rows = vec![[String::new().into(), Cell::Sequence(names(grammar, [Grammar::START]))]];
         let (mut done, mut pending) = (Vec::new(), vec![tree.root()]);
         while let Some(id) = pending.pop() {
@@ -113,57 +136,31 @@ impl Trace {
                 done.push(id);
                 continue;
             };
-            let (left, right) = if self.is_top_down {
+            let (left, right) = if self.run.is_top_down {
                 pending.extend(children.iter().rev());
                 (&done, &pending)
             } else {
                 pending.extend(children);
                 (&pending, &done)
             };
-            let form = [clip_start(left, name), clip_end(right.iter().rev().map(name))].concat();
-            rows.push([grammar.show(production, None).into(), Cell::Sequence(form)]);
+            let shown = window(rows.len());
+            let form = [clip_start(left, shown, name), clip_end(right.iter().rev().map(name), shown)].concat();
+            rows.push([grammar.show(production, None).into(), Cell::packed(&form)]);
         }
         rows
     }
-}
 
-fn describe(grammar: &Grammar, step: Move, lookahead: Terminal) -> String {
-    match step {
-        Move::Shift => format!("shift {}", grammar.name(lookahead)),
-        Move::Match => format!("match {}", grammar.name(lookahead)),
-        Move::Expand(production) => format!("expand {}", grammar.show(production, None)),
-        Move::Reduce(production) => format!("reduce {}", grammar.show(production, None)),
-        Move::Accept => "accept".to_owned(),
-        Move::Reject => "reject".to_owned(),
+    /// The symbol of a node.
+    fn label(&self, node: Node) -> String {
+        match node {
+            Node::Leaf(token) => self.grammar.name(self.run.word[token]).to_owned(),
+            Node::Inner(production, _) => {
+                self.grammar.name(self.grammar.left(production).unwrap_or(Grammar::START)).to_owned()
+            }
+        }
     }
-}
 
-/// A parser that is in the same situation twice, without reading or going lower in its stack, will be so for ever.
-struct LoopGuard<Situation>(Vec<(usize, Situation)>);
-
-impl<Situation> Default for LoopGuard<Situation> {
-    fn default() -> Self {
-        LoopGuard(Vec::new())
+    fn outline(&self, tree: &Tree) -> Outline {
+        trees::outline(tree, |_, node| self.label(node))
     }
-}
-
-impl<Situation: Eq> LoopGuard<Situation> {
-    fn has_seen(&mut self, height: usize, situation: Situation) -> bool {
-        self.0.truncate(self.0.partition_point(|earlier| earlier.0 <= height));
-        let is_repeat = self.0.iter().any(|earlier| earlier.1 == situation);
-        self.0.push((height, situation));
-        is_repeat
-    }
-}
-
-/// The symbol of a node.
-fn label(grammar: &Grammar, node: Node, word: &[Terminal]) -> String {
-    match node {
-        Node::Leaf(token) => grammar.name(word[token]).to_owned(),
-        Node::Inner(production, _) => grammar.name(grammar.left(production).unwrap_or(Grammar::START)).to_owned(),
-    }
-}
-
-fn outline(grammar: &Grammar, tree: &Tree, word: &[Terminal]) -> Outline {
-    trees::outline(tree, |_, node| label(grammar, node, word))
 }

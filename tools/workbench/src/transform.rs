@@ -1,8 +1,8 @@
-//! Left recursion removed, and common prefixes factored out. Both keep the language.
+//! Left recursion or ε removed, common prefixes factored out, and nonterminals substituted. All keep the language.
 
 use std::collections::BTreeSet;
 
-use ppjc_grammar::{Grammar, Nonterminal, Production, Sets, Symbol};
+use ppjc_grammar::{Grammar, Nonterminal, Production, ProductionId, Sets, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::names::names;
@@ -45,6 +45,28 @@ pub fn left_factor(grammar: &Grammar) -> Result<Grammar, Error> {
             }
             draft.rules[left.index()].push(factored);
         }
+    }
+    draft.finish()
+}
+
+/// Only a new start symbol derives ε, and only if the language has it.
+pub fn remove_empty(grammar: &Grammar) -> Result<Grammar, Error> {
+    Draft::new(&without_useless(grammar).ok_or(Error::EmptyLanguage)?).remove_empty()
+}
+
+/// Puts each right side of the nonterminal at `place` of `production` in that nonterminal's stead.
+pub fn substitute(grammar: &Grammar, production: ProductionId, place: usize) -> Result<Grammar, Error> {
+    let (mut draft, old) = (Draft::new(grammar), grammar.right(production));
+    if let (Some(left), Symbol::Nonterminal(inner)) = (grammar.left(production), old[place]) {
+        let variants = |right: &Right| match right == old {
+            true => draft.rules[inner.index()]
+                .iter()
+                .map(|middle| [&old[..place], middle, &old[place + 1..]].concat())
+                .collect(),
+            false => vec![right.clone()],
+        };
+        let rights = draft.rules[left.index()].iter().flat_map(variants).collect();
+        draft.set(left, rights)?;
     }
     draft.finish()
 }
@@ -194,7 +216,7 @@ fn distinct(mut rights: Vec<Right>) -> Vec<Right> {
 }
 
 /// The nonterminals of a right side that have only nullable symbols before them.
-fn left_corners(grammar: &Grammar) -> impl Fn(&[Symbol]) -> Vec<Nonterminal> + use<> {
+pub fn left_corners(grammar: &Grammar) -> impl Fn(&[Symbol]) -> Vec<Nonterminal> + use<> {
     let sets = Sets::new(grammar);
     move |right| {
         let solid = right.iter().position(|&symbol| !sets.first_of(&[symbol]).1);

@@ -100,7 +100,7 @@ fn a_method_without_conflicts_accepts_exactly_the_language() {
     for grammar in plain(200) {
         let language = language(&grammar);
         for (&method, exact) in
-            Method::ALL.iter().zip(&mut exact).filter(|(method, _)| table(&grammar, **method).is_ok())
+            Method::ALL.iter().zip(&mut exact).filter(|(method, _)| trace(&grammar, **method, &[]).is_ok())
         {
             let is_exact = trace(&grammar, method, &[]).unwrap().conflicts() == 0;
             *exact += usize::from(is_exact);
@@ -154,7 +154,15 @@ fn is_left_recursive(grammar: &Grammar) -> bool {
 
 #[test]
 fn transformations_keep_the_language_and_read_back() {
-    let awkward = [["|", "\"", "<"], ["S", "ε", "'a\\"], ["->", "$", "aSb"], ["(A)", "#", "%left"]];
+    let awkward = [
+        ["|", "\"", "<"],
+        ["S", "ε", "'a\\"],
+        ["->", "$", "aSb"],
+        ["(A)", "#", "%left"],
+        ["a", "b", "ab"],
+        ["{x}", "λ", "eps"],
+        ["a+a", "a", "+"],
+    ];
     for grammar in plain(400).into_iter().chain(awkward.into_iter().flat_map(|terminals| grammars(40, terminals))) {
         let read_back = |new: Grammar| read_grammar(&write_grammar(&new)).unwrap().grammar;
         let [unwound, factored] =
@@ -162,9 +170,87 @@ fn transformations_keep_the_language_and_read_back() {
         let text = write_grammar(&grammar);
         assert_eq!(language(&unwound), language(&grammar), "{text}");
         assert_eq!(language(&factored), language(&grammar), "{text}");
+        let solid = read_back(remove_empty(&grammar).unwrap());
+        assert_eq!(language(&solid), language(&grammar), "{text}");
+        assert!(solid.productions().all(|(_, p)| !p.right.is_empty() || p.left == Grammar::START), "{text}");
         assert!(!is_left_recursive(&unwound), "{text}");
         let heads: BTreeSet<_> = factored.productions().map(|(_, p)| (p.left, p.right.first())).collect();
         assert_eq!(heads.len(), factored.productions().len(), "{text}");
+    }
+}
+
+#[test]
+fn the_search_for_ll1_keeps_the_language_and_tells_the_truth() {
+    let wanted = internal::Transformations { ll1: true, ..Default::default() };
+    let mut gained = 0;
+    for grammar in plain(300) {
+        let text =
+            internal::Rewriting::new(&grammar, &Default::default(), wanted).unwrap().report().render(Format::Text);
+        let result = read_grammar(&text).unwrap().grammar;
+        assert_eq!(language(&result), language(&grammar), "{text}");
+        assert_eq!(text.ends_with("# LL(1): yes\n"), is_in(&result, "LL(1)"), "{text}");
+        gained += usize::from(text.contains(". substitute") && is_in(&result, "LL(1)"));
+    }
+    assert!(gained >= 3, "{gained}");
+}
+
+#[test]
+fn earley_gives_two_trees_only_for_an_ambiguous_word() {
+    let mut ambiguous = 0;
+    for grammar in plain(200) {
+        let (language, is_lr1) = (language(&grammar), is_in(&grammar, "LR(1)"));
+        for word in all_words().filter(|word| word.len() < 5) {
+            let trace = trace(&grammar, Method::Earley, &word).unwrap();
+            assert_eq!(
+                trace.is_accepted(),
+                language.contains(&Vec::from_iter(word.iter().map(|&one| grammar.name(one))))
+            );
+            let Some(other) = trace.other_tree() else { continue };
+            let shape = |tree: &ppjc_grammar::Tree| {
+                let production =
+                    |(id, _)| if let Node::Inner(production, _) = tree.node(id) { Some(production) } else { None };
+                tree.preorder().map(production).collect::<Vec<_>>()
+            };
+            assert_derives(&grammar, other, &word);
+            assert!(!is_lr1 && shape(other) != shape(trace.tree().unwrap()), "{}", write_grammar(&grammar));
+            ambiguous += 1;
+        }
+    }
+    assert!(ambiguous > 100, "{ambiguous}");
+    let sums = read_grammar("E -> E + E | a").unwrap().grammar;
+    let has_two = |word| trace(&sums, Method::Earley, &read_word(&sums, word).unwrap()).unwrap().other_tree().is_some();
+    assert!(has_two("a+a+a") && !has_two("a+a"));
+}
+
+#[test]
+fn a_repaired_word_is_in_the_language_and_the_courses_notation_changes_no_verdict() {
+    let options = internal::Options { repairs: true, notation: internal::Notation::Course, ..Default::default() };
+    for grammar in plain(300).into_iter().filter(|grammar| is_in(grammar, "LALR(1)")) {
+        for word in all_words().filter(|word| word.len() < 4) {
+            let repaired = internal::trace_with(&grammar, Method::Lalr, &word, &options).unwrap();
+            assert_eq!(repaired.is_accepted(), trace(&grammar, Method::Earley, &word).unwrap().is_accepted());
+            let report: serde_json::Value = serde_json::from_str(&repaired.report().render(Format::Json)).unwrap();
+            let names = report["repairs"]["word"]
+                .as_array()
+                .map(|word| word.iter().map(|name| name.as_str().unwrap()).collect::<String>());
+            let word = names.map_or(word, |names| read_word(&grammar, &names).unwrap());
+            assert_derives(&grammar, repaired.tree().unwrap(), &word);
+        }
+    }
+}
+
+#[test]
+fn follow_is_a_row_of_ispred() {
+    for grammar in plain(300) {
+        let report: serde_json::Value =
+            serde_json::from_str(&relations(&grammar).unwrap().render(Format::Json)).unwrap();
+        let (sets, skipped) = (ppjc_grammar::Sets::new(&grammar), grammar.nonterminals().len());
+        for symbol in grammar.nonterminals() {
+            let cells = report["Ispred"]["rows"][symbol.index()]["cells"].as_array().unwrap();
+            let marked =
+                cells[skipped..].iter().zip(0..).filter(|(cell, _)| cell[0] == "1").map(|(_, index)| Terminal(index));
+            assert!(marked.eq(sets.follow(symbol).iter()), "{}", write_grammar(&grammar));
+        }
     }
 }
 

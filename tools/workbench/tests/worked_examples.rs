@@ -1,10 +1,12 @@
 //! The sets, tables and traces that the course's lecture and exercises work out by hand.
 
+mod support;
+
 use std::collections::BTreeSet;
 
-use ppjc_grammar::Grammar;
 use ppjc_workbench::*;
 use serde_json::Value;
+use support::*;
 
 const NESTED: &str = "S -> aSb | ε";
 const EXPRESSIONS: &str = "E -> E + T | T\nT -> T * F | F\nF -> (E) | a";
@@ -12,79 +14,8 @@ const AMBIGUOUS: &str = "E -> E+E | E*E | (E) | a";
 const EXERCISE_9: &str = "<S> → p<A>m<C> | b<A>\n<A> → d<S>a | e\n<C> → d<A>";
 const EXERCISE_12: &str = "S ::= bAB\nA ::= bBc\nB ::= b";
 
-fn grammar(text: &str) -> Grammar {
-    read_grammar(text).unwrap().grammar
-}
-
-fn json(report: Report) -> Value {
-    serde_json::from_str(&report.render(Format::Json)).unwrap()
-}
-
-fn strings(list: &Value) -> Vec<&str> {
-    list.as_array().unwrap().iter().map(|item| item.as_str().unwrap()).collect()
-}
-
-/// A column of records. A list's members are joined by blanks.
-fn column(records: &Value, key: &str) -> Vec<String> {
-    let text = |cell: &Value| cell.as_str().map_or_else(|| strings(cell).join(" "), str::to_owned);
-    records.as_array().unwrap().iter().map(|record| text(&record[key])).collect()
-}
-
-/// Each row as `name: column=cell ...`, without its empty cells.
-fn rows(matrix: &Value) -> Vec<String> {
-    let row = |row: &Value| {
-        let cells = strings(&matrix["columns"]).into_iter().zip(row["cells"].as_array().unwrap());
-        let cells = cells.filter(|(_, cell)| !strings(cell).is_empty());
-        let cells: String = cells.map(|(column, cell)| format!(" {column}={}", strings(cell).join("/"))).collect();
-        format!("{}:{cells}", row["name"].as_str().unwrap())
-    };
-    matrix["rows"].as_array().unwrap().iter().map(row).collect()
-}
-
 fn table_rows(text: &str, method: Method) -> Vec<String> {
     rows(&json(table(&grammar(text), method).unwrap())["table"])
-}
-
-/// Compares LR tables up to the numbering of states, by walking both from state 0. `expected` has a row per state.
-#[track_caller]
-fn assert_lr_table(text: &str, method: Method, expected: &[&str]) {
-    let actual = table_rows(text, method);
-    let actions = |row: &str| -> BTreeSet<(String, String)> {
-        let cells = row.split(' ').filter_map(|cell| cell.rsplit_once('='));
-        cells.flat_map(|(column, cell)| cell.split('/').map(move |action| (column.into(), action.into()))).collect()
-    };
-    let mut pairs = vec![(0, 0)];
-    for done in 0..expected.len() {
-        let (ours, theirs) = (actions(&actual[pairs[done].0]), actions(expected[pairs[done].1]));
-        assert_eq!(ours.len(), theirs.len(), "{ours:?} {theirs:?}");
-        for (our, their) in ours.iter().zip(&theirs) {
-            let state = |action: &str| action.trim_start_matches('s').parse::<usize>().ok();
-            match state(&our.1).zip(state(&their.1)).filter(|_| our.0 == their.0) {
-                Some(pair) => pairs.extend((!pairs.contains(&pair)).then_some(pair)),
-                None => assert_eq!(our, their),
-            }
-        }
-    }
-    assert_eq!([actual.len(), pairs.len()], [expected.len(); 2]);
-}
-
-fn traced(text: &str, method: Method, word: &str) -> Value {
-    let grammar = grammar(text);
-    json(trace(&grammar, method, &read_word(&grammar, word).unwrap()).unwrap().report())
-}
-
-/// The stacks without states and blanks.
-fn stacks(trace: &Value) -> String {
-    column(&trace["steps"], "stack")
-        .iter()
-        .map(|stack| stack.replace(|c: char| c.is_ascii_digit() || " ∇".contains(c), ""))
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-fn classes(text: &str) -> String {
-    let held = classify(&grammar(text)).into_iter().filter(|verdict| verdict.holds == Some(true));
-    held.map(|verdict| verdict.class).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -126,7 +57,7 @@ fn the_lectures_slr_parsers() {
     assert_eq!(stacks(&traced(EXPRESSIONS, Method::Slr, "a+a*a")), " a F T E E+ E+a E+F E+T E+T* E+T*a E+T*F E+T E");
     let unclosed = traced(EXPRESSIONS, Method::Slr, "a*(a+(a+a)");
     assert!(stacks(&unclosed).ends_with(" T*(E+(E) T*(E+F T*(E+T T*(E"));
-    assert_eq!(unclosed["rejection"]["message"], "rejected at the end of the input: expected one of + )");
+    assert_eq!(unclosed["rejection"]["message"], "rejected at the end of the input: expected one of + * )");
 
     let open = |next| format!("a=s2/r3 b=s3/r3 ⊥=r3 S={next}");
     let palindromes = [&open(1), "⊥=acc", &open(4), &open(6), "a=s5", "a=r1 b=r1 ⊥=r1", "b=s7", "a=r2 b=r2 ⊥=r2"];
@@ -227,5 +158,47 @@ fn the_notation_takes_what_people_type() {
         let error = read_grammar(text).unwrap_err();
         assert!(&text[error.span.clone()] == place && error.text.contains(message), "{error:?}");
     }
-    assert_eq!(read_grammar("S -> a B | aSb # note").unwrap().warnings.len(), 3);
+    assert_eq!(read_grammar("S -> a B | aSb # note").unwrap().warnings.len(), 2);
+}
+
+/// Compares LR tables up to the numbering of states, by walking both from state 0. `expected` has a row per state.
+#[track_caller]
+fn assert_lr_table(text: &str, method: Method, expected: &[&str]) {
+    let actual = table_rows(text, method);
+    let actions = |row: &str| -> BTreeSet<(String, String)> {
+        let cells = row.split(' ').filter_map(|cell| cell.rsplit_once('='));
+        cells.flat_map(|(column, cell)| cell.split('/').map(move |action| (column.into(), action.into()))).collect()
+    };
+    let mut pairs = vec![(0, 0)];
+    for done in 0..expected.len() {
+        let (ours, theirs) = (actions(&actual[pairs[done].0]), actions(expected[pairs[done].1]));
+        assert_eq!(ours.len(), theirs.len(), "{ours:?} {theirs:?}");
+        for (our, their) in ours.iter().zip(&theirs) {
+            let state = |action: &str| action.trim_start_matches('s').parse::<usize>().ok();
+            match state(&our.1).zip(state(&their.1)).filter(|_| our.0 == their.0) {
+                Some(pair) => pairs.extend((!pairs.contains(&pair)).then_some(pair)),
+                None => assert_eq!(our, their),
+            }
+        }
+    }
+    assert_eq!([actual.len(), pairs.len()], [expected.len(); 2]);
+}
+
+fn traced(text: &str, method: Method, word: &str) -> Value {
+    let grammar = grammar(text);
+    json(trace(&grammar, method, &read_word(&grammar, word).unwrap()).unwrap().report())
+}
+
+/// The stacks without states and blanks.
+fn stacks(trace: &Value) -> String {
+    column(&trace["steps"], "stack")
+        .iter()
+        .map(|stack| stack.replace(|c: char| c.is_ascii_digit() || " ∇".contains(c), ""))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn classes(text: &str) -> String {
+    let held = classify(&grammar(text)).into_iter().filter(|verdict| verdict.holds == Some(true));
+    held.map(|verdict| verdict.class).collect::<Vec<_>>().join(" ")
 }

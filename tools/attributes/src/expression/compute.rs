@@ -5,6 +5,7 @@ use dashu_ratio::RBig;
 use super::parse;
 use super::tree::{Expression, Operator};
 use crate::reference::Reference;
+use crate::rope::Rope;
 use crate::value::{MAX_BITS, Value, bits, too_many_bits};
 
 pub type Computed = Result<Value, String>;
@@ -21,7 +22,7 @@ impl Expression {
             Expression::If(parts) => parts[if parts[0].truth(read)? { 1 } else { 2 }].value(read),
             Expression::Put(parts) => match (parts[0].value(read)?, parts[1].value(read)?, parts[2].value(read)?) {
                 (_, _, Value::Map(_)) => Err("a map cannot hold a map".to_owned()),
-                (Value::Map(map), Value::Text(key), value) => Ok(Value::Map(map.insert(key, value))),
+                (Value::Map(map), Value::Text(key), value) => Ok(Value::Map(map.insert(key.whole(), value))),
                 (map, key, _) => Err(format!("`put` takes a map and a string, not {} and {}", map.kind(), key.kind())),
             },
         }
@@ -47,12 +48,16 @@ fn apply(operator: Operator, left: Value, right: Value) -> Computed {
         (Add, Number(a), Number(b)) => Value::number(&**a + &**b),
         (Subtract, Number(a), Number(b)) => Value::number(&**a - &**b),
         (Multiply, Number(a), Number(b)) => Value::number(&**a * &**b),
-        (Divide, Number(_), Number(b)) if b.is_zero() => Err("division by zero".to_owned()),
+        (Divide | Remainder, Number(_), Number(b)) if b.is_zero() => Err("division by zero".to_owned()),
         (Divide, Number(a), Number(b)) => Value::number(&**a / &**b),
+        // With the sign of the dividend, as in C.
+        (Remainder, Number(a), Number(b)) => Value::number(&**a - RBig::from((&**a / &**b).trunc()) * &**b),
         (Power, Number(a), Number(b)) => power(a, b),
-        (Add, Text(_), _) | (Add, _, Text(_)) => Value::text(left.printed() + &right.printed()),
-        (In, Text(key), Map(map)) => Ok(Boolean(map.contains_key(key))),
-        (Index, Map(map), Text(key)) => map.get(key).cloned().ok_or_else(|| format!("the map has no key {key:?}")),
+        (Add, Text(_), _) | (Add, _, Text(_)) => Value::text(Rope::join(left.into_rope(), right.into_rope())),
+        (In, Text(key), Map(map)) => Ok(Boolean(map.contains_key(&key.whole()))),
+        (Index, Map(map), Text(key)) => {
+            map.get(&key.whole()).cloned().ok_or_else(|| format!("the map has no key {key:?}"))
+        }
         _ => Err(format!("`{}` does not apply to {} and {}", parse::spelling(operator), left.kind(), right.kind())),
     }
 }

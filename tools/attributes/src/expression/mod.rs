@@ -5,5 +5,5 @@ mod parse;
 mod tree;
 
 pub use compute::Computed;
-pub use parse::Reader;
-pub use tree::Expression;
+pub use parse::{Reader, spelling};
+pub use tree::{Expression, Operator};

@@ -15,7 +15,7 @@ use crate::value::Value;
 const MAX_OPERANDS: usize = 200;
 
 /// Each with how tightly it binds. A spelling comes before those that it begins with.
-const OPERATORS: [(&str, Operator, u8); 15] = [
+const OPERATORS: [(&str, Operator, u8); 17] = [
     ("or", Or, 1),
     ("and", And, 2),
     ("==", Equal, COMPARISON),
@@ -28,7 +28,9 @@ const OPERATORS: [(&str, Operator, u8); 15] = [
     ("+", Add, 4),
     ("-", Subtract, 4),
     ("*", Multiply, 5),
+    ("×", Multiply, 5),
     ("/", Divide, 5),
+    ("%", Remainder, 5),
     ("^", Power, POWER),
     ("[", Index, 7),
 ];
@@ -100,6 +102,10 @@ impl<'a> Reader<'a> {
         if self.accept(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
+    pub fn expect_assignment(&mut self) -> Read<()> {
+        if ["←", "<-", ":=", "\u{f0ac}"].iter().any(|sign| self.accept(sign)) { Ok(()) } else { self.expect("=") }
+    }
+
     pub fn end(&self) -> Read<()> {
         if self.rest.is_empty() || self.rest.starts_with('#') {
             Ok(())
@@ -166,7 +172,7 @@ impl<'a> Reader<'a> {
         } else if let Some(truth) = [true, false].into_iter().find(|truth| self.accept(&truth.to_string())) {
             constant(Value::Boolean(truth))
         } else if self.rest.starts_with('"') {
-            constant(Value::Text(self.string()?.into()))
+            constant(Value::Text(self.string()?.as_str().into()))
         } else if let Some((number, length)) =
             Value::numeral_in(self.rest).filter(|_| self.rest.as_bytes()[0].is_ascii_digit())
         {

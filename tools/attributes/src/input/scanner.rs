@@ -3,6 +3,7 @@
 use ppjc_grammar::{Grammar, Terminal};
 use ppjc_lexgen::{Event, Lexer};
 use ppjc_workbench::Message;
+use ppjc_workbench::internal::{END_MARKS, is_empty_alone};
 use ppjc_workbench::parts::span_of;
 
 use super::Tokens;
@@ -60,6 +61,11 @@ impl Scanner {
         })
     }
 
+    /// A rule of it makes the token with a terminal's number.
+    pub fn lexer(&self) -> &Lexer {
+        &self.0
+    }
+
     pub fn scan<'i>(&mut self, text: &'i str) -> Result<Tokens<'i>, Message> {
         let mut tokens = Tokens { text, terminals: Vec::new(), spans: Vec::new() };
         for event in self.0.scan(text) {
@@ -68,7 +74,8 @@ impl Scanner {
                     tokens.terminals.push(Terminal(kind.0));
                     tokens.spans.push(span);
                 }
-                Event::Unmatched { .. } if ["ε", "$"].contains(&text.trim()) => {}
+                Event::Unmatched { .. } if is_empty_alone(text.trim()) => {}
+                Event::Unmatched { span, .. } if text[span.start..].trim_end().strip_prefix(END_MARKS) == Some("") => {}
                 Event::Unmatched { span, .. } => {
                     return Err(Message::new(span.clone(), format!("no token begins with {:?}", &text[span])));
                 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use ppjc_grammar::{Grammar, Terminal};
-use ppjc_workbench::Message;
+use ppjc_workbench::internal::can_follow;
+use ppjc_workbench::{Message, Method};
 
 use crate::expression::Computed;
 use crate::failure::Failure;
@@ -31,7 +32,7 @@ impl Tokens<'_> {
     pub fn attribute(&self, token: usize, reference: Reference) -> Computed {
         let text = self.text(token);
         match reference.attribute {
-            0 => Value::text(text.to_owned()),
+            0 => Value::text(text.into()),
             _ => Value::number(
                 Value::numeral_in(text).ok_or_else(|| format!("the token `{text}` has no number for a value"))?.0,
             ),
@@ -48,6 +49,19 @@ impl Tokens<'_> {
     ) -> Failure {
         let token = rule.reads().find_map(|read| token_at(read.place)).unwrap_or(first);
         Failure::Rule { message: Message::new(self.span(token), text), rule: rule.span.clone() }
+    }
+
+    /// Where the parser of `method` has stopped.
+    pub fn rejection(&self, grammar: &Grammar, method: Method, at: usize) -> Failure {
+        match can_follow(grammar, method, &self.terminals[..at]) {
+            Ok(possible) => self.syntax_error(grammar, at, |terminal| possible.contains(&terminal)),
+            Err(limit) => limit.into(),
+        }
+    }
+
+    /// The texts from this token on, and then the end.
+    pub fn rest(&self, from: usize) -> impl Iterator<Item = String> {
+        (from..self.spans.len()).map(|token| self.text(token)).chain(["⊥"]).map(str::to_owned)
     }
 
     pub fn syntax_error(&self, grammar: &Grammar, at: usize, is_expected: impl Fn(Terminal) -> bool) -> Failure {

@@ -3,67 +3,17 @@
 use std::fmt::Display;
 
 use ppjc_attributes::{AttributeGrammar, Failure};
+use ppjc_grammar::Grammar;
+use ppjc_workbench::internal::{self, Notation, Options, Rewriting, Transformations};
 use ppjc_workbench::{self as workbench, Format, Method, Report};
 use serde_json::json;
 
 use super::load::Loaded;
+use super::question::{Answer, Form, Manner, Misuse, Question};
+use super::typed;
 use crate::file::File;
 use crate::message::{Message, Rejection};
 use crate::spanned::Spanned;
-
-/// `docs/grammars.md` and `docs/attribute-grammars.md` describe the answers.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Question {
-    Sets,
-    Classes,
-    Table(Method),
-    Trace {
-        method: Method,
-        word: File,
-    },
-    /// The DFA of item sets.
-    Dfa(ppjc_grammar::Method),
-    /// The ε-NFA of single items.
-    Nfa(ppjc_grammar::Method),
-    Transform {
-        removes_left_recursion: bool,
-        factors: bool,
-    },
-    Markers,
-    Descent,
-    Evaluate {
-        input: File,
-        with_tree: bool,
-    },
-}
-
-/// How an answer is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Form {
-    Report(Format),
-    Dot,
-}
-
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Answer {
-    pub warnings: Vec<Message>,
-    /// A trace has a text even if its word is rejected.
-    pub text: Option<String>,
-    pub rejection: Option<Rejection>,
-}
-
-/// The question does not fit the grammar or the form.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Misuse {
-    #[error("this answer is no graph: `--format dot` is for `automaton`, `eval`, and a plain grammar's `trace`")]
-    NoGraph,
-    #[error("{question} needs an attribute grammar (.ag), and {file} has no attributes")]
-    NoAttributes { question: &'static str, file: String },
-}
 
 enum Stop {
     Rejected(Rejection),
@@ -71,8 +21,12 @@ enum Stop {
 }
 
 impl Loaded {
-    pub fn answer(&self, question: &Question, form: Form) -> Result<Answer, Misuse> {
-        let mut worker = Worker { loaded: self, form, answer: Answer::default() };
+    pub fn answer(&self, question: &Question, manner: Manner, form: Form) -> Result<Answer, Misuse> {
+        let translation = if manner.keeps_useless { &self.as_written } else { &self.useful };
+        let options =
+            Options { notation: manner.notation, repairs: manner.repairs, outputs: translation.outputs.clone() };
+        let mut worker =
+            Worker { loaded: self, grammar: &translation.grammar, options, form, answer: Answer::default() };
         match worker.work_out(question) {
             Ok(()) => Ok(worker.answer),
             Err(Stop::Rejected(rejection)) => Ok(Answer { rejection: Some(rejection), ..worker.answer }),
@@ -83,25 +37,32 @@ impl Loaded {
 
 struct Worker<'a> {
     loaded: &'a Loaded,
+    grammar: &'a Grammar,
+    options: Options,
     form: Form,
     answer: Answer,
 }
 
 impl<'a> Worker<'a> {
     fn work_out(&mut self, question: &Question) -> Result<(), Stop> {
-        let grammar = &self.loaded.useful;
+        let (grammar, as_written, notation) = (self.grammar, &self.loaded.as_written.grammar, self.options.notation);
         match *question {
-            Question::Sets => self.report(&workbench::sets(&self.loaded.as_written)),
+            Question::Sets if self.form == Form::Dot => self.text(workbench::set_graphs(as_written)),
+            Question::Sets => self.report(&workbench::sets(as_written)),
+            Question::Relations => self.report(&workbench::relations(grammar).map_err(refuse)?),
             Question::Classes => {
                 let mut verdicts = workbench::classify(grammar);
                 verdicts.extend(self.loaded.attributes.iter().flat_map(AttributeGrammar::classify));
                 self.report(&workbench::classes_report(&verdicts))
             }
-            Question::Table(method) => self.report(&workbench::table(grammar, method).map_err(refuse)?),
-            Question::Trace { method, ref word } => self.trace(method, word),
-            Question::Dfa(method) => self.automaton(&workbench::item_dfa(grammar, method).map_err(refuse)?),
-            Question::Nfa(method) => self.automaton(&workbench::item_nfa(grammar, method).map_err(refuse)?),
-            Question::Transform { removes_left_recursion, factors } => self.transform(removes_left_recursion, factors),
+            Question::Table(method) => match (&self.loaded.attributes, self.in_notation(method)) {
+                (Some(attributes), Method::Pushdown) => self.report(&attributes.pushdown_table().map_err(refuse)?),
+                _ => self.report(&internal::table_with(grammar, method, &self.options).map_err(refuse)?),
+            },
+            Question::Trace { method, ref word } => self.trace(self.in_notation(method), word),
+            Question::Dfa(method) => self.automaton(&internal::item_dfa_in(grammar, method, notation).map_err(refuse)?),
+            Question::Nfa(method) => self.automaton(&internal::item_nfa_in(grammar, method, notation).map_err(refuse)?),
+            Question::Transform(wanted) => self.transform(wanted),
             Question::Markers => self.markers(),
             Question::Descent => self.descent(),
             Question::Evaluate { ref input, with_tree } => self.evaluate(input, with_tree),
@@ -114,8 +75,12 @@ impl<'a> Worker<'a> {
     }
 
     fn report(&mut self, report: &Report) -> Result<(), Stop> {
-        let Form::Report(format) = self.form else { return Err(Stop::Misused(Misuse::NoGraph)) };
-        self.text(report.render(format))
+        self.text(self.form.render(report).map_err(Stop::Misused)?)
+    }
+
+    /// The course has only one form of LL(1).
+    fn in_notation(&self, method: Method) -> Method {
+        if (method, self.options.notation) == (Method::Ll1, Notation::Course) { Method::Pushdown } else { method }
     }
 
     fn automaton(&mut self, automaton: &workbench::ItemAutomaton) -> Result<(), Stop> {
@@ -124,39 +89,32 @@ impl<'a> Worker<'a> {
 
     fn trace(&mut self, method: Method, word: &File) -> Result<(), Stop> {
         if let Some(grammar) = &self.loaded.attributes {
+            if self.options.repairs {
+                return Err(refuse("only a word of a plain grammar can be repaired: a new token would have no value"));
+            }
             let pass = grammar.one_pass(method, word.text()).map_err(|failure| self.failed(failure, word))?;
             self.report(&pass.report())?;
             return pass.outcome().map(drop).map_err(|failure| self.failed(failure.clone(), word));
         }
-        let terminals = workbench::read_word(&self.loaded.useful, word.text());
-        let terminals = terminals.map_err(|error| Stop::Rejected(Message::at(word, error).into()))?;
-        let trace = workbench::trace(&self.loaded.useful, method, &terminals).map_err(refuse)?;
-        if trace.conflicts() > 0 {
+        let (grammar, options) = (self.grammar, &self.options);
+        let traced =
+            typed::traced(grammar, word, self.form, |word| internal::trace_with(grammar, method, word, options));
+        let (answer, conflicts) = traced.map_err(Stop::Misused)?;
+        self.answer = answer;
+        if conflicts > 0 {
             self.answer.warnings.push(Message::warning(format_args!(
                 "the table has conflicts; `ppjc grammar table --method {method}` shows how they are resolved"
             )));
         }
-        if self.form == Form::Dot {
-            return self.text(trace.graph().map_err(refuse)?);
-        }
-        self.report(&trace.report())?;
-        // The trace itself says why.
-        if trace.is_accepted() { Ok(()) } else { Err(Stop::Rejected(Rejection::default())) }
+        Ok(())
     }
 
-    fn transform(&mut self, removes_left_recursion: bool, factors: bool) -> Result<(), Stop> {
+    fn transform(&mut self, wanted: Transformations) -> Result<(), Stop> {
         if self.loaded.attributes.is_some() {
             let warning = "the attributes and their rules are left out; `--markers` keeps them";
             self.answer.warnings.push(Message::warning(warning));
         }
-        let mut grammar = self.loaded.useful.clone();
-        if removes_left_recursion {
-            grammar = workbench::remove_left_recursion(&grammar).map_err(refuse)?;
-        }
-        if factors {
-            grammar = workbench::left_factor(&grammar).map_err(refuse)?;
-        }
-        self.report(&workbench::grammar_report(&grammar))
+        self.report(&Rewriting::new(self.grammar, &self.options.outputs, wanted).map_err(refuse)?.report())
     }
 
     fn markers(&mut self) -> Result<(), Stop> {
@@ -175,7 +133,11 @@ impl<'a> Worker<'a> {
     }
 
     fn descent(&mut self) -> Result<(), Stop> {
-        let source = workbench::descent(&self.loaded.useful).map_err(refuse)?;
+        let source = self
+            .loaded
+            .translator()
+            .map_or_else(|| workbench::descent(self.grammar), AttributeGrammar::descent)
+            .map_err(refuse)?;
         if self.form == Form::Report(Format::Text) {
             return self.text(source);
         }
@@ -191,7 +153,7 @@ impl<'a> Worker<'a> {
 
     fn attributes(&self, question: &'static str) -> Result<&'a AttributeGrammar, Stop> {
         let misuse = || Misuse::NoAttributes { question, file: self.loaded.file.name().to_owned() };
-        self.loaded.attributes.as_ref().ok_or_else(|| Stop::Misused(misuse()))
+        self.loaded.translator().ok_or_else(|| Stop::Misused(misuse()))
     }
 
     fn failed(&self, failure: Failure, input: &File) -> Stop {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ppjc_attributes::AttributeGrammar;
 use ppjc_frontend::Diagnostic;
 use ppjc_grammar::{Grammar, Nonterminal};
+use ppjc_workbench::internal::{Outputs, useful_productions};
 use ppjc_workbench::{Definition, read_grammar, useless_symbols, without_useless};
 
 use crate::file::File;
@@ -14,10 +15,18 @@ use crate::message::{Message, Rejection, Warned};
 /// A grammar that is ready for questions.
 pub struct Loaded {
     pub(super) file: File,
-    pub(super) as_written: Grammar,
+    pub(super) as_written: Translation,
     /// Without the productions that take part in no word, and so have no say in a class or a table.
-    pub(super) useful: Grammar,
+    pub(super) useful: Translation,
     pub(super) attributes: Option<AttributeGrammar>,
+    /// A plain grammar with output symbols, as one whose rules print them.
+    printing: Option<AttributeGrammar>,
+}
+
+#[derive(Clone)]
+pub(super) struct Translation {
+    pub grammar: Grammar,
+    pub outputs: Outputs,
 }
 
 impl Loaded {
@@ -50,9 +59,20 @@ impl Loaded {
         let useless = useless_symbols(&as_written)
             .into_iter()
             .map(|(symbol, text)| Diagnostic::warning(place(symbol, &as_written, definition, file), text));
-        let warnings = Message::all(file, doubts.chain(useless));
-        let useful = without_useless(&as_written).unwrap_or_else(|| as_written.clone());
-        Warned { value: Loaded { file: file.clone(), as_written, useful, attributes: None }, warnings }
+        let mut warnings = Message::all(file, doubts.chain(useless));
+        warnings.extend(definition.iter().flat_map(|definition| &definition.guesses).map(Message::note));
+        let outputs = definition.map(|definition| definition.outputs.clone()).unwrap_or_default();
+        let printing = (!outputs.is_empty()).then(|| AttributeGrammar::read(file.text()).ok()).flatten();
+        let useful = without_useless(&as_written)
+            .map(|grammar| Translation { grammar, outputs: outputs.only(&useful_productions(&as_written)) });
+        let as_written = Translation { grammar: as_written, outputs };
+        let useful = useful.unwrap_or_else(|| as_written.clone());
+        Warned { value: Loaded { file: file.clone(), as_written, useful, attributes: None, printing }, warnings }
+    }
+
+    /// The grammar with its rules or its output symbols, if it has either.
+    pub(super) fn translator(&self) -> Option<&AttributeGrammar> {
+        self.attributes.as_ref().or(self.printing.as_ref())
     }
 }
 

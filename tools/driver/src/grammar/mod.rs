@@ -2,6 +2,10 @@
 
 mod answer;
 mod load;
+mod question;
+mod typed;
 
-pub use answer::{Answer, Form, Misuse, Question};
 pub use load::Loaded;
+pub use ppjc_workbench::internal::{Notation, Transformations};
+pub use question::{Answer, Form, Manner, Misuse, Question};
+pub use typed::{run_table, scan};

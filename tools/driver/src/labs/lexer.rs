@@ -1,6 +1,5 @@
 //! Lab 1: the tokens of a text.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 
 use ppjc_frontend::{Diagnostic, lab};
@@ -8,6 +7,7 @@ use ppjc_ir::Line;
 use ppjc_lexgen::{Event, Lexer, RuleId};
 use ppjc_render::Graph;
 
+use super::symbols::SymbolTables;
 use super::{analyser, pictures};
 use crate::file::File;
 use crate::kind::Kind;
@@ -23,6 +23,8 @@ pub enum TokenForm {
     Text,
     /// Its index in the symbol table, which is written last (manual, 2.2.6).
     SymbolIndex,
+    /// Its index in one of the textbook's three tables, whose name stands for its own. They are written last.
+    TableIndex,
 }
 
 /// Writes the tokens of a ppjC source, from tables that need no building. Gives the errors that the scan got past.
@@ -89,7 +91,7 @@ fn write_tokens(
     form: TokenForm,
     out: &mut dyn Write,
 ) -> io::Result<Scan> {
-    let (mut scan, mut symbols, mut unmatched) = (Scan::default(), HashMap::new(), 0);
+    let (mut scan, mut symbols, mut unmatched) = (Scan::default(), SymbolTables::new(form == TokenForm::TableIndex), 0);
     // Most tokens are on the line of the one before, and formatting its number again would cost more than scanning.
     let (mut last_line, mut line_text) = (0, String::new());
     let source = input.text();
@@ -100,9 +102,9 @@ fn write_tokens(
                     (last_line, line_text) = (line, format!(" {line} "));
                 }
                 let (name, text) = (names[kind.0 as usize].as_ref(), &source[span]);
-                if form == TokenForm::SymbolIndex {
-                    let next = symbols.len();
-                    writeln!(out, "{name} {line} {}", symbols.entry((name, text)).or_insert(next))?;
+                if form != TokenForm::Text {
+                    let (name, index) = symbols.enter(name, text);
+                    writeln!(out, "{name} {line} {index}")?;
                 } else {
                     [name, &line_text, text, "\n"].iter().try_for_each(|part| out.write_all(part.as_bytes()))?;
                 }
@@ -117,11 +119,8 @@ fn write_tokens(
             Event::Stuck { rule, line } => scan.stuck = Some(Stuck { rule, line }),
         }
     }
-    if form == TokenForm::SymbolIndex {
-        let mut table: Vec<_> = symbols.iter().map(|(symbol, index)| (index, symbol)).collect();
-        table.sort_unstable();
-        writeln!(out)?;
-        table.into_iter().try_for_each(|(index, (name, text))| writeln!(out, "{index} {name} {text}"))?;
+    if form != TokenForm::Text {
+        symbols.write(out)?;
     }
     if let more @ 1.. = unmatched.saturating_sub(MAX_UNMATCHED_SHOWN) {
         scan.dropped.push(Message::error(format_args!("{more} more characters were dropped")));

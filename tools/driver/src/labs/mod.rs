@@ -5,6 +5,7 @@ mod cases;
 mod lexer;
 mod parser;
 mod pictures;
+mod symbols;
 mod trees;
 
 pub use cases::{CaseError, TestCase, TreeLab, test_case};

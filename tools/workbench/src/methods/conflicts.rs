@@ -66,9 +66,9 @@ fn feed<M: Machine>(
     for _ in 0..MAX_MOVES {
         machine.choices(stack, terminal).into_iter().for_each(&mut decided);
         match machine.step(stack, terminal) {
-            Move::Shift | Move::Match => return true,
-            Move::Accept | Move::Reject => return false,
-            Move::Expand(_) | Move::Reduce(_) => {}
+            step if step.reads() => return true,
+            step if step.accepts() || step == Move::Reject => return false,
+            _ => {}
         }
     }
     false

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal, Tree};
 use ppjc_render::{Cell, Report};
 
-use crate::machine::{Conflict, Machine, Move, expected, lookaheads};
+use crate::machine::{Conflict, Machine, Move, lookaheads};
 use crate::names::{BOTTOM, names, number};
 use crate::sets::choice_set;
 use crate::shortest::{Paths, Shortest};
@@ -38,7 +38,12 @@ impl<'g> Ll1<'g> {
         self.cells.get(&(nonterminal, lookahead)).map(|productions| productions[0])
     }
 
-    fn begins(&self, symbols: &[Symbol], terminal: Terminal) -> bool {
+    /// All that want the cell, the winner first.
+    pub(crate) fn candidates(&self, nonterminal: Nonterminal, lookahead: Terminal) -> &[ProductionId] {
+        self.cells.get(&(nonterminal, lookahead)).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn begins(&self, symbols: &[Symbol], terminal: Terminal) -> bool {
         self.sets.first_of(symbols).0.contains(terminal)
     }
 
@@ -84,10 +89,6 @@ impl Machine for Ll1<'_> {
 
     fn show(&self, &entry: &Symbol) -> String {
         if entry == self.grammar.end().into() { BOTTOM } else { self.grammar.name(entry) }.to_owned()
-    }
-
-    fn why_rejected(&self, stack: &[Symbol], _: Terminal) -> String {
-        expected(self.grammar, |terminal| self.step(&mut stack[stack.len() - 1..].to_vec(), terminal) != Move::Reject)
     }
 
     fn tables(&self, report: Report) -> Report {
@@ -144,7 +145,9 @@ impl Machine for Ll1<'_> {
     fn tree(&self, grammar: &Grammar, moves: &[Move], _: &[Terminal]) -> Tree {
         tree_of_leftmost(
             grammar,
-            moves.iter().filter_map(|step| if let Move::Expand(id) = step { Some(*id) } else { None }),
+            moves.iter().filter_map(|step| {
+                if let Move::Expand(id) | Move::ExpandAndMatch(id) = step { Some(*id) } else { None }
+            }),
         )
     }
 }

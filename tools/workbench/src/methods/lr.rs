@@ -3,13 +3,16 @@
 //! The last codes each stack symbol by the right sides that it may be in the middle of. Those codes are the LR(0)
 //! states, so it is SLR(1) with its tables cut another way: Stavi holds every transition, on terminals too.
 
-use ppjc_grammar::{Action, Automaton, Grammar, Item, ItemSet, Method, Resolution, StateId, Symbol, Table, Terminal};
+use ppjc_grammar::{
+    Action, Automaton, Grammar, Item, ItemSet, Method, ProductionId, Resolution, StateId, Symbol, Table, Terminal,
+};
 use ppjc_render::{Cell, Report};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::machine::{Conflict, Machine, Move, expected, lookaheads};
+use crate::machine::{Conflict, Machine, Move, lookaheads};
 use crate::names::{BOTTOM, names, number};
+use crate::options::Notation;
 use crate::shortest::{Paths, Shortest};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,26 +28,39 @@ pub struct Lr<'g> {
     table: Table,
     conflicts: Vec<ppjc_grammar::Conflict>,
     naming: StateNames,
+    notation: Notation,
+    /// The state that would accept, if the last reduction does so instead.
+    left_out: Option<StateId>,
     /// By state: how it is shown on the stack.
     labels: Vec<String>,
 }
 
 impl<'g> Lr<'g> {
     pub fn new(grammar: &'g Grammar, method: Method, naming: StateNames) -> Result<Lr<'g>, Error> {
+        Lr::in_notation(grammar, method, naming, Notation::Standard)
+    }
+
+    pub fn in_notation(
+        grammar: &'g Grammar,
+        method: Method,
+        naming: StateNames,
+        notation: Notation,
+    ) -> Result<Lr<'g>, Error> {
         let automaton = Automaton::new(grammar, method)?;
+        let left_out = needless_state(grammar, &automaton, method, notation).filter(|_| naming == StateNames::Numbers);
         let (table, conflicts) = automaton.table();
         let mut counts = FxHashMap::<_, usize>::default();
         let label = |(id, state): (usize, &ItemSet)| {
             let name = read_part(grammar, &state.items[0]).last().map_or(BOTTOM, |&symbol| grammar.name(symbol));
             let count = counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
             match naming {
-                StateNames::Numbers => format!("{name} {id}"),
+                StateNames::Numbers => format!("{name} {}", renumber(StateId(id as u32), left_out)),
                 StateNames::Codes if id == 0 => name.to_owned(),
                 StateNames::Codes => format!("{name}{}", subscript(*count)),
             }
         };
         let labels = automaton.states().iter().enumerate().map(label).collect();
-        Ok(Lr { grammar, automaton, table, conflicts, naming, labels })
+        Ok(Lr { grammar, automaton, table, conflicts, naming, notation, left_out, labels })
     }
 
     /// Finds short inputs for any bottom-up method, since all keep on their stack what an LR parser would.
@@ -72,14 +88,23 @@ impl<'g> Lr<'g> {
             };
             actions.extend((!actions.contains(&action)).then_some(action));
         }
+        let [shift, reduce, accept, error] = match self.notation {
+            Notation::Standard => ["s", "r", "acc", "error"],
+            Notation::Course => ["P", "R", "Prihvati", "Odbaci"],
+        };
         let texts = actions.iter().filter_map(|action| match *action {
-            Action::Shift(_) if self.naming == StateNames::Codes => Some("s".to_owned()),
-            Action::Shift(next) => Some(format!("s{}", next.0)),
-            Action::Reduce(production) => Some(format!("r{}", number(production))),
-            Action::Accept => Some("acc".to_owned()),
-            Action::Error => found.is_ok().then(|| "error".to_owned()),
+            Action::Shift(_) if self.naming == StateNames::Codes => Some(shift.to_owned()),
+            Action::Shift(next) => Some(format!("{shift}{}", self.state_name(next))),
+            Action::Reduce(production) if self.accepts_by(production) => Some(accept.to_owned()),
+            Action::Reduce(production) => Some(format!("{reduce}{}", number(production))),
+            Action::Accept => Some(accept.to_owned()),
+            Action::Error => found.is_ok().then(|| error.to_owned()),
         });
         Cell::Actions(texts.collect())
+    }
+
+    fn accepts_by(&self, production: ProductionId) -> bool {
+        self.left_out.is_some() && self.grammar.left(production) == Some(Grammar::START)
     }
 
     fn successor(&self, state: StateId, symbol: Symbol) -> Option<StateId> {
@@ -88,8 +113,25 @@ impl<'g> Lr<'g> {
     }
 
     fn state_name(&self, state: StateId) -> String {
-        if self.naming == StateNames::Codes { self.labels[state.index()].clone() } else { state.0.to_string() }
+        if self.naming == StateNames::Codes {
+            self.labels[state.index()].clone()
+        } else {
+            renumber(state, self.left_out).to_string()
+        }
     }
+}
+
+/// The course adds a start symbol only where its own stands on a right side. Otherwise this state is not there.
+pub fn needless_state(grammar: &Grammar, automaton: &Automaton, method: Method, notation: Notation) -> Option<StateId> {
+    let start = Symbol::from(Grammar::START);
+    let is_needed =
+        method == Method::Lr0 || grammar.productions().any(|(_, production)| production.right.contains(&start));
+    let transition = automaton.states()[0].transitions.iter().find(|transition| transition.0 == start)?;
+    (notation == Notation::Course && !is_needed).then_some(transition.1)
+}
+
+pub fn renumber(state: StateId, left_out: Option<StateId>) -> usize {
+    state.index() - usize::from(left_out.is_some_and(|left_out| left_out < state))
 }
 
 /// What stands before an item's dot.
@@ -134,6 +176,7 @@ impl Machine for Lr<'_> {
     fn step(&self, stack: &mut Vec<StateId>, lookahead: Terminal) -> Move {
         match self.table.step(stack, lookahead) {
             Action::Shift(_) => Move::Shift,
+            Action::Reduce(production) if self.accepts_by(production) => Move::AcceptBy(production),
             Action::Reduce(production) => Move::Reduce(production),
             Action::Accept => Move::Accept,
             Action::Error => Move::Reject,
@@ -144,25 +187,42 @@ impl Machine for Lr<'_> {
         self.labels[state.index()].clone()
     }
 
-    fn why_rejected(&self, stack: &[StateId], _: Terminal) -> String {
-        expected(self.grammar, |terminal| self.table.action(stack[stack.len() - 1], terminal) != Action::Error)
+    fn describe(&self, step: Move, stack: &[StateId]) -> Option<String> {
+        let top = self.state_name(stack[stack.len() - 1]);
+        match step {
+            _ if self.notation == Notation::Standard || self.naming == StateNames::Codes => None,
+            Move::Shift => Some(format!("P{top}")),
+            Move::Reduce(id) => Some(format!("R{} ({}); S{top}", number(id), self.grammar.show(id, None))),
+            _ => None,
+        }
     }
 
     fn tables(&self, report: Report) -> Report {
         let grammar = self.grammar;
         let actions = |state| lookaheads(grammar).map(move |terminal| self.cell(state, terminal));
+        let is_course = self.notation == Notation::Course;
+        let mark = if is_course && self.naming == StateNames::Numbers { "S" } else { "" };
         let successor = |state, symbol| {
-            Cell::Actions(self.successor(state, symbol).map(|next| self.state_name(next)).into_iter().collect())
+            let next = self.successor(state, symbol).filter(|&next| Some(next) != self.left_out);
+            Cell::Actions(next.map(|next| format!("{mark}{}", self.state_name(next))).into_iter().collect())
         };
         let rows = |cells: &dyn Fn(StateId) -> Vec<Cell>| {
-            self.states().map(|(id, _)| (self.state_name(id), cells(id))).collect::<Vec<_>>()
+            self.states()
+                .filter(|(id, _)| Some(*id) != self.left_out)
+                .map(|(id, _)| (self.state_name(id), cells(id)))
+                .collect::<Vec<_>>()
         };
         let (terminals, nonterminals) = (names(grammar, lookaheads(grammar)), grammar.nonterminals().map(Symbol::from));
         if self.naming == StateNames::Numbers {
             let nonterminals: Vec<_> = nonterminals.collect();
             let rows =
                 rows(&|id| actions(id).chain(nonterminals.iter().map(|&symbol| successor(id, symbol))).collect());
-            let title = "Action (Akcija) and goto (NovoStanje): s shifts and enters a state, r reduces by a production";
+            let title = match is_course {
+                true => "Akcija and NovoStanje: P is Pomakni, R is Reduciraj, S is Stavi, and an empty cell is Odbaci",
+                false => {
+                    "Action (Akcija) and goto (NovoStanje): s shifts and enters a state, r reduces by a production"
+                }
+            };
             return report.matrix("table", title, [terminals, names(grammar, nonterminals)].concat(), rows);
         }
         let meanings = self.states().map(|(id, state)| {
@@ -175,7 +235,7 @@ impl Machine for Lr<'_> {
             .records("codes", "Coded stack symbols", ["code", "items"], meanings)
             .matrix(
                 "table",
-                "Pomakni/Reduciraj: s shifts, r reduces by a production",
+                if is_course { "Pomakni/Reduciraj" } else { "Pomakni/Reduciraj: s shifts, r reduces by a production" },
                 terminals,
                 rows(&|id| actions(id).collect()),
             )

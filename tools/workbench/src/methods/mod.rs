@@ -4,38 +4,53 @@ mod conflicts;
 mod ll1;
 mod lr;
 mod precedence;
+mod pushdown;
 mod shift_identify;
 
 pub use ll1::Ll1;
 use lr::{Lr, StateNames};
+pub use lr::{needless_state, renumber};
 use ppjc_grammar::{Grammar, Terminal};
 use precedence::OperatorPrecedence;
+use pushdown::Pushdown;
 use shift_identify::ShiftIdentify;
 
 use crate::error::Error;
 use crate::machine::Machine;
 use crate::method::Method;
 use crate::names::with_productions;
+use crate::options::{Notation, Options};
 use crate::trace::Trace;
 
 /// A table is built whole before it is printed.
-const MAX_CELLS: usize = 5_000_000;
+pub const MAX_CELLS: usize = 5_000_000;
 
 /// Evaluates `$body` with `$machine` as the method's machine, whichever type that is.
 macro_rules! with_machine {
-    ($grammar:expr, $method:expr, |$machine:ident| $body:expr) => {
+    ($grammar:expr, $method:expr, $options:expr, |$machine:ident| $body:expr) => {
         match ($method, $method.items()) {
             (method, Some(items)) => {
                 let names = if method == Method::ShiftReduce { StateNames::Codes } else { StateNames::Numbers };
-                let $machine = &Lr::new($grammar, items, names)?;
+                let $machine = &Lr::in_notation($grammar, items, names, $options.notation)?;
                 $body
             }
             (Method::ShiftIdentify, _) => {
-                let $machine = &ShiftIdentify::new($grammar)?;
+                let $machine = &ShiftIdentify::new($grammar, $options.notation)?;
                 $body
             }
             (Method::Precedence, _) => {
                 let $machine = &OperatorPrecedence::new($grammar)?;
+                $body
+            }
+            (method @ Method::Earley, _) => {
+                return Err(Error::Inapplicable {
+                    method,
+                    reason: "it has no table; `trace` shows its items".to_owned(),
+                });
+            }
+            // The course has only this form of LL(1).
+            (method, _) if method == Method::Pushdown || $options.notation == Notation::Course => {
+                let $machine = &Pushdown::new($grammar, &$options.outputs);
                 $body
             }
             _ => {
@@ -48,20 +63,49 @@ macro_rules! with_machine {
 
 /// The method's tables, then each conflict with its items, its resolution and a shortest input that reaches it.
 pub fn table(grammar: &Grammar, method: Method) -> Result<crate::Report, Error> {
-    with_machine!(grammar, method, |machine| {
+    table_with(grammar, method, &Options::default())
+}
+
+pub fn table_with(grammar: &Grammar, method: Method, options: &Options) -> Result<crate::Report, Error> {
+    with_machine!(grammar, method, options, |machine| {
         if machine.cell_count(grammar) > MAX_CELLS {
             return Err(Error::TooLarge { what: "the table", limit: MAX_CELLS, parts: "cells" });
         }
-        Ok(conflicts::add_to(machine.tables(with_productions(grammar)), grammar, machine).into())
+        Ok(conflicts::add_to(
+            machine.tables(with_productions(grammar, |id| options.outputs.show(grammar, id))),
+            grammar,
+            machine,
+        )
+        .into())
     })
 }
 
 /// Parses `word` step by step, with conflicts resolved as [`table`] says.
 pub fn trace(grammar: &Grammar, method: Method, word: &[Terminal]) -> Result<Trace, Error> {
-    with_machine!(grammar, method, |machine| Trace::new(grammar, machine, word))
+    trace_with(grammar, method, word, &Options::default())
+}
+
+pub fn trace_with(grammar: &Grammar, method: Method, word: &[Terminal], options: &Options) -> Result<Trace, Error> {
+    match method {
+        Method::Earley if options.repairs => {
+            Err(Error::Inapplicable { method, reason: "only a method with a table repairs a word".to_owned() })
+        }
+        Method::Earley => Trace::by_earley(grammar, word, options),
+        _ => with_machine!(grammar, method, options, |machine| Trace::new(grammar, machine, word, options)),
+    }
 }
 
 /// Why the grammar is outside the method's class, if it is.
 pub fn objection(grammar: &Grammar, method: Method) -> Result<Option<String>, Error> {
-    Ok(with_machine!(grammar, method, |machine| conflicts::summary(&machine.conflicts())))
+    let options = Options::default();
+    match method {
+        Method::Earley => Ok(None),
+        _ => Ok(with_machine!(grammar, method, options, |machine| conflicts::summary(&machine.conflicts()))),
+    }
+}
+
+/// The terminals that the method's parser would read after `prefix`.
+pub fn can_follow(grammar: &Grammar, method: Method, prefix: &[Terminal]) -> Result<Vec<Terminal>, Error> {
+    let options = Options::default();
+    Ok(with_machine!(grammar, method, options, |machine| machine.can_follow(grammar, prefix)))
 }

@@ -12,7 +12,7 @@ use ppjc_render::{Cell, Report};
 use super::lr::{Lr, StateNames, read_part};
 use crate::Error;
 use crate::Method;
-use crate::machine::{Conflict, Machine, Move, expected, lookaheads, require_no_empty_production};
+use crate::machine::{Conflict, Machine, Move, lookaheads, require_no_empty_production};
 use crate::names::{BOTTOM, names};
 use crate::shortest::nonterminals;
 use crate::trees::tree_of_leftmost;
@@ -194,14 +194,13 @@ impl Machine for OperatorPrecedence<'_> {
         .to_owned()
     }
 
-    fn why_rejected(&self, stack: &[Entry], lookahead: Terminal) -> String {
+    fn why_rejected(&self, stack: &[Entry], lookahead: Terminal) -> Option<String> {
         let top = top_terminal(stack);
         if self.relation(top, lookahead).is_some() {
             let handle: Vec<_> = self.handle(stack).iter().map(|entry| self.show(entry)).collect();
-            format!("the handle {} fits no production", handle.join(" "))
+            Some(format!("the handle {} fits no production", handle.join(" ")))
         } else {
-            let expected = expected(self.grammar, |terminal| self.relation(top, terminal).is_some());
-            format!("it has no relation to {}; {expected}", self.show(&Entry::Terminal(top)))
+            Some(format!("it has no relation to {}", self.show(&Entry::Terminal(top))))
         }
     }
 

@@ -9,8 +9,9 @@ use ppjc_render::{Cell, Report};
 use super::lr::{Lr, StateNames, read_part};
 use crate::Error;
 use crate::Method;
-use crate::machine::{Conflict, Machine, Move, expected, lookaheads, require_no_empty_production};
+use crate::machine::{Conflict, Machine, Move, lookaheads, require_no_empty_production};
 use crate::names::{BOTTOM, names, number};
+use crate::options::Notation;
 use crate::shortest::nonterminals;
 
 /// `None` is the bottom of the stack.
@@ -34,10 +35,11 @@ pub struct ShiftIdentify<'g> {
     reduced_by: Relation,
     /// By last symbol, longest first.
     handles: BTreeMap<Symbol, Vec<ProductionId>>,
+    notation: Notation,
 }
 
 impl<'g> ShiftIdentify<'g> {
-    pub fn new(grammar: &'g Grammar) -> Result<ShiftIdentify<'g>, Error> {
+    pub fn new(grammar: &'g Grammar, notation: Notation) -> Result<ShiftIdentify<'g>, Error> {
         require_no_empty_production(grammar, Method::ShiftIdentify)?;
         let sets = Sets::new(grammar);
         let (mut below, mut reduced_by, mut handles) = (Relation::new(), Relation::new(), BTreeMap::<_, Vec<_>>::new());
@@ -57,7 +59,7 @@ impl<'g> ShiftIdentify<'g> {
             handles.entry(production.right[production.right.len() - 1]).or_default().push(id);
         }
         handles.values_mut().for_each(|ids| ids.sort_by_key(|&id| std::cmp::Reverse(grammar.right(id).len())));
-        Ok(ShiftIdentify { grammar, sets, below, reduced_by, handles })
+        Ok(ShiftIdentify { grammar, sets, below, reduced_by, handles, notation })
     }
 
     /// Acceptance counts as identifying the added production.
@@ -139,22 +141,15 @@ impl Machine for ShiftIdentify<'_> {
         entry.map_or(BOTTOM, |symbol| self.grammar.name(symbol)).to_owned()
     }
 
-    fn why_rejected(&self, stack: &[Top], lookahead: Terminal) -> String {
-        let has_cell = |terminal| {
-            [&self.below, &self.reduced_by]
-                .iter()
-                .any(|relation| relation.contains_key(&(stack[stack.len() - 1], terminal)))
-        };
-        if has_cell(lookahead) {
-            "no right side lies on top of the stack".to_owned()
-        } else {
-            expected(self.grammar, has_cell)
-        }
+    fn why_rejected(&self, stack: &[Top], lookahead: Terminal) -> Option<String> {
+        let identifies = self.reduced_by.contains_key(&(stack[stack.len() - 1], lookahead));
+        identifies.then(|| "no right side lies on top of the stack".to_owned())
     }
 
     fn tables(&self, report: Report) -> Report {
         let grammar = self.grammar;
-        let relations = [(&self.below, "shift"), (&self.reduced_by, "identify")];
+        let [shift, identify] = if self.notation == Notation::Course { ["P()", "R()"] } else { ["shift", "identify"] };
+        let relations = [(&self.below, shift), (&self.reduced_by, identify)];
         let related = self.tops().map(|top| {
             let set = |relation: &Relation| {
                 Cell::Set(names(

@@ -1,102 +1,161 @@
-//! Reads the plain notation: first its lines, then, once every left side is known, its symbols.
+//! Makes a grammar of the plain notation's lines.
+
+use std::ops::Range;
 
 use ppjc_grammar::{Associativity, Grammar, Nonterminal, Precedence, Production, ProductionId, Symbol, Terminal};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::words::{self, EMPTY, Word};
-use super::{Definition, Message, span_of};
+use super::lines::{self, Doubtful, Extra, Line, Written};
+use super::message::{Message, span_of};
+use super::spelling::{DOUBTFULLY_EMPTY, EMPTY, is_bracketed, is_capital, is_empty_alone};
+use super::symbols::{Piece, Splitter};
+use super::words::{self, Word};
+use super::write::Spellings;
+use crate::outputs::{Output, Outputs};
+use crate::shortest::Shortest;
 
-pub const ARROWS: [&str; 5] = ["-->", "->", "→", "⟶", "::="];
-pub const EXPECTED_LINE: &str =
-    "expected `A -> b C | d`, more alternatives after `|`, `%left`, `%right`, `%nonassoc`, `%start`, or a `#` comment";
+const EXPECTED_LINE: &str = "expected `A -> b C | d`, more alternatives after `|`, `%left`, `%right`, `%nonassoc`, \
+                             `%start`, `%terminals`, or a `#` comment";
 
-/// A line that is no part of the plain notation, for a notation that extends it.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Extra<'a> {
-    pub line: &'a str,
-    /// The production before it.
-    pub after: Option<ProductionId>,
+pub struct Definition {
+    pub grammar: Grammar,
+    /// Where each production is written.
+    pub spans: Vec<Range<usize>>,
+    /// Symbols that are probably not what their author meant.
+    pub warnings: Vec<Message>,
+    /// How the text was read, where it could have been read another way.
+    pub guesses: Vec<String>,
+    #[doc(hidden)]
+    pub outputs: Outputs,
+}
+
+pub fn read_grammar(text: &str) -> Result<Definition, Message> {
+    let (definition, extras) = read_with_extras(text)?;
+    match extras.first() {
+        None => Ok(definition),
+        Some(extra) => Err(Message::new(span_of(text, extra.line), EXPECTED_LINE)),
+    }
+}
+
+/// As [`read_grammar`], but hands back the lines that it does not know.
+pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Message> {
+    let lines = lines::read(text, Doubtful::IsTerminal);
+    let (mut definition, extras) = read_lines(text, &lines.all)?;
+    let shortest = Shortest::new(&definition.grammar);
+    if !lines.arrows.is_empty() && definition.grammar.nonterminals().any(|symbol| shortest.production(symbol).is_none())
+    {
+        return read_lines(text, &lines::read(text, Doubtful::StartsProduction).all);
+    }
+    definition.warnings.extend(lines.arrows.iter().map(|arrow| {
+        let advice = format!("this `{arrow}` is taken for a terminal: write '{arrow}' if you mean that, or start a new line for another production");
+        Message::new(span_of(text, arrow), advice)
+    }));
+    Ok((definition, extras))
+}
+
+fn read_lines<'a>(text: &'a str, lines: &[Line<'a>]) -> Result<(Definition, Vec<Extra<'a>>), Message> {
+    let lefts = lines
+        .iter()
+        .filter_map(|line| if let Line::Production(written) = line { Some(lines::name(written.left)) } else { None });
+    let mut reader = Reader { text, lefts: lefts.collect(), ..Reader::default() };
+    let mut goes_on = false;
+    for line in lines {
+        goes_on = reader.add(line, goes_on)?;
+    }
+    // Exams print numbered productions in columns.
+    if reader.extras.is_empty() && reader.alternatives.iter().all(|alternative| alternative.number.is_some()) {
+        reader.alternatives.sort_by_key(|alternative| alternative.number);
+    }
+    Ok((reader.definition()?, reader.extras))
 }
 
 struct Alternative<'a> {
+    number: Option<u32>,
     left: &'a str,
-    /// From its arrow or bar.
     source: &'a str,
     words: Vec<Word<'a>>,
 }
 
 #[derive(Default)]
-struct Lines<'a> {
+struct Reader<'a> {
     text: &'a str,
+    lefts: FxHashSet<String>,
     alternatives: Vec<Alternative<'a>>,
     start: Option<&'a str>,
+    terminals: Option<Vec<String>>,
     precedences: Vec<(Associativity, Vec<Word<'a>>)>,
     extras: Vec<Extra<'a>>,
 }
 
-/// As [`read_grammar`](crate::read_grammar), but hands back the lines that it does not know.
-pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Message> {
-    let mut lines = Lines { text, ..Lines::default() };
-    let mut goes_on = false;
-    for line in text.lines().map(str::trim) {
-        if !(line.is_empty() || line.starts_with('#') || line.starts_with("//")) {
-            goes_on = lines.add(line, goes_on)?;
-        }
-    }
-    Ok((lines.definition()?, lines.extras))
+/// What the right sides have turned out to hold so far.
+#[derive(Default)]
+struct Found {
+    nonterminals: Names,
+    terminals: Names,
+    warnings: Vec<Message>,
+    guesses: Vec<String>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> Reader<'a> {
     fn error(&self, part: &str, text: impl Into<String>) -> Message {
         Message::new(span_of(self.text, part), text)
     }
 
+    fn split(&self, text: &'a str) -> Vec<Word<'a>> {
+        words::split(text, &|name| self.lefts.contains(name))
+    }
+
     /// Tells whether the line ends in an arrow or a bar, so that the next may go on with it.
-    fn add(&mut self, line: &'a str, goes_on: bool) -> Result<bool, Message> {
-        let (first, rest) = line.split_once(char::is_whitespace).unwrap_or((line, &line[line.len()..]));
-        let arrow = ARROWS.iter().filter_map(|arrow| Some((line.find(arrow)?, arrow.len()))).min();
-        let arrow = arrow.filter(|&(at, _)| line[..at].split_whitespace().count() == 1);
-        let last_left = self.alternatives.last().map(|alternative| alternative.left);
-        let is_rule =
-            line.split_once('=').is_some_and(|(target, _)| target.contains('.')) || ["print", "check"].contains(&first);
-        let (left, right) = match (first, arrow, last_left) {
-            ("%left" | "%right" | "%nonassoc" | "%start", ..) => return self.declare(first, rest).map(|()| false),
-            (_, _, Some(left)) if line.starts_with('|') => (left, &line[1..]),
-            (_, Some((at, length)), _) if !line.starts_with(['|', '%']) => {
-                (line[..at].trim_end(), &line[at + length..])
+    fn add(&mut self, line: &Line<'a>, goes_on: bool) -> Result<bool, Message> {
+        let last = self.alternatives.last().map(|last| (last.number, last.left));
+        let written = match (line, last) {
+            (&Line::Directive { keyword, rest }, _) => return self.declare(keyword, rest).map(|()| false),
+            (&Line::Production(written), _) => written,
+            (&Line::Other(source), Some((number, left)))
+                if source.starts_with('|')
+                    || goes_on
+                        && !lines::is_rule(source)
+                        && (!source.starts_with('%') || source.starts_with("%empty")) =>
+            {
+                // A bar that ends one line and another that begins the next are the same bar.
+                if goes_on {
+                    self.alternatives.pop();
+                }
+                Written { number, left, right: source.strip_prefix('|').unwrap_or(source), source }
             }
-            (_, _, Some(left)) if goes_on && !is_rule && (!line.starts_with('%') || first == "%empty") => (left, line),
-            _ => {
+            (&Line::Other(line), _) => {
                 let after = self.alternatives.len().checked_sub(1).map(|last| ProductionId(last as u32));
                 self.extras.push(Extra { line, after });
                 return Ok(false);
             }
         };
-        if EMPTY.contains(&left) || !matches!(&words::split(left)[..], [Word { is_quoted: false, .. }]) {
+        let Written { number, left, right, source } = written;
+        if EMPTY.contains(&left) || left == "$" || !matches!(&self.split(left)[..], [Word { is_quoted: false, .. }]) {
             return Err(self.error(left, "a left side is one nonterminal, without quotes"));
         }
-        // A bar that ends one line and another that begins the next are the same bar.
-        if goes_on && arrow.is_none_or(|_| line.starts_with('|')) {
-            self.alternatives.pop();
-        }
-        let all = words::split(right);
+        let all = self.split(right);
         for words in all.split(|word| word.source == "|") {
             let ends = words
                 .first()
                 .zip(words.last())
                 .map(|(first, last)| [first, last].map(|word| span_of(self.text, word.source)));
-            let source = ends.map_or(line, |[first, last]| &self.text[first.start..last.end]);
-            self.alternatives.push(Alternative { left, source, words: words.to_vec() });
+            let source = ends.map_or(source, |[first, last]| &self.text[first.start..last.end]);
+            self.alternatives.push(Alternative { number, left, source, words: words.to_vec() });
         }
-        Ok(all.last().is_none_or(|word| word.source == "|") && !(all.is_empty() && line.starts_with('|')))
+        Ok(all.last().is_none_or(|word| word.source == "|") && !(all.is_empty() && source.starts_with('|')))
     }
 
     fn declare(&mut self, keyword: &'a str, rest: &'a str) -> Result<(), Message> {
-        let words = words::split(rest);
+        let words = self.split(rest);
         match (keyword, &words[..]) {
             ("%start", [word]) => self.start = Some(word.source),
             ("%start", _) => return Err(self.error(keyword, "expected one nonterminal after `%start`")),
             (_, []) => return Err(self.error(keyword, format!("expected terminals after `{keyword}`"))),
+            ("%terminals", _) => {
+                self.terminals.get_or_insert_default().extend(words.into_iter().map(|word| word.name.into()))
+            }
             ("%left", _) => self.precedences.push((Associativity::Left, words)),
             ("%right", _) => self.precedences.push((Associativity::Right, words)),
             _ => self.precedences.push((Associativity::None, words)),
@@ -109,47 +168,112 @@ impl<'a> Lines<'a> {
             let place = self.extras.first().map_or(&self.text[..0], |extra| extra.line);
             return Err(self.error(place, "expected a production, such as `S -> a S b | ε`"));
         }
-        let lefts = || self.alternatives.iter().map(|alternative| alternative.left);
-        if let Some(start) = self.start.filter(|&start| lefts().all(|left| left != start)) {
+        if let Some(start) = self.start.filter(|start| !self.lefts.contains(&lines::name(start))) {
             return Err(self.error(start, format!("the start symbol `{start}` has no production")));
         }
-        let (mut nonterminals, mut terminals) = (Names::default(), Names::default());
-        self.start.into_iter().chain(lefts()).for_each(|left| _ = nonterminals.add(left));
-        let by_letter = self.is_written_without_blanks(&nonterminals);
+        let mut found = Found::default();
+        let lefts = self.start.into_iter().chain(self.alternatives.iter().map(|alternative| alternative.left));
+        lefts.for_each(|left| _ = found.nonterminals.add(&lines::name(left)));
 
-        let (mut productions, mut warnings) = (Vec::new(), Vec::new());
-        for alternative in &self.alternatives {
-            let mut right = Vec::new();
-            for word in alternative.words.iter().flat_map(|word| unglue(word, by_letter, &nonterminals)) {
-                match (nonterminals.ids.get(word.source), word.source) {
-                    (_, "%prec") => {
-                        return Err(self.error(
-                            word.source,
-                            "`%prec` is not supported: a production has the precedence of its last terminal",
-                        ));
-                    }
-                    (_, "⊥") => {
-                        return Err(
-                            self.error(word.source, "`⊥` is the end of the input, which every method adds by itself")
-                        );
-                    }
-                    (Some(&id), _) => right.push(Nonterminal(id).into()),
-                    (None, source) if EMPTY.contains(&source) => {}
-                    (None, source) => {
-                        if !word.is_quoted && !terminals.ids.contains_key(source) {
-                            warnings.extend(doubt(source, &nonterminals).map(|text| self.error(source, text)));
-                        }
-                        right.push(Symbol::Terminal(Terminal(terminals.add(&word.name))));
-                    }
-                }
-            }
-            productions.push(Production { left: Nonterminal(nonterminals.ids[alternative.left]), right });
+        let rights: Vec<Vec<Word>> =
+            self.alternatives.iter().map(|one| self.without_empty(&one.words, &mut found.guesses)).collect();
+        let splitter =
+            Splitter::new(&self.lefts, self.terminals.as_deref(), &Vec::from_iter(rights.iter().map(Vec::as_slice)));
+        let (mut productions, mut outputs) = (Vec::new(), Outputs::default());
+        for (alternative, words) in self.alternatives.iter().zip(&rights) {
+            let (right, written) = self.right_side(words, &splitter, &mut found)?;
+            productions
+                .push(Production { left: Nonterminal(found.nonterminals.add(&lines::name(alternative.left))), right });
+            outputs.0.push(written);
         }
 
+        let Found { nonterminals, terminals, mut warnings, mut guesses } = found;
         let mut grammar = Grammar::new(terminals.list, nonterminals.list, productions);
+        self.set_precedences(&mut grammar, &terminals.ids, &mut warnings)?;
+        if rights.iter().flatten().any(|word| splitter.is_guess(word)) && grammar.terminals().next().is_some() {
+            let spellings = Spellings::new(&grammar);
+            let list: Vec<_> = grammar.terminals().map(|terminal| spellings.declared(terminal)).collect();
+            guesses.push(format!("the terminals were guessed; this line settles them: %terminals {}", list.join(" ")));
+        }
+        let spans = self.alternatives.iter().map(|alternative| span_of(self.text, alternative.source)).collect();
+        Ok(Definition { grammar, spans, warnings, guesses, outputs })
+    }
+
+    /// The words that do not stand for the empty string.
+    fn without_empty(&self, words: &[Word<'a>], guesses: &mut Vec<String>) -> Vec<Word<'a>> {
+        let is_output = |word: &&Word| word.source.starts_with('{') && word.source.ends_with('}');
+        let is_alone = words.iter().filter(|word| !is_output(word)).count() == 1;
+        let is_declared =
+            |text: &str| self.terminals.iter().flatten().any(|name| name == text) && DOUBTFULLY_EMPTY.contains(&text);
+        let mut kept = words.to_vec();
+        kept.retain(|&Word { source, .. }| {
+            let is_empty = !self.lefts.contains(source)
+                && !is_declared(source)
+                && (EMPTY.contains(&source) || is_alone && is_empty_alone(source));
+            let guess = format!("`{source}` is taken for the empty string; write '{source}' for a terminal");
+            if is_empty && DOUBTFULLY_EMPTY.contains(&source) && self.terminals.is_none() && !guesses.contains(&guess) {
+                guesses.push(guess);
+            }
+            !is_empty
+        });
+        kept
+    }
+
+    fn right_side(
+        &self,
+        words: &[Word<'a>],
+        splitter: &Splitter,
+        found: &mut Found,
+    ) -> Result<(Vec<Symbol>, Vec<Output>), Message> {
+        let (mut right, mut outputs) = (Vec::new(), Vec::new());
+        for word in words {
+            let undeclared =
+                || self.error(word.source, format!("`{}` is not made of nonterminals and `%terminals`", word.source));
+            for piece in splitter.pieces(word).ok_or_else(undeclared)? {
+                match piece {
+                    Piece::Output(text) => outputs.push(Output {
+                        position: right.len(),
+                        text: text.to_owned(),
+                        span: span_of(self.text, text),
+                    }),
+                    Piece::Symbol(symbol) => right.extend(self.symbol(&symbol, found)?),
+                }
+            }
+        }
+        Ok((right, outputs))
+    }
+
+    fn symbol(&self, word: &Word, found: &mut Found) -> Result<Option<Symbol>, Message> {
+        let (source, name) =
+            (word.source, if word.is_quoted { word.name.to_string() } else { lines::name(word.source) });
+        match source {
+            "%prec" => {
+                Err(self
+                    .error(source, "`%prec` is not supported: a production has the precedence of its last terminal"))
+            }
+            "⊥" => Err(self.error(source, "`⊥` is the end of the input, which every method adds by itself")),
+            _ if !word.is_quoted && self.lefts.contains(&name) => {
+                Ok(Some(Nonterminal(found.nonterminals.add(&name)).into()))
+            }
+            _ if EMPTY.contains(&source) => Ok(None),
+            _ => {
+                if !word.is_quoted && self.terminals.is_none() && !found.terminals.ids.contains_key(&name) {
+                    found.warnings.extend(doubt(&name, &found.nonterminals).map(|text| self.error(source, text)));
+                }
+                Ok(Some(Terminal(found.terminals.add(&name)).into()))
+            }
+        }
+    }
+
+    fn set_precedences(
+        &self,
+        grammar: &mut Grammar,
+        terminals: &FxHashMap<String, u32>,
+        warnings: &mut Vec<Message>,
+    ) -> Result<(), Message> {
         for ((associativity, words), level) in self.precedences.iter().zip(1..) {
             for word in words {
-                match terminals.ids.get(&*word.name).map(|&id| Terminal(id)) {
+                match terminals.get(&*word.name).map(|&id| Terminal(id)) {
                     None => warnings
                         .push(self.error(word.source, format!("`{}` is not a terminal of any production", word.name))),
                     Some(terminal) if grammar.precedence(terminal).is_some() => {
@@ -161,20 +285,7 @@ impl<'a> Lines<'a> {
                 }
             }
         }
-        let spans = self.alternatives.iter().map(|alternative| span_of(self.text, alternative.source)).collect();
-        Ok(Definition { grammar, spans, warnings })
-    }
-
-    /// As in `S -> aSb | ε`: no alternative has two words, and one hides a nonterminal. Read by words, such a grammar
-    /// would have only words of one symbol.
-    fn is_written_without_blanks(&self, nonterminals: &Names) -> bool {
-        let hides_one = |word: &Word| {
-            let pieces = words::pieces(word.source, true, |name| nonterminals.has(name));
-            !word.is_quoted && !nonterminals.has(word.source) && pieces.into_iter().any(|piece| nonterminals.has(piece))
-        };
-        nonterminals.list.iter().all(|name| is_capital(name) || is_bracketed(name))
-            && self.alternatives.iter().all(|alternative| alternative.words.len() <= 1)
-            && self.alternatives.iter().flat_map(|alternative| &alternative.words).any(hides_one)
+        Ok(())
     }
 }
 
@@ -191,47 +302,18 @@ impl Names {
             self.list.len() as u32 - 1
         })
     }
-
-    fn has(&self, name: &str) -> bool {
-        self.ids.contains_key(name)
-    }
-}
-
-/// `(E)` is three symbols if `E` is a nonterminal.
-fn unglue<'a>(word: &Word<'a>, by_letter: bool, nonterminals: &Names) -> Vec<Word<'a>> {
-    let pieces = words::pieces(word.source, by_letter, |name| nonterminals.has(name));
-    let is_whole = word.is_quoted || nonterminals.has(word.source) || EMPTY.contains(&word.source);
-    if !is_whole && (by_letter || pieces.iter().any(|piece| nonterminals.has(piece))) {
-        pieces.into_iter().map(Word::bare).collect()
-    } else {
-        vec![word.clone()]
-    }
 }
 
 fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
-    let letters = words::pieces(terminal, true, |_| false);
-    let is_known_capital = |letter: &&str| is_capital(letter) && nonterminals.has(letter);
-    if terminal.starts_with('#') || terminal.starts_with("//") {
-        Some(format!(
-            "`{terminal}` is a terminal, since a comment is a whole line; write '{terminal}' if you mean that"
-        ))
+    let mut capitals = terminal.matches(char::is_uppercase).peekable();
+    let cause = if terminal.starts_with('#') || terminal.starts_with("//") {
+        "is a terminal, since a comment is a whole line;"
     } else if [is_capital, is_bracketed].iter().any(|looks| looks(terminal) && looks(&nonterminals.list[0])) {
-        Some(format!("`{terminal}` has no production, so it is a terminal; write '{terminal}' if you mean that"))
-    } else if letters.iter().any(is_known_capital)
-        && letters.iter().filter(|letter| is_capital(letter)).all(is_known_capital)
-    {
-        Some(format!(
-            "`{terminal}` is one terminal; put blanks between symbols, or write '{terminal}' if you mean that"
-        ))
+        "has no production, so it is a terminal;"
+    } else if capitals.peek().is_some() && capitals.all(|capital| nonterminals.ids.contains_key(capital)) {
+        "is one terminal; put blanks between symbols, or"
     } else {
-        None
-    }
-}
-
-fn is_capital(name: &str) -> bool {
-    name.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.chars().all(|prime| "'′’".contains(prime)))
-}
-
-fn is_bracketed(name: &str) -> bool {
-    name.starts_with('<') && name.trim_end_matches('\'').ends_with('>') && name.contains(char::is_alphanumeric)
+        return None;
+    };
+    Some(format!("`{terminal}` {cause} write '{terminal}' if you mean that"))
 }

@@ -1,11 +1,8 @@
-//! Splits a right side into symbols.
+//! Splits a right side at its blanks and bars.
 
 use std::borrow::Cow;
 
-pub const EMPTY: [&str; 5] = ["ε", "ϵ", "$", "%empty", "epsilon"];
-
-/// Word processors curl them.
-pub const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
+use super::spelling::{Bracketed, QUOTES};
 
 #[derive(Clone)]
 pub struct Word<'a> {
@@ -21,19 +18,28 @@ impl<'a> Word<'a> {
     }
 }
 
-/// A word ends at a blank or a `|`, and a lone `|` is a word of its own.
-pub fn split(text: &str) -> Vec<Word<'_>> {
-    let mut words = Vec::new();
-    for mut rest in text.split_whitespace() {
-        while !rest.is_empty() {
-            let is_bar = rest.starts_with('|');
-            let bare = || Word::bare(&rest[..rest.find(|next| (next == '|') != is_bar).unwrap_or(rest.len())]);
-            let word = quoted(rest, true).or_else(|| quoted(rest, false)).unwrap_or_else(bare);
-            rest = &rest[word.source.len()..];
-            words.push(word);
-        }
+/// A word ends at a blank or a `|`, and a lone `|` is a word of its own. The blanks in `< S >` end none, if `<S>` is a
+/// nonterminal.
+pub fn split<'a>(text: &'a str, is_nonterminal: &dyn Fn(&str) -> bool) -> Vec<Word<'a>> {
+    let (mut words, mut rest) = (Vec::new(), text.trim_start());
+    while !rest.is_empty() {
+        let unbroken = || &rest[..rest.find(char::is_whitespace).unwrap_or(rest.len())];
+        let is_quote = QUOTES.iter().any(|pair| rest.starts_with(pair.0));
+        let in_quotes = is_quote.then(|| quoted(unbroken(), true).or_else(|| quoted(unbroken(), false))).flatten();
+        let word = in_quotes.unwrap_or_else(|| Word::bare(&rest[..bare_length(rest, is_nonterminal)]));
+        rest = rest[word.source.len()..].trim_start();
+        words.push(word);
     }
     words
+}
+
+fn bare_length(text: &str, is_nonterminal: &dyn Fn(&str) -> bool) -> usize {
+    let (is_bar, mut at) = (text.starts_with('|'), 0);
+    while let Some(next) = text[at..].chars().next().filter(|next| !next.is_whitespace() && (*next == '|') == is_bar) {
+        let bracketed = Bracketed::at_start_of(&text[at..]).filter(|found| is_nonterminal(&found.name));
+        at += bracketed.map_or(next.len_utf8(), |found| found.length);
+    }
+    at
 }
 
 /// Quotes hold at least one character, so `'''` is an apostrophe. Without escapes, `'\'` is a backslash.
@@ -50,30 +56,4 @@ fn quoted(text: &str, has_escapes: bool) -> Option<Word<'_>> {
         let escaped = characters.next_if(|next| has_escapes && character == '\\' && [quote, '\\'].contains(&next.1));
         name.push(escaped.map_or(character, |next| next.1));
     }
-}
-
-/// The pieces of a word such as `(E)` or `p<A>m`, or with `by_letter`, of `aSb`. A prime stays with its name.
-pub fn pieces(word: &str, by_letter: bool, is_nonterminal: impl Fn(&str) -> bool) -> Vec<&str> {
-    let is_letter = |character: char| character.is_alphanumeric() || character == '_';
-    let (mut pieces, mut rest) = (Vec::new(), word);
-    while let Some(first) = rest.chars().next() {
-        let run = |from: usize, goes_on: &dyn Fn(char) -> bool| {
-            rest[from..].find(|next| !goes_on(next)).map_or(rest.len(), |end| from + end)
-        };
-        let is_operator = |character: char| !is_letter(character) && !"()[]{}<,;".contains(character);
-        let bracketed = (first == '<')
-            .then(|| run(1, &|next| next != '>' && next != '<'))
-            .filter(|&end| rest[end..].starts_with('>'));
-        let length = match bracketed.map(|end| run(end + 1, &|next| next == '\'')) {
-            Some(end) if is_nonterminal(&rest[..end]) => end,
-            _ if is_letter(first) => {
-                run(if by_letter { first.len_utf8() } else { run(0, &is_letter) }, &|next| "'′’".contains(next))
-            }
-            _ if by_letter || !(is_operator(first) || first == '<') => first.len_utf8(),
-            _ => run(first.len_utf8(), &is_operator),
-        };
-        pieces.push(&rest[..length]);
-        rest = &rest[length..];
-    }
-    pieces
 }

@@ -1,12 +1,13 @@
 //! Writes a grammar so that it reads back the same.
 
-use ppjc_grammar::{Associativity, Grammar, ProductionId, Symbol};
+use ppjc_grammar::{Associativity, Grammar, ProductionId, Symbol, Terminal};
 use ppjc_render::Report;
 use rustc_hash::FxHashSet;
 use serde_json::json;
 
-use super::read::ARROWS;
-use super::words::{self, EMPTY, QUOTES};
+use super::spelling::{ARROWS, QUOTES, is_empty_alone, is_letter};
+use super::symbols::{Piece, Splitter};
+use super::words::Word;
 use crate::names::names;
 
 /// How to write each symbol. A terminal may need quotes; a nonterminal from a `.san` may need another name.
@@ -22,7 +23,7 @@ impl<'g> Spellings<'g> {
             name.contains(|character: char| character == '|' || character.is_whitespace())
                 || QUOTES.iter().any(|pair| name.starts_with(pair.0))
                 || ["%", "#", "⊥", "//"].iter().any(|start| name.starts_with(start))
-                || EMPTY.contains(&name)
+                || is_empty_alone(name)
                 || ARROWS.iter().any(|arrow| name.contains(arrow))
         };
         let mut nonterminals = names(grammar, grammar.nonterminals());
@@ -33,11 +34,21 @@ impl<'g> Spellings<'g> {
                 name.insert(1, '_');
             }
         }
+        let hides_nonterminal = |name: &str| {
+            let mut parts = name.split_inclusive(|_| true).chain(name.split(|next| !is_letter(next) && next != '\''));
+            parts.any(|part| taken.contains(part))
+                || name
+                    .match_indices('<')
+                    .any(|(at, _)| name[at..].split_inclusive('>').next().is_some_and(|part| taken.contains(part)))
+        };
+        // The reader is asked what it would make of the others, as words among blanks.
+        let all = names(grammar, grammar.terminals());
+        let words: Vec<_> = all.iter().filter(|name| !hides_nonterminal(name)).map(|name| Word::bare(name)).collect();
+        let splitter = Splitter::new(&taken, None, &[&words]);
         let terminal = |name: String| {
-            let pieces = |by_letter| words::pieces(&name, by_letter, |piece| taken.contains(piece));
-            let hides_nonterminal = pieces(true).into_iter().chain(pieces(false)).any(|piece| taken.contains(piece));
-            if is_notation(&name) || hides_nonterminal || taken.contains(&name) {
-                format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
+            let is_whole = matches!(splitter.pieces(&Word::bare(&name)).as_deref(), Some([Piece::Symbol(_)]));
+            if is_notation(&name) || hides_nonterminal(&name) || taken.contains(&name) || !is_whole {
+                quoted(&name)
             } else {
                 name
             }
@@ -53,6 +64,16 @@ impl<'g> Spellings<'g> {
         match symbol.into() {
             Symbol::Terminal(terminal) => &self.terminals[terminal.index()],
             Symbol::Nonterminal(nonterminal) => &self.nonterminals[nonterminal.index()],
+        }
+    }
+
+    /// For a `%terminals` line, where a word is never cut up.
+    pub(super) fn declared(&self, terminal: Terminal) -> String {
+        let name = self.grammar.name(terminal);
+        if name.contains('|') || QUOTES.iter().any(|pair| name.starts_with(pair.0)) {
+            quoted(name)
+        } else {
+            name.to_owned()
         }
     }
 
@@ -82,10 +103,22 @@ impl<'g> Spellings<'g> {
     }
 }
 
+fn quoted(name: &str) -> String {
+    format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
+}
+
 /// A nonterminal that has no production is left out, so none should be in use.
 pub fn write_grammar(grammar: &Grammar) -> String {
+    write_translation(grammar, grammar.end())
+}
+
+/// The terminals from `first_output` on are output symbols, named with their braces.
+pub fn write_translation(grammar: &Grammar, first_output: Terminal) -> String {
     const MAX_LINE: usize = 100;
-    let spellings = Spellings::new(grammar);
+    let mut spellings = Spellings::new(grammar);
+    for output in grammar.terminals().skip(first_output.index()) {
+        spellings.terminals[output.index()] = grammar.name(output).to_owned();
+    }
     let mut text = spellings.precedences();
     for left in grammar.nonterminals().filter(|&left| !grammar.alternatives(left).is_empty()) {
         let rights: Vec<_> = grammar.alternatives(left).iter().map(|&production| spellings.right(production)).collect();

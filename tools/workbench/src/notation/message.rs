@@ -1,0 +1,25 @@
+//! Something to say about a place in a text.
+
+use std::ops::Range;
+
+/// Something to say about a place in a text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{text}")]
+#[non_exhaustive]
+pub struct Message {
+    /// Byte offsets.
+    pub span: Range<usize>,
+    pub text: String,
+}
+
+impl Message {
+    pub fn new(span: Range<usize>, text: impl Into<String>) -> Message {
+        Message { span, text: text.into() }
+    }
+}
+
+/// Where `part`, a slice of `whole`, lies in it.
+pub fn span_of(whole: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + part.len()
+}

@@ -1,0 +1,33 @@
+//! Reads a word of a grammar's terminals.
+
+use ppjc_grammar::{Grammar, Terminal};
+
+use super::message::{Message, span_of};
+use super::spelling::{END_MARKS, is_empty_alone};
+
+/// Terminals with or without blanks between them; the longest name wins. `ε` and `$` are the empty word, and
+/// a `⊥` at the end is no part of it.
+pub fn read_word(grammar: &Grammar, text: &str) -> Result<Vec<Terminal>, Message> {
+    let (mut word, mut rest) = (Vec::new(), text.trim());
+    while let Some(first) = rest.chars().next() {
+        let fitting = grammar.terminals().filter(|&terminal| rest.starts_with(grammar.name(terminal)));
+        let length = match fitting.max_by_key(|&terminal| grammar.name(terminal).len()) {
+            Some(terminal) => {
+                word.push(terminal);
+                grammar.name(terminal).len()
+            }
+            None if rest.len() == first.len_utf8() && (END_MARKS.contains(&first) || first == '$') => break,
+            None if word.is_empty() && is_empty_alone(rest.trim_end_matches(END_MARKS).trim_end()) => break,
+            None => {
+                let (span, place) = (span_of(text, &rest[..first.len_utf8()]), word.len() + 1);
+                let unknown = rest.split_whitespace().next().unwrap_or(rest).chars().take(40).collect::<String>();
+                return Err(Message::new(
+                    span,
+                    format!("symbol {place} of the word, `{unknown}`, is not a terminal of the grammar"),
+                ));
+            }
+        };
+        rest = rest[length..].trim_start();
+    }
+    Ok(word)
+}

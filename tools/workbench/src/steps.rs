@@ -1,0 +1,89 @@
+//! Runs a machine on a word, and writes down each move.
+
+use ppjc_grammar::{Grammar, Terminal, Tree};
+use ppjc_render::{Steps, clip_start};
+
+use crate::error::Error;
+use crate::machine::{LoopGuard, Machine, Move, expected};
+use crate::options::{Notation, Options};
+use crate::repair::Change;
+
+const MAX_REPAIRS: usize = 100;
+
+/// Where a word is rejected, and why.
+pub struct Rejection {
+    /// How many symbols were read.
+    pub at: usize,
+    pub reason: String,
+}
+
+pub struct Run {
+    pub steps: Steps,
+    /// After any repairs.
+    pub word: Vec<Terminal>,
+    pub repairs: Vec<String>,
+    pub is_top_down: bool,
+    pub outcome: Result<Tree, Rejection>,
+}
+
+pub fn run<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal], options: &Options) -> Result<Run, Error> {
+    let (mut word, mut stack, mut at, mut loops) = (word.to_vec(), machine.start(), 0, LoopGuard::default());
+    let (mut steps, mut moves, mut repairs) = (Steps::default(), Vec::<Move>::new(), Vec::new());
+    let outcome = loop {
+        let (lookahead, height) = (word.get(at).copied().unwrap_or(grammar.end()), stack.len());
+        let input = word[at..].iter().copied().chain([grammar.end()]).map(|terminal| grammar.name(terminal).to_owned());
+        steps.begin(clip_start(&stack, steps.window(), |entry| machine.show(entry)), input)?;
+
+        // A change is made before the table has reduced or expanded anything on the wrong symbol.
+        let may_repair = options.repairs && repairs.len() < MAX_REPAIRS && moves.last().is_none_or(|last| last.reads());
+        if may_repair
+            && !machine.feed(&mut stack.clone(), lookahead)
+            && let Some(change) = Change::best(grammar, machine, &stack, &word[at..])
+        {
+            repairs.push(change.describe(grammar, lookahead));
+            steps.did(&format!("repair: {}", change.describe(grammar, lookahead)));
+            word.splice(at..at + usize::from(change.drops), change.inserted);
+            continue;
+        }
+
+        let step = machine.step(&mut stack, lookahead);
+        steps.did(
+            &machine.describe(step, &stack).unwrap_or_else(|| describe(grammar, step, lookahead, options.notation)),
+        );
+        moves.push(step);
+        if step.accepts() {
+            break Ok(machine.tree(grammar, &moves, &word));
+        } else if step.reads() {
+            (at, loops) = (at + 1, LoopGuard::default());
+        } else if step == Move::Reject {
+            let possible = machine.can_follow(grammar, &word[..at]);
+            let expected = expected(grammar, |terminal| possible.contains(&terminal));
+            let reason =
+                machine.why_rejected(&stack, lookahead).map_or(expected.clone(), |why| format!("{why}; {expected}"));
+            break Err(Rejection { at, reason });
+        } else if loops.is_repeat(step, height, &stack) {
+            let reason = "the parser would repeat these steps for ever: the grammar is left-recursive or cyclic";
+            break Err(Rejection { at, reason: reason.to_owned() });
+        }
+    };
+    let is_top_down = matches!(moves[0], Move::Expand(_) | Move::ExpandAndMatch(_));
+    Ok(Run { steps, word, repairs, is_top_down, outcome })
+}
+
+fn describe(grammar: &Grammar, step: Move, lookahead: Terminal, notation: Notation) -> String {
+    match (step, notation) {
+        (Move::Shift, Notation::Course) => "Pomakni".to_owned(),
+        (Move::Reduce(production), Notation::Course) => format!("Reduciraj({})", grammar.show(production, None)),
+        (Move::Accept | Move::AcceptBy(_), Notation::Course) => "Prihvati".to_owned(),
+        (Move::Reject, Notation::Course) => "Odbaci".to_owned(),
+        (Move::Shift, _) => format!("shift {}", grammar.name(lookahead)),
+        (Move::Match, _) => format!("match {}", grammar.name(lookahead)),
+        (Move::Expand(production) | Move::ExpandAndMatch(production), _) => {
+            format!("expand {}", grammar.show(production, None))
+        }
+        (Move::Write(..), _) => "write".to_owned(),
+        (Move::Reduce(production), _) => format!("reduce {}", grammar.show(production, None)),
+        (Move::Accept | Move::AcceptBy(_), _) => "accept".to_owned(),
+        (Move::Reject, _) => "reject".to_owned(),
+    }
+}
