@@ -63,15 +63,15 @@ pub struct Failure {
 impl Failure {
     /// `usual_time` is what a test that passes takes. If `stop` is set, the finding is what it has shrunk to so far.
     pub fn shrunk(self, judge: &Judge, usual_time: Option<Duration>, stop: &AtomicBool) -> io::Result<Finding> {
-        let (scope, features, started) = (Scope::Only(self.flawed.symptom), self.specimen.features(), Instant::now());
+        let (scope, needs, started) = (Scope::Only(self.flawed.symptom), self.specimen.needs(), Instant::now());
         let (impatient, cycles) = (self.impatient(judge, usual_time), IMPATIENT_CYCLES.max(2 * self.flawed.cycles));
         let mut steps = vec![(self.specimen.clone(), self.flawed)];
         let ending = self.specimen.shrink(|smaller| {
             if stop.load(Relaxed) || started.elapsed() > SHRINKING_TIME {
                 return Break(Ok(()));
             }
-            // A new feature could bring in another bug, or one that the user has asked to be spared.
-            if !smaller.features().iter().all(|feature| features.contains(feature)) {
+            // A new feature or error could bring in another bug, or one that the user has asked to be spared.
+            if !smaller.needs().iter().all(|need| needs.contains(need)) {
                 return Continue(false);
             }
             match impatient.examine(smaller, scope, cycles) {
