@@ -1,4 +1,4 @@
-//! The FRISC back end: from the IR to assembly that FRISCjs accepts and both machines run alike.
+//! The FRISC back end: from the IR to assembly that FRISCjs accepts and every machine runs alike.
 //!
 //! `-O0` is `stack`, which follows the lab manual. `-O1` and `-O2` are `optimising`. Both give a `Routine` for each
 //! function, and `emit` writes those out with the data and the `helpers`. `docs/frisc.md` describes the output.

@@ -46,7 +46,7 @@ fn the_helpers_are_exact_on_both_machines() {
             let expected = hash(pairs.iter().map(|&(x, y)| op.apply(x, y)));
             for (level, machine) in [OptLevel::O0, OptLevel::O1]
                 .into_iter()
-                .flat_map(|level| [(level, Machine::FriscJs), (level, Machine::Classic)])
+                .flat_map(|level| [Machine::FriscJs, Machine::Classic, Machine::Frisc3].map(|machine| (level, machine)))
             {
                 assert_eq!(
                     run(&format!("load x load y {name}"), &pairs, level, machine).0,

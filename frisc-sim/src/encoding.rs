@@ -90,13 +90,13 @@ impl Instruction {
 
 fn code(cond: Cond, machine: Machine) -> u32 {
     match (cond, machine) {
-        (Cond::Ult, Machine::FriscJs) | (Cond::Uge, Machine::Classic) => Cond::NoCarry as u32,
+        (Cond::Ult, Machine::FriscJs | Machine::Frisc3) | (Cond::Uge, Machine::Classic) => Cond::NoCarry as u32,
         (Cond::Ult | Cond::Uge, _) => Cond::Carry as u32,
         _ => cond as u32,
     }
 }
 
-/// Assembly text that assembles to exactly `word` on either machine: an instruction, or `DW` where none does.
+/// Assembly text that assembles to exactly `word` for FRISCjs: an instruction, or `DW` where none does.
 pub fn disassemble(word: u32) -> String {
     match Instruction::decode(word) {
         Some(instruction) if instruction.encode(Machine::FriscJs) == word => instruction.map(Hex).to_string(),

@@ -29,6 +29,7 @@ pub struct Image {
     pub(crate) bytes: Vec<u8>,
     pub(crate) placements: Vec<Placement>,
     pub(crate) labels: Vec<(String, u32)>,
+    pub(crate) constants: Vec<(String, u32)>,
     pub(crate) warnings: Vec<AsmError>,
 }
 
@@ -61,5 +62,10 @@ impl Image {
     /// The labels that name an address, in order of address. Constants from `EQU` are not among them.
     pub fn labels(&self) -> &[(String, u32)] {
         &self.labels
+    }
+
+    /// The names that `EQU` defines, in order of line.
+    pub fn constants(&self) -> &[(String, u32)] {
+        &self.constants
     }
 }

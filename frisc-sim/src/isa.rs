@@ -179,7 +179,7 @@ pub enum Instruction<N = i32> {
     Store(Width, Reg, Address<N>),
     Jp(Cond, Operand<N>),
     Call(Cond, Operand<N>),
-    /// The number is an offset from the instruction itself.
+    /// The number is an offset: from the instruction itself on FRISCjs, and from the next one elsewhere.
     Jr(Cond, N),
     Ret(Cond, ReturnKind),
     Halt(Cond),

@@ -1,6 +1,7 @@
-//! The assembler and both machines, through assembly text.
+//! The assembler and the machines, through assembly text.
 
 use frisc_sim::inspect::Pipeline;
+use frisc_sim::isa::Width;
 use frisc_sim::{Cpu, Dialect, FaultKind, Machine, Problem, Status, assemble, disassemble};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -51,6 +52,50 @@ fn the_machines_differ_where_documented() {
     assert_eq!(results(" MOVE 2, SR\n ADC R0, 4, R6\n HALT"), [5, 5]);
     assert_eq!(results(" MOVE 40000, SP\n CALL F\nF POP R6\n HALT"), [4, 8]);
     assert_eq!(results(" MOVE 1, R1\n ROTR R1, 1, R1\n CMP R0, R1\n HALT_SLT\n MOVE 1, R6\n HALT"), [0, 1]);
+}
+
+#[test]
+fn the_frisc_of_2014_has_a_carry_and_five_bits_of_sr() {
+    let result = |source: &str| {
+        let mut cpu = boot(source, Machine::Frisc3);
+        cpu.run(Some(100)).map(|()| cpu.result()).map_err(|fault| fault.kind)
+    };
+    assert_eq!(result(" CMP R0, 0\n MOVE SR, R6\n HALT"), Ok(10));
+    assert_eq!(result(" CMP R0, 1\n HALT_ULT\n MOVE 1, R6\n HALT"), Ok(0));
+    assert_eq!(result(" MOVE 7, R0\n CMP R0, 0\n SBC R0, 0, R6\n HALT"), Ok(7));
+    assert_eq!(result(" MOVE 7, R0\n CMP R0, 8\n SBC R0, 0, R6\n HALT"), Ok(6));
+    assert_eq!(result(" MOVE 1, R1\n ROTR R1, 1, R1\n CMP R0, R1\n HALT_SLT\n MOVE 1, R6\n HALT"), Ok(1));
+    assert_eq!(result(" MOVE -1, SR\n MOVE SR, R6\n HALT"), Ok(0x1F));
+    assert_eq!(result(" MOVE 40000, SP\n CALL F\nF POP R6\n HALT"), Ok(8));
+    assert_eq!(result(" LOAD R0, (40000)"), Err(FaultKind::AccessOutsideMemory { target: 0x40000 }));
+}
+
+#[test]
+fn a_number_after_jr_is_an_offset_only_on_friscjs() {
+    let source = " MOVE 0, R0\n JR 0C\n HALT\n ADD R6, 1, R6\n ADD R6, 2, R6\n HALT";
+    assert_eq!(results(source), [2, 3]);
+    let offset = |machine| boot(source, machine).read(4, Width::Byte);
+    assert_eq!([Machine::FriscJs, Machine::Classic, Machine::Frisc3].map(offset), [12, 4, 4]);
+}
+
+#[test]
+fn labels_that_miss_their_line_are_warned_of() {
+    let warnings = |source| {
+        let image = assemble(source, Dialect::Relaxed, Machine::FriscJs).unwrap();
+        image.warnings().iter().map(ToString::to_string).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        warnings(" MOVE 1, R6\nHALT\n"),
+        ["line 2: `HALT` starts in column 1, so it is a label and does nothing"]
+    );
+    assert_eq!(warnings(" HALT\nret_z ; done\n").len(), 1);
+    assert_eq!(warnings(" DB 1\nX\n\n DW 2"), ["line 2: `X` is address 1, but the next line is aligned to 4"]);
+    assert!(warnings(" JP RET\nRET\n HALT\nX\n DW 1\n DB 1\nY\n `DW 2\nORG DW 3\n DB 1\nEND").is_empty());
+    assert_eq!(bytes("RET\nRET", Dialect::Relaxed), Err(vec![Problem::NotIndented("RET".to_owned())]));
+    for definition in ["TWICE MACRO X", "TWICE `MACRO X", "MACRO TWICE X", " macro TWICE"] {
+        let source = format!(" JP END\n{definition}\n ADD X, X, X\n ENDMACRO\n TWICE R1\nEND HALT");
+        assert_eq!(bytes(&source, Dialect::Relaxed), Err(vec![Problem::Macro]), "{definition}");
+    }
 }
 
 #[test]
@@ -124,6 +169,9 @@ fn relaxed_spellings_equal_their_strict_forms() {
         (" HALT\nT LOAD R0, (T+4)\n MOVE T - 4, R0", " HALT\n LOAD R0, (8)\n MOVE 0, R0"),
         (" HALT\nT LOAD R0, (R1+T)", " HALT\n LOAD R0, (R1+4)"),
         ("SPOT MOVE SPOT, R0\nSRC MOVE SRC, R0", "L MOVE L, R0\nM MOVE M, R0"),
+        (" MOVE 0x10, R0\n DW -0XfF, 0xA", " MOVE 10, R0\n DW -0FF, 0A"),
+        (" CMP R0, 'A' ; it's one\n DB ';', ' ', '\\n', ','", " CMP R0, 41\n DB 3B, 20, 0A, 2C"),
+        ("ORG 8\n HALT\norg %D 16\n HALT", " `ORG 8\n HALT\n `ORG 10\n HALT"),
         (" MOVE -%D 5, R0\n MOVE %D5, R0", " MOVE -5, R0\n MOVE 5, R0"),
     ] {
         assert_eq!(bytes(relaxed, Dialect::Relaxed), Ok(bytes(strict, Dialect::Strict).unwrap()), "{relaxed}");

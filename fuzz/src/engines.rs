@@ -18,7 +18,7 @@ use crate::reference::Reference;
 pub enum Engine {
     /// The IR printed, parsed back and interpreted.
     IrText,
-    /// On both machines.
+    /// On each machine.
     Frisc(OptLevel),
     /// With a time limit, so that a wrong loop ends.
     Jit(OptLevel),
@@ -76,7 +76,7 @@ impl Engine {
         Ok(wrong.map(|index| {
             format!(
                 "{self}{} gives {}, and --interpret gives {expected}",
-                ["", " --machine classic"][index],
+                ["", " --machine classic", " --machine frisc3"][index],
                 results[index]
             )
         }))
@@ -117,7 +117,7 @@ fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bo
         let mut cpu = Cpu::new(&assembly.image(machine));
         cpu.run(Some(max_cycles(reference))).map_or_else(|fault| format!("`{fault}`"), |()| show(assembly.result(&cpu)))
     };
-    vec![run(Machine::FriscJs), run(Machine::Classic)]
+    vec![run(Machine::FriscJs), run(Machine::Classic), run(Machine::Frisc3)]
 }
 
 /// More than any of our code takes, by far.

@@ -39,6 +39,8 @@ pub enum MachineName {
     Friscjs,
     /// The course's 2007 reference card
     Classic,
+    /// The architecture course's processor of 2014
+    Frisc3,
 }
 
 impl From<MachineName> for Machine {
@@ -46,6 +48,7 @@ impl From<MachineName> for Machine {
         match name {
             MachineName::Friscjs => Machine::FriscJs,
             MachineName::Classic => Machine::Classic,
+            MachineName::Frisc3 => Machine::Frisc3,
         }
     }
 }

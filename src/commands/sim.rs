@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use frisc_sim::Dialect;
+use frisc_sim::devices::{self, Board, Device, DeviceError, System};
 use ppjc_driver::compile;
 use ppjc_inspect::Program;
 
 use super::{options, simulate};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::report::Reporter;
 
@@ -25,14 +26,49 @@ pub struct Args {
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = options::seconds)]
     timeout: Option<Duration>,
+    /// Attach one of the course's systems of devices
+    #[arg(long)]
+    board: Option<BoardName>,
+    /// Attach a device: unconditional, conditional, interrupting, ct, pio or dma
+    #[arg(long, value_name = "KIND@ADDRESS[,line=N][,period=CYCLES][,values=A:B:C]")]
+    device: Vec<Device>,
+    /// Set what an attached input gives, in decimal or after 0x
+    #[arg(long, value_name = "ADDRESS=A:B:C")]
+    input: Vec<devices::Input>,
     #[command(flatten)]
     simulator: simulate::Args,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum BoardName {
+    /// An input at FFFF1000, a conditional output at FFFF2000, and an interrupting output at FFFF3000
+    Lab2,
+    /// A CT at FFFF0000, a DMA at FFFF1000, and an input at FFFFFFFC
+    Lab4,
+}
+
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     args.simulator.check_input(Some(&args.file))?;
+    let system = system(args, report).map_err(|error| Failure::Usage(error.to_string()))?;
     let input = Input::read(Some(&args.file))?;
     let dialect = if args.strict { Dialect::Strict } else { Dialect::Relaxed };
     let image = report.warnings_of(compile::assemble(&input.file, dialect, args.simulator.machine())?);
-    simulate::run(&Program::written(&image, &input.file), &args.simulator, args.timeout, args.stats, report)
+    let program = Program::written(&image, &input.file).in_system(system);
+    simulate::run(&program, &args.simulator, args.timeout, args.stats, report)
+}
+
+fn system(args: &Args, report: &Reporter) -> Result<System, DeviceError> {
+    let mut system = match args.board {
+        Some(BoardName::Lab2) => Board::Lab2.system(),
+        Some(BoardName::Lab4) => Board::Lab4.system(),
+        None => System::default(),
+    };
+    args.device.iter().cloned().try_for_each(|device| system.attach(device))?;
+    args.input.iter().cloned().try_for_each(|input| system.set_input(input))?;
+    let of_devices = args.device.iter().map(|device| (device.address, &device.values));
+    let lists = of_devices.chain(args.input.iter().map(|input| (input.address, &input.values)));
+    for (address, _) in lists.filter(|(_, values)| values.is_guessed_hex()) {
+        report.note(format_args!("the values for {address:X} are all read in hex, since some have letters"));
+    }
+    Ok(system)
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use frisc_sim::{FaultKind, Machine};
 use ppjc_inspect::debugger::Debugger;
-use ppjc_inspect::{CycleRow, Ended, Event, Options, Program, TraceRow, View};
+use ppjc_inspect::{CycleRow, Dump, Ended, Event, Options, Program, TraceRow, View};
 
 use super::options::MachineName;
 use crate::failure::{Failure, Outcome};
@@ -39,6 +39,9 @@ pub struct Args {
     /// Warn of classic mistakes even if the run ends well
     #[arg(long)]
     lint: bool,
+    /// Show the final registers and the memory that the run changed, on stderr
+    #[arg(long)]
+    dump: bool,
     /// Run under the debugger, which reads its commands from stdin
     #[arg(long, conflicts_with_all = ["trace", "pipeline", "profile"])]
     debug: bool,
@@ -75,6 +78,13 @@ pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: boo
     };
     let verdict = ended.verdict(program);
     report.all(&verdict.warnings);
+    if args.dump {
+        write!(BufWriter::new(io::stderr()), "{}", Dump::new(program, &ended.cpu))?;
+    }
+    if ended.has_no_result(program) {
+        let advice = if args.dump { "" } else { "; `--dump` shows the other registers and what changed in memory" };
+        report.note(format_args!("the program never wrote R6, which is the value printed{advice}"));
+    }
     if stats {
         report.statistic("cycles", ended.cpu.cycles());
         report.statistic("instructions", ended.cpu.instructions());
@@ -105,6 +115,9 @@ fn run_with_views(program: &Program, args: &Args, timeout: Option<Duration>, rep
         Event::Line(line) => writeln!(out, "{line}"),
         Event::Instruction(row) => writeln!(out, "{row}"),
         Event::Cycle(row) => writeln!(out, "{row}"),
+        Event::Pause(row) => writeln!(out, "{row}"),
+        // The run may never end, and so never fill the buffer.
+        Event::Output(row) => writeln!(out, "{row}").and_then(|()| out.flush()),
         _ => Ok(()),
     })?;
     if let Some(fault) = ended.fault.as_mut().filter(|fault| fault.kind == FaultKind::TimeLimit && ctrl_c.load(Relaxed))

@@ -1,13 +1,13 @@
 //! `--debug`: a prompt on a terminal, or a script of the same commands on stdin.
 
 use std::fmt::Display;
-use std::io::{self, BufRead, BufReader, IsTerminal, Split, Stdin};
+use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Split, Stdin, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use ppjc_driver::{File, Message};
-use ppjc_inspect::debugger::Debugger;
+use ppjc_inspect::debugger::{Debugger, Reply};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
@@ -37,7 +37,13 @@ pub fn debug(debugger: &mut Debugger, timeout: Option<Duration>, report: &Report
         let started = Instant::now();
         let should_stop = || interrupted.load(Relaxed) || timeout.is_some_and(|timeout| started.elapsed() > timeout);
         match line.parse().and_then(|command| debugger.execute(&command, &should_stop)) {
-            Ok(reply) => output::until_closed(|out| Ok(writeln!(out, "{}", report.warnings_of(reply))?))?,
+            Ok(reply) => {
+                if let Reply::Stopped { outputs, .. } = &reply.value {
+                    let mut out = BufWriter::new(io::stderr());
+                    outputs.iter().try_for_each(|row| writeln!(out, "{row}"))?;
+                }
+                output::until_closed(|out| Ok(writeln!(out, "{}", report.warnings_of(reply))?))?
+            }
             Err(error) => report.message(&Message::error(error)),
         }
     }

@@ -3,6 +3,7 @@
 mod benchmarks;
 mod command_line;
 mod course;
+mod devices;
 mod faults;
 mod fixes;
 mod fuzzing;

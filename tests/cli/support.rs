@@ -8,7 +8,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 /// Every way to run a program, as arguments.
-pub const ENGINES: [&str; 10] = [
+pub const ENGINES: [&str; 12] = [
     "--interpret",
     "--jit -O0",
     "--jit -O1",
@@ -19,6 +19,8 @@ pub const ENGINES: [&str; 10] = [
     "--run -O0 --machine classic",
     "--run -O1 --machine classic",
     "--run -O2 --machine classic",
+    "--run -O0 --machine frisc3",
+    "--run -O2 --machine frisc3",
 ];
 
 #[derive(Debug, PartialEq, Eq)]

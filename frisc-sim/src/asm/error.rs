@@ -51,6 +51,14 @@ pub enum Problem {
     /// Reported only in the strict dialect.
     #[error("the course's simulator rejects {what}")]
     NotStrict { what: &'static str, fix: String },
+    #[error("macros are not supported, here or on the course's simulator")]
+    Macro,
+    /// A warning.
+    #[error("`{0}` starts in column 1, so it is a label and does nothing")]
+    InstructionTakenForLabel(String),
+    /// A warning.
+    #[error("`{name}` is address {address:X}, but the next line is aligned to {aligned:X}")]
+    LabelBeforePadding { name: String, address: u32, aligned: u32 },
 }
 
 impl Problem {
@@ -68,7 +76,9 @@ impl Problem {
             }
             Problem::NoFinalNewline => "end the file with a newline",
             Problem::NumberCut { .. } => "numbers are hex unless marked, as in `%D 100`",
-            Problem::NotIndented(_) => "indent the instruction",
+            Problem::NotIndented(_) | Problem::InstructionTakenForLabel(_) => "indent the instruction",
+            Problem::Macro => "write the macro's lines out wherever it is used, or make it a subroutine",
+            Problem::LabelBeforePadding { .. } => "put the label on the line that it names",
             Problem::NotAscii('\u{a0}') => "this is a no-break space, as pasted from a PDF: type a plain space",
             Problem::NotAscii(_) => "retype it in plain ASCII; text pasted from a PDF often has look-alike characters",
             Problem::ImmediateTooLarge => {

@@ -1,14 +1,18 @@
 //! The assembler. `parse` reads each line by itself; this file gives the lines their addresses in one pass, and
 //! resolves labels and writes the bytes in a second. Both passes go on after an error, so that all are reported.
 
+mod cursor;
 pub mod error;
+mod numbers;
 mod parse;
 
 use std::collections::HashMap;
 use std::ops::Range;
 
+use cursor::Name;
 pub use error::{AsmError, Problem};
-use parse::{Expr, Line, Name, Statement};
+use numbers::Expr;
+use parse::{Line, Statement};
 
 use crate::isa::{Class, Instruction, Reg, Width, fits_immediate};
 use crate::{Content, Image, MEMORY_SIZE, Machine, Placement};
@@ -24,14 +28,27 @@ pub enum Dialect {
 
 /// Assembles `source` for `machine`, or gives every error in it, in order of place.
 pub fn assemble(source: &str, dialect: Dialect, machine: Machine) -> Result<Image, Vec<AsmError>> {
-    let image = Image { machine, bytes: Vec::new(), placements: Vec::new(), labels: Vec::new(), warnings: Vec::new() };
+    let image = Image {
+        machine,
+        bytes: Vec::new(),
+        placements: Vec::new(),
+        labels: Vec::new(),
+        constants: Vec::new(),
+        warnings: Vec::new(),
+    };
     let mut assembler = Assembler { image, symbols: HashMap::new(), errors: Vec::new(), next_address: 0 };
     let lines = parse::lines(source, &mut assembler.errors);
+    // What follows a macro has not been read, so its labels would all be reported as missing.
+    if let Some(error) = assembler.errors.iter().find(|error| error.problem == Problem::Macro) {
+        return Err(vec![error.clone()]);
+    }
     let addresses: Vec<_> = lines.iter().map(|line| assembler.place(line)).collect();
     assembler.image.bytes.resize(assembler.next_address as usize, 0);
+    let lone_labels = lone_labels(&lines, &addresses);
     for (line, address) in lines.into_iter().zip(addresses) {
         assembler.emit(line, address);
     }
+    lone_labels.into_iter().for_each(|label| assembler.check_lone(label));
     if dialect == Dialect::Strict && !source.is_empty() && !source.ends_with('\n') {
         assembler.warn(source.lines().count() as u32, &(source.len()..source.len()), Problem::NoFinalNewline);
     }
@@ -41,9 +58,35 @@ pub fn assemble(source: &str, dialect: Dialect, machine: Machine) -> Result<Imag
     if errors.is_empty() { Ok(image) } else { Err(errors) }
 }
 
+#[derive(Clone, Copy)]
 struct Symbol {
     value: i64,
     line: u32,
+    is_used: bool,
+}
+
+/// A label with nothing after it on its line.
+struct LoneLabel<'a> {
+    name: Name<'a>,
+    address: u32,
+    /// Of the instruction or the data that comes next.
+    next: Option<u32>,
+}
+
+fn lone_labels<'a>(lines: &[Line<'a>], addresses: &[Option<u32>]) -> Vec<LoneLabel<'a>> {
+    let (mut found, mut next) = (Vec::new(), None);
+    for (line, &address) in lines.iter().zip(addresses).rev() {
+        match (&line.statement, &line.label, address) {
+            (Statement::Empty, Some(name), Some(address)) => {
+                found.push(LoneLabel { name: name.clone(), address, next })
+            }
+            (Statement::Empty | Statement::Equ(_), ..) => {}
+            (Statement::Instruction(_) | Statement::Data { .. }, ..) => next = address,
+            (Statement::Org(_) | Statement::Space(_), ..) => next = None,
+        }
+    }
+    found.reverse();
+    found
 }
 
 struct Assembler<'a> {
@@ -85,6 +128,7 @@ impl<'a> Assembler<'a> {
             Statement::Equ(value) => {
                 let value = self.value(line.number, value);
                 self.define(line, value);
+                self.image.constants.extend(line.label.as_ref().map(|label| (label.text.to_owned(), value as u32)));
                 return None;
             }
         };
@@ -107,9 +151,23 @@ impl<'a> Assembler<'a> {
     fn define(&mut self, line: &Line<'a>, value: i64) {
         let Some(Name { text, span }) = &line.label else { return };
         if let Some(&Symbol { line: first, .. }) = self.symbols.get(text) {
-            self.error(line.number, span, Problem::DuplicateLabel { name: (*text).to_owned(), first });
+            let name = (*text).to_owned();
+            let problem = match line.statement {
+                Statement::Empty if parse::needs_no_operand(text) => Problem::NotIndented(name),
+                _ => Problem::DuplicateLabel { name, first },
+            };
+            self.error(line.number, span, problem);
         } else {
-            self.symbols.insert(text, Symbol { value, line: line.number });
+            self.symbols.insert(text, Symbol { value, line: line.number, is_used: false });
+        }
+    }
+
+    fn check_lone(&mut self, LoneLabel { name: Name { text, span }, address, next }: LoneLabel) {
+        let (Symbol { line, is_used, .. }, name) = (self.symbols[text], text.to_owned());
+        if !is_used && parse::needs_no_operand(text) {
+            self.warn(line, &span, Problem::InstructionTakenForLabel(name));
+        } else if let Some(aligned) = next.filter(|&next| next != address) {
+            self.warn(line, &span, Problem::LabelBeforePadding { name, address, aligned });
         }
     }
 
@@ -118,10 +176,13 @@ impl<'a> Assembler<'a> {
         let number = line.number;
         match line.statement {
             Statement::Instruction(instruction) => {
-                // A label after `JR` is a place, and a number is already an offset.
+                // A label after `JR` is a place. So is a number, but on FRISCjs, where it is already an offset.
+                let machine = self.image.machine;
+                let is_label =
+                    |expr: &Expr| expr.label.as_ref().is_some_and(|name| self.symbols.contains_key(name.text));
                 let origin = match &instruction {
-                    Instruction::Jr(_, Expr { label: Some(label), .. }) if self.symbols.contains_key(label.text) => {
-                        address as i32
+                    Instruction::Jr(_, to) if machine != Machine::FriscJs || is_label(to) => {
+                        machine.origin_of_jr(address) as i32
                     }
                     _ => 0,
                 };
@@ -161,8 +222,9 @@ impl<'a> Assembler<'a> {
     fn value(&mut self, line: u32, expr: &Expr) -> i64 {
         let Some(Name { text, span }) = &expr.label else { return expr.number };
         let name = || (*text).to_owned();
-        if let Some(&Symbol { value, .. }) = self.symbols.get(text) {
-            value + expr.number
+        if let Some(symbol) = self.symbols.get_mut(*text) {
+            symbol.is_used = true;
+            symbol.value + expr.number
         } else if Reg::from_name(text).is_some() {
             self.error(line, span, Problem::Expected("a number or a label, not a register"));
             0

@@ -5,24 +5,14 @@
 
 use std::ops::Range;
 
-use super::{AsmError, Problem};
+use super::cursor::{Name, Parsed, Parser, is_name};
+use super::error::{AsmError, Problem};
+use super::numbers::Expr;
 use crate::isa::{ALU_OPS, Address, CONDITIONS, Instruction, Operand, Reg, ReturnKind, Width};
 
 /// FRISCjs keeps labels in a JavaScript object, which already has these keys.
 const JAVASCRIPT_KEYS: [&str; 7] =
     ["constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString", "toString", "valueOf"];
-
-pub struct Name<'a> {
-    pub text: &'a str,
-    pub span: Range<usize>,
-}
-
-/// `number`, `label` or `label+number`.
-pub struct Expr<'a> {
-    pub label: Option<Name<'a>>,
-    pub number: i64,
-    pub span: Range<usize>,
-}
 
 pub enum Statement<'a> {
     Empty,
@@ -46,7 +36,7 @@ pub fn lines<'a>(source: &'a str, errors: &mut Vec<AsmError>) -> Vec<Line<'a>> {
     let mut lines = Vec::new();
     let mut start = 0;
     for text in source.split('\n') {
-        let code = text.split_once(';').map_or(text, |(code, _)| code).trim_ascii_end();
+        let code = without_comment(text).trim_ascii_end();
         (parser.at, parser.end, parser.line) = (start, start + code.len(), parser.line + 1);
         start += text.len() + 1;
         if !code.is_empty() {
@@ -59,20 +49,10 @@ pub fn lines<'a>(source: &'a str, errors: &mut Vec<AsmError>) -> Vec<Line<'a>> {
     lines
 }
 
-/// The line is given up; its error has been recorded.
-struct Abandoned;
-type Parsed<T> = Result<T, Abandoned>;
-
-struct Parser<'a, 'e> {
-    source: &'a str,
-    at: usize,
-    /// Where the line's code ends.
-    end: usize,
-    line: u32,
-    /// The base of an unmarked number.
-    base: u32,
-    has_ended: bool,
-    errors: &'e mut Vec<AsmError>,
+/// A `;` starts a comment, unless it is the character `';'`.
+fn without_comment(line: &str) -> &str {
+    let is_quoted = |at: usize| line[..at].ends_with('\'') && line[at..].starts_with(";'");
+    line.match_indices(';').find(|&(at, _)| !is_quoted(at)).map_or(line, |(at, _)| &line[..at])
 }
 
 impl<'a> Parser<'a, '_> {
@@ -90,7 +70,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.at;
         let name = self.word();
         let has_colon = self.rest().starts_with(':');
-        if !is_name(name.text) || (name.span.start != start && !has_colon) {
+        if !is_name(name.text) || (!has_colon && (name.span.start != start || self.is_directive(name.text))) {
             self.at = start;
             return None;
         }
@@ -104,6 +84,15 @@ impl<'a> Parser<'a, '_> {
             self.not_strict(name.span.clone(), what, format!("rename it, say to `L_{}`", name.text));
         }
         Some(name)
+    }
+
+    /// Whether a word in column 1 starts a directive after all. FRISCjs takes `ORG` for a label, and so rejects the line
+    /// unless it goes on as a statement.
+    fn is_directive(&self, word: &str) -> bool {
+        let next = self.rest().split_ascii_whitespace().next();
+        ["ORG", "MACRO"].iter().any(|directive| directive.eq_ignore_ascii_case(word))
+            && next
+                .is_some_and(|next| !is_mnemonic(next) && !next.starts_with('`') && !next.eq_ignore_ascii_case("EQU"))
     }
 
     fn statement(&mut self, label: Option<&Name>) -> Parsed<Statement<'a>> {
@@ -160,6 +149,10 @@ impl<'a> Parser<'a, '_> {
             "BASE" => {
                 self.base = self.base_letter()?;
                 Statement::Empty
+            }
+            "MACRO" => {
+                self.has_ended = true;
+                return self.fail(span.clone(), Problem::Macro);
             }
             "END" => {
                 self.has_ended = true;
@@ -309,77 +302,6 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// The operand of a directive.
-    fn constant(&mut self) -> Parsed<Expr<'a>> {
-        let expr = self.expr()?;
-        if expr.label.as_ref().is_some_and(|label| u32::from_str_radix(label.text, 16).is_err()) {
-            self.not_strict(expr.span.clone(), "a label as the operand of this directive", "write a number".into());
-        }
-        Ok(expr)
-    }
-
-    fn expr(&mut self) -> Parsed<Expr<'a>> {
-        self.peek();
-        let start = self.at;
-        let Some(text) = self.eat_word(|word| is_name(word).then_some(word)) else {
-            let number = self.number()?;
-            return Ok(Expr { label: None, number, span: start..self.at });
-        };
-        let label = Some(Name { text, span: start..self.at });
-        let mut number = 0;
-        if self.rest().trim_ascii_start().starts_with(['+', '-']) {
-            number = self.number()?;
-            let fix = "`MOVE` the label to a register, then use `(register+offset)` or `ADD`".into();
-            self.not_strict(start..self.at, "arithmetic on a label", fix);
-        }
-        Ok(Expr { label, number, span: start..self.at })
-    }
-
-    /// Digits, after an optional base mark and sign.
-    fn number(&mut self) -> Parsed<i64> {
-        self.peek();
-        let start = self.at;
-        let early_sign = self.sign();
-        let is_marked = self.eat('%');
-        let base = if is_marked { self.base_letter()? } else { self.base };
-        let mark_is_odd = is_marked && (early_sign.is_some() || !self.rest().starts_with(' '));
-        let late_sign = if is_marked { self.sign() } else { None };
-        let Name { text: digits, span } = self.word();
-        if digits.is_empty() {
-            return self.expected("a number or a label");
-        }
-        if !digits.chars().all(|digit| digit.is_digit(base)) {
-            return self.fail(span, Problem::BadNumber { digits: digits.to_owned(), base });
-        }
-        // JavaScript's numbers are exact this far.
-        let Some(magnitude) = i64::from_str_radix(digits, base).ok().filter(|&magnitude| magnitude < 1 << 53) else {
-            return self.fail(span, Problem::NumberTooLarge { bits: 32 });
-        };
-        if mark_is_odd {
-            let fix = "write the mark, a space, then the sign and digits: `%D -5`".into();
-            self.not_strict(start..self.at, "this spelling of a number's base", fix);
-        } else if !is_marked && is_name(digits) {
-            self.not_strict(span, "a hex number that starts with a letter", format!("write `0{digits}`"));
-        }
-        Ok(magnitude * early_sign.unwrap_or(1) * late_sign.unwrap_or(1))
-    }
-
-    fn sign(&mut self) -> Option<i64> {
-        if self.eat('-') { Some(-1) } else { self.eat('+').then_some(1) }
-    }
-
-    fn base_letter(&mut self) -> Parsed<u32> {
-        let base = match self.peek().map(|letter| letter.to_ascii_uppercase()) {
-            Some('B') => 2,
-            Some('O') => 8,
-            Some('D') => 10,
-            Some('H') => 16,
-            _ => return self.expected("a base: `B`, `O`, `D` or `H`"),
-        };
-        self.at += 1;
-        Ok(base)
-    }
-
     fn register(&mut self) -> Parsed<Reg> {
         self.eat_word(Reg::from_name).map_or_else(|| self.expected("a register: R0 to R7, or SP"), Ok)
     }
@@ -391,65 +313,16 @@ impl<'a> Parser<'a, '_> {
     fn comma(&mut self) -> Parsed<&mut Self> {
         if self.eat(',') { Ok(self) } else { self.expected("`,` and another operand") }
     }
-
-    /// Consumes the next word if `read` makes something of it.
-    fn eat_word<T>(&mut self, read: impl FnOnce(&'a str) -> Option<T>) -> Option<T> {
-        let Name { text, span } = self.word();
-        let value = read(text);
-        if value.is_none() {
-            self.at = span.start;
-        }
-        value
-    }
-
-    fn word(&mut self) -> Name<'a> {
-        self.peek();
-        let start = self.at;
-        self.at += self.rest().bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
-        Name { text: &self.source[start..self.at], span: start..self.at }
-    }
-
-    fn eat(&mut self, expected: char) -> bool {
-        let found = self.peek() == Some(expected);
-        self.at += usize::from(found);
-        found
-    }
-
-    /// Skips blanks, and gives the character after them.
-    fn peek(&mut self) -> Option<char> {
-        self.at = self.end - self.rest().trim_ascii_start().len();
-        self.rest().chars().next()
-    }
-
-    fn rest(&self) -> &'a str {
-        &self.source[self.at..self.end]
-    }
-
-    fn expected<T>(&mut self, what: &'static str) -> Parsed<T> {
-        let next = self.peek();
-        let word = self.word().span;
-        match next {
-            Some(next) if !next.is_ascii() => self.fail(self.at..self.at + next.len_utf8(), Problem::NotAscii(next)),
-            Some(_) if word.is_empty() => self.fail(self.at..self.at + 1, Problem::Expected(what)),
-            _ => self.fail(word, Problem::Expected(what)),
-        }
-    }
-
-    fn fail<T>(&mut self, span: Range<usize>, problem: Problem) -> Parsed<T> {
-        self.errors.push(AsmError { line: self.line, span, problem });
-        Err(Abandoned)
-    }
-
-    fn not_strict(&mut self, span: Range<usize>, what: &'static str, fix: String) {
-        self.errors.push(AsmError { line: self.line, span, problem: Problem::NotStrict { what, fix } });
-    }
 }
 
 /// The mnemonics that take a condition.
 const CONTROL: [&str; 7] = ["JP", "CALL", "JR", "RET", "RETI", "RETN", "HALT"];
 
-fn is_name(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+/// Whether the word is a whole instruction by itself.
+pub fn needs_no_operand(word: &str) -> bool {
+    let upper = word.to_ascii_uppercase();
+    let (stem, suffix) = upper.split_at(upper.find('_').unwrap_or(upper.len()));
+    ["HALT", "RET", "RETI", "RETN"].contains(&stem) && CONDITIONS.iter().any(|entry| entry.0 == suffix)
 }
 
 fn is_mnemonic(word: &str) -> bool {

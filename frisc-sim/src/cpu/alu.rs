@@ -1,4 +1,4 @@
-//! Arithmetic and the flags that it leaves, on both machines.
+//! Arithmetic and the flags that it leaves, on each machine.
 
 use crate::Machine;
 use crate::isa::{AluOp, Cond};
@@ -71,6 +71,8 @@ impl Flags {
                 (a.wrapping_sub(b), a >= b, (a as i32).overflowing_add(b.wrapping_neg() as i32).1)
             }
             (AluOp::Sub, Machine::Classic) => (a.wrapping_sub(b), a < b, (a as i32).overflowing_sub(b as i32).1),
+            (AluOp::Sub, Machine::Frisc3) => (a.wrapping_sub(b), a >= b, (a as i32).overflowing_sub(b as i32).1),
+            (AluOp::Sbc, Machine::Frisc3) => add_three(a, !b, carry_in),
             (AluOp::Sbc, Machine::FriscJs) => {
                 let (sum, carry, overflow) = add_three(a, b.wrapping_neg(), carry_in);
                 (sum, carry || b == 0, overflow)

@@ -16,14 +16,16 @@ impl Cpu {
     /// Also stops at the first jump taken from cycle `until` on.
     pub(super) fn run_fast(&mut self, until: u64) {
         match self.machine {
-            Machine::FriscJs => self.run_fast_on::<false>(until),
-            Machine::Classic => self.run_fast_on::<true>(until),
+            Machine::FriscJs => self.run_fast_on(|| Machine::FriscJs, until),
+            Machine::Classic => self.run_fast_on(|| Machine::Classic, until),
+            Machine::Frisc3 => self.run_fast_on(|| Machine::Frisc3, until),
         }
     }
 
+    /// Each closure has a type of its own, so each machine gets a loop in which it is a constant.
     #[inline(never)]
-    fn run_fast_on<const CLASSIC: bool>(&mut self, until: u64) {
-        let machine = if CLASSIC { Machine::Classic } else { Machine::FriscJs };
+    fn run_fast_on(&mut self, machine: impl Fn() -> Machine, until: u64) {
+        let machine = machine();
         let (code, words, registers, flags) =
             (self.cache.code(), &mut *self.memory.words, &mut self.registers, &mut self.flags);
         // PC counts words. Between jumps the instructions executed rise with it, so only the difference is kept.

@@ -3,6 +3,9 @@
 /// How many words past the end of memory are kept.
 pub const OUTSIDE_WORDS: usize = 1 << 20;
 
+/// How many words a DMA may move while the processor waits: sixteen times the memory.
+pub const MAX_BURST: u32 = 1 << 20;
+
 /// Why a run ended without a `HALT`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{kind}, at address {address:X}")]
@@ -36,6 +39,10 @@ pub enum FaultKind {
     TimeLimit,
     #[error("interrupted")]
     Interrupted,
+    #[error("an interrupt takes its routine's address from the word at {vector:X}, and {target:X} is outside memory")]
+    VectorOutsideMemory { vector: u32, target: u32 },
+    #[error("a DMA would stop the processor for {words} words, which is more than {MAX_BURST}")]
+    BurstTooLong { words: u32 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,6 +28,14 @@ impl Memory {
         extract(word.copied().unwrap_or(0), address, width)
     }
 
+    /// The addresses of the words that differ from `other`'s, in order.
+    pub fn differences(&self, other: &Memory) -> Vec<u32> {
+        let mut outside: Vec<u32> = self.outside.keys().copied().collect();
+        outside.sort_unstable();
+        let addresses = (0..WORDS as u32).chain(outside).map(|index| 4 * index);
+        addresses.filter(|&address| self.read(address, Width::Word) != other.read(address, Width::Word)).collect()
+    }
+
     pub fn write(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
         let word =
             self.words.get_mut(address as usize / 4).unwrap_or_else(|| self.outside.entry(address / 4).or_default());

@@ -1,8 +1,11 @@
 //! The simulator: the processor's state, and how a run starts and ends. `step` has the instructions.
 
 mod alu;
+mod bus;
+mod events;
 mod fast;
 mod fault;
+mod interrupts;
 mod memory;
 mod predecode;
 mod step;
@@ -10,9 +13,11 @@ mod step;
 use std::time::Instant;
 
 use alu::Flags;
+pub use events::{Aftermath, DeviceAccess, Interrupt};
 pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
 
+use crate::devices::{Attached, DeviceState, Output, System};
 use crate::isa::{Cond, Instruction, Reg, Width};
 use crate::{Image, MEMORY_SIZE, Machine};
 
@@ -25,19 +30,36 @@ pub struct Cpu {
     flags: Flags,
     /// The bits of SR above the four flags.
     interrupt_bits: u32,
+    /// While it is clear, no interrupt is taken.
+    iif: bool,
     memory: Memory,
+    devices: Attached,
+    aftermath: Aftermath,
     cache: predecode::Cache,
     first_stray_access: Option<(u32, u32)>,
     first_stray_return: Option<u32>,
+    first_absent_device: Option<DeviceAccess>,
+    has_written_result: bool,
     instructions: u64,
-    /// Cycles in which no instruction was fetched: one for each memory or control instruction.
+    /// Cycles in which no instruction was fetched: one for each memory or control instruction, and those that
+    /// devices took.
     bubbles: u64,
 }
 
 impl Cpu {
     /// A processor at reset, with `image` in its memory.
     pub fn new(image: &Image) -> Cpu {
+        Cpu::in_system(image, &System::default())
+    }
+
+    /// The same, with devices attached.
+    pub fn in_system(image: &Image, system: &System) -> Cpu {
         Cpu {
+            iif: true,
+            devices: Attached::new(system, image.machine()),
+            aftermath: Aftermath::default(),
+            first_absent_device: None,
+            has_written_result: false,
             machine: image.machine(),
             registers: [0; 256],
             pc: 0,
@@ -83,14 +105,20 @@ impl Cpu {
         self.run(max_cycles)
     }
 
-    /// Executes one instruction, unless it would end after cycle `max_cycles`.
+    /// Executes one instruction, unless it would end after cycle `max_cycles`, and then its [`Aftermath`].
     pub fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
         if let Some(limit) = max_cycles
             && self.cycles() + self.next_instruction().map_or(0, |next| next.class().cycles()) > limit
         {
             return Err(Fault { address: self.pc, kind: FaultKind::CycleLimit { limit } });
         }
-        self.execute().map_err(|kind| Fault { address: self.pc, kind })
+        let mut status = self.execute();
+        match status {
+            _ if self.devices.len() == 0 => {}
+            Ok(Status::Running) => status = self.serve_devices().and(status),
+            _ => self.aftermath = Aftermath::default(),
+        }
+        status.map_err(|kind| Fault { address: self.pc, kind })
     }
 
     /// Runs to a `HALT`, or to somewhere within a memory of straight code after cycle `until`.
@@ -106,7 +134,12 @@ impl Cpu {
 
     /// Runs up to the next instruction that takes a `step`.
     pub(crate) fn skip_ahead(&mut self, until: u64) {
-        self.run_fast(until);
+        // The fast loop may overrun by all the straight code that it knows, at two cycles a word.
+        let overrun = 2 * (self.cache.code().len() as u64 + 1);
+        let undisturbed = self.undisturbed_until().saturating_sub(overrun);
+        if self.cycles() < undisturbed {
+            self.run_fast(until.min(undisturbed));
+        }
         self.cache.learn(&self.memory.words, self.pc, self.machine);
     }
 
@@ -116,7 +149,7 @@ impl Cpu {
     }
 
     pub fn next_instruction(&self) -> Option<Instruction> {
-        Instruction::decode(self.read(self.pc, Width::Word))
+        Instruction::decode(self.memory.read(self.pc, Width::Word))
     }
 
     pub fn machine(&self) -> Machine {
@@ -140,14 +173,33 @@ impl Cpu {
         self.interrupt_bits | self.flags.bits()
     }
 
+    pub fn set_register(&mut self, reg: Reg, value: u32) {
+        self.registers[reg.index()] = value;
+        self.has_written_result |= reg == Reg::RESULT;
+    }
+
+    pub fn set_pc(&mut self, address: u32) -> Result<(), FaultKind> {
+        if address >= MEMORY_SIZE {
+            return Err(FaultKind::PcOutsideMemory { target: address });
+        }
+        self.pc = address & !3;
+        Ok(())
+    }
+
+    /// GIE is SR's highest bit.
+    pub fn set_sr(&mut self, value: u32) {
+        self.flags = Flags::from_bits(value);
+        self.interrupt_bits = value & (2 * self.machine.gie() - 1) & !0xF;
+    }
+
+    /// The flag outside SR that an unmaskable interrupt clears, and `RETN` sets.
+    pub fn iif(&self) -> bool {
+        self.iif
+    }
+
     /// Whether `cond` holds with the present flags.
     pub fn holds(&self, cond: Cond) -> bool {
         self.flags.satisfy(cond, self.machine)
-    }
-
-    /// What a load would give, without counting as an access.
-    pub fn read(&self, address: u32, width: Width) -> u32 {
-        self.memory.read(address, width)
     }
 
     pub fn instructions(&self) -> u64 {
@@ -161,6 +213,40 @@ impl Cpu {
     /// The first access past the end of memory, which FRISCjs allows: the instruction's address and the one it used.
     pub fn first_stray_access(&self) -> Option<(u32, u32)> {
         self.first_stray_access
+    }
+
+    /// The first access to a device's address that had nothing attached.
+    pub fn first_absent_device(&self) -> Option<DeviceAccess> {
+        self.first_absent_device
+    }
+
+    /// Whether any instruction has had R6 as its destination. The fast loop need not look, since each word takes a
+    /// `step` the first time that it runs.
+    pub fn has_written_result(&self) -> bool {
+        self.has_written_result
+    }
+
+    /// The addresses of the words that differ from `image`'s, in order.
+    pub fn changed_words(&self, image: &Image) -> Vec<u32> {
+        self.memory.differences(&Memory::new(image.bytes()))
+    }
+
+    /// Of the last step.
+    pub fn aftermath(&self) -> Aftermath {
+        self.aftermath
+    }
+
+    pub fn devices(&self) -> Vec<DeviceState> {
+        self.devices.states(self.cycles())
+    }
+
+    /// The words written to outputs, which pile up until they are taken.
+    pub fn outputs(&self) -> &[Output] {
+        &self.devices.outputs
+    }
+
+    pub fn take_outputs(&mut self) -> Vec<Output> {
+        std::mem::take(&mut self.devices.outputs)
     }
 
     /// The address of the first `RET` that went to a place with no `CALL` before it.

@@ -139,7 +139,8 @@ impl Decoded {
             }
             Instruction::Jp(cond, Operand::Imm(target)) if is_inside(target) => control(jump(cond), cond, target / 4),
             Instruction::Jr(cond, offset) => {
-                Decoded::new(Instruction::Jp(cond, Operand::Imm(address as i32 + offset)), address, machine)
+                let target = machine.origin_of_jr(address) as i32 + offset;
+                Decoded::new(Instruction::Jp(cond, Operand::Imm(target)), address, machine)
             }
             Instruction::Jp(Cond::Always, target) => with(Op::JumpTo, 0, 0, target),
             Instruction::Jp(cond, Operand::Reg(reg)) => Decoded { b: index(reg), ..control(Op::JumpToIf, cond, 0) },

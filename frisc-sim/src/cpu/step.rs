@@ -1,34 +1,24 @@
 //! Executes one instruction, straight from its word. This is the definition of what each instruction does; `fast`
 //! is a short cut for the common cases.
 
-use super::{Cpu, FaultKind, Flags, Status};
+use super::bus::Direction;
+use super::{Cpu, FaultKind, Status};
+use crate::MEMORY_SIZE;
 use crate::isa::{Address, AluOp, Instruction, Operand, Reg, ReturnKind, Width};
-use crate::{MEMORY_SIZE, Machine};
 
 const SP: usize = Reg::SP.index();
-const GIE: u32 = 1 << 7;
-
-impl Machine {
-    /// What a return adds to the address that it pops. FRISCjs pushes the address of the `CALL` itself.
-    pub const fn added_by_return(self) -> u32 {
-        if matches!(self, Machine::FriscJs) { 4 } else { 0 }
-    }
-}
 
 impl Cpu {
     /// After a fault PC is still at the instruction.
     pub(super) fn execute(&mut self) -> Result<Status, FaultKind> {
-        let word = self.read(self.pc, Width::Word);
+        let word = self.memory.read(self.pc, Width::Word);
         let instruction = Instruction::decode(word).ok_or(FaultKind::UndefinedInstruction { word })?;
         let acts = instruction.condition().is_none_or(|cond| self.holds(cond));
         let (mut next, mut status) = (self.pc + 4, Status::Running);
         match instruction {
             _ if !acts => {}
             Instruction::Move(source, dest) => self.registers[dest.index()] = self.operand(source),
-            Instruction::MoveToSr(source) => {
-                (self.flags, self.interrupt_bits) =
-                    (Flags::from_bits(self.operand(source)), self.operand(source) & 0xF0);
-            }
+            Instruction::MoveToSr(source) => self.set_sr(self.operand(source)),
             Instruction::MoveFromSr(dest) => self.registers[dest.index()] = self.sr(),
             Instruction::Alu(op, a, b, dest) => self.registers[dest.index()] = self.alu(op, a, b),
             Instruction::Cmp(a, b) => _ = self.alu(AluOp::Sub, a, b),
@@ -39,13 +29,15 @@ impl Cpu {
                 self.registers[SP] = self.registers[SP].wrapping_add(4);
             }
             Instruction::Load(width, dest, address) => {
+                self.note_absent_device(address, Direction::Load);
                 self.registers[dest.index()] = self.load(self.address(address), width)?
             }
             Instruction::Store(width, source, address) => {
+                self.note_absent_device(address, Direction::Store);
                 self.store(self.address(address), width, self.register(source))?
             }
             Instruction::Jp(_, target) => next = self.operand(target),
-            Instruction::Jr(_, offset) => next = self.pc.wrapping_add_signed(offset),
+            Instruction::Jr(_, offset) => next = self.machine.origin_of_jr(self.pc).wrapping_add_signed(offset),
             Instruction::Call(_, target) => {
                 next = self.operand(target);
                 self.push(|cpu| cpu.pc + 4 - cpu.machine.added_by_return())?;
@@ -53,7 +45,8 @@ impl Cpu {
             Instruction::Ret(_, kind) => {
                 next = self.load(self.registers[SP], Width::Word)?.wrapping_add(self.machine.added_by_return());
                 self.registers[SP] = self.registers[SP].wrapping_add(4);
-                self.interrupt_bits |= if kind == ReturnKind::Interrupt { GIE } else { 0 };
+                self.interrupt_bits |= if kind == ReturnKind::Interrupt { self.machine.gie() } else { 0 };
+                self.iif |= kind == ReturnKind::NonMaskable;
                 let before = Instruction::decode(self.read(next.wrapping_sub(4), Width::Word));
                 if kind == ReturnKind::Subroutine && !matches!(before, Some(Instruction::Call(..))) {
                     self.first_stray_return.get_or_insert(self.pc);
@@ -64,13 +57,14 @@ impl Cpu {
         if next >= MEMORY_SIZE {
             return Err(FaultKind::PcOutsideMemory { target: next & !3 });
         }
+        self.has_written_result |= instruction.destination() == Some(Reg::RESULT);
         self.pc = next & !3;
         self.instructions += 1;
         self.bubbles += instruction.class().cycles() - 1;
         Ok(status)
     }
 
-    fn operand(&self, operand: Operand<i32>) -> u32 {
+    pub(crate) fn operand(&self, operand: Operand<i32>) -> u32 {
         match operand {
             Operand::Reg(reg) => self.register(reg),
             Operand::Imm(number) => number as u32,
@@ -88,27 +82,8 @@ impl Cpu {
     }
 
     /// SP moves before the value is read, which shows in `PUSH R7`.
-    fn push(&mut self, value: impl FnOnce(&Cpu) -> u32) -> Result<(), FaultKind> {
+    pub(super) fn push(&mut self, value: impl FnOnce(&Cpu) -> u32) -> Result<(), FaultKind> {
         self.registers[SP] = self.registers[SP].wrapping_sub(4);
         self.store(self.registers[SP], Width::Word, value(self))
-    }
-
-    fn load(&mut self, address: u32, width: Width) -> Result<u32, FaultKind> {
-        self.allow(address).map(|()| self.memory.read(address, width))
-    }
-
-    fn store(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
-        self.allow(address)?;
-        self.cache.forget(address);
-        self.memory.write(address, width, value)
-    }
-
-    fn allow(&mut self, address: u32) -> Result<(), FaultKind> {
-        match self.machine {
-            _ if address < MEMORY_SIZE => {}
-            Machine::Classic => return Err(FaultKind::AccessOutsideMemory { target: address }),
-            Machine::FriscJs => _ = self.first_stray_access.get_or_insert((self.pc, address)),
-        }
-        Ok(())
     }
 }

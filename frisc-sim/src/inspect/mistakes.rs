@@ -1,6 +1,7 @@
 //! Notices the classic mistakes of hand-written and student-generated FRISC, at the instruction that makes them.
 
 use std::collections::{HashMap, HashSet};
+use std::mem::{Discriminant, discriminant};
 
 use super::{Intent, Tracked};
 use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, Width};
@@ -40,6 +41,32 @@ pub enum Mistake {
     OverflowErratum {
         subtraction: u32,
     },
+    /// FRISCjs's `SBC` gives `result`, which is one more than the other machines would.
+    SbcErratum {
+        left: u32,
+        right: u32,
+        had_borrow: bool,
+        result: u32,
+    },
+    /// The processor rounds `target` down.
+    MisalignedAccess {
+        target: u32,
+        width: Width,
+    },
+    /// The instruction at `target` is about to run, and is no longer the source's.
+    OverwrittenCodeRuns {
+        target: u32,
+    },
+    /// `target` lies in the gap that aligns one line of data after another.
+    PaddingRead {
+        target: u32,
+    },
+    /// An interrupt has taken its routine's address from a word where the source has none.
+    MissingVector {
+        vector: u32,
+    },
+    /// A request goes unheard, since SR was set as for the FRISC of 2014.
+    GieOf2014,
 }
 
 #[derive(Clone)]
@@ -49,10 +76,13 @@ pub struct MistakeFinder<'i> {
     writers: HashMap<u32, (u32, bool)>,
     is_stack_set: bool,
     wrong_overflow: Option<u32>,
+    /// The instruction that last wrote SR, until GIE has been set.
+    sr_without_gie: Option<u32>,
+    has_had_gie: bool,
     previous: u32,
     was_in_code: bool,
     /// One mistake causes many more of its kind, so each kind is reported once.
-    reported: HashSet<std::mem::Discriminant<Mistake>>,
+    reported: HashSet<Discriminant<Mistake>>,
 }
 
 impl<'i> MistakeFinder<'i> {
@@ -63,6 +93,8 @@ impl<'i> MistakeFinder<'i> {
             writers,
             is_stack_set: false,
             wrong_overflow: None,
+            sr_without_gie: None,
+            has_had_gie: false,
             previous: 0,
             was_in_code: true,
             reported,
@@ -76,13 +108,39 @@ impl<'i> MistakeFinder<'i> {
             self.content_at(pc) == Some(Content::Code) || self.writers.get(&pc).is_some_and(|&(_, is_push)| !is_push);
         let strays = std::mem::replace(&mut self.was_in_code, is_code) && !is_code;
         let stray = strays.then_some((self.previous, Mistake::ExecutionRunsIntoData { target: pc }));
+        let earlier = self.missing_vector(run).or_else(|| self.overwritten_code(run)).or_else(|| self.unheard(run));
         self.previous = pc;
         let own = Intent::of(&run.cpu).and_then(|intent| {
             let mistake = self.examine(intent, run);
             self.remember(intent, run);
             Some((pc, mistake?))
         });
-        stray.or(own).filter(|(_, mistake)| self.reported.insert(std::mem::discriminant(mistake)))
+        [earlier, stray, own].into_iter().flatten().find(|(_, mistake)| self.reported.insert(discriminant(mistake)))
+    }
+
+    fn missing_vector(&self, run: &Tracked) -> Option<(u32, Mistake)> {
+        let vector = run.cpu.aftermath().interrupt?.vector?;
+        let is_missing = self.content_at(vector) != Some(Content::Data) && !self.writers.contains_key(&vector);
+        is_missing.then_some((self.previous, Mistake::MissingVector { vector }))
+    }
+
+    /// A push over code is the stack's mistake.
+    fn overwritten_code(&self, run: &Tracked) -> Option<(u32, Mistake)> {
+        let target = run.cpu.pc();
+        let original = self.image.bytes().get(target as usize..)?;
+        if original.starts_with(&run.cpu.read(target, Width::Word).to_le_bytes()) {
+            return None;
+        }
+        let &(store, is_push) = self.writers.get(&target)?;
+        (!is_push && self.content_at(target) == Some(Content::Code))
+            .then_some((store, Mistake::OverwrittenCodeRuns { target }))
+    }
+
+    fn unheard(&mut self, Tracked { cpu, .. }: &Tracked) -> Option<(u32, Mistake)> {
+        self.has_had_gie |= cpu.sr() & cpu.machine().gie() != 0 || cpu.aftermath().interrupt.is_some();
+        let address = self.sr_without_gie.filter(|_| !self.has_had_gie && cpu.sr() & !0xF == Machine::Frisc3.gie())?;
+        self.sr_without_gie.take_if(|_| cpu.devices().iter().any(|device| device.request.is_some()))?;
+        Some((address, Mistake::GieOf2014))
     }
 
     fn examine(&self, Intent { instruction, acts, store, .. }: Intent, run: &Tracked) -> Option<Mistake> {
@@ -106,14 +164,37 @@ impl<'i> MistakeFinder<'i> {
                     .map(|content| Mistake::StackRunsIntoProgram { target, content })
             }
             Instruction::Ret(..) if acts => self.examine_return(run),
+            Instruction::Alu(AluOp::Sbc, left, right, _) if run.cpu.machine() == Machine::FriscJs => {
+                let (left, right, carry) = (run.cpu.register(left), run.cpu.operand(right), run.cpu.holds(Carry));
+                let result = left.wrapping_sub(right).wrapping_add(carry.into());
+                Some(Mistake::SbcErratum { left, right, had_borrow: !carry, result })
+            }
+            Instruction::Load(width, _, address) | Instruction::Store(width, _, address) => {
+                let target = run.cpu.address(address);
+                if !target.is_multiple_of(width as u32) {
+                    return Some(Mistake::MisalignedAccess { target, width });
+                }
+                (store.is_none() && self.is_padding(target)).then_some(Mistake::PaddingRead { target })
+            }
             _ => None,
         }
+    }
+
+    /// Unless the program has written there itself.
+    fn is_padding(&self, address: u32) -> bool {
+        let word = address & !3;
+        let is_data = |address: u32| self.content_at(address) == Some(Content::Data);
+        address != word
+            && self.content_at(address).is_none()
+            && is_data(word)
+            && is_data(word + 4)
+            && !self.writers.contains_key(&word)
     }
 
     fn examine_return(&self, run: &Tracked) -> Option<Mistake> {
         let Some(frame) = run.frames().last() else { return Some(Mistake::ReturnWithoutCall) };
         let (call, top) = (frame.call, run.cpu.register(Reg::SP));
-        if run.cpu.read(top, Width::Word).wrapping_add(run.cpu.machine().added_by_return()) == call + 4 {
+        if run.cpu.read(top, Width::Word).wrapping_add(run.cpu.machine().added_by_return()) == call.wrapping_add(4) {
             return None;
         }
         Some(match frame.slot.wrapping_sub(top) as i32 / 4 {
@@ -136,6 +217,9 @@ impl<'i> MistakeFinder<'i> {
             store.filter(|&(target, _)| target < MEMORY_SIZE || target > MEMORY_SIZE.wrapping_neg())
         {
             self.writers.insert(target & !3, (address, matches!(instruction, Instruction::Push(_))));
+        }
+        if matches!(instruction, Instruction::MoveToSr(_)) {
+            self.sr_without_gie = Some(address);
         }
         // Moving SP by itself does not set it.
         self.is_stack_set |=

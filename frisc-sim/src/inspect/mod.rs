@@ -4,7 +4,7 @@ mod mistakes;
 mod pipeline;
 
 pub use mistakes::{Mistake, MistakeFinder};
-pub use pipeline::{Cycle, Fetch, Pipeline};
+pub use pipeline::{Cycle, Diversion, Fetch, Pipeline};
 
 use crate::isa::{Instruction, Reg, Width};
 use crate::{Cpu, Fault, Image, Status};
@@ -42,15 +42,23 @@ impl Intent {
     }
 }
 
-/// A call that has not returned.
+/// A call or an interrupt that has not returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Frame {
-    /// The address of the `CALL`.
+    /// The address of the `CALL`. For an interrupt, the word before the one that it returns to.
     pub call: u32,
     pub callee: u32,
     /// Where the return address was pushed.
     pub slot: u32,
+    pub is_interrupt: bool,
+}
+
+impl Frame {
+    /// Where the caller stands: at its `CALL`, or at the instruction that an interrupt has put off.
+    pub fn waits_at(&self) -> u32 {
+        if self.is_interrupt { self.call.wrapping_add(4) } else { self.call }
+    }
 }
 
 /// A processor, with the calls that it is inside.
@@ -90,16 +98,31 @@ impl Tracked {
     pub fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
         let intent = Intent::of(&self.cpu).filter(|intent| intent.acts);
         let status = self.cpu.step(max_cycles)?;
-        match intent.map(|intent| (intent.address, intent.instruction)) {
-            Some((call, Instruction::Call(..))) => {
-                if self.frames.len() == Tracked::MAX_FRAMES {
-                    self.frames.drain(..Tracked::MAX_FRAMES / 2);
-                }
-                self.frames.push(Frame { call, callee: self.cpu.pc(), slot: self.cpu.register(Reg::SP) });
+        let (interrupt, top) = (self.cpu.aftermath().interrupt, self.cpu.register(Reg::SP));
+        match intent {
+            Some(Intent { address: call, instruction: Instruction::Call(..), .. }) => {
+                let (callee, slot) =
+                    interrupt.map_or((self.cpu.pc(), top), |entry| (entry.resume, top.wrapping_add(4)));
+                self.enter(Frame { call, callee, slot, is_interrupt: false });
             }
-            Some((_, Instruction::Ret(..))) => _ = self.frames.pop(),
+            Some(Intent { instruction: Instruction::Ret(..), .. }) => _ = self.frames.pop(),
             _ => {}
         }
+        if let Some(entry) = interrupt {
+            self.enter(Frame {
+                call: entry.resume.wrapping_sub(4),
+                callee: entry.routine,
+                slot: top,
+                is_interrupt: true,
+            });
+        }
         Ok(status)
+    }
+
+    fn enter(&mut self, frame: Frame) {
+        if self.frames.len() == Tracked::MAX_FRAMES {
+            self.frames.drain(..Tracked::MAX_FRAMES / 2);
+        }
+        self.frames.push(frame);
     }
 }

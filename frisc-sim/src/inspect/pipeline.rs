@@ -2,17 +2,31 @@
 //! bubbles come from there being one bus, and from a jump's target being unknown until it has executed.
 
 use crate::isa::Instruction::{self, *};
-use crate::{Cpu, Fault, Status};
+use crate::{Aftermath, Cpu, Fault, Status};
 
 /// What the fetch stage does in a cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fetch {
     /// Reads and decodes the instruction at this address.
     At(u32),
-    /// Waits, because the execute stage has the bus.
+    /// Waits, because the execute stage or a [`Diversion`] has the bus.
     StructuralHazard,
     /// Waits, because the execute stage is deciding what comes next.
     ControlHazard,
+}
+
+/// What has the bus in a cycle that belongs to no instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Diversion {
+    DmaReads,
+    DmaWrites,
+    /// An interrupt on this line makes the fetch useless.
+    FetchDiscarded {
+        line: u8,
+    },
+    PushesPc,
+    ReadsVector,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +38,7 @@ pub struct Cycle {
     /// The address of the instruction that executes. After a wait in the fetch stage there is none.
     pub execute: Option<u32>,
     pub status: Status,
+    pub diversion: Option<Diversion>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +46,9 @@ pub struct Pipeline {
     clock: u64,
     /// What was fetched in the last cycle: an address, and its instruction unless that is undefined.
     latch: Option<(u32, Option<Instruction>)>,
+    /// Of the last instruction, and how many of its cycles have passed.
+    aftermath: Aftermath,
+    diverted: u64,
 }
 
 impl Pipeline {
@@ -43,15 +61,35 @@ impl Pipeline {
     ) -> Result<Cycle, Fault> {
         let executing = self.latch.take();
         let status = if executing.is_some() { execute(state)? } else { Status::Running };
+        if executing.is_some() {
+            (self.aftermath, self.diverted) = (cpu(state).aftermath(), 0);
+        }
+        let mut diversion = None;
         let fetch = match executing.and_then(|(_, instruction)| instruction) {
             Some(Jp(..) | Jr(..) | Call(..) | Ret(..) | Halt(_)) => Fetch::ControlHazard,
             Some(Load(..) | Store(..) | Push(_) | Pop(_)) => Fetch::StructuralHazard,
+            _ if self.diverted < self.aftermath.cycles() => {
+                diversion = Some(self.divert());
+                Fetch::StructuralHazard
+            }
             _ => {
                 self.latch = Some((cpu(state).pc(), cpu(state).next_instruction()));
                 Fetch::At(cpu(state).pc())
             }
         };
         self.clock += 1;
-        Ok(Cycle { number: self.clock, fetch, execute: executing.map(|(address, _)| address), status })
+        Ok(Cycle { number: self.clock, fetch, execute: executing.map(|(address, _)| address), status, diversion })
+    }
+
+    fn divert(&mut self) -> Diversion {
+        let index = self.diverted;
+        self.diverted += 1;
+        match (index.checked_sub(self.aftermath.stolen_cycles), self.aftermath.interrupt) {
+            (Some(0), Some(interrupt)) => Diversion::FetchDiscarded { line: interrupt.line },
+            (Some(1), _) => Diversion::PushesPc,
+            (Some(_), _) => Diversion::ReadsVector,
+            (None, _) if index.is_multiple_of(2) => Diversion::DmaReads,
+            (None, _) => Diversion::DmaWrites,
+        }
     }
 }

@@ -8,6 +8,7 @@ use ppjc_frontend::Diagnostic;
 use ppjc_ir::Line;
 
 use crate::bad_index::BadIndex;
+use crate::mistakes::vector_help;
 use crate::profile::Profile;
 use crate::program::{CodePlace, Program};
 use crate::traceback;
@@ -61,12 +62,19 @@ impl Ended {
         if let Some(bad_index) = self.bad_index.clone().filter(|_| self.is_derailed) {
             return Verdict { warnings: Vec::new(), result: Err(bad_index.error().into()) };
         }
-        let stray = self.cpu.first_stray_access().map(|(address, target)| {
+        let absent_device = self.cpu.first_absent_device().filter(|_| program.compiled.is_none());
+        let is_told = |access| absent_device.is_some_and(|device| (device.instruction, device.target) == access);
+        let stray = self.cpu.first_stray_access().filter(|&access| !is_told(access)).map(|(address, target)| {
             let text = format!("address {target:X} is outside memory, {}", program.place(address));
             Message::on_line(program.source, program.line_at(address), Diagnostic::warning(0..0, text))
         });
         let warnings = self.bad_index.clone().map(BadIndex::warning).into_iter().chain(stray).collect();
         Verdict { warnings, result: self.result(program) }
+    }
+
+    /// Whether the program has halted with R6 as it was at reset, so that its result lies elsewhere.
+    pub fn has_no_result(&self, program: &Program) -> bool {
+        self.fault.is_none() && !self.cpu.has_written_result() && program.checks().is_none()
     }
 
     fn result(&self, program: &Program) -> Result<i32, Box<Message>> {
@@ -77,7 +85,13 @@ impl Ended {
         };
         match (self.cpu.first_stray_return().filter(|_| self.is_derailed), self.fault) {
             (Some(address), _) => return Err(error_at(address, "a return address has been overwritten".to_owned())),
-            (None, Some(fault)) => return Err(error_at(fault.address, fault.kind.to_string())),
+            (None, Some(fault)) => {
+                let mut error = error_at(fault.address, fault.kind.to_string());
+                if let FaultKind::VectorOutsideMemory { vector, .. } = fault.kind {
+                    error.diagnostic.help = Some(vector_help(vector).to_owned());
+                }
+                return Err(error);
+            }
             (None, None) => {}
         }
         let Some(checks) = program.checks() else { return Ok(self.cpu.result()) };

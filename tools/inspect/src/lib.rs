@@ -10,7 +10,7 @@
 //! use ppjc_inspect::Program;
 //!
 //! let file = File::new("a.frisc", " MOVE 7, R6\n HALT\n");
-//! let image = compile::assemble(&file, Dialect::Strict, Machine::FriscJs).unwrap();
+//! let image = compile::assemble(&file, Dialect::Strict, Machine::FriscJs).unwrap().value;
 //! let program = Program::written(&image, &file);
 //! let mut debugger = Debugger::new(&program, None);
 //! let reply = debugger.execute(&"step".parse().unwrap(), &|| false).unwrap();
@@ -20,6 +20,7 @@
 
 mod bad_index;
 pub mod debugger;
+mod dump;
 mod ending;
 mod listing;
 mod mistakes;
@@ -30,9 +31,10 @@ mod timeline;
 mod trace;
 mod traceback;
 
+pub use dump::{ChangedWord, Dump, Registers};
 pub use ending::{Ended, Verdict};
 pub use listing::{ListingRow, listing};
 pub use profile::{Cycles, Profile, ProfileRow};
 pub use program::{CodePlace, Program, SourceLine};
 pub use run::{Event, Options, View, run};
-pub use trace::{Change, CycleRow, PlacedInstruction, TraceRow};
+pub use trace::{Change, CycleRow, OutputRow, PauseRow, PlacedInstruction, TraceRow};

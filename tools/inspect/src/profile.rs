@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 use std::ops::AddAssign;
 
+use frisc_sim::Aftermath;
 use frisc_sim::inspect::Tracked;
 use frisc_sim::isa::Class;
 use ppjc_ir::Line;
@@ -18,11 +19,13 @@ pub struct Cycles {
     pub alu: u64,
     pub memory: u64,
     pub control: u64,
+    /// Stolen by a DMA, or spent entering an interrupt.
+    pub devices: u64,
 }
 
 impl Cycles {
     pub fn total(self) -> u64 {
-        self.alu + self.memory + self.control
+        self.alu + self.memory + self.control + self.devices
     }
 }
 
@@ -31,6 +34,7 @@ impl AddAssign for Cycles {
         self.alu += other.alu;
         self.memory += other.memory;
         self.control += other.control;
+        self.devices += other.devices;
     }
 }
 
@@ -76,11 +80,17 @@ impl Charge {
 
 /// The charges of a run so far.
 #[derive(Default)]
-pub struct Ledger(HashMap<Account, Cycles>);
+pub struct Ledger {
+    accounts: HashMap<Account, Cycles>,
+    stolen: u64,
+    entering_interrupts: u64,
+}
 
 impl Ledger {
-    pub fn add(&mut self, Charge { account, class }: Charge) {
-        let cycles = self.0.entry(account).or_default();
+    pub fn add(&mut self, Charge { account, class }: Charge, aftermath: Aftermath) {
+        self.stolen += aftermath.stolen_cycles;
+        self.entering_interrupts += aftermath.interrupt.map_or(0, |interrupt| interrupt.cycles());
+        let cycles = self.accounts.entry(account).or_default();
         match class {
             Class::Alu => cycles.alu += class.cycles(),
             Class::Memory => cycles.memory += class.cycles(),
@@ -94,21 +104,29 @@ impl Ledger {
             let name = line.map(|line| format!("{line}: {}", program.line_text(line).unwrap_or_default()));
             ProfileRow { name: name.unwrap_or_else(|| "(no line)".to_owned()), line, cycles }
         };
+        let functions = self.hottest_first(self.sums(|account| account.routine).map(function));
         let mut total = Cycles::default();
-        self.0.values().for_each(|&cycles| total += cycles);
-        Profile {
-            functions: self.hottest_first(|account| account.routine).map(function).collect(),
-            lines: self.hottest_first(|account| account.line).map(line).collect(),
-            total,
-        }
+        functions.iter().for_each(|row| total += row.cycles);
+        Profile { functions, lines: self.hottest_first(self.sums(|account| account.line).map(line)), total }
     }
 
-    fn hottest_first<K: Ord>(&self, key: fn(&Account) -> K) -> impl Iterator<Item = (K, Cycles)> {
+    fn sums<K: Ord>(&self, key: fn(&Account) -> K) -> impl Iterator<Item = (K, Cycles)> {
         let mut sums = BTreeMap::<K, Cycles>::new();
-        self.0.iter().for_each(|(account, &cycles)| *sums.entry(key(account)).or_default() += cycles);
-        let mut rows: Vec<_> = sums.into_iter().collect();
-        rows.sort_by_key(|(_, cycles)| Reverse(cycles.total()));
-        rows.into_iter()
+        self.accounts.iter().for_each(|(account, &cycles)| *sums.entry(key(account)).or_default() += cycles);
+        sums.into_iter()
+    }
+
+    /// With rows for the cycles that belong to no instruction.
+    fn hottest_first(&self, rows: impl Iterator<Item = ProfileRow>) -> Vec<ProfileRow> {
+        let others = [("(entering interrupts)", self.entering_interrupts), ("(stolen by the DMA)", self.stolen)];
+        let row = |(name, devices): (&str, u64)| ProfileRow {
+            name: name.to_owned(),
+            line: None,
+            cycles: Cycles { devices, ..Cycles::default() },
+        };
+        let mut rows: Vec<_> = rows.chain(others.into_iter().filter(|other| other.1 > 0).map(row)).collect();
+        rows.sort_by_key(|row| Reverse(row.cycles.total()));
+        rows
     }
 }
 
@@ -116,7 +134,7 @@ impl Profile {
     fn write_table(&self, title: &str, rows: &[ProfileRow], out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "{:>11} {:>6} {:>11} {:>11} {:>11}  {title}", "cycles", "share", "ALU", "memory", "control")?;
         for (name, cycles) in rows.iter().map(|row| (&*row.name, row.cycles)).chain([("total", self.total)]) {
-            let Cycles { alu, memory, control } = cycles;
+            let Cycles { alu, memory, control, .. } = cycles;
             let share = 100.0 * cycles.total() as f64 / self.total.total().max(1) as f64;
             writeln!(out, "{:>11} {share:>5.1}% {alu:>11} {memory:>11} {control:>11}  {name}", cycles.total())?;
         }

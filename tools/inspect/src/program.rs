@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 
+use frisc_sim::devices::System;
 use frisc_sim::inspect::Tracked;
 use frisc_sim::isa::Width;
 use frisc_sim::{Content, Cpu, Image};
@@ -21,6 +22,7 @@ pub struct Program<'a> {
     /// The file that the user wrote, unless it is not at hand.
     pub(crate) source: Option<&'a File>,
     source_lines: Vec<&'a str>,
+    pub(crate) system: System,
 }
 
 /// An instruction's address, and the user's line for it: `at address 1C on line 7`.
@@ -64,6 +66,7 @@ impl<'a> Program<'a> {
             compilation: None,
             source: Some(file),
             source_lines: lines,
+            system: System::default(),
         }
     }
 
@@ -77,7 +80,18 @@ impl<'a> Program<'a> {
             compilation: Some(compilation),
             source,
             source_lines: source.map_or(Vec::new(), |source| source.text().lines().collect()),
+            system: System::default(),
         }
+    }
+
+    /// The same program, with devices around it.
+    pub fn in_system(self, system: System) -> Program<'a> {
+        Program { system, ..self }
+    }
+
+    /// The processor at reset.
+    pub(crate) fn boot(&self) -> Cpu {
+        Cpu::in_system(self.image, &self.system)
     }
 
     /// Of code and data, without the stack.
@@ -131,10 +145,14 @@ impl<'a> Program<'a> {
         match self.image.placement_at(address).filter(|placement| placement.content == Content::Code && is_original) {
             Some(placement) => {
                 let line = self.assembly_lines[placement.line as usize - 1];
-                let code = line.split(';').next().unwrap_or(line);
-                let unlabelled = code
-                    .split_once(':')
-                    .map_or(code.trim_start_matches(|c: char| !c.is_ascii_whitespace()), |(_, rest)| rest);
+                let unquoted = |mark: char| {
+                    let is_quoted = |at: usize| line[..at].ends_with('\'') && line[at + 1..].starts_with('\'');
+                    line.match_indices(mark).map(|(at, _)| at).find(|&at| !is_quoted(at))
+                };
+                let code = &line[..unquoted(';').unwrap_or(line.len())];
+                let unlabelled = unquoted(':')
+                    .and_then(|colon| code.get(colon + 1..))
+                    .unwrap_or(code.trim_start_matches(|c: char| !c.is_ascii_whitespace()));
                 unlabelled.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
             }
             None => frisc_sim::disassemble(word),

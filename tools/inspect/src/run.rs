@@ -10,13 +10,13 @@ use crate::ending::Ended;
 use crate::mistakes::{self, Linter};
 use crate::profile::{Charge, Ledger};
 use crate::program::{Program, SourceLine};
-use crate::trace::{Before, CycleRow, TraceRow};
+use crate::trace::{Before, CycleRow, OutputRow, PauseRow, TraceRow};
 
 /// How much of a failed run is replayed to look for its mistakes: about a second's worth.
 const MAX_REPLAYED: u64 = 20_000_000;
-/// A wrong `RET` or a bad store often makes a program loop for ever. So once a run is this long, its beginning is
-/// replayed too.
+/// A wrong `RET` or a bad store often makes a program loop for ever. So a run this long counts as one that has failed.
 const SUSPICIOUS_CYCLES: u64 = 1 << 28;
+/// So many instructions of hand-written code are always examined, which takes a few milliseconds.
 const BEGINNING: u64 = 100_000;
 /// The same for the interpreter, in its steps.
 const INTERPRETED_BEGINNING: u64 = 1_000_000;
@@ -50,7 +50,9 @@ pub enum Event {
     /// Under a view, the ppjC line of the rows that follow.
     Line(SourceLine),
     Instruction(TraceRow),
+    Pause(PauseRow),
     Cycle(CycleRow),
+    Output(OutputRow),
 }
 
 /// `should_stop` is asked now and then, and ends the run as a time limit. An error from `show` ends it at once.
@@ -60,7 +62,15 @@ pub fn run<E>(
     should_stop: &dyn Fn() -> bool,
     show: &mut dyn FnMut(Event) -> Result<(), E>,
 ) -> Result<Ended, E> {
-    let mut runner = Runner { program, options, should_stop, show, shown_line: None };
+    let mut runner = Runner {
+        program,
+        options,
+        should_stop,
+        show,
+        shown_line: None,
+        linter: Linter::new(program),
+        held: Vec::new(),
+    };
     if options.view.is_some() || options.profile || options.lint {
         runner.step_by_step()
     } else {
@@ -86,46 +96,90 @@ struct Runner<'a, E> {
     should_stop: &'a dyn Fn() -> bool,
     show: &'a mut dyn FnMut(Event) -> Result<(), E>,
     shown_line: Option<Line>,
+    linter: Linter<'a>,
+    /// The warnings that are shown only if the run fails.
+    held: Vec<Message>,
 }
 
 impl<E> Runner<'_, E> {
     fn at_full_speed(&mut self) -> Result<Ended, E> {
         let (program, max_cycles) = (self.program, self.options.max_cycles);
-        let (mut cpu, mut replayed) = (Cpu::new(program.image), 0);
-        let should_stop = self.should_stop;
-        let should_stop = |cpu: &Cpu| has_gone_astray(program, cpu) || should_stop();
-        let mut end = cpu.run_unless(Some(max_cycles.unwrap_or(u64::MAX).min(SUSPICIOUS_CYCLES)), should_stop);
+        let mut run = Tracked::new(program.boot());
+        let examined = if program.compiled.is_none() { BEGINNING } else { 0 };
+        let status = self.examine(&mut run, examined)?;
+        let (mut cpu, mut end) = (run.cpu, status.map(drop));
+        if status == Ok(Status::Running) {
+            end = self.hurry(&mut cpu, Some(max_cycles.unwrap_or(u64::MAX).min(SUSPICIOUS_CYCLES)))?;
+        }
         if max_cycles != Some(SUSPICIOUS_CYCLES)
             && end.is_err_and(|fault| fault.kind == FaultKind::CycleLimit { limit: SUSPICIOUS_CYCLES })
         {
             if let Some(ended) = stopped_for_bad_store(program, &cpu) {
                 return Ok(ended);
-            } else if program.compiled.is_none() {
-                replayed = BEGINNING;
-                self.replay(0, replayed)?;
             }
-            end = cpu.run_unless(max_cycles, should_stop);
+            self.show_held()?;
+            end = self.hurry(&mut cpu, max_cycles)?;
         }
         let ended = Ended::new(program, cpu, end.err());
         // Compiled code makes none of the classic mistakes by itself.
         let may_have_mistakes = program.compiled.is_none() || (ended.is_derailed && ended.bad_index.is_none());
         if may_have_mistakes && (end.is_err() || ended.cpu.first_stray_access().is_some()) {
-            self.replay(replayed, (ended.cpu.instructions() + 1).min(MAX_REPLAYED))?;
+            if status == Ok(Status::Running) {
+                self.held.extend(mistakes::replay(program, examined, (ended.cpu.instructions() + 1).min(MAX_REPLAYED)));
+            }
+            self.show_held()?;
         }
         Ok(ended)
     }
 
-    fn replay(&mut self, known: u64, instructions: u64) -> Result<(), E> {
-        mistakes::replay(self.program, known, instructions).into_iter().map(Event::Mistake).try_for_each(&mut self.show)
+    /// Steps through the first `instructions`, looking for mistakes.
+    fn examine(&mut self, run: &mut Tracked, instructions: u64) -> Result<Result<Status, Fault>, E> {
+        let mut status = Ok(Status::Running);
+        while status == Ok(Status::Running) && run.cpu.instructions() < instructions {
+            match self.linter.before_step(run) {
+                Some(finding) if finding.is_silent => (self.show)(Event::Mistake(finding.warning))?,
+                finding => self.held.extend(finding.map(|finding| finding.warning)),
+            }
+            status = run.step(self.options.max_cycles);
+            self.show_news(&mut run.cpu)?;
+            if run.cpu.aftermath().stolen_cycles > SLICE && (self.should_stop)() {
+                return Ok(Err(Fault::new(run.cpu.pc(), FaultKind::TimeLimit)));
+            }
+        }
+        Ok(status)
+    }
+
+    /// Runs in the fast loop, and leaves it now and then to show what the devices have done.
+    fn hurry(&mut self, cpu: &mut Cpu, max_cycles: Option<u64>) -> Result<Result<(), Fault>, E> {
+        let (program, should_stop) = (self.program, self.should_stop);
+        let must_stop = |cpu: &Cpu| has_gone_astray(program, cpu) || should_stop();
+        loop {
+            let has_news = |cpu: &Cpu| !cpu.outputs().is_empty() || self.linter.misses_device(cpu);
+            let end = cpu.run_unless(max_cycles, |cpu| has_news(cpu) || must_stop(cpu));
+            self.show_news(cpu)?;
+            if !end.is_err_and(|fault| fault.kind == FaultKind::TimeLimit) || must_stop(cpu) {
+                return Ok(end);
+            }
+        }
+    }
+
+    fn show_news(&mut self, cpu: &mut Cpu) -> Result<(), E> {
+        let absent_device = self.linter.absent_device(cpu).map(Event::Mistake);
+        let outputs = cpu.take_outputs().into_iter().map(|output| Event::Output(OutputRow(output)));
+        absent_device.into_iter().chain(outputs).try_for_each(&mut self.show)
+    }
+
+    fn show_held(&mut self) -> Result<(), E> {
+        self.held.drain(..).map(Event::Mistake).try_for_each(&mut self.show)
     }
 
     fn step_by_step(&mut self) -> Result<Ended, E> {
         let program = self.program;
-        let (mut run, mut linter) = (Tracked::new(Cpu::new(program.image)), Linter::new(program));
+        let mut run = Tracked::new(program.boot());
         let (mut pipeline, mut ledger) = (Pipeline::default(), Ledger::default());
         let fault = loop {
-            if let Some(warning) = linter.before_step(&run) {
-                (self.show)(Event::Mistake(warning))?;
+            if let Some(finding) = self.linter.before_step(&run) {
+                (self.show)(Event::Mistake(finding.warning))?;
             }
             let charge = self.options.profile.then(|| Charge::new(program, &run)).flatten();
             let status = match self.options.view {
@@ -134,8 +188,9 @@ impl<E> Runner<'_, E> {
                 None => run.step(self.options.max_cycles),
             };
             if let (Ok(_), Some(charge)) = (status, charge) {
-                ledger.add(charge);
+                ledger.add(charge, run.cpu.aftermath());
             }
+            self.show_news(&mut run.cpu)?;
             match status {
                 Ok(Status::Running)
                     if run.cpu.instructions() == SUSPICIOUS_STEPS
@@ -165,6 +220,7 @@ impl<E> Runner<'_, E> {
         if status.is_ok() {
             self.show_line(address)?;
             (self.show)(Event::Instruction(before.row(&run.cpu)))?;
+            PauseRow::all(self.program, &run.cpu).map(Event::Pause).try_for_each(&mut self.show)?;
         }
         Ok(status)
     }

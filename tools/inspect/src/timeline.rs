@@ -1,10 +1,33 @@
 //! A run that can go backwards. A run is deterministic, so an earlier state is found by going forward again from a
 //! copy. The copies are thinned out as they accumulate, which keeps memory bounded however long the run.
 
+use frisc_sim::devices::Output;
 use frisc_sim::inspect::Tracked;
-use frisc_sim::{Cpu, Fault, Status};
+use frisc_sim::isa::{Reg, Width};
+use frisc_sim::{Cpu, Fault, FaultKind, Status};
 
 const MAX_COPIES: usize = 128;
+
+/// A change that the user makes to the state.
+#[derive(Clone, Copy)]
+pub enum Edit {
+    Register(Reg, u32),
+    Pc(u32),
+    Sr(u32),
+    Memory { address: u32, width: Width, value: u32 },
+}
+
+impl Edit {
+    fn apply(self, cpu: &mut Cpu) -> Result<(), FaultKind> {
+        match self {
+            Edit::Register(reg, value) => cpu.set_register(reg, value),
+            Edit::Pc(address) => cpu.set_pc(address)?,
+            Edit::Sr(value) => cpu.set_sr(value),
+            Edit::Memory { address, width, value } => cpu.write(address, width, value)?,
+        }
+        Ok(())
+    }
+}
 
 pub struct Timeline {
     pub now: Tracked,
@@ -13,13 +36,15 @@ pub struct Timeline {
     /// The state after every `spacing` instructions.
     copies: Vec<Tracked>,
     spacing: u64,
+    /// With their times, in order. Each is made again whenever the run comes to it.
+    edits: Vec<(u64, Edit)>,
     max_cycles: Option<u64>,
 }
 
 impl Timeline {
     pub fn new(cpu: Cpu, max_cycles: Option<u64>) -> Timeline {
         let now = Tracked::new(cpu);
-        Timeline { copies: vec![now.clone()], now, end: None, spacing: 1 << 14, max_cycles }
+        Timeline { copies: vec![now.clone()], now, end: None, edits: Vec::new(), spacing: 1 << 14, max_cycles }
     }
 
     /// The instructions executed so far.
@@ -27,8 +52,15 @@ impl Timeline {
         self.now.cpu.instructions()
     }
 
-    pub fn forward(&mut self) {
-        match self.now.step(self.max_cycles) {
+    /// One instruction. Gives the words that it has sent out.
+    pub fn forward(&mut self) -> Vec<Output> {
+        let status = self.now.step(self.max_cycles);
+        let (outputs, time) = (self.now.cpu.take_outputs(), self.time());
+        for (_, edit) in self.edits.iter().filter(|edit| edit.0 == time && status.is_ok()) {
+            // It has worked before, on the same state.
+            _ = edit.apply(&mut self.now.cpu);
+        }
+        match status {
             Ok(Status::Running) if self.time() == self.copies.len() as u64 * self.spacing => {
                 self.copies.push(self.now.clone())
             }
@@ -39,6 +71,20 @@ impl Timeline {
             self.copies = std::mem::take(&mut self.copies).into_iter().step_by(2).collect();
             self.spacing *= 2;
         }
+        outputs
+    }
+
+    /// The future that the run had is forgotten, with the edits in it.
+    pub fn edit(&mut self, edit: Edit) -> Result<(), FaultKind> {
+        edit.apply(&mut self.now.cpu)?;
+        let time = self.time();
+        self.edits.retain(|earlier| earlier.0 <= time);
+        self.edits.push((time, edit));
+        self.copies.truncate(time.div_ceil(self.spacing) as usize);
+        if time.is_multiple_of(self.spacing) {
+            self.copies.push(self.now.clone());
+        }
+        Ok(())
     }
 
     /// `time` is no later than now.

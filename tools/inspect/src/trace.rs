@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display};
 
-use frisc_sim::Cpu;
-use frisc_sim::inspect::{Cycle, Fetch, Intent};
-use frisc_sim::isa::Reg;
+use frisc_sim::devices::Output;
+use frisc_sim::inspect::{Cycle, Diversion, Fetch, Intent};
+use frisc_sim::isa::{Instruction, Reg};
+use frisc_sim::{Cpu, Interrupt, Machine};
 
 use crate::program::Program;
 
@@ -32,7 +33,7 @@ impl Display for PlacedInstruction {
 #[non_exhaustive]
 pub enum Change {
     Register(Reg, u32),
-    Sr(u32),
+    Sr(u32, Machine),
     Memory {
         address: u32,
         value: u32,
@@ -45,7 +46,7 @@ impl Display for Change {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Change::Register(reg, new) => write!(out, "{reg}={}", show_word(new)),
-            Change::Sr(sr) => write!(out, "flags={}", show_flags(sr)),
+            Change::Sr(sr, machine) => write!(out, "flags={}", show_flags(sr, machine)),
             Change::Memory { address, value } => write!(out, "[{address:X}]={}", show_word(value)),
             Change::NotTaken => out.write_str("not taken"),
         }
@@ -72,6 +73,51 @@ impl Display for TraceRow {
     }
 }
 
+/// Cycles between two instructions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PauseRow {
+    Dma { cycle: u64, cycles: u64 },
+    Interrupt { cycle: u64, entry: Interrupt, routine: String },
+}
+
+impl PauseRow {
+    /// Those after the instruction that `cpu` has just run.
+    pub(crate) fn all(program: &Program, cpu: &Cpu) -> impl Iterator<Item = PauseRow> + use<> {
+        let (aftermath, next) = (cpu.aftermath(), cpu.cycles() + 1);
+        let dma = PauseRow::Dma { cycle: next - aftermath.cycles(), cycles: aftermath.stolen_cycles };
+        let interrupt = aftermath.interrupt.map(|entry| PauseRow::Interrupt {
+            cycle: next - entry.cycles(),
+            entry,
+            routine: program.routine_name(entry.routine),
+        });
+        (aftermath.stolen_cycles > 0).then_some(dma).into_iter().chain(interrupt)
+    }
+}
+
+impl Display for PauseRow {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            PauseRow::Dma { cycle, cycles } => write!(out, "{cycle:>8}  {cycles} cycles stolen by the DMA"),
+            PauseRow::Interrupt { cycle, entry, routine } => {
+                let Interrupt { line, resume, .. } = entry;
+                write!(out, "{cycle:>8}  interrupt on line {line}: to {routine}, and then back to {resume:X}")
+            }
+        }
+    }
+}
+
+/// A word that has gone out to a device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutputRow(pub Output);
+
+impl Display for OutputRow {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Output { cycle, address, value, .. } = self.0;
+        write!(out, "cycle {cycle}: output {address:08X} <- {value:08X} ({})", value as i32)
+    }
+}
+
 /// The state that an instruction starts from.
 pub struct Before {
     cycle: u64,
@@ -94,11 +140,22 @@ impl Before {
 
     /// `cpu` has run the instruction.
     pub fn row(self, cpu: &Cpu) -> TraceRow {
-        let changed = Reg::all().zip(self.registers).filter(|&(reg, old)| cpu.register(reg) != old);
-        let mut changes: Vec<_> = changed.map(|(reg, _)| Change::Register(reg, cpu.register(reg))).collect();
-        changes.extend((cpu.sr() != self.sr).then(|| Change::Sr(cpu.sr())));
-        if let Some(Intent { store, acts, .. }) = self.intent {
-            changes.extend(store.map(|(address, width)| Change::Memory { address, value: cpu.read(address, width) }));
+        // The entry into an interrupt has its own row.
+        let interrupt = cpu.aftermath().interrupt;
+        let new = |reg: Reg| cpu.register(reg).wrapping_add(if reg == Reg::SP && interrupt.is_some() { 4 } else { 0 });
+        let sr = interrupt.map_or(cpu.sr(), |entry| entry.sr);
+        let changed = Reg::all().filter(|&reg| new(reg) != self.registers[reg.index()]);
+        let mut changes: Vec<_> = changed.map(|reg| Change::Register(reg, new(reg))).collect();
+        changes.extend((sr != self.sr).then(|| Change::Sr(sr, cpu.machine())));
+        if let Some(Intent { instruction, store, acts, .. }) = self.intent {
+            changes.extend(store.map(|(address, width)| {
+                let value = match instruction {
+                    // A device does not give back what was stored.
+                    Instruction::Store(_, reg, _) => new(reg) & u32::MAX >> (32 - 8 * width as u32),
+                    _ => cpu.read(address, width),
+                };
+                Change::Memory { address, value }
+            }));
             changes.extend((!acts).then_some(Change::NotTaken));
         }
         TraceRow { cycle: self.cycle, instruction: self.instruction, changes }
@@ -128,11 +185,22 @@ impl Display for CycleRow {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let fetch: &dyn Display = match (&self.fetched, self.cycle.fetch) {
             (Some(instruction), _) => instruction,
+            (None, _) if let Some(diversion) = self.cycle.diversion => &describe(diversion),
             (None, Fetch::StructuralHazard) => &"bubble: structural hazard",
             (None, _) => &"bubble: control hazard",
         };
         let execute: &dyn Display = self.executed.as_ref().map_or(&"-", |instruction| instruction);
         write!(out, "{:>8}  {fetch:<38}  {execute}", self.cycle.number)
+    }
+}
+
+fn describe(diversion: Diversion) -> String {
+    match diversion {
+        Diversion::FetchDiscarded { line } => format!("interrupt on line {line}: fetch discarded"),
+        Diversion::PushesPc => "interrupt: PC is pushed".to_owned(),
+        Diversion::ReadsVector => "interrupt: the vector is read".to_owned(),
+        Diversion::DmaReads => "stolen: the DMA reads".to_owned(),
+        _ => "stolen: the DMA writes".to_owned(),
     }
 }
 
@@ -142,10 +210,11 @@ pub fn show_word(word: u32) -> String {
 }
 
 /// The flags that are set, by letter.
-pub fn show_flags(sr: u32) -> String {
+pub fn show_flags(sr: u32, machine: Machine) -> String {
     let letters: String = [(8, 'Z'), (4, 'V'), (2, 'C'), (1, 'N')]
         .map(|(bit, letter)| if sr & bit != 0 { letter } else { '-' })
         .iter()
         .collect();
-    if sr & 0x80 != 0 { letters + " GIE" } else { letters }
+    let bits = [(machine.gie(), " GIE"), (0x40, " EINT2"), (0x20, " EINT1"), (0x10 & !machine.gie(), " EINT0")];
+    bits.iter().filter(|(bit, _)| sr & bit != 0).fold(letters, |text, (_, name)| text + name)
 }

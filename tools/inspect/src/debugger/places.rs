@@ -1,36 +1,69 @@
-//! What the user's words for a place mean, at one moment of a run.
+//! What the user's words mean in each command, at one moment of a run.
+//!
+//! A number by itself is a line to `break`, and an address to the others. Each says which it took.
+
+use std::cell::RefCell;
 
 use frisc_sim::inspect::Tracked;
-use frisc_sim::isa::Reg;
+use frisc_sim::isa::Width;
 use frisc_sim::{Content, MEMORY_SIZE};
-use ppjc_backend_frisc::Place;
+use ppjc_driver::Message;
 use ppjc_ir::{Line, Type};
 
 use super::command::CommandError;
-use super::stops::Watched;
+use super::expression::Expression;
+use super::reader::Reader;
 use crate::program::{CodePlace, Program};
+use crate::timeline::Edit;
 
 #[derive(Clone, Copy)]
 pub struct Moment<'a> {
     pub program: &'a Program<'a>,
     pub run: &'a Tracked,
-}
-
-/// Of a ppjC program.
-pub struct Variable {
-    pub address: u32,
-    pub ty: Type,
+    /// Where to say what was guessed.
+    pub notes: &'a RefCell<Vec<Message>>,
 }
 
 impl Moment<'_> {
-    /// A plain number is a line.
+    fn note(self, text: String) {
+        self.notes.borrow_mut().push(Message::note(text));
+    }
+
+    /// With the locals of the code at `scope`.
+    fn read_at(self, scope: u32, text: &str) -> Result<Expression, CommandError> {
+        let mut reader = Reader::new(self.program, scope);
+        let expression = reader.read(text)?;
+        reader.notes.into_iter().for_each(|note| self.note(note));
+        Ok(expression)
+    }
+
+    fn read(self, text: &str) -> Result<Expression, CommandError> {
+        self.read_at(self.run.cpu.pc(), text)
+    }
+
+    /// The whole text as a number in hex, unless the program has such a name.
+    fn lone_address(self, text: &str) -> Option<u32> {
+        let bare = text.trim_matches(['*', '(', ')', '[', ']']);
+        let digits = bare.strip_prefix("0x").unwrap_or(bare);
+        let is_name = Reader::new(self.program, self.run.cpu.pc()).symbol(bare).is_some();
+        let address = u32::from_str_radix(digits, 16).ok().filter(|_| !is_name && !digits.starts_with('+'))?;
+        if text == digits && !(text.starts_with('0') || text.len() > 4) {
+            self.note(format!("`{text}` is read as an address in hex, as `0x{text}` would be"));
+        }
+        Some(address)
+    }
+
     pub fn code_addresses(self, place: &str) -> Result<Vec<u32>, CommandError> {
-        if let Ok(line) = place.parse() {
-            return self.line_addresses(Line(line));
+        if let Some(line) = line_in(place) {
+            return self.line_addresses(line);
+        } else if let Ok(line) = place.parse() {
+            let addresses = self.line_addresses(Line(line))?;
+            self.note(format!("`{place}` is read as a line; for the address write `0x{place}`"));
+            return Ok(addresses);
         }
         let mut functions = self.program.compiled.into_iter().flat_map(|assembly| assembly.functions());
         let function = functions.find(|function| function.name == place);
-        match function.map_or_else(|| self.label_or_hex(place), |function| Ok(function.addresses.start))? {
+        match function.map_or_else(|| self.address(place), |function| Ok(function.addresses.start))? {
             address @ ..MEMORY_SIZE => Ok(vec![address & !3]),
             address => Err(CommandError::OutsideMemory(address)),
         }
@@ -47,46 +80,63 @@ impl Moment<'_> {
         Ok(starts.filter(|start| start.line == line).map(|start| start.address).collect())
     }
 
-    /// A register stands for the address in it.
-    pub fn data_address(self, place: &str) -> Result<u32, CommandError> {
-        let register = Reg::from_name(place).map(|reg| self.run.cpu.register(reg));
-        let known = register.or_else(|| self.variable(place).map(|variable| variable.address));
-        known.map_or_else(|| self.label_or_hex(place), Ok)
+    pub fn address(self, place: &str) -> Result<u32, CommandError> {
+        if let Some(line) = line_in(place) {
+            let mut placed = self.program.image.placements().iter().map(|placement| placement.address);
+            return placed.find(|&at| self.program.line_at(at) >= Some(line)).ok_or(CommandError::NoCodeFrom(line));
+        }
+        self.lone_address(place).map_or_else(|| Ok(self.read(place)?.address(self.run)), Ok)
     }
 
-    pub fn watched(self, what: &str) -> Result<Watched, CommandError> {
-        match Reg::from_name(what) {
-            Some(reg) => Ok(Watched::Register(reg)),
-            None if what.eq_ignore_ascii_case("SR") => Ok(Watched::Sr),
-            None => self.data_address(what).map(Watched::Word),
+    /// What to print, watch or set. A label, a distance from one, and an address by itself stand for the word there.
+    pub fn subject(self, text: &str) -> Result<Expression, CommandError> {
+        let word_at = |address: Expression| Expression::Memory(Width::Word, address.into());
+        let is_flag = matches!(Reader::new(self.program, self.run.cpu.pc()).read(text), Ok(Expression::Flag(_)));
+        // In ppjC, `a` is more likely a variable that is not in sight.
+        let is_variable = self.program.compiled.is_some() && text.starts_with(|first: char| first.is_ascii_lowercase());
+        if let Some(address) = (!is_flag && !is_variable).then(|| self.lone_address(text)).flatten() {
+            return Ok(word_at(Expression::Number(address)));
+        }
+        let expression = self.read(text)?;
+        Ok(if expression.is_labelled_place() { word_at(expression) } else { expression })
+    }
+
+    /// A watch on a local stays with the call that is running now.
+    pub fn watched(self, text: &str) -> Result<Expression, CommandError> {
+        match self.subject(text)? {
+            variable @ Expression::Variable(..) => {
+                Ok(Expression::Memory(Width::Word, Expression::Number(variable.address(self.run)).into()))
+            }
+            constant if constant.is_constant() => Err(CommandError::NeverChanges(text.to_owned())),
+            expression => Ok(expression),
         }
     }
 
-    /// A local of the present function, or else a global.
-    pub fn variable(self, name: &str) -> Option<Variable> {
-        let (assembly, cpu) = (self.program.compiled?, &self.run.cpu);
-        let locals = assembly.function_at(cpu.pc()).into_iter().flat_map(|function| &function.locals);
-        let variable = locals.chain(assembly.globals()).find(|variable| variable.name == name)?;
-        let address = match variable.place {
-            Place::Fixed(address) => address,
-            Place::Relative(base, offset) => {
-                // A function's first two instructions set the frame pointer. Until then, the call tells where it will
-                // be.
-                let frame = self.run.frames().last().map_or(cpu.register(base), |frame| frame.slot.wrapping_sub(4));
-                frame.wrapping_add_signed(offset)
-            }
-            _ => return None,
-        };
-        Some(Variable { address, ty: variable.ty })
+    /// Of a breakpoint at `address`.
+    pub fn condition(self, address: u32, text: &str) -> Result<Expression, CommandError> {
+        let condition = self.read_at(address, text)?;
+        if condition.is_constant() { Err(CommandError::NeverChanges(text.to_owned())) } else { Ok(condition) }
     }
 
-    fn label_or_hex(self, place: &str) -> Result<u32, CommandError> {
-        let bare = place.trim_matches(['*', '(', ')', '[', ']']);
-        let label = self.program.image.labels().iter().find(|(name, _)| name == bare).map(|&(_, address)| address);
-        let unknown =
-            if self.program.compiled.is_some() { CommandError::UnknownName } else { CommandError::UnknownLabel };
-        label
-            .or_else(|| u32::from_str_radix(bare.trim_start_matches("0x"), 16).ok())
-            .ok_or_else(|| unknown(place.to_owned()))
+    pub fn edit(self, target: &str, value: &str) -> Result<Edit, CommandError> {
+        let (subject, value) = (self.subject(target)?, self.read(value)?.value(self.run));
+        let in_memory = |width: Width| match subject.address(self.run) {
+            address @ ..MEMORY_SIZE => Ok(Edit::Memory { address, width, value }),
+            address => Err(CommandError::OutsideMemory(address)),
+        };
+        match subject {
+            Expression::Register(reg) => Ok(Edit::Register(reg, value)),
+            Expression::Pc => Ok(Edit::Pc(value)),
+            Expression::Sr => Ok(Edit::Sr(value)),
+            Expression::Flag(mask) => Ok(Edit::Sr(self.run.cpu.sr() & !mask | if value != 0 { mask } else { 0 })),
+            Expression::Memory(width, _) => in_memory(width),
+            Expression::Variable(_, Type::Scalar(_) | Type::Reference(_)) => in_memory(Width::Word),
+            _ => Err(CommandError::CannotSet(target.to_owned())),
+        }
     }
+}
+
+/// `line 12`.
+fn line_in(place: &str) -> Option<Line> {
+    place.strip_prefix("line ")?.parse().ok().map(Line)
 }

@@ -2,14 +2,16 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use frisc_sim::isa::Reg;
+use frisc_sim::devices::DeviceState;
+use frisc_sim::isa::Width;
 use ppjc_ir::Line;
 use ppjc_render::visible;
 
 use super::command::HELP;
 use super::stops::StopInfo;
+use crate::dump::Registers;
 use crate::program::{CodePlace, SourceLine};
-use crate::trace::{show_flags, show_word};
+use crate::trace::{OutputRow, show_word};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -21,12 +23,14 @@ pub enum Reply {
     Deleted(usize),
     /// Without reasons, the run went as far as it was told to.
     Stopped {
+        outputs: Vec<OutputRow>,
         reasons: Vec<Reason>,
         position: Position,
     },
     Registers(Registers),
     Memory(Vec<MemoryWord>),
     EmptyStack,
+    Devices(Vec<DeviceState>),
     /// The innermost calls, and how many more there are.
     Backtrace {
         calls: Vec<Call>,
@@ -49,12 +53,14 @@ impl Display for Reply {
             Reply::EmptyStack => return out.write_str("the stack is empty"),
             Reply::Value { name, value } => return write!(out, "{} = {value}", visible(name)),
             Reply::Stops(stops) => texts(stops).collect(),
-            Reply::Stopped { reasons, position } => texts(reasons).chain([position.to_string()]).collect(),
+            Reply::Stopped { reasons, position, .. } => texts(reasons).chain([position.to_string()]).collect(),
             Reply::Memory(words) => texts(words).collect(),
             Reply::Backtrace { calls, more } => {
                 let calls = calls.iter().enumerate().map(|(up, call)| format!("#{up} {} {}", call.routine, call.place));
                 calls.chain((*more > 0).then(|| format!("and {more} more"))).collect()
             }
+            Reply::Devices(devices) if devices.is_empty() => return out.write_str("no devices"),
+            Reply::Devices(devices) => devices.iter().map(device_row).collect(),
             Reply::Lines(lines) => texts(lines).collect(),
         };
         out.write_str(&rows.join("\n"))
@@ -65,13 +71,29 @@ fn texts(items: &[impl Display]) -> impl Iterator<Item = String> {
     items.iter().map(|item| item.to_string().trim_end().to_owned())
 }
 
+fn device_row(device: &DeviceState) -> String {
+    let mut row = format!("{:08X}  {:<13}", device.address, device.kind);
+    row.extend(device.registers.iter().map(|word| format!(" {word:08X}")));
+    row.extend(device.is_ready.then_some("  ready"));
+    row.extend(device.request.map(|line| format!(", requests on line {line}")));
+    row.extend(device.is_in_service.then_some("  in service"));
+    row
+}
+
 /// Why a run stopped early.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Reason {
     Breakpoint(StopInfo),
-    Changed { watch: StopInfo, old: u32, new: u32 },
+    Changed {
+        watch: StopInfo,
+        old: u32,
+        new: u32,
+    },
     Interrupted,
+    /// Its warning comes with the reply.
+    Mistake,
+    ManyOutputs,
 }
 
 impl Display for Reason {
@@ -80,6 +102,8 @@ impl Display for Reason {
             Reason::Breakpoint(stop) => stop.fmt(out),
             Reason::Changed { watch, old, new } => write!(out, "{watch}: {} -> {}", show_word(*old), show_word(*new)),
             Reason::Interrupted => out.write_str("interrupted"),
+            Reason::Mistake => out.write_str("stopped at a likely mistake"),
+            Reason::ManyOutputs => out.write_str("stopped to show the outputs so far"),
         }
     }
 }
@@ -131,39 +155,27 @@ impl Display for Position {
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Registers {
-    /// R0 to R7.
-    pub general: Vec<u32>,
-    pub pc: u32,
-    pub sr: u32,
-    pub cycles: u64,
-    pub instructions: u64,
-}
-
-impl Display for Registers {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        for (reg, &value) in Reg::all().zip(&self.general) {
-            writeln!(out, "{reg}  {value:08X}  {}", value as i32)?;
-        }
-        writeln!(out, "PC  {:08X}\nSR  {:08X}  {}", self.pc, self.sr, show_flags(self.sr))?;
-        write!(out, "{} cycles, {} instructions", self.cycles, self.instructions)
-    }
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct MemoryWord {
     pub address: u32,
     pub value: u32,
+    pub width: Width,
     pub label: Option<String>,
-    /// The `CALL` whose return address is here.
+    /// The `CALL` whose return address is here, or the instruction that an interrupt came before.
     pub pushed_by: Option<CodePlace>,
+    pub is_of_interrupt: bool,
 }
 
 impl Display for MemoryWord {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        write!(out, "{:08X}  {:08X}  {:>11}  ", self.address, self.value, self.value as i32)?;
+        let digits = format!("{:0digits$X}", self.value, digits = 2 * self.width as usize);
+        write!(out, "{:08X}  {digits:>8}  {:>11}  ", self.address, self.value as i32)?;
+        if self.width == Width::Byte
+            && let letter @ ' '..='~' = char::from(self.value as u8)
+        {
+            write!(out, "'{letter}'  ")?;
+        }
         match self.pushed_by {
+            Some(call) if self.is_of_interrupt => write!(out, "return address of the interrupt {call}"),
             Some(call) => write!(out, "return address of the call {call}"),
             None => out.write_str(self.label.as_deref().unwrap_or_default()),
         }

@@ -1,33 +1,40 @@
 //! The debugger itself: a timeline, the stops on it, and the commands that move along it.
 
-use frisc_sim::Cpu;
+use std::cell::RefCell;
+
 use frisc_sim::inspect::Tracked;
+use frisc_sim::{Cpu, FaultKind};
 use ppjc_driver::{Message, Warned};
 use ppjc_ir::Line;
 use ppjc_render::visible;
 
 use super::command::{Command, CommandError, Stride};
+use super::mistakes::KnownMistakes;
 use super::places::Moment;
 use super::reply::{Position, Reason, Reply};
 use super::stops::{Stop, StopId, StopInfo, Trigger};
+use crate::dump::Registers;
 use crate::ending::Ended;
-use crate::mistakes::Linter;
 use crate::program::Program;
-use crate::timeline::Timeline;
+use crate::timeline::{Edit, Timeline};
+use crate::trace::OutputRow;
 
 /// Instructions between two questions whether to stop.
 const SLICE: u64 = 1 << 12;
+/// A run stops to show its outputs when it has this many.
+const MAX_OUTPUTS: usize = 1 << 16;
 
 pub struct Debugger<'a> {
     program: &'a Program<'a>,
     timeline: Timeline,
     stops: Vec<Stop>,
     stops_made: u32,
-    linter: Linter<'a>,
-    /// The linter must see each instruction once, though the run may go back over it.
-    examined: u64,
-    /// What it has found during the present command.
-    mistakes: Vec<Message>,
+    mistakes: KnownMistakes<'a>,
+    /// Whether the run has yet to look at its first instruction.
+    is_fresh: bool,
+    max_cycles: Option<u64>,
+    /// The warnings and notes of the present command.
+    messages: RefCell<Vec<Message>>,
 }
 
 /// A step by lines ends where this changes.
@@ -47,15 +54,10 @@ enum Calls {
 impl<'a> Debugger<'a> {
     /// Stands before the first instruction.
     pub fn new(program: &'a Program<'a>, max_cycles: Option<u64>) -> Debugger<'a> {
-        Debugger {
-            program,
-            timeline: Timeline::new(Cpu::new(program.image), max_cycles),
-            stops: Vec::new(),
-            stops_made: 0,
-            linter: Linter::new(program),
-            examined: 0,
-            mistakes: Vec::new(),
-        }
+        let mut timeline = Timeline::new(program.boot(), max_cycles);
+        let mistakes = KnownMistakes::up_to_now(program, &mut timeline);
+        let (stops, messages) = Default::default();
+        Debugger { program, timeline, stops, stops_made: 0, mistakes, is_fresh: true, max_cycles, messages }
     }
 
     pub fn cpu(&self) -> &Cpu {
@@ -72,20 +74,19 @@ impl<'a> Debugger<'a> {
         Some(Ended::new(self.program, self.timeline.now.cpu, end.err()))
     }
 
-    /// The warnings are the mistakes that the run has come to. `should_stop` is asked now and then while it goes on.
+    /// The warnings are the mistakes that the run has come to, and notes on how the command was read. `should_stop` is
+    /// asked now and then while it goes on.
     pub fn execute(
         &mut self,
         command: &Command,
         should_stop: &dyn Fn() -> bool,
     ) -> Result<Warned<Reply>, CommandError> {
+        self.messages.take();
         let reply = match *command {
             Command::Help => Reply::Help,
-            Command::Break(ref place) => {
-                let addresses = self.now().code_addresses(place)?;
-                self.add_stop(format!("breakpoint {}", self.program.place(addresses[0])), Trigger::Break(addresses))
-            }
+            Command::Break { ref place, ref condition } => self.add_breakpoint(place, condition.as_deref())?,
             Command::Watch(ref what) => {
-                self.add_stop(format!("watch on {}", visible(what)), Trigger::Watch(self.now().watched(what)?))
+                self.add_stop(format!("watch on {}", visible(what)), None, Trigger::Watch(self.now().watched(what)?))
             }
             Command::Delete(id) => self.delete(id)?,
             Command::ListStops => Reply::Stops(self.stops.iter().map(|stop| stop.info.clone()).collect()),
@@ -99,30 +100,61 @@ impl<'a> Debugger<'a> {
             Command::Back(stride, count) => self.back(stride, count),
             Command::Reverse => self.reverse(),
             Command::Restart => {
-                self.timeline.go_to(0);
+                let stops = std::mem::take(&mut self.stops);
+                *self = Debugger { stops, stops_made: self.stops_made, ..Debugger::new(self.program, self.max_cycles) };
                 self.stopped(Vec::new())
             }
-            Command::Registers => self.now().registers(),
-            Command::Memory { ref place, words } => self.now().memory(self.now().data_address(place)?, words),
+            Command::Registers => Reply::Registers(Registers::of(self.cpu())),
+            Command::Devices => Reply::Devices(self.cpu().devices()),
+            Command::Set { ref target, ref value } => self.set(target, value)?,
+            Command::Memory { ref place, count, width } => self.now().memory(self.now().address(place)?, count, width),
             Command::Stack { words } => self.now().stack(words),
             Command::Backtrace => self.now().backtrace(),
             Command::Print(ref name) => self.now().print(name)?,
             Command::List => self.now().list()?,
         };
-        Ok(Warned { value: reply, warnings: std::mem::take(&mut self.mistakes) })
+        Ok(Warned { value: reply, warnings: self.messages.take() })
     }
 
     fn now(&self) -> Moment<'_> {
-        Moment { program: self.program, run: &self.timeline.now }
+        Moment { program: self.program, run: &self.timeline.now, notes: &self.messages }
     }
 
     fn stopped(&self, reasons: Vec<Reason>) -> Reply {
-        Reply::Stopped { reasons, position: self.position() }
+        Reply::Stopped { outputs: Vec::new(), reasons, position: self.position() }
     }
 
-    fn add_stop(&mut self, description: String, trigger: Trigger) -> Reply {
+    fn add_breakpoint(&mut self, place: &str, condition: Option<&str>) -> Result<Reply, CommandError> {
+        let addresses = self.now().code_addresses(place)?;
+        let first = self.program.place(addresses[0]);
+        let description =
+            format!("breakpoint {first}{}", condition.map_or(String::new(), |text| format!(" if {}", visible(text))));
+        let condition = condition.map(|text| self.now().condition(first.address, text)).transpose()?;
+        Ok(self.add_stop(description, first.line, Trigger::Break { addresses, condition }))
+    }
+
+    fn set(&mut self, target: &str, value: &str) -> Result<Reply, CommandError> {
+        if self.timeline.end.is_some() {
+            return Err(CommandError::Ended);
+        }
+        let edit = self.now().edit(target, value)?;
+        self.timeline.edit(edit).map_err(|fault| match fault {
+            FaultKind::PcOutsideMemory { target } => CommandError::OutsideMemory(target),
+            _ => CommandError::CannotSet(target.to_owned()),
+        })?;
+        if self.mistakes.reaches_past(self.timeline.time()) || matches!(edit, Edit::Pc(_)) {
+            self.mistakes = KnownMistakes::up_to_now(self.program, &mut self.timeline);
+        }
+        // Reading the target again would repeat its notes.
+        let notes = self.messages.take();
+        let reply = self.now().print(target);
+        self.messages.replace(notes);
+        reply
+    }
+
+    fn add_stop(&mut self, description: String, line: Option<Line>, trigger: Trigger) -> Reply {
         self.stops_made += 1;
-        let info = StopInfo { id: StopId(self.stops_made), description };
+        let info = StopInfo { id: StopId(self.stops_made), description, line };
         self.stops.push(Stop { info: info.clone(), trigger });
         Reply::Stops(vec![info])
     }
@@ -173,12 +205,13 @@ impl<'a> Debugger<'a> {
     }
 
     fn reverse(&mut self) -> Reply {
-        let breaks = |run: &Tracked| self.stops.iter().any(|stop| stop.breaks_at(&run.cpu));
+        let breaks = |run: &Tracked| self.stops.iter().any(|stop| stop.breaks_at(run));
         self.timeline.back_to_change(|run| breaks(run).then_some(run.cpu.instructions()));
         self.stopped(Vec::new())
     }
 
-    /// Runs at least one instruction, and then until `is_done`, a stop, or the end.
+    /// Runs at least one instruction, and then until `is_done`, a stop, a mistake, or the end. Only a mistake in
+    /// the very first instruction keeps it from moving.
     fn run_until(
         &mut self,
         mut is_done: impl FnMut(&Tracked) -> bool,
@@ -187,29 +220,50 @@ impl<'a> Debugger<'a> {
         if self.timeline.end.is_some() {
             return Err(CommandError::Ended);
         }
-        let watched: Vec<u32> = self.stops.iter().map(|stop| stop.watched_value(self.cpu())).collect();
-        let mut reasons = Vec::new();
+        let watched: Vec<u32> = self.stops.iter().map(|stop| stop.watched_value(&self.timeline.now)).collect();
+        let (mut outputs, first) = (Vec::new(), self.look_for_mistakes_here());
+        let mut reasons = Vec::from_iter(first);
         while reasons.is_empty() {
-            if self.timeline.time() == self.examined {
-                self.examined += 1;
-                self.mistakes.extend(self.linter.before_step(&self.timeline.now));
+            let time = self.timeline.time();
+            outputs.extend(self.timeline.forward().into_iter().map(OutputRow));
+            // A fault leaves the run where it was.
+            if self.timeline.time() != time
+                || self.cpu().first_absent_device().is_some_and(|at| at.instruction == self.cpu().pc())
+            {
+                reasons.extend(self.look_for_mistakes());
             }
-            self.timeline.forward();
             let (run, has_ended) = (&self.timeline.now, self.timeline.end.is_some());
             for (stop, &old) in self.stops.iter().zip(&watched) {
-                let new = stop.watched_value(&run.cpu);
+                let new = stop.watched_value(run);
                 if new != old {
                     reasons.push(Reason::Changed { watch: stop.info.clone(), old, new });
-                } else if !has_ended && stop.breaks_at(&run.cpu) {
+                } else if !has_ended && stop.breaks_at(run) {
                     reasons.push(Reason::Breakpoint(stop.info.clone()));
                 }
             }
-            if self.timeline.time().is_multiple_of(SLICE) && should_stop() {
+            let is_time_to_ask =
+                self.timeline.time().is_multiple_of(SLICE) || run.cpu.aftermath().stolen_cycles > SLICE;
+            if is_time_to_ask && should_stop() {
                 reasons.push(Reason::Interrupted);
+            } else if outputs.len() >= MAX_OUTPUTS {
+                reasons.push(Reason::ManyOutputs);
             } else if has_ended || is_done(run) {
                 break;
             }
         }
-        Ok(self.stopped(reasons))
+        Ok(Reply::Stopped { outputs, reasons, position: self.position() })
+    }
+
+    /// A mistake where the run stands has been shown on the way there, unless that is the start.
+    fn look_for_mistakes_here(&mut self) -> Option<Reason> {
+        self.mistakes.at(&self.timeline);
+        std::mem::take(&mut self.is_fresh).then(|| self.look_for_mistakes()).flatten()
+    }
+
+    fn look_for_mistakes(&mut self) -> Option<Reason> {
+        let warnings = self.mistakes.at(&self.timeline);
+        let reason = (!warnings.is_empty()).then_some(Reason::Mistake);
+        self.messages.get_mut().extend(warnings);
+        reason
     }
 }

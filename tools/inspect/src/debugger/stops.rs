@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display};
 
-use frisc_sim::Cpu;
-use frisc_sim::isa::{Reg, Width};
+use frisc_sim::inspect::Tracked;
+use ppjc_ir::Line;
+
+use super::expression::Expression;
 
 /// Counted from 1, and never used again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +16,8 @@ pub struct StopId(pub u32);
 pub struct StopInfo {
     pub id: StopId,
     pub description: String,
+    /// Of a breakpoint.
+    pub line: Option<Line>,
 }
 
 impl Display for StopInfo {
@@ -22,27 +26,13 @@ impl Display for StopInfo {
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum Watched {
-    Register(Reg),
-    Sr,
-    Word(u32),
-}
-
-impl Watched {
-    pub fn read(self, cpu: &Cpu) -> u32 {
-        match self {
-            Watched::Register(reg) => cpu.register(reg),
-            Watched::Sr => cpu.sr(),
-            Watched::Word(address) => cpu.read(address, Width::Word),
-        }
-    }
-}
-
 pub enum Trigger {
     /// At any of these addresses.
-    Break(Vec<u32>),
-    Watch(Watched),
+    Break {
+        addresses: Vec<u32>,
+        condition: Option<Expression>,
+    },
+    Watch(Expression),
 }
 
 pub struct Stop {
@@ -51,12 +41,13 @@ pub struct Stop {
 }
 
 impl Stop {
-    pub fn breaks_at(&self, cpu: &Cpu) -> bool {
-        matches!(&self.trigger, Trigger::Break(addresses) if addresses.contains(&cpu.pc()))
+    pub fn breaks_at(&self, run: &Tracked) -> bool {
+        let Trigger::Break { addresses, condition } = &self.trigger else { return false };
+        addresses.contains(&run.cpu.pc()) && condition.as_ref().is_none_or(|condition| condition.value(run) != 0)
     }
 
     /// A breakpoint's is always 0.
-    pub fn watched_value(&self, cpu: &Cpu) -> u32 {
-        if let Trigger::Watch(watched) = self.trigger { watched.read(cpu) } else { 0 }
+    pub fn watched_value(&self, run: &Tracked) -> u32 {
+        if let Trigger::Watch(watched) = &self.trigger { watched.value(run) } else { 0 }
     }
 }

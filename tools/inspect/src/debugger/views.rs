@@ -5,8 +5,9 @@ use frisc_sim::{Fault, MEMORY_SIZE};
 use ppjc_ir::{Line, Scalar, Type};
 
 use super::command::CommandError;
-use super::places::{Moment, Variable};
-use super::reply::{Call, Ending, ListedLine, MemoryWord, Position, Printed, Registers, Reply};
+use super::expression::Expression;
+use super::places::Moment;
+use super::reply::{Call, Ending, ListedLine, MemoryWord, Position, Printed, Reply};
 
 const MAX_ROWS: u32 = 1 << 12;
 const MAX_FRAMES: usize = 32;
@@ -37,42 +38,34 @@ impl Moment<'_> {
         self.program.routine_name(self.run.frames()[..depth].last().map_or(0, |frame| frame.callee))
     }
 
-    pub fn registers(self) -> Reply {
-        let cpu = &self.run.cpu;
-        Reply::Registers(Registers {
-            general: Reg::all().map(|reg| cpu.register(reg)).collect(),
-            pc: cpu.pc(),
-            sr: cpu.sr(),
-            cycles: cpu.cycles(),
-            instructions: cpu.instructions(),
-        })
-    }
-
-    pub fn memory(self, start: u32, words: u32) -> Reply {
+    pub fn memory(self, start: u32, count: u32, width: Width) -> Reply {
+        let bytes = width as u32;
         let word = |index: u32| {
-            let address = (start & !3).wrapping_add(4 * index);
+            let address = (start & !(bytes - 1)).wrapping_add(bytes * index);
             let frame = self.run.frames().iter().rfind(|frame| frame.slot == address);
             MemoryWord {
                 address,
-                value: self.run.cpu.read(address, Width::Word),
+                value: self.run.cpu.read(address, width),
+                width,
                 label: self.program.label_at(address).cloned(),
-                pushed_by: frame.map(|frame| self.program.place(frame.call)),
+                pushed_by: frame.map(|frame| self.program.place(frame.waits_at())),
+                is_of_interrupt: frame.is_some_and(|frame| frame.is_interrupt),
             }
         };
-        Reply::Memory((0..words.min(MAX_ROWS)).map(word).collect())
+        Reply::Memory((0..count.min(MAX_ROWS)).map(word).collect())
     }
 
     pub fn stack(self, words: u32) -> Reply {
         let top = self.run.cpu.register(Reg::SP);
         match if top > MEMORY_SIZE || top == 0 { top.wrapping_neg() } else { MEMORY_SIZE - top } / 4 {
             0 => Reply::EmptyStack,
-            depth => self.memory(top, words.min(depth)),
+            depth => self.memory(top, words.min(depth), Width::Word),
         }
     }
 
     pub fn backtrace(self) -> Reply {
         let frames = self.run.frames();
-        let addresses = std::iter::once(self.run.cpu.pc()).chain(frames.iter().rev().map(|frame| frame.call));
+        let addresses = std::iter::once(self.run.cpu.pc()).chain(frames.iter().rev().map(|frame| frame.waits_at()));
         let call =
             |(up, address)| Call { routine: self.routine(frames.len() - up), place: self.program.place(address) };
         let calls: Vec<_> = addresses.enumerate().take(MAX_FRAMES).map(call).collect();
@@ -80,14 +73,14 @@ impl Moment<'_> {
     }
 
     pub fn print(self, name: &str) -> Result<Reply, CommandError> {
-        let value = match self.variable(name) {
-            Some(variable) => self.value_of(variable),
-            None => Printed::Word(self.watched(name)?.read(&self.run.cpu)),
+        let value = match self.subject(name)? {
+            variable @ Expression::Variable(_, ty) => self.value_of(variable.address(self.run), ty),
+            other => Printed::Word(other.value(self.run)),
         };
         Ok(Reply::Value { name: name.to_owned(), value })
     }
 
-    fn value_of(self, Variable { address, ty }: Variable) -> Printed {
+    fn value_of(self, address: u32, ty: Type) -> Printed {
         let cpu = &self.run.cpu;
         match ty {
             Type::Scalar(_) => Printed::Scalar(cpu.read(address, Width::Word) as i32),

@@ -1,0 +1,73 @@
+//! Loads and stores: each goes to memory, to a device, or to where there is neither.
+
+use super::memory::extract;
+use super::{Cpu, DeviceAccess, FaultKind};
+use crate::isa::{Address, Reg, Width};
+use crate::{MEMORY_SIZE, Machine};
+
+/// By custom devices sit from here up, where the 20 bits of an address reach with their sign.
+const DEVICE_SPACE: u32 = 0xFFFF_0000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Load,
+    Store,
+}
+
+impl Cpu {
+    /// What a load would give, without counting as an access.
+    pub fn read(&self, address: u32, width: Width) -> u32 {
+        match self.devices.peek(address, self.cycles()) {
+            Some(word) => extract(word, address, width),
+            None => self.memory.read(address, width),
+        }
+    }
+
+    /// A debugger's change to memory. It does not reach devices.
+    pub fn write(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
+        self.cache.forget(address);
+        self.memory.write(address, width, value)
+    }
+
+    /// An instruction has the bus in its second cycle.
+    pub(super) fn load(&mut self, address: u32, width: Width) -> Result<u32, FaultKind> {
+        self.load_in(self.cycles() + 2, address, width)
+    }
+
+    pub(super) fn store(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
+        self.store_in(self.cycles() + 2, address, width, value)
+    }
+
+    pub(super) fn load_in(&mut self, cycle: u64, address: u32, width: Width) -> Result<u32, FaultKind> {
+        match self.devices.read(address, cycle) {
+            Some(word) => Ok(extract(word, address, width)),
+            None => self.allow(address).map(|()| self.memory.read(address, width)),
+        }
+    }
+
+    pub(super) fn store_in(&mut self, cycle: u64, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
+        if self.devices.write(address, extract(value, 0, width), cycle) {
+            return Ok(());
+        }
+        self.allow(address)?;
+        self.write(address, width, value)
+    }
+
+    fn allow(&mut self, address: u32) -> Result<(), FaultKind> {
+        match self.machine {
+            _ if address < MEMORY_SIZE => {}
+            Machine::FriscJs => _ = self.first_stray_access.get_or_insert((self.pc, address)),
+            _ => return Err(FaultKind::AccessOutsideMemory { target: address }),
+        }
+        Ok(())
+    }
+
+    /// A stack that was never set lies in the devices' space too, and is another mistake.
+    pub(super) fn note_absent_device(&mut self, address: Address<i32>, direction: Direction) {
+        let target = self.address(address);
+        if target >= DEVICE_SPACE && address.base != Some(Reg::SP) && self.devices.peek(target, 0).is_none() {
+            let access = DeviceAccess { instruction: self.pc, target, is_store: direction == Direction::Store };
+            self.first_absent_device.get_or_insert(access);
+        }
+    }
+}

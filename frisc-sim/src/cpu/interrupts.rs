@@ -1,0 +1,78 @@
+//! What devices do to the processor between two instructions: a DMA takes the bus, and a request interrupts.
+
+use super::fault::MAX_BURST;
+use super::{Aftermath, Cpu, FaultKind, Interrupt};
+use crate::devices::UNMASKABLE;
+use crate::isa::Width;
+use crate::{MEMORY_SIZE, Machine};
+
+const MASKABLE_VECTOR: u32 = 8;
+/// Code, but a vector on FRISCjs.
+const UNMASKABLE_ENTRY: u32 = 0xC;
+/// The bit of SR that enables line 0. Those of lines 1 and 2 follow it.
+const FIRST_ENABLE: u32 = 1 << 4;
+
+impl Cpu {
+    pub(super) fn serve_devices(&mut self) -> Result<(), FaultKind> {
+        self.aftermath = Aftermath::default();
+        self.lend_bus()?;
+        self.devices.advance(self.cycles());
+        self.line_to_serve().map_or(Ok(()), |line| self.enter_interrupt(line))
+    }
+
+    /// Before this cycle, no device can disturb instructions that do not touch it.
+    pub(super) fn undisturbed_until(&self) -> u64 {
+        if self.line_to_serve().is_some() { 0 } else { self.devices.next_disturbance() }
+    }
+
+    /// A word takes a cycle to read and one to write.
+    fn lend_bus(&mut self) -> Result<(), FaultKind> {
+        for index in 0..self.devices.len() {
+            let words = self.devices.words_wanted(index);
+            if words > MAX_BURST {
+                return Err(FaultKind::BurstTooLong { words });
+            }
+            for _ in 0..words {
+                let transfer = self.devices.next_transfer(index);
+                let word = self.load_in(self.cycles() + 1, transfer.source, Width::Word)?;
+                self.store_in(self.cycles() + 2, transfer.destination, Width::Word, word)?;
+                self.bubbles += 2;
+                self.aftermath.stolen_cycles += 2;
+            }
+        }
+        Ok(())
+    }
+
+    fn line_to_serve(&self) -> Option<u8> {
+        let is_enabled = |line: u8| match self.machine {
+            _ if line == UNMASKABLE => true,
+            _ if self.interrupt_bits & self.machine.gie() == 0 => false,
+            Machine::Frisc3 => true,
+            _ => self.interrupt_bits & FIRST_ENABLE << line != 0,
+        };
+        self.devices.requests().filter(|&line| self.iif && is_enabled(line)).max()
+    }
+
+    fn enter_interrupt(&mut self, line: u8) -> Result<(), FaultKind> {
+        let vector = match self.machine {
+            _ if line != UNMASKABLE => Some(MASKABLE_VECTOR),
+            Machine::FriscJs => Some(UNMASKABLE_ENTRY),
+            _ => None,
+        };
+        let routine = vector.map_or(UNMASKABLE_ENTRY, |vector| self.read(vector, Width::Word) & !3);
+        if let Some(vector) = vector.filter(|_| routine >= MEMORY_SIZE) {
+            return Err(FaultKind::VectorOutsideMemory { vector, target: routine });
+        }
+        let interrupt = Interrupt { line, resume: self.pc, vector, routine, sr: self.sr() };
+        self.push(|cpu| cpu.pc.wrapping_sub(cpu.machine.added_by_return()))?;
+        match self.machine {
+            _ if line != UNMASKABLE => self.interrupt_bits &= !self.machine.gie(),
+            Machine::FriscJs => self.devices.withdraw(line),
+            _ => self.iif = false,
+        }
+        self.pc = routine;
+        self.bubbles += interrupt.cycles();
+        self.aftermath.interrupt = Some(interrupt);
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! Which devices a processor has, and the course's two choices of them.
+
+use std::fmt::{self, Display};
+
+use super::description::{Device, DeviceError, Input, Kind, UNMASKABLE};
+use crate::MEMORY_SIZE;
+
+/// Devices that lie outside memory and apart from each other.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct System(pub(super) Vec<Device>);
+
+impl System {
+    pub fn attach(&mut self, new: Device) -> Result<(), DeviceError> {
+        let address = new.address;
+        if address < MEMORY_SIZE || !address.is_multiple_of(4) || address.checked_add(new.kind.bytes() - 4).is_none() {
+            return Err(DeviceError::BadPlace(address));
+        }
+        if let Some(old) = self.0.iter().find(|old| old.register_at(address).or(new.register_at(old.address)).is_some())
+        {
+            return Err(DeviceError::Overlap { new: address, kind: old.kind, old: old.address });
+        }
+        self.0.push(new);
+        Ok(())
+    }
+
+    /// The address may be that of any of the device's registers.
+    pub fn set_input(&mut self, Input { address, values }: Input) -> Result<(), DeviceError> {
+        let device = self.0.iter_mut().find(|device| device.kind.has_data() && device.register_at(address).is_some());
+        device.ok_or(DeviceError::NoInput(address))?.values = values;
+        Ok(())
+    }
+}
+
+/// The systems of the architecture course's labs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Board {
+    Lab2,
+    Lab4,
+}
+
+impl Board {
+    pub fn system(self) -> System {
+        System(match self {
+            Board::Lab2 => vec![
+                Device::new(Kind::Unconditional, 0xFFFF_1000),
+                Device::new(Kind::Conditional, 0xFFFF_2000),
+                Device::new(Kind::Interrupting, 0xFFFF_3000),
+            ],
+            Board::Lab4 => vec![
+                Device::new(Kind::Ct, 0xFFFF_0000),
+                Device { line: UNMASKABLE, ..Device::new(Kind::Dma, 0xFFFF_1000) },
+                Device::new(Kind::Unconditional, 0xFFFF_FFFC),
+            ],
+        })
+    }
+
+    /// The board that has a use for this access, and its device there. Both have a register at FFFF1000, but lab 2's is
+    /// only read.
+    pub fn expecting(address: u32, is_store: bool) -> Option<(Board, Kind)> {
+        let order = if is_store { [Board::Lab4, Board::Lab2] } else { [Board::Lab2, Board::Lab4] };
+        order.into_iter().find_map(|board| {
+            board
+                .system()
+                .0
+                .iter()
+                .find(|device| device.register_at(address).is_some())
+                .map(|found| (board, found.kind))
+        })
+    }
+}
+
+impl Display for Board {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(if *self == Board::Lab2 { "lab2" } else { "lab4" })
+    }
+}
