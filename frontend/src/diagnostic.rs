@@ -68,7 +68,7 @@ impl Diagnostic {
     }
 
     /// Adds an edit, which overlaps none of the others.
-    pub(crate) fn replace(mut self, span: Range<usize>, replacement: impl Into<String>) -> Diagnostic {
+    pub fn replace(mut self, span: Range<usize>, replacement: impl Into<String>) -> Diagnostic {
         let index = self.edits.partition_point(|earlier| earlier.span.end <= span.start);
         self.edits.insert(index, Edit { span, replacement: replacement.into() });
         self

@@ -20,6 +20,8 @@ mod program;
 mod syntax;
 
 pub use check::{Rule, SemanticError};
+#[doc(hidden)]
+pub use diagnostic::excerpt;
 pub use diagnostic::{Diagnostic, Edit, Severity};
 pub use program::Program;
 pub use syntax::Syntax;

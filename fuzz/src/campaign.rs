@@ -5,6 +5,7 @@ use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use ppjc_grader::Lab;
 use proptest::strategy::ValueTree;
 
 use crate::dice::{self, RUNGS};
@@ -14,7 +15,7 @@ use crate::judge::{Examined, Judge, MAX_STUDENT_CYCLES, Scope};
 use crate::options::Profile;
 use crate::specimen::{Need, Specimen};
 use crate::strategy::Programs;
-use crate::{lexers, parsers};
+use crate::{lexers, parsers, pj};
 
 /// A solution gets each run of so many seeds in order of rung.
 const BLOCK: u64 = RUNGS * RUNGS;
@@ -28,6 +29,7 @@ pub enum Subject {
     Programs(Profile),
     Lexers,
     Parsers,
+    Pj(Lab, Profile),
 }
 
 pub struct Campaign<'a> {
@@ -180,6 +182,7 @@ impl Campaign<'_> {
             }
             Subject::Lexers => Specimen::Lexer(lexers::generate(&mut rng, &without, rung)),
             Subject::Parsers => Specimen::Parser(parsers::generate(&mut rng, &without, rung)),
+            Subject::Pj(lab, profile) => Specimen::Pj(pj::generate(&mut rng, lab, profile, &without, rung)),
         };
         let is_wanted = |specimen: &Specimen| {
             specimen.error().is_none_or(|error| !blamed.iter().any(|need| need.is_like(&error)))

@@ -77,11 +77,11 @@ pub enum Feature {
     GoBack,
     /// Lab 1: `UDJI_U_STANJE`.
     States,
-    /// Lab 1: `NOVI_REDAK`.
+    /// Lab 1: `NOVI_REDAK`. PJ: lines that are not one statement each.
     NewLines,
     /// Lab 1: `{name}`.
     Definitions,
-    /// A blank in a regular expression, or inside the text of a token.
+    /// A blank in a regular expression, or inside the text of a token. PJ: tabs, or tokens that touch.
     Blanks,
     /// Lab 1: two rules with the same match.
     Ties,

@@ -28,6 +28,7 @@ pub enum Judge {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Symptom {
     Engine(Engine),
+    FrontEnd,
     Solution(Discriminant<Flaw>),
 }
 
@@ -72,7 +73,15 @@ impl Judge {
     pub(crate) fn examine(&self, specimen: &Specimen, scope: Scope, max_cycles: u64) -> io::Result<Examined> {
         match (self, specimen) {
             (Judge::Engines { with_gcc }, Specimen::Program { source, profile }) => {
-                on_engines(source, *profile, *with_gcc, scope)
+                on_engines(source, Reference::new(source, *profile), *profile, *with_gcc, scope)
+            }
+            (Judge::Engines { .. }, Specimen::Pj(test)) => {
+                match test.mistranslation().filter(|_| scope.wants(Symptom::FrontEnd)) {
+                    Some(description) => {
+                        Ok(Examined::Flawed(Flawed { symptom: Symptom::FrontEnd, description, cycles: 0 }))
+                    }
+                    None => on_engines(&test.source, test.reference(), test.profile, false, scope),
+                }
             }
             (Judge::Engines { .. }, _) => Ok(Examined::Unfair),
             (Judge::Solution(solution), _) => {
@@ -90,8 +99,14 @@ impl Judge {
     }
 }
 
-fn on_engines(source: &str, profile: Profile, with_gcc: bool, scope: Scope) -> io::Result<Examined> {
-    let Some(reference) = Reference::new(source, profile) else { return Ok(Examined::Unfair) };
+fn on_engines(
+    source: &str,
+    reference: Option<Reference>,
+    profile: Profile,
+    with_gcc: bool,
+    scope: Scope,
+) -> io::Result<Examined> {
+    let Some(reference) = reference else { return Ok(Examined::Unfair) };
     let applies = |&engine: &Engine| match (engine, scope) {
         (Engine::Gcc, _) => with_gcc && profile == Profile::Portable,
         (Engine::Replay, _) => reference.run.result.is_err_and(|fault| fault.kind != FaultKind::StackOverflow),

@@ -20,6 +20,7 @@ mod judge;
 mod lexers;
 mod options;
 mod parsers;
+mod pj;
 mod reference;
 mod shrink;
 mod specimen;

@@ -20,7 +20,10 @@ pub struct Reference {
 impl Reference {
     /// `None` unless the program is valid, ends soon, and keeps within the profile.
     pub fn new(source: &str, profile: Profile) -> Option<Reference> {
-        let module = ppjc_frontend::compile(source).ok()?;
+        Reference::of(ppjc_frontend::compile(source).ok()?, profile)
+    }
+
+    pub fn of(module: Module, profile: Profile) -> Option<Reference> {
         let mut limits = Limits::default();
         limits.steps = Some(MAX_STEPS);
         let run = ppjc_ir::interpret(&module, &limits);

@@ -11,6 +11,7 @@ use crate::feature::Feature;
 use crate::lexers::LexerTest;
 use crate::options::Profile;
 use crate::parsers::ParserTest;
+use crate::pj::PjTest;
 use crate::reference::{is_fair, test_case};
 use crate::shrink::uses;
 use crate::strategy::ProgramTree;
@@ -20,6 +21,7 @@ pub enum Specimen {
     Program { source: String, profile: Profile },
     Lexer(LexerTest),
     Parser(ParserTest),
+    Pj(PjTest),
 }
 
 /// Something that a failure cannot do without.
@@ -62,13 +64,14 @@ impl Specimen {
             Specimen::Program { source, profile } => test_case(source, *profile).filter(|_| is_fair(source, *profile)),
             Specimen::Lexer(test) => test.case(),
             Specimen::Parser(test) => test.case(),
+            Specimen::Pj(test) => test.case(),
         }
     }
 
     /// As a person would read it.
     pub fn text(&self) -> String {
         match self {
-            Specimen::Program { source, .. } => source.clone(),
+            Specimen::Program { source, .. } | Specimen::Pj(PjTest { source, .. }) => source.clone(),
             _ => self
                 .case()
                 .map_or(String::new(), |case| format!("{}\nwith the input\n\n{}", case.definition, case.input)),
@@ -80,6 +83,7 @@ impl Specimen {
             Specimen::Program { source, .. } => uses(source).iter().map(|one| one.feature).collect(),
             Specimen::Lexer(test) => test.features(),
             Specimen::Parser(test) => test.features(),
+            Specimen::Pj(test) => test.features(),
         })
     }
 
@@ -123,6 +127,7 @@ impl Specimen {
             Specimen::Program { .. } => Vec::new(),
             Specimen::Lexer(test) => test.smaller().into_iter().map(Specimen::Lexer).collect(),
             Specimen::Parser(test) => test.smaller().into_iter().map(Specimen::Parser).collect(),
+            Specimen::Pj(test) => test.smaller().into_iter().map(Specimen::Pj).collect(),
         }
     }
 }

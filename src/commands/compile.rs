@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
-use ppjc_driver::{File, Message, compile, faults};
+use ppjc_driver::{File, Language, Message, compile, faults};
 use ppjc_inspect::Program;
 use ppjc_ir::{Fault, FaultKind, Limits, Module, Op, OptLevel, Traceback};
 
@@ -19,9 +19,11 @@ use crate::io::{output, signals};
 #[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check", "emit"]))]
 #[command(mut_group("simulator", only_with_run))]
 pub struct Args {
-    /// A ppjC source, or IR from `--emit ir`; `-` is stdin
+    /// A ppjC or PJ source, or IR from `--emit ir`; `-` is stdin
     #[arg(required = true)]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    language: options::LanguageChoice,
     /// Write FRISC assembly (the default)
     #[arg(long, conflicts_with_all = ["jit", "interpret", "emit"])]
     target: Option<Target>,
@@ -44,7 +46,7 @@ pub struct Args {
     #[arg(short, value_name = "PATH", conflicts_with_all = ["jit", "interpret", "check"])]
     output: Option<PathBuf>,
     /// 0 is the manual's stack code, 1 keeps the course's rule on folding, 2 does all
-    /// [default: 1 for FRISC, 2 natively]
+    /// [default: 2 natively; for FRISC 1, or 0 for PJ]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = options::level, overrides_with = "level")]
     level: Option<OptLevel>,
     /// Check array indices on FRISC too
@@ -85,12 +87,12 @@ enum Stage {
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     args.simulator.check_input(args.file.as_deref())?;
-    let input = Input::read(args.file.as_deref())?;
+    let input = args.language.read(args.file.as_deref())?;
     if let Some(stage) = args.emit {
         return emit(args, stage, &input, report);
     }
     let source = compile::source(&input.file);
-    if let (true, Some(source)) = (args.check, source) {
+    if let (true, Some(source)) = (args.check && input.file.language() == Language::PpjC, source) {
         // Freeing a large program would take a good part of the time.
         std::mem::forget(report.warnings_of(compile::check(source)?));
         return Ok(());
@@ -141,7 +143,7 @@ fn interpret(args: &Args, module: &Module, source: Option<&File>, report: &Repor
 }
 
 fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
-    let options = options::for_frisc(args.level, args.checked);
+    let options = options::for_frisc(&input.file, args.level, args.checked);
     let compilation = compile::frisc(module, compile::source(&input.file), &options)?;
     let assembly = &compilation.assembly;
     if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {

@@ -44,6 +44,8 @@ pub struct Args {
     /// Save each failure in DIR, as a case for `ppjc test`
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    language: options::LanguageChoice,
     /// Which lab the solution solves [default: found from its files, or 4 with --cmd]
     #[arg(long, value_name = "N", value_parser = options::lab)]
     lab: Option<Lab>,
@@ -85,10 +87,12 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         return Err(Failure::Usage("--lab needs a solution to test: name it with --solution or --cmd".to_owned()));
     }
     let profile = args.profile.map_or(Profile::Full, Profile::from);
-    let with_gcc = profile == Profile::Portable && !args.no_gcc && ppjc_fuzz::has_gcc();
+    let is_pj = args.language.series() == Some(Series::Pj);
+    let subject = if is_pj { Subject::Pj(Lab::CodeGeneration, profile) } else { Subject::Programs(profile) };
+    let with_gcc = !is_pj && profile == Profile::Portable && !args.no_gcc && ppjc_fuzz::has_gcc();
     let stop = signals::catch_endings().map_err(solution::failure)?;
     show_each_panic_once();
-    fuzz(args, Subject::Programs(profile), &Judge::Engines { with_gcc }, &stop, report)
+    fuzz(args, subject, &Judge::Engines { with_gcc }, &stop, report)
 }
 
 fn fuzz_solution(args: &Args, report: &Reporter) -> Outcome {
@@ -105,6 +109,7 @@ fn fuzz_solution(args: &Args, report: &Reporter) -> Outcome {
         solution::announce(task, &prepared.recipe, report);
     }
     let subject = match task.lab {
+        lab if task.series == Series::Pj => Subject::Pj(lab, profile),
         Lab::Lexer => Subject::Lexers,
         Lab::Parser => Subject::Parsers,
         Lab::Semantics => Subject::Programs(Profile::Rules),
@@ -117,14 +122,18 @@ fn fuzz_solution(args: &Args, report: &Reporter) -> Outcome {
 
 /// The last lab that it solves, since each builds on those before it.
 fn choose_task(args: &Args, submission: &Submission, report: &Reporter) -> Outcome<Task> {
-    let is_wanted = |task: &Task| task.series == Series::PpjC && args.lab.is_none_or(|lab| lab == task.lab);
+    // A bare command shows nothing of its series.
+    let series = args.language.series().or(args.running.has_command().then_some(Series::PpjC));
+    let is_wanted =
+        |task: &Task| series.is_none_or(|series| series == task.series) && args.lab.is_none_or(|lab| lab == task.lab);
     let wanted: Vec<Task> = Task::all().filter(is_wanted).collect();
     let choice = submission.choose(&wanted);
     match choice.tasks[..] {
         [] => Err(Failure::Usage(match wanted[..] {
-            [task] if !args.running.has_command() => {
+            [task, ..] if args.lab.is_some() && !args.running.has_command() => {
                 format!("the solution is not for {task}, whose entry point is {}", task.entry())
             }
+            _ if series == Some(Series::Pj) => "each of PJ's labs is one program: name it with --cmd".to_owned(),
             _ => "labs 1 and 2 take --generator and --analyzer, and labs 3 and 4 take --cmd".to_owned(),
         })),
         [_, last] if last.analyser_entry().is_some() && args.running.has_command() => {
@@ -228,6 +237,7 @@ fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<PathBuf> {
     let (kind, source) = match subject {
         Subject::Lexers => ("lexer".to_owned(), None),
         Subject::Parsers => ("parser".to_owned(), None),
+        Subject::Pj(lab, _) => (format!("pj_lab{}", lab as u8), Some(finding.source.clone())),
         // At the end, the note moves no line of the program.
         Subject::Programs(profile) => (
             format!("{profile:?}").to_lowercase(),

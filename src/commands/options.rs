@@ -1,16 +1,21 @@
 //! Values that several commands take.
 
+use std::path::Path;
 use std::time::Duration;
 
 use frisc_sim::Machine;
-use ppjc_grader::Lab;
+use ppjc_driver::{File, Language, compile};
+use ppjc_grader::{Lab, Series};
 use ppjc_ir::OptLevel;
+
+use crate::failure::Outcome;
+use crate::io::input::Input;
 
 pub const DEFAULT_OUTPUT: &str = "a.frisc";
 
-pub fn for_frisc(level: Option<OptLevel>, checked: bool) -> ppjc_backend_frisc::Options {
+pub fn for_frisc(file: &File, level: Option<OptLevel>, checked: bool) -> ppjc_backend_frisc::Options {
     let mut options = ppjc_backend_frisc::Options::default();
-    (options.level, options.checked) = (level.unwrap_or(options.level), checked);
+    (options.level, options.checked) = (level.unwrap_or(compile::default_level(file.language())), checked);
     options
 }
 
@@ -50,5 +55,37 @@ impl From<MachineName> for Machine {
             MachineName::Classic => Machine::Classic,
             MachineName::Frisc3 => Machine::Frisc3,
         }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum LanguageName {
+    Ppjc,
+    /// The language of the course's lighter labs
+    Pj,
+}
+
+#[derive(clap::Args)]
+#[group(id = "choice_of_language")]
+pub struct LanguageChoice {
+    /// Which language [default: pj for a .pj file or PJ's tree, else ppjc]
+    #[arg(long)]
+    language: Option<LanguageName>,
+}
+
+impl LanguageChoice {
+    pub fn given(&self) -> Option<Language> {
+        self.language.map(|name| if name == LanguageName::Pj { Language::Pj } else { Language::PpjC })
+    }
+
+    pub fn series(&self) -> Option<Series> {
+        self.language.map(|name| if name == LanguageName::Pj { Series::Pj } else { Series::PpjC })
+    }
+
+    /// Reads stdin for `-` or no path.
+    pub fn read(&self, path: Option<&Path>) -> Outcome<Input> {
+        let Input { path, file } = Input::read(path)?;
+        let language = self.given().unwrap_or(file.language());
+        Ok(Input { path, file: file.in_language(language) })
     }
 }

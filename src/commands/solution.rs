@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ppjc_driver::Message;
-use ppjc_grader::{Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, SubmissionError, Task, quoted};
+use ppjc_grader::{Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, Series, SubmissionError, Task, quoted};
 
 use super::options;
 use crate::failure::{Failure, Outcome};
@@ -137,7 +137,7 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
 pub fn save_case(folder: &Path, source: Option<&str>, case: &Case) -> Outcome {
     let definition = Some(&*case.definition).filter(|definition| !definition.is_empty());
     let files = [
-        ("test.c", source),
+        (if case.series == Series::Pj { "test.pj" } else { "test.c" }, source),
         (if case.lab == Lab::Lexer { "test.lan" } else { "test.san" }, definition),
         ("test.in", Some(&case.input)),
         ("test.out", Some(&case.expected)),

@@ -16,6 +16,7 @@ mod limits;
 mod loops;
 mod messages;
 mod mutations;
+mod pj;
 mod released;
 mod resources;
 mod saved_files;

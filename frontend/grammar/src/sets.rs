@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Grammar, Nonterminal, Symbol, Terminal};
+use crate::{Grammar, Nonterminal, Production, Symbol, Terminal};
 
 /// A set of one grammar's terminals, its end included. Up to 128 need no allocation, and the LR(1) construction makes
 /// a set for every item.
@@ -116,6 +116,15 @@ impl Sets {
 
     pub fn follow(&self, nonterminal: Nonterminal) -> &TerminalSet {
         &self.follow[nonterminal.index()]
+    }
+
+    /// PRIMIJENI: the lookaheads on which a top-down parser applies the production. They are its cells in an LL(1) table.
+    pub fn choice(&self, production: &Production) -> TerminalSet {
+        let (mut choice, is_nullable) = self.first_of(&production.right);
+        if is_nullable {
+            choice.absorb(self.follow(production.left));
+        }
+        choice
     }
 
     /// FIRST of a string of symbols, and whether it derives the empty string.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use ppjc_grader::{Case, Lab, LeftOut, Search, Task};
+use ppjc_grader::{Case, Lab, LeftOut, Search, Series, Task};
 
 use super::text;
 use crate::failure::{Failure, Outcome};
@@ -30,7 +30,7 @@ impl Named {
 
 impl Cases {
     /// There is at least one.
-    pub fn find(path: &Path, lab: Option<Lab>, report: &Reporter) -> Outcome<Cases> {
+    pub fn find(path: &Path, series: Option<Series>, lab: Option<Lab>, report: &Reporter) -> Outcome<Cases> {
         let unpacked = ppjc_grader::is_archive(path).then(|| ppjc_grader::unpack(path)).transpose();
         let unpacked = unpacked.map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
         let Search { cases: found, left_out, guesses } =
@@ -47,7 +47,9 @@ impl Cases {
                 _ if named.case.lacks_definition() => {
                     cases.left_out.push(named.left_out("for lab 1 or 2, but with no .lan or .san"))
                 }
-                _ if lab.is_some_and(|lab| lab != named.case.lab) => {
+                _ if lab.is_some_and(|lab| lab != named.case.lab)
+                    || series.is_some_and(|series| series != named.case.series) =>
+                {
                     cases.left_out.push(named.left_out(format!("for {}, which was not asked for", named.case.task())))
                 }
                 _ => cases.all.push(named),

@@ -1,28 +1,38 @@
-//! `ppjc test --make`: turns source files into cases for lab 3 or 4.
+//! `ppjc test --make`: turns source files into cases.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ppjc_driver::labs::{self, CaseError, TreeLab};
-use ppjc_grader::{Case, Lab};
+use ppjc_driver::Language;
+use ppjc_driver::labs::{self, CaseError, CaseLab};
+use ppjc_grader::{Case, Lab, Series, Task};
 use ppjc_ir::Limits;
 use ppjc_render::visible;
 
+use crate::commands::options::LanguageChoice;
 use crate::commands::solution;
 use crate::failure::{Failure, Outcome};
-use crate::io::input::Input;
 use crate::io::output;
 use crate::io::report::Reporter;
 
+const LABS: [(Lab, CaseLab); 4] = [
+    (Lab::Lexer, CaseLab::Lexer),
+    (Lab::Parser, CaseLab::Parser),
+    (Lab::Semantics, CaseLab::Semantics),
+    (Lab::CodeGeneration, CaseLab::CodeGeneration),
+];
+
 /// A source that makes no case does not keep the others from being written.
-pub fn cases(folder: &Path, sources: &[PathBuf], lab: Option<Lab>, timeout: Duration, report: &Reporter) -> Outcome {
-    let lab = match lab {
-        None => None,
-        Some(Lab::Semantics) => Some(TreeLab::Semantics),
-        Some(Lab::CodeGeneration) => Some(TreeLab::CodeGeneration),
-        Some(Lab::Lexer | Lab::Parser) => return Err(Failure::Usage("cases can be made for lab 3 or 4".to_owned())),
-    };
+pub fn cases(
+    folder: &Path,
+    sources: &[PathBuf],
+    language: &LanguageChoice,
+    lab: Option<Lab>,
+    timeout: Duration,
+    report: &Reporter,
+) -> Outcome {
+    let lab = LABS.iter().find(|entry| Some(entry.0) == lab).map(|entry| entry.1);
     let mut limits = Limits::default();
     limits.time = Some(timeout);
     let mut named = HashMap::new();
@@ -37,13 +47,18 @@ pub fn cases(folder: &Path, sources: &[PathBuf], lab: Option<Lab>, timeout: Dura
     }
     let mut outcome = Ok(());
     for source in sources {
-        let input = Input::read(Some(source))?;
+        let input = language.read(Some(source))?;
+        let series = if input.file.language() == Language::Pj { Series::Pj } else { Series::PpjC };
+        if series == Series::PpjC && matches!(lab, Some(CaseLab::Lexer | CaseLab::Parser)) {
+            return Err(Failure::Usage("cases can be made for lab 3 or 4, and only for PJ also for 1 or 2".to_owned()));
+        }
         match labs::test_case(&input.file, lab, &limits) {
             Ok(made) => {
                 let (made, place) = (report.warnings_of(made), folder.join(case_name(source)));
-                let case = Case::for_tree(made.tree, made.expected);
+                let task = Task { series, lab: LABS[made.lab as usize].0 };
+                let case = Case::new(task, String::new(), made.input, made.expected);
                 solution::save_case(&place, Some(input.file.text()), &case)?;
-                output::print(format_args!("{}: lab {}\n", visible(&place.to_string_lossy()), case.lab as u8))?;
+                output::print(format_args!("{}: {task}\n", visible(&place.to_string_lossy())))?;
             }
             Err(error) => {
                 let mut failure = match error {

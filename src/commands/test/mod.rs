@@ -29,11 +29,13 @@ pub struct Args {
     /// A folder or a zip of cases, or one case: NAME.in and NAME.out, with a .lan or .san for labs 1 and 2
     #[arg(value_name = "CASES")]
     cases: PathBuf,
-    /// With --make, the programs to make cases of
+    /// With --make, the programs to make cases of, in ppjC or PJ
     #[arg(value_name = "FILE.c", requires = "make")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     running: solution::Args,
+    #[command(flatten)]
+    language: options::LanguageChoice,
     /// Grade each zip and folder in DIR, and print one table
     #[arg(long, value_name = "DIR", conflicts_with = "solution")]
     class: Option<PathBuf>,
@@ -61,9 +63,9 @@ enum Format {
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     if args.make {
-        return make::cases(&args.cases, &args.sources, args.lab, args.running.timeout, report);
+        return make::cases(&args.cases, &args.sources, &args.language, args.lab, args.running.timeout, report);
     }
-    let cases = Cases::find(&args.cases, args.lab, report)?;
+    let cases = Cases::find(&args.cases, args.language.series(), args.lab, report)?;
     args.keep.as_deref().map_or(Ok(()), output::create_directory)?;
     let marker = Marker::new(&cases, &args.running, args.keep.as_deref())?;
     let sheets = match &args.class {

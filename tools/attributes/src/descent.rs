@@ -4,7 +4,7 @@
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal};
 use ppjc_lexgen::{Automaton, Mode, State};
 use ppjc_render::visible;
-use ppjc_workbench::internal::{choice_set, function_names};
+use ppjc_workbench::internal::function_names;
 use ppjc_workbench::{Error, Method, objection};
 
 use crate::AttributeGrammar;
@@ -100,8 +100,7 @@ impl Writer<'_> {
         let grammar = self.grammar.grammar();
         let (mut arms, mut expected) = (String::new(), Vec::new());
         for (id, production) in grammar.productions().filter(|(_, production)| production.left == left) {
-            let choice: Vec<_> =
-                choice_set(&self.sets, production).iter().map(|terminal| self.literal(terminal)).collect();
+            let choice: Vec<_> = self.sets.choice(production).iter().map(|terminal| self.literal(terminal)).collect();
             if !choice.is_empty() {
                 let (comment, body) = (visible(&grammar.show(id, None)), indented(self.body(id), 3));
                 arms += &format!("        // {comment}\n        {} => {{\n{body}        }}\n", choice.join(" | "));

@@ -7,7 +7,7 @@ use ppjc_backend_frisc::{Assembly, Error, Options, SourceLines};
 use ppjc_frontend::{Diagnostic, Program, Severity, Syntax, lab};
 use ppjc_ir::{Line, Module, OptLevel};
 
-use crate::file::File;
+use crate::file::{File, Language};
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned, WriteError};
 use crate::spanned::Spanned;
@@ -19,6 +19,12 @@ pub fn source(file: &File) -> Option<&File> {
 
 /// A source's tokens, as lab 1 prints them.
 pub fn tokens(source: &File) -> Result<String, Rejection> {
+    if source.language() == Language::Pj {
+        let ppjc_pj::Scan { tokens, strays, .. } = ppjc_pj::scan(source.text());
+        let errors = strays.iter().map(|span| ppjc_pj::stray_character(source.text(), span.clone()));
+        let rows = || tokens.iter().map(|token| format!("{token}\n")).collect();
+        return strays.is_empty().then(rows).ok_or_else(|| Rejection::of(source, Kind::PjSource, errors));
+    }
     let tokens = lab::source_tokens(source.text()).map_err(|errors| Rejection::of(source, Kind::Source, errors))?;
     let row = |token: &ppjc_grammar::Token| {
         format!("{} {} {}\n", lab::table().terminal_name(token.terminal), token.line, token.text)
@@ -28,6 +34,9 @@ pub fn tokens(source: &File) -> Result<String, Rejection> {
 
 /// Writes a source's tree, as lab 2 prints it.
 pub fn write_tree(source: &File, out: &mut dyn Write) -> Result<(), WriteError> {
+    if source.language() == Language::Pj {
+        return Ok(write!(out, "{}", parse_pj(source)?)?);
+    }
     Ok(lab::tree_text(source.text(), out).map_err(|errors| Rejection::of(source, Kind::Source, errors))??)
 }
 
@@ -35,7 +44,23 @@ pub(crate) fn parse(source: &File) -> Result<Syntax<'_>, Rejection> {
     Syntax::from_source(source.text()).map_err(|errors| Rejection::of(source, Kind::Source, errors))
 }
 
-/// Parses and checks a source.
+pub(crate) fn parse_pj(source: &File) -> Result<ppjc_pj::Tree<'_>, Rejection> {
+    ppjc_pj::parse_source(source.text()).map_err(|errors| Rejection::of(source, Kind::PjSource, errors))
+}
+
+/// `file` is the source or the tree that `tree` was read from.
+pub(crate) fn pj_module(file: &File, tree: &ppjc_pj::Tree) -> Result<Warned<Module>, Rejection> {
+    let translation = ppjc_pj::translate(tree);
+    let module = translation.module.map_err(|errors| Rejection(Message::all(file, errors)))?;
+    Ok(Warned { value: module, warnings: Message::all(file, translation.warnings) })
+}
+
+/// The level for FRISC unless another is asked for. PJ's handout forbids all arithmetic at compile time.
+pub fn default_level(language: Language) -> OptLevel {
+    if language == Language::Pj { OptLevel::O0 } else { Options::default().level }
+}
+
+/// Parses and checks a ppjC source.
 pub fn check(source: &File) -> Result<Warned<Program>, Rejection> {
     let program = parse(source)?.check().map_err(|errors| Rejection(Message::all(source, errors)))?;
     Ok(Warned { warnings: Message::all(source, program.warnings()), value: program })
@@ -44,6 +69,7 @@ pub fn check(source: &File) -> Result<Warned<Program>, Rejection> {
 /// The stack IR of a source, or of the IR's own text.
 pub fn module(file: &File) -> Result<Warned<Module>, Rejection> {
     match source(file) {
+        Some(source) if source.language() == Language::Pj => pj_module(source, &parse_pj(source)?),
         Some(source) => check(source).map(|Warned { value, warnings }| Warned { value: value.lower(), warnings }),
         None => match file.text().parse::<Module>() {
             Ok(module) => Ok(Warned::clean(module)),

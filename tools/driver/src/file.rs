@@ -8,7 +8,17 @@ use ppjc_ir::Line;
 
 /// A text, with the name that messages call it by. A clone shares both.
 #[derive(Clone, Debug)]
-pub struct File(Arc<Contents>);
+pub struct File {
+    contents: Arc<Contents>,
+    language: Language,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    PpjC,
+    Pj,
+}
 
 #[derive(Debug)]
 struct Contents {
@@ -28,7 +38,19 @@ pub struct Position {
 impl File {
     /// `text` has `\n` between its lines.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> File {
-        File(Arc::new(Contents { name: name.into(), text: text.into(), line_starts: OnceLock::new() }))
+        let contents = Contents { name: name.into(), text: text.into(), line_starts: OnceLock::new() };
+        let is_pj =
+            contents.name.to_ascii_lowercase().ends_with(".pj") || contents.text.trim_start().starts_with("<program>");
+        File { contents: Arc::new(contents), language: if is_pj { Language::Pj } else { Language::PpjC } }
+    }
+
+    /// Unless it is set, it is PJ for a `.pj` file and for a tree with PJ's root.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    pub fn in_language(self, language: Language) -> File {
+        File { language, ..self }
     }
 
     /// From UTF-8, UTF-16 or Windows-1250, with any line ends.
@@ -37,11 +59,11 @@ impl File {
     }
 
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.contents.name
     }
 
     pub fn text(&self) -> &str {
-        &self.0.text
+        &self.contents.text
     }
 
     /// The byte offsets of a line, without the blanks around it.
@@ -54,7 +76,7 @@ impl File {
     /// Where the character at this byte offset is.
     pub fn position(&self, offset: usize) -> Position {
         let after_line_ends = || self.text().match_indices('\n').map(|(end, _)| end + 1);
-        let starts = self.0.line_starts.get_or_init(|| [0].into_iter().chain(after_line_ends()).collect());
+        let starts = self.contents.line_starts.get_or_init(|| [0].into_iter().chain(after_line_ends()).collect());
         let line = starts.partition_point(|&start| start <= offset);
         Position { line, column: self.text()[starts[line - 1]..offset].chars().count() + 1 }
     }

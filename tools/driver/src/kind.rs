@@ -7,6 +7,7 @@ use ppjc_frontend::Diagnostic;
 #[non_exhaustive]
 pub enum Kind {
     Source,
+    PjSource,
     Lan,
     San,
     Grammar,
@@ -27,6 +28,10 @@ impl Kind {
         let is_name =
             |word: &str| !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '_');
         let is_token = |line: &&str| ppjc_grammar::Token::fields(line).is_some_and(|(name, ..)| is_name(name));
+        let is_of_pj = |line: &&str| {
+            let words: Vec<_> = line.split([' ', '\t', '=']).filter(|word| !word.is_empty()).take(3).collect();
+            matches!(words[..], ["za", _, "od"]) || (words.first() == Some(&"rez") && line.contains('='))
+        };
         let mentions = |words: &[&str]| {
             lines.iter().any(|line| line.split_ascii_whitespace().take(2).any(|word| words.contains(&word)))
         };
@@ -49,6 +54,7 @@ impl Kind {
             {
                 Kind::Source
             }
+            _ if !head.contains([';', '{']) && lines.iter().any(is_of_pj) => Kind::PjSource,
             _ if mentions(&["MOVE", "HALT", "LOAD", "CALL"]) => Kind::Assembly,
             _ if ["int ", "char ", "void ", "const ", "#include", "/*", "//"]
                 .iter()
@@ -62,7 +68,9 @@ impl Kind {
 
     /// The error for `text` if it looks like some kind other than `self`.
     pub(crate) fn mismatch(self, text: &str) -> Option<Diagnostic> {
-        let found = Kind::of(text).filter(|&found| found != self)?;
+        // A comment, or a name such as `int`, may begin a PJ source too.
+        let is_only_guess = |found: Kind| found == Kind::Source && self == Kind::PjSource && !text.contains("main");
+        let found = Kind::of(text).filter(|&found| found != self && !is_only_guess(found))?;
         let (description, help) = found.description();
         let start = text.len() - text.trim_ascii_start().len();
         let length = if found == Kind::Binary { 0 } else { text[start..].lines().next().map_or(0, str::len) };
@@ -82,6 +90,7 @@ impl Kind {
                 "a ppjC source",
                 "compile it with `ppjc FILE`; `ppjc lex FILE` gives its tokens, and `ppjc --emit tree FILE` its tree",
             ),
+            Kind::PjSource => ("a PJ source", "name the file `.pj`, or add `--language pj`"),
             Kind::Lan => ("a lexer's definition (.lan)", "use it as `ppjc lex --spec FILE`"),
             Kind::San => ("a parser's definition (.san)", "use it as `ppjc parse --spec FILE`"),
             Kind::Grammar => ("a grammar", "`ppjc grammar` reads these"),

@@ -21,6 +21,6 @@ mod message;
 mod spanned;
 
 pub use calls::{Call, CallChain, Link};
-pub use file::{File, Position};
+pub use file::{File, Language, Position};
 pub use kind::Kind;
 pub use message::{Message, Rejection, Warned, WriteError};

@@ -5,7 +5,6 @@ use ppjc_render::visible;
 use rustc_hash::FxHashSet;
 
 use crate::methods::objection;
-use crate::sets::choice_set;
 use crate::{Error, Method};
 
 /// The source builds with plain `rustc`. Symbols appear only in string literals and in comments.
@@ -32,7 +31,7 @@ pub fn descent(grammar: &Grammar) -> Result<String, Error> {
         let (mut arms, mut expected) = (String::new(), Vec::new());
         for &id in grammar.alternatives(left) {
             let production = ppjc_grammar::Production { left, right: grammar.right(id).to_vec() };
-            let choice: Vec<_> = choice_set(&sets, &production).iter().collect();
+            let choice: Vec<_> = sets.choice(&production).iter().collect();
             let call = |symbol: &Symbol| match *symbol {
                 Symbol::Terminal(terminal) => format!("            parser.expect({})?;\n", literal(terminal)),
                 Symbol::Nonterminal(inner) => format!("            {}(parser)?;\n", functions[inner.index()]),

@@ -70,7 +70,6 @@ pub mod internal {
     pub use crate::outputs::{Output, Outputs};
     pub use crate::rewriting::{Rewriting, Transformations};
     pub use crate::scanner::{Rules, Scan};
-    pub use crate::sets::choice_set;
     pub use crate::shortest::useful_productions;
     pub use crate::typed::{CoNoTable, LrTable, Translation, TypedTable};
 }

@@ -1,14 +1,15 @@
-//! The exact answer of each of the course's four labs, and test cases for the last two.
+//! The exact answer of each of the course's four labs, and test cases for them.
 
 mod analyser;
 mod cases;
 mod lexer;
 mod parser;
 mod pictures;
+pub mod pj;
 mod symbols;
 mod trees;
 
-pub use cases::{CaseError, TestCase, TreeLab, test_case};
+pub use cases::{CaseError, CaseLab, TestCase, test_case};
 pub use lexer::{LexerDefinition, TokenForm, scan_ppjc};
 pub use parser::{Parsed, ParserDefinition, Statistics, Tokens};
 pub use trees::{analyze, codegen};

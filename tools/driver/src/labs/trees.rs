@@ -4,13 +4,17 @@ use ppjc_backend_frisc::{Assembly, Options, SourceLines};
 use ppjc_frontend::{Diagnostic, Rule, Syntax};
 use ppjc_ir::Line;
 
+use super::pj;
 use crate::compile::frisc_with_lines;
-use crate::file::File;
+use crate::file::{File, Language};
 use crate::kind::Kind;
 use crate::message::{Rejection, Warned};
 
 /// What lab 3 prints: nothing, or the production of the first error, which a message then explains.
 pub fn analyze(tree: &File) -> Result<Warned<String>, Rejection> {
+    if tree.language() == Language::Pj {
+        return pj::analyze(tree);
+    }
     let Err(mut errors) = read(tree)?.check() else { return Ok(Warned::clean(String::new())) };
     let first = errors.swap_remove(0);
     if first.rule == Rule::TooDeep {
@@ -21,6 +25,9 @@ pub fn analyze(tree: &File) -> Result<Warned<String>, Rejection> {
 
 /// What lab 4 writes.
 pub fn codegen(tree: &File, options: &Options) -> Result<Assembly, Rejection> {
+    if tree.language() == Language::Pj {
+        return pj::codegen(tree, options);
+    }
     let syntax = read(tree)?;
     let program = syntax.check().map_err(|mut errors| {
         let first = errors.swap_remove(0);

@@ -7,7 +7,6 @@ use ppjc_render::{Cell, Report};
 
 use crate::machine::{Conflict, Machine, Move, lookaheads};
 use crate::names::{BOTTOM, names, number};
-use crate::sets::choice_set;
 use crate::shortest::{Paths, Shortest};
 use crate::trees::tree_of_leftmost;
 
@@ -23,7 +22,7 @@ impl<'g> Ll1<'g> {
     pub fn new(grammar: &'g Grammar) -> Ll1<'g> {
         let (sets, mut cells) = (Sets::new(grammar), BTreeMap::<_, Vec<_>>::new());
         for (id, production) in grammar.productions() {
-            for terminal in choice_set(&sets, production).iter() {
+            for terminal in sets.choice(production).iter() {
                 cells.entry((production.left, terminal)).or_default().push(id);
             }
         }

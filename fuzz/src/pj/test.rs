@@ -1,0 +1,151 @@
+//! A PJ program as a test: its case, what it uses, and its smaller versions.
+
+use ppjc_grader::{Case, Lab, Series, Task};
+use ppjc_pj::{Kind, Token, Translation};
+
+use super::evaluate::{Evaluation, evaluate};
+use crate::feature::Feature;
+use crate::options::Profile;
+use crate::reference::Reference;
+
+#[derive(Clone, Debug)]
+pub struct PjTest {
+    pub source: String,
+    pub lab: Lab,
+    pub profile: Profile,
+}
+
+impl PjTest {
+    fn tokens(&self) -> Vec<Token<'_>> {
+        ppjc_pj::scan(&self.source).tokens
+    }
+
+    fn translation(&self) -> Translation {
+        ppjc_pj::compile(&self.source)
+    }
+
+    /// `None` unless the program is valid, ends soon, and keeps within the profile.
+    fn evaluation(&self) -> Option<Evaluation> {
+        self.translation().module.ok()?;
+        evaluate(&self.tokens()).filter(|run| match self.profile {
+            Profile::Portable => run.is_portable,
+            profile => run.result.is_some() || profile == Profile::Faults,
+        })
+    }
+
+    pub fn reference(&self) -> Option<Reference> {
+        self.evaluation()?;
+        Reference::of(self.translation().module.ok()?, Profile::Faults)
+    }
+
+    /// How the IR's result differs from the source's, if it does.
+    pub fn mistranslation(&self) -> Option<String> {
+        let (meant, given) = (self.evaluation()?.result, self.reference().map(|reference| reference.run.result.ok()));
+        (given != Some(meant))
+            .then(|| format!("--interpret gives {:?}, and the source means {meant:?}", given.flatten()))
+    }
+
+    /// `None` if it is no fair test.
+    pub fn case(&self) -> Option<Case> {
+        let tokens = self.tokens();
+        let list: String = tokens.iter().map(|token| format!("{token}\n")).collect();
+        let (input, expected) = match (self.lab, ppjc_pj::parse(tokens)) {
+            _ if list.is_empty() || !ppjc_pj::scan(&self.source).strays.is_empty() => return None,
+            (Lab::Parser, parsed) => (list, parsed.map_or_else(|error| error.to_string(), |tree| tree.to_string())),
+            (_, Err(_)) => return None,
+            (Lab::Lexer, _) => (self.source.clone(), list),
+            (Lab::Semantics, Ok(tree)) => (tree.to_string(), self.translation().uses?),
+            (Lab::CodeGeneration, Ok(tree)) => {
+                let result = self.evaluation()?.result;
+                (tree.to_string(), result.map_or("division by zero\n".to_owned(), |value| format!("{value}\n")))
+            }
+        };
+        Some(Case::new(Task { series: Series::Pj, lab: self.lab }, String::new(), input, expected))
+    }
+
+    pub fn features(&self) -> Vec<Feature> {
+        let (tokens, mut found) = (self.tokens(), Vec::new());
+        let (mut visible, mut loops) = (Vec::new(), Vec::new());
+        for (index, token) in tokens.iter().enumerate() {
+            let (previous, next) = (tokens[..index].last(), tokens.get(index + 1));
+            let follows_operand = previous.is_some_and(|it| matches!(it.kind, Kind::Name | Kind::Number | Kind::Close));
+            let is_assigned = next.is_some_and(|next| next.kind == Kind::Assign);
+            let is_counter = previous.is_some_and(|previous| previous.kind == Kind::Za);
+            let lines_down = u32::from(is_assigned || matches!(token.kind, Kind::Za | Kind::Az));
+            let gap = &self.source[previous.map_or(0, |previous| previous.span().end)..token.offset];
+            let uses = [
+                (Feature::Signs, matches!(token.kind, Kind::Plus | Kind::Minus) && !follows_operand),
+                (Feature::Add, token.kind == Kind::Plus && follows_operand),
+                (Feature::Sub, token.kind == Kind::Minus && follows_operand),
+                (Feature::Mul, token.kind == Kind::Times),
+                (Feature::Quotient, token.kind == Kind::Divide),
+                (Feature::Brackets, token.kind == Kind::Open),
+                (Feature::Loops, token.kind == Kind::Za),
+                (Feature::Nesting, token.kind == Kind::Za && !loops.is_empty()),
+                (Feature::Shadowing, is_counter && visible.contains(&token.text)),
+                (Feature::Octal, token.text.len() > 1 && token.text.starts_with('0')),
+                (Feature::Large, token.text.parse().is_ok_and(|number: u64| number >= 1 << 19)),
+                (Feature::NewLines, previous.is_some_and(|it| (token.line - it.line).min(1) != lines_down)),
+                (Feature::Blanks, self.lab == Lab::Lexer && index > 0 && (gap.is_empty() || gap.contains('\t'))),
+            ];
+            found.extend(uses.into_iter().filter(|entry| entry.1).map(|entry| entry.0));
+            match token.kind {
+                Kind::Za => loops.push(visible.len()),
+                Kind::Az => visible.truncate(loops.pop().unwrap_or(0)),
+                _ => visible.extend((is_assigned || is_counter).then_some(token.text)),
+            }
+        }
+        found.extend(self.source.contains("//").then_some(Feature::Comments));
+        let has_error = self.case().is_some_and(|case| case.expected.lines().any(|line| line.starts_with("err ")));
+        found.extend(has_error.then_some(Feature::Errors));
+        found
+    }
+
+    /// The boldest first. Most are no programs, and are found unfair before any solution sees them.
+    pub fn smaller(&self) -> Vec<PjTest> {
+        let lines: Vec<&str> = self.source.split_inclusive('\n').collect();
+        let mut sources = Vec::new();
+        for length in (1..lines.len()).rev() {
+            let without = |start: usize| [&lines[..start], &lines[start + length..]].concat().concat();
+            sources.extend((0..=lines.len() - length).filter(|_| length < 12 || length.is_power_of_two()).map(without));
+        }
+        let (tokens, source) = (self.tokens(), &self.source);
+        let replaced = |first: &Token, last: &Token, by: &str| {
+            let before = &source[..first.offset];
+            format!(
+                "{}{by}{}",
+                if by.is_empty() { before.trim_end_matches(' ') } else { before },
+                &source[last.span().end..]
+            )
+        };
+        for (index, first) in tokens.iter().enumerate() {
+            if let Some(partner) = partner(&tokens, index) {
+                // Only the inside is kept: the body of a loop, or what is in brackets.
+                let inside =
+                    tokens[index + 1..partner].iter().find(|token| first.kind == Kind::Open || token.line > first.line);
+                let inside = inside.map_or("", |start| source[start.offset..tokens[partner].offset].trim_end());
+                sources.extend([inside, "1"].map(|by| replaced(first, &tokens[partner], by)));
+            }
+            sources.extend(tokens[index..].iter().take(4).map(|last| replaced(first, last, "")));
+            if matches!(first.kind, Kind::Name | Kind::Number) && first.text != "1" {
+                sources.push(replaced(first, first, "1"));
+            }
+        }
+        let line_end = |start: usize| start + source[start..].find('\n').unwrap_or(0);
+        sources
+            .extend(source.match_indices("//").map(|(at, _)| format!("{}{}", &source[..at], &source[line_end(at)..])));
+        sources.push(source.replace("\n\n", "\n").replace(" \t", " "));
+        sources.into_iter().filter(|smaller| smaller != source).map(|source| PjTest { source, ..*self }).collect()
+    }
+}
+
+/// The index of the `az` or the `)` that closes the token at `index`.
+fn partner(tokens: &[Token], index: usize) -> Option<usize> {
+    let open = tokens[index].kind;
+    let (_, close) = [(Kind::Za, Kind::Az), (Kind::Open, Kind::Close)].into_iter().find(|pair| pair.0 == open)?;
+    let mut depth = 0;
+    (index..tokens.len()).find(|&at| {
+        depth += i32::from(tokens[at].kind == open) - i32::from(tokens[at].kind == close);
+        depth == 0
+    })
+}
