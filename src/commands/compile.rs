@@ -79,6 +79,8 @@ enum Stage {
     Tree,
     /// The stack IR
     Ir,
+    /// The SSA form after each pass for FRISC, with what the pass changed; -O2 unless another level is given
+    Passes,
     /// Cranelift's IR
     Clif,
     /// This machine's assembly
@@ -174,6 +176,10 @@ fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome 
             text
         }
         Stage::Ir => module()?.to_string().into_bytes(),
+        Stage::Passes => {
+            let options = options::for_frisc(&input.file, args.level.or(Some(OptLevel::O2)), args.checked);
+            report.warnings_of(ppjc_driver::passes(&module()?, &options)).into_bytes()
+        }
         Stage::Clif => native::clif(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
         Stage::Native => native::native(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
     };

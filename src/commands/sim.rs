@@ -65,10 +65,6 @@ fn system(args: &Args, report: &Reporter) -> Result<System, DeviceError> {
     };
     args.device.iter().cloned().try_for_each(|device| system.attach(device))?;
     args.input.iter().cloned().try_for_each(|input| system.set_input(input))?;
-    let of_devices = args.device.iter().map(|device| (device.address, &device.values));
-    let lists = of_devices.chain(args.input.iter().map(|input| (input.address, &input.values)));
-    for (address, _) in lists.filter(|(_, values)| values.is_guessed_hex()) {
-        report.note(format_args!("the values for {address:X} are all read in hex, since some have letters"));
-    }
+    ppjc_inspect::guesses(&system).for_each(|note| report.message(&note));
     Ok(system)
 }

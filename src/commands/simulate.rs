@@ -71,7 +71,7 @@ pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: boo
     let ended = if args.debug {
         let mut debugger = Debugger::new(program, args.max_cycles);
         prompt::debug(&mut debugger, timeout, report)?;
-        let Some(ended) = debugger.into_ended() else { return Ok(()) };
+        let Some(ended) = debugger.ended() else { return Ok(()) };
         ended
     } else {
         run_with_views(program, args, timeout, report)?

@@ -145,7 +145,7 @@ impl Cpu {
 
     /// From now on, calls and returns are among those.
     pub(crate) fn step_through_calls(&mut self) {
-        self.cache = predecode::Cache::without_calls();
+        self.cache.leave_calls_to_step();
     }
 
     pub fn next_instruction(&self) -> Option<Instruction> {

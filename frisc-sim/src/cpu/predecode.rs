@@ -165,8 +165,10 @@ pub struct Cache {
 
 impl Cache {
     /// The fast loop takes no return to a call that it does not know, so it leaves both to `step`.
-    pub fn without_calls() -> Cache {
-        Cache { words: Vec::new(), leaves_calls_to_step: true }
+    pub fn leave_calls_to_step(&mut self) {
+        if !self.leaves_calls_to_step {
+            *self = Cache { words: Vec::new(), leaves_calls_to_step: true };
+        }
     }
 
     pub fn code(&self) -> &[Decoded] {

@@ -1,5 +1,7 @@
 //! The devices of a running processor. None is clocked: each catches up with the time when it is looked at.
 
+use std::fmt::{self, Display};
+
 use super::description::{Device, Kind, UNMASKABLE};
 use super::dma::{Dma, Transfer};
 use super::port::Port;
@@ -31,6 +33,20 @@ pub struct DeviceState {
     /// The line on which it requests an interrupt, if it does.
     pub request: Option<u8>,
     pub is_in_service: bool,
+}
+
+/// Its flags in words, or nothing.
+impl Display for DeviceState {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(if self.is_ready {
+            "ready"
+        } else if self.is_in_service {
+            "in service"
+        } else {
+            ""
+        })?;
+        self.request.map_or(Ok(()), |line| write!(out, ", requests on line {line}"))
+    }
 }
 
 #[derive(Clone)]

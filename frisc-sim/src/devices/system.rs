@@ -10,6 +10,10 @@ use crate::MEMORY_SIZE;
 pub struct System(pub(super) Vec<Device>);
 
 impl System {
+    pub fn devices(&self) -> &[Device] {
+        &self.0
+    }
+
     pub fn attach(&mut self, new: Device) -> Result<(), DeviceError> {
         let address = new.address;
         if address < MEMORY_SIZE || !address.is_multiple_of(4) || address.checked_add(new.kind.bytes() - 4).is_none() {

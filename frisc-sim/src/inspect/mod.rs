@@ -84,12 +84,20 @@ impl Tracked {
     /// Runs a program from its start, nearly as fast as [`Cpu::run`], until it ends or is past cycle `until`.
     pub fn run(image: &Image, until: u64) -> (Tracked, Result<Status, Fault>) {
         let mut run = Tracked::new(Cpu::new(image));
-        run.cpu.step_through_calls();
+        let status = run.hurry(until);
+        (run, status)
+    }
+
+    /// The same from where it stands. It goes past `until` by at most a memory of straight code and an [`Aftermath`].
+    ///
+    /// [`Aftermath`]: crate::Aftermath
+    pub fn hurry(&mut self, until: u64) -> Result<Status, Fault> {
+        self.cpu.step_through_calls();
         loop {
-            run.cpu.skip_ahead(until);
-            let status = run.step(None);
-            if status != Ok(Status::Running) || run.cpu.cycles() >= until {
-                return (run, status);
+            self.cpu.skip_ahead(until);
+            let status = self.step(None);
+            if status != Ok(Status::Running) || self.cpu.cycles() >= until {
+                return status;
             }
         }
     }

@@ -39,7 +39,7 @@ pub use hoist::hoist_invariants;
 pub use inline::inline;
 pub use loop_globals::promote_loop_globals;
 pub use narrow::narrow;
-pub use observe::{Changes, changes_during, observed, run};
+pub use observe::{Changes, Snapshot, changes_during, observed, run, snapshots_during};
 pub use own_arrays::mark_borrowed;
 pub use pointers::step_pointers;
 pub use promote::promote;
@@ -96,7 +96,8 @@ pub fn without_huge_functions(module: &Module, limit: usize) -> Cow<'_, Module> 
 /// Builds the SSA form of a verified module, and improves it as far as the level allows.
 pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Options) -> Program {
     let folding = Folding::from(level);
-    let is_large = is_worth_threads(module.functions.values().map(|function| function.code.len()).sum());
+    let is_large = is_worth_threads(module.functions.values().map(|function| function.code.len()).sum())
+        && !observe::is_recording();
     let graph = spares_stack.then(|| CallGraph::of_module(module));
     let prepare = |id: &FunctionId| {
         let options = BuildOptions { checks, opaque_variables: level == OptLevel::O1 };
@@ -105,6 +106,7 @@ pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Option
         let parked = should_park.then(|| park::park_operands(module, source)).flatten();
         let mut function = ssa::build(module, parked.as_ref().unwrap_or(source), options);
         function.is_frugal = is_frugal;
+        observe::record(&function, "build");
         run(&mut function, "tidy", tidy);
         run(&mut function, "promote", promote);
         if level != OptLevel::O0 {

@@ -1,4 +1,4 @@
-//! Runs a pass: checks what it leaves, and notes for whoever is watching whether it changed anything.
+//! Runs a pass: checks what it leaves, and notes for whoever is watching what it changed.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -11,6 +11,35 @@ use crate::ssa::{self, Function, Program};
 pub type Changes = BTreeMap<&'static str, usize>;
 
 thread_local!(static WATCHED: RefCell<Option<Changes>> = const { RefCell::new(None) });
+
+thread_local!(static RECORDED: RefCell<Option<Vec<Snapshot>>> = const { RefCell::new(None) });
+
+/// A function just after a pass.
+pub struct Snapshot {
+    pub function: String,
+    pub pass: &'static str,
+    /// Its values and blocks keep their numbers from one pass to the next.
+    pub text: String,
+}
+
+/// Every function after every pass of `work`, which is kept to this thread.
+pub fn snapshots_during(work: impl FnOnce()) -> Vec<Snapshot> {
+    RECORDED.set(Some(Vec::new()));
+    work();
+    RECORDED.take().unwrap_or_default()
+}
+
+pub fn is_recording() -> bool {
+    RECORDED.with_borrow(Option::is_some)
+}
+
+pub fn record(function: &Function, pass: &'static str) {
+    RECORDED.with_borrow_mut(|recorded| {
+        if let Some(snapshots) = recorded {
+            snapshots.push(Snapshot { function: function.name.clone(), pass, text: format!("{function:#}") });
+        }
+    });
+}
 
 /// What the passes do on this thread during `work`.
 pub fn changes_during(work: impl FnOnce()) -> Changes {
@@ -30,6 +59,7 @@ pub fn run(function: &mut Function, name: &'static str, pass: impl FnOnce(&mut F
         function.to_string()
     };
     observed(function, name, show, pass);
+    record(function, name);
     if cfg!(debug_assertions) {
         ssa::check(function, name);
     }
@@ -37,6 +67,7 @@ pub fn run(function: &mut Function, name: &'static str, pass: impl FnOnce(&mut F
 
 pub fn run_on_program(program: &mut Program, name: &'static str, pass: impl FnOnce(&mut Program)) {
     observed(program, name, |program| program.functions.values().map(Function::to_string).collect(), pass);
+    program.functions.values().for_each(|function| record(function, name));
 }
 
 /// For a pass on any form of code, which `show` writes out.

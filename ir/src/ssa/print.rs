@@ -1,9 +1,9 @@
 //! A function as text, for the tests of passes and for debugging. Blocks and values are numbered as they appear, so
-//! the text does not depend on what was made and dropped along the way.
+//! the text does not depend on what was made and dropped along the way. With `{:#}` they keep their own numbers.
 
 use std::fmt::{self, Display, Formatter};
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::{Block, Cfg, Edge, Function, Op, Region, Terminator, Test, Value};
 
@@ -14,8 +14,11 @@ impl Display for Function {
         let uses = self.use_counts();
         let has_name = |value: &&Value| uses[**value] > 0 || !self[**value].has_effect();
         let values = order.iter().flat_map(|&block| self[block].parameters.iter().chain(&self[block].code));
-        values.filter(has_name).enumerate().for_each(|(number, &value)| names.values[value] = Some(number));
-        order.iter().enumerate().for_each(|(number, &block)| names.blocks[block] = number);
+        let number = |place: usize, own: usize| if f.alternate() { own } else { place };
+        for (place, &value) in values.filter(has_name).enumerate() {
+            names.values[value] = Some(number(place, value.index()));
+        }
+        order.iter().enumerate().for_each(|(place, &block)| names.blocks[block] = number(place, block.index()));
 
         for block in order {
             writeln!(f, "{}:", names.edge(&Edge { target: block, arguments: self[block].parameters[..].into() }))?;

@@ -18,9 +18,11 @@ pub mod grammar;
 mod kind;
 pub mod labs;
 mod message;
+mod passes;
 mod spanned;
 
 pub use calls::{Call, CallChain, Link};
 pub use file::{File, Language, Position};
 pub use kind::Kind;
 pub use message::{Message, Rejection, Warned, WriteError};
+pub use passes::passes;

@@ -1,6 +1,6 @@
 //! The classic mistakes in words.
 
-use frisc_sim::devices::Board;
+use frisc_sim::devices::{Board, System};
 use frisc_sim::inspect::{Mistake, MistakeFinder, Tracked};
 use frisc_sim::isa::Width;
 use frisc_sim::{Content, Cpu, DeviceAccess, Status};
@@ -213,4 +213,11 @@ pub fn vector_help(vector: u32) -> &'static str {
 
 fn count(words: u32) -> String {
     if words == 1 { "1 word".to_owned() } else { format!("{words} words") }
+}
+
+/// A note for each list of values that could have been read another way.
+pub fn guesses(system: &System) -> impl Iterator<Item = Message> {
+    system.devices().iter().filter(|device| device.values.is_guessed_hex()).map(|device| {
+        Message::note(format_args!("the values for {:X} are all read in hex, since some have letters", device.address))
+    })
 }

@@ -13,7 +13,7 @@ use crate::program::{Program, SourceLine};
 use crate::trace::{Before, CycleRow, OutputRow, PauseRow, TraceRow};
 
 /// How much of a failed run is replayed to look for its mistakes: about a second's worth.
-const MAX_REPLAYED: u64 = 20_000_000;
+pub const MAX_REPLAYED: u64 = 20_000_000;
 /// A wrong `RET` or a bad store often makes a program loop for ever. So a run this long counts as one that has failed.
 const SUSPICIOUS_CYCLES: u64 = 1 << 28;
 /// So many instructions of hand-written code are always examined, which takes a few milliseconds.

@@ -4,9 +4,11 @@
 use frisc_sim::devices::Output;
 use frisc_sim::inspect::Tracked;
 use frisc_sim::isa::{Reg, Width};
-use frisc_sim::{Cpu, Fault, FaultKind, Status};
+use frisc_sim::{Cpu, Fault, FaultKind, MEMORY_SIZE, Status};
 
 const MAX_COPIES: usize = 128;
+/// More cycles than the fast loop can overrun by.
+const OVERRUN: u64 = MEMORY_SIZE as u64 / 2 + 8;
 
 /// A change that the user makes to the state.
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ pub struct Timeline {
     pub now: Tracked,
     /// How the run has ended, if it has.
     pub end: Option<Result<(), Fault>>,
-    /// The state after every `spacing` instructions.
+    /// Earlier states, in order, about `spacing` instructions apart. The first is the start.
     copies: Vec<Tracked>,
     spacing: u64,
     /// With their times, in order. Each is made again whenever the run comes to it.
@@ -55,21 +57,40 @@ impl Timeline {
     /// One instruction. Gives the words that it has sent out.
     pub fn forward(&mut self) -> Vec<Output> {
         let status = self.now.step(self.max_cycles);
+        self.arrive(status)
+    }
+
+    /// At least one instruction and at most `most`, in the fast loop if there is room for that.
+    pub fn hurry(&mut self, most: u64) -> Vec<Output> {
+        let (time, cycles) = (self.time(), self.now.cpu.cycles());
+        let to_edit = self.edits.iter().find(|edit| edit.0 > time).map(|edit| edit.0 - time);
+        let to_limit = self.max_cycles.map(|limit| limit.saturating_sub(cycles));
+        // An instruction takes at least a cycle, so what is safe in cycles is safe in instructions.
+        match [to_edit, to_limit].into_iter().flatten().fold(most, u64::min).checked_sub(OVERRUN) {
+            Some(room) => {
+                let status = self.now.hurry(cycles + room);
+                self.arrive(status)
+            }
+            None => self.forward(),
+        }
+    }
+
+    fn arrive(&mut self, status: Result<Status, Fault>) -> Vec<Output> {
         let (outputs, time) = (self.now.cpu.take_outputs(), self.time());
-        for (_, edit) in self.edits.iter().filter(|edit| edit.0 == time && status.is_ok()) {
+        if status != Ok(Status::Running) {
+            self.end = Some(status.map(drop));
+            return outputs;
+        }
+        for (_, edit) in self.edits.iter().filter(|edit| edit.0 == time) {
             // It has worked before, on the same state.
             _ = edit.apply(&mut self.now.cpu);
         }
-        match status {
-            Ok(Status::Running) if self.time() == self.copies.len() as u64 * self.spacing => {
-                self.copies.push(self.now.clone())
-            }
-            Ok(Status::Running) => {}
-            ended => self.end = Some(ended.map(drop)),
+        if self.copies.last().is_some_and(|last| time >= last.cpu.instructions() + self.spacing) {
+            self.copies.push(self.now.clone());
         }
         if self.copies.len() > MAX_COPIES {
             self.copies = std::mem::take(&mut self.copies).into_iter().step_by(2).collect();
-            self.spacing *= 2;
+            self.spacing = self.spacing.max(time / MAX_COPIES as u64 * 2);
         }
         outputs
     }
@@ -80,26 +101,29 @@ impl Timeline {
         let time = self.time();
         self.edits.retain(|earlier| earlier.0 <= time);
         self.edits.push((time, edit));
-        self.copies.truncate(time.div_ceil(self.spacing) as usize);
-        if time.is_multiple_of(self.spacing) {
-            self.copies.push(self.now.clone());
-        }
+        self.copies.retain(|copy| copy.cpu.instructions() < time);
+        self.copies.push(self.now.clone());
         Ok(())
     }
 
     /// `time` is no later than now.
     pub fn go_to(&mut self, time: u64) {
-        (self.now, self.end) = (self.copies[((time / self.spacing) as usize).min(self.copies.len() - 1)].clone(), None);
+        (self.now, self.end) = (self.copy_before(time).clone(), None);
         while self.time() < time && self.end.is_none() {
-            self.forward();
+            self.hurry(time - self.time());
         }
+    }
+
+    /// The last one from `time` or earlier.
+    fn copy_before(&self, time: u64) -> &Tracked {
+        &self.copies[self.copies.partition_point(|copy| copy.cpu.instructions() <= time) - 1]
     }
 
     /// Goes back to the last time before now at which `key` had just changed to something, or else to the start.
     pub fn back_to_change<K: PartialEq>(&mut self, key: impl Fn(&Tracked) -> Option<K>) {
         let mut before = self.time();
         while before > 1 {
-            let start = (before - 2) / self.spacing * self.spacing;
+            let start = self.copy_before(before - 2).cpu.instructions();
             self.go_to(start);
             let (mut previous, mut found) = (key(&self.now), None);
             while self.time() + 1 < before && self.end.is_none() {

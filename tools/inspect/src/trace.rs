@@ -179,18 +179,24 @@ impl CycleRow {
         let fetched = if let Fetch::At(address) = cycle.fetch { Some(placed(address)) } else { None };
         CycleRow { cycle, fetched, executed: cycle.execute.map(placed) }
     }
+
+    pub fn fetch_stage(&self) -> String {
+        match (&self.fetched, self.cycle.diversion, self.cycle.fetch) {
+            (Some(instruction), ..) => instruction.to_string(),
+            (_, Some(diversion), _) => describe(diversion),
+            (.., Fetch::StructuralHazard) => "bubble: structural hazard".to_owned(),
+            _ => "bubble: control hazard".to_owned(),
+        }
+    }
+
+    pub fn execute_stage(&self) -> String {
+        self.executed.as_ref().map_or("-".to_owned(), PlacedInstruction::to_string)
+    }
 }
 
 impl Display for CycleRow {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let fetch: &dyn Display = match (&self.fetched, self.cycle.fetch) {
-            (Some(instruction), _) => instruction,
-            (None, _) if let Some(diversion) = self.cycle.diversion => &describe(diversion),
-            (None, Fetch::StructuralHazard) => &"bubble: structural hazard",
-            (None, _) => &"bubble: control hazard",
-        };
-        let execute: &dyn Display = self.executed.as_ref().map_or(&"-", |instruction| instruction);
-        write!(out, "{:>8}  {fetch:<38}  {execute}", self.cycle.number)
+        write!(out, "{:>8}  {:<38}  {}", self.cycle.number, self.fetch_stage(), self.execute_stage())
     }
 }
 
@@ -211,10 +217,13 @@ pub fn show_word(word: u32) -> String {
 
 /// The flags that are set, by letter.
 pub fn show_flags(sr: u32, machine: Machine) -> String {
-    let letters: String = [(8, 'Z'), (4, 'V'), (2, 'C'), (1, 'N')]
-        .map(|(bit, letter)| if sr & bit != 0 { letter } else { '-' })
-        .iter()
-        .collect();
-    let bits = [(machine.gie(), " GIE"), (0x40, " EINT2"), (0x20, " EINT1"), (0x10 & !machine.gie(), " EINT0")];
-    bits.iter().filter(|(bit, _)| sr & bit != 0).fold(letters, |text, (_, name)| text + name)
+    let (flags, enables): (Vec<_>, Vec<_>) = flag_bits(machine).partition(|&(mask, _)| mask < 0x10);
+    let letters: String = flags.iter().map(|&(mask, letter)| if sr & mask != 0 { letter } else { "-" }).collect();
+    enables.iter().filter(|(mask, _)| sr & mask != 0).fold(letters, |text, (_, name)| text + " " + name)
+}
+
+/// The mask and the name of each bit of SR, from the highest.
+pub fn flag_bits(machine: Machine) -> impl Iterator<Item = (u32, &'static str)> {
+    let below_gie = [(0x40, "EINT2"), (0x20, "EINT1"), (0x10, "EINT0"), (8, "Z"), (4, "V"), (2, "C"), (1, "N")];
+    [(machine.gie(), "GIE")].into_iter().chain(below_gie.into_iter().filter(move |bit| bit.0 < machine.gie()))
 }

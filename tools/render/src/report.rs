@@ -11,6 +11,8 @@ pub enum Format {
     Text,
     Markdown,
     Json,
+    /// JSON for a page to lay out: a list of sections with their titles and the text of each cell.
+    Sections,
 }
 
 /// What a table holds in one place.
@@ -131,6 +133,9 @@ impl Report {
         }
         let is_blank = |body: &Body| matches!(body, Body::Passage(lines, _) if lines.is_empty());
         let sections = self.0.iter().filter(|section| !is_blank(&section.body));
+        if format == Format::Sections {
+            return Value::from_iter(sections.map(Section::layout)).to_string();
+        }
         let render = if format == Format::Text { Section::text } else { Section::markdown };
         sections.map(render).collect::<Vec<_>>().join("\n")
     }
@@ -140,6 +145,22 @@ impl Section {
     fn text(&self) -> String {
         let title = if self.title.is_empty() { String::new() } else { format!("{}\n", self.title) };
         title + &aligned(&self.body.grid())
+    }
+
+    fn layout(&self) -> Value {
+        let (shape, conflicts) = match &self.body {
+            Body::Records(..) => ("records", Vec::new()),
+            Body::Passage(..) => ("passage", Vec::new()),
+            Body::Matrix(_, rows) => {
+                let cells = rows
+                    .iter()
+                    .zip(1..)
+                    .flat_map(|((_, cells), row)| cells.iter().zip(1..).map(move |cell| (row, cell)));
+                let contested = cells.filter(|(_, (cell, _))| matches!(cell, Cell::Actions(all) if all.len() > 1));
+                ("matrix", contested.map(|(row, (_, column))| json!({ "row": row, "column": column })).collect())
+            }
+        };
+        json!({ "key": self.key, "title": self.title, "shape": shape, "rows": self.body.grid(), "conflicts": conflicts })
     }
 
     fn markdown(&self) -> String {

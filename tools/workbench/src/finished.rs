@@ -11,6 +11,8 @@ pub enum Format {
     Text,
     Markdown,
     Json,
+    #[doc(hidden)]
+    Sections,
 }
 
 /// Titled tables and passages.
@@ -23,6 +25,7 @@ impl Report {
             Format::Text => ppjc_render::Format::Text,
             Format::Markdown => ppjc_render::Format::Markdown,
             Format::Json => ppjc_render::Format::Json,
+            Format::Sections => ppjc_render::Format::Sections,
         })
     }
 }

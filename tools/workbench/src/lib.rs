@@ -14,6 +14,7 @@ mod descent;
 mod earley;
 mod error;
 mod finished;
+mod growth;
 mod item_sets;
 mod machine;
 mod method;
@@ -63,8 +64,9 @@ pub mod parts {
 pub mod internal {
     pub use crate::descent::function_names;
     pub use crate::earley::Chart;
+    pub use crate::growth::{GrownNode, Growth, TableCell};
     pub use crate::item_sets::{item_dfa_in, item_nfa_in};
-    pub use crate::methods::{can_follow, table_with, trace_with};
+    pub use crate::methods::{can_follow, growth, table_with, trace_with};
     pub use crate::notation::{END_MARKS, is_empty_alone};
     pub use crate::options::{Notation, Options};
     pub use crate::outputs::{Output, Outputs};

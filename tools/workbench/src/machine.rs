@@ -55,6 +55,11 @@ pub trait Machine {
     fn step(&self, stack: &mut Vec<Self::Entry>, lookahead: Terminal) -> Move;
     fn show(&self, entry: &Self::Entry) -> String;
 
+    /// The name of the table's row that the next step reads.
+    fn row(&self, stack: &[Self::Entry]) -> String {
+        self.show(&stack[stack.len() - 1])
+    }
+
     /// A reason other than that the table has nothing for the lookahead.
     fn why_rejected(&self, _stack: &[Self::Entry], _lookahead: Terminal) -> Option<String> {
         None

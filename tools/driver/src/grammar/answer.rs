@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use ppjc_attributes::{AttributeGrammar, Failure};
 use ppjc_grammar::Grammar;
-use ppjc_workbench::internal::{self, Notation, Options, Rewriting, Transformations};
+use ppjc_workbench::internal::{self, Growth, Notation, Options, Rewriting, Transformations};
 use ppjc_workbench::{self as workbench, Format, Method, Report};
 use serde_json::json;
 
@@ -22,16 +22,27 @@ enum Stop {
 
 impl Loaded {
     pub fn answer(&self, question: &Question, manner: Manner, form: Form) -> Result<Answer, Misuse> {
-        let translation = if manner.keeps_useless { &self.as_written } else { &self.useful };
-        let options =
-            Options { notation: manner.notation, repairs: manner.repairs, outputs: translation.outputs.clone() };
-        let mut worker =
-            Worker { loaded: self, grammar: &translation.grammar, options, form, answer: Answer::default() };
+        let (grammar, options) = self.in_manner(manner);
+        let mut worker = Worker { loaded: self, grammar, options, form, answer: Answer::default() };
         match worker.work_out(question) {
             Ok(()) => Ok(worker.answer),
             Err(Stop::Rejected(rejection)) => Ok(Answer { rejection: Some(rejection), ..worker.answer }),
             Err(Stop::Misused(misuse)) => Err(misuse),
         }
+    }
+
+    /// For the drawing of a plain grammar's trace, if that has steps and no repairs.
+    pub fn growth(&self, method: Method, word: &File, manner: Manner, max_steps: usize) -> Option<Growth> {
+        let (grammar, options) = self.in_manner(manner);
+        let word =
+            workbench::read_word(grammar, word.text()).ok().filter(|_| self.attributes.is_none() && !manner.repairs)?;
+        internal::growth(grammar, method, &word, &options, max_steps).ok()
+    }
+
+    fn in_manner(&self, manner: Manner) -> (&Grammar, Options) {
+        let translation = if manner.keeps_useless { &self.as_written } else { &self.useful };
+        let outputs = translation.outputs.clone();
+        (&translation.grammar, Options { notation: manner.notation, repairs: manner.repairs, outputs })
     }
 }
 

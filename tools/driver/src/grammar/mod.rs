@@ -6,6 +6,6 @@ mod question;
 mod typed;
 
 pub use load::Loaded;
-pub use ppjc_workbench::internal::{Notation, Transformations};
+pub use ppjc_workbench::internal::{Growth, Notation, Transformations};
 pub use question::{Answer, Form, Manner, Misuse, Question};
 pub use typed::{run_table, scan};

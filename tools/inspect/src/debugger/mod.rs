@@ -3,6 +3,7 @@
 mod command;
 mod expression;
 mod mistakes;
+mod pipeline;
 mod places;
 mod reader;
 mod reply;

@@ -71,13 +71,10 @@ fn texts(items: &[impl Display]) -> impl Iterator<Item = String> {
     items.iter().map(|item| item.to_string().trim_end().to_owned())
 }
 
+/// Its address, its kind, its registers and its state.
 fn device_row(device: &DeviceState) -> String {
-    let mut row = format!("{:08X}  {:<13}", device.address, device.kind);
-    row.extend(device.registers.iter().map(|word| format!(" {word:08X}")));
-    row.extend(device.is_ready.then_some("  ready"));
-    row.extend(device.request.map(|line| format!(", requests on line {line}")));
-    row.extend(device.is_in_service.then_some("  in service"));
-    row
+    let registers: String = device.registers.iter().map(|word| format!(" {word:08X}")).collect();
+    format!("{:08X}  {:<13}{registers}  {device}", device.address, device.kind).trim_end().to_owned()
 }
 
 /// Why a run stopped early.
@@ -174,10 +171,17 @@ impl Display for MemoryWord {
         {
             write!(out, "'{letter}'  ")?;
         }
+        out.write_str(&self.remark())
+    }
+}
+
+impl MemoryWord {
+    /// Whose return address it is, or else its label.
+    pub fn remark(&self) -> String {
         match self.pushed_by {
-            Some(call) if self.is_of_interrupt => write!(out, "return address of the interrupt {call}"),
-            Some(call) => write!(out, "return address of the call {call}"),
-            None => out.write_str(self.label.as_deref().unwrap_or_default()),
+            Some(call) if self.is_of_interrupt => format!("return address of the interrupt {call}"),
+            Some(call) => format!("return address of the call {call}"),
+            None => self.label.clone().unwrap_or_default(),
         }
     }
 }

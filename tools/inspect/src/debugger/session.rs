@@ -10,17 +10,21 @@ use ppjc_render::visible;
 
 use super::command::{Command, CommandError, Stride};
 use super::mistakes::KnownMistakes;
+use super::pipeline::recent_cycles;
 use super::places::Moment;
 use super::reply::{Position, Reason, Reply};
 use super::stops::{Stop, StopId, StopInfo, Trigger};
 use crate::dump::Registers;
 use crate::ending::Ended;
 use crate::program::Program;
+use crate::run::MAX_REPLAYED;
 use crate::timeline::{Edit, Timeline};
-use crate::trace::OutputRow;
+use crate::trace::{CycleRow, OutputRow};
 
 /// Instructions between two questions whether to stop.
 const SLICE: u64 = 1 << 12;
+/// The same in the fast loop.
+const FAST_SLICE: u64 = 1 << 21;
 /// A run stops to show its outputs when it has this many.
 const MAX_OUTPUTS: usize = 1 << 16;
 
@@ -33,6 +37,8 @@ pub struct Debugger<'a> {
     /// Whether the run has yet to look at its first instruction.
     is_fresh: bool,
     max_cycles: Option<u64>,
+    /// After so many instructions, a `continue` that has no stops looks for no more mistakes, and goes at full speed.
+    pub patience: u64,
     /// The warnings and notes of the present command.
     messages: RefCell<Vec<Message>>,
 }
@@ -57,21 +63,40 @@ impl<'a> Debugger<'a> {
         let mut timeline = Timeline::new(program.boot(), max_cycles);
         let mistakes = KnownMistakes::up_to_now(program, &mut timeline);
         let (stops, messages) = Default::default();
-        Debugger { program, timeline, stops, stops_made: 0, mistakes, is_fresh: true, max_cycles, messages }
+        Debugger {
+            program,
+            timeline,
+            stops,
+            stops_made: 0,
+            mistakes,
+            is_fresh: true,
+            max_cycles,
+            patience: MAX_REPLAYED,
+            messages,
+        }
     }
 
     pub fn cpu(&self) -> &Cpu {
         &self.timeline.now.cpu
     }
 
+    pub fn stops(&self) -> impl Iterator<Item = &StopInfo> {
+        self.stops.iter().map(|stop| &stop.info)
+    }
+
     pub fn position(&self) -> Position {
         self.now().position(self.timeline.end)
     }
 
+    /// The pipeline from so many instructions ago up to the fetch of the next one.
+    pub fn recent_cycles(&mut self, instructions: u64) -> Vec<CycleRow> {
+        recent_cycles(self.program, &mut self.timeline, instructions)
+    }
+
     /// The run, if it stands at its end.
-    pub fn into_ended(self) -> Option<Ended> {
+    pub fn ended(&self) -> Option<Ended> {
         let end = self.timeline.end?;
-        Some(Ended::new(self.program, self.timeline.now.cpu, end.err()))
+        Some(Ended::new(self.program, self.cpu().clone(), end.err()))
     }
 
     /// The warnings are the mistakes that the run has come to, and notes on how the command was read. `should_stop` is
@@ -89,19 +114,25 @@ impl<'a> Debugger<'a> {
                 self.add_stop(format!("watch on {}", visible(what)), None, Trigger::Watch(self.now().watched(what)?))
             }
             Command::Delete(id) => self.delete(id)?,
-            Command::ListStops => Reply::Stops(self.stops.iter().map(|stop| stop.info.clone()).collect()),
+            Command::ListStops => Reply::Stops(self.stops().cloned().collect()),
             Command::Step(stride, count) => self.step(stride, Calls::Enter, count, should_stop)?,
             Command::Next(count) => self.step(Stride::Line, Calls::Skip, count, should_stop)?,
             Command::Finish => match self.timeline.now.frames().len() {
                 0 => return Err(CommandError::NoSubroutine),
                 depth => self.run_until(|run| run.frames().len() < depth, should_stop)?,
             },
+            Command::Continue if self.stops.is_empty() => self.run_to_end(should_stop)?,
             Command::Continue => self.run_until(|_| false, should_stop)?,
             Command::Back(stride, count) => self.back(stride, count),
             Command::Reverse => self.reverse(),
             Command::Restart => {
                 let stops = std::mem::take(&mut self.stops);
-                *self = Debugger { stops, stops_made: self.stops_made, ..Debugger::new(self.program, self.max_cycles) };
+                *self = Debugger {
+                    stops,
+                    stops_made: self.stops_made,
+                    patience: self.patience,
+                    ..Debugger::new(self.program, self.max_cycles)
+                };
                 self.stopped(Vec::new())
             }
             Command::Registers => Reply::Registers(Registers::of(self.cpu())),
@@ -243,13 +274,22 @@ impl<'a> Debugger<'a> {
             }
             let is_time_to_ask =
                 self.timeline.time().is_multiple_of(SLICE) || run.cpu.aftermath().stolen_cycles > SLICE;
-            if is_time_to_ask && should_stop() {
-                reasons.push(Reason::Interrupted);
-            } else if outputs.len() >= MAX_OUTPUTS {
-                reasons.push(Reason::ManyOutputs);
-            } else if has_ended || is_done(run) {
+            if has_ended || is_done(run) {
                 break;
+            } else if is_time_to_ask && reasons.is_empty() {
+                reasons.extend(pause(&outputs, should_stop));
             }
+        }
+        Ok(Reply::Stopped { outputs, reasons, position: self.position() })
+    }
+
+    fn run_to_end(&mut self, should_stop: &dyn Fn() -> bool) -> Result<Reply, CommandError> {
+        let patience = self.patience;
+        let examined = self.run_until(|run| run.cpu.instructions() >= patience, should_stop)?;
+        let Reply::Stopped { mut outputs, mut reasons, .. } = examined else { return Ok(examined) };
+        while reasons.is_empty() && self.timeline.end.is_none() {
+            outputs.extend(self.timeline.hurry(FAST_SLICE).into_iter().map(OutputRow));
+            reasons.extend(self.look_for_mistakes().or_else(|| pause(&outputs, should_stop)));
         }
         Ok(Reply::Stopped { outputs, reasons, position: self.position() })
     }
@@ -266,4 +306,8 @@ impl<'a> Debugger<'a> {
         self.messages.get_mut().extend(warnings);
         reason
     }
+}
+
+fn pause(outputs: &[OutputRow], should_stop: &dyn Fn() -> bool) -> Option<Reason> {
+    should_stop().then_some(Reason::Interrupted).or((outputs.len() >= MAX_OUTPUTS).then_some(Reason::ManyOutputs))
 }

@@ -187,6 +187,10 @@ impl Machine for Lr<'_> {
         self.labels[state.index()].clone()
     }
 
+    fn row(&self, stack: &[StateId]) -> String {
+        self.state_name(stack[stack.len() - 1])
+    }
+
     fn describe(&self, step: Move, stack: &[StateId]) -> Option<String> {
         let top = self.state_name(stack[stack.len() - 1]);
         match step {

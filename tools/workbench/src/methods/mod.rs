@@ -16,6 +16,7 @@ use pushdown::Pushdown;
 use shift_identify::ShiftIdentify;
 
 use crate::error::Error;
+use crate::growth::Growth;
 use crate::machine::Machine;
 use crate::method::Method;
 use crate::names::with_productions;
@@ -93,6 +94,17 @@ pub fn trace_with(grammar: &Grammar, method: Method, word: &[Terminal], options:
         Method::Earley => Trace::by_earley(grammar, word, options),
         _ => with_machine!(grammar, method, options, |machine| Trace::new(grammar, machine, word, options)),
     }
+}
+
+/// The first `max_steps` of the trace, for a drawing.
+pub fn growth(
+    grammar: &Grammar,
+    method: Method,
+    word: &[Terminal],
+    options: &Options,
+    max_steps: usize,
+) -> Result<Growth, Error> {
+    Ok(with_machine!(grammar, method, options, |machine| Growth::of(grammar, machine, word, max_steps)))
 }
 
 /// Why the grammar is outside the method's class, if it is.

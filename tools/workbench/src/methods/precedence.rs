@@ -254,6 +254,10 @@ impl Machine for OperatorPrecedence<'_> {
         conflicts.collect()
     }
 
+    fn row(&self, stack: &[Entry]) -> String {
+        self.grammar.name(top_terminal(stack)).to_owned()
+    }
+
     fn choices(&self, stack: &[Entry], lookahead: Terminal) -> Vec<Self::Choice> {
         vec![(top_terminal(stack), lookahead)]
     }

@@ -1,0 +1,76 @@
+//! What a drawing of a trace needs beside its rows: the cell that each step reads, and the nodes that it adds.
+
+use ppjc_grammar::{Grammar, Symbol, Terminal};
+use ppjc_render::visible;
+
+use crate::machine::{Machine, Move};
+
+/// The names of a row and a column in the method's table.
+pub struct TableCell {
+    pub row: String,
+    pub column: String,
+}
+
+pub struct GrownNode {
+    pub label: String,
+    /// Indices of nodes.
+    pub children: Vec<usize>,
+    /// The step that adds it, counted from 1. A top-down parser has its root at 0.
+    pub step: usize,
+}
+
+#[derive(Default)]
+pub struct Growth {
+    /// One for each step.
+    pub cells: Vec<TableCell>,
+    /// A forest, if the word is rejected.
+    pub nodes: Vec<GrownNode>,
+}
+
+impl Growth {
+    pub(crate) fn of<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal], max_steps: usize) -> Growth {
+        let (mut growth, mut stack, mut at) = (Growth::default(), machine.start(), 0);
+        // Bottom-up, the nodes without a parent. Top-down, the nonterminals without children, the leftmost last.
+        let mut open = Vec::new();
+        for step in 1..=max_steps {
+            let lookahead = word.get(at).copied().unwrap_or(grammar.end());
+            growth
+                .cells
+                .push(TableCell { row: visible(&machine.row(&stack)), column: visible(grammar.name(lookahead)) });
+            let made = machine.step(&mut stack, lookahead);
+            match made {
+                Move::Shift => open.push(growth.add(grammar.name(lookahead), step)),
+                Move::Reduce(production) | Move::AcceptBy(production) => {
+                    let children = open.split_off(open.len().saturating_sub(grammar.right(production).len()));
+                    let parent = growth.add(grammar.name(grammar.left(production).unwrap_or(Grammar::START)), step);
+                    growth.adopt(parent, children, step);
+                    open.push(parent);
+                }
+                Move::Expand(production) | Move::ExpandAndMatch(production) => {
+                    let parent = open.pop().unwrap_or_else(|| growth.add(grammar.name(Grammar::START), 0));
+                    let right = grammar.right(production);
+                    let children: Vec<_> = right.iter().map(|&symbol| growth.add(grammar.name(symbol), step)).collect();
+                    let inner =
+                        children.iter().zip(right).filter(|(_, symbol)| matches!(symbol, Symbol::Nonterminal(_)));
+                    open.extend(inner.rev().map(|(&child, _)| child));
+                    growth.adopt(parent, children, step);
+                }
+                _ => {}
+            }
+            at += usize::from(made.reads());
+            if made.accepts() || made == Move::Reject {
+                break;
+            }
+        }
+        growth
+    }
+
+    fn add(&mut self, label: &str, step: usize) -> usize {
+        self.nodes.push(GrownNode { label: visible(label), children: Vec::new(), step });
+        self.nodes.len() - 1
+    }
+
+    fn adopt(&mut self, parent: usize, children: Vec<usize>, step: usize) {
+        self.nodes[parent].children = if children.is_empty() { vec![self.add("ε", step)] } else { children };
+    }
+}

@@ -1,0 +1,100 @@
+// A CodeMirror view, with what the editors and the read-only panes share: colours, and marks on whole lines.
+
+import { defaultKeymap } from "@codemirror/commands";
+import { searchKeymap } from "@codemirror/search";
+import { Compartment, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap } from "@codemirror/view";
+import { type Colouring, colours, highlighting } from "./colours.ts";
+
+export interface LineMark {
+  /** Counted from 1. */
+  line: number;
+  attributes?: Record<string, string>;
+}
+
+/** Each is also a class of the style sheet. */
+const LAYERS = ["lit", "costly", "next", "changed"] as const;
+export type Layer = (typeof LAYERS)[number];
+
+const setMarks = StateEffect.define<{ layer: Layer; marks: DecorationSet }>();
+
+const layers = LAYERS.map((layer) =>
+  StateField.define<DecorationSet>({
+    create: () => Decoration.none,
+    update: (marks, change) =>
+      change.effects.reduce(
+        (marks, effect) => (effect.is(setMarks) && effect.value.layer === layer ? effect.value.marks : marks),
+        change.docChanged ? Decoration.none : marks,
+      ),
+    provide: (field) => EditorView.decorations.from(field),
+  }),
+);
+
+export class Code {
+  readonly view: EditorView;
+  /** Hears of the line under the pointer or the cursor, or of 0 when there is none. */
+  onPoint: (line: number) => void = () => undefined;
+  private readonly language = new Compartment();
+  private colouring: Colouring | undefined;
+
+  constructor(parent: HTMLElement, label: string, extensions: Extension) {
+    const pointing = [
+      EditorView.domEventHandlers({
+        mousemove: (event, view) => {
+          const block = view.lineBlockAtHeight(event.clientY - view.documentTop);
+          this.onPoint(event.clientY - view.documentTop > block.bottom ? 0 : view.state.doc.lineAt(block.from).number);
+        },
+      }),
+      EditorView.updateListener.of(({ selectionSet, docChanged, state }) => {
+        if (selectionSet && !docChanged) this.onPoint(state.doc.lineAt(state.selection.main.head).number);
+      }),
+    ];
+    const attributes = EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" });
+    const common = [layers, highlighting, highlightSpecialChars(), keymap.of([...defaultKeymap, ...searchKeymap])];
+    this.view = new EditorView({
+      parent,
+      extensions: [extensions, this.language.of([]), pointing, attributes, common],
+    });
+  }
+
+  get text(): string {
+    return this.view.state.doc.toString();
+  }
+
+  /** Only what differs is replaced, so the view keeps its place. */
+  set text(text: string) {
+    const old = this.text;
+    const shorter = Math.min(old.length, text.length);
+    let [start, end] = [0, 0];
+    while (start < shorter && old[start] === text[start]) start++;
+    while (start + end < shorter && old[old.length - 1 - end] === text[text.length - 1 - end]) end++;
+    if (old !== text)
+      this.view.dispatch({
+        changes: { from: start, to: old.length - end, insert: text.slice(start, text.length - end) },
+      });
+  }
+
+  colourAs(colouring: Colouring): void {
+    if (colouring !== this.colouring) this.view.dispatch({ effects: this.language.reconfigure(colours[colouring]) });
+    this.colouring = colouring;
+  }
+
+  /** They last until the text changes. */
+  mark(layer: Layer, marks: LineMark[]): void {
+    const { doc } = this.view.state;
+    const ranges = marks
+      .filter(({ line }) => line >= 1 && line <= doc.lines)
+      .map(({ line, attributes }) => Decoration.line({ class: layer, attributes }).range(doc.line(line).from));
+    this.view.dispatch({ effects: setMarks.of({ layer, marks: Decoration.set(ranges, true) }) });
+  }
+
+  /** Scrolls only the view, never the page, and only if the line is out of sight or is wanted `atTop`. */
+  reveal(line: number, atTop = false): void {
+    const { state, scrollDOM } = this.view;
+    if (line < 1 || line > state.doc.lines) return;
+    const { top, bottom } = this.view.lineBlockAt(state.doc.line(line).from);
+    if (atTop) scrollDOM.scrollTop = top;
+    else if (top < scrollDOM.scrollTop || bottom > scrollDOM.scrollTop + scrollDOM.clientHeight)
+      scrollDOM.scrollTop = top - scrollDOM.clientHeight / 3;
+  }
+}

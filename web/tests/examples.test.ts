@@ -1,0 +1,97 @@
+// The page and the command give the same answers on everything in `examples`.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, type Page } from "@playwright/test";
+import { choose, downloaded, editor, part, ppjc, press, ROOT, status, test, visible } from "./support.ts";
+
+const files = readdirSync(join(ROOT, "examples"), { recursive: true, encoding: "utf8" })
+  .filter((name) => name.includes("."))
+  .map((name) => join("examples", name));
+const read = (file: string) => readFileSync(join(ROOT, file), "utf8");
+const words = (text: string) => text.split(/\s+/).filter(Boolean).join(" ");
+
+async function open(page: Page, file: string) {
+  await page.locator("[type=file]").setInputFiles(join(ROOT, file));
+  await expect(editor(page)).toContainText(words(read(file).split("\n")[0] ?? ""));
+}
+
+async function expectRun(page: Page, ...args: string[]) {
+  const { stdout, stderr } = ppjc(...args, "--stats");
+  await press(page, "Run");
+  await expect(status(page)).toHaveText(stdout.trim());
+  await expect(part(page, "cycles")).toHaveText(
+    new RegExp(`^${Number(/cycles: (\d+)/.exec(stderr)?.[1]).toLocaleString("en")} cycles`),
+  );
+}
+
+async function program(page: Page, file: string) {
+  for (const level of ["O0", "O1", "O2"]) {
+    await choose(page, "level", level);
+    await expectRun(page, "--run", `-${level}`, file);
+    expect(String(await downloaded(page, part(page, "assembly")))).toBe(ppjc(`-${level}`, file, "-o", "-").stdout);
+  }
+  for (const stage of ["tokens", "tree", "ir", "passes"]) {
+    await choose(page, "left", stage);
+    await expect(visible(page, ".pane").first()).toHaveAttribute("data-stage", stage);
+    expect(String(await downloaded(page, part(page, "save").first())), stage).toBe(ppjc("--emit", stage, file).stdout);
+  }
+}
+
+async function assembly(page: Page, file: string) {
+  const board = /--board (\w+)/.exec(read(file))?.[1] ?? "";
+  await choose(page, "board", board);
+  await expectRun(page, "sim", file, "--board", board);
+  await expect(part(page, "outputs")).toHaveText(ppjc("sim", file, "--board", board).stderr);
+}
+
+const INPUTS: Record<string, string> = {
+  "binary.ag": "1101.01",
+  "binary-synthesized.ag": "1101.01",
+  "circular.ag": "a",
+  "co-no.table": "; 5 -> a; a + 2 * 3 -> b;",
+  "expression.txt": "a + a * a",
+  "given.ag": "2 3 1",
+  "lr.table": "bbbcb",
+  "markers.ag": "a",
+  "not-circular.ag": "a",
+  "pascal.ag": read("examples/grammars/valid.pas"),
+  "signs.rules": "a = -1 - f(2)",
+  "translation.ag": "a2 b3 a4 c5",
+  "types.ag": "1 + 2",
+};
+
+async function grammar(page: Page, file: string) {
+  const input = INPUTS[file.replace(/.*[\\/]/, "")] ?? "";
+  const common = { sets: ["sets", file], classes: ["classify", file], table: ["table", file, "--method=slr"] };
+  const byExtension: Record<string, Record<string, string[]>> = {
+    rules: { scan: ["scan", file, input, "--steps"] },
+    table: { typed: ["trace", "--table", file, input] },
+    txt: {
+      ...common,
+      trace: ["trace", file, "--method=slr", input],
+      automaton: ["automaton", file, "--method=slr"],
+      transform: ["transform", file, "--ll1"],
+    },
+    ag: { ...common, evaluate: ["eval", file, input, "--tree"] },
+  };
+  const questions = byExtension[file.replace(/.*\./, "")];
+  expect(questions).toBeDefined();
+  for (const [topic, args] of Object.entries<string[]>(questions ?? {})) {
+    await choose(page, "topic", topic);
+    if (args.includes(input)) await visible(page, "[name=word]").fill(input);
+    const expected = words(ppjc("grammar", ...args).stdout);
+    expect(expected, topic).not.toBe("");
+    await expect
+      .poll(async () => words((await part(page, "answer").locator("> section").allInnerTexts()).join(" ")), topic)
+      .toBe(expected);
+  }
+}
+
+// `valid.pas` is the input of `pascal.ag`.
+for (const file of files.filter((file) => !file.endsWith(".pas"))) {
+  test(file, async ({ page }) => {
+    await open(page, file);
+    await (/\.(c|pj)$/.test(file) ? program : file.endsWith(".frisc") ? assembly : grammar)(page, file);
+  });
+}

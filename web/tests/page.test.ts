@@ -1,0 +1,108 @@
+import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { expect } from "@playwright/test";
+import { choose, editor, PAGE, part, press, ROOT, status, tab, test, type, visible } from "./support.ts";
+
+const OWN = "int main(void) { return 77; } // mine: čž";
+
+test("text survives a reload, and an example does not destroy it", async ({ page }) => {
+  await type(page, OWN);
+  await page.reload();
+  await expect(status(page)).toHaveText("77");
+  await part(page, "examples").selectOption("factorial.c");
+  await expect(status(page)).toHaveText("3628800");
+  await page.reload();
+  await part(page, "examples").selectOption("Your earlier text");
+  await expect(editor(page)).toHaveText(OWN);
+});
+
+test("a share link holds the text and the settings", async ({ page, browser }) => {
+  await choose(page, "language", "pj");
+  await type(page, "rez = 5 // ž");
+  await press(page, "Share");
+  const other = await browser.newPage();
+  await other.goto(page.url());
+  await expect(status(other)).toHaveText("5");
+  await type(other, "rez = 6");
+  await other.reload();
+  await expect(status(other)).toHaveText("6");
+  await other.goto(page.url().slice(0, -9));
+  await expect(other.getByRole("alert")).toContainText("damaged");
+  await other.goto(`${PAGE}#v2=abc`);
+  await expect(other.getByRole("alert")).toContainText("newer version");
+  await expect(editor(other)).toHaveText("rez = 6");
+});
+
+// Neither of these may ever be edited: users have stored their like.
+test("links and saved text of version 1 open", async ({ page }) => {
+  await page.goto(
+    `${PAGE}#v1=JYuxCsJAEER_5dj6CrFQSGchWCiCiFWac2-Di8lduD2iEvLv7pJuZt68GSamDzTQFRYEDx1THwWaGWQkiko2ug4BX5xIG_ZBhO0ptTBWnYzTkMtvzc8cinkpq-Ah0sRIsrJKXzPc5fo4ur13t12b3OlwvrfJzELhPWZO1e5bWJY_`,
+  );
+  await press(page, "Run");
+  await expect(status(page)).toHaveText("Paused at line 2");
+  await expect(visible(page, "[name=machine]")).toHaveValue("classic");
+  await page.evaluate(() =>
+    localStorage.setItem(
+      "ppjc.v1.compile",
+      '{"language":"pj","level":"O2","checked":"on","left":"tokens","right":"frisc0","text":"rez = 9"}',
+    ),
+  );
+  await tab(page, "Compile");
+  await expect(status(page)).toHaveText("9");
+  await expect(visible(page, ".pane").first()).toContainText("BROJ 1 9");
+});
+
+test("a dropped file may have any encoding, and finds its view", async ({ page }) => {
+  const drop = async (name: string, bytes: Buffer) => {
+    const dataTransfer = await page.evaluateHandle(
+      ({ name, bytes }) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([new Uint8Array(bytes)], name));
+        return transfer;
+      },
+      { name, bytes: [...bytes] },
+    );
+    await editor(page).dispatchEvent("drop", { dataTransfer });
+  };
+  await drop("a.txt", Buffer.from("\ufeff MOVE 7, R6 ; č\r\n HALT\r\n", "utf16le"));
+  await expect(editor(page)).toContainText("; č");
+  await press(page, "Run");
+  await expect(status(page)).toHaveText("7");
+  await drop("p.c", Buffer.from("// \xe8\x9e\r\nint main(void) { return 8; }", "latin1"));
+  await expect(status(page)).toHaveText("8");
+  await expect(editor(page)).toContainText("// čž");
+  await drop("p.pdf", Buffer.from("%PDF-1.4\n"));
+  await expect(page.getByRole("alert")).toContainText("not plain text");
+});
+
+test("it works from a static host", async ({ page }) => {
+  const server = createServer((_, response) =>
+    response.setHeader("Content-Type", "text/html").end(readFileSync(join(ROOT, "web/dist/index.html"))),
+  );
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+  await expect(status(page)).toHaveText(/^\d+$/);
+  server.close().closeAllConnections();
+});
+
+test("each view is reached by keyboard, fits a narrow screen, and has both themes", async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 700 });
+  await page.getByRole("tab", { name: "Compile" }).focus();
+  for (const [name, ready] of [
+    ["FRISC", "Ready"],
+    ["Grammars", "Accepted"],
+    ["Compile", /^\d+$/],
+  ] as const) {
+    await page.keyboard.press("ArrowRight");
+    await expect(page.getByRole("tabpanel", { name })).toBeVisible();
+    await expect(status(page)).toHaveText(ready);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  }
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(243, 244, 246)");
+  await page.emulateMedia({ colorScheme: "dark" });
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(20, 23, 28)");
+  await press(page, "Switch between light and dark");
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(243, 244, 246)");
+});

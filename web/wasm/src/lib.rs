@@ -1,0 +1,65 @@
+//! The page's side of the libraries. Each export takes a request and gives an answer, both as JSON. `Tsify` turns their
+//! types into TypeScript's, so the two sides cannot drift apart.
+
+mod files;
+mod grammars;
+mod notice;
+mod panes;
+mod running;
+mod session;
+mod source;
+mod state;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+
+/// A panic would otherwise reach the page as a trap with no words.
+#[wasm_bindgen(start)]
+fn start() {
+    std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
+}
+
+fn exchange<Q: DeserializeOwned, A: Serialize>(request: &str, answer: fn(Q) -> A) -> Result<String, JsError> {
+    Ok(serde_json::to_string(&answer(serde_json::from_str(request)?))?)
+}
+
+#[wasm_bindgen]
+pub fn compile(request: &str) -> Result<String, JsError> {
+    exchange(request, panes::compile)
+}
+
+#[wasm_bindgen]
+pub fn run(request: &str) -> Result<String, JsError> {
+    exchange(request, running::run)
+}
+
+#[wasm_bindgen]
+pub fn profile(request: &str) -> Result<String, JsError> {
+    exchange(request, running::profile)
+}
+
+#[wasm_bindgen]
+pub fn test_case(request: &str) -> Result<String, JsError> {
+    exchange(request, running::test_case)
+}
+
+#[wasm_bindgen]
+pub fn load(request: &str) -> Result<String, JsError> {
+    exchange(request, session::load)
+}
+
+#[wasm_bindgen]
+pub fn debug(request: &str) -> Result<String, JsError> {
+    exchange(request, session::debug)
+}
+
+#[wasm_bindgen]
+pub fn grammar(request: &str) -> Result<String, JsError> {
+    exchange(request, grammars::answer)
+}
+
+#[wasm_bindgen]
+pub fn open(request: &str) -> Result<String, JsError> {
+    exchange(request, files::open)
+}
