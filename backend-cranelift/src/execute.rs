@@ -82,7 +82,10 @@ impl Stack {
         let unchecked = frames(false).sum();
         let Some(largest) = frames(true).max() else { return Ok(Stack { budget: 0, margin: unchecked }) };
         let mut stack = Stack { budget: STACK_BYTES, margin: unchecked + largest };
-        while let Err(error) = MmapMut::map_anon(stack.bytes() + HEADROOM_BYTES as usize) {
+        // Windows only reserves a thread's stack, and commits it page by page. This trial would commit it all.
+        while !cfg!(windows)
+            && let Err(error) = MmapMut::map_anon(stack.bytes() + HEADROOM_BYTES as usize)
+        {
             stack.budget = Some(stack.budget / 2).filter(|&half| half >= HOST_STACK_BYTES).ok_or(error)?;
         }
         Ok(stack)

@@ -100,7 +100,8 @@ impl Failure {
     }
 }
 
-/// Impatience can take a slow run for a hang. So steps are taken back, ever more, until one fails under the full limits.
+/// Impatience can take a slow run for a hang. So steps are taken back, ever more, until one fails under the full
+/// limits.
 fn confirm(steps: &mut Vec<(Specimen, Flawed)>, judge: &Judge, scope: Scope, stop: &AtomicBool) -> io::Result<()> {
     let mut stride = 1;
     while let [_, .., (specimen, flawed)] = &mut steps[..]

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::support::{Folder, ppjc, read, root};
+use crate::support::{Folder, PPJC, ppjc, read, root};
 
 const ANSWER: &str = "int main(void) {\n  return 6 * 7; // six times seven\n}\n";
 
@@ -80,7 +80,7 @@ fn a_word_that_is_no_command_gets_the_one_that_was_meant() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new().with("p.c", format!("int main(void) {{ {} }}", ";".repeat(9_000)));
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ppjc"));
+    let mut command = Command::new(PPJC);
     let mut child = command
         .args(["--emit", "tree"])
         .arg(folder.path("p.c"))

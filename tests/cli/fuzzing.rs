@@ -1,8 +1,6 @@
 //! `ppjc fuzz`. Solutions under test are shell commands around ppjc itself, with a flaw put in.
 
-use crate::support::{Folder, Run, entries, has_ended, is_installed, ppjc, read, root};
-
-const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
+use crate::support::{Folder, PPJC, Run, entries, has_ended, is_installed, ppjc, read, root};
 
 /// The budget that every change must pass: 2,400 programs on every engine.
 #[test]
@@ -33,7 +31,7 @@ fn a_seed_means_the_same_whatever_proptest_is_told() {
 }
 
 fn fuzz(folder: &Folder, flags: &str, command: &str) -> Run {
-    let command = command.replace("ppjc", &format!("'{PPJC}'"));
+    let command = command.replace("ppjc", &ppjc_grader::quoted(PPJC));
     folder.run_with(["fuzz", "--seed", "1", "--cmd", &command].into_iter().chain(flags.split_whitespace()), "")
 }
 
@@ -133,7 +131,7 @@ fn three_bugs_in_lab_3_or_4_give_three_findings() {
 
 #[test]
 fn a_finding_repeats_from_its_seed_and_a_hopeless_solution_is_told_once() {
-    let command = "sed 's/OP_MOD/OP_DIJELI/' | ppjc codegen".replace("ppjc", &format!("'{PPJC}'"));
+    let command = "sed 's/OP_MOD/OP_DIJELI/' | ppjc codegen".replace("ppjc", &ppjc_grader::quoted(PPJC));
     let from = |seed: &str, cases| {
         Folder::new().run_with(["fuzz", "--seed", seed, "--cases", cases, "--cmd", &command], "").stdout
     };

@@ -2,9 +2,8 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run, entries, ppjc, shared};
+use crate::support::{Folder, PPJC, Run, entries, ppjc, shared};
 
-const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
 const LAN: &str = "%X S\n%L A\n<S>a\n{\nA\n}\n";
 const SAN: &str = "%V <S>\n%T A\n%Syn A\n<S>\n A\n";
 
@@ -17,7 +16,7 @@ fn made_cases() -> Folder {
 }
 
 fn grade(folder: &Folder, flags: &str, command: &str) -> Run {
-    let command = command.replace("ppjc", &format!("'{PPJC}'"));
+    let command = command.replace("ppjc", &ppjc_grader::quoted(PPJC));
     folder.run_with(["test", "cases", "--cmd", &command].into_iter().chain(flags.split_whitespace()), "")
 }
 

@@ -1,6 +1,6 @@
 //! What a student reads. Each message is a snapshot, so that a change to its words is seen and meant.
 
-use crate::support::{Folder, ppjc};
+use crate::support::{Folder, PPJC, ppjc};
 
 /// `$` stands for the start of `main`.
 fn stderr(source: &str, status: i32) -> String {
@@ -198,7 +198,7 @@ fn json_has_one_object_for_each_message() {
 #[test]
 fn colour_is_for_terminals_and_honours_no_color() {
     let has_colour = |variables: &[(&str, &str)]| {
-        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_ppjc"));
+        let mut command = assert_cmd::Command::new(PPJC);
         command
             .env_clear()
             .envs(variables.iter().copied())

@@ -1,8 +1,6 @@
 //! PJ through every command.
 
-use crate::support::{ENGINES, Folder, entries, is_installed, ppjc, read, shared};
-
-const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
+use crate::support::{ENGINES, Folder, PPJC, entries, is_installed, ppjc, read, shared};
 
 fn tree(source: &str) -> String {
     ppjc("parse --language pj", ppjc("lex --language pj", source).ok()).ok()

@@ -3,7 +3,7 @@
 //! Each folder in `tests/released` is named after a release's commit, and never changes. Its `answers.txt` has
 //! commands, each after `$ `, with what that release printed on stdout, and its status unless that was 0.
 
-use crate::support::{entries, read, root, run_in};
+use crate::support::{PPJC, entries, read, root, run_in};
 
 #[test]
 fn stored_files_give_the_answers_of_their_release() {
@@ -17,7 +17,7 @@ fn stored_files_give_the_answers_of_their_release() {
                 Some((arguments, file)) => (arguments, read(release.join(file))),
                 None => (command, String::new()),
             };
-            let run = run_in(&release, env!("CARGO_BIN_EXE_ppjc"), arguments.split(' '), stdin.as_bytes());
+            let run = run_in(&release, PPJC, arguments.split(' '), stdin.as_bytes());
             let status = if run.status == 0 { String::new() } else { format!("[status {}]", run.status) };
             assert_eq!((run.stdout + &status).trim_end(), expected, "{command}\n{}", run.stderr);
         }

@@ -1,13 +1,13 @@
 //! Pipes, descriptors and limits, as a shell sets them.
 #![cfg(target_os = "linux")]
 
-use crate::support::{Folder, Run, run_in};
+use crate::support::{Folder, PPJC, Run, run_in};
 
 const FIB: &str = "int fib(int n) { if (n < 2) return n; return fib(n - 1) - -fib(n - 2); \
      } int main(void) { return fib(10); }";
 
 fn shell(folder: &Folder, script: &str) -> Run {
-    let script = format!("ppjc() {{ '{}' \"$@\"; }}; unset RUST_BACKTRACE; {script}", env!("CARGO_BIN_EXE_ppjc"));
+    let script = format!("ppjc() {{ '{}' \"$@\"; }}; unset RUST_BACKTRACE; {script}", PPJC);
     run_in(&folder.path(""), "bash", ["-c", &script], b"")
 }
 
@@ -33,7 +33,7 @@ fn a_closed_pipe_changes_no_verdict() {
     let unread = |command: &str| {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let mut ppjc = std::process::Command::new(env!("CARGO_BIN_EXE_ppjc"));
+        let mut ppjc = std::process::Command::new(PPJC);
         ppjc.current_dir(folder.path("")).args(command.split(' ')).stdout(writer).output().unwrap().status.code()
     };
     assert_eq!(unread("test cases --make p.c q.c"), Some(0));

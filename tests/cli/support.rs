@@ -7,6 +7,12 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+/// The binary under test. `.ci/cross` names a script instead, which runs another processor's binary in an emulator.
+pub const PPJC: &str = match option_env!("PPJC_UNDER_TEST") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_ppjc"),
+};
+
 /// Every way to run a program, as arguments.
 pub const ENGINES: [&str; 12] = [
     "--interpret",
@@ -78,7 +84,7 @@ impl Folder {
         arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
         stdin: impl AsRef<[u8]>,
     ) -> Run {
-        run_in(self.0.path(), env!("CARGO_BIN_EXE_ppjc"), arguments, stdin.as_ref())
+        run_in(self.0.path(), PPJC, arguments, stdin.as_ref())
     }
 }
 
@@ -103,7 +109,7 @@ pub fn run_in(
 
 /// Runs `ppjc` in the project's root, for commands that write no file.
 pub fn ppjc(arguments: &str, stdin: impl AsRef<[u8]>) -> Run {
-    run_in(root(), env!("CARGO_BIN_EXE_ppjc"), arguments.split_whitespace(), stdin.as_ref())
+    run_in(root(), PPJC, arguments.split_whitespace(), stdin.as_ref())
 }
 
 pub fn root() -> &'static Path {

@@ -7,7 +7,7 @@ export interface Example {
   fields: Fields;
 }
 
-const texts = import.meta.glob<string>("../../examples/**/*", { query: "?raw", import: "default", eager: true });
+const texts = import.meta.glob<string>(["../../examples/**/*", "!**/grading/**"], { query: "?raw", import: "default", eager: true });
 
 function text(path: string): string {
   return (texts[`../../examples/${path}`] ?? "").replaceAll("\r\n", "\n");
@@ -32,7 +32,7 @@ function startingWith(name: string, examples: Example[]): Example[] {
 export const examples: Record<ViewName, Example[]> = {
   compile: startingWith("primes.c", [
     ...all(/^\w+\.c$/, () => ({ language: "ppjc" })),
-    ...all(/\.pj$/, () => ({ language: "pj", level: "O0" })),
+    ...all(/^pj\//, () => ({ language: "pj", level: "O0" })),
   ]),
   frisc: startingWith(
     "timer.frisc",

@@ -131,15 +131,13 @@ function setUpFiles(): void {
 }
 
 function setUpTheme(): void {
-  const { style } = document.documentElement;
+  const { dataset } = document.documentElement;
   const saved = recall("theme");
-  if (saved === "light" || saved === "dark") style.colorScheme = saved;
+  if (saved === "light" || saved === "dark") dataset.theme = saved;
   part(document, "theme", HTMLButtonElement).onclick = (): void => {
-    const isDark = style.colorScheme
-      ? style.colorScheme === "dark"
-      : matchMedia("(prefers-color-scheme: dark)").matches;
-    style.colorScheme = isDark ? "light" : "dark";
-    remember("theme", style.colorScheme);
+    const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    dataset.theme = isDark ? "light" : "dark";
+    remember("theme", dataset.theme);
   };
 }
 

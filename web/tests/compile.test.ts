@@ -57,7 +57,7 @@ test("the tree folds, and the passes show their changes", async ({ page }) => {
   await left.locator(".cm-foldGutter span:visible").first().click();
   await expect(left.locator(".cm-line:visible", { hasText: /\S/ })).toHaveText(["<prijevodna_jedinica>…"]);
   await right.getByLabel("Go to a pass").selectOption({ label: "main: promote" });
-  await expect(right.locator('[data-sign="-"]').first()).toContainText("set");
+  await expect(right.locator('[data-sign="-"]', { hasText: "set var" }).first()).toBeInViewport();
 });
 
 test("Stop ends an endless loop, and the page goes on", async ({ page }) => {

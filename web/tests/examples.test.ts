@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
-import { choose, downloaded, editor, part, ppjc, press, ROOT, status, test, visible } from "./support.ts";
+import { choose, downloaded, editor, part, ppjc, press, ROOT, status, test, type, visible } from "./support.ts";
 
 const files = readdirSync(join(ROOT, "examples"), { recursive: true, encoding: "utf8" })
   .filter((name) => name.includes("."))
@@ -12,6 +12,7 @@ const read = (file: string) => readFileSync(join(ROOT, file), "utf8");
 const words = (text: string) => text.split(/\s+/).filter(Boolean).join(" ");
 
 async function open(page: Page, file: string) {
+  await type(page, "// none yet");
   await page.locator("[type=file]").setInputFiles(join(ROOT, file));
   await expect(editor(page)).toContainText(words(read(file).split("\n")[0] ?? ""));
 }
@@ -88,8 +89,8 @@ async function grammar(page: Page, file: string) {
   }
 }
 
-// `valid.pas` is the input of `pascal.ag`.
-for (const file of files.filter((file) => !file.endsWith(".pas"))) {
+// `valid.pas` is the input of `pascal.ag`. The page does not grade, so it has no use for a solution or for cases.
+for (const file of files.filter((file) => !/\.(pas|py|in|out)$/.test(file))) {
   test(file, async ({ page }) => {
     await open(page, file);
     await (/\.(c|pj)$/.test(file) ? program : file.endsWith(".frisc") ? assembly : grammar)(page, file);

@@ -40,7 +40,7 @@ test("a breakpoint in the margin holds a run either way, and outlives an edit an
   await marginAt(page, 5).click();
   await press(page, "Run");
   await expect(status(page)).toHaveText("1");
-  await expect(part(page, "memory").locator("tr").first()).toHaveText(/00000001.*X/);
+  await expect(part(page, "words").locator("tr").first()).toHaveText(/00000001.*X/);
 });
 
 test("a click on a register offers to set it", async ({ page }) => {
@@ -61,7 +61,7 @@ test("it names a missing device, and then runs with the board", async ({ page })
   await choose(page, "board", "lab2");
   await press(page, "Run");
   await expect(part(page, "outputs")).toContainText("cycle 435: output FFFF2000 <- 00000010 (16)");
-  await expect(part(page, "devices")).toContainText("conditional");
+  await expect(part(page, "attached")).toContainText("conditional");
   await press(page, "Reset");
   await expect(part(page, "outputs")).toBeEmpty();
   await visible(page, "[name=devices]").fill("ct@100");

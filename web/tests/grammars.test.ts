@@ -29,7 +29,7 @@ test("every method with a table points at a cell", async ({ page }) => {
     await choose(page, "method", method);
     await expect(status(page)).toHaveText("Accepted");
     await page.getByRole("slider").press("End");
-    await expect(visible(page, ".current")).toHaveCount(1);
+    await expect(visible(page, ".current"), method).toHaveCount(1);
     await expect(visible(page, ".tree text:not(.unborn)")).toHaveText(["a", "c", "S", "b", "S"]);
   }
 });

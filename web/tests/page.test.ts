@@ -49,6 +49,7 @@ test("links and saved text of version 1 open", async ({ page }) => {
       '{"language":"pj","level":"O2","checked":"on","left":"tokens","right":"frisc0","text":"rez = 9"}',
     ),
   );
+  await page.reload();
   await tab(page, "Compile");
   await expect(status(page)).toHaveText("9");
   await expect(visible(page, ".pane").first()).toContainText("BROJ 1 9");

@@ -86,8 +86,8 @@ impl<'a> Parser<'a, '_> {
         Some(name)
     }
 
-    /// Whether a word in column 1 starts a directive after all. FRISCjs takes `ORG` for a label, and so rejects the line
-    /// unless it goes on as a statement.
+    /// Whether a word in column 1 starts a directive after all. FRISCjs takes `ORG` for a label, and so rejects the
+    /// line unless it goes on as a statement.
     fn is_directive(&self, word: &str) -> bool {
         let next = self.rest().split_ascii_whitespace().next();
         ["ORG", "MACRO"].iter().any(|directive| directive.eq_ignore_ascii_case(word))

@@ -118,7 +118,7 @@ impl Sets {
         &self.follow[nonterminal.index()]
     }
 
-    /// PRIMIJENI: the lookaheads on which a top-down parser applies the production. They are its cells in an LL(1) table.
+    /// PRIMIJENI: the lookaheads on which a top-down parser applies the production: its cells in an LL(1) table.
     pub fn choice(&self, production: &Production) -> TerminalSet {
         let (mut choice, is_nullable) = self.first_of(&production.right);
         if is_nullable {

@@ -17,6 +17,7 @@ pub fn stray_character(source: &str, span: Range<usize>) -> Diagnostic {
         '#' => error.help("a comment starts with `//`").replace(span, "//"),
         '−' | '–' => error.help("this is a look-alike of `-`, as pasted from a PDF").replace(span, "-"),
         blank if blank.is_whitespace() => error.help("this only looks like a space").replace(span, " "),
+        '\u{1b}' => error.help("this starts a terminal's colour code: save the text without colours"),
         '%' => error.help("the remainder of `a` and `b` is `a - a / b * b`"),
         '.' | ',' => error.help("numbers are whole, and statements need no separator"),
         '{' | '}' => error.help("a loop is `za i od 1 do 9`, its body, and `az`"),

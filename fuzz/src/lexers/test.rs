@@ -65,8 +65,8 @@ impl LexerTest {
         format!("{definitions}%X {}\n%L {}\n{rules}", states.join(" "), tokens.join(" "))
     }
 
-    /// `None` where the manual is silent: on an empty match or token, on going back past the match, and on a scanner that
-    /// never moves on. A blank at the end of a token could not be told from one at the end of a line.
+    /// `None` where the manual is silent: on an empty match or token, on going back past the match, and on a scanner
+    /// that never moves on. A blank at the end of a token could not be told from one at the end of a line.
     pub fn case(&self) -> Option<Case> {
         let is_sound = |rule: &Rule| {
             rule.regex.least() > 0

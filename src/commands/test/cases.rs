@@ -31,6 +31,12 @@ impl Named {
 impl Cases {
     /// There is at least one.
     pub fn find(path: &Path, series: Option<Series>, lab: Option<Lab>, report: &Reporter) -> Outcome<Cases> {
+        if let Some(Ok(lab @ 1..=4)) = path.to_str().and_then(|name| name.strip_prefix("lab")).map(str::parse::<u8>)
+            && !path.exists()
+        {
+            let advice = format!("`ppjc test` takes a folder of cases, and `--lab {lab}` keeps that lab's");
+            return Err(Failure::Usage(format!("there is no folder named lab{lab}: {advice}")));
+        }
         let unpacked = ppjc_grader::is_archive(path).then(|| ppjc_grader::unpack(path)).transpose();
         let unpacked = unpacked.map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
         let Search { cases: found, left_out, guesses } =

@@ -46,7 +46,8 @@ pub struct Args {
     #[arg(long, default_value = "text")]
     format: Format,
     /// Write a case into the folder CASES for each FILE.c instead of testing
-    #[arg(long, requires = "sources", conflicts_with_all = ["cmd", "generator", "analyzer", "build", "class", "keep", "format"])]
+    #[arg(long, requires = "sources")]
+    #[arg(conflicts_with_all = ["cmd", "generator", "analyzer", "build", "class", "keep", "format"])]
     make: bool,
     /// Run only this lab's cases; with --make, the lab to write for [default: 4 for a valid program, else 3]
     #[arg(long, value_name = "N", value_parser = options::lab)]

@@ -76,7 +76,12 @@ pub fn class(sheets: &[Sheet], not_run: &[LeftOut]) -> String {
         let cause = if sheet.problem.is_some() {
             reason.lines().skip(1).find(|line| line.contains("error"))
         } else {
-            reason.lines().skip(1).last()
+            // Java and C# list the calls under the exception.
+            reason
+                .lines()
+                .skip(1)
+                .filter(|line| !["at ", "... "].iter().any(|call| line.trim_start().starts_with(call)))
+                .last()
         };
         let reason = reason.lines().take(1).chain(cause).map(|line| line.trim().to_owned());
         let mut remarks = reason

@@ -109,8 +109,8 @@ impl Writer<'_> {
         }
         let parameters = self.variables(left, 0, Direction::Inherited, ": Value");
         format!(
-            "\nfn {}(parser: &mut Parser{}{parameters}) -> Outcome<[Value; {}]> {{\n    match parser.enter()? {{\n{arms}        \
-             _ => Err(parser.unexpected(&[{}])),\n    }}\n}}\n",
+            "\nfn {}(parser: &mut Parser{}{parameters}) -> Outcome<[Value; {}]> {{\n    \
+             match parser.enter()? {{\n{arms}        _ => Err(parser.unexpected(&[{}])),\n    }}\n}}\n",
             self.functions[left.index()],
             if parameters.is_empty() { "" } else { ", " },
             self.attributes(left, Direction::Synthesized).len(),

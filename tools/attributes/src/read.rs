@@ -213,7 +213,8 @@ impl File<'_> {
             .find(|line| line.trim_start().starts_with("%inherited") && line.contains(start))
             .unwrap_or(&self.text[..0]);
         let error = |(_, Attribute { name, .. }): (_, &Attribute)| {
-            self.error(line, format!("the start symbol has nothing to inherit from: give a value, as in `{start}.{name} = 0`, above the productions"))
+            let advice = format!("give a value, as in `{start}.{name} = 0`, above the productions");
+            self.error(line, format!("the start symbol has nothing to inherit from: {advice}"))
         };
         attributes.iter().enumerate().filter(is_missing).map(error).collect()
     }

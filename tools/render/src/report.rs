@@ -160,7 +160,8 @@ impl Section {
                 ("matrix", contested.map(|(row, (_, column))| json!({ "row": row, "column": column })).collect())
             }
         };
-        json!({ "key": self.key, "title": self.title, "shape": shape, "rows": self.body.grid(), "conflicts": conflicts })
+        let rows = self.body.grid();
+        json!({ "key": self.key, "title": self.title, "shape": shape, "rows": rows, "conflicts": conflicts })
     }
 
     fn markdown(&self) -> String {

@@ -91,7 +91,10 @@ impl Rewriting {
                 break;
             };
             let grammar = self.grammar();
-            let is_input = |(_, symbol): &(usize, &Symbol)| !matches!(symbol, Symbol::Terminal(terminal) if *terminal >= self.first_output);
+            let is_input = |(_, symbol): &(usize, &Symbol)| match symbol {
+                Symbol::Terminal(terminal) => *terminal < self.first_output,
+                Symbol::Nonterminal(_) => true,
+            };
             let Some((place, &symbol)) = grammar.right(production).iter().enumerate().filter(is_input).nth(place)
             else {
                 break;
@@ -149,21 +152,32 @@ fn culprit(grammar: &Grammar) -> Option<(ProductionId, usize)> {
         let rivals = table.candidates(left, terminal);
         if rivals.iter().filter(|&&id| table.begins(grammar.right(id), terminal)).count() > 1 {
             // Of `A x` and `B y`, open the one that can begin with the other, so that the two may meet.
-            let head = |id: ProductionId| if let Some(&Symbol::Nonterminal(head)) = grammar.right(id).first() { Some((id, head)) } else { None };
+            let head = |id: ProductionId| {
+                if let Some(&Symbol::Nonterminal(head)) = grammar.right(id).first() { Some((id, head)) } else { None }
+            };
             let heads: Vec<_> = rivals.iter().filter_map(|&id| head(id)).collect();
-            let is_inside_another = |inner| heads.iter().any(|&(_, outer)| grammar.alternatives(outer).iter().any(|&id| corners(grammar.right(id)).contains(&inner)));
+            let is_inside_another = |inner| {
+                heads.iter().any(|&(_, outer)| {
+                    grammar.alternatives(outer).iter().any(|&id| corners(grammar.right(id)).contains(&inner))
+                })
+            };
             return heads.iter().find(|(_, head)| !is_inside_another(*head)).or(heads.first()).map(|&(id, _)| (id, 0));
         }
         // The terminal can also follow the nonterminal: bring the two into one right side, or else closer to that.
-        let uses = || grammar.productions().flat_map(|(id, production)| (0..production.right.len()).map(move |place| (id, place)));
+        let uses = || {
+            grammar.productions().flat_map(|(id, production)| (0..production.right.len()).map(move |place| (id, place)))
+        };
         let is_followed = |&(id, place): &(ProductionId, usize), symbol: Symbol| {
             grammar.right(id)[place] == symbol && sets.first_of(&grammar.right(id)[place + 1..]).0.contains(terminal)
         };
         let ends_with_it = |symbol: Symbol| {
-            matches!(symbol, Symbol::Nonterminal(outer) if grammar.alternatives(outer).iter().any(|&id| grammar.right(id).last() == Some(&left.into())))
+            let Symbol::Nonterminal(outer) = symbol else { return false };
+            grammar.alternatives(outer).iter().any(|&id| grammar.right(id).last() == Some(&left.into()))
         };
         uses().find(|place| is_followed(place, left.into())).or_else(|| {
-            uses().find(|place| ends_with_it(grammar.right(place.0)[place.1]) && is_followed(place, grammar.right(place.0)[place.1]))
+            uses().find(|place| {
+                ends_with_it(grammar.right(place.0)[place.1]) && is_followed(place, grammar.right(place.0)[place.1])
+            })
         })
     })
 }

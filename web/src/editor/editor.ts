@@ -19,6 +19,7 @@ export class Editor extends Code {
     super(part(root, "editor", HTMLElement), label, [
       margin,
       lineNumbers(),
+      EditorView.lineWrapping,
       history(),
       bracketMatching(),
       indentUnit.of("    "),

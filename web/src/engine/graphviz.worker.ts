@@ -4,7 +4,8 @@ import { instance } from "@viz-js/viz";
 import type { FromWorker } from "./calls.ts";
 
 const graphviz = instance();
-const font = { fontname: "Helvetica", fontsize: 13 };
+// Graphviz cannot measure the browser's fonts, but nearly all of fixed width are as wide as this one.
+const font = { fontname: "Courier", fontsize: 13 };
 
 async function draw(dot: string): Promise<string> {
   const options = {

@@ -40,14 +40,14 @@ export class MachinePanel {
       ),
     );
     fill("stack", state.stack.length > 0 ? this.words(state.stack) : make("p", "muted", "Empty"));
-    fill("memory", state.memory_error === null ? this.words(state.memory) : make("p", "error", state.memory_error));
+    fill("words", state.memory_error === null ? this.words(state.memory) : make("p", "error", state.memory_error));
     const devices = state.devices.map((device) => [
       hex(device.address),
       device.kind,
       device.registers.map((word) => hex(word, 1)).join(" "),
       device.state,
     ]);
-    fill("devices", devices.length > 0 ? table(["address", "kind", "registers", "state"], devices) : "");
+    fill("attached", devices.length > 0 ? table(["address", "kind", "registers", "state"], devices) : "");
 
     // Going back takes back what was written since.
     this.outputs = [...this.outputs, ...outputs].filter(({ cycle }) => cycle <= state.cycles).slice(-MAX_OUTPUTS);

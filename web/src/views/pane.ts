@@ -58,6 +58,7 @@ export class Pane {
     if (isNewStage) this.code.text = "";
     this.code.colourAs(STAGES[stage].colouring);
     this.code.text = text;
+    if (isNewStage) this.code.reveal(1, true);
     this.showPasses(stage === "passes" ? lines : []);
   }
 

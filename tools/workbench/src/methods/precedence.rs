@@ -255,7 +255,7 @@ impl Machine for OperatorPrecedence<'_> {
     }
 
     fn row(&self, stack: &[Entry]) -> String {
-        self.grammar.name(top_terminal(stack)).to_owned()
+        self.show(&Entry::Terminal(top_terminal(stack)))
     }
 
     fn choices(&self, stack: &[Entry], lookahead: Terminal) -> Vec<Self::Choice> {

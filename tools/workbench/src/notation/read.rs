@@ -49,7 +49,10 @@ pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Mess
         return read_lines(text, &lines::read(text, Doubtful::StartsProduction).all);
     }
     definition.warnings.extend(lines.arrows.iter().map(|arrow| {
-        let advice = format!("this `{arrow}` is taken for a terminal: write '{arrow}' if you mean that, or start a new line for another production");
+        let advice = format!(
+            "this `{arrow}` is taken for a terminal: write '{arrow}' if you mean that, \
+             or start a new line for another production"
+        );
         Message::new(span_of(text, arrow), advice)
     }));
     Ok((definition, extras))

@@ -86,7 +86,8 @@ impl Rules {
             return Err(error(
                 state,
                 format!(
-                    "no rule enters `{state}`: add `-> enter {state}` to one. A rule without a state holds from the start"
+                    "no rule enters `{state}`: add `-> enter {state}` to one. \
+                     A rule without a state holds from the start"
                 ),
             ));
         }

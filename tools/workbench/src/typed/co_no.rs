@@ -82,7 +82,8 @@ impl CoNoTable {
                         entry.2.split(' ').chain([entry.1]).any(|name| name == word.to_lowercase())
                     };
                     let unknown = || {
-                        grid.error(word, format!("expected push, pop, add, sub, mul, div or nop, or a name with a line such as `{word} = push; add`"))
+                        let own = format!("a name with a line such as `{word} = push; add`");
+                        grid.error(word, format!("expected push, pop, add, sub, mul, div or nop, or {own}"))
                     };
                     INSTRUCTIONS.iter().find(means).map(|entry| entry.0).ok_or_else(unknown)
                 };

@@ -1,0 +1,65 @@
+//! Every command that the README and the docs show runs as written, and every link between them leads somewhere.
+#![cfg(unix)]
+
+use std::path::{Path, PathBuf};
+
+use crate::support::{Folder, PPJC, entries, is_installed, read, root, run_in};
+
+/// These build or install ppjc, which a test of ppjc cannot do. A script in `.ci` must run the very same line.
+const BUILDERS: [&str; 6] = ["cargo ", "web/build", "npm ", "pip ", "pipx ", "uv "];
+
+fn pages() -> Vec<PathBuf> {
+    let docs = entries(root().join("docs")).into_iter().filter(|path| path.extension().is_some_and(|it| it == "md"));
+    docs.chain([root().join("README.md")]).collect()
+}
+
+/// Each line of each `sh` block, with the comment after it.
+fn commands(page: &str) -> Vec<(&str, &str)> {
+    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let lines = blocks.flat_map(str::lines).map(|line| line.split_once(" # ").unwrap_or((line, "")));
+    lines.map(|(command, comment)| (command.trim(), comment)).collect()
+}
+
+#[test]
+fn every_command_runs_as_written() {
+    if !["dot", "python3", "rustc"].into_iter().all(is_installed) {
+        return;
+    }
+    let scripts: String = entries(root().join(".ci")).iter().map(read).collect();
+    for page in pages() {
+        let folder = Folder::new().with("bin/ppjc", format!("#!/bin/sh\nexec '{PPJC}' \"$@\"\n"));
+        for name in ["examples", "frontend", "tests"] {
+            std::os::unix::fs::symlink(root().join(name), folder.path(name)).unwrap();
+        }
+        for (command, comment) in commands(&read(&page)) {
+            if BUILDERS.iter().any(|start| command.starts_with(start)) {
+                assert!(scripts.contains(command), "{page:?}: no script runs `{command}`");
+                continue;
+            }
+            let script = format!("chmod +x bin/ppjc; PATH=$PWD/bin:$PATH; {command}");
+            let run = run_in(&folder.path(""), "bash", ["-o", "pipefail", "-c", &script], b"");
+            let status = i32::from(comment.contains("status 1"));
+            assert_eq!(run.status, status, "{page:?}: {command}\n{}{}", run.stdout, run.stderr);
+            if let Some((_, value)) = comment.rsplit_once("prints ").filter(|(_, value)| value.parse::<i32>().is_ok()) {
+                assert_eq!(run.stdout.trim(), value, "{page:?}: {command}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor =
+        |line: &str| line.trim_start_matches(['#', ' ']).to_lowercase().replace([':', ',', '`'], "").replace(' ', "-");
+    for page in pages() {
+        for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.parent().unwrap_or(Path::new("")).join(file) };
+            let has_heading = || read(&target).lines().any(|line| line.starts_with('#') && anchor(line) == heading);
+            assert!(
+                link.starts_with("http") || target.exists() && (heading.is_empty() || has_heading()),
+                "{page:?}: {link}"
+            );
+        }
+    }
+}
