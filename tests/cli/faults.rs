@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{ENGINES, Folder, PPJC, ppjc};
+use crate::support::{ENGINES, Folder, ppjc};
 
 const CHAIN: &str = "\
 int a[3] = {0};
@@ -137,7 +137,7 @@ fn ctrl_c_says_which_line_was_running() {
         ("--jit", [zeroing, plain]),
     ] {
         let folder = Folder::new().with("p.c", source.concat());
-        let mut command = Command::new(PPJC);
+        let mut command = Command::new(crate::support::PPJC);
         let child = command.args(engine.split(' ')).arg(folder.path("p.c")).stderr(Stdio::piped()).spawn().unwrap();
         // Once it has had this much of a processor, it is past compiling.
         let ticks =

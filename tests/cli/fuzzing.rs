@@ -36,6 +36,7 @@ fn fuzz(folder: &Folder, flags: &str, command: &str) -> Run {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn right_solutions_pass() {
     let folder = Folder::new().with("mine/run.sh", format!("'{PPJC}' codegen -O0 && touch litter"));
     assert!(fuzz(&folder, "--cases 30 --solution mine", "sh run.sh").ok().contains(" 0 failed"));
@@ -44,6 +45,7 @@ fn right_solutions_pass() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn a_wrong_compiler_gets_a_small_program_saved_as_a_case() {
     let folder = Folder::new();
     let has_no_multiply = "sed 's/OP_PUTA/OP_DIJELI/' | ppjc codegen";
@@ -58,6 +60,7 @@ fn a_wrong_compiler_gets_a_small_program_saved_as_a_case() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn crashes_hangs_and_missed_rules_are_found() {
     for (flags, command, message, cause) in [
         ("", "tee tree | ppjc codegen && ! grep -q KR_WHILE tree", "failed (exit status: 1)", "while"),
@@ -113,6 +116,7 @@ fn three_bugs_in_lab_1_or_2_give_three_findings() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn three_bugs_in_lab_3_or_4_give_three_findings() {
     let generator =
         r"sed -e 's/OP_LTE /OP_LT /' -e 's/KR_CONTINUE/KR_BREAK/' -e 's/\(BROJ [0-9]* \)0x.*/\10/' | ppjc codegen";
@@ -130,6 +134,7 @@ fn three_bugs_in_lab_3_or_4_give_three_findings() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn a_finding_repeats_from_its_seed_and_a_hopeless_solution_is_told_once() {
     let command = "sed 's/OP_MOD/OP_DIJELI/' | ppjc codegen".replace("ppjc", &ppjc_grader::quoted(PPJC));
     let from = |seed: &str, cases| {
@@ -143,15 +148,19 @@ fn a_finding_repeats_from_its_seed_and_a_hopeless_solution_is_told_once() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn a_program_that_loops_is_shrunk() {
     let command = "tee tree | ppjc codegen; if grep -q KR_ELSE tree; then echo 'L JP L' > a.frisc; fi";
     let run = fuzz(&Folder::new(), "--timeout 1", command);
     assert!(run.stdout.contains("it needs: else, if\n") && run.stdout.lines().count() <= 12, "{}", run.stdout);
 }
 
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no such signals")]
 fn a_signal_ends_the_children_and_keeps_the_findings() {
+    // Under `nohup`, ppjc would inherit the wish to ignore a hang-up. A handler here is not inherited.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGHUP, Default::default()).unwrap();
     for signal in ["-INT", "-HUP", "-TERM"] {
         let folder = Folder::new();
         let (pids, found) = (folder.path("pids"), folder.path("found"));

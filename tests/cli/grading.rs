@@ -11,7 +11,8 @@ const SAN: &str = "%V <S>\n%T A\n%Syn A\n<S>\n A\n";
 fn made_cases() -> Folder {
     let folder =
         Folder::new().with("seven.c", "int main(void) { return 7; }").with("broken.c", "int main(void) { return x; }");
-    assert_eq!(folder.run("test --make cases seven.c broken.c", "").ok(), "cases/seven: lab 4\ncases/broken: lab 3\n");
+    let made = folder.run("test --make cases seven.c broken.c", "").ok();
+    assert_eq!(made.replace('\\', "/"), "cases/seven: lab 4\ncases/broken: lab 3\n");
     folder
 }
 
@@ -51,6 +52,7 @@ fn making_a_case_warns_of_what_the_manual_leaves_undefined() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn each_way_of_failing_is_told_apart() {
     let folder = made_cases();
     assert!(grade(&folder, "--lab 4", "ppjc codegen -O0").ok().contains(" cycles, ppjc "));
@@ -86,12 +88,14 @@ fn cases_are_found_in_every_layout() {
     assert!(folder.run("test cases", "").ok().ends_with("3 passed, 0 failed\n"));
     folder.run("test nothing", "").fails(2, "no ");
 
-    let analyser = format!("'{PPJC}' lex --spec table");
-    let steps = ["test", "cases", "--lab", "1", "--generator", "cat > analizator/table", "--analyzer", &analyser];
+    let generator = if cfg!(windows) { "more > analizator\\table" } else { "cat > analizator/table" };
+    let analyser = format!("{} lex --spec table", ppjc_grader::quoted(PPJC));
+    let steps = ["test", "cases", "--lab", "1", "--generator", generator, "--analyzer", &analyser];
     assert!(folder.run_with(steps, "").ok().ends_with("2 passed, 0 failed\n"));
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn reports_for_teachers_keep_a_solutions_text_as_text() {
     let folder = made_cases();
     let command = "printf '</failure>\"&\\001\\n'";

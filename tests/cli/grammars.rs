@@ -173,8 +173,10 @@ fn every_way_to_evaluate_gives_the_same_results() {
             assert!(run(&format!("grammar trace {command}")).ends_with(&format!("\n\n{results}")), "{name} {command}");
         }
         folder.run("grammar descent g.ag -o parser.rs", "").ok();
-        run_in(&folder.path(""), "rustc", ["-D", "warnings", "parser.rs"], b"").ok();
-        assert_eq!(run_in(&folder.path(""), folder.path("parser"), [input], b"").ok(), results);
+        if is_installed("rustc") {
+            run_in(&folder.path(""), "rustc", ["-D", "warnings", "parser.rs"], b"").ok();
+            assert_eq!(run_in(&folder.path(""), folder.path("parser"), [input], b"").ok(), results);
+        }
     }
     assert_eq!(ppjc("grammar eval examples/grammars/given.ag 231", "").ok(), "end\nodd, half is 22.5\nN.value = 45\n");
     ppjc("grammar trace examples/grammars/given.ag --method lr1 2", "").fails(1, "--markers");

@@ -97,3 +97,22 @@ fn a_failed_run_is_replayed_and_a_good_one_is_left_in_peace() {
         }
     }
 }
+
+#[test]
+fn each_pass_is_listed_as_a_change_to_the_listing_before_it() {
+    let text = ppjc("--emit passes -", SOURCE).ok();
+    let sections: Vec<_> = text.split("== ").filter_map(|section| section.split_once('\n')).collect();
+    let listings = sections.iter().filter(|(heading, listing)| heading.starts_with("main: ") && !listing.is_empty());
+    let without = |mark, listing: &str| -> Vec<String> {
+        listing.lines().filter(|line| !line.starts_with(mark)).map(|line| line[1..].to_owned()).collect()
+    };
+    let listings: Vec<_> = listings.map(|(_, listing)| (without('+', listing), without('-', listing))).collect();
+    assert!(listings.len() > 3, "{text}");
+    for pair in listings.windows(2) {
+        let ((_, earlier), (before, after)) = (&pair[0], &pair[1]);
+        assert!(earlier == before && before != after, "{text}");
+    }
+    let has_call = |listing: &[String]| listing.iter().any(|line| line.contains("call"));
+    assert!(has_call(&listings[0].1) && !has_call(&listings.last().unwrap().1), "`square` is inlined:\n{text}");
+    assert!(ppjc("--emit passes -O0 -", SOURCE).stderr.contains("no pass runs"));
+}

@@ -1,6 +1,6 @@
 //! The four lab commands on the project's own cases, and the analysers that labs 1 and 2 generate.
 
-use crate::support::{Folder, entries, ppjc, read, root, run_in};
+use crate::support::{Folder, entries, is_installed, ppjc, read, root, run_in};
 
 #[test]
 fn the_manuals_pipeline() {
@@ -92,6 +92,9 @@ fn definitions_work_directly_and_as_generated_analysers() {
             assert_eq!(folder.run(&format!("{command} --spec spec"), &input).ok(), expected, "{case:?}");
 
             folder.run(&format!("{command} --spec spec --generate out"), "").ok();
+            if !is_installed("rustc") {
+                continue;
+            }
             let built = run_in(&folder.path("out"), "rustc", [format!("{file}.rs")], b"");
             assert_eq!((built.status, &*built.stderr), (0, ""), "{case:?}");
             for input in [input.clone(), format!("\u{feff}{}", input.replace('\n', "\r\n"))] {

@@ -115,7 +115,8 @@ fn every_method_answers_for_a_damaged_grammar() {
         if let Ok(ppjc_workbench::Definition { grammar, .. }) = read_grammar(&text) {
             let word: Vec<_> = grammar.terminals().collect();
             for &method in Method::ALL {
-                prop_assert_eq!(table(&grammar, method).is_ok(), trace(&grammar, method, &word).is_ok());
+                let can_trace = method == Method::Earley || table(&grammar, method).is_ok();
+                prop_assert_eq!(trace(&grammar, method, &word).is_ok(), can_trace);
             }
             if let Ok(factored) = left_factor(&grammar) {
                 let read_back = read_grammar(&write_grammar(&factored)).unwrap().grammar;

@@ -136,8 +136,8 @@ fn the_engines_agree_on_random_programs() {
     }
 }
 
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "its solutions are written for sh")]
 fn fuzzing_passes_a_right_solution_and_finds_the_bug_in_a_wrong_one() {
     for (lab, command, bug, blamed) in [
         ("1", "lex", "sed 's,//,/ /,'", "comments"),

@@ -7,7 +7,11 @@ export interface Example {
   fields: Fields;
 }
 
-const texts = import.meta.glob<string>(["../../examples/**/*", "!**/grading/**"], { query: "?raw", import: "default", eager: true });
+const texts = import.meta.glob<string>(["../../examples/**/*", "!**/grading/**"], {
+  query: "?raw",
+  import: "default",
+  eager: true,
+});
 
 function text(path: string): string {
   return (texts[`../../examples/${path}`] ?? "").replaceAll("\r\n", "\n");

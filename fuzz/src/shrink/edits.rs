@@ -249,6 +249,11 @@ impl<'a> Finder<'a> {
                 (self.span(children[0]).start..body.start + 1, heading),
                 (main - 1..self.block_end(main + 5) + 1, Vec::new()),
             ]);
+            // If both matter, its body can come first in `main`.
+            self.edits.push(vec![
+                (self.span(children[0]).start..body.end, Vec::new()),
+                (main + 5..main + 5, vec![Piece::Tokens(body.start + 1..body.end - 1)]),
+            ]);
         }
     }
 
