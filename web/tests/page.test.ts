@@ -22,10 +22,12 @@ test("a share link holds the text and the settings", async ({ page, browser }) =
   await choose(page, "language", "pj");
   await type(page, "rez = 5 // ž");
   await press(page, "Share");
+  await expect(page).toHaveURL(/#v1=/);
   const other = await browser.newPage();
   await other.goto(page.url());
   await expect(status(other)).toHaveText("5");
   await type(other, "rez = 6");
+  await expect(other).toHaveURL(PAGE);
   await other.reload();
   await expect(status(other)).toHaveText("6");
   await other.goto(page.url().slice(0, -9));
