@@ -102,7 +102,13 @@ pub fn run_in(
         .env_remove("CLICOLOR_FORCE")
         .write_stdin(stdin)
         .timeout(Duration::from_secs(600));
-    let output = command.output().unwrap();
+    // Now and then Wine fails to start a process, with this error.
+    const INTERNAL_ERROR: i32 = 1359;
+    let output = match command.output() {
+        Err(error) if cfg!(windows) && error.raw_os_error() == Some(INTERNAL_ERROR) => command.output(),
+        first => first,
+    };
+    let output = output.unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run { status: output.status.code().unwrap_or(-1), stdout, stderr }
 }

@@ -12,6 +12,11 @@ fn with_case_and_tool() -> Folder {
     folder.with("my tools/x.exe", std::fs::read(PPJC).unwrap())
 }
 
+/// With its drive, which a path from a build on Linux lacks.
+fn quoted_ppjc() -> String {
+    format!("\"{}\"", std::path::absolute(PPJC).unwrap().display())
+}
+
 #[test]
 fn a_quoted_command_reaches_cmd_as_it_was_written() {
     let folder = with_case_and_tool();
@@ -37,7 +42,7 @@ fn a_time_limit_ends_the_students_program_and_not_only_cmd() {
 #[test]
 fn python_is_found_as_py_or_as_python() {
     for name in ["py", "python"] {
-        let script = format!("@if exist %1 \"{}\" codegen\r\n", PPJC.replace('/', "\\"));
+        let script = format!("@if exist %1 {} codegen\r\n", quoted_ppjc());
         let folder = with_case_and_tool().with("mine/GeneratorKoda.py", "").with(&format!("bin/{name}.cmd"), script);
         let system = std::path::Path::new(&std::env::var_os("SystemRoot").unwrap()).join("System32");
         let mut command = assert_cmd::Command::new(PPJC);
@@ -49,7 +54,7 @@ fn python_is_found_as_py_or_as_python() {
 
 #[test]
 fn the_fuzzer_runs_a_solution() {
-    let command = format!("\"{}\" codegen", PPJC.replace('/', "\\"));
+    let command = format!("{} codegen", quoted_ppjc());
     let run = Folder::new().run_with(["fuzz", "--seed", "1", "--cases", "10", "--cmd", &command], "");
     assert!(run.ok().ends_with("10 programs from seed 1: 0 failed, 0 discarded\n"));
 }
