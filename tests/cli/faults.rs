@@ -139,10 +139,10 @@ fn ctrl_c_says_which_line_was_running() {
         let folder = Folder::new().with("p.c", source.concat());
         let mut command = Command::new(crate::support::PPJC);
         let child = command.args(engine.split(' ')).arg(folder.path("p.c")).stderr(Stdio::piped()).spawn().unwrap();
-        // Once it has had this much of a processor, it is past compiling.
+        // Once it has had this much of a processor, it is past compiling. An emulator needs more.
         let ticks =
             || crate::support::read(format!("/proc/{}/stat", child.id())).split(' ').nth(13).unwrap().parse::<u32>();
-        while ticks().unwrap() < 20 {
+        while ticks().unwrap() < if option_env!("PPJC_UNDER_TEST").is_some() { 300 } else { 30 } {
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
         assert!(Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap().success());
