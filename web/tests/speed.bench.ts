@@ -1,6 +1,6 @@
 // Prints the page's figures. It asserts no time. `npm run bench` runs it, with a release build of the command in PPJC.
 
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
 import { choose, editor, PAGE, part, ppjc, ROOT, status, tab, test, type, visible } from "./support.ts";
@@ -35,6 +35,8 @@ test("from opening the file to the first result", async ({ browser }) => {
         /^\d+$/.test(document.querySelector("[role=status]")?.textContent ?? "") && performance.mark("result");
       new MutationObserver(check).observe(document, { childList: true, subtree: true });
     });
+    // The browser is still setting up this window, and closing the last.
+    await page.waitForTimeout(1000);
     await page.goto(PAGE);
     await expect(status(page)).toHaveText(/^\d+$/);
     times.push(await page.evaluate(() => performance.getEntriesByName("result")[0]?.startTime ?? NaN));
@@ -46,12 +48,13 @@ test("from opening the file to the first result", async ({ browser }) => {
 });
 
 test("from a keystroke to fresh panes", async ({ page }) => {
-  // Four examples, each with its own `main` renamed and called.
-  const names = ["calculator", "maze", "regex", "merge_sort"];
+  // Each example with names of its own, and a `main` that calls theirs.
+  const names = readdirSync(join(ROOT, "examples")).flatMap((file) => /^(\w+)\.c$/.exec(file)?.[1] ?? []);
+  const keywords = "int char void const if else while for return break continue".split(" ");
   const parts = names.map((name) =>
     readFileSync(join(ROOT, `examples/${name}.c`), "utf8").replace(
-      /\b(?!(?:int|char|void|const|if|else|while|for|return|break|continue)\b)(?<!['\\])[a-z_]\w*\b(?!')/gi,
-      `$&_${name}`,
+      /\/\*[^]*?\*\/|\/\/.*|'(?:\\.|.)'|"(?:\\.|[^"])*"|\w+/g,
+      (word) => (/^[a-z_]/i.test(word) && !keywords.includes(word) ? `${word}_${name}` : word),
     ),
   );
   const source = `int typed = 0;\n${parts.join("")}int main(void) { return typed${names.map((name) => ` + main_${name}()`).join("")}; }\n`;

@@ -34,10 +34,10 @@ export class CompileView extends View {
     // PJ's handout forbids arithmetic at compile time.
     if (change === "language")
       part(this.root, "level", HTMLSelectElement).value = this.setting("language") === "pj" ? "O0" : "O1";
-    this.launch(this.compile());
-    this.editor.colourAs(this.source().language);
     if (change === "all") this.launch(this.run(UNASKED_CYCLES));
     else if (!SIDES.includes(change)) this.forgetRun("Not run yet");
+    this.launch(this.compile());
+    this.editor.colourAs(this.source().language);
   }
 
   private source(): Source {
