@@ -98,10 +98,15 @@ test("the simulator", async ({ page }, { outputDir }) => {
     ["FRISC", readFileSync(assembly, "utf8")],
   ] as const) {
     await tab(page, view);
-    await type(page, text);
-    const timer = await timeFrom(page, "click", "[role=status]", new RegExp(`^${stdout.trim()}$`));
-    await part(page, "run").click();
-    const time = await timer.evaluate(({ time }) => time);
+    const times = [];
+    for (let round = 0; round < 5; round++) {
+      await type(page, text + "\n".repeat(round));
+      await expect(status(page)).not.toHaveText(stdout.trim());
+      const timer = await timeFrom(page, "click", "[role=status]", new RegExp(`^${stdout.trim()}$`));
+      await part(page, "run").click();
+      times.push(await timer.evaluate(({ time }) => time));
+    }
+    const time = median(times);
     console.log(
       `${view}: ${(instructions / time / 1000).toFixed(0)} million instructions a second, ${(time / native).toFixed(2)} times the command's time`,
     );
