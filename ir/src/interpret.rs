@@ -65,7 +65,7 @@ pub struct Run {
     pub undefined: Vec<(Undefined, Line)>,
 }
 
-/// Runs a module that has passed [`verify`](crate::verify).
+/// Runs a module that has passed [`verify`](crate::verify()).
 pub fn interpret(module: &Module, limits: &Limits) -> Run {
     interpret_watching(module, limits, |_| {})
 }

@@ -1,6 +1,6 @@
 //! The stack IR, which is all that ppjc's front end and back ends know of each other. `docs/ir.md` describes it.
 //!
-//! A [`Module`] prints as text and parses back, [`verify`] checks its types, and [`interpret`] runs it as it stands.
+//! A [`Module`] prints as text and parses back, [`verify()`] checks its types, and [`interpret()`] runs it as it stands.
 //!
 //! ```
 //! let text = "ppjc-ir 1  entry main  function main() -> int { const 6  const 7  mul  return }";

@@ -43,7 +43,7 @@ pub fn words(text: &str) -> impl Iterator<Item = (&str, usize)> {
 impl FromStr for Module {
     type Err = TextError;
 
-    /// The module that comes back has passed [`verify`].
+    /// The module that comes back has passed [`verify()`].
     fn from_str(text: &str) -> Result<Module, TextError> {
         let words: Vec<_> = words(text).chain([("", text.trim_ascii_end().len())]).collect();
         // Functions may be called before their definitions.

@@ -54,7 +54,7 @@ impl<'g> Shortest<'g> {
         self.words[nonterminal.index()].map(|(_, production)| production)
     }
 
-    /// `None` also if it is longer than [`MAX_WORD`].
+    /// `None` also if it is longer than `MAX_WORD`.
     pub fn word(&self, symbols: &[Symbol]) -> Option<Vec<Terminal>> {
         self.length(symbols).filter(|&length| length <= MAX_WORD)?;
         let (mut word, mut pending) = (Vec::new(), symbols.iter().rev().collect::<Vec<_>>());
