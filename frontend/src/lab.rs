@@ -30,7 +30,7 @@ pub fn table() -> &'static Table {
 
 /// The tokens that the compiler sees in `source`, in the form that lab 2 parses.
 pub fn source_tokens(source: &str) -> Result<Vec<Token<'_>>, Vec<Diagnostic>> {
-    let tokens = syntax::lex(source, |_| {}).into_result()?;
+    let tokens = syntax::lex(source).into_result()?;
     let listed = |token: syntax::Token| Token {
         terminal: Terminal(token.kind as u32),
         line: token.line,

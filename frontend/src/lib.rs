@@ -42,18 +42,24 @@ pub fn compile(source: &str) -> Result<ppjc_ir::Module, Vec<Diagnostic>> {
 
 /// Runs one level of a recursion over the program, on a new piece of stack if the present one is nearly full.
 /// A sum of many terms is as deep a tree as it is long.
+#[inline(always)]
 fn with_stack<T>(level: impl FnOnce() -> T) -> T {
     // Finding the stack's end is slow the first time, and most programs are too shallow to need it.
     thread_local!(static DEPTH: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
     let depth = DEPTH.replace(DEPTH.get() + 1);
-    let result = if depth % 16 == 15 && stacker::remaining_stack().is_none_or(|left| left < 256 << 10) {
-        const PIECE: usize = 4 << 20;
-        // If there is no memory for it, that should end as any failed allocation does, and not as a panic.
-        drop(std::hint::black_box(Vec::<u8>::with_capacity(2 * PIECE)));
-        stacker::grow(PIECE, level)
-    } else {
-        level()
-    };
+    let result = if depth % 16 == 15 { with_enough_stack(level) } else { level() };
     DEPTH.set(depth);
     result
+}
+
+#[cold]
+#[inline(never)]
+fn with_enough_stack<T>(level: impl FnOnce() -> T) -> T {
+    const PIECE: usize = 4 << 20;
+    if stacker::remaining_stack().is_some_and(|left| left >= 256 << 10) {
+        return level();
+    }
+    // If there is no memory for it, that should end as any failed allocation does, and not as a panic.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 * PIECE)));
+    stacker::grow(PIECE, level)
 }

@@ -9,7 +9,7 @@ use ppjc_ir::{BinaryOp, GlobalId, LocalId, Type, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::excerpt;
-use crate::program::{Expr, ExprId, ExprKind, Function, Program, Statement};
+use crate::program::{Expr, ExprId, ExprKind, Function, IfChain, Program, Statement, StatementId, Statements};
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 
 impl Program {
@@ -26,7 +26,7 @@ impl Program {
             loops: Vec::new(),
         };
         for (function, body) in
-            self.functions.values().map(|function| (function, &function.body)).chain([(&nowhere, &self.start_up)])
+            self.functions.values().map(|function| (function, function.body)).chain([(&nowhere, self.start_up)])
         {
             linter.function = function;
             linter.locals.set.extend(function.locals.keys().take(function.parameter_count));
@@ -39,7 +39,8 @@ impl Program {
                     .warnings
                     .push(warning.help("add a `return`; ppjc returns 0 here, but the course leaves it undefined"));
             }
-            let reads = std::mem::take(&mut linter.locals).reads;
+            linter.locals.set.clear();
+            let reads = std::mem::take(&mut linter.locals.reads);
             linter.unset(reads.into_iter().map(|read| (&function.locals[read.variable].name, read.offset)));
         }
         let Uses { set, reads } = std::mem::take(&mut linter.globals);
@@ -93,26 +94,27 @@ struct Linter<'p> {
 
 impl Linter<'_> {
     /// Tells whether control can reach the end of the statements.
-    fn block(&mut self, statements: &[Statement]) -> bool {
-        statements.iter().all(|statement| self.statement(statement))
+    fn block(&mut self, statements: Statements) -> bool {
+        self.program.statements_in(statements).iter().all(|&statement| self.statement(statement))
     }
 
-    fn statement(&mut self, statement: &Statement) -> bool {
+    fn statement(&mut self, id: StatementId) -> bool {
+        let statement = self.program.statements[id];
         with_stack(|| match statement {
             Statement::Block(statements) => self.block(statements),
             Statement::Declare { variable, values, .. } => {
-                for &value in values {
+                for &value in self.program.expressions_in(values) {
                     self.expression(value);
-                    self.set(*variable);
+                    self.set(variable);
                 }
                 true
             }
             Statement::Expression(expression) => {
-                self.expression(*expression);
+                self.expression(expression);
                 true
             }
-            Statement::If { arms, otherwise } => self.branch(arms, otherwise.as_deref()),
-            Statement::Loop { condition, step, body, .. } => self.repeat(*condition, *step, body),
+            Statement::If(chain) => self.branch(chain),
+            Statement::Loop { condition, step, body, .. } => self.repeat(condition, step, body),
             Statement::Break(_) | Statement::Continue(_) => {
                 if let Some(open) = self.loops.last_mut() {
                     open.has_break |= matches!(statement, Statement::Break(_));
@@ -129,15 +131,15 @@ impl Linter<'_> {
         })
     }
 
-    fn branch(&mut self, arms: &[(ExprId, Statement)], otherwise: Option<&Statement>) -> bool {
+    fn branch(&mut self, chain: IfChain) -> bool {
         let (conditions, mut completes) = (self.conditions, false);
-        let reaches_else = arms.iter().all(|(condition, body)| {
-            self.expression(*condition);
+        let reaches_else = self.program.arms(chain).all(|(condition, body)| {
+            self.expression(condition);
             self.conditions += 1;
-            completes |= self.truth(*condition) != Some(false) && self.statement(body);
-            self.truth(*condition) != Some(true)
+            completes |= self.truth(condition) != Some(false) && self.statement(body);
+            self.truth(condition) != Some(true)
         });
-        completes |= reaches_else && otherwise.is_none_or(|body| self.statement(body));
+        completes |= reaches_else && chain.otherwise.is_none_or(|body| self.statement(body));
         self.conditions = conditions;
         completes
     }
@@ -153,7 +155,7 @@ impl Linter<'_> {
         }
     }
 
-    fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: &Statement) -> bool {
+    fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StatementId) -> bool {
         let first_read = self.locals.reads.len();
         self.loops.push(OpenLoop { conditions: self.conditions, has_break: false, has_continue: false });
         condition.into_iter().for_each(|condition| self.expression(condition));
@@ -168,24 +170,29 @@ impl Linter<'_> {
         self.loops.pop().is_some_and(|open| open.has_break) || truth != Some(true)
     }
 
+    #[inline(always)]
     fn expression(&mut self, id: ExprId) {
-        let expressions = &self.program.expressions;
-        let Expr { kind, offset, .. } = &expressions[id];
+        let Expr { kind, offset, .. } = &self.program.expressions[id];
         match *kind {
-            ExprKind::Variable(variable) | ExprKind::Array(variable) => return self.read(variable, *offset),
-            ExprKind::Constant(_) => return,
-            _ => {}
+            ExprKind::Variable(variable) | ExprKind::Array(variable) => self.read(variable, *offset),
+            ExprKind::Constant(_) => {}
+            _ => self.operation(id),
         }
-        with_stack(|| match *kind {
+    }
+
+    fn operation(&mut self, id: ExprId) {
+        let expressions = &self.program.expressions;
+        with_stack(|| match expressions[id].kind {
             ExprKind::Constant(_) | ExprKind::Function(_) | ExprKind::Variable(_) | ExprKind::Array(_) => {}
             ExprKind::Unary(_, operand) | ExprKind::Step { target: operand, .. } => self.expression(operand),
-            ExprKind::Element(_, a, b)
-            | ExprKind::Binary(_, a, b)
-            | ExprKind::Compare(_, a, b)
-            | ExprKind::Comma(a, b) => {
+            ExprKind::Element(_, a, b) | ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, a, b) => {
                 self.expression(a);
                 self.expression(b);
                 self.constant_operand(id);
+            }
+            ExprKind::Binary(_, a, b) | ExprKind::Compare(_, a, b) | ExprKind::Comma(a, b) => {
+                self.expression(a);
+                self.expression(b);
             }
             ExprKind::ShortCircuit { goes_on_if, left, right } => {
                 self.expression(left);
@@ -197,7 +204,7 @@ impl Linter<'_> {
             }
             ExprKind::Call(callee, arguments) => {
                 self.expression(callee);
-                for &argument in arguments.as_slice(&self.program.arguments) {
+                for &argument in self.program.expressions_in(arguments) {
                     match expressions[argument].kind {
                         // The callee may fill it.
                         ExprKind::Array(array) => self.set(array),
@@ -263,14 +270,14 @@ impl Linter<'_> {
     }
 
     fn read(&mut self, variable: Variable, offset: u32) {
-        let may_be_skipped = self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
+        let may_be_skipped = || self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
             || self.loops.last().is_some_and(|innermost| innermost.conditions != self.conditions);
         match variable {
             Variable::Local(local) if !self.locals.set.contains(local) => {
-                self.locals.reads.push(Read { variable: local, offset, may_be_skipped })
+                self.locals.reads.push(Read { variable: local, offset, may_be_skipped: may_be_skipped() })
             }
             Variable::Global(global) if !self.globals.set.contains(global) => {
-                self.globals.reads.push(Read { variable: global, offset, may_be_skipped })
+                self.globals.reads.push(Read { variable: global, offset, may_be_skipped: may_be_skipped() })
             }
             _ => {}
         }

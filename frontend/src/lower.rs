@@ -7,7 +7,7 @@ use ppjc_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::program::{ExprId, ExprKind, Function, Program, Statement};
+use crate::program::{ExprId, ExprKind, Function, IfChain, Program, Statement, StatementId, Statements};
 use crate::with_stack;
 
 impl Program {
@@ -21,7 +21,7 @@ impl Program {
             let start =
                 Function { name: "start.up".to_owned(), line, result: Some(Scalar::Int), ..Function::default() };
             entry = functions.push(self.lower_function(&start, |lowerer| {
-                self.start_up.iter().for_each(|statement| lowerer.statement(statement));
+                lowerer.block(self.start_up);
                 lowerer.emit(line, [Op::Call(self.main), Op::Return]);
             }));
         }
@@ -33,7 +33,7 @@ impl Program {
     /// `finish` may add code after the body.
     fn lower_function(&self, function: &Function, finish: impl FnOnce(&mut Lowerer)) -> ir::Function {
         let mut lowerer = Lowerer { program: self, function, code: Vec::new(), labels: 0, loops: Vec::new() };
-        function.body.iter().for_each(|statement| lowerer.statement(statement));
+        lowerer.block(function.body);
         finish(&mut lowerer);
         if lowerer.falls_through() {
             lowerer.emit(function.end.0, [if function.result.is_some() { Op::ReturnDefault } else { Op::Return }]);
@@ -75,15 +75,19 @@ struct Lowerer<'p> {
 }
 
 impl Lowerer<'_> {
-    fn statement(&mut self, statement: &Statement) {
-        with_stack(|| match *statement {
-            Statement::Block(ref statements) => statements.iter().for_each(|statement| self.statement(statement)),
-            Statement::Declare { variable, line, ref values, reads_itself } => {
-                self.declare(variable, line, values, reads_itself)
+    fn block(&mut self, statements: Statements) {
+        self.program.statements_in(statements).iter().for_each(|&statement| self.statement(statement));
+    }
+
+    fn statement(&mut self, id: StatementId) {
+        with_stack(|| match self.program.statements[id] {
+            Statement::Block(statements) => self.block(statements),
+            Statement::Declare { variable, line, values, reads_itself } => {
+                self.declare(variable, line, self.program.expressions_in(values), reads_itself)
             }
             Statement::Expression(expression) => self.effect(expression),
-            Statement::If { ref arms, ref otherwise } => self.branch(arms, otherwise.as_deref()),
-            Statement::Loop { condition, step, ref body, line } => self.repeat(condition, step, body, line),
+            Statement::If(chain) => self.branch(chain),
+            Statement::Loop { condition, step, body, line } => self.repeat(condition, step, body, line),
             Statement::Break(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.end))),
             Statement::Continue(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.next_round))),
             Statement::Return(value, line) => {
@@ -122,22 +126,23 @@ impl Lowerer<'_> {
         }
     }
 
-    fn branch(&mut self, arms: &[(ExprId, Statement)], otherwise: Option<&Statement>) {
-        let end = self.label();
-        for (index, (condition, body)) in arms.iter().enumerate() {
-            let is_last = otherwise.is_none() && index + 1 == arms.len();
+    fn branch(&mut self, chain: IfChain) {
+        let (end, arms) = (self.label(), self.program.arms(chain));
+        let count = arms.len();
+        for (index, (condition, body)) in arms.enumerate() {
+            let is_last = chain.otherwise.is_none() && index + 1 == count;
             let next = if is_last { end } else { self.label() };
-            self.jump_if(*condition, false, next);
+            self.jump_if(condition, false, next);
             self.statement(body);
             if !is_last {
                 self.continue_with(self.falls_through().then_some(Op::Jump(end)).into_iter().chain([Op::Label(next)]));
             }
         }
-        otherwise.into_iter().for_each(|body| self.statement(body));
+        chain.otherwise.into_iter().for_each(|body| self.statement(body));
         self.continue_with([Op::Label(end)]);
     }
 
-    fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: &Statement, line: Line) {
+    fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StatementId, line: Line) {
         let (top, end) = (self.label(), self.label());
         let next_round = if step.is_some() { self.label() } else { top };
         self.emit(line, [Op::Label(top)]);
@@ -202,7 +207,7 @@ impl Lowerer<'_> {
             ExprKind::Compare(comparison, left, right) => (&[left, right][..], Op::Compare(comparison)),
             ExprKind::Call(callee, arguments) => {
                 self.effect(callee);
-                (arguments.as_slice(&self.program.arguments), Op::Call(self.program.callee(callee)))
+                (self.program.expressions_in(arguments), Op::Call(self.program.callee(callee)))
             }
             ExprKind::ShortCircuit { .. } => {
                 let (no, end) = (self.label(), self.label());

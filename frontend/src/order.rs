@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use cranelift_entity::SecondaryMap;
 use ppjc_ir::{FunctionId, Variable};
 
-use crate::program::{ExprId, ExprKind, Program, Statement};
+use crate::program::{ExprId, ExprKind, Program, Statement, StatementId};
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 
 /// The scalars that something reads and writes. Elements are not followed.
@@ -42,7 +42,7 @@ impl Program {
         let mut grew = true;
         while std::mem::take(&mut grew) {
             for (id, function) in &self.functions {
-                let all = finder.block(&function.body);
+                let all = finder.block(self.statements_in(function.body));
                 let is_global = |variable: &&Variable| matches!(variable, Variable::Global(_));
                 let (reads, written_by_calls) = (
                     all.reads.iter().filter(is_global).copied().collect(),
@@ -52,7 +52,7 @@ impl Program {
                 grew |= std::mem::replace(&mut finder.of_calls[id], effects) != finder.of_calls[id];
             }
         }
-        finder.block(&self.start_up);
+        finder.block(self.statements_in(self.start_up));
         let warning = |offset| {
             Diagnostic::warning(
                 offset..offset + 1,
@@ -71,24 +71,24 @@ struct Finder<'p> {
 }
 
 impl Finder<'_> {
-    fn block<'s>(&mut self, statements: impl IntoIterator<Item = &'s Statement>) -> Effects {
-        let mut all = Effects::default();
-        for statement in statements {
-            let (expressions, inner): (Vec<ExprId>, Vec<&Statement>) = match statement {
-                Statement::Block(statements) => (Vec::new(), statements.iter().collect()),
-                Statement::Declare { values, .. } => (values.clone(), Vec::new()),
-                Statement::Expression(value) | Statement::Return(Some(value), _) => (vec![*value], Vec::new()),
-                Statement::If { arms, otherwise } => (
-                    arms.iter().map(|arm| arm.0).collect(),
-                    arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref()).collect(),
+    fn block(&mut self, statements: &[StatementId]) -> Effects {
+        let (program, mut all) = (self.program, Effects::default());
+        for &statement in statements {
+            let (expressions, inner): (Vec<ExprId>, Vec<StatementId>) = match program.statements[statement] {
+                Statement::Block(statements) => (Vec::new(), program.statements_in(statements).to_vec()),
+                Statement::Declare { values, .. } => (program.expressions_in(values).to_vec(), Vec::new()),
+                Statement::Expression(value) | Statement::Return(Some(value), _) => (vec![value], Vec::new()),
+                Statement::If(chain) => (
+                    program.expressions_in(chain.conditions).to_vec(),
+                    program.statements_in(chain.bodies).iter().copied().chain(chain.otherwise).collect(),
                 ),
                 Statement::Loop { condition, step, body, .. } => {
-                    (condition.iter().chain(step).copied().collect(), vec![body])
+                    (condition.into_iter().chain(step).collect(), vec![body])
                 }
                 _ => continue,
             };
             expressions.into_iter().for_each(|id| all.add(self.expression(id)));
-            all.add(with_stack(|| self.block(inner)));
+            all.add(with_stack(|| self.block(&inner)));
         }
         all
     }
@@ -107,7 +107,7 @@ impl Finder<'_> {
             | ExprKind::Compare(_, a, b)
             | ExprKind::Assign(a, b) => (vec![a, b], false),
             ExprKind::ShortCircuit { left, right, .. } | ExprKind::Comma(left, right) => (vec![left, right], true),
-            ExprKind::Call(callee, arguments) => ([&[callee], arguments.as_slice(&program.arguments)].concat(), false),
+            ExprKind::Call(callee, arguments) => ([&[callee], program.expressions_in(arguments)].concat(), false),
         };
         let (mut all, mut clashes) = (None::<Effects>, false);
         for operand in operands {

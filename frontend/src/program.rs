@@ -10,17 +10,32 @@ use crate::Diagnostic;
 /// A program that has passed the checker.
 pub struct Program {
     pub(crate) expressions: PrimaryMap<ExprId, Expr>,
-    pub(crate) arguments: ListPool<ExprId>,
+    pub(crate) expression_lists: ListPool<ExprId>,
+    pub(crate) statements: PrimaryMap<StatementId, Statement>,
+    pub(crate) statement_lists: ListPool<StatementId>,
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(crate) functions: PrimaryMap<FunctionId, Function>,
     /// The global initializers that are not constant, in order.
-    pub(crate) start_up: Vec<Statement>,
+    pub(crate) start_up: Statements,
     pub(crate) main: FunctionId,
     /// The warnings that take the syntax to see.
     pub(crate) doubts: Vec<Diagnostic>,
 }
 
 impl Program {
+    pub(crate) fn expressions_in(&self, list: Expressions) -> &[ExprId] {
+        list.as_slice(&self.expression_lists)
+    }
+
+    pub(crate) fn statements_in(&self, list: Statements) -> &[StatementId] {
+        list.as_slice(&self.statement_lists)
+    }
+
+    /// Each condition of an `else if` chain, with the statement that it governs.
+    pub(crate) fn arms(&self, chain: IfChain) -> impl ExactSizeIterator<Item = (ExprId, StatementId)> {
+        self.expressions_in(chain.conditions).iter().copied().zip(self.statements_in(chain.bodies).iter().copied())
+    }
+
     /// The function that a call's callee names.
     pub(crate) fn callee(&self, mut id: ExprId) -> FunctionId {
         loop {
@@ -41,34 +56,36 @@ pub struct Function {
     pub locals: PrimaryMap<LocalId, Local>,
     pub parameter_count: usize,
     pub result: Option<Scalar>,
-    pub body: Vec<Statement>,
+    pub body: Statements,
     /// The body's `}`.
     pub end: (Line, Range<usize>),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct StatementId(u32);
+entity_impl!(StatementId);
+
+pub type Statements = EntityList<StatementId>;
+pub type Expressions = EntityList<ExprId>;
+
+#[derive(Clone, Copy)]
 pub enum Statement {
-    Block(Vec<Statement>),
-    Declare {
-        variable: Variable,
-        line: Line,
-        values: Vec<ExprId>,
-        reads_itself: bool,
-    },
+    Block(Statements),
+    Declare { variable: Variable, line: Line, values: Expressions, reads_itself: bool },
     Expression(ExprId),
-    /// A whole `else if` chain, so that its length is no depth.
-    If {
-        arms: Vec<(ExprId, Statement)>,
-        otherwise: Option<Box<Statement>>,
-    },
-    Loop {
-        condition: Option<ExprId>,
-        step: Option<ExprId>,
-        body: Box<Statement>,
-        line: Line,
-    },
+    If(IfChain),
+    Loop { condition: Option<ExprId>, step: Option<ExprId>, body: StatementId, line: Line },
     Break(Line),
     Continue(Line),
     Return(Option<ExprId>, Line),
+}
+
+/// A whole `else if` chain, so that its length is no depth.
+#[derive(Clone, Copy)]
+pub struct IfChain {
+    pub conditions: Expressions,
+    pub bodies: Statements,
+    pub otherwise: Option<StatementId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,7 +111,7 @@ pub enum ExprKind {
     Function(FunctionId),
     Element(Scalar, ExprId, ExprId),
     /// The callee is a function's name, perhaps at the end of a comma expression.
-    Call(ExprId, EntityList<ExprId>),
+    Call(ExprId, Expressions),
     Unary(UnaryOp, ExprId),
     Binary(BinaryOp, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId),

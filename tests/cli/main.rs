@@ -14,6 +14,7 @@ mod inspection;
 mod labs;
 mod language;
 mod limits;
+mod long_sources;
 mod loops;
 mod messages;
 mod mutations;

@@ -1,6 +1,7 @@
 //! Calls (manual, 4.4.4).
 
 use cranelift_entity::EntityList;
+use smallvec::SmallVec;
 
 use super::expressions::Typed;
 use super::types::{Signature, Type};
@@ -12,10 +13,10 @@ use crate::syntax::Node;
 impl<'s> Checker<'s> {
     /// `<postfiks_izraz> ::= <postfiks_izraz> L_ZAGRADA D_ZAGRADA | <postfiks_izraz> L_ZAGRADA <lista_argumenata>
     /// D_ZAGRADA`
-    pub(super) fn call(&mut self, node: Node<'s>) -> Typed {
+    pub(super) fn call(&mut self, node: Node) -> Typed {
         let callee = self.expression(node.child(0));
         let items = node.optional_child(2).into_iter().flat_map(Node::items);
-        let arguments: Vec<_> = items.map(|(argument, _)| (argument, self.expression(argument))).collect();
+        let arguments: SmallVec<[_; 4]> = items.map(|(argument, _)| (argument, self.expression(argument))).collect();
         let (problem, result) = match callee.ty {
             Type::Error => (None, Type::Error),
             Type::Function(id) => {
@@ -29,7 +30,7 @@ impl<'s> Checker<'s> {
         if let Some(error) = problem {
             self.error(Rule::BadCall, node, self.with_declaration(error, node.child(0)));
         }
-        let arguments = EntityList::from_iter(arguments.iter().map(|(_, argument)| argument.id), &mut self.arguments);
+        let arguments = EntityList::from_iter(arguments.iter().map(|(_, argument)| argument.id), &mut self.expression_lists);
         self.add(ExprKind::Call(callee.id, arguments), node.token(1), result)
     }
 

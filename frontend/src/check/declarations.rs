@@ -1,13 +1,14 @@
 //! Declarations of variables, and their initializers (manual, 4.4.6).
 
 use ppjc_ir::{Global, Line, Local, Scalar, Variable};
+use smallvec::SmallVec;
 
 use super::scope::Meaning;
 use super::types::Type;
 use super::{Checker, Rule, literals};
 use crate::Diagnostic;
 use crate::diagnostic::excerpt;
-use crate::program::{ExprId, ExprKind, Statement};
+use crate::program::{ExprKind, Expressions, Statement, Statements};
 use crate::syntax::{Node, Shape};
 
 const MAX_ARRAY_LENGTH: i32 = 1024;
@@ -23,18 +24,23 @@ struct Declared {
 }
 
 impl<'s> Checker<'s> {
-    /// `<deklaracija> ::= <ime_tipa> <lista_init_deklaratora> TOCKAZAREZ`. What must run goes to `statements`.
-    pub(super) fn declaration(&mut self, node: Node<'s>, statements: &mut Vec<Statement>) {
+    /// `<deklaracija> ::= <ime_tipa> <lista_init_deklaratora> TOCKAZAREZ`. Adds what must run to `statements`.
+    pub(super) fn declaration(&mut self, node: Node, mut statements: Statements) -> Statements {
         let base = self.type_name(node.child(0));
-        statements.extend(node.child(1).items().filter_map(|(declarator, _)| self.init_declarator(declarator, base)));
+        for (declarator, _) in node.child(1).items() {
+            if let Some(statement) = self.init_declarator(declarator, base) {
+                statements.push(self.statements.push(statement), &mut self.statement_lists);
+            }
+        }
+        statements
     }
 
     /// `<init_deklarator> ::= <izravni_deklarator> [OP_PRIDRUZI <inicijalizator>]`
-    fn init_declarator(&mut self, node: Node<'s>, base: Type) -> Option<Statement> {
+    fn init_declarator(&mut self, node: Node, base: Type) -> Option<Statement> {
         let (direct, name) = (node.child(0), node.child(0).token_text(0));
         let declared = self.direct_declarator(direct, base);
         let is_const = declared.ty.number().is_some_and(|number| number.is_const);
-        let values = if node.shape() == Shape::Initialized { self.initializer(node, declared) } else { Vec::new() };
+        let values = if node.shape() == Shape::Initialized { self.initializer(node, declared) } else { Expressions::new() };
         if node.shape() == Shape::Uninitialized && is_const {
             let error = Diagnostic::error(direct.span(), format!("the constant `{}` has no value", excerpt(name)));
             self.error(
@@ -45,14 +51,17 @@ impl<'s> Checker<'s> {
         }
 
         let variable = declared.variable?;
-        let constants: Option<Vec<i32>> = values.iter().map(|&value| self.expressions[value].value).collect();
+        let ids = values.as_slice(&self.expression_lists);
         let binding = self.scopes.get_mut(name)?;
-        if let (Type::Number(_), true, Some([value])) = (declared.ty, is_const, constants.as_deref()) {
-            binding.meaning = Meaning::Constant(*value);
+        if let (Type::Number(_), true, &[only]) = (declared.ty, is_const, ids)
+            && let Some(value) = self.expressions[only].value
+        {
+            binding.meaning = Meaning::Constant(value);
         }
         let statement =
             Statement::Declare { variable, line: Line(direct.token(0).line), values, reads_itself: binding.is_used };
         let Variable::Global(global) = variable else { return Some(statement) };
+        let constants: Option<Vec<i32>> = ids.iter().map(|&value| self.expressions[value].value).collect();
         let is_constant = constants.is_some();
         self.globals[global].initial = constants.unwrap_or_else(|| vec![0]);
         if is_const && is_constant {
@@ -62,11 +71,11 @@ impl<'s> Checker<'s> {
     }
 
     /// `<izravni_deklarator> ::= IDN | IDN L_UGL_ZAGRADA BROJ D_UGL_ZAGRADA`, or a function.
-    fn direct_declarator(&mut self, node: Node<'s>, mut base: Type) -> Declared {
+    fn direct_declarator(&mut self, node: Node, mut base: Type) -> Declared {
         if node.shape() == Shape::FunctionDeclarator {
             return Declared { ty: self.function_declarator(node, base), variable: None, length: 0 };
         }
-        let (name, token) = (node.token_text(0), node.token(0));
+        let (name, token) = (self.text_of(node.token(0)), node.token(0));
         if base == Type::Void {
             let error = Diagnostic::error(token.span(), format!("the variable `{}` cannot be `void`", excerpt(name)));
             self.error(Rule::VoidVariable, node, error.help("make it `int` or `char`"));
@@ -115,9 +124,9 @@ impl<'s> Checker<'s> {
     }
 
     /// `<inicijalizator>`, and rule 3 of the `<init_deklarator>` at `node`. Gives a value for each element.
-    fn initializer(&mut self, node: Node<'s>, declared: Declared) -> Vec<ExprId> {
+    fn initializer(&mut self, node: Node, declared: Declared) -> Expressions {
         let initializer = node.child(2);
-        let mut elements = Vec::new();
+        let mut elements = SmallVec::<[_; 1]>::new();
         match initializer.shape() {
             Shape::Braces => {
                 elements.extend(initializer.child(1).items().map(|(item, _)| (item, self.expression(item))))
@@ -177,6 +186,6 @@ impl<'s> Checker<'s> {
         if let Some(error) = problem {
             self.error(Rule::BadInitializer, node, error);
         }
-        elements.into_iter().map(|(_, typed)| typed.id).collect()
+        Expressions::from_iter(elements.iter().map(|(_, typed)| typed.id), &mut self.expression_lists)
     }
 }

@@ -17,7 +17,7 @@ pub struct Typed {
 }
 
 impl<'s> Checker<'s> {
-    pub(super) fn expression(&mut self, node: Node<'s>) -> Typed {
+    pub(super) fn expression(&mut self, node: Node) -> Typed {
         match node.shape() {
             Shape::Name => self.name(node),
             Shape::Number => self.scalar_literal(node, Rule::BadNumber, Type::INT, literals::number),
@@ -29,7 +29,7 @@ impl<'s> Checker<'s> {
         }
     }
 
-    fn compound(&mut self, node: Node<'s>) -> Typed {
+    fn compound(&mut self, node: Node) -> Typed {
         match node.shape() {
             Shape::Parenthesised => self.expression(node.child(1)),
             Shape::Index => self.index(node),
@@ -65,7 +65,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<postfiks_izraz> ::= <postfiks_izraz> L_UGL_ZAGRADA <izraz> D_UGL_ZAGRADA`
-    fn index(&mut self, node: Node<'s>) -> Typed {
+    fn index(&mut self, node: Node) -> Typed {
         let array = self.expression(node.child(0));
         if !matches!(array.ty, Type::Array(_) | Type::Error) {
             let error = Diagnostic::error(node.child(0).span(), "only an array can be indexed")
@@ -86,7 +86,7 @@ impl<'s> Checker<'s> {
 
     /// `<postfiks_izraz> ::= <postfiks_izraz> (OP_INC | OP_DEC)` and `<unarni_izraz> ::= (OP_INC | OP_DEC)
     /// <unarni_izraz>`
-    fn step(&mut self, node: Node<'s>, operand: Node<'s>, operator: Token) -> Typed {
+    fn step(&mut self, node: Node, operand: Node, operator: Token) -> Typed {
         let target = self.expression(operand);
         if !target.is_assignable {
             let error = self.not_assignable(operand, target.ty, operator.kind.description());
@@ -102,7 +102,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<unarni_izraz> ::= <unarni_operator> <cast_izraz>`
-    fn unary(&mut self, node: Node<'s>) -> Typed {
+    fn unary(&mut self, node: Node) -> Typed {
         let operator = node.child(0).token(0);
         let operand = self.number(node.child(1), Rule::OperandNotANumber, node, "this operator's operand");
         let op = match operator.kind {
@@ -115,7 +115,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<cast_izraz> ::= L_ZAGRADA <ime_tipa> D_ZAGRADA <cast_izraz>`
-    fn cast(&mut self, node: Node<'s>) -> Typed {
+    fn cast(&mut self, node: Node) -> Typed {
         let ty = self.type_name(node.child(1));
         if ty == Type::Void {
             self.expression(node.child(3));
@@ -138,7 +138,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<multiplikativni_izraz>` to `<log_ili_izraz>`: every binary operator has the same rules.
-    fn binary(&mut self, node: Node<'s>) -> Typed {
+    fn binary(&mut self, node: Node) -> Typed {
         let left = self.number(node.child(0), Rule::OperandNotANumber, node, "this operator's left operand");
         let right = self.number(node.child(2), Rule::OperandNotANumber, node, "this operator's right operand");
         self.doubts.operator(node);
@@ -165,7 +165,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<izraz_pridruzivanja> ::= <postfiks_izraz> OP_PRIDRUZI <izraz_pridruzivanja>`
-    fn assignment(&mut self, node: Node<'s>) -> Typed {
+    fn assignment(&mut self, node: Node) -> Typed {
         let target = self.expression(node.child(0));
         if !target.is_assignable {
             let error = self.not_assignable(node.child(0), target.ty, "`=`");
@@ -181,13 +181,13 @@ impl<'s> Checker<'s> {
     }
 
     /// `<izraz> ::= <izraz> ZAREZ <izraz_pridruzivanja>`
-    fn comma(&mut self, node: Node<'s>) -> Typed {
+    fn comma(&mut self, node: Node) -> Typed {
         let (left, right) = (self.expression(node.child(0)), self.expression(node.child(2)));
         self.add(ExprKind::Comma(left.id, right.id), node.token(1), right.ty)
     }
 
     /// Checks `node`, which the production of `parent` wants to be `~ int`.
-    pub(super) fn number(&mut self, node: Node<'s>, rule: Rule, parent: Node, role: &str) -> ExprId {
+    pub(super) fn number(&mut self, node: Node, rule: Rule, parent: Node, role: &str) -> ExprId {
         let typed = self.expression(node);
         if !typed.ty.converts_to(Type::INT) && self.wants_errors() {
             let error = self.mismatch(node, typed.ty, Type::INT, role);
@@ -217,6 +217,7 @@ impl<'s> Checker<'s> {
         Typed { is_assignable: true, ..self.add(ExprKind::Constant(1), token, Type::Error) }
     }
 
+    #[inline(always)]
     pub(super) fn add(&mut self, kind: ExprKind, token: Token, ty: Type) -> Typed {
         let value = self.constant_value(&kind);
         Typed {
@@ -227,6 +228,7 @@ impl<'s> Checker<'s> {
     }
 
     /// The value of an expression made of literals and constants, unless computing it is a fault.
+    #[inline(always)]
     fn constant_value(&self, kind: &ExprKind) -> Option<i32> {
         let of = |id: ExprId| self.expressions[id].value;
         match *kind {

@@ -17,13 +17,12 @@ pub struct Entry<'s> {
     name: &'s str,
     declarations: Vec<(Token, Type)>,
     definition: Option<(Token, Type)>,
-    pub checked: Function,
 }
 
 impl<'s> Checker<'s> {
     /// `<definicija_funkcije> ::= <ime_tipa> IDN L_ZAGRADA (KR_VOID | <lista_parametara>) D_ZAGRADA <slozena_naredba>`
-    pub(super) fn function_definition(&mut self, node: Node<'s>) {
-        let (name, token) = (node.token_text(1), node.token(1));
+    pub(super) fn function_definition(&mut self, node: Node) {
+        let (name, token) = (self.text_of(node.token(1)), node.token(1));
         let mut result = self.type_name(node.child(0));
         if let Type::Number(Number { is_const: true, .. }) = result {
             let error = Diagnostic::error(node.child(0).span(), "a function's result cannot be `const`");
@@ -46,7 +45,7 @@ impl<'s> Checker<'s> {
         self.scopes.declare(name, Meaning::Function(id), ty, token);
 
         let end = node.last_token();
-        self.enclosing = Some((node, result));
+        self.result = (node.child(0).span(), result);
         self.function = Function {
             name: name.to_owned(),
             line: Line(token.line),
@@ -61,22 +60,18 @@ impl<'s> Checker<'s> {
             let scalar = ty.number().map_or(Scalar::Int, |number| number.scalar);
             let storage =
                 if let Type::Array(_) = ty { ppjc_ir::Type::Reference(scalar) } else { ppjc_ir::Type::Scalar(scalar) };
-            let local = self.function.locals.push(Local { name: parameter.token_text(1).to_owned(), ty: storage });
-            self.scopes.declare(
-                parameter.token_text(1),
-                Meaning::Variable(Variable::Local(local)),
-                ty,
-                parameter.token(1),
-            );
+            let (name, token) = (self.text_of(parameter.token(1)), parameter.token(1));
+            let local = self.function.locals.push(Local { name: name.to_owned(), ty: storage });
+            self.scopes.declare(name, Meaning::Variable(Variable::Local(local)), ty, token);
         }
         self.function.body = self.block(node.child(5));
         self.scopes.leave();
-        self.functions[id].checked = std::mem::take(&mut self.function);
+        self.checked[id] = std::mem::take(&mut self.function);
     }
 
     /// `<izravni_deklarator> ::= IDN L_ZAGRADA (KR_VOID | <lista_parametara>) D_ZAGRADA`
-    pub(super) fn function_declarator(&mut self, node: Node<'s>, result: Type) -> Type {
-        let (name, token) = (node.token_text(0), node.token(0));
+    pub(super) fn function_declarator(&mut self, node: Node, result: Type) -> Type {
+        let (name, token) = (self.text_of(node.token(0)), node.token(0));
         let (_, ty) = self.signature(node.optional_child(2), result);
         if self.agrees_with_scope(node, 0, ty, Rule::ConflictingDeclaration) {
             let id = self.function_id(name);
@@ -87,7 +82,7 @@ impl<'s> Checker<'s> {
     }
 
     /// `<lista_parametara>`: each parameter with its type, and the type of the function.
-    fn signature(&mut self, list: Option<Node<'s>>, result: Type) -> (Vec<(Node<'s>, Type)>, Type) {
+    fn signature<'n>(&mut self, list: Option<Node<'n>>, result: Type) -> (Vec<(Node<'n>, Type)>, Type) {
         let mut parameters = Vec::new();
         let mut seen = FxHashMap::default();
         for (parameter, list) in list.into_iter().flat_map(Node::items) {
@@ -146,7 +141,10 @@ impl<'s> Checker<'s> {
     }
 
     fn function_id(&mut self, name: &'s str) -> FunctionId {
-        *self.function_ids.entry(name).or_insert_with(|| self.functions.push(Entry { name, ..Entry::default() }))
+        *self.function_ids.entry(name).or_insert_with(|| {
+            self.checked.push(Function::default());
+            self.functions.push(Entry { name, ..Entry::default() })
+        })
     }
 
     /// 4.4.7: there is an `int main(void)`, and every declared function is defined. Gives `main`.
@@ -165,21 +163,20 @@ impl<'s> Checker<'s> {
                 ));
             }
             None => {
-                let error = Diagnostic::error(self.syntax.root().last_token().span(), "the program has no `main`");
+                let error = Diagnostic::error(self.last_token.clone(), "the program has no `main`");
                 errors.push((Rule::NoMain, error.help("define `int main(void) { ... }`, where every program starts")));
             }
         }
         for Entry { name, declarations, definition, .. } in self.functions.values() {
-            let name = excerpt(name);
             let error = match *definition {
-                None if name == "main" => None,
+                None if *name == "main" => None,
                 None => declarations.first().map(|(token, _)| {
-                    Diagnostic::error(token.span(), format!("`{name}` is declared but never defined"))
+                    Diagnostic::error(token.span(), format!("`{}` is declared but never defined", excerpt(name)))
                         .help("give it a body, or remove the declaration; ppjC has no library")
                 }),
                 Some((defined_at, defined)) => {
                     declarations.iter().find(|(_, ty)| conflict(*ty, defined)).map(|&(token, ty)| {
-                        Diagnostic::error(token.span(), format!("`{name}` is never defined with this type"))
+                        Diagnostic::error(token.span(), format!("`{}` is never defined with this type", excerpt(name)))
                             .label(format!("declared as `{}`", self.spell(ty)))
                             .related(defined_at.span(), format!("defined as `{}`", self.spell(defined)))
                             .help("make the declaration match the definition")

@@ -26,21 +26,27 @@ mod scope;
 mod statements;
 mod types;
 
+use std::ops::Range;
+
 use cranelift_entity::{EntitySet, ListPool, PrimaryMap};
 use ppjc_ir::{FunctionId, Global, GlobalId};
 pub use rule::{Rule, SemanticError};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::excerpt;
-use crate::program::{Expr, ExprId, Function, Program, Statement};
-use crate::syntax::{Node, Shape};
-use crate::{Diagnostic, MAX_ERRORS, Syntax};
+use crate::program::{Expr, ExprId, Function, Program, Statement, StatementId, Statements};
+use crate::syntax::{Node, Shape, Token, in_pieces};
+use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT, Syntax};
 
 /// How deep blocks, brackets and prefix operators may nest. Chains such as `a + b + c` and `else if` do not nest.
 const MAX_DEPTH: u32 = 2_000;
 
 struct Checker<'s> {
-    syntax: &'s Syntax<'s>,
+    /// The source, or the text of a lab's tree.
+    text: &'s str,
+    is_source: bool,
+    /// Of what has been walked.
+    last_token: Range<usize>,
     scopes: scope::Scopes<'s>,
     signatures: types::Signatures,
     errors: Vec<SemanticError>,
@@ -50,66 +56,111 @@ struct Checker<'s> {
     depth: u32,
 
     expressions: PrimaryMap<ExprId, Expr>,
-    arguments: ListPool<ExprId>,
+    expression_lists: ListPool<ExprId>,
+    statements: PrimaryMap<StatementId, Statement>,
+    statement_lists: ListPool<StatementId>,
     globals: PrimaryMap<GlobalId, Global>,
     /// The `const` arrays and strings whose elements are known.
     constant_arrays: EntitySet<GlobalId>,
-    start_up: Vec<Statement>,
+    start_up: Statements,
     functions: PrimaryMap<FunctionId, functions::Entry<'s>>,
     function_ids: FxHashMap<&'s str, FunctionId>,
+    /// One for each of `functions`, empty until its definition has been checked.
+    checked: PrimaryMap<FunctionId, Function>,
 
-    /// The function being checked, with its definition and result type.
+    /// The function being checked.
     function: Function,
-    enclosing: Option<(Node<'s>, types::Type)>,
+    /// Where its result type is written, and that type.
+    result: (Range<usize>, types::Type),
     loop_depth: u32,
 }
 
 impl Syntax<'_> {
     /// Applies the semantic rules. The errors come in the manual's order, and are independent of each other.
     pub fn check(&self) -> Result<Program, Vec<SemanticError>> {
-        let mut checker = Checker {
-            syntax: self,
-            scopes: Default::default(),
-            signatures: Default::default(),
-            errors: Vec::new(),
-            doubts: doubts::Doubts::new(self.source()),
-            unknown_names: Default::default(),
-            depth: 0,
-            expressions: PrimaryMap::with_capacity(self.token_count() / 2),
-            arguments: ListPool::new(),
-            globals: PrimaryMap::new(),
-            constant_arrays: EntitySet::new(),
-            start_up: Vec::new(),
-            functions: PrimaryMap::new(),
-            function_ids: Default::default(),
-            function: Function::default(),
-            enclosing: None,
-            loop_depth: 0,
-        };
-        // <prijevodna_jedinica> ::= <vanjska_deklaracija> | <prijevodna_jedinica> <vanjska_deklaracija>
-        for (item, _) in self.root().items() {
-            if item.shape() == Shape::FunctionDefinition {
-                checker.function_definition(item);
-            } else {
-                let mut initializers = Vec::new();
-                checker.declaration(item, &mut initializers);
-                checker.start_up.append(&mut initializers);
-            }
-        }
-        let main = checker.after_the_walk();
-        let Checker { errors, doubts, expressions, arguments, globals, functions, start_up, .. } = checker;
-        let functions = functions.into_iter().map(|(_, entry)| entry.checked).collect();
-        main.filter(|_| errors.is_empty())
-            .map(|main| Program { expressions, arguments, globals, functions, start_up, main, doubts: doubts.warnings })
-            .ok_or(errors)
+        let mut checker = Checker::new(self.text(), self.source().is_some());
+        checker.translation_unit(self.root());
+        checker.finish()
+    }
+}
+
+impl Program {
+    /// What [`Syntax::from_source`] and [`Syntax::check`] give, in less time and memory. `None` if the source has any
+    /// error: to explain one takes the whole tree, so ask those two.
+    #[doc(hidden)]
+    pub fn of_valid_source(source: &str) -> Option<Program> {
+        let mut checker = Checker::new(source, true);
+        let parses = in_pieces(source, |piece| checker.translation_unit(piece.root()));
+        parses.then(|| checker.finish().ok()).flatten()
     }
 }
 
 impl<'s> Checker<'s> {
+    fn new(text: &'s str, is_source: bool) -> Checker<'s> {
+        let source_bytes = if is_source { text.len().min(MAX_INPUT) } else { 0 };
+        Checker {
+            text,
+            is_source,
+            last_token: 0..0,
+            scopes: Default::default(),
+            signatures: Default::default(),
+            errors: Vec::new(),
+            doubts: doubts::Doubts::new(is_source.then_some(text)),
+            unknown_names: Default::default(),
+            depth: 0,
+            expressions: PrimaryMap::with_capacity(source_bytes / 5),
+            expression_lists: ListPool::new(),
+            statements: PrimaryMap::with_capacity(source_bytes / 20),
+            statement_lists: ListPool::new(),
+            globals: PrimaryMap::new(),
+            constant_arrays: EntitySet::new(),
+            start_up: Statements::new(),
+            functions: PrimaryMap::new(),
+            function_ids: Default::default(),
+            checked: PrimaryMap::new(),
+            function: Function::default(),
+            result: (0..0, types::Type::Void),
+            loop_depth: 0,
+        }
+    }
+
+    /// `<prijevodna_jedinica> ::= <vanjska_deklaracija> | <prijevodna_jedinica> <vanjska_deklaracija>`
+    fn translation_unit(&mut self, node: Node) {
+        for (item, _) in node.items() {
+            if item.shape() == Shape::FunctionDefinition {
+                self.function_definition(item);
+            } else {
+                self.start_up = self.declaration(item, self.start_up);
+            }
+        }
+        self.last_token = node.last_token().span();
+    }
+
+    fn finish(mut self) -> Result<Program, Vec<SemanticError>> {
+        let Some(main) = self.after_the_walk().filter(|_| self.errors.is_empty()) else { return Err(self.errors) };
+        Ok(Program {
+            expressions: self.expressions,
+            expression_lists: self.expression_lists,
+            statements: self.statements,
+            statement_lists: self.statement_lists,
+            globals: self.globals,
+            functions: self.checked,
+            start_up: self.start_up,
+            main,
+            doubts: self.doubts.warnings,
+        })
+    }
+
+    /// Unlike [`Node::token_text`], it outlives the tree.
+    fn text_of(&self, token: Token) -> &'s str {
+        &self.text[token.span()]
+    }
+
     /// Records that the production of `node` breaks `rule`.
+    #[cold]
     fn error(&mut self, rule: Rule, node: Node, mut diagnostic: Diagnostic) {
         if self.wants_errors() {
-            if self.syntax.source().is_none() {
+            if !self.is_source {
                 diagnostic.edits.clear();
             }
             self.errors.push(SemanticError { rule, lab_output: node.lab_form(), diagnostic });
@@ -121,13 +172,10 @@ impl<'s> Checker<'s> {
     }
 
     /// Runs `check` one level further in, or gives `None` past the limit.
+    #[inline]
     fn nested<T>(&mut self, node: Node, check: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.depth == MAX_DEPTH {
-            if self.wants_errors() {
-                let error =
-                    Diagnostic::error(node.first_token().span(), format!("this is nested more than {MAX_DEPTH} deep"));
-                self.error(Rule::TooDeep, node, error.help("move the inner parts into variables or functions"));
-            }
+            self.too_deep(node);
             return None;
         }
         self.depth += 1;
@@ -136,10 +184,19 @@ impl<'s> Checker<'s> {
         Some(result)
     }
 
+    #[cold]
+    fn too_deep(&mut self, node: Node) {
+        if self.wants_errors() {
+            let error =
+                Diagnostic::error(node.first_token().span(), format!("this is nested more than {MAX_DEPTH} deep"));
+            self.error(Rule::TooDeep, node, error.help("move the inner parts into variables or functions"));
+        }
+    }
+
     /// The text of `node`, for a message.
     fn quote(&self, node: Node) -> String {
-        if node.first_token().line == node.last_token().line && !self.syntax.text(node.span()).contains('\n') {
-            excerpt(self.syntax.text(node.span()))
+        if node.first_token().line == node.last_token().line && !self.text[node.span()].contains('\n') {
+            excerpt(&self.text[node.span()])
         } else {
             "...".to_owned()
         }

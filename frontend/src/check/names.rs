@@ -11,7 +11,7 @@ use crate::{Diagnostic, Edit};
 
 impl<'s> Checker<'s> {
     /// `<primarni_izraz> ::= IDN`
-    pub(super) fn name(&mut self, node: Node<'s>) -> Typed {
+    pub(super) fn name(&mut self, node: Node) -> Typed {
         let (name, token) = (node.token_text(0), node.token(0));
         let Some(binding) = self.scopes.get_mut(name) else {
             self.report_undeclared(node);
@@ -32,12 +32,12 @@ impl<'s> Checker<'s> {
     }
 
     /// A name's further uses get no errors, but the fix of the first covers them too.
-    fn report_undeclared(&mut self, node: Node<'s>) {
+    fn report_undeclared(&mut self, node: Node) {
         if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
             let edits = &mut self.errors[index].diagnostic.edits;
             edits.extend(edits.first().cloned().map(|first| Edit { span: node.span(), ..first }));
         } else if self.wants_errors() {
-            self.unknown_names.insert(node.token_text(0), self.errors.len());
+            self.unknown_names.insert(self.text_of(node.token(0)), self.errors.len());
             self.error(Rule::Undeclared, node, self.undeclared(node));
         }
     }
@@ -45,7 +45,7 @@ impl<'s> Checker<'s> {
     fn undeclared(&self, node: Node) -> Diagnostic {
         let name = node.token_text(0);
         let error = Diagnostic::error(node.span(), format!("`{}` is not declared", excerpt(name)));
-        if let Some(later) = self.syntax.root().items().find_map(|(item, _)| declares(item, name)) {
+        if let Some(later) = node.root().items().find_map(|(item, _)| declares(item, name)) {
             let error = error.related(later, "it is declared only later, here");
             return error.help(
                 "a name must be declared before its use: move the declaration up, or give a function a prototype above",

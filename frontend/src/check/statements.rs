@@ -5,31 +5,32 @@ use ppjc_ir::Line;
 use super::types::Type;
 use super::{Checker, Rule};
 use crate::Diagnostic;
-use crate::program::{ExprId, Statement};
+use crate::program::{ExprId, Expressions, IfChain, Statement, StatementId, Statements};
 use crate::syntax::{Kind, Node, Shape};
-
-const NOTHING: Statement = Statement::Block(Vec::new());
 
 impl<'s> Checker<'s> {
     /// `<slozena_naredba> ::= L_VIT_ZAGRADA [<lista_deklaracija>] <lista_naredbi> D_VIT_ZAGRADA`, in a scope that the
     /// caller has opened.
-    pub(super) fn block(&mut self, node: Node<'s>) -> Vec<Statement> {
-        let mut statements = Vec::new();
+    pub(super) fn block(&mut self, node: Node) -> Statements {
+        let mut statements = Statements::new();
         if node.last() == 3 {
-            node.child(1).items().for_each(|(declaration, _)| self.declaration(declaration, &mut statements));
+            for (declaration, _) in node.child(1).items() {
+                statements = self.declaration(declaration, statements);
+            }
         }
         let mut previous = None;
         for (statement, _) in node.child(node.last() - 1).items() {
             if let Some(previous) = previous.replace(statement) {
                 self.doubts.neighbours(previous, statement);
             }
-            statements.push(self.statement(statement));
+            statements.push(self.statement(statement), &mut self.statement_lists);
         }
         statements
     }
 
     /// `<naredba>`
-    fn statement(&mut self, node: Node<'s>) -> Statement {
+    fn statement(&mut self, node: Node) -> StatementId {
+        let nothing = Statement::Block(Statements::new());
         let checked = self.nested(node, |this| match node.shape() {
             Shape::Block => {
                 this.scopes.enter();
@@ -38,7 +39,7 @@ impl<'s> Checker<'s> {
                 Statement::Block(statements)
             }
             Shape::ExpressionStatement => {
-                node.optional_child(0).map_or(NOTHING, |node| Statement::Expression(this.effect(node)))
+                node.optional_child(0).map_or(nothing, |node| Statement::Expression(this.effect(node)))
             }
             Shape::If | Shape::IfElse => this.branch(node),
             Shape::While => this.while_loop(node),
@@ -47,53 +48,56 @@ impl<'s> Checker<'s> {
             Shape::Return => this.return_statement(node),
             shape => unreachable!("the grammar makes no statement of a {shape:?}"),
         });
-        checked.unwrap_or(NOTHING)
+        self.statements.push(checked.unwrap_or(nothing))
     }
 
     /// `<naredba_grananja> ::= KR_IF L_ZAGRADA <izraz> D_ZAGRADA <naredba> [KR_ELSE <naredba>]`
-    fn branch(&mut self, mut node: Node<'s>) -> Statement {
-        let mut arms = Vec::new();
-        loop {
-            arms.push((self.condition(node.child(2), node), self.statement(node.child(4))));
+    fn branch(&mut self, mut node: Node) -> Statement {
+        let (mut conditions, mut bodies) = (Expressions::new(), Statements::new());
+        let otherwise = loop {
+            conditions.push(self.condition(node.child(2), node), &mut self.expression_lists);
+            bodies.push(self.statement(node.child(4)), &mut self.statement_lists);
             if node.shape() == Shape::If {
                 self.doubts.lone_if(node);
-                return Statement::If { arms, otherwise: None };
+                break None;
             }
             node = node.child(6);
             if !matches!(node.shape(), Shape::If | Shape::IfElse) {
-                return Statement::If { arms, otherwise: Some(Box::new(self.statement(node))) };
+                break Some(self.statement(node));
             }
-        }
+        };
+        Statement::If(IfChain { conditions, bodies, otherwise })
     }
 
     /// `<naredba_petlje> ::= KR_WHILE L_ZAGRADA <izraz> D_ZAGRADA <naredba>`
-    fn while_loop(&mut self, node: Node<'s>) -> Statement {
+    fn while_loop(&mut self, node: Node) -> Statement {
         let condition = Some(self.condition(node.child(2), node));
         self.loop_with(node, condition, None)
     }
 
     /// `<naredba_petlje> ::= KR_FOR L_ZAGRADA <izraz_naredba> <izraz_naredba> [<izraz>] D_ZAGRADA <naredba>`
-    fn for_loop(&mut self, node: Node<'s>) -> Statement {
+    fn for_loop(&mut self, node: Node) -> Statement {
         let start = self.statement(node.child(2));
         let condition = node.child(3).optional_child(0).map(|condition| self.condition(condition, node));
         let step = node.optional_child(4).map(|step| self.effect(step));
-        Statement::Block(vec![start, self.loop_with(node, condition, step)])
+        let repeated = self.loop_with(node, condition, step);
+        Statement::Block(Statements::from_slice(&[start, self.statements.push(repeated)], &mut self.statement_lists))
     }
 
-    fn loop_with(&mut self, node: Node<'s>, condition: Option<ExprId>, step: Option<ExprId>) -> Statement {
+    fn loop_with(&mut self, node: Node, condition: Option<ExprId>, step: Option<ExprId>) -> Statement {
         self.loop_depth += 1;
-        let body = Box::new(self.statement(node.child(node.last())));
+        let body = self.statement(node.child(node.last()));
         self.loop_depth -= 1;
         Statement::Loop { condition, step, body, line: Line(node.token(0).line) }
     }
 
-    fn condition(&mut self, node: Node<'s>, statement: Node) -> ExprId {
+    fn condition(&mut self, node: Node, statement: Node) -> ExprId {
         self.doubts.condition(node);
         self.number(node, Rule::ConditionNotANumber, statement, "a condition")
     }
 
     /// An expression whose value is not used.
-    fn effect(&mut self, node: Node<'s>) -> ExprId {
+    fn effect(&mut self, node: Node) -> ExprId {
         let typed = self.expression(node);
         self.doubts.effect(node, matches!(typed.ty, Type::Function(_)));
         typed.id
@@ -119,8 +123,8 @@ impl<'s> Checker<'s> {
     }
 
     /// `<naredba_skoka> ::= KR_RETURN [<izraz>] TOCKAZAREZ`
-    fn return_statement(&mut self, node: Node<'s>) -> Statement {
-        let (definition, result) = self.enclosing.expect("statements are inside functions");
+    fn return_statement(&mut self, node: Node) -> Statement {
+        let (written_at, result) = self.result.clone();
         let value = node.optional_child(1).map(|value| (value, self.expression(value)));
         let problem = match value {
             None if matches!(result, Type::Number(_)) => {
@@ -138,7 +142,7 @@ impl<'s> Checker<'s> {
         };
         if let Some((rule, error)) = problem {
             let error =
-                error.related(definition.child(0).span(), format!("the function returns `{}`", self.spell(result)));
+                error.related(written_at, format!("the function returns `{}`", self.spell(result)));
             self.error(rule, node, error);
         }
         Statement::Return(value.map(|(_, typed)| typed.id), Line(node.token(0).line))

@@ -19,58 +19,56 @@ impl Lexed {
     pub fn into_result(self) -> Result<Vec<Token>, Vec<Diagnostic>> {
         if self.errors.is_empty() { Ok(self.tokens) } else { Err(self.errors) }
     }
-
-    /// Records an error after which nothing more is read.
-    fn give_up(&mut self, error: Diagnostic) {
-        self.tokens.push(Token::new(Kind::Invalid, 0, error.span.clone()));
-        self.errors.push(error);
-    }
 }
 
-/// How many tokens `lex` gathers before it shows them.
-const BATCH: usize = 1 << 13;
+pub fn lex(source: &str) -> Lexed {
+    let mut tokens = Vec::with_capacity(source.len().min(MAX_INPUT) / 3);
+    let errors = scan(source, |token| tokens.push(token));
+    tokens.push(Token::end_after(tokens.last()));
+    Lexed { tokens, errors }
+}
 
-/// `show` is given all the tokens in order, a batch at a time, as they are found.
-pub fn lex(source: &str, mut show: impl FnMut(&[Token])) -> Lexed {
-    let mut lexed = Lexed { tokens: Vec::with_capacity(source.len().min(MAX_INPUT) / 3), errors: Vec::new() };
-    let mut shown = 0;
+/// Gives `found` each token but `End`, and returns the errors.
+pub fn scan(source: &str, mut found: impl FnMut(Token)) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    if let Err(last) = scan_until_hopeless(source, &mut found, &mut errors) {
+        found(Token::new(Kind::Invalid, 0, last.span.clone()));
+        errors.push(*last);
+    }
+    errors
+}
+
+/// Fails with an error after which nothing more can be read.
+fn scan_until_hopeless(
+    source: &str,
+    found: &mut impl FnMut(Token),
+    errors: &mut Vec<Diagnostic>,
+) -> Result<(), Box<Diagnostic>> {
     if source.len() > MAX_INPUT {
-        lexed.give_up(Diagnostic::error(0..0, "the source is larger than 1 GiB"));
-    } else {
-        scan(source, &mut lexed, |tokens| {
-            if tokens.len() >= shown + BATCH {
-                show(&tokens[std::mem::replace(&mut shown, tokens.len())..]);
+        return Err(Diagnostic::error(0..0, "the source is larger than 1 GiB").into());
+    }
+    let mut scanner = Scanner::new(&DFA, SOURCE_ACTIONS, source);
+    while let Some(event) = scanner.next() {
+        found(match event {
+            Event::Token { kind, line, span } => Token::new(Kind::from_index(kind.0), line, span),
+            Event::Unmatched { mode: IN_LINE_COMMENT | IN_BLOCK_COMMENT, .. } | Event::Stuck { .. } => continue,
+            Event::Unmatched { line, span, .. } => {
+                let (error, is_token) = explain(source, span);
+                if errors.len() > 4 * MAX_ERRORS {
+                    return Err(error.into());
+                }
+                let invalid = Token::new(Kind::Invalid, line, error.span.clone());
+                scanner.resume_at(error.span.end, IN_CODE);
+                errors.push(error);
+                if is_token { invalid } else { continue }
             }
         });
     }
-    let (line, end) = lexed.tokens.last().map_or((1, 0), |last| (last.line, last.span().end));
-    lexed.tokens.push(Token::new(Kind::End, line, end..end));
-    show(&lexed.tokens[shown..]);
-    lexed
-}
-
-fn scan(source: &str, lexed: &mut Lexed, mut progress: impl FnMut(&[Token])) {
-    let mut scanner = Scanner::new(&DFA, SOURCE_ACTIONS, source);
-    while let Some(event) = scanner.next() {
-        progress(&lexed.tokens);
-        match event {
-            Event::Token { kind, line, span } => lexed.tokens.push(Token::new(Kind::from_index(kind.0), line, span)),
-            Event::Unmatched { mode: IN_LINE_COMMENT | IN_BLOCK_COMMENT, .. } | Event::Stuck { .. } => {}
-            Event::Unmatched { line, span, .. } => {
-                let (error, is_token) = explain(source, span);
-                if lexed.errors.len() > 4 * MAX_ERRORS {
-                    return lexed.give_up(error);
-                }
-                scanner.resume_at(error.span.end, IN_CODE);
-                lexed.tokens.extend(is_token.then(|| Token::new(Kind::Invalid, line, error.span.clone())));
-                lexed.errors.push(error);
-            }
-        }
-    }
     if let (IN_BLOCK_COMMENT, start) = scanner.mode() {
         let error = Diagnostic::error(start..start + 2, "this comment is never closed");
-        lexed.give_up(error.label("it runs to the end of the file").help("end it with `*/`"));
+        return Err(error.label("it runs to the end of the file").help("end it with `*/`").into());
     }
+    Ok(())
 }
 
 /// The error for the unmatched character at `span`, which may cover more of the line, and whether it stands in the

@@ -9,6 +9,7 @@ mod declared;
 mod explain;
 mod lex;
 mod parse;
+mod pieces;
 mod read;
 mod recover;
 mod shape;
@@ -20,7 +21,8 @@ use std::ops::Range;
 
 pub use explain::{missing_library, near_keyword};
 pub use lex::lex;
-use parse::Builder;
+use parse::{Builder, Chains};
+pub use pieces::in_pieces;
 use shape::FORMS;
 pub use shape::Shape;
 use smallvec::SmallVec;
@@ -43,11 +45,15 @@ pub struct Syntax<'a> {
 impl<'a> Syntax<'a> {
     /// Scans and parses a source file, or gives its independent lexical and syntax errors in order of place.
     pub fn from_source(source: &'a str) -> Result<Syntax<'a>, Vec<Diagnostic>> {
-        let (lexed, tree) = parse::scan_and_parse(source);
-        match tree {
-            Some(Builder { words, stack }) => Ok(Syntax { text: source, tokens: lexed.tokens, words, root: stack[0] }),
+        let lexed = lex(source);
+        match lexed.errors.is_empty().then(|| parse::parse(&lexed.tokens, &mut Chains::for_source(source))).flatten() {
+            Some(tree) => Ok(Syntax::new(source, lexed.tokens, tree)),
             None => Err(recover::all_errors(source, lexed)),
         }
+    }
+
+    fn new(text: &'a str, tokens: Vec<Token>, Builder { words, stack }: Builder) -> Syntax<'a> {
+        Syntax { text, tokens, words, root: stack[0] }
     }
 
     /// The program's lines, rebuilt from its tokens, in order and each with its number.
@@ -56,10 +62,6 @@ impl<'a> Syntax<'a> {
             let words: Vec<_> = tokens.iter().map(|token| &self.text[token.span()]).collect();
             (tokens[0].line, words.join(" "))
         })
-    }
-
-    pub(crate) fn token_count(&self) -> usize {
-        self.tokens.len()
     }
 
     pub(crate) fn root(&self) -> Node<'_> {
@@ -71,8 +73,8 @@ impl<'a> Syntax<'a> {
         self.tokens.last().is_some_and(|last| last.kind == Kind::End).then_some(self.text)
     }
 
-    pub(crate) fn text(&self, span: Range<usize>) -> &'a str {
-        &self.text[span]
+    pub(crate) fn text(&self) -> &'a str {
+        self.text
     }
 }
 
@@ -93,6 +95,11 @@ impl<'s> Node<'s> {
 
     fn is_token(self, index: usize) -> bool {
         FORMS[self.production()].tokens >> index & 1 != 0
+    }
+
+    /// Of the tree that this node is in.
+    pub fn root(self) -> Node<'s> {
+        self.syntax.root()
     }
 
     pub fn shape(self) -> Shape {
@@ -122,7 +129,7 @@ impl<'s> Node<'s> {
     }
 
     pub fn token_text(self, index: usize) -> &'s str {
-        self.syntax.text(self.token(index).span())
+        &self.syntax.text[self.token(index).span()]
     }
 
     pub fn first_token(mut self) -> Token {

@@ -1,79 +1,71 @@
 //! Drives the LR parser over the tokens, and builds the tree.
 
-use std::sync::mpsc;
-use std::thread;
+use ppjc_grammar::{Action, ProductionId, StateId, Terminal};
 
-use ppjc_grammar::{Action, Parser, ProductionId, StateId, Terminal};
-
-use super::Kind;
-use super::lex::{Lexed, lex};
+use super::Token;
 use super::shape::{FORMS, Form, Shape};
 use super::tables::TABLE;
-use crate::MAX_INPUT;
 
-/// From this many bytes on, a source is scanned on one core while it is parsed on another.
-const PIPELINE_FROM: usize = 1 << 18;
-
-/// The tree is `None` after any error, which `recover` then explains.
-pub fn scan_and_parse(source: &str) -> (Lexed, Option<Builder>) {
-    let pipeline = || {
-        thread::scope(|scope| {
-            let (sender, receiver) = mpsc::channel::<Vec<Kind>>();
-            let parser = thread::Builder::new()
-                .spawn_scoped(scope, || parse(receiver.into_iter().flatten(), source.len()))
-                .ok()?;
-            let lexed = lex(source, move |batch| _ = sender.send(batch.iter().map(|token| token.kind).collect()));
-            Some((lexed, parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
-        })
-    };
-    let (lexed, tree) = (source.len() >= PIPELINE_FROM).then(pipeline).flatten().unwrap_or_else(|| {
-        let lexed = lex(source, |_| {});
-        let tree = parse(lexed.tokens.iter().map(|token| token.kind), source.len());
-        (lexed, tree)
-    });
-    let tree = tree.filter(|_| lexed.errors.is_empty());
-    (lexed, tree)
-}
-
-fn parse(kinds: impl Iterator<Item = Kind>, source_bytes: usize) -> Option<Builder> {
-    let mut parser = Parser::new(&TABLE);
-    let mut builder = Builder { words: Vec::with_capacity(source_bytes.min(MAX_INPUT)), stack: Vec::new() };
-    let mut chains = Chains([None; 1024]);
-    for (kind, index) in kinds.zip(0..) {
-        let terminal = kind.terminal()?;
-        loop {
-            match parser.step(terminal) {
-                Action::Reduce(production) => builder.reduce(production),
-                Action::Error => return None,
-                Action::Shift(_) | Action::Accept => break,
-            }
-            chains.follow(&mut parser, terminal);
+/// The tokens end with `End`. The tree is `None` after any error, which `recover` then explains.
+pub fn parse(tokens: &[Token], chains: &mut Chains) -> Option<Builder> {
+    let mut builder = Builder { words: Vec::with_capacity(3 * tokens.len()), stack: Vec::new() };
+    // The state under each symbol of the stack, and the one on top.
+    let (mut below, mut state) = (Vec::new(), StateId(0));
+    for (token, index) in tokens.iter().zip(0..) {
+        let lookahead = token.kind.terminal()?;
+        let mut action = TABLE.action(state, lookahead);
+        while let Action::Reduce(production) = action {
+            builder.reduce(production);
+            below.truncate(builder.stack.len());
+            (state, action) = chains.after(production, *below.last()?, lookahead);
+        }
+        match action {
+            Action::Shift(next) => below.push(std::mem::replace(&mut state, next)),
+            Action::Accept => return Some(builder),
+            _ => return None,
         }
         builder.stack.push(index);
     }
-    Some(builder)
+    None
 }
 
 /// A name climbs through up to fifteen chain productions, which would be most of the parser's work. Where a climb ends
-/// depends only on the top two states and the lookahead, so it is remembered under those.
-struct Chains([Option<(u32, StateId)>; 1024]);
+/// depends only on the reduction that starts it, the state under that and the lookahead, so it is remembered.
+pub struct Chains(Box<[Climb]>);
+
+#[derive(Clone, Copy)]
+struct Climb {
+    key: u32,
+    end: StateId,
+    /// Of the end, for the lookahead.
+    action: Action,
+}
 
 impl Chains {
+    pub fn for_source(source: &str) -> Chains {
+        let unknown = Climb { key: u32::MAX, end: StateId(0), action: Action::Error };
+        Chains(vec![unknown; (source.len() / 16).clamp(64, 1 << 13).next_power_of_two()].into())
+    }
+
+    /// The state that a reduction and the chain productions after it lead to, and the action there.
     #[inline]
-    fn follow(&mut self, parser: &mut Parser, lookahead: Terminal) {
-        let &[.., below, top] = parser.states() else { return };
-        let key = below.0 << 20 | top.0 << 8 | lookahead.0;
-        let entry = &mut self.0[key.wrapping_mul(0x9E37_79B9) as usize >> 22];
-        match *entry {
-            Some((known, end)) if known == key => parser.replace_state(end),
-            _ => {
-                while let Action::Reduce(next) = TABLE.action(parser.state(), lookahead)
-                    && FORMS[next.index()].shape == Shape::Chain
-                {
-                    parser.step(lookahead);
-                }
-                *entry = Some((key, parser.state()));
-            }
+    fn after(&mut self, production: ProductionId, below: StateId, lookahead: Terminal) -> (StateId, Action) {
+        let key = below.0 << 16 | production.0 << 8 | lookahead.0;
+        let known = &mut self.0[(key.wrapping_mul(0x9E37_79B9) as usize >> 19) & (self.0.len() - 1)];
+        if known.key != key {
+            *known = climb(key, production, below, lookahead);
+        }
+        (known.end, known.action)
+    }
+}
+
+#[cold]
+fn climb(key: u32, mut production: ProductionId, below: StateId, lookahead: Terminal) -> Climb {
+    loop {
+        let end = TABLE.goto(below, TABLE.production(production).0).expect("a handle's left side has a goto");
+        match TABLE.action(end, lookahead) {
+            Action::Reduce(next) if FORMS[next.index()].shape == Shape::Chain => production = next,
+            action => return Climb { key, end, action },
         }
     }
 }
@@ -86,14 +78,16 @@ pub struct Builder {
 }
 
 impl Builder {
-    #[inline]
+    #[inline(always)]
     pub fn reduce(&mut self, production: ProductionId) {
         let Form { shape, length, .. } = FORMS[production.index()];
         if shape != Shape::Chain {
-            let offset = self.words.len() as u32;
+            let (offset, first) = (self.words.len() as u32, self.stack.len() - usize::from(length));
             self.words.push(production.0);
-            self.words.extend(self.stack.drain(self.stack.len() - usize::from(length)..));
-            self.stack.push(offset);
+            // A call to copy so few words would take longer.
+            self.stack[first..].iter().for_each(|&word| self.words.push(word));
+            self.stack[first] = offset;
+            self.stack.truncate(first + 1);
         }
     }
 }

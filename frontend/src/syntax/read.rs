@@ -42,7 +42,7 @@ impl<'a> Syntax<'a> {
         }
         lines.try_for_each(|line| reader.line(line))?;
         reader.close_to(0)?;
-        Ok(Syntax { text, tokens: reader.tokens, root: reader.builder.stack[0], words: reader.builder.words })
+        Ok(Syntax::new(text, reader.tokens, reader.builder))
     }
 }
 

@@ -151,6 +151,12 @@ impl Token {
         Token { kind, line, start: span.start as u32, end: span.end as u32 }
     }
 
+    /// The `End` that follows the last token, if there is one.
+    pub fn end_after(last: Option<&Token>) -> Token {
+        let (line, end) = last.map_or((1, 0), |last| (last.line, last.end));
+        Token { kind: Kind::End, line, start: end, end }
+    }
+
     pub fn span(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

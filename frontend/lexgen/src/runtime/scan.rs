@@ -114,9 +114,51 @@ impl<'a, A: Automaton> Scanner<'a, A> {
         (self.at, self.mode, self.mode_entered_at) = (offset, mode, offset);
     }
 
-    /// The longest match at the present position, and how far the automaton read.
+    /// The usual case, which needs no bookkeeping: all that the automaton can read is a match, and its rule keeps it.
     #[inline(always)]
-    fn longest_match(&mut self, has_notes: bool) -> (Match, usize) {
+    fn plain_match(&mut self) -> Match {
+        if self.at < self.notes_end {
+            return None;
+        }
+        let (mut state, mut end) = (self.automaton.start(self.mode), self.at);
+        while let Some(&byte) = self.input.as_bytes().get(end) {
+            let next = self.automaton.step(state, byte);
+            if next == State::DEAD {
+                break;
+            }
+            state = next;
+            end += 1;
+        }
+        let rule = self.automaton.accepted(state)?;
+        (end > self.at && self.actions[rule.0 as usize].keep.is_none()).then_some((rule, end))
+    }
+
+    /// The rule to apply and the end of what it keeps, or else the event that stands in its place.
+    #[inline(never)]
+    fn any_match(&mut self) -> Result<(RuleId, usize), Event> {
+        let (start, line) = (self.at, self.line);
+        let (best, stop) = self.longest_match();
+        let end = match best {
+            Some((rule, end)) => self.actions[rule.0 as usize].keep.map_or(end, |n| self.after_characters(n, end)),
+            None => self.after_characters(1, self.input.len()),
+        };
+        if stop > end + NOTE_SPACING {
+            self.take_notes(best, stop);
+        }
+        let Some((rule, _)) = best else {
+            self.at = end;
+            return Err(Event::Unmatched { mode: self.mode, line, span: start..end });
+        };
+        if end == start && !self.may_stand_still(self.actions[rule.0 as usize].enter.unwrap_or(self.mode)) {
+            self.at = self.input.len();
+            return Err(Event::Stuck { rule, line });
+        }
+        Ok((rule, end))
+    }
+
+    /// The longest match at the present position, and how far the automaton read.
+    fn longest_match(&mut self) -> (Match, usize) {
+        let has_notes = self.at < self.notes_end;
         let mut state = self.automaton.start(self.mode);
         let (mut best, mut at) = (None, self.at);
         while let Some(&byte) = self.input.as_bytes().get(at) {
@@ -167,28 +209,15 @@ impl<'a, A: Automaton> Scanner<'a, A> {
 impl<A: Automaton> Iterator for Scanner<'_, A> {
     type Item = Event;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Event> {
         while self.at < self.input.len() {
             let (start, line) = (self.at, self.line);
-            let (best, stop) =
-                if start < self.notes_end { self.longest_match(true) } else { self.longest_match(false) };
-            let end = match best {
-                Some((rule, end)) => self.actions[rule.0 as usize].keep.map_or(end, |n| self.after_characters(n, end)),
-                None => self.after_characters(1, self.input.len()),
-            };
-            if stop > end + NOTE_SPACING {
-                self.take_notes(best, stop);
-            }
-            let Some((rule, _)) = best else {
-                self.at = end;
-                return Some(Event::Unmatched { mode: self.mode, line, span: start..end });
+            let (rule, end) = match self.plain_match().map_or_else(|| self.any_match(), Ok) {
+                Ok(found) => found,
+                Err(event) => return Some(event),
             };
             let action = &self.actions[rule.0 as usize];
-            if end == start && !self.may_stand_still(action.enter.unwrap_or(self.mode)) {
-                self.at = self.input.len();
-                return Some(Event::Stuck { rule, line });
-            }
             self.at = end;
             self.line += u32::from(action.new_line);
             if let Some(mode) = action.enter {
