@@ -5,12 +5,13 @@ use cranelift_codegen::{CompiledCode, Context, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
 use ppjc_ir::passes;
-use ppjc_ir::ssa::{Cfg, Function};
+use ppjc_ir::ssa::Function;
 use ppjc_ir::{FunctionId, Line, OptLevel};
 use rayon::prelude::*;
 
 use crate::memory::Addresses;
 use crate::plan::Plan;
+use crate::tune::tune;
 use crate::{Error, translate};
 
 /// Listings are of code that never runs, so they show made-up addresses.
@@ -62,27 +63,10 @@ impl Plan<'_> {
         let mut function = &self.program.functions[id];
         if self.options.level == OptLevel::O2 && function.blocks.len() > 1 {
             tuned = function.clone();
-            self.tune(&mut tuned);
+            tune(&mut tuned, &self.module);
             function = &tuned;
         }
         translate::function(self, id, function, addresses, target, builder);
-    }
-
-    /// The passes for a processor that has vectors and predicts branches.
-    fn tune(&self, function: &mut Function) {
-        passes::run(function, "selects", passes::branches_to_selects);
-        passes::run(function, "tidy", passes::tidy);
-        if Cfg::new(function).has_loops() {
-            let mut short = Vec::new();
-            passes::run(function, "vectorise", |function| short = passes::vectorise(function, &self.module));
-            passes::speed_up_loops(function, &short);
-            passes::run(function, "carry", passes::carry_loads);
-            passes::run(function, "native pointers", passes::step_pointers);
-            passes::clean_up(function, passes::Folding::Anything);
-        }
-        passes::run(function, "switch", passes::chains_to_switches);
-        passes::run(function, "sink", passes::sink_increments);
-        passes::run(function, "dead code", passes::remove_dead_code);
     }
 
     pub fn machine_code(&self, context: &mut Context, id: FuncId) -> Result<MachineCode, Error> {

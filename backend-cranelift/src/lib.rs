@@ -13,12 +13,14 @@ mod addresses;
 mod arithmetic;
 mod compile;
 mod execute;
+mod indices;
 mod interface;
 mod interrupt;
 mod link;
 mod memory;
 mod plan;
 mod translate;
+mod tune;
 mod vectors;
 
 pub use interface::{Error, Options, Run};

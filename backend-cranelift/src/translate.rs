@@ -6,16 +6,16 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use ppjc_ir::ssa::{Block, Cfg, Function, Lanes, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
-use ppjc_ir::{Activation, FunctionId, Line, Scalar};
+use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Lanes, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
+use ppjc_ir::{Activation, FunctionId, Line, OptLevel, Scalar};
 use rustc_hash::FxHashMap;
 
 use crate::addresses::Bases;
 use crate::memory::{Addresses, Control, Status, Trail};
 use crate::plan::Plan;
-use crate::{arithmetic, vectors};
+use crate::{arithmetic, indices, vectors};
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -40,8 +40,21 @@ pub fn function(
     let builder = FunctionBuilder::new(target, context);
     let (blocks, values, callees, failures) = Default::default();
     let bases = Bases::new(&plan.layout, addresses.globals);
-    let mut translator =
-        Translator { plan, id, source, addresses, bases, builder, blocks, values, callees, failures, unwind: None };
+    let wide = if plan.options.level == OptLevel::O2 { indices::held_wide(source) } else { EntitySet::new() };
+    let mut translator = Translator {
+        plan,
+        id,
+        source,
+        addresses,
+        bases,
+        builder,
+        blocks,
+        values,
+        wide,
+        callees,
+        failures,
+        unwind: None,
+    };
     translator.body();
     translator.failures();
     translator.builder.seal_all_blocks();
@@ -74,6 +87,8 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
+    /// Those of `values` that have 64 bits.
+    wide: EntitySet<Value>,
     bases: Bases<'a>,
     callees: FxHashMap<FunctionId, clif::FuncRef>,
     failures: Vec<Failure>,
@@ -90,7 +105,8 @@ impl Translator<'_> {
             let new = self.builder.create_block();
             self.blocks[block] = Some(new);
             for &value in &source[block].parameters {
-                self.values[value] = Some(self.builder.append_block_param(new, self.plan.type_of(source.ty(value))));
+                let ty = if self.wide.contains(value) { I64 } else { self.plan.type_of(source.ty(value)) };
+                self.values[value] = Some(self.builder.append_block_param(new, ty));
             }
         }
         self.builder.switch_to_block(self.block(Function::ENTRY));
@@ -146,9 +162,11 @@ impl Translator<'_> {
             Op::Element(..) | Op::Advance(..) => return Some(self.whole_address(value)),
             Op::Load(access) => {
                 let (base, offset) = self.address(access.pointer);
+                let ty = if self.wide.contains(value) { I64 } else { I32 };
                 return Some(match access.scalar {
+                    Scalar::Int if ty == I64 => self.builder.ins().uload32(TRUSTED, base, offset),
                     Scalar::Int => self.builder.ins().load(I32, TRUSTED, base, offset),
-                    Scalar::Char => self.builder.ins().uload8(I32, TRUSTED, base, offset),
+                    Scalar::Char => self.builder.ins().uload8(ty, TRUSTED, base, offset),
                 });
             }
             Op::Call(callee, ref arguments) => return self.call(callee, arguments, line),
@@ -186,9 +204,12 @@ impl Translator<'_> {
         if let Some(index) = self.source.as_constant(index).filter(|index| index.unsigned_abs() <= MAX_FOLDED_INDEX) {
             return (base, offset + index * scalar.bytes() as i32);
         }
-        let (index, is_signed) = (self.value(index), matches!(self.source[pointer], Op::Advance(..)));
-        let index =
-            if is_signed { self.builder.ins().sextend(I64, index) } else { self.builder.ins().uextend(I64, index) };
+        let index = if matches!(self.source[pointer], Op::Advance(..)) {
+            let steps = self.value(index);
+            self.builder.ins().sextend(I64, steps)
+        } else {
+            self.widened(index)
+        };
         let scaled = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
         (self.builder.ins().iadd(base, scaled), offset)
     }
@@ -240,21 +261,13 @@ impl Translator<'_> {
     fn terminator(&mut self, terminator: &Terminator, returns_status: bool) {
         match terminator {
             Terminator::Jump(edge) => {
-                let arguments: Vec<BlockArg> =
-                    edge.arguments.iter().map(|&argument| self.value(argument).into()).collect();
-                let target = self.block(edge.target);
+                let (target, arguments) = self.edge(edge, &mut FxHashMap::default());
                 self.builder.ins().jump(target, &arguments);
             }
             Terminator::Branch(test, [yes, no]) => {
                 // One register for a constant that both edges pass spares one of them a move, and so a block.
                 let mut made = FxHashMap::default();
-                let [yes, no] = [yes, no].map(|edge| {
-                    let mut pass = |&argument: &Value| {
-                        BlockArg::from(*made.entry(argument).or_insert_with(|| self.value(argument)))
-                    };
-                    let arguments: Vec<_> = edge.arguments.iter().map(&mut pass).collect();
-                    (self.block(edge.target), arguments)
-                });
+                let [yes, no] = [yes, no].map(|edge| self.edge(edge, &mut made));
                 let holds = self.test(*test);
                 self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
             }
@@ -273,6 +286,18 @@ impl Translator<'_> {
                 self.builder.ins().return_(&results.into_iter().flatten().collect::<Vec<_>>());
             }
         }
+    }
+
+    /// `made` has the arguments that are at hand, narrow or wide.
+    fn edge(&mut self, edge: &Edge, made: &mut FxHashMap<(Value, bool), clif::Value>) -> (clif::Block, Vec<BlockArg>) {
+        let pairs = self.source[edge.target].parameters.iter().zip(&edge.arguments);
+        let arguments = pairs.map(|(&parameter, &argument)| {
+            let is_wide = self.wide.contains(parameter);
+            let make = || if is_wide { self.widened(argument) } else { self.value(argument) };
+            BlockArg::from(*made.entry((argument, is_wide)).or_insert_with(make))
+        });
+        let arguments = arguments.collect();
+        (self.block(edge.target), arguments)
     }
 
     fn check_stack(&mut self) {
@@ -364,8 +389,28 @@ impl Translator<'_> {
         match self.source[value] {
             Op::Const(number) => self.int(number as u32),
             Op::Address(_) => self.whole_address(value),
-            _ => self.values[value].expect("a value is defined before its uses"),
+            _ if self.wide.contains(value) => {
+                let wide = self.held(value);
+                self.builder.ins().ireduce(I32, wide)
+            }
+            _ => self.held(value),
         }
+    }
+
+    /// A number, with zeros above it.
+    fn widened(&mut self, value: Value) -> clif::Value {
+        match self.source[value] {
+            Op::Const(number) => self.builder.ins().iconst(I64, i64::from(number as u32)),
+            _ if self.wide.contains(value) => self.held(value),
+            _ => {
+                let narrow = self.value(value);
+                self.builder.ins().uextend(I64, narrow)
+            }
+        }
+    }
+
+    fn held(&self, value: Value) -> clif::Value {
+        self.values[value].expect("a value is defined before its uses")
     }
 
     fn control(&mut self, control: Control) -> clif::Value {

@@ -41,6 +41,13 @@ pub fn instruction(
             return None;
         }
         (VectorOp::Binary(op), &[a, b]) => plain(builder, op, a, b),
+        (VectorOp::MultiplyHigh, &[a, b]) => {
+            let [low, high] =
+                [[a, b].map(|half| builder.ins().uwiden_low(half)), [a, b].map(|half| builder.ins().uwiden_high(half))];
+            let products = [low, high].map(|[a, b]| builder.ins().imul(a, b));
+            pick_words(builder, products, [1, 3, 5, 7])
+        }
+        (VectorOp::Alternate, &[a, b]) => pick_words(builder, [a, b], [0, 2, 5, 7]),
         (VectorOp::Min, &[a, b]) if is_signed => builder.ins().smin(a, b),
         (VectorOp::Min, &[a, b]) => builder.ins().umin(a, b),
         (VectorOp::Max, &[a, b]) if is_signed => builder.ins().smax(a, b),
@@ -50,8 +57,9 @@ pub fn instruction(
         }
         (VectorOp::Blend, &[mask, a, b]) => builder.ins().bitselect(mask, a, b),
         (VectorOp::Reverse, &[vector]) => {
-            let reversed =
-                shuffle(builder, vector, |byte| 16 - lane_bytes - byte / lane_bytes * lane_bytes + byte % lane_bytes);
+            let reversed = shuffle(builder, [vector; 2], |byte| {
+                16 - lane_bytes - byte / lane_bytes * lane_bytes + byte % lane_bytes
+            });
             cast(builder, ty, reversed)
         }
         (VectorOp::Widen, &[mut vector]) => {
@@ -90,16 +98,23 @@ fn load(builder: &mut FunctionBuilder, scalar: Scalar, lanes: Lanes, pointer: cl
 
 /// The low byte of each wide lane, together in one number.
 fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value) -> clif::Value {
-    let gathered = shuffle(builder, vector, |byte| byte * (lanes.bits() as usize / 8) % 16);
+    let gathered = shuffle(builder, [vector; 2], |byte| byte * (lanes.bits() as usize / 8) % 16);
     let gathered = cast(builder, if lanes == Lanes::Words { I32X4 } else { I64X2 }, gathered);
     builder.ins().extractlane(gathered, 0)
 }
 
-/// Sixteen bytes, each from the place in `vector` that `source` gives.
-fn shuffle(builder: &mut FunctionBuilder, vector: clif::Value, source: impl Fn(usize) -> usize) -> clif::Value {
+/// Four of the eight words of two vectors.
+fn pick_words(builder: &mut FunctionBuilder, vectors: [clif::Value; 2], places: [usize; 4]) -> clif::Value {
+    let bytes = shuffle(builder, vectors, |byte| 4 * places[byte / 4] + byte % 4);
+    cast(builder, I32X4, bytes)
+}
+
+/// Sixteen bytes, each from the place in the two vectors that `source` gives.
+fn shuffle(builder: &mut FunctionBuilder, [a, b]: [clif::Value; 2], source: impl Fn(usize) -> usize) -> clif::Value {
     let places = builder.func.dfg.immediates.push((0..16).map(|byte| source(byte) as u8).collect());
-    let bytes = cast(builder, I8X16, vector);
-    builder.ins().shuffle(bytes, bytes, places)
+    let first = cast(builder, I8X16, a);
+    let second = if a == b { first } else { cast(builder, I8X16, b) };
+    builder.ins().shuffle(first, second, places)
 }
 
 fn cast(builder: &mut FunctionBuilder, ty: clif::Type, vector: clif::Value) -> clif::Value {

@@ -270,8 +270,10 @@ impl Linter<'_> {
     }
 
     fn read(&mut self, variable: Variable, offset: u32) {
-        let may_be_skipped = || self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
-            || self.loops.last().is_some_and(|innermost| innermost.conditions != self.conditions);
+        let may_be_skipped = || {
+            self.loops.first().is_some_and(|outermost| outermost.conditions != self.conditions)
+                || self.loops.last().is_some_and(|innermost| innermost.conditions != self.conditions)
+        };
         match variable {
             Variable::Local(local) if !self.locals.set.contains(local) => {
                 self.locals.reads.push(Read { variable: local, offset, may_be_skipped: may_be_skipped() })

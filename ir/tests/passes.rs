@@ -193,6 +193,87 @@ fn vectorise_a_minimum() {
 }
 
 #[test]
+fn vectorise_a_division_of_every_other_element() {
+    let body = format!("load m {} const 7 div add store m", element("load i const 2 mul"));
+    insta::assert_snapshot!(on_loop("const 8", &body, |function, module| _ = passes::vectorise(function, module)));
+}
+
+/// `for (n = 0; n < bound; n++) body;`, to go inside `counting`.
+fn inner_loop(bound: &str, body: &str) -> String {
+    format!("const 0 store n  L2: load n {bound} lt jump_if_zero L3  {body}  load n const 1 add store n  jump L2  L3:")
+}
+
+#[test]
+fn vectorise_a_nest() {
+    let inner = inner_loop("const 2", &format!("load t {} mul store t", element("load n const 8 mul load i add")));
+    let body = format!("const 1 store t {inner} load m load t add store m");
+    let prepare = |function: &mut Function| {
+        rotated(function);
+        passes::narrow(function, Folding::Anything);
+    };
+    let function = format!("{F} {{ local i: int local t: int {} }}", counting("const 8", &body));
+    insta::assert_snapshot!(on_program(&function, prepare, |program, module| {
+        passes::vectorise(first(program), module);
+        passes::clean_up(first(program), Folding::Anything);
+    }));
+}
+
+#[test]
+fn peel_a_short_loop() {
+    let body = inner_loop("const 3", &format!("load m {} add store m", element("load i load n add")));
+    insta::assert_snapshot!(on_loop("const 9", &body, |function, _| assert!(passes::peel_loops(function))));
+}
+
+#[test]
+fn peel_a_first_round() {
+    let body = inner_loop("const 99", "load n const 0 eq jump_if_zero L4  load i store @g  L4:");
+    insta::assert_snapshot!(on_loop("const 9", &body, |function, _| {
+        assert!(passes::peel_loops(function));
+        passes::clean_up_copies(function);
+    }));
+}
+
+#[test]
+fn loop_elements() {
+    let body = format!("load @a load m {} load i add store_element.int drop", element("load m"));
+    insta::assert_snapshot!(on_loop("const 9", &body, |function, _| {
+        passes::hoist_invariants(function);
+        passes::promote_loop_elements(function);
+    }));
+}
+
+#[test]
+fn remainders() {
+    insta::assert_snapshot!(on_body("load n load m rem  load n load m div  add return", clean, |function| {
+        passes::share_divisions(function);
+        passes::clean_up(function, Folding::Anything);
+    }));
+}
+
+#[test]
+fn thread() {
+    let body = "const 0 store i  load n jump_if_zero L0  load m const 9 lt store i  L0: load i jump_if_zero L1  \
+         const 7 return  L1: load m return";
+    insta::assert_snapshot!(on_body(body, clean, |function| {
+        passes::thread_jumps(function);
+        passes::clean_up(function, Folding::Anything);
+    }));
+}
+
+#[test]
+fn base_case() {
+    // Too long to be inlined whole.
+    let work = "load @g load n xor store @g ".repeat(25);
+    let function = format!(
+        "{F} {{ load n jump_if_nonzero L0  load m return  L0: {work} load n const 1 sub load m call f negate return }}"
+    );
+    let text = on_program(&function, clean, |program, _| passes::inline(program));
+    insta::assert_snapshot!(
+        text.lines().filter(|line| !line.contains("&global0") && !line.contains("xor")).collect::<Vec<_>>().join("\n")
+    );
+}
+
+#[test]
 fn carry() {
     let body = format!("load @a load i const 1 add {} load n add store_element.int drop", element("load i"));
     insta::assert_snapshot!(on_loop("const 15", &body, |function, _| passes::carry_loads(function)));
@@ -218,7 +299,7 @@ fn sink() {
 fn switch() {
     let case = |number| format!("load n const {number} eq jump_if_zero L{number}  const {number}0 return  L{number}: ");
     let body = [11, 12, 15, 13, 16].map(case).concat() + "load m return";
-    insta::assert_snapshot!(on_body(&body, clean, passes::chains_to_switches));
+    insta::assert_snapshot!(on_body(&body, clean, |function| passes::chains_to_switches(function, 5)));
 }
 
 #[test]

@@ -13,8 +13,12 @@ fn declarations(count: usize) -> Vec<String> {
             format!("const int t{n}[3] = {{{n}, (int)'}}', (const char){n}}}, c{n} = {n};"),
             format!("int f{n}(int x, const char s[]), g{n}(void); /* }}; int */"),
             format!("int v{n} = (int)g{before}() & 255;"),
-            format!("int g{n}(void) {{ int a{unset}; char b = 'b'; {{ int c[2] = {{1, 2}}; int d = c[1]; a = a + d; }} return a + b; }}"),
-            format!("int f{n}(int x, const char s[]) {{ if (x {sign} c{before}) return t{n}[1]; return x + s[0] + v{n}; }}"),
+            format!(
+                "int g{n}(void) {{ int a{unset}; char b = 'b'; {{ int c[2] = {{1, 2}}; int d = c[1]; a = a + d; }} return a + b; }}"
+            ),
+            format!(
+                "int f{n}(int x, const char s[]) {{ if (x {sign} c{before}) return t{n}[1]; return x + s[0] + v{n}; }}"
+            ),
         ]
     };
     (0..count).flat_map(group).collect()

@@ -5,7 +5,7 @@ use crate::support::ppjc;
 const ENGINES: [&str; 6] = ["--jit", "--jit -O1", "--run", "--run -O2", "--run --checked", "--run -O2 --checked"];
 
 /// The bodies of `int f(int a[], int b[], char s[], char t[], int n, int k)`, which has `i`, `j`, `x` and `r` too.
-const ON_VECTORS: [&str; 27] = [
+const ON_VECTORS: &[&str] = &[
     "for (i = 0; i < n; i++) a[i] = b[i] * 3 - k;",
     "for (i = 1; i < n; i++) a[i] = (b[i - 1] + b[i] + b[i + 1]) / 4;",
     "for (i = 0; i < n; i++) a[i] = b[i + 1] % 8 + i * i;",
@@ -33,9 +33,22 @@ const ON_VECTORS: [&str; 27] = [
     "for (i = 0; i < n; i++) r = r + s[i] - t[i];",
     "for (i = 0; i < n; i++) if (s[i] > r) r = s[i];",
     "for (i = 0; i < n; i++) { a[i] = s[i] - 128; t[i] = (char)b[i]; }",
+    "for (i = 0; i < n; i++) a[i] = a[i] / 7 + a[i] % 1000 + (b[i] & 2147483647) / 3;",
+    "for (i = 0; i < n; i++) s[i] = (char)((t[i] - 94) % 26 + s[i] / 10);",
+    "for (i = 0; i < n / 2; i++) b[i] = a[2 * i] - a[2 * i + 1];",
+    "for (i = 0; i < n; i = i + 2) r = r + (a[i] ^ b[i + 1]) + s[k];",
+    "for (i = 0; i < n; i++) a[k] = a[k] + s[i];",
+    "for (i = 0; i < n; i++) { x = b[i]; a[i] = x + 1; }",
+    // Around another loop.
+    "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j < 20; j++) x = x + b[j] * a[j * 7 + i]; s[i] = (char)x; }",
+    "if (k > 0) for (i = 0; i < n; i++) { x = i; for (j = 0; j < k; j++) x = x * 3 + b[i + j] + j; a[i] = x; }",
+    "if (k > 0) for (i = n / 3; i > 0; i--) { x = 1; for (j = k; j > 0; j--) if (b[i + j * (n / 8)] > 0) x = x * 5; \
+     r = r + x; } x = 0;",
+    "for (i = 0; i < n; i++) { x = 1; for (j = 0; j < 40; j = j + 2) x = x * 3 ^ b[i]; a[i] = x; }",
+    "for (i = 0; i < n; i++) { x = 0; for (j = -1; j < 2; j++) x = x + s[i + 1 + j] * b[j + 1]; a[i] = x / 3; }",
 ];
 
-const OTHERS: [&str; 17] = [
+const OTHERS: &[&str] = &[
     "for (i = 0; i < n; i++) if (a[i] & 1) b[i] = i; else b[i + 1] = k;",
     "for (i = 1; i < n; i++) a[i] = a[i - 1] + b[i];",
     "for (i = 2; i < n; i++) a[i] = a[i - 1] - a[i - 2];",
@@ -52,6 +65,18 @@ const OTHERS: [&str; 17] = [
     "for (i = 0; i < 1073741830; i++) { if (i >= n) break; r = r * 3 + a[i]; }",
     "for (i = k - 2147483647, j = -2147483647 - 1; i >= j; i--) if (r++ > n) break; x = i;",
     "for (i = k * 3 - 2147483647, j = -2147483647 - n % 2; i >= j; i = i - 2) if (r++ > n) break; x = i;",
+    "for (i = 0; i < n; i++) { x = 0; for (j = 0; j < 20; j++) x = x * 3 + a[i + j / 8]; a[i + 1] = x; }",
+    "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j < 20; j++) x = x + b[j] * a[j * 7 + i]; b[i + 9] = x; }",
+    "for (i = 9; i < n; i++) { x = 0; for (j = 0; j < k + 2; j++) x = x * 3 + a[i - j]; a[i] = x; }",
+    "for (i = 0; i < n / 8; i++) for (j = 0; j < 20; j++) r = r * 3 + a[j * 7 + i];",
+    "for (i = 0; i < n / 8; i++) for (j = 0; j < 20; j++) a[j * 3 + i] = a[j * 3 + i] * 3 + j;",
+    "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j <= i; j++) x = x * 3 + b[j * 7 + i]; a[i] = x; }",
+    "for (i = 0; i < n / 8; i++) for (j = 0; j < n; j++) if (j == 0) a[j] = i; else a[j] = a[j - 1] * 3 + b[j];",
+    "for (i = 0; i < n; i++) { a[k] = a[k] * 3 + b[i]; r = r + a[i] / (k + 1) - a[i] % (k + 1); }",
+    "for (i = 0; i < n; i++) { j = s[i] % 17; if (j == 0) r++; else if (j == 1) r = r * 3; else if (j == 2) x--; \
+     else if (j == 3) x++; else if (j == 4) r = r + x; else if (j == 5) r = -r; else if (j == 6) x = r; \
+     else if (j == 8) r = ~r; else if (j == 9) x = -x; else if (j == 10) r = r ^ i; else if (j == 11) x = i; \
+     else if (j == 13) r = r - x; else if (j == 15) x = x * 5; else r--; }",
     "for (i = 0; i < n; i++) { j = s[i] % 11 - 2; if (j == 0) r++; else if (j == 1) r = r * 3; else if (j == 2) x--; \
      else if (j == 4 || j == 5) x = x + r; else if (j == 7) r = r ^ x; \
      else if (j == -2) x = 1; else if (j == 8) r = -r; else r--; }",
@@ -76,7 +101,7 @@ return sum; }}"
 
 #[test]
 fn every_remainder_and_overlap_gives_the_interpreters_result() {
-    for body in ON_VECTORS.iter().chain(&OTHERS) {
+    for body in ON_VECTORS.iter().chain(OTHERS) {
         let source = program(body, 150);
         let expected = ppjc("--interpret -", &source).ok();
         ENGINES
@@ -88,7 +113,7 @@ fn every_remainder_and_overlap_gives_the_interpreters_result() {
 #[test]
 fn a_bad_index_in_the_last_round_keeps_its_line_and_its_value() {
     let mut faults = 0;
-    for body in ON_VECTORS.iter().chain(&OTHERS) {
+    for body in ON_VECTORS.iter().chain(OTHERS) {
         let source = program(body, 170);
         let expected = ppjc("--interpret -", &source);
         faults += u32::from(expected.status == 3);
@@ -120,8 +145,9 @@ fn the_loops_that_can_be_are_vectorised() {
             .any(|line| line.starts_with("block") && ["i32x4", "i16x8", "i8x16"].iter().any(|ty| line.contains(ty)))
             || f.contains(" notrap v")
     };
-    ON_VECTORS.iter().for_each(|body| assert!(has_vector_loop(body), "{body}"));
-    OTHERS.iter().for_each(|body| assert!(!has_vector_loop(body), "{body}"));
+    let missed: Vec<_> = ON_VECTORS.iter().filter(|body| !has_vector_loop(body)).collect();
+    let unexpected: Vec<_> = OTHERS.iter().filter(|body| has_vector_loop(body)).collect();
+    assert_eq!((missed, unexpected), (vec![], vec![]));
 }
 
 #[test]
@@ -142,6 +168,52 @@ fn a_division_by_a_constant_is_exact_natively() {
          for (i = 0; i < 6; i++) {{ edge = edges[i]; {checks} }} return wrong; }}"
     );
     assert_eq!(ppjc("--jit -", source).ok(), "0\n");
+}
+
+#[test]
+fn a_division_by_a_constant_is_exact_on_vectors() {
+    // The mask and the offset give the dividend a range, on which the way to divide depends.
+    let ranges = [(-1, 0), (i32::MAX, 0), (255, 0), (255, 94), (4095, 4095), (32_767, 0), (65_535, 32_768)];
+    for (mask, offset) in ranges {
+        let divisors = [2, 3, 5, 6, 7, 10, 16, 26, 100, 641, 10_007, 65_521, (1 << 30) + 1, i32::MAX];
+        let function = |d: i32| {
+            let x = format!("((a[i] & {mask}) - {offset})");
+            format!(
+                "int f{d}(int d) {{ int i, wrong = 0; for (i = 0; i < 1024; i++) {{ q[i] = {x} / {d}; r[i] = {x} % {d}; }}
+                 for (i = 0; i < 1024; i++) wrong = wrong + (q[i] != {x} / d) + (r[i] != {x} % d); return wrong; }}"
+            )
+        };
+        let (functions, calls) =
+            (divisors.map(function).concat(), divisors.map(|d| format!("+ f{d}({d} + zero)")).concat());
+        let source = format!(
+            "int a[1024], q[1024], r[1024], zero; {functions} int main(void) {{ int i, k, wrong = 0; zero = a[0];
+             for (k = -33; k < 33; k++) {{
+             for (i = 0; i < 1024; i++) a[i] = k * 1024 + i + (k == 32) * (2147483647 - 33000) + (k == -33) * i * 4099999;
+             wrong = wrong {calls}; }} return wrong; }}"
+        );
+        assert!(ppjc("--emit clif -", &source).ok().contains("i32x4"));
+        assert_eq!(ppjc("--jit -", source).ok(), "0\n", "{mask} {offset}");
+    }
+}
+
+#[test]
+fn a_recursion_that_is_inlined_gives_the_same_value_and_the_same_fault() {
+    let functions = [
+        "int f(int n, int k) { if (k == 0 || k >= n) return 1; return f(n - 1, k - 1) * 2 + f(n - 1, k); }",
+        "int f(int n, int k) { if (k < 0 || a[n] == 7) return k; a[n]++; return f(n + 1, k - 1) - f(n, k - 2); }",
+        "int f(int n, int k) { if (100 / n < k) { g++; return g; } g = g * 3; return f(n - 1, k + 9) ^ f(n + 7, k + 1); }",
+        "int f(int n, int k) { while (n > 0) { if (k > 9) return g; g = g + f(n - 2, k + 1); n--; } return k; }",
+    ];
+    let mut faults = 0;
+    for (function, (n, k)) in
+        functions.iter().flat_map(|function| [(9, 4), (14, 9), (2, 1)].map(|pair| (function, pair)))
+    {
+        let source = format!("int a[16], g = 1;\n{function}\nint main(void) {{ return f({n}, {k}) + g + a[3]; }}");
+        let (expected, run) = (ppjc("--interpret -", &source), ppjc("--jit -", &source));
+        assert_eq!((&run.stdout, &run.stderr), (&expected.stdout, &expected.stderr), "{source}");
+        faults += u32::from(expected.status == 3);
+    }
+    assert_eq!(faults, 2);
 }
 
 #[test]

@@ -46,6 +46,9 @@ use crate::code::{Item, Routine};
 use crate::memory_map::{StackChecks, frame_size};
 use crate::{Error, Options};
 
+/// A shorter chain of tests is as quick as a jump through a table.
+const MIN_TABLE_CASES: usize = 5;
+
 pub struct Optimised {
     pub routines: Vec<Routine>,
     /// No level of a recursion takes more stack than at `-O0`.
@@ -115,7 +118,7 @@ fn prepare(function: &mut Function, folding: Folding) {
     passes::clean_up(function, folding);
     passes::run(function, "hoist", passes::hoist_invariants);
     passes::clean_up(function, folding);
-    passes::run(function, "switch", passes::chains_to_switches);
+    passes::run(function, "switch", |function| passes::chains_to_switches(function, MIN_TABLE_CASES));
     passes::run(function, "count down", erratum::count_down_to_equality);
     passes::run(function, "sink", passes::sink_increments);
 }

@@ -30,7 +30,8 @@ impl<'s> Checker<'s> {
         if let Some(error) = problem {
             self.error(Rule::BadCall, node, self.with_declaration(error, node.child(0)));
         }
-        let arguments = EntityList::from_iter(arguments.iter().map(|(_, argument)| argument.id), &mut self.expression_lists);
+        let arguments =
+            EntityList::from_iter(arguments.iter().map(|(_, argument)| argument.id), &mut self.expression_lists);
         self.add(ExprKind::Call(callee.id, arguments), node.token(1), result)
     }
 

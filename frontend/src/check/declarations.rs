@@ -40,7 +40,8 @@ impl<'s> Checker<'s> {
         let (direct, name) = (node.child(0), node.child(0).token_text(0));
         let declared = self.direct_declarator(direct, base);
         let is_const = declared.ty.number().is_some_and(|number| number.is_const);
-        let values = if node.shape() == Shape::Initialized { self.initializer(node, declared) } else { Expressions::new() };
+        let values =
+            if node.shape() == Shape::Initialized { self.initializer(node, declared) } else { Expressions::new() };
         if node.shape() == Shape::Uninitialized && is_const {
             let error = Diagnostic::error(direct.span(), format!("the constant `{}` has no value", excerpt(name)));
             self.error(

@@ -141,8 +141,7 @@ impl<'s> Checker<'s> {
             _ => None,
         };
         if let Some((rule, error)) = problem {
-            let error =
-                error.related(written_at, format!("the function returns `{}`", self.spell(result)));
+            let error = error.related(written_at, format!("the function returns `{}`", self.spell(result)));
             self.error(rule, node, error);
         }
         Statement::Return(value.map(|(_, typed)| typed.id), Line(node.token(0).line))

@@ -22,7 +22,8 @@ pub fn in_pieces<'a>(source: &'a str, mut take: impl FnMut(Syntax<'a>)) -> bool 
     let pipeline = || {
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel(LEAD);
-            let parser = thread::Builder::new().spawn_scoped(scope, move || cut(source, |piece| _ = sender.send(piece)));
+            let parser =
+                thread::Builder::new().spawn_scoped(scope, move || cut(source, |piece| _ = sender.send(piece)));
             let parser = parser.ok()?;
             receiver.into_iter().for_each(&mut take);
             Some(parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
@@ -34,7 +35,11 @@ pub fn in_pieces<'a>(source: &'a str, mut take: impl FnMut(Syntax<'a>)) -> bool 
 fn cut<'a>(source: &'a str, take: impl FnMut(Syntax<'a>)) -> bool {
     let chains = Chains::for_source(source);
     let mut cutter = Cutter { source, tokens: room_for_a_piece(source), open_braces: 0, chains, all_parse: true, take };
-    let errors = scan(source, #[inline(always)] |token| cutter.add(token));
+    let errors = scan(
+        source,
+        #[inline(always)]
+        |token| cutter.add(token),
+    );
     cutter.end_piece();
     cutter.all_parse && errors.is_empty()
 }

@@ -86,10 +86,13 @@ impl Generator<'_> {
         let Some(variable) = self.variable(|_, _, variable| variable.length.is_none()) else {
             return self.expression_statement();
         };
-        let (name, first, arms) = (self.variables[variable].name.clone(), self.below(5) as i32 - 3, 3 + self.below(8));
-        let tested = if self.one_in(2) { name } else { format!("({name} & 7)") };
+        // Natively, only a long chain becomes a table.
+        let (is_long, name) = (self.one_in(4), self.variables[variable].name.clone());
+        let (first, arms) = (self.below(5) as i32 - 3, if is_long { 12 + self.below(3) } else { 3 + self.below(8) });
+        let tested = if self.one_in(2) { name } else { format!("({name} & {})", if is_long { 15 } else { 7 }) };
         for arm in 0..arms {
-            let number = first + if self.one_in(6) { self.below(2 * arms) } else { arm } as i32;
+            let number =
+                first + if self.one_in(if is_long { 30 } else { 6 }) { self.below(2 * arms) } else { arm } as i32;
             self.emit(format!("if ({tested} == {number})"));
             self.expression_statement();
             self.emit("else");

@@ -1,6 +1,6 @@
 //! Loops along arrays, of the kind that is unrolled, stepped by pointers or done in vectors: maps, masked updates and
-//! reductions, upwards and downwards, with any number of rounds. Arrays may be the same one under two names, and in
-//! `faults` the first round or the last may go outside.
+//! reductions, upwards and downwards, with any number of rounds, and perhaps a loop inside. Arrays may be the same one
+//! under two names, and in `faults` the first round or the last may go outside.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -16,6 +16,15 @@ struct Sweep {
     counter: &'static str,
     low: i64,
     high: i64,
+    /// Inside a loop within it.
+    inner: Option<InnerLoop>,
+}
+
+/// Its counter goes from 0 to `last`, or the other way.
+#[derive(Clone, Copy)]
+struct InnerLoop {
+    counter: &'static str,
+    last: i64,
 }
 
 impl Generator<'_> {
@@ -26,7 +35,8 @@ impl Generator<'_> {
         let Some(length) = longest(self).max(longest(self)) else { return self.expression_statement() };
         let margin = self.below(3).min(length / 2 - 1);
         let end = if self.one_in(3) { length - margin } else { (length - margin).min(margin + 1 + self.below(80)) };
-        let sweep = Sweep { counter: COUNTERS[self.loop_depth as usize], low: margin.into(), high: (end - 1).into() };
+        let counter = COUNTERS[self.loop_depth as usize];
+        let sweep = Sweep { counter, low: margin.into(), high: (end - 1).into(), inner: None };
 
         // With `k` in between, the number of rounds is known only at run time.
         let [first, end] = [margin as i32 - i32::from(self.risks_fault()), end as i32 + i32::from(self.risks_fault())];
@@ -67,15 +77,69 @@ impl Generator<'_> {
             }
             3 | 4 => self.reduction(sweep),
             5 if may_branch => self.extremum(sweep),
+            6 | 7 if may_branch && self.may_count() && self.repeats <= 100 && self.has(Feature::Blocks) => {
+                self.window(sweep)
+            }
             _ => self.lane_store(sweep),
         }
+    }
+
+    /// A loop inside the sweep, as in a filter or a product of matrices. It gathers into a variable of its own, or
+    /// straight into an element.
+    fn window(&mut self, sweep: Sweep) {
+        let (j, rounds) = (COUNTERS[self.loop_depth as usize], self.pick(&[1, 2, 3, 3, 5, 12, 17, 20]));
+        let within = Sweep { inner: Some(InnerLoop { counter: j, last: i64::from(rounds) - 1 }), ..sweep };
+        let Variable { name, range, .. } = self.new_variable('c', Scalar::Int, None, false);
+        let own = Expr::int(name, Level::Postfix, range);
+        let start = self.lane_value(sweep, 0);
+        let (start, fewer) = (self.convert(start, Scalar::Int), self.new_variable('c', Scalar::Int, None, false).name);
+        let amount = if self.one_in(3) { self.sequence_point().leaf().up_to(1) } else { Expr::number(0) };
+        self.emit(format!(
+            "{{ int {} = {}, {fewer} = {};",
+            own.text,
+            start.at(Level::Assignment),
+            amount.at(Level::Assignment)
+        ));
+
+        let total = self.one_in(4).then(|| self.sequence_point().lane_element(sweep, true)).flatten();
+        let (total, end) = (total.unwrap_or(own.clone()), rounds + i32::from(self.risks_fault()));
+        let counts_down = self.one_in(4);
+        self.emit(match counts_down {
+            true => format!("for ({j} = {}; {j} >= {fewer}; {}) {{", end - 1, self.counting(j, -1)),
+            false => format!("for ({j} = {fewer}; {j} < {end}; {}) {{", self.counting(j, 1)),
+        });
+        self.loop_body(j, Range::new(0, (end - 1).into()), rounds as u32, |this| {
+            this.cost += this.repeats;
+            match this.below(6) {
+                0 => this.emit(format!("if ({j} != 0)")),
+                1 => {
+                    let condition = this.sequence_point().lane_condition(within);
+                    this.emit(format!("if ({})", condition.text));
+                }
+                _ => {}
+            }
+            let (op, term) =
+                (this.operator(&[Arith::Add, Arith::Sub, Arith::Xor]), this.sequence_point().lane_value(within, 1));
+            let next = this.combine(op, total.clone(), term);
+            this.assign(&total, next);
+        });
+        self.emit("}");
+        match self.sequence_point().lane_element(sweep, true) {
+            Some(target) => self.assign(&target, own),
+            None => self.fold("s", &own.text),
+        }
+        self.emit("}");
+    }
+
+    fn assign(&mut self, target: &Expr, value: Expr) {
+        let value = self.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
+        self.emit(format!("{} = {};", target.text, value.at(Level::Assignment)));
     }
 
     fn lane_store(&mut self, sweep: Sweep) {
         let Some(target) = self.lane_element(sweep, true) else { return self.reduction(sweep) };
         let value = self.lane_value(sweep, 2);
-        let value = self.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
-        self.emit(format!("{} = {};", target.text, value.at(Level::Assignment)));
+        self.assign(&target, value);
     }
 
     /// A local `int` to gather into.
@@ -135,7 +199,7 @@ impl Generator<'_> {
             8 | 9 if self.has(Feature::Div) => {
                 let (op, dividend) =
                     (self.operator(&[Arith::Div, Arith::Div, Arith::Rem]), self.lane_value(sweep, depth - 1));
-                let divisor = Expr::number(self.pick(&[2, 4, 8, 256, 3]));
+                let divisor = Expr::number(self.pick(&[2, 4, 8, 256, 3, 7, 10, 26, 1000]));
                 self.combine(op, dividend, divisor)
             }
             _ => {
@@ -168,6 +232,11 @@ impl Generator<'_> {
         };
         let ends = [sweep.low * scale, sweep.high * scale];
         let (least, most) = (-ends[0].min(ends[1]), last - ends[0].max(ends[1]));
+        // From one round of the loop inside to the next.
+        let pitch = self.pick(&[0, 1, 1, 2, 5, 16, -1]);
+        let inner = sweep.inner.filter(|inner| self.has(Feature::Mul) && inner.last * i64::abs(pitch) <= most - least);
+        let across = inner.map_or(0, |inner| inner.last * pitch);
+        let (least, most) = (least - across.min(0), most - across.max(0));
         let near = self.pick(&[0, 0, 0, 0, 1, -1, 2, -2, 5, least, most]).clamp(least, most);
         let mut offset = Expr::number(near as i32);
         if most - near >= 3 && self.one_in(5) {
@@ -179,6 +248,12 @@ impl Generator<'_> {
             (1, offset) => format!("{i} + {offset}"),
             (-1, offset) => format!("{offset} - {i}"),
             (_, offset) => format!("{i} * {scale} + {offset}"),
+        };
+        let index = match inner {
+            Some(InnerLoop { counter, .. }) => {
+                format!("{index} {} {counter} * {}", if pitch < 0 { '-' } else { '+' }, pitch.abs())
+            }
+            None => index,
         };
         Some(Expr { text: format!("{name}[{index}]"), level: Level::Postfix, range, is_char: scalar == Scalar::Char })
     }

@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use crate::ssa::{Block, Function, Op, Ty, Value, Var};
+use crate::ssa::{Block, Function, Op, Terminator, Ty, Value, Var};
 
 /// Makes every use of a value of `blocks` outside its own block read a variable.
 pub fn pass_through_variables(function: &mut Function, blocks: &[Block]) {
@@ -55,5 +55,20 @@ pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments:
     }
     original.terminator.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
     (function[into].terminator, function[into].line) = (original.terminator, original.line);
+    copies
+}
+
+/// Gives each block's copy. An edge from one of the blocks to another leads from copy to copy.
+pub fn copy_blocks(function: &mut Function, blocks: &[Block]) -> FxHashMap<Block, Block> {
+    let copies: FxHashMap<Block, Block> =
+        blocks.iter().map(|&old| (old, function.add_block(Terminator::Return(None), function.line))).collect();
+    for old in blocks {
+        let (new, parameters) = (copies[old], function[*old].parameters.clone());
+        let arguments: Vec<_> = parameters.iter().map(|&old| function.add_parameter(new, function.ty(old))).collect();
+        copy_block(function, *old, new, &arguments);
+        for edge in function[new].terminator.edges_mut() {
+            edge.target = *copies.get(&edge.target).unwrap_or(&edge.target);
+        }
+    }
     copies
 }

@@ -80,50 +80,61 @@ struct Reach {
     /// From the lowest to the highest.
     width: i32,
     stride: Linear,
+    /// In a round of the loop inside, if there is one.
+    inner_stride: Linear,
     length: Value,
 }
+
+/// A counted loop with its counters.
+pub type Level<'a> = (&'a Induction, &'a Counted);
 
 /// All that the guard must show about the indices of a loop.
 #[derive(Default)]
 pub struct Reaches(Vec<Reach>);
 
 impl Reaches {
-    /// Tells whether the guard will be able to cover this index.
+    /// Tells whether the guard will be able to cover this index, in all rounds of the loop and of the one inside it.
     pub fn add(
         &mut self,
         function: &Function,
-        this: &Induction,
-        counted: &Counted,
+        outer: Level,
+        inner: Option<Level>,
         index: Value,
         length: Value,
     ) -> bool {
-        let Some(form) = this.form(function, index).filter(|_| this.is_invariant(length)) else { return false };
-        let Some(stride) = this.stride(&form) else { return false };
-        // With a step that is not constant, the number of rounds would take a division.
-        let is_measurable = counted.step.terms.is_empty() || stride == counted.step || stride == 0.into();
-        if !is_measurable || stride.constant.unsigned_abs() >= SMALL as u32 {
-            return false;
-        }
-        let nearby = self.0.iter_mut().filter(|reach| reach.length == length).find_map(|reach| {
-            form.distance_from(&reach.form)
-                .filter(|offset| offset.unsigned_abs() < SMALL as u32)
-                .map(|offset| (reach, offset))
-        });
+        let stride_in = |(this, counted): Level, form: &Linear| {
+            let stride = this.stride(form)?;
+            // With a step that is not constant, the number of rounds would take a division.
+            let is_measurable = counted.step.terms.is_empty() || stride == counted.step || stride == 0.into();
+            (is_measurable && stride.constant.unsigned_abs() < SMALL as u32).then_some(stride)
+        };
+        let Some(form) = outer.0.form(function, index).filter(|_| outer.0.is_invariant(length)) else { return false };
+        let inner_stride = inner.map_or(Some(0.into()), |inner| stride_in(inner, &form));
+        let (Some(stride), Some(inner_stride)) = (stride_in(outer, &form), inner_stride) else { return false };
+        let form = if let Some((inner, _)) = inner { inner.first(function, &form) } else { form };
+        let nearby =
+            self.0.iter_mut().filter(|reach| reach.length == length && reach.inner_stride == inner_stride).find_map(
+                |reach| {
+                    form.distance_from(&reach.form)
+                        .filter(|offset| offset.unsigned_abs() < SMALL as u32)
+                        .map(|offset| (reach, offset))
+                },
+            );
         match nearby {
             Some((reach, offset @ 0..)) => reach.width = reach.width.max(offset),
             Some((reach, offset)) => (reach.form, reach.width) = (form, reach.width - offset),
-            None => self.0.push(Reach { form, width: 0, stride, length }),
+            None => self.0.push(Reach { form, width: 0, stride, inner_stride, length }),
         }
         true
     }
 
     /// Adds each check of the loop that it can, and gives those.
-    pub fn add_checks(&mut self, function: &Function, this: &Induction, counted: &Counted) -> Vec<Value> {
+    pub fn add_checks(&mut self, function: &Function, outer: Level, inner: Option<Level>) -> Vec<Value> {
         let is_covered = |&value: &Value| match function[value] {
-            Op::CheckIndex(index, length) => self.add(function, this, counted, index, length),
+            Op::CheckIndex(index, length) => self.add(function, outer, inner, index, length),
             _ => false,
         };
-        this.code(function).filter(is_covered).collect()
+        outer.0.code(function).filter(is_covered).collect()
     }
 }
 
@@ -135,22 +146,24 @@ pub struct Guard<'f> {
 }
 
 impl<'f> Guard<'f> {
+    pub fn new(function: &'f mut Function, this: &Induction) -> Guard<'f> {
+        Guard { original: this.entry(function).clone(), cursor: this.before(function) }
+    }
+
     /// Requires at least `rounds` rounds, and a counter that does not wrap.
-    pub fn new(function: &'f mut Function, this: &Induction, counted: &Counted, rounds: i32) -> Guard<'f> {
-        let mut guard = Guard { original: this.entry(function).clone(), cursor: this.before(function) };
+    pub fn require_rounds(&mut self, counted: &Counted, rounds: i32) {
         if counted.step.as_constant().is_none() {
-            guard.require_small(&counted.step, 1);
+            self.require_small(&counted.step, 1);
         }
         if counted.step != 1.into() {
             let (comparison, edge) = if counted.counts_up { (Lt, i32::MAX - SMALL) } else { (Gt, i32::MIN + SMALL) };
-            guard.require(&counted.bound, comparison, &edge.into());
+            self.require(&counted.bound, comparison, &edge.into());
         }
         if !counted.is_near {
-            guard.require(&counted.start, counted.comparison(), &counted.bound);
+            self.require(&counted.start, counted.comparison(), &counted.bound);
         }
         // A distance that has wrapped is negative.
-        guard.require(&counted.distance(), Gt, &counted.step.clone().scaled(rounds - 1));
-        guard
+        self.require(&counted.distance(), Gt, &counted.step.clone().scaled(rounds - 1));
     }
 
     pub fn require(&mut self, left: &Linear, comparison: Comparison, right: &Linear) {
@@ -177,31 +190,39 @@ impl<'f> Guard<'f> {
     }
 
     /// Requires that every index is in bounds in every round.
-    pub fn cover(&mut self, this: &Induction, counted: &Counted, reaches: &Reaches) {
-        let moves = |reach: &Reach| reach.stride != 0.into();
-        if reaches.0.iter().any(moves) {
+    pub fn cover(&mut self, (this, counted): Level, inner: Option<&Counted>, reaches: &Reaches) {
+        if reaches.0.iter().any(|reach| reach.stride != 0.into()) {
             self.require(&counted.distance(), Le, &SMALL.into());
         }
-        for Reach { form, width, stride, length } in &reaches.0 {
+        if let Some(inner) = inner {
+            self.require(&inner.distance(), Le, &SMALL.into());
+        }
+        for Reach { form, width, stride, inner_stride, length } in &reaches.0 {
             let mut lowest = this.first(self.cursor.function, form);
-            let travel = match (stride.as_constant(), counted.step.as_constant()) {
-                (Some(0), _) => 0.into(),
-                (_, None) => counted.distance().plus(&(-1).into()),
-                (Some(stride @ 1..), _) => self.last_round(counted).scaled(stride),
-                (Some(stride), _) => {
-                    let travel = self.last_round(counted).scaled(-stride);
+            let mut room = Linear::from(*length).minus(&(*width).into());
+            for (counted, stride) in [(counted, stride)].into_iter().chain(inner.map(|inner| (inner, inner_stride))) {
+                let travel = self.travel(counted, stride);
+                if stride.as_constant().is_some_and(i32::is_negative) {
                     lowest = lowest.minus(&travel);
-                    travel
                 }
-                (None, _) => {
-                    self.require_small(stride, 0);
-                    let (rounds, stride) =
-                        (self.last_round(counted).emit(&mut self.cursor), stride.emit(&mut self.cursor));
-                    self.cursor.binary(Arith::Mul, rounds, stride).into()
-                }
-            };
+                room = room.minus(&travel);
+            }
             self.require(&lowest, Ge, &0.into());
-            self.require(&lowest, Lt, &Linear::from(*length).minus(&travel).minus(&(*width).into()));
+            self.require(&lowest, Lt, &room);
+        }
+    }
+
+    /// How far an index with this stride moves from the first round to the last, up or down.
+    fn travel(&mut self, counted: &Counted, stride: &Linear) -> Linear {
+        match (stride.as_constant(), counted.step.as_constant()) {
+            (Some(0), _) => 0.into(),
+            (_, None) => counted.distance().plus(&(-1).into()),
+            (Some(stride), _) => self.last_round(counted).scaled(stride.abs()),
+            (None, _) => {
+                self.require_small(stride, 0);
+                let (rounds, stride) = (self.last_round(counted).emit(&mut self.cursor), stride.emit(&mut self.cursor));
+                self.cursor.binary(Arith::Mul, rounds, stride).into()
+            }
         }
     }
 }

@@ -1,10 +1,11 @@
-//! Replaces calls by copies of their callees, callees first. A small recursive function is inlined into itself once.
+//! Replaces calls by copies of their callees, callees first. A small recursive function is inlined into itself.
 //!
 //! A function with local arrays is never inlined: its caller's frame would grow, and optimisation must not cause a
 //! stack overflow.
 
 use cranelift_entity::SecondaryMap;
 
+use super::base_case::base_case;
 use super::observe::run;
 use super::tidy;
 use crate::FunctionId;
@@ -14,7 +15,12 @@ use crate::ssa::{Block, CallGraph, Cfg, Edge, Function, Loops, Op, Program, Term
 const TINY: usize = 12;
 /// For a call that is likely to run often.
 const SMALL: usize = 80;
-const SMALL_RECURSIVE: usize = 12;
+/// A function is inlined into itself while it is no larger than this.
+const SMALL_RECURSIVE: usize = 40;
+/// The same where the stack is small.
+const SMALL_FRUGAL: usize = 12;
+/// How often a function is inlined into itself, if the stack is not small.
+const MAX_LEVELS: usize = 2;
 /// A caller stops growing here.
 const MAX_CALLER: usize = 1_000;
 
@@ -33,12 +39,26 @@ pub fn inline(program: &mut Program) {
         }
         let function = &mut program.functions[id];
         if function.slots.is_empty() {
-            if graph.callees(id).contains(&id) && function.size() <= SMALL_RECURSIVE {
-                let original = function.clone();
-                inline_calls(function, |callee, _| (callee == id).then_some(&original));
+            if graph.callees(id).contains(&id) {
+                inline_into_itself(function, id);
             }
             sizes[id] = function.size();
         }
+    }
+}
+
+fn inline_into_itself(function: &mut Function, id: FunctionId) {
+    let original = function.clone();
+    let (limit, levels) = if original.is_frugal { (SMALL_FRUGAL, 1) } else { (SMALL_RECURSIVE, MAX_LEVELS) };
+    for _ in 0..levels {
+        if function.size() <= limit {
+            inline_calls(function, |callee, _| (callee == id).then_some(&original));
+        }
+    }
+    if !original.is_frugal
+        && let Some(short) = base_case(&original, id)
+    {
+        inline_calls(function, |callee, _| (callee == id).then_some(&short));
     }
 }
 

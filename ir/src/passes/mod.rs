@@ -1,6 +1,7 @@
 //! The passes that both back ends gain from, and the order in which they run. Each is a file.
 
 mod arguments;
+mod base_case;
 mod between_calls;
 mod carry;
 mod constant_globals;
@@ -11,13 +12,15 @@ mod forward_memory;
 mod guard;
 mod hoist;
 mod inline;
-mod loop_globals;
+mod loop_memory;
 mod narrow;
 mod observe;
 mod own_arrays;
 mod park;
+mod peel;
 mod pointers;
 mod promote;
+mod remainders;
 mod rotate;
 mod select;
 mod simplify;
@@ -25,6 +28,7 @@ mod sink;
 mod split;
 mod switch;
 mod tail_calls;
+mod thread;
 mod tidy;
 mod unroll;
 mod vectorise;
@@ -37,12 +41,14 @@ pub use dead_code::remove_dead_code;
 pub use forward_memory::forward_memory;
 pub use hoist::hoist_invariants;
 pub use inline::inline;
-pub use loop_globals::promote_loop_globals;
+pub use loop_memory::{promote_loop_elements, promote_loop_globals};
 pub use narrow::narrow;
 pub use observe::{Changes, Snapshot, changes_during, observed, run, snapshots_during};
 pub use own_arrays::mark_borrowed;
+pub use peel::peel_loops;
 pub use pointers::step_pointers;
 pub use promote::promote;
+pub use remainders::share_divisions;
 pub use rotate::rotate_loops;
 pub use select::branches_to_selects;
 pub use simplify::simplify;
@@ -50,6 +56,7 @@ pub use sink::sink_increments;
 pub use split::split_functions;
 pub use switch::chains_to_switches;
 pub use tail_calls::tail_calls_to_loops;
+pub use thread::thread_jumps;
 pub use tidy::tidy;
 pub use unroll::unroll_loops;
 pub use vectorise::vectorise;
@@ -145,6 +152,7 @@ pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Option
 
 fn improve(function: &mut Function, folding: Folding) {
     if folding == Folding::Anything {
+        run(function, "thread", thread_jumps);
         clean_up(function, folding);
     }
     let has_loops = Cfg::new(function).has_loops();
@@ -165,17 +173,26 @@ fn improve(function: &mut Function, folding: Folding) {
 }
 
 /// What a back end does with loops at `-O2`, once it has given them the shape that suits it. The loops with the headers
-/// in `short` do only a few rounds.
-pub fn speed_up_loops(function: &mut Function, short: &[Block]) {
-    let (folding, mut has_guards) = (Folding::Anything, !short.is_empty());
-    run(function, "unroll", |function| has_guards |= unroll_loops(function, short));
+/// in `finished` have just been written, and are not to be unrolled.
+pub fn speed_up_loops(function: &mut Function, finished: &[Block]) {
+    let mut has_guards = !finished.is_empty();
     if has_guards {
-        clean_up(function, folding);
-        run(function, "forward memory", |function| forward_memory(function, folding));
-        run(function, "narrow", |function| narrow(function, folding));
-        clean_up(function, folding);
-        run(function, "hoist", hoist_invariants);
+        clean_up(function, Folding::Anything);
     }
+    run(function, "unroll", |function| has_guards |= unroll_loops(function, finished));
+    if has_guards {
+        clean_up_copies(function);
+    }
+}
+
+/// Uses what is known in the copies of a loop and was not in the original.
+pub fn clean_up_copies(function: &mut Function) {
+    let folding = Folding::Anything;
+    clean_up(function, folding);
+    run(function, "forward memory", |function| forward_memory(function, folding));
+    run(function, "narrow", |function| narrow(function, folding));
+    clean_up(function, folding);
+    run(function, "hoist", hoist_invariants);
 }
 
 /// The cheap passes that finish what the others leave behind.

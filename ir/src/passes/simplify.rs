@@ -176,6 +176,7 @@ impl Simplifier<'_, '_> {
     /// A round's share of a reduction starts from the identity, which this drops.
     fn vector(&self, op: Arith, a: Value, b: Value) -> Step {
         match op.identity() {
+            _ if op == Arith::And && self.splat(a) == Some(0) => Step::Equals(a),
             identity @ Some(_) if self.splat(b) == identity => Step::Equals(a),
             identity @ Some(_) if self.splat(a) == identity && op.commutes() => Step::Equals(b),
             _ => Step::Stays,

@@ -6,8 +6,6 @@ use cranelift_entity::EntitySet;
 use crate::Comparison;
 use crate::ssa::{Arith, Block, Cfg, Cursor, Edge, Function, Terminator, Value};
 
-/// A shorter chain is as quick as the table.
-const MIN_CASES: usize = 5;
 /// Entries of the table for each case, at most.
 const MAX_SPREAD: i64 = 4;
 
@@ -19,7 +17,8 @@ struct Link {
     otherwise: Edge,
 }
 
-pub fn chains_to_switches(function: &mut Function) {
+/// A chain of fewer than `min_cases` tests stays.
+pub fn chains_to_switches(function: &mut Function, min_cases: usize) {
     let cfg = Cfg::new(function);
     let mut is_in_chain = EntitySet::<Block>::new();
     for &block in &cfg.order {
@@ -37,7 +36,7 @@ pub fn chains_to_switches(function: &mut Function) {
             rest.push(target);
         }
         is_in_chain.extend(rest.iter().copied());
-        if chain.len() >= MIN_CASES && write_switch(function, block, &chain) {
+        if chain.len() >= min_cases && write_switch(function, block, &chain) {
             rest.into_iter().for_each(|block| _ = function.take_block(block));
         }
     }

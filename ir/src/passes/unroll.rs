@@ -59,11 +59,11 @@ fn plan(function: &Function, original: Induction, ranges: &Ranges) -> Option<Pla
     let counted =
         Counted::recognise(function, &original, ranges).filter(|counted| counted.most_rounds >= MIN_ROUNDS)?;
     let has = |wanted: fn(&Op) -> bool| original.code(function).any(|value| wanted(&function[value]));
-    if has(|op| matches!(op, Op::Call(..) | Op::Zero(_) | Op::Vector(..))) {
+    if has(|op| matches!(op, Op::Call(..) | Op::Zero(_))) {
         return None;
     }
     let mut reaches = Reaches::default();
-    let covered = reaches.add_checks(function, &original, &counted);
+    let covered = reaches.add_checks(function, (&original, &counted), None);
     let size = original.code(function).count() - covered.len() + 2 * (original.blocks.len() - 1);
     // Beside a long body or a division, the loop's own test costs nothing that shows.
     let only_divides =
@@ -93,8 +93,9 @@ fn plan(function: &Function, original: Induction, ranges: &Ranges) -> Option<Pla
 
 /// Gives the block that will enter the copy, and the value that the counter must be short of for a round of it.
 fn write_guard(function: &mut Function, plan: &Plan) -> (Block, Value) {
-    let mut guard = Guard::new(function, &plan.original, &plan.counted, plan.copies as i32);
-    guard.cover(&plan.original, &plan.counted, &plan.reaches);
+    let mut guard = Guard::new(function, &plan.original);
+    guard.require_rounds(&plan.counted, plan.copies as i32);
+    guard.cover((&plan.original, &plan.counted), None, &plan.reaches);
     let limit = plan.counted.limit(if plan.is_exact() { 1 } else { plan.copies as i32 }).emit(&mut guard.cursor);
     if !plan.counted.counts_up {
         // FRISC compares more quickly with what is known not to be this.

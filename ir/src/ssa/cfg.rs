@@ -117,6 +117,11 @@ impl Cfg {
             .any(|&block| self.predecessors(block).last().is_some_and(|&last| self.is_back_edge(last, block)))
     }
 
+    /// Its place in `order`.
+    pub fn rank(&self, block: Block) -> impl Ord + use<> {
+        self.nodes[block].rank
+    }
+
     pub fn is_back_edge(&self, source: Block, target: Block) -> bool {
         self.nodes[source].rank >= self.nodes[target].rank
     }

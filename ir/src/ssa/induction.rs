@@ -26,6 +26,8 @@ pub struct Induction {
     pub preheader: Block,
     pub latch: Block,
     pub counters: Vec<Counter>,
+    /// Those of a loop inside, where a form may hold them. They have no stride here.
+    pub inner_counters: Vec<Value>,
     /// Which of the latch's edges goes back.
     pub back: usize,
     /// It can also be left before the latch.
@@ -49,6 +51,7 @@ impl Induction {
             preheader,
             latch,
             counters: Vec::new(),
+            inner_counters: Vec::new(),
             back: function[latch].terminator.edges().iter().position(|edge| edge.target == this.header)?,
             has_side_exit: blocks.iter().any(|&block| block != latch && leaves(block)),
             defined: values().copied().collect(),
@@ -108,7 +111,12 @@ impl Induction {
 
     /// A pointer's form is in bytes.
     pub fn form(&self, function: &Function, value: Value) -> Option<Linear> {
-        self.form_in(function, value, &|value| self.counter(value).is_some(), MAX_DEPTH)
+        self.form_in(
+            function,
+            value,
+            &|value| self.counter(value).is_some() || self.inner_counters.contains(&value),
+            MAX_DEPTH,
+        )
     }
 
     fn form_in(&self, function: &Function, value: Value, counts: &dyn Fn(Value) -> bool, depth: u32) -> Option<Linear> {

@@ -113,6 +113,13 @@ impl Loops {
         outer.nest.contains(&self.nest[block])
     }
 
+    /// Each loop that has just one other inside, with that one.
+    pub fn pairs(&self) -> Vec<[&Loop; 2]> {
+        let mut by_number: Vec<&Loop> = self.inner_first.iter().collect();
+        by_number.sort_by_key(|this| this.nest.start);
+        by_number.array_windows().copied().filter(|[outer, _]| outer.nest.len() == 2).collect()
+    }
+
     /// Whether the two blocks have the same innermost loop, or both have none.
     pub fn are_in_one(&self, a: Block, b: Block) -> bool {
         self.nest[a] == self.nest[b]

@@ -35,6 +35,8 @@ pub enum VectorOp {
     Store(Scalar),
     /// Any but a division. A shift's count is a plain number.
     Binary(Arith),
+    /// The high half of each product of words, which are taken as unsigned.
+    MultiplyHigh,
     Min,
     Max,
     /// Gives a mask.
@@ -42,6 +44,8 @@ pub enum VectorOp {
     /// A mask, the vector for its ones, and the vector for its zeros.
     Blend,
     Reverse,
+    /// Words 0 and 2 of one vector, then 1 and 3 of another.
+    Alternate,
     /// Four words with the same sum as the lanes, which are taken as signed.
     Widen,
     /// One of four words, as a plain number.

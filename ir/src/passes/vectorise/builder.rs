@@ -41,17 +41,4 @@ impl Builder<'_> {
         let start = self.add(VectorOp::Splat, [start]);
         self.binary(Arith::Add, start, ramp)
     }
-
-    /// `Div` or `Rem` by a power of two. A shift rounds down, so a negative dividend is first moved up.
-    pub fn divide(&mut self, op: Arith, dividend: Value, divisor: i32) -> Value {
-        let bits = divisor.ilog2() as i32;
-        let signs = self.with_constant(Arith::Sar, dividend, 31);
-        let bias = self.with_constant(Arith::And, signs, divisor - 1);
-        let moved = self.binary(Arith::Add, dividend, bias);
-        if op == Arith::Div {
-            return self.with_constant(Arith::Sar, moved, bits);
-        }
-        let multiple = self.with_constant(Arith::And, moved, -divisor);
-        self.binary(Arith::Sub, dividend, multiple)
-    }
 }

@@ -5,30 +5,12 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::reductions::{Kind, Reduction};
-use super::streams::{Stream, Streams};
-use crate::ssa::{Access, Arith, Block, Function, Induction, Lanes, Linear, Op, Term, Test, Ty, Value, VectorOp};
-
-pub struct Body {
-    pub original: Induction,
-    pub streams: Streams,
-    pub reductions: Vec<Reduction>,
-    pub lanes: Lanes,
-    /// The blocks that every round runs.
-    pub unconditional: Vec<Block>,
-}
-
-/// Whether the instruction has a form on vectors, or needs none.
-pub fn can_write(function: &Function, value: Value) -> bool {
-    match function[value] {
-        Op::Binary(op, _, divisor) if op.divides() => {
-            matches!(op, Arith::Div | Arith::Rem) && function.as_power_of_two(divisor).is_some_and(|n| n > 1)
-        }
-        Op::Binary(..) | Op::Compare(_) | Op::Element(..) | Op::Load(_) | Op::Store(..) | Op::CheckIndex(..) => true,
-        Op::Select(..) => function.ty(value) != Ty::Pointer,
-        _ => false,
-    }
-}
+use super::divide::Dividend;
+use super::nest::Inner;
+use super::plan::Body;
+use super::reductions::Kind;
+use super::streams::Stream;
+use crate::ssa::{Access, Arith, Block, Cursor, Edge, Lanes, Linear, Op, Term, Terminator, Test, Ty, Value, VectorOp};
 
 /// `None` for all lanes.
 type Mask = Option<Value>;
@@ -42,15 +24,17 @@ struct Arrival {
 pub struct Round<'a, 'f> {
     out: &'a mut Builder<'f>,
     body: &'a Body,
-    counters: &'a [Value],
+    /// Each counter of the original, and of a loop inside, as a number in the first lane's round.
+    counters: FxHashMap<Value, Value>,
     /// The vector for each value of the original. In a reduction's chain, it is what this round has gathered so far.
     vectors: FxHashMap<Value, Value>,
 }
 
 impl<'a, 'f> Round<'a, 'f> {
-    pub fn new(out: &'a mut Builder<'f>, body: &'a Body, counters: &'a [Value], ramps: &[Value]) -> Round<'a, 'f> {
-        let mut vectors: FxHashMap<_, _> =
-            body.original.counters.iter().map(|counter| counter.parameter).zip(ramps.iter().copied()).collect();
+    pub fn new(out: &'a mut Builder<'f>, body: &'a Body, counters: &[Value], ramps: &[Value]) -> Round<'a, 'f> {
+        let parameters = || body.original.counters.iter().map(|counter| counter.parameter);
+        let counters = parameters().zip(counters.iter().copied()).collect();
+        let mut vectors: FxHashMap<_, _> = parameters().zip(ramps.iter().copied()).collect();
         vectors.extend(
             body.reductions.iter().map(|reduction| (reduction.parameter, out.constant(reduction.kind.identity()))),
         );
@@ -58,21 +42,28 @@ impl<'a, 'f> Round<'a, 'f> {
     }
 
     pub fn write(mut self, partials: &mut [Value]) {
-        let mut arrivals = FxHashMap::<Block, Vec<Arrival>>::default();
+        let (mut arrivals, mut inner_start) = (FxHashMap::<Block, Vec<Arrival>>::default(), self.out.cursor.block);
         for &block in &self.body.original.blocks {
-            let data = self.out.cursor.function[block].clone();
+            let (data, inner) = (self.out.cursor.function[block].clone(), self.body.inner.as_ref());
             let mask = self.enter(block, &data.parameters, &arrivals.remove(&block).unwrap_or_default());
+            if let Some(inner) = inner.filter(|inner| inner.this.header() == block) {
+                inner_start = self.open_loop(inner);
+            }
             for &value in &data.code {
                 self.out.cursor.line = self.out.cursor.function.line_of(value);
                 let vector = self.instruction(value, mask);
                 self.vectors.extend(vector.map(|vector| (value, vector)));
             }
-            for (number, edge) in
-                data.terminator.edges().iter().enumerate().filter(|_| block != self.body.original.latch)
-            {
-                let taken = data.terminator.test_on(number).map(|test| self.compare(test));
-                let mask = mask.into_iter().chain(taken).reduce(|a, b| self.out.binary(Arith::And, a, b));
-                arrivals.entry(edge.target).or_default().push(Arrival { mask, arguments: edge.arguments.to_vec() });
+            if let Some(inner) = inner.filter(|inner| inner.this.latch == block) {
+                self.close_loop(inner, inner_start);
+                let exit = &data.terminator.edges()[1 - inner.this.back];
+                arrivals.entry(exit.target).or_default().push(Arrival { mask, arguments: exit.arguments.to_vec() });
+            } else if block != self.body.original.latch {
+                for (number, edge) in data.terminator.edges().iter().enumerate() {
+                    let taken = data.terminator.test_on(number).map(|test| self.compare(test));
+                    let mask = mask.into_iter().chain(taken).reduce(|a, b| self.out.binary(Arith::And, a, b));
+                    arrivals.entry(edge.target).or_default().push(Arrival { mask, arguments: edge.arguments.to_vec() });
+                }
             }
         }
         for (reduction, partial) in self.body.reductions.iter().zip(partials) {
@@ -80,6 +71,50 @@ impl<'a, 'f> Round<'a, 'f> {
             let share = if self.body.lanes == Lanes::Words { share } else { self.out.add(VectorOp::Widen, [share]) };
             *partial = self.out.words().add(reduction.kind.vector(), [*partial, share]);
         }
+    }
+
+    /// Starts the block that is the loop inside. Its first parameter counts the rounds, and the others are the
+    /// original's.
+    fn open_loop(&mut self, Inner { this, counted }: &Inner) -> Block {
+        let start = counted.start.emit(&mut self.out.cursor);
+        let Cursor { ref mut function, block: before, line } = self.out.cursor;
+        let header = function.add_block(Terminator::Return(None), line);
+        let mut entry = Edge { target: header, arguments: [start].into_iter().collect() };
+        function.add_parameter(header, Ty::Int);
+        for old in function[this.header()].parameters.clone() {
+            let (first, ty, new) = match this.counter(old) {
+                Some(counter) => (counter.start, Ty::Int, &mut self.counters),
+                None => (self.vectors[&old], Ty::Vector(self.body.lanes), &mut self.vectors),
+            };
+            entry.arguments.push(first);
+            new.insert(old, function.add_parameter(header, ty));
+        }
+        function[before].terminator = Terminator::Jump(entry);
+        self.out.cursor.block = header;
+        for counter in &this.counters {
+            let lanes = self.out.add(VectorOp::Splat, [self.counters[&counter.parameter]]);
+            self.vectors.insert(counter.parameter, lanes);
+        }
+        header
+    }
+
+    fn close_loop(&mut self, Inner { this, counted }: &Inner, header: Block) {
+        let function = &*self.out.cursor.function;
+        let (count, olds) = (function[header].parameters[0], function[this.header()].parameters.clone());
+        let nexts = this.back_edge(function).arguments.clone();
+        let step = if counted.counts_up { counted.step.constant } else { -counted.step.constant };
+        let count = self.out.cursor.with_constant(Arith::Add, count, step);
+        let mut back = Edge { target: header, arguments: [count].into_iter().collect() };
+        for (old, next) in olds.into_iter().zip(nexts) {
+            back.arguments.push(match this.counter(old) {
+                Some(counter) => self.out.cursor.with_constant(Arith::Add, self.counters[&old], counter.step.constant),
+                None => self.vector(next),
+            });
+        }
+        let cursor = &mut self.out.cursor;
+        let goes_on = Test { comparison: counted.comparison(), left: count, right: counted.bound.emit(cursor) };
+        cursor.block = cursor.function.add_block(Terminator::Return(None), cursor.line);
+        cursor.function[header].terminator = Terminator::Branch(goes_on, [back, cursor.block.into()]);
     }
 
     /// Gives the block's parameters their values, and the block its mask.
@@ -102,7 +137,9 @@ impl<'a, 'f> Round<'a, 'f> {
         let op = self.out.cursor.function[value].clone();
         Some(match op {
             Op::Binary(op, a, b) => match (self.vector(a), self.out.cursor.function.as_constant(b)) {
-                (a, Some(divisor)) if op.divides() => self.out.divide(op, a, divisor),
+                (vector, Some(divisor)) if op.divides() => {
+                    self.out.divide(op, Dividend { vector, range: self.body.dividends[&value] }, divisor)
+                }
                 (a, Some(number)) => self.out.with_constant(op, a, number),
                 (a, None) => {
                     let b = self.vector(b);
@@ -127,7 +164,7 @@ impl<'a, 'f> Round<'a, 'f> {
                     let old = self.load(stream);
                     stored = self.out.add(VectorOp::Blend, [mask, stored, old]);
                 }
-                let (pointer, stored) = (self.pointer(stream), self.in_order(stream, stored));
+                let (pointer, stored) = (self.pointer(stream, 0), self.in_order(stream, stored));
                 self.out.add(VectorOp::Store(access.scalar), [pointer, stored]);
                 return None;
             }
@@ -137,12 +174,18 @@ impl<'a, 'f> Round<'a, 'f> {
     }
 
     fn load(&mut self, stream: &Stream) -> Value {
-        let (pointer, scalar) = (self.pointer(stream), stream.access.scalar);
+        let (pointer, scalar) = (self.pointer(stream, 0), stream.access.scalar);
         if stream.stride == 0 {
             let element = self.out.cursor.add(Op::Load(Access { pointer, ..stream.access }), scalar.into());
             return self.out.add(VectorOp::Splat, [element]);
         }
-        let elements = self.out.add(VectorOp::Load(scalar), [pointer]);
+        let mut elements = self.out.add(VectorOp::Load(scalar), [pointer]);
+        if stream.stride == 2 {
+            // The two loads overlap, so that the second ends with the last element that is wanted.
+            let pointer = self.pointer(stream, 3);
+            let more = self.out.add(VectorOp::Load(scalar), [pointer]);
+            elements = self.out.add(VectorOp::Alternate, [elements, more]);
+        }
         self.in_order(stream, elements)
     }
 
@@ -155,12 +198,11 @@ impl<'a, 'f> Round<'a, 'f> {
         }
     }
 
-    /// To the lowest of the stream's elements in this round.
-    fn pointer(&mut self, stream: &Stream) -> Value {
-        let lowest = stream.form.constant.wrapping_add(stream.stride.min(0) * (self.body.lanes.count() - 1));
+    /// To the element that is `offset` past the lowest of the stream's in this round.
+    fn pointer(&mut self, stream: &Stream, offset: i32) -> Value {
+        let lowest = stream.form.constant.wrapping_add(offset + stream.stride.min(0) * (self.body.lanes.count() - 1));
         let index = stream.form.terms.iter().fold(lowest.into(), |index: Linear, &term| {
-            let counter = self.body.original.counters.iter().position(|counter| counter.parameter == term.value);
-            index.plus(&Term { value: counter.map_or(term.value, |counter| self.counters[counter]), ..term }.into())
+            index.plus(&Term { value: *self.counters.get(&term.value).unwrap_or(&term.value), ..term }.into())
         });
         let index = index.emit(&mut self.out.cursor);
         self.out.cursor.add(Op::Element(stream.access.scalar, stream.array, index), Ty::Pointer)

@@ -4,8 +4,9 @@
 //! touches what a *later* one in the source has touched in an *earlier* lane, and one of the two is a store.
 
 use super::super::guard::Guard;
-use crate::Comparison;
+use super::nest::Inner;
 use crate::ssa::{Access, Cfg, Function, Induction, Lanes, Linear, Op, Value};
+use crate::{Comparison, Scalar};
 
 pub struct Stream {
     pub instruction: Value,
@@ -14,10 +15,12 @@ pub struct Stream {
     /// `None` for the element that `array` points at.
     index: Option<Value>,
     pub form: Linear,
-    /// -1, 0 or 1.
+    /// -1, 0 or 1; or 2, for a load of `int`s.
     pub stride: i32,
     is_conditional: bool,
     is_store: bool,
+    /// It is in the loop inside, or its index moves with that.
+    is_inner: bool,
 }
 
 /// How two accesses may get in each other's way.
@@ -36,7 +39,7 @@ pub struct Streams {
 }
 
 impl Streams {
-    pub fn find(function: &Function, cfg: &Cfg, this: &Induction) -> Option<Streams> {
+    pub fn find(function: &Function, cfg: &Cfg, this: &Induction, inner: Option<&Inner>) -> Option<Streams> {
         let mut all = Vec::new();
         for &block in &this.blocks {
             for &instruction in &function[block].code {
@@ -47,11 +50,26 @@ impl Streams {
                 };
                 let form = index.map_or(Some(0.into()), |index| this.form(function, index))?;
                 let (stride, is_store) = (this.stride(&form)?.as_constant()?, function[instruction].has_effect());
-                if !this.is_invariant(array) || !matches!((stride, is_store), (-1 | 1, _) | (0, false)) {
+                let is_near =
+                    matches!((stride, is_store, access.scalar), (-1 | 1, ..) | (0, false, _) | (2, false, Scalar::Int));
+                if !this.is_invariant(array) || !is_near {
                     return None;
                 }
                 let is_conditional = !cfg.dominates(block, this.latch);
-                all.push(Stream { instruction, access, array, index, form, stride, is_conditional, is_store });
+                let is_inner = inner.is_some_and(|inner| {
+                    inner.contains(block) || form.terms.iter().any(|term| inner.defines(term.value))
+                });
+                all.push(Stream {
+                    instruction,
+                    access,
+                    array,
+                    index,
+                    form,
+                    stride,
+                    is_conditional,
+                    is_store,
+                    is_inner,
+                });
             }
         }
         let mut conflicts = Vec::new();
@@ -59,7 +77,7 @@ impl Streams {
             let may_meet =
                 |second: &&Stream| (first.is_store || second.is_store) && first.access.may_overlap(second.access);
             for second in all[position + 1..].iter().filter(may_meet) {
-                let rounds = (first.stride == second.stride)
+                let rounds = (first.stride == second.stride && !first.is_inner && !second.is_inner)
                     .then(|| second.form.clone().minus(&first.form).scaled(first.stride));
                 match rounds {
                     Some(rounds) if rounds.as_constant().is_some_and(|rounds| rounds <= 0) => {}

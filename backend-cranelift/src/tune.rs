@@ -1,0 +1,40 @@
+//! The passes for a processor that has vectors and predicts branches, in their order.
+
+use ppjc_ir::Module;
+use ppjc_ir::passes::{self, Folding, run};
+use ppjc_ir::ssa::{Cfg, Function};
+
+/// How many levels of a nest of short loops can become straight code.
+const PEELED_LEVELS: usize = 2;
+/// Branches are predicted so much better than a jump through a table that a shorter chain of them is quicker.
+const MIN_TABLE_CASES: usize = 12;
+
+pub fn tune(function: &mut Function, module: &Module) {
+    run(function, "selects", passes::branches_to_selects);
+    run(function, "tidy", passes::tidy);
+    if Cfg::new(function).has_loops() {
+        tune_loops(function, module);
+    }
+    run(function, "switch", |function| passes::chains_to_switches(function, MIN_TABLE_CASES));
+    run(function, "sink", passes::sink_increments);
+    run(function, "dead code", passes::remove_dead_code);
+}
+
+fn tune_loops(function: &mut Function, module: &Module) {
+    run(function, "loop elements", passes::promote_loop_elements);
+    for _ in 0..PEELED_LEVELS {
+        let mut has_peeled = false;
+        run(function, "peel", |function| has_peeled = passes::peel_loops(function));
+        if !has_peeled {
+            break;
+        }
+        passes::clean_up_copies(function);
+    }
+    let mut finished = Vec::new();
+    run(function, "vectorise", |function| finished = passes::vectorise(function, module));
+    passes::speed_up_loops(function, &finished);
+    run(function, "carry", passes::carry_loads);
+    run(function, "native pointers", passes::step_pointers);
+    run(function, "remainders", passes::share_divisions);
+    passes::clean_up(function, Folding::Anything);
+}

@@ -1,0 +1,63 @@
+//! Lets a vector loop do the last round too, and leave without entering the original.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ssa::{Block, Edge, Function, Induction, Value};
+
+/// Makes all that the loops give to the code after them an argument of their one exit.
+pub fn pass_results_as_arguments(function: &mut Function, loops: &[Induction]) {
+    let (mut loop_of_block, mut loop_of_value) = (SecondaryMap::new(), SecondaryMap::new());
+    let mut exits = Vec::new();
+    for (index, this) in loops.iter().enumerate() {
+        for &block in &this.blocks {
+            loop_of_block[block] = Some(index);
+            let values = function[block].parameters.iter().chain(&function[block].code);
+            values.for_each(|&value| loop_of_value[value] = Some(index));
+        }
+        exits.push(function.split_edge(this.latch, 1 - this.back));
+    }
+    let mut results = SecondaryMap::<Value, Option<Value>>::new();
+    for block in function.blocks.keys() {
+        let mut outside = |function: &mut Function, value: Value| match loop_of_value[value] {
+            Some(index) if loop_of_block[block] != Some(index) => *results[value].get_or_insert_with(|| {
+                let this: &Induction = &loops[index];
+                function[this.latch].terminator.edges_mut()[1 - this.back].arguments.push(value);
+                function.add_parameter(exits[index], function.ty(value))
+            }),
+            _ => value,
+        };
+        map_operands(function, block, &mut outside);
+    }
+}
+
+fn map_operands(function: &mut Function, block: Block, map: &mut impl FnMut(&mut Function, Value) -> Value) {
+    for index in 0..function[block].code.len() {
+        let value = function[block].code[index];
+        let mut op = function[value].clone();
+        op.map_operands(|operand| map(function, operand));
+        function[value] = op;
+    }
+    let mut terminator = function[block].terminator.clone();
+    terminator.map_operands(|operand| map(function, operand));
+    function[block].terminator = terminator;
+}
+
+/// The way out of a loop that gives nothing but its variables.
+pub struct Exit {
+    target: Block,
+    /// For each argument, the variable's place among the header's parameters.
+    variables: Vec<usize>,
+}
+
+impl Exit {
+    pub fn find(function: &Function, this: &Induction) -> Option<Exit> {
+        let (edge, next) = (&function[this.latch].terminator.edges()[1 - this.back], this.back_edge(function));
+        let variables = edge.arguments.iter().map(|result| next.arguments.iter().position(|value| value == result));
+        Some(Exit { target: edge.target, variables: variables.collect::<Option<_>>()? })
+    }
+
+    /// The edge to take in place of `onward`, which would start another round.
+    pub fn instead_of(&self, onward: &Edge) -> Edge {
+        Edge { target: self.target, arguments: self.variables.iter().map(|&index| onward.arguments[index]).collect() }
+    }
+}

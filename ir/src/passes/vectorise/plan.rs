@@ -1,0 +1,107 @@
+//! Decides whether a loop can go on vectors, and on which.
+
+use rustc_hash::FxHashMap;
+
+use super::super::guard::{Counted, Reaches};
+use super::exits::Exit;
+use super::nest::Inner;
+use super::reductions::{self, Reduction};
+use super::streams::Streams;
+use super::width;
+use crate::GlobalId;
+use crate::ssa::{Block, Cfg, Function, Induction, Lanes, Op, Range, Ranges, Ty, Value};
+
+const MAX_SIZE: usize = 160;
+
+/// A loop that passes the quick tests.
+pub struct Candidate {
+    pub original: Induction,
+    inner: Option<Induction>,
+}
+
+pub struct Plan {
+    pub body: Body,
+    pub counted: Counted,
+    pub reaches: Reaches,
+    pub exit: Option<Exit>,
+}
+
+pub struct Body {
+    pub original: Induction,
+    pub inner: Option<Inner>,
+    pub streams: Streams,
+    pub reductions: Vec<Reduction>,
+    pub lanes: Lanes,
+    /// The blocks that every round runs.
+    pub unconditional: Vec<Block>,
+    /// For each division, the range of its dividend.
+    pub dividends: FxHashMap<Value, Range>,
+}
+
+impl Candidate {
+    pub fn new(function: &Function, original: Induction, inner: Option<Induction>) -> Option<Candidate> {
+        let is_possible = !original.has_side_exit
+            && original.test(function).is_some()
+            && original.counters.iter().all(|counter| counter.step.terms.is_empty())
+            && original.code(function).count() <= MAX_SIZE
+            && original.code(function).all(|value| has_vector_form(function, value));
+        is_possible.then_some(Candidate { original, inner })
+    }
+}
+
+/// Or needs none.
+fn has_vector_form(function: &Function, value: Value) -> bool {
+    match function[value] {
+        Op::Binary(op, _, divisor) if op.divides() => function.as_constant(divisor).is_some_and(|number| number > 1),
+        Op::Binary(..) | Op::Compare(_) | Op::Element(..) | Op::Load(_) | Op::Store(..) | Op::CheckIndex(..) => true,
+        Op::Select(..) => function.ty(value) != Ty::Pointer,
+        _ => false,
+    }
+}
+
+pub fn plan(
+    function: &mut Function,
+    cfg: &Cfg,
+    ranges: &Ranges,
+    Candidate { mut original, inner }: Candidate,
+    length: &dyn Fn(GlobalId) -> u32,
+) -> Option<Plan> {
+    let counted = Counted::recognise(function, &original, ranges)?;
+    let inner = match inner {
+        Some(inner) => Some(Inner::new(function, cfg, ranges, &mut original, inner)?),
+        None => None,
+    };
+    let (level, inner_level) = ((&original, &counted), inner.as_ref().map(|inner| (&inner.this, &inner.counted)));
+    let mut reaches = Reaches::default();
+    let covered = reaches.add_checks(function, level, inner_level);
+    if original.code(function).any(|value| function[value].is_check() && !covered.contains(&value)) {
+        return None;
+    }
+    let streams = Streams::find(function, cfg, &original, inner.as_ref())?;
+    // A lane whose condition is false touches its element all the same, and no check has been made for that.
+    for (stream, index) in streams.speculated() {
+        let length = function.length_of(stream.array, stream.access.scalar, length)?;
+        reaches.add(function, level, inner_level, index, length).then_some(())?;
+    }
+    let reductions = reductions::find(function, &original)?;
+    let mut gathered = reductions.iter().flat_map(|reduction| &reduction.chain);
+    if inner.as_ref().is_some_and(|inner| gathered.any(|&value| inner.defines(value))) {
+        return None;
+    }
+    let exit = Exit::find(function, &original);
+    let fits = |&lanes: &Lanes| {
+        counted.most_rounds >= i64::from(lanes.count() * if exit.is_some() { 2 } else { 3 })
+            && streams.allow(lanes)
+            && (inner.is_none() || lanes == Lanes::Words)
+            && width::is_enough(function, ranges, &original, &reductions, lanes)
+    };
+    let lanes = [Lanes::Bytes, Lanes::Halves, Lanes::Words].into_iter().find(fits)?;
+    let unconditional = original.blocks.iter().copied().filter(|&block| cfg.dominates(block, original.latch)).collect();
+    let dividend = |value: Value| match function[value] {
+        Op::Binary(op, dividend, _) if op.divides() => Some((value, ranges.at(dividend, ranges.position(value)))),
+        _ => None,
+    };
+    let dividends = original.code(function).filter_map(dividend).collect();
+    let body = Body { original, inner, streams, reductions, lanes, unconditional, dividends };
+    Some(Plan { body, counted, reaches, exit })
+}
