@@ -60,6 +60,9 @@ const OTHERS: &[&str] = &[
     "for (i = 0; i < n / 8; i++) r = r + a[i * k + 1] * b[7 * i];",
     "for (i = k; i < n; i = i + 3) a[i + 1] = b[i];",
     "for (i = 0; i < n; i = i + k + 1) s[i] = (char)i;",
+    // One loop's counter is the bound of the next, and both are unrolled.
+    "for (j = k & 3; j < 39; j = j + 2) a[j] = j; \
+     for (i = k; i < j; i = i + 2) { a[i] = i + (k < b[i]); if (i > k) a[i] = (a[i] >= n) + b[i + k] / 3; }",
     "for (i = n; i >= k; i = i - 2) r = r * 5 + a[i];",
     "for (i = n; i >= k; i--) r = r * 5 + i;",
     "for (i = 0; i < 1073741830; i++) { if (i >= n) break; r = r * 3 + a[i]; }",
@@ -141,9 +144,9 @@ fn the_loops_that_can_be_are_vectorised() {
     let has_vector_loop = |body: &str| {
         let clif = ppjc("--emit clif -", program(body, 150)).ok();
         let f = clif.split("; main is").next().unwrap();
-        f.lines()
-            .any(|line| line.starts_with("block") && ["i32x4", "i16x8", "i8x16"].iter().any(|ty| line.contains(ty)))
-            || f.contains(" notrap v")
+        f.lines().any(|line| {
+            line.trim_start().starts_with("block") && ["i32x4", "i16x8", "i8x16"].iter().any(|ty| line.contains(ty))
+        }) || f.contains(" notrap v")
     };
     let missed: Vec<_> = ON_VECTORS.iter().filter(|body| !has_vector_loop(body)).collect();
     let unexpected: Vec<_> = OTHERS.iter().filter(|body| has_vector_loop(body)).collect();

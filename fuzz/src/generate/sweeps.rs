@@ -47,7 +47,27 @@ impl Generator<'_> {
             self.emit(format!("k = {};", bound.arithmetic(Arith::Sub, &fewer).text));
             bound.text = "k".to_owned();
         }
-        let (i, bound, stride) = (sweep.counter, bound.text, self.pick(&[1, 1, 1, 1, 1, 2, 3]));
+        let i = sweep.counter;
+        let body = |this: &mut Self, heading: String| {
+            this.emit(heading);
+            this.loop_body(
+                i,
+                Range::new(first.into(), (end - 1).into()),
+                (sweep.high - sweep.low + 1) as u32,
+                |this| {
+                    (0..this.pick(&[1, 1, 2, 3])).for_each(|_| this.lane_statement(sweep, true));
+                },
+            );
+            this.emit("}");
+        };
+        if self.one_in(8) {
+            // The next loop goes as far as this one has.
+            let heading = format!("for ({i} = {first}; {i} < {}; {}) {{", bound.text, self.counting(i, 1));
+            body(self, heading);
+            self.emit(format!("k = {i};"));
+            bound.text = "k".to_owned();
+        }
+        let (bound, stride) = (bound.text, self.pick(&[1, 1, 1, 1, 1, 2, 3]));
         let (up, down) = (self.counting(i, stride), self.counting(i, -stride));
         let heading = match self.below(8) {
             0 => format!("for ({i} = {bound} - 1; {i} >= {first}; {down}) {{"),
@@ -55,11 +75,7 @@ impl Generator<'_> {
             2 => format!("for ({i} = {first}; {i} <= {bound} - 1; {up}) {{"),
             _ => format!("for ({i} = {first}; {i} < {bound}; {up}) {{"),
         };
-        self.emit(heading);
-        self.loop_body(i, Range::new(first.into(), (end - 1).into()), (sweep.high - sweep.low + 1) as u32, |this| {
-            (0..this.pick(&[1, 1, 2, 3])).for_each(|_| this.lane_statement(sweep, true));
-        });
-        self.emit("}");
+        body(self, heading);
     }
 
     fn lane_statement(&mut self, sweep: Sweep, may_branch: bool) {

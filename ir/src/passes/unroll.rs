@@ -7,7 +7,7 @@ use super::copy::{copy_block, pass_through_variables};
 use super::guard::{Counted, Guard, Reaches};
 use super::{promote, tidy};
 use crate::Comparison;
-use crate::ssa::{Block, Function, Induction, Loops, Op, Ranges, Terminator, Test, Value};
+use crate::ssa::{Arith, Block, Function, Induction, Loops, Op, Ranges, Terminator, Test, Value};
 
 /// Instructions in a round of the copy.
 const MAX_SIZE: usize = 64;
@@ -101,7 +101,8 @@ fn write_guard(function: &mut Function, plan: &Plan) -> (Block, Value) {
         // FRISC compares more quickly with what is known not to be this.
         guard.require(&limit.into(), Comparison::Ne, &i32::MIN.into());
     }
-    (guard.cursor.block, limit)
+    // The limit may be a value of another loop that is copied too. Only an instruction that reads it gets the right one.
+    (guard.cursor.block, guard.cursor.with_constant(Arith::Add, limit, 0))
 }
 
 fn write_copy(function: &mut Function, plan: &Plan, entry: Block, limit: Value) {
