@@ -7,3 +7,5 @@ pub mod output;
 pub mod prompt;
 pub mod report;
 pub mod signals;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod without_libm;
