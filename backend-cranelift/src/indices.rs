@@ -11,22 +11,20 @@ pub fn held_wide(function: &Function) -> EntitySet<Value> {
     if !cfg!(target_arch = "x86_64") {
         return wide;
     }
+    let mut parameters = EntitySet::new();
+    parameters.extend(function.parameters().iter().copied());
+    let can_be_wide =
+        |value: Value| matches!(function[value], Op::Parameter | Op::Load(_)) && !parameters.contains(value);
     for value in function.instructions() {
-        if let Op::Element(_, _, index) = function[value]
-            && matches!(function[index], Op::Parameter | Op::Load(_))
-            && !function.parameters().contains(&index)
-        {
-            wide.insert(index);
+        if let Op::Element(_, _, index) = function[value] {
+            wide.extend(can_be_wide(index).then_some(index));
         }
     }
     // A number that goes round a loop through a block where paths meet stays wide all the way.
     let edges = || function.blocks.values().rev().flat_map(|block| block.terminator.edges());
     for edge in edges().chain(edges()) {
         for (&parameter, &argument) in function[edge.target].parameters.iter().zip(&edge.arguments) {
-            if wide.contains(parameter)
-                && matches!(function[argument], Op::Parameter | Op::Load(_))
-                && !function.parameters().contains(&argument)
-            {
+            if wide.contains(parameter) && can_be_wide(argument) {
                 wide.insert(argument);
             }
         }

@@ -2,7 +2,7 @@
 
 use ppjc_ir::Module;
 use ppjc_ir::passes::{self, Folding, run};
-use ppjc_ir::ssa::{Cfg, Function};
+use ppjc_ir::ssa::{Cfg, Function, Loops};
 
 /// How many levels of a nest of short loops can become straight code.
 const PEELED_LEVELS: usize = 2;
@@ -12,7 +12,11 @@ const MIN_TABLE_CASES: usize = 12;
 pub fn tune(function: &mut Function, module: &Module) {
     run(function, "selects", passes::branches_to_selects);
     run(function, "tidy", passes::tidy);
-    if Cfg::new(function).has_loops() {
+    let cfg = Cfg::new(function);
+    if cfg.has_loops() {
+        if Loops::new(&cfg).has_nests() {
+            tune_nests(function);
+        }
         tune_loops(function, module);
     }
     run(function, "switch", |function| passes::chains_to_switches(function, MIN_TABLE_CASES));
@@ -20,16 +24,21 @@ pub fn tune(function: &mut Function, module: &Module) {
     run(function, "dead code", passes::remove_dead_code);
 }
 
-fn tune_loops(function: &mut Function, module: &Module) {
-    run(function, "loop elements", passes::promote_loop_elements);
+fn tune_nests(function: &mut Function) {
+    // Each loop has had its own load of a global bound hoisted. Once those are one, the inner needs no test on entry.
+    passes::clean_up_fully(function);
     for _ in 0..PEELED_LEVELS {
         let mut has_peeled = false;
         run(function, "peel", |function| has_peeled = passes::peel_loops(function));
         if !has_peeled {
             break;
         }
-        passes::clean_up_copies(function);
+        passes::clean_up_fully(function);
     }
+}
+
+fn tune_loops(function: &mut Function, module: &Module) {
+    run(function, "loop elements", passes::promote_loop_elements);
     let mut finished = Vec::new();
     run(function, "vectorise", |function| finished = passes::vectorise(function, module));
     passes::speed_up_loops(function, &finished);

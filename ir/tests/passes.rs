@@ -229,7 +229,7 @@ fn peel_a_first_round() {
     let body = inner_loop("const 99", "load n const 0 eq jump_if_zero L4  load i store @g  L4:");
     insta::assert_snapshot!(on_loop("const 9", &body, |function, _| {
         assert!(passes::peel_loops(function));
-        passes::clean_up_copies(function);
+        passes::clean_up_fully(function);
     }));
 }
 

@@ -7,15 +7,13 @@ use crate::support::ppjc;
 /// Has every token after which a piece may or may not end, and warnings of each kind.
 fn declarations(count: usize) -> Vec<String> {
     let group = |n: usize| {
-        let (before, sign) = (n.saturating_sub(1), if n % 97 == 0 { "=" } else { "==" });
-        let unset = if n % 89 == 0 { "" } else { " = 1" };
+        let (before, sign) = (n.saturating_sub(1), if n.is_multiple_of(97) { "=" } else { "==" });
+        let unset = if n.is_multiple_of(89) { "" } else { " = 1" };
         [
             format!("const int t{n}[3] = {{{n}, (int)'}}', (const char){n}}}, c{n} = {n};"),
             format!("int f{n}(int x, const char s[]), g{n}(void); /* }}; int */"),
             format!("int v{n} = (int)g{before}() & 255;"),
-            format!(
-                "int g{n}(void) {{ int a{unset}; char b = 'b'; {{ int c[2] = {{1, 2}}; int d = c[1]; a = a + d; }} return a + b; }}"
-            ),
+            format!("int g{n}(void) {{ int a{unset}; {{ int c[2] = {{1, 2}}; int d = c[1]; a = a + d; }} return a; }}"),
             format!(
                 "int f{n}(int x, const char s[]) {{ if (x {sign} c{before}) return t{n}[1]; return x + s[0] + v{n}; }}"
             ),

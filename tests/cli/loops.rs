@@ -182,7 +182,8 @@ fn a_division_by_a_constant_is_exact_on_vectors() {
         let function = |d: i32| {
             let x = format!("((a[i] & {mask}) - {offset})");
             format!(
-                "int f{d}(int d) {{ int i, wrong = 0; for (i = 0; i < 1024; i++) {{ q[i] = {x} / {d}; r[i] = {x} % {d}; }}
+                "int f{d}(int d) {{ int i, wrong = 0;
+                 for (i = 0; i < 1024; i++) {{ q[i] = {x} / {d}; r[i] = {x} % {d}; }}
                  for (i = 0; i < 1024; i++) wrong = wrong + (q[i] != {x} / d) + (r[i] != {x} % d); return wrong; }}"
             )
         };
@@ -191,7 +192,8 @@ fn a_division_by_a_constant_is_exact_on_vectors() {
         let source = format!(
             "int a[1024], q[1024], r[1024], zero; {functions} int main(void) {{ int i, k, wrong = 0; zero = a[0];
              for (k = -33; k < 33; k++) {{
-             for (i = 0; i < 1024; i++) a[i] = k * 1024 + i + (k == 32) * (2147483647 - 33000) + (k == -33) * i * 4099999;
+             for (i = 0; i < 1024; i++)
+                 a[i] = k * 1024 + i + (k == 32) * (2147483647 - 33000) + (k == -33) * i * 4099999;
              wrong = wrong {calls}; }} return wrong; }}"
         );
         assert!(ppjc("--emit clif -", &source).ok().contains("i32x4"));
@@ -200,11 +202,23 @@ fn a_division_by_a_constant_is_exact_on_vectors() {
 }
 
 #[test]
+fn indices_that_reach_round_the_whole_range_do_not_fool_the_guard_of_a_nest() {
+    let elements: String = (0..9).rev().map(|n| format!(" + a[i * 32767 + j * 32767 + {}]", n * 32_000)).collect();
+    let source = format!(
+        "int a[64] = {{0}}, g = 32768; int main(void) {{ int i, j, x, r = 0, n = g++; if (n < 1) return 0;
+         for (i = 0; i < n; i++) {{ x = i; for (j = 0; j < n; j++) x = (x * 3 ^ j) + 0 * (0 {elements}); r = r + x; }}
+         return r; }}"
+    );
+    ppjc("--jit -", source).fails(3, "index 256000 is out of bounds");
+}
+
+#[test]
 fn a_recursion_that_is_inlined_gives_the_same_value_and_the_same_fault() {
     let functions = [
         "int f(int n, int k) { if (k == 0 || k >= n) return 1; return f(n - 1, k - 1) * 2 + f(n - 1, k); }",
         "int f(int n, int k) { if (k < 0 || a[n] == 7) return k; a[n]++; return f(n + 1, k - 1) - f(n, k - 2); }",
-        "int f(int n, int k) { if (100 / n < k) { g++; return g; } g = g * 3; return f(n - 1, k + 9) ^ f(n + 7, k + 1); }",
+        "int f(int n, int k) { if (100 / n < k) { g++; return g; } g = g * 3; \
+         return f(n - 1, k + 9) ^ f(n + 7, k + 1); }",
         "int f(int n, int k) { while (n > 0) { if (k > 9) return g; g = g + f(n - 2, k + 1); n--; } return k; }",
     ];
     let mut faults = 0;

@@ -200,7 +200,12 @@ impl<'f> Guard<'f> {
         for Reach { form, width, stride, inner_stride, length } in &reaches.0 {
             let mut lowest = this.first(self.cursor.function, form);
             let mut room = Linear::from(*length).minus(&(*width).into());
-            for (counted, stride) in [(counted, stride)].into_iter().chain(inner.map(|inner| (inner, inner_stride))) {
+            let levels = [(counted, stride)].into_iter().chain(inner.map(|inner| (inner, inner_stride)));
+            for (depth, (counted, stride)) in levels.enumerate() {
+                if depth > 0 {
+                    // Two travels together could make it wrap.
+                    self.require(&room, Gt, &0.into());
+                }
                 let travel = self.travel(counted, stride);
                 if stride.as_constant().is_some_and(i32::is_negative) {
                     lowest = lowest.minus(&travel);

@@ -1,4 +1,5 @@
-//! Replaces calls by copies of their callees, callees first. A small recursive function is inlined into itself.
+//! Replaces calls by copies of their callees, callees first. A small recursive function is inlined into itself,
+//! and natively the calls that are left get its `base_case`.
 //!
 //! A function with local arrays is never inlined: its caller's frame would grow, and optimisation must not cause a
 //! stack overflow.

@@ -181,12 +181,12 @@ pub fn speed_up_loops(function: &mut Function, finished: &[Block]) {
     }
     run(function, "unroll", |function| has_guards |= unroll_loops(function, finished));
     if has_guards {
-        clean_up_copies(function);
+        clean_up_fully(function);
     }
 }
 
-/// Uses what is known in the copies of a loop and was not in the original.
-pub fn clean_up_copies(function: &mut Function) {
+/// Uses what has become known by copying or moving code.
+pub fn clean_up_fully(function: &mut Function) {
     let folding = Folding::Anything;
     clean_up(function, folding);
     run(function, "forward memory", |function| forward_memory(function, folding));

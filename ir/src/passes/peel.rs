@@ -22,9 +22,6 @@ const MAX_FUNCTION: usize = 1_500;
 /// Only loops inside another are worth the code. Tells whether it has peeled any.
 pub fn peel_loops(function: &mut Function) -> bool {
     let (cfg, loops) = Loops::with_preheaders(function);
-    if loops.inner_first.iter().all(|this| this.is_innermost()) {
-        return false;
-    }
     let mut candidates = Induction::innermost(function, &cfg, &loops);
     candidates.retain(|this| loops.depth(this.header()) > 1 && !this.has_call(function));
     let (ranges, mut room) = (Ranges::new(function, &cfg), MAX_FUNCTION.saturating_sub(function.size()));

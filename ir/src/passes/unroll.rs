@@ -101,7 +101,7 @@ fn write_guard(function: &mut Function, plan: &Plan) -> (Block, Value) {
         // FRISC compares more quickly with what is known not to be this.
         guard.require(&limit.into(), Comparison::Ne, &i32::MIN.into());
     }
-    // The limit may be a value of another loop that is copied too. Only an instruction that reads it gets the right one.
+    // The limit may be a value of another loop that is copied too, and only an instruction gets the right copy.
     (guard.cursor.block, guard.cursor.with_constant(Arith::Add, limit, 0))
 }
 

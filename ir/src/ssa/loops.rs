@@ -113,6 +113,10 @@ impl Loops {
         outer.nest.contains(&self.nest[block])
     }
 
+    pub fn has_nests(&self) -> bool {
+        self.inner_first.iter().any(|this| !this.is_innermost())
+    }
+
     /// Each loop that has just one other inside, with that one.
     pub fn pairs(&self) -> Vec<[&Loop; 2]> {
         let mut by_number: Vec<&Loop> = self.inner_first.iter().collect();

@@ -38,7 +38,7 @@ type Finder = fn(&Function, &Cfg, &Loops) -> Vec<Candidate>;
 /// that now do only the last few rounds.
 pub fn vectorise(function: &mut Function, module: &Module) -> Vec<Block> {
     let (cfg, loops) = Loops::with_preheaders(function);
-    let has_nests = loops.inner_first.iter().any(|this| !this.is_innermost());
+    let has_nests = loops.has_nests();
     let mut done = vectorise_all(function, module, (cfg, loops), innermost);
     if has_nests {
         let analysis = Loops::with_preheaders(function);

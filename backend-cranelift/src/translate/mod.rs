@@ -1,30 +1,25 @@
 //! One function in SSA form to Cranelift's IR, value for value and block for block.
-//!
-//! A failed check branches to a cold block that records the fault and returns its `Status`. After each call that can
-//! fault, the caller tests the status and returns it in turn.
+//! The addresses are in `pointers`, and what follows a failed check in `failures`.
+
+mod failures;
+mod pointers;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Lanes, Loops, Op, Region, Slot, Terminator, Test, Value, VectorOp};
-use ppjc_ir::{Activation, FunctionId, Line, OptLevel, Scalar};
+use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Loops, Op, Terminator, Test, Value, VectorOp};
+use ppjc_ir::{FunctionId, Line, OptLevel, Scalar};
 use rustc_hash::FxHashMap;
 
 use crate::addresses::Bases;
-use crate::memory::{Addresses, Control, Status, Trail};
+use crate::memory::{Addresses, Status};
 use crate::plan::Plan;
 use crate::{arithmetic, indices, vectors};
 
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-
-/// An array up to this size is zeroed without a call.
-const MAX_UNROLLED_ZERO: u32 = 256;
-
-/// Cranelift adds a frame's offsets to ours, and the sum must fit 32 bits, even for an index that is out of bounds.
-const MAX_FOLDED_INDEX: u32 = 1 << 24;
 
 /// Fills `target` with `source`.
 pub fn function(
@@ -193,53 +188,9 @@ impl Translator<'_> {
         None
     }
 
-    /// A pointer as a value and a constant, which a load or a store takes as its offset.
-    fn address(&mut self, pointer: Value) -> (clif::Value, i32) {
-        let (scalar, array, index) = match self.source[pointer] {
-            Op::Address(region) => return self.bases.of(&mut self.builder, region),
-            Op::Element(scalar, array, index) | Op::Advance(scalar, array, index) => (scalar, array, index),
-            _ => return (self.value(pointer), 0),
-        };
-        let (base, offset) = if self.source[array].floats() { self.address(array) } else { (self.value(array), 0) };
-        if let Some(index) = self.source.as_constant(index).filter(|index| index.unsigned_abs() <= MAX_FOLDED_INDEX) {
-            return (base, offset + index * scalar.bytes() as i32);
-        }
-        let index = if matches!(self.source[pointer], Op::Advance(..)) {
-            let steps = self.value(index);
-            self.builder.ins().sextend(I64, steps)
-        } else {
-            self.widened(index)
-        };
-        let scaled = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
-        (self.builder.ins().iadd(base, scaled), offset)
-    }
-
-    /// Cranelift drops it if only loads and stores use the pointer, since they make their own.
-    fn whole_address(&mut self, pointer: Value) -> clif::Value {
-        let (base, offset) = self.address(pointer);
-        if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
-    }
-
     fn test(&mut self, test: Test) -> clif::Value {
         let (left, right) = (self.value(test.left), self.value(test.right));
         self.builder.ins().icmp(arithmetic::signed(test.comparison), left, right)
-    }
-
-    fn zero(&mut self, slot: Slot, line: Line) {
-        let ((base, start), bytes) = (self.bases.of(&mut self.builder, Region::Slot(slot)), self.source.slots[slot]);
-        if bytes <= MAX_UNROLLED_ZERO {
-            // Each array is padded to whole vectors.
-            let zeros = vectors::constant(&mut self.builder, Lanes::Words, |_| 0);
-            for offset in (start..start + bytes as i32).step_by(16) {
-                self.builder.ins().store(TRUSTED, zeros, base, offset);
-            }
-        } else {
-            let start = self.builder.ins().iadd_imm_s(base, i64::from(start));
-            let line = self.int(line.0);
-            self.set_control(Control::Line, line);
-            let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
-            self.builder.call_memset(self.plan.isa.frontend_config(), start, zero, bytes);
-        }
     }
 
     fn call(&mut self, callee: FunctionId, arguments: &[Value], line: Line) -> Option<clif::Value> {
@@ -300,87 +251,6 @@ impl Translator<'_> {
         (self.block(edge.target), arguments)
     }
 
-    fn check_stack(&mut self) {
-        let limit = self.control(Control::StackLimit);
-        let (limit, top) = (self.builder.ins().load(I64, TRUSTED, limit, 0), self.builder.ins().get_stack_pointer(I64));
-        let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
-        self.fail_if(is_below, Cause::Check(Status::StackOverflow), self.source.line);
-    }
-
-    fn check_time(&mut self, line: Line) {
-        let flag = self.control(Control::TimeIsUp);
-        let is_up = self.builder.ins().atomic_load(I64, TRUSTED, flag);
-        self.fail_if(is_up, Cause::Check(Status::TimeLimit), line);
-    }
-
-    fn fail_if(&mut self, condition: clif::Value, cause: Cause, line: Line) {
-        let failure = self.failure(cause, line);
-        self.leave_if(condition, failure, &[]);
-    }
-
-    fn leave_if(&mut self, condition: clif::Value, target: clif::Block, arguments: &[BlockArg]) {
-        let onward = self.builder.create_block();
-        self.builder.ins().brif(condition, target, arguments, onward, &[]);
-        self.builder.switch_to_block(onward);
-    }
-
-    fn failure(&mut self, cause: Cause, line: Line) -> clif::Block {
-        let block = self.builder.create_block();
-        self.failures.push(Failure { block, cause, line });
-        block
-    }
-
-    fn unwind(&mut self) -> clif::Block {
-        *self.unwind.get_or_insert_with(|| self.builder.create_block())
-    }
-
-    /// Fills the cold blocks, after all the others.
-    fn failures(&mut self) {
-        for Failure { block, cause, line } in std::mem::take(&mut self.failures) {
-            self.builder.switch_to_block(block);
-            self.builder.set_cold_block(block);
-            let status = match cause {
-                Cause::Callee(status) => status,
-                Cause::Check(status) => self.record_fault(status, line),
-                Cause::Bounds { index, length } => {
-                    for (control, value) in [(Control::Index, index), (Control::Length, length)] {
-                        let value = self.value(value);
-                        self.set_control(control, value);
-                    }
-                    self.record_fault(Status::IndexOutOfBounds, line)
-                }
-            };
-            if self.plan.keeps_trail {
-                self.extend_trail(line);
-            }
-            let unwind = self.unwind();
-            self.builder.ins().jump(unwind, &[status.into()]);
-        }
-        if let Some(unwind) = self.unwind {
-            let status = self.builder.append_block_param(unwind, I32);
-            self.builder.switch_to_block(unwind);
-            self.builder.set_cold_block(unwind);
-            let results = vec![status; self.builder.func.signature.returns.len()];
-            self.builder.ins().return_(&results);
-        }
-    }
-
-    /// Gives the status to return.
-    fn record_fault(&mut self, status: Status, line: Line) -> clif::Value {
-        let line = self.int(line.0);
-        self.set_control(Control::Line, line);
-        self.int(status as u32)
-    }
-
-    fn extend_trail(&mut self, line: Line) {
-        let control = self.control(Control::TrailEnd);
-        let end = self.builder.ins().load(I64, TRUSTED, control, 0);
-        let entry = self.builder.ins().iconst(I64, Trail::entry(Activation { function: self.id, line }) as i64);
-        self.builder.ins().store(TRUSTED, entry, end, 0);
-        let end = self.builder.ins().iadd_imm_u(end, Trail::ENTRY_BYTES as i64);
-        self.builder.ins().store(TRUSTED, end, control, 0);
-    }
-
     fn block(&self, block: Block) -> clif::Block {
         self.blocks[block].expect("a reachable block has been created")
     }
@@ -411,19 +281,6 @@ impl Translator<'_> {
 
     fn held(&self, value: Value) -> clif::Value {
         self.values[value].expect("a value is defined before its uses")
-    }
-
-    fn control(&mut self, control: Control) -> clif::Value {
-        self.pointer(self.addresses.controls + u64::from(control.offset()))
-    }
-
-    fn set_control(&mut self, control: Control, int: clif::Value) {
-        let (word, base) = (self.builder.ins().uextend(I64, int), self.pointer(self.addresses.controls));
-        self.builder.ins().store(TRUSTED, word, base, control.offset() as i32);
-    }
-
-    fn pointer(&mut self, address: u64) -> clif::Value {
-        self.builder.ins().iconst(I64, address as i64)
     }
 
     /// Of the instructions that follow.

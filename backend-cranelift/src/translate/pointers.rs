@@ -1,0 +1,62 @@
+//! The addresses of elements, and the zeroing of a local array.
+
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use ppjc_ir::ssa::{Lanes, Op, Region, Slot, Value};
+use ppjc_ir::{Line, Scalar};
+
+use super::{TRUSTED, Translator};
+use crate::memory::Control;
+use crate::vectors;
+
+/// An array up to this size is zeroed without a call.
+const MAX_UNROLLED_ZERO: u32 = 256;
+
+/// Cranelift adds a frame's offsets to ours, and the sum must fit 32 bits, even for an index that is out of bounds.
+const MAX_FOLDED_INDEX: u32 = 1 << 24;
+
+impl Translator<'_> {
+    /// A pointer as a value and a constant, which a load or a store takes as its offset.
+    pub(super) fn address(&mut self, pointer: Value) -> (clif::Value, i32) {
+        let (scalar, array, index) = match self.source[pointer] {
+            Op::Address(region) => return self.bases.of(&mut self.builder, region),
+            Op::Element(scalar, array, index) | Op::Advance(scalar, array, index) => (scalar, array, index),
+            _ => return (self.value(pointer), 0),
+        };
+        let (base, offset) = if self.source[array].floats() { self.address(array) } else { (self.value(array), 0) };
+        if let Some(index) = self.source.as_constant(index).filter(|index| index.unsigned_abs() <= MAX_FOLDED_INDEX) {
+            return (base, offset + index * scalar.bytes() as i32);
+        }
+        let index = if matches!(self.source[pointer], Op::Advance(..)) {
+            let steps = self.value(index);
+            self.builder.ins().sextend(I64, steps)
+        } else {
+            self.widened(index)
+        };
+        let scaled = if scalar == Scalar::Char { index } else { self.builder.ins().ishl_imm_u(index, 2) };
+        (self.builder.ins().iadd(base, scaled), offset)
+    }
+
+    /// Cranelift drops it if only loads and stores use the pointer, since they make their own.
+    pub(super) fn whole_address(&mut self, pointer: Value) -> clif::Value {
+        let (base, offset) = self.address(pointer);
+        if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
+    }
+
+    pub(super) fn zero(&mut self, slot: Slot, line: Line) {
+        let ((base, start), bytes) = (self.bases.of(&mut self.builder, Region::Slot(slot)), self.source.slots[slot]);
+        if bytes <= MAX_UNROLLED_ZERO {
+            // Each array is padded to whole vectors.
+            let zeros = vectors::constant(&mut self.builder, Lanes::Words, |_| 0);
+            for offset in (start..start + bytes as i32).step_by(16) {
+                self.builder.ins().store(TRUSTED, zeros, base, offset);
+            }
+        } else {
+            let start = self.builder.ins().iadd_imm_s(base, i64::from(start));
+            let line = self.int(line.0);
+            self.set_control(Control::Line, line);
+            let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
+            self.builder.call_memset(self.plan.isa.frontend_config(), start, zero, bytes);
+        }
+    }
+}
