@@ -151,8 +151,8 @@ impl Generator<'_> {
         self.emit("}");
     }
 
-    /// Counts down to a bound that may be any `int`. If that is the least, only the `break` ends it.
-    fn descent(&mut self) {
+    /// Counts down to a bound that may be any `int`. Where the counter could pass the least, a `break` ends it.
+    pub(super) fn descent(&mut self) {
         let counter = COUNTERS[self.loop_depth as usize];
         let (bound, rounds) = (self.new_variable('c', Scalar::Int, None, false).name, 1 + self.below(4));
         let (value, offset) = (self.sequence_point().leaf(), self.pick(&[0, i32::MIN, i32::MIN + 1]));
@@ -161,7 +161,9 @@ impl Generator<'_> {
         let step = self.counting(counter, -stride);
         self.emit(format!("{{ int {bound} = {};", value.text));
         self.emit(format!("for ({counter} = {bound} + {rounds}; {counter} {sign} {bound}; {step}) {{"));
-        self.emit(format!("if ({counter} - {bound} < -1) break;"));
+        if (sign, stride) != (">", 1) {
+            self.emit(format!("if ({counter} - {bound} < -1) break;"));
+        }
         self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
         self.emit("} }");
         self.fold("s", &format!("({counter} & 255)"));

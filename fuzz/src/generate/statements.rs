@@ -1,5 +1,7 @@
 //! Statements other than loops.
 
+use ppjc_ir::ssa::Arith;
+
 use super::declarations::Storage;
 use super::operands::Level;
 use super::{Generator, Variable};
@@ -30,6 +32,8 @@ impl Generator<'_> {
                 self.fold("s", &value.at(Level::Product));
             }
             4 => self.read_twice(),
+            6 if self.has(Feature::Quotient) && self.has(Feature::Mod) && self.one_in(4) => self.digits(),
+            7 if self.maybe(Feature::Blocks, 4) => self.flag(),
             10..13 => self.branch(depth - 1),
             13 => self.block(depth - 1),
             14 if !self.is_in_main() => {
@@ -42,6 +46,7 @@ impl Generator<'_> {
             16 if self.maybe(Feature::Else, 2) => self.dispatch(),
             16 if self.may_count() && self.repeats == 1 && self.maybe(Feature::Blocks, 2) => self.nest(),
             17 if self.may_count() && self.has(Feature::Large) && self.dares(2) => self.wrapping_loop(),
+            20 if self.may_count() && self.has(Feature::Large) && self.dares(3) => self.descent(),
             5 | 18 | 19 if self.may_count() && self.is_cheap_here() => self.sweep(),
             18.. if self.may_loop() => self.repetition(depth - 1),
             _ => self.expression_statement(),
@@ -111,6 +116,35 @@ impl Generator<'_> {
             }
             _ => self.block(depth),
         }
+    }
+
+    /// The quotient and the remainder of the same two numbers.
+    fn digits(&mut self) {
+        let (dividend, divisor) = (self.sequence_point().leaf(), self.leaf());
+        let quotient = self.combine(Arith::Div, dividend, divisor);
+        let quotient = self.convert(quotient, ppjc_ir::Scalar::Int).at(Level::Product);
+        // Whatever keeps the operands defined has no division of its own.
+        let remainder = quotient.replacen(" / ", " % ", 1);
+        let both = if self.one_in(2) { [quotient, remainder] } else { [remainder, quotient] };
+        both.iter().for_each(|value| self.fold("s", value));
+    }
+
+    /// A truth that is set on several paths and then tested, as an inlined predicate leaves it.
+    fn flag(&mut self) {
+        let (flag, start) = (self.new_variable('c', ppjc_ir::Scalar::Int, None, false).name, self.below(2));
+        self.emit(format!("{{ int {flag} = {start};"));
+        for _ in 0..=self.below(2) {
+            let condition = self.sequence_point().condition(0);
+            let value = if self.one_in(2) {
+                self.sequence_point().condition(0).at(Level::Assignment)
+            } else {
+                (1 - start).to_string()
+            };
+            self.emit(format!("if ({}) {flag} = {value};", condition.text));
+        }
+        self.emit(format!("if ({flag})"));
+        self.expression_statement();
+        self.emit("}");
     }
 
     /// Reads memory on both sides of something that may change it: a call, or a store through another name.

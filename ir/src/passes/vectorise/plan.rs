@@ -40,9 +40,11 @@ pub struct Body {
 
 impl Candidate {
     pub fn new(function: &Function, original: Induction, inner: Option<Induction>) -> Option<Candidate> {
+        let mut parameters = original.blocks.iter().flat_map(|&block| &function[block].parameters);
         let is_possible = !original.has_side_exit
             && original.test(function).is_some()
             && original.counters.iter().all(|counter| counter.step.terms.is_empty())
+            && parameters.all(|&parameter| function.ty(parameter) != Ty::Pointer)
             && original.code(function).count() <= MAX_SIZE
             && original.code(function).all(|value| has_vector_form(function, value));
         is_possible.then_some(Candidate { original, inner })
