@@ -27,21 +27,30 @@ pub fn pass_through_variables(function: &mut Function, blocks: &[Block]) {
             }
             _ => value,
         };
-        for &value in &code {
-            let mut op = function[value].clone();
-            op.map_operands(|operand| read(function, operand));
-            function[value] = op;
-        }
-        let mut terminator = function[block].terminator.clone();
-        terminator.map_operands(|operand| read(function, operand));
-        function[block].terminator = terminator;
+        map_operands(function, block, &code, read);
         function[block].code.extend(code);
     }
 }
 
-/// Ends `into` with the code and the terminator of `block`, given `arguments` for its parameters. Gives each value's
-/// copy.
-pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments: &[Value]) -> FxHashMap<Value, Value> {
+/// Maps the operands of `code`, and of the terminator of `block`, with a `map` that may itself add to the function.
+pub fn map_operands(
+    function: &mut Function,
+    block: Block,
+    code: &[Value],
+    mut map: impl FnMut(&mut Function, Value) -> Value,
+) {
+    for &value in code {
+        let mut op = function[value].clone();
+        op.map_operands(|operand| map(function, operand));
+        function[value] = op;
+    }
+    let mut terminator = function[block].terminator.clone();
+    terminator.map_operands(|operand| map(function, operand));
+    function[block].terminator = terminator;
+}
+
+/// Ends `into` with the code and the terminator of `block`, given `arguments` for its parameters.
+pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments: &[Value]) {
     let mut original = function[block].clone();
     let mut copies: FxHashMap<Value, Value> = original.parameters.into_iter().zip(arguments.iter().copied()).collect();
     for value in original.code {
@@ -55,10 +64,10 @@ pub fn copy_block(function: &mut Function, block: Block, into: Block, arguments:
     }
     original.terminator.map_operands(|operand| *copies.get(&operand).unwrap_or(&operand));
     (function[into].terminator, function[into].line) = (original.terminator, original.line);
-    copies
 }
 
-/// Gives each block's copy. An edge from one of the blocks to another leads from copy to copy.
+/// Gives each block's copy, which has its instructions in the same places. An edge from one of the blocks to another
+/// leads from copy to copy.
 pub fn copy_blocks(function: &mut Function, blocks: &[Block]) -> FxHashMap<Block, Block> {
     let copies: FxHashMap<Block, Block> =
         blocks.iter().map(|&old| (old, function.add_block(Terminator::Return(None), function.line))).collect();

@@ -39,7 +39,6 @@ pub fn promote_loop_globals(function: &mut Function) {
 /// For an element such as `c[i]` in `for (k...) c[i] = c[i] + ...`, whose address has been hoisted.
 pub fn promote_loop_elements(function: &mut Function) {
     let (cfg, loops) = Loops::with_preheaders(function);
-    let mut has_any = false;
     for this in Induction::innermost(function, &cfg, &loops) {
         let code = || this.code(function).map(|value| &function[value]);
         let is_alone = |place: Access| {
@@ -57,12 +56,9 @@ pub fn promote_loop_elements(function: &mut Function) {
             }
         }
         places.retain(|&place| code().any(|op| op.may_write(place)));
-        has_any |= !places.is_empty();
         keep_in_variables(function, &cfg, &this.blocks, |block| this.blocks.contains(&block), &places);
     }
-    if has_any {
-        promote(function);
-    }
+    promote(function);
 }
 
 /// `blocks` are those of a loop, with the header first.

@@ -1,7 +1,7 @@
 //! Sends a path straight to where a test will send it. An inlined `is_prime(n)` ends in `return 0` and `return 1`,
 //! which meet in a block that only tests which it was.
 
-use crate::ssa::{Block, Cfg, Edge, Function, Op, Terminator, Value};
+use crate::ssa::{Block, Cfg, Function, Op, Terminator, Value};
 
 pub fn thread_jumps(function: &mut Function) {
     let mut blocks: Vec<Block> = function.blocks.keys().filter(|&block| only_tests(function, block)).collect();
@@ -35,7 +35,7 @@ fn only_tests(function: &Function, block: Block) -> bool {
 fn bypass(function: &mut Function, source: Block, block: Block) {
     for index in 0..function[source].terminator.edges().len() {
         let edge = &function[source].terminator.edges()[index];
-        let Some(onward) = (edge.target == block).then(|| as_seen_from(function, edge)) else { continue };
+        let Some(onward) = (edge.target == block).then(|| function.terminator_after(edge)) else { continue };
         let Terminator::Branch(test, edges) = &onward else { continue };
         if let (Some(left), Some(right)) = (function.as_constant(test.left), function.as_constant(test.right)) {
             function[source].terminator.edges_mut()[index] =
@@ -45,13 +45,4 @@ fn bypass(function: &mut Function, source: Block, block: Block) {
             (function[source].terminator, function[source].line) = (onward, function[block].line);
         }
     }
-}
-
-/// The terminator of the edge's target, with the edge's arguments for its parameters.
-fn as_seen_from(function: &Function, edge: &Edge) -> Terminator {
-    let (parameters, mut terminator) = (&function[edge.target].parameters, function[edge.target].terminator.clone());
-    terminator.map_operands(|value| {
-        parameters.iter().position(|&parameter| parameter == value).map_or(value, |index| edge.arguments[index])
-    });
-    terminator
 }

@@ -73,11 +73,9 @@ fn skip_empty_successors(function: &mut Function, block: Block) {
     }
     if let Terminator::Jump(edge) = &terminator
         && let next = &function[edge.target]
-        && let (true, [], &Terminator::Return(result)) = (edge.target != block, &next.code[..], &next.terminator)
+        && let (true, [], Terminator::Return(_)) = (edge.target != block, &next.code[..], &next.terminator)
     {
-        let passed =
-            |value| next.parameters.iter().position(|&p| p == value).map_or(value, |index| edge.arguments[index]);
-        (terminator, function[block].line) = (Terminator::Return(result.map(passed)), next.line);
+        (terminator, function[block].line) = (function.terminator_after(edge), next.line);
     }
     function[block].terminator = terminator;
 }

@@ -1,13 +1,11 @@
 //! Puts a fast copy in front of an innermost counted loop. A round of the copy does several of the original with one
 //! test, and lacks the checks that its `guard` has made for all rounds at once. The original does what is left.
 
-use cranelift_entity::SecondaryMap;
-
-use super::copy::{copy_block, pass_through_variables};
+use super::copy::{copy_blocks, pass_through_variables};
 use super::guard::{Counted, Guard, Reaches};
 use super::{promote, tidy};
 use crate::Comparison;
-use crate::ssa::{Arith, Block, Function, Induction, Loops, Op, Ranges, Terminator, Test, Value};
+use crate::ssa::{Arith, Block, Edge, Function, Induction, Loops, Op, Ranges, Terminator, Test, Value};
 
 /// Instructions in a round of the copy.
 const MAX_SIZE: usize = 64;
@@ -107,50 +105,34 @@ fn write_guard(function: &mut Function, plan: &Plan) -> (Block, Value) {
 
 fn write_copy(function: &mut Function, plan: &Plan, entry: Block, limit: Value) {
     let Plan { original, counted, copies, .. } = plan;
-    let mut new_blocks = |_| {
-        let mut blocks = SecondaryMap::<Block, Option<Block>>::new();
-        for &old in &original.blocks {
-            blocks[old] = Some(function.add_block(Terminator::Return(None), function.line));
-        }
-        blocks
-    };
-    let rounds: Vec<_> = (0..*copies).map(&mut new_blocks).collect();
-    let header_of = |round: usize| rounds[round % copies][original.header()].expect("the header has been copied");
+    let rounds: Vec<_> = (0..*copies).map(|_| copy_blocks(function, &original.blocks)).collect();
+    let header_of = |round: usize| rounds[round % copies][&original.header()];
     function[entry].terminator.edges_mut()[0].target = header_of(0);
 
     for (round, blocks) in rounds.iter().enumerate() {
-        for (old, new) in original.blocks.iter().filter_map(|&old| Some((old, blocks[old]?))) {
-            let parameters = function[old].parameters.clone();
-            let arguments: Vec<_> =
-                parameters.into_iter().map(|old| function.add_parameter(new, function.ty(old))).collect();
-            let copied = copy_block(function, old, new, &arguments);
-            let unneeded: Vec<_> = plan.covered.iter().filter_map(|check| copied.get(check).copied()).collect();
-            function[new].code.retain(|value| !unneeded.contains(value));
-
-            let mut terminator = function[new].terminator.clone();
-            match &terminator {
-                Terminator::Branch(test, edges) if old == original.latch => {
-                    let (mut back, exit) = (edges[original.back].clone(), edges[1 - original.back].clone());
-                    back.target = header_of(round + 1);
-                    if round + 1 < *copies {
-                        function[new].terminator = Terminator::Jump(back);
-                        continue;
-                    }
-                    let next = if counted.is_on_the_left { test.left } else { test.right };
-                    // If rounds may be left, the original test decides between the original loop and the exit.
-                    let rest =
-                        if plan.is_exact() { exit } else { function.add_block(terminator, function[new].line).into() };
-                    terminator = Terminator::Branch(
-                        Test { comparison: counted.comparison(), left: next, right: limit },
-                        [back, rest],
-                    );
-                }
-                _ => terminator
-                    .edges_mut()
-                    .iter_mut()
-                    .for_each(|edge| edge.target = blocks[edge.target].unwrap_or(edge.target)),
-            }
-            function[new].terminator = terminator;
+        for old in &original.blocks {
+            let pairs = function[*old].code.iter().zip(&function[blocks[old]].code);
+            let needed = pairs.filter(|(old, _)| !plan.covered.contains(old)).map(|(_, &new)| new).collect();
+            function[blocks[old]].code = needed;
         }
+        let latch = blocks[&original.latch];
+        let Terminator::Branch(test, mut edges) = function[latch].terminator.clone() else {
+            unreachable!("a counted loop ends with its test")
+        };
+        let back = Edge { target: header_of(round + 1), ..edges[original.back].clone() };
+        if round + 1 < *copies {
+            function[latch].terminator = Terminator::Jump(back);
+            continue;
+        }
+        let rest = if plan.is_exact() {
+            edges[1 - original.back].clone()
+        } else {
+            // Rounds may be left, so the original test decides between the original loop and the exit.
+            edges[original.back].target = original.header();
+            function.add_block(Terminator::Branch(test, edges), function[latch].line).into()
+        };
+        let next = if counted.is_on_the_left { test.left } else { test.right };
+        let goes_on = Test { comparison: counted.comparison(), left: next, right: limit };
+        function[latch].terminator = Terminator::Branch(goes_on, [back, rest]);
     }
 }

@@ -108,6 +108,15 @@ impl Function {
         self.add_block(Terminator::Jump(onward), self[block].line)
     }
 
+    /// The terminator of the edge's target, with the edge's arguments in place of that block's parameters.
+    pub fn terminator_after(&self, edge: &Edge) -> Terminator {
+        let (parameters, mut terminator) = (&self[edge.target].parameters, self[edge.target].terminator.clone());
+        terminator.map_operands(|value| {
+            parameters.iter().position(|&parameter| parameter == value).map_or(value, |index| edge.arguments[index])
+        });
+        terminator
+    }
+
     pub fn add_parameter(&mut self, block: Block, ty: Ty) -> Value {
         let value = self.add_value(Op::Parameter, ty, self[block].line);
         self[block].parameters.push(value);

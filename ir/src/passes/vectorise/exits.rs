@@ -2,6 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
+use super::super::copy::map_operands;
 use crate::ssa::{Block, Edge, Function, Induction, Value};
 
 /// Makes all that the loops give to the code after them an argument of their one exit.
@@ -18,7 +19,7 @@ pub fn pass_results_as_arguments(function: &mut Function, loops: &[Induction]) {
     }
     let mut results = SecondaryMap::<Value, Option<Value>>::new();
     for block in function.blocks.keys() {
-        let mut outside = |function: &mut Function, value: Value| match loop_of_value[value] {
+        let outside = |function: &mut Function, value: Value| match loop_of_value[value] {
             Some(index) if loop_of_block[block] != Some(index) => *results[value].get_or_insert_with(|| {
                 let this: &Induction = &loops[index];
                 function[this.latch].terminator.edges_mut()[1 - this.back].arguments.push(value);
@@ -26,20 +27,9 @@ pub fn pass_results_as_arguments(function: &mut Function, loops: &[Induction]) {
             }),
             _ => value,
         };
-        map_operands(function, block, &mut outside);
+        let code = function[block].code.clone();
+        map_operands(function, block, &code, outside);
     }
-}
-
-fn map_operands(function: &mut Function, block: Block, map: &mut impl FnMut(&mut Function, Value) -> Value) {
-    for index in 0..function[block].code.len() {
-        let value = function[block].code[index];
-        let mut op = function[value].clone();
-        op.map_operands(|operand| map(function, operand));
-        function[value] = op;
-    }
-    let mut terminator = function[block].terminator.clone();
-    terminator.map_operands(|operand| map(function, operand));
-    function[block].terminator = terminator;
 }
 
 /// The way out of a loop that gives nothing but its variables.
