@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{analyze, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
-use failure::{FAULT_STATUS, Failure};
+use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 use io::signals;
 
@@ -65,7 +65,6 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    signals::exit_when_out_of_memory(FAULT_STATUS);
     let arguments = usage::with_command_first(std::env::args_os().collect(), Cli::command);
     let advice = || usage::advice(&arguments, &Cli::command());
     let cli = match Cli::try_parse_from(&arguments) {

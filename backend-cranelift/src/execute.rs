@@ -1,21 +1,24 @@
-//! Runs linked code, on a stack that is known to be large enough.
+//! Runs linked code on a thread of its own, whose stack is known to be large enough. The caller's thread waits for it,
+//! and meanwhile looks out for the time limit and for Ctrl-C.
 
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use memmap2::MmapMut;
 use ppjc_ir::{FaultKind, Line, Traceback};
 
 use crate::compile::MachineCode;
-use crate::link::Code;
+use crate::interrupt::CtrlC;
+use crate::link::{Code, Entry};
 use crate::memory::{Control, Memory, Trail};
 use crate::plan::{Plan, STACK_BYTES};
-use crate::{Error, Run, interrupt};
+use crate::{Error, Run};
 
 /// Stack for the host's own frames: those that enter the program, `memset`, and a signal handler's.
 const HOST_STACK_BYTES: u64 = 512 << 10;
-/// A program that needs no more than an ordinary function might runs on the caller's stack, which saves making one.
-const SMALL_STACK_BYTES: u64 = 16 << 10;
+/// How often the waiting thread looks at the clock and for Ctrl-C.
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// What must be left of the address space beside the stack, for a thread to start.
 const HEADROOM_BYTES: u64 = 4 << 20;
 
@@ -29,29 +32,32 @@ pub fn execute(plan: &Plan, on_interrupt: Option<OnInterrupt>) -> Result<(Run, T
     let stack = Stack::largest_available(plan, &functions)?;
     let trail = plan.keeps_trail.then(|| Trail::new(stack.bytes(), &memory)).transpose()?;
 
-    let (entry, lines) = (code.entry, code.lines(&functions));
-    let enter = || {
-        let marker = 0;
-        memory.set(Control::StackLimit, std::hint::black_box(&raw const marker).addr() as u64 - stack.budget);
-        let Some(report) = on_interrupt else { return entry() };
-        // Outside its own code, the program is in `memset`.
-        let line_at = |address| lines.line_at(address).unwrap_or(Line(memory.get(Control::Line) as u32));
-        interrupt::watch(entry, &|address| report(line_at(address)))
-    };
+    let (entry, ctrl_c) = (code.entry(), on_interrupt.and_then(|_| CtrlC::catch()));
     let outcome = thread::scope(|scope| {
-        let (_hangs_up_when_done, receiver) = mpsc::channel::<()>();
-        if let Some(limit) = plan.options.time_limit {
-            let memory = &memory;
-            thread::Builder::new().stack_size(SMALL_STACK_BYTES as usize * 4).spawn_scoped(scope, move || {
-                _ = receiver.recv_timeout(limit);
+        let (hangs_up_when_done, running) = mpsc::channel::<()>();
+        let runner = thread::Builder::new().stack_size(stack.bytes()).spawn_scoped(scope, || {
+            let _dropped_at_the_end = hangs_up_when_done;
+            ctrl_c.iter().for_each(CtrlC::watch_this_thread);
+            enter(entry, &memory, &stack)
+        })?;
+        let deadline = plan.options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        loop {
+            let is_over = running.recv_timeout(POLL_INTERVAL) != Err(RecvTimeoutError::Timeout);
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 memory.set(Control::TimeIsUp, 1);
-            })?;
+            }
+            if let (Some(ctrl_c), Some(report)) = (&ctrl_c, on_interrupt)
+                && ctrl_c.is_pressed()
+            {
+                // Outside its own code, the program is in `memset`.
+                let line_at = |address| code.line_at(&functions, address).unwrap_or(memory.last_line());
+                ctrl_c.sample(&runner).map(line_at).into_iter().for_each(report);
+                ctrl_c.end_the_process();
+            }
+            if is_over {
+                return io::Result::Ok(runner.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
         }
-        if stack.budget + stack.margin <= SMALL_STACK_BYTES {
-            return io::Result::Ok(enter());
-        }
-        let runner = thread::Builder::new().stack_size(stack.bytes()).spawn_scoped(scope, enter)?;
-        Ok(runner.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })?;
 
     let result = memory.fault((outcome >> 32) as u32).map_or(Ok(outcome as i32), Err);
@@ -61,6 +67,16 @@ pub fn execute(plan: &Plan, on_interrupt: Option<OnInterrupt>) -> Result<(Run, T
     }
     let traceback = trail.map(|trail| Traceback::new(&plan.module, trail.activations(&memory)));
     Ok((Run { result, bytes: functions.iter().map(|code| code.bytes.len()).sum() }, traceback.unwrap_or_default()))
+}
+
+/// Must be called at the top of a new thread whose stack has `stack.bytes()`.
+#[allow(unsafe_code)]
+fn enter(entry: Entry, memory: &Memory, stack: &Stack) -> u64 {
+    let marker = 0;
+    memory.set(Control::StackLimit, std::hint::black_box(&raw const marker).addr() as u64 - stack.budget);
+    // SAFETY: `execute` compiled the code for this memory and runs it once. The thread's stack has room for the budget
+    // and the margin below `marker`.
+    unsafe { entry.call() }
 }
 
 struct Stack {

@@ -10,11 +10,25 @@ pub struct Options {
     pub level: OptLevel,
     /// With a limit, every loop and call also looks whether time is up.
     pub time_limit: Option<Duration>,
+    pub cpu: Cpu,
+    /// Verify the code after each of our passes, and in Cranelift. This is the default in a debug build.
+    pub verify: bool,
+}
+
+/// Which instructions of the host's architecture the code may use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cpu {
+    /// All that this processor has.
+    #[default]
+    Native,
+    /// Only those that every processor of the architecture has.
+    Baseline,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { level: OptLevel::O2, time_limit: None }
+        Options { level: OptLevel::O2, time_limit: None, cpu: Cpu::Native, verify: cfg!(debug_assertions) }
     }
 }
 
@@ -37,4 +51,8 @@ pub enum Error {
     Codegen(String),
     #[error("no memory or thread to run the program in: {0}")]
     Resources(#[from] std::io::Error),
+    #[error("ppjc cannot make native code for {triple}")]
+    UnsupportedHost { triple: String },
+    #[error("this system does not let a program run code that it has made: {0}")]
+    NoExecutableMemory(std::io::Error),
 }

@@ -13,6 +13,7 @@ mod addresses;
 mod arithmetic;
 mod compile;
 mod execute;
+mod host;
 mod indices;
 mod interface;
 mod interrupt;
@@ -23,7 +24,7 @@ mod translate;
 mod tune;
 mod vectors;
 
-pub use interface::{Error, Options, Run};
+pub use interface::{Cpu, Error, Options, Run};
 use plan::Plan;
 use ppjc_ir::{Fault, Line, Module, OptLevel, Traceback};
 
@@ -33,7 +34,7 @@ pub fn run(module: &Module, options: &Options) -> Result<Run, Error> {
 }
 
 /// As [`run`], for a process that Ctrl-C should end. Just before that, `report` is given the line that was running.
-/// This costs the run nothing. It works on Linux and macOS, and `report` is never called elsewhere.
+/// It is called on the caller's thread, and this costs the run nothing. It works on Linux and macOS, and `report` is never called elsewhere.
 pub fn run_until_ctrl_c(module: &Module, options: &Options, report: &(dyn Fn(Line) + Sync)) -> Result<Run, Error> {
     Ok(execute::execute(&Plan::new(module, options)?, Some(report))?.0)
 }
@@ -51,7 +52,8 @@ pub fn clif(module: &Module, options: &Options) -> Result<String, Error> {
     Plan::new(module, options)?.listing(|_, function| Ok(function.display().to_string()))
 }
 
-/// The machine code of each function, as assembly.
+/// The host's triple and features as a comment, and then the machine code of each function as assembly.
 pub fn native(module: &Module, options: &Options) -> Result<String, Error> {
-    Plan::new(module, options)?.listing(Plan::disassemble)
+    let plan = Plan::new(module, options)?;
+    Ok(host::heading(&*plan.isa) + &plan.listing(Plan::disassemble)?)
 }

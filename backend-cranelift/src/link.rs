@@ -1,39 +1,67 @@
 //! Puts the machine code in executable memory, behind one entry point.
 
 use std::io;
+use std::marker::PhantomData;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, LibCall, Signature};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module as _, default_libcall_names};
+use cranelift_module::{FuncId, Module as _, ModuleRelocTarget, default_libcall_names};
 use ppjc_ir::Line;
 
 use crate::compile::MachineCode;
 use crate::plan::Plan;
-use crate::{Error, translate};
+use crate::{Error, host, translate};
 
-/// Gives main's value in the low half, and a `Status` in the high.
-type Entry = extern "C" fn() -> u64;
-
-/// Executable memory, freed on drop.
+/// Executable memory, which is freed on drop.
 pub struct Code {
     module: Option<JITModule>,
-    pub entry: Entry,
-    /// Of each function that was linked.
+    entry: *const u8,
+    /// The address of each function that was linked.
     starts: Vec<usize>,
 }
 
-impl Code {
+/// The way into linked code. It borrows the code, so it cannot be called once that is freed.
+#[derive(Clone, Copy)]
+pub struct Entry<'code> {
+    function: unsafe extern "C" fn() -> u64,
+    code: PhantomData<&'code ()>,
+}
+
+impl Entry<'_> {
+    /// Runs the program. It gives main's value in the low half, and a `Status` in the high.
+    ///
+    /// # Safety
+    ///
+    /// The `Memory` whose addresses the code was compiled with must be alive, and no other run may be using it. Its
+    /// stack limit must be an address in this thread's stack, with the margin below it that the code relies on.
     #[allow(unsafe_code)]
+    pub unsafe fn call(self) -> u64 {
+        // SAFETY: the module has been verified and every index is checked, so the code touches only that memory and
+        // that stack, and it has no instruction that can trap.
+        unsafe { (self.function)() }
+    }
+}
+
+impl Code {
     pub fn link(plan: &Plan, functions: &[MachineCode]) -> Result<Code, Error> {
+        host::require_executable_memory()?;
         let failed = |error: &dyn std::fmt::Display| Error::Codegen(error.to_string());
         let entry_id = FuncId::from_u32(plan.program.functions.len() as u32);
         let entry_code = plan.machine_code(&mut entry_point(plan), entry_id)?;
         let ids = plan.reachable.iter().map(|id| FuncId::from_u32(id.as_u32()));
         let all = ids.clone().zip(functions).chain([(entry_id, &entry_code)]);
 
+        // Cranelift calls a library for what the processor lacks, and would panic at a function that it cannot find.
+        for relocation in functions.iter().flat_map(|code| &code.relocations) {
+            if let ModuleRelocTarget::LibCall(call) = relocation.name
+                && call != LibCall::Memset
+            {
+                return Err(failed(&format_args!("the processor has no instruction for {call}")));
+            }
+        }
         // One mapping for all the code keeps every call within reach of a short displacement.
         let size: usize = all.clone().map(|(_, code)| code.bytes.len() + 64 * (1 + code.relocations.len())).sum();
         let mut builder = JITBuilder::with_isa(plan.isa.clone(), default_libcall_names());
@@ -53,30 +81,21 @@ impl Code {
                 .map_err(|error| failed(&error))?;
         }
         module.finalize_definitions().map_err(|error| failed(&error))?;
-        // SAFETY: the address is that of `entry_point`, compiled for this machine with `Entry`'s signature and calling
-        // convention. Only `execute` calls it, once, while this code and the program's `Memory` are alive, on a stack
-        // with the margin that the code relies on. The module has been verified and every index is checked, so the code
-        // touches only that memory and that stack, and it has no instruction that can trap.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(entry_id)) };
+        let entry = module.get_finalized_function(entry_id);
         let starts = ids.map(|id| module.get_finalized_function(id).addr()).collect();
         Ok(Code { module: Some(module), entry, starts })
     }
 
-    /// `functions` are those that were linked.
-    pub fn lines<'a>(&'a self, functions: &'a [MachineCode]) -> Lines<'a> {
-        Lines { starts: &self.starts, functions }
+    #[allow(unsafe_code)]
+    pub fn entry(&self) -> Entry<'_> {
+        // SAFETY: the address is that of `entry_point`, compiled for this machine with this signature and convention.
+        let function = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn() -> u64>(self.entry) };
+        Entry { function, code: PhantomData }
     }
-}
 
-/// Which source line each address is of.
-pub struct Lines<'a> {
-    starts: &'a [usize],
-    functions: &'a [MachineCode],
-}
-
-impl Lines<'_> {
-    pub fn line_at(&self, address: usize) -> Option<Line> {
-        self.starts.iter().zip(self.functions).find_map(|(&start, code)| code.line_at(address.checked_sub(start)?))
+    /// The source line that the code at `address` is of. `functions` are those that were linked.
+    pub fn line_at(&self, functions: &[MachineCode], address: usize) -> Option<Line> {
+        self.starts.iter().zip(functions).find_map(|(&start, code)| code.line_at(address.checked_sub(start)?))
     }
 }
 
@@ -84,13 +103,13 @@ impl Drop for Code {
     #[allow(unsafe_code)]
     fn drop(&mut self) {
         if let Some(module) = self.module.take() {
-            // SAFETY: the only pointer into the code is `entry`, and the call of it has returned.
+            // SAFETY: the only way into the code is an `Entry`, and none can outlive its borrow of `self`.
             unsafe { module.free_memory() }
         }
     }
 }
 
-/// A function of the type `Entry` that calls the program's.
+/// The function behind an `Entry`, which calls the program's.
 fn entry_point(plan: &Plan) -> Context {
     let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
     context.func.signature =

@@ -9,8 +9,6 @@ use ppjc_ir::{Activation, Fault, FaultKind, FunctionId, GlobalId, Line, Module, 
 
 use crate::Error;
 
-const MAX_BYTES: u64 = 1 << 30;
-
 /// The control words, each of 64 bits.
 #[derive(Clone, Copy)]
 pub enum Control {
@@ -53,6 +51,9 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(module: &Module) -> Result<Layout, Error> {
+        if module.global_bytes() > Module::MAX_GLOBAL_BYTES {
+            return Err(Error::GlobalsTooLarge { bytes: module.global_bytes() });
+        }
         let mut bytes: u64 = 0;
         let mut offsets = PrimaryMap::new();
         for global in module.globals.values() {
@@ -61,11 +62,7 @@ impl Layout {
             offsets.push(bytes as u32);
             bytes += u64::from(global.ty.padded_bytes());
         }
-        if bytes > MAX_BYTES {
-            Err(Error::GlobalsTooLarge { bytes })
-        } else {
-            Ok(Layout { offsets, bytes: bytes as usize })
-        }
+        Ok(Layout { offsets, bytes: bytes as usize })
     }
 }
 
@@ -112,16 +109,21 @@ impl Memory {
         self.controls[control as usize].store(value, Relaxed);
     }
 
+    /// The line of the last failed check or call of `memset`.
+    pub fn last_line(&self) -> Line {
+        Line(self.get(Control::Line) as u32)
+    }
+
     /// The fault that generated code has recorded, if `status` says that there is one.
     pub fn fault(&self, status: u32) -> Option<Fault> {
-        let [index, length, line] = [Control::Index, Control::Length, Control::Line].map(|at| self.get(at) as u32);
+        let [index, length] = [Control::Index, Control::Length].map(|at| self.get(at) as u32);
         let kinds = [
             (Status::DivisionByZero, FaultKind::DivisionByZero),
             (Status::IndexOutOfBounds, FaultKind::IndexOutOfBounds { index: index as i32, length }),
             (Status::StackOverflow, FaultKind::StackOverflow),
             (Status::TimeLimit, FaultKind::TimeLimit),
         ];
-        kinds.into_iter().find(|entry| entry.0 as u32 == status).map(|(_, kind)| Fault { kind, line: Line(line) })
+        kinds.into_iter().find(|entry| entry.0 as u32 == status).map(|(_, kind)| Fault { kind, line: self.last_line() })
     }
 }
 

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
 use cranelift_entity::SecondaryMap;
 use ppjc_ir::passes;
 use ppjc_ir::ssa::{CallGraph, Op, Program, Ty};
 use ppjc_ir::{FunctionId, Module};
+use target_lexicon::Triple;
 
 use crate::memory::Layout;
-use crate::{Error, Options, vectors};
+use crate::{Error, Options, host, vectors};
 
 /// The stack that a program may use.
 pub const STACK_BYTES: u64 = 128 << 20;
@@ -38,6 +38,7 @@ pub struct Plan<'m> {
     pub program: Program,
     pub layout: Layout,
     pub isa: OwnedTargetIsa,
+    pub shuffles_bytes: bool,
     /// The functions that can run.
     pub reachable: Vec<FunctionId>,
     pub duties: SecondaryMap<FunctionId, Duties>,
@@ -47,9 +48,10 @@ impl<'m> Plan<'m> {
     pub fn new(module: &'m Module, options: &Options) -> Result<Plan<'m>, Error> {
         // Memory safety rests on the module's types, and anyone can build a module.
         ppjc_ir::verify(module)?;
-        let (layout, module) = (Layout::new(module)?, passes::without_huge_functions(module, HUGE_FUNCTION));
-        let program =
-            passes::optimise(&module, passes::Options { level: options.level, checks: true, spares_stack: false });
+        let (isa, layout) = (host::instruction_set(Triple::host(), options)?, Layout::new(module)?);
+        let module = passes::without_huge_functions(passes::zero_unset_locals(Cow::Borrowed(module)), HUGE_FUNCTION);
+        let &Options { level, verify, .. } = options;
+        let program = passes::optimise(&module, passes::Options { level, checks: true, spares_stack: false, verify });
         let graph = CallGraph::of_program(&program);
         let mut duties = SecondaryMap::<FunctionId, Duties>::new();
         for &id in &graph.bottom_up {
@@ -70,7 +72,8 @@ impl<'m> Plan<'m> {
             keeps_trail: false,
             program,
             layout,
-            isa: host()?,
+            shuffles_bytes: host::shuffles_bytes(&*isa),
+            isa,
             reachable: graph.bottom_up,
             duties,
         })
@@ -94,26 +97,4 @@ impl<'m> Plan<'m> {
         signature.returns.resize(results, AbiParam::new(types::I32));
         signature
     }
-}
-
-fn host() -> Result<OwnedTargetIsa, Error> {
-    let mut flags = settings::builder();
-    for (name, value) in [
-        // Our passes have done what Cranelift's would. Those also put off arithmetic until its result is needed, so
-        // that all the loads of an unrolled loop are live at once.
-        ("opt_level", "none"),
-        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-        // Nothing unwinds through generated code.
-        ("unwind_info", "false"),
-        // Some systems commit a stack only page by page. The default probe is a call that a JIT cannot link.
-        ("enable_probestack", "true"),
-        ("probestack_strategy", "inline"),
-    ] {
-        flags.set(name, value).map_err(|error| Error::Codegen(error.to_string()))?;
-    }
-    if !cfg!(target_pointer_width = "64") {
-        return Err(Error::Codegen("it needs a 64-bit processor".into()));
-    }
-    let builder = cranelift_native::builder().map_err(|reason| Error::Codegen(reason.into()))?;
-    builder.finish(settings::Flags::new(flags)).map_err(|error| Error::Codegen(error.to_string()))
 }

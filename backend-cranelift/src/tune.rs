@@ -39,8 +39,11 @@ fn tune_nests(function: &mut Function) {
 
 fn tune_loops(function: &mut Function, module: &Module) {
     run(function, "loop elements", passes::promote_loop_elements);
-    let mut finished = Vec::new();
+    let (mut finished, has_nests) = (Vec::new(), Loops::new(&Cfg::new(function)).has_nests());
     run(function, "vectorise", |function| finished = passes::vectorise(function, module));
+    if has_nests {
+        run(function, "vectorise nests", |function| finished.extend(passes::vectorise_nests(function, module)));
+    }
     passes::speed_up_loops(function, &finished);
     run(function, "carry", passes::carry_loads);
     run(function, "native pointers", passes::step_pointers);

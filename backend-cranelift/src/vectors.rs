@@ -19,12 +19,13 @@ pub fn type_of(lanes: Lanes) -> clif::Type {
     }
 }
 
-/// `None` for a store.
+/// `None` for a store. Unless the processor `shuffles_bytes`, the only shuffles are of whole words.
 pub fn instruction(
     builder: &mut FunctionBuilder,
     op: VectorOp,
     lanes: Lanes,
     operands: &[clif::Value],
+    shuffles_bytes: bool,
 ) -> Option<clif::Value> {
     let (ty, is_signed) = (type_of(lanes), lanes != Lanes::Bytes);
     let lane_bytes = ty.lane_type().bytes() as usize;
@@ -36,7 +37,8 @@ pub fn instruction(
         (VectorOp::Ramp(step), []) => constant(builder, lanes, |lane| lane.wrapping_mul(step)),
         (VectorOp::Load(scalar), &[pointer]) => load(builder, scalar, lanes, pointer),
         (VectorOp::Store(scalar), &[pointer, vector]) => {
-            let stored = if scalar.bytes() as usize == lane_bytes { vector } else { low_bytes(builder, lanes, vector) };
+            let is_whole = scalar.bytes() as usize == lane_bytes;
+            let stored = if is_whole { vector } else { low_bytes(builder, lanes, vector, shuffles_bytes) };
             builder.ins().store(UNALIGNED, stored, pointer, 0);
             return None;
         }
@@ -56,6 +58,7 @@ pub fn instruction(
             builder.ins().icmp(if is_signed { signed(comparison) } else { signed(comparison).unsigned() }, a, b)
         }
         (VectorOp::Blend, &[mask, a, b]) => builder.ins().bitselect(mask, a, b),
+        (VectorOp::Reverse, &[vector]) if !shuffles_bytes => reverse_by_shifting(builder, lanes, vector),
         (VectorOp::Reverse, &[vector]) => {
             let reversed = shuffle(builder, [vector; 2], |byte| {
                 16 - lane_bytes - byte / lane_bytes * lane_bytes + byte % lane_bytes
@@ -97,10 +100,29 @@ fn load(builder: &mut FunctionBuilder, scalar: Scalar, lanes: Lanes, pointer: cl
 }
 
 /// The low byte of each wide lane, together in one number.
-fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value) -> clif::Value {
-    let gathered = shuffle(builder, [vector; 2], |byte| byte * (lanes.bits() as usize / 8) % 16);
+fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value, shuffles_bytes: bool) -> clif::Value {
+    let gathered = if shuffles_bytes {
+        shuffle(builder, [vector; 2], |byte| byte * (lanes.bits() as usize / 8) % 16)
+    } else {
+        // Narrowing saturates, which leaves a number below 256 as it is.
+        let mask = constant(builder, lanes, |_| 255);
+        let low = builder.ins().band(vector, mask);
+        let halves = if lanes == Lanes::Words { builder.ins().snarrow(low, low) } else { low };
+        builder.ins().unarrow(halves, halves)
+    };
     let gathered = cast(builder, if lanes == Lanes::Words { I32X4 } else { I64X2 }, gathered);
     builder.ins().extractlane(gathered, 0)
+}
+
+/// Reverses the words, then exchanges the halves of each word, and then the bytes of each half, as far as the lanes need.
+fn reverse_by_shifting(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value) -> clif::Value {
+    let mut reversed = pick_words(builder, [vector; 2], [3, 2, 1, 0]);
+    for pair in [Lanes::Words, Lanes::Halves].into_iter().filter(|pair| pair.bits() > lanes.bits()) {
+        let (pairs, count) = (cast(builder, type_of(pair), reversed), i64::from(pair.bits() / 2));
+        let (up, down) = (builder.ins().ishl_imm_u(pairs, count), builder.ins().ushr_imm_u(pairs, count));
+        reversed = builder.ins().bor(up, down);
+    }
+    cast(builder, type_of(lanes), reversed)
 }
 
 /// Four of the eight words of two vectors.

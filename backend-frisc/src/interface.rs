@@ -14,11 +14,13 @@ pub struct Options {
     pub level: OptLevel,
     /// Check every index, and zero local arrays.
     pub checked: bool,
+    /// Verify the code after each pass, and panic if one has broken it. This is the default in a debug build.
+    pub verify: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { level: OptLevel::O1, checked: false }
+        Options { level: OptLevel::O1, checked: false, verify: cfg!(debug_assertions) }
     }
 }
 

@@ -20,6 +20,8 @@ mod optimising;
 mod recover;
 mod stack;
 
+use std::borrow::Cow;
+
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
 pub use interface::{Error, Options, SourceLines};
 use memory_map::MemoryMap;
@@ -35,6 +37,7 @@ const HUGE_FUNCTION: usize = 20_000;
 /// more stack than `-O0` takes, is compiled at the level below.
 pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {
     let map = MemoryMap::new(module)?;
+    let module = &*ppjc_ir::passes::zero_unset_locals(Cow::Borrowed(module));
     let below = match options.level {
         OptLevel::O0 => {
             return emit::program(module, &map, &stack::routines(module, options.checked)?, source, options.level);
@@ -42,7 +45,7 @@ pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Resu
         OptLevel::O1 => OptLevel::O0,
         _ => OptLevel::O1,
     };
-    let split = ppjc_ir::passes::without_huge_functions(module, HUGE_FUNCTION);
+    let split = ppjc_ir::passes::without_huge_functions(Cow::Borrowed(module), HUGE_FUNCTION);
     let optimised = optimising::routines(&split, options).and_then(|optimised| {
         Ok((emit::program(&split, &map, &optimised.routines, source, options.level)?, optimised.spares_stack))
     });

@@ -24,6 +24,8 @@ pub enum Engine {
     Jit(OptLevel),
     /// The JIT without a time limit, whose checks change the code.
     Unlimited(OptLevel),
+    /// The JIT without the processor's optional instructions.
+    Baseline,
     /// Cut up as only a huge function would be, then run natively.
     Split,
     /// The same, on FRISC.
@@ -35,7 +37,7 @@ pub enum Engine {
 
 impl Engine {
     /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 13] = [
+    pub const ALL: [Engine; 14] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
@@ -44,6 +46,7 @@ impl Engine {
         Engine::Jit(OptLevel::O1),
         Engine::Jit(OptLevel::O2),
         Engine::Unlimited(OptLevel::O2),
+        Engine::Baseline,
         Engine::Split,
         Engine::SplitFrisc(OptLevel::O1),
         Engine::SplitFrisc(OptLevel::O2),
@@ -61,11 +64,8 @@ impl Engine {
                 Ok(in_pieces(reference).map_or(Vec::new(), |module| simulate(&module, reference, level, checked)))
             }
             Engine::Replay => Ok(vec![replay(reference).unwrap_or(expected.clone())]),
-            Engine::Jit(level) | Engine::Unlimited(level) => {
-                let limit = (self == Engine::Jit(level)).then_some(Duration::from_secs(5));
-                Ok(vec![jit(reference, level, limit).map_or_else(|error| error.to_string(), show)])
-            }
-            Engine::Split => Ok(split(reference).map(show).into_iter().collect()),
+            Engine::Jit(_) | Engine::Unlimited(_) | Engine::Baseline => Ok(vec![self.run_natively(&reference.module)]),
+            Engine::Split => Ok(in_pieces(reference).iter().map(|module| self.run_natively(module)).collect()),
             Engine::Gcc => gcc(source).map(|output| vec![output]),
         }));
         let results = results.unwrap_or_else(|panic| {
@@ -81,6 +81,22 @@ impl Engine {
             )
         }))
     }
+
+    fn run_natively(self, module: &Module) -> String {
+        native::run(module, &self.native_options()).map_or_else(|error| error.to_string(), |run| show(run.result))
+    }
+
+    fn native_options(self) -> native::Options {
+        let mut options = native::Options::default();
+        options.verify = true;
+        match self {
+            Engine::Jit(level) => (options.level, options.time_limit) = (level, Some(Duration::from_secs(5))),
+            Engine::Unlimited(level) => options.level = level,
+            Engine::Baseline => options.cpu = native::Cpu::Baseline,
+            _ => {}
+        }
+        options
+    }
 }
 
 impl fmt::Display for Engine {
@@ -90,6 +106,7 @@ impl fmt::Display for Engine {
             Engine::Frisc(level) => write!(f, "--run -{level:?}"),
             Engine::Jit(level) => write!(f, "--jit -{level:?} --timeout 5"),
             Engine::Unlimited(level) => write!(f, "--jit -{level:?}"),
+            Engine::Baseline => write!(f, "--jit --cpu baseline"),
             Engine::Split => write!(f, "--jit with every function in pieces"),
             Engine::SplitFrisc(level) => write!(f, "--run -{level:?} with every function in pieces"),
             Engine::Replay => write!(f, "--jit, replayed for its calls"),
@@ -108,7 +125,7 @@ fn reparse(module: &Module) -> Option<&'static str> {
 
 fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> Vec<String> {
     let mut options = frisc::Options::default();
-    (options.level, options.checked) = (level, checked);
+    (options.level, options.checked, options.verify) = (level, checked, true);
     let assembly = match frisc::compile(module, &Default::default(), &options) {
         Ok(assembly) => assembly,
         Err(error) => return vec![error.to_string()],
@@ -125,27 +142,16 @@ fn max_cycles(reference: &Reference) -> u64 {
     1_000_000 + 1_000 * reference.run.steps
 }
 
-fn jit(reference: &Reference, level: OptLevel, limit: Option<Duration>) -> Result<Result<i32, Fault>, native::Error> {
-    let mut options = native::Options::default();
-    (options.level, options.time_limit) = (level, limit);
-    native::run(&reference.module, &options).map(|run| run.result)
-}
-
 /// `None` if there is nothing to cut.
 fn in_pieces(reference: &Reference) -> Option<Module> {
     let piece = reference.module.functions.values().map(|function| function.code.len()).max()? / 5 + 1;
     ppjc_ir::passes::split_functions(&reference.module, piece, piece)
 }
 
-fn split(reference: &Reference) -> Option<Result<i32, Fault>> {
-    let run = native::run(&in_pieces(reference)?, &native::Options::default());
-    Some(run.unwrap_or_else(|error| panic!("{error}")).result)
-}
-
 /// What is wrong with the replay, if anything is.
 fn replay(reference: &Reference) -> Option<String> {
     let replay =
-        native::replay(&reference.module, &native::Options::default()).unwrap_or_else(|error| panic!("{error}"));
+        native::replay(&reference.module, &Engine::Replay.native_options()).unwrap_or_else(|error| panic!("{error}"));
     let Some((fault, traceback)) = replay else { return Some("no fault".to_owned()) };
     // The calls of a huge function's pieces are left to whoever shows the chain.
     let is_split = traceback.names.len() > reference.module.functions.len();

@@ -115,6 +115,7 @@ fn on_engines(
         (Engine::Split, Scope::Sample) => reference.run.steps % 8 == 1,
         (Engine::SplitFrisc(level), Scope::Sample) => reference.run.steps % 8 == 1 + level as u64,
         (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 2 == 0,
+        (Engine::Baseline, Scope::Sample) => reference.run.steps % 2 == 1,
         _ => true,
     };
     for engine in Engine::ALL.into_iter().filter(applies).filter(|&engine| scope.wants(Symptom::Engine(engine))) {

@@ -1,10 +1,12 @@
 //! What the optimiser does to the programs of the tests' fuzzing budget.
 
+use std::borrow::Cow;
+
 use frisc_sim::isa::Reg;
 use frisc_sim::{Cpu, MEMORY_SIZE, Machine, Status};
 use ppjc_backend_frisc::{Assembly, Options};
 use ppjc_fuzz::{Profile, Programs, test_case};
-use ppjc_ir::passes::{Changes, changes_during};
+use ppjc_ir::passes::{Changes, changes_during, zero_unset_locals};
 use ppjc_ir::{Module, OptLevel};
 use proptest::strategy::ValueTree;
 
@@ -22,18 +24,37 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
     ppjc_backend_frisc::compile(module, &Default::default(), &options).unwrap()
 }
 
-/// A pass that never fires is not being fuzzed.
+#[rustfmt::skip]
+const PASSES: [&str; 36] = [
+    "addresses", "arguments", "carry", "constant globals", "count down", "dead code", "divide", "forward memory",
+    "hoist", "inline", "loop elements", "loop globals", "multiply", "narrow", "native pointers", "own arrays",
+    "pack frames", "peel", "pointers", "products", "promote", "remainders", "reuse flags", "rotate", "selects",
+    "share words", "simplify", "sink", "switch", "tail calls", "thread", "tidy", "truth", "unroll", "vectorise",
+    "vectorise nests",
+];
+
+/// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.
 #[test]
-fn every_pass_changes_some_programs() {
+fn every_pass_changes_one_program_in_fifty() {
+    const PROGRAMS: u64 = 500;
     let mut programs_changed = Changes::new();
-    for module in modules(250) {
+    for module in modules(PROGRAMS) {
         let changes = changes_during(|| {
             for_frisc(&module, OptLevel::O2);
             ppjc_backend_cranelift::clif(&module, &Default::default()).unwrap();
         });
         changes.into_iter().for_each(|(pass, count)| *programs_changed.entry(pass).or_default() += count.min(1));
     }
-    assert!(programs_changed.len() > 15 && programs_changed.values().all(|&count| count >= 2), "{programs_changed:#?}");
+    assert_eq!(Vec::from_iter(programs_changed.keys().copied()), PASSES);
+    assert!(programs_changed.values().all(|&count| count as u64 * 50 >= PROGRAMS), "{programs_changed:#?}");
+}
+
+/// Zeroing a local once more would be right, but it would cost time that the source does not ask for.
+#[test]
+fn the_front_end_leaves_no_local_for_a_back_end_to_zero() {
+    for module in modules(400) {
+        assert!(matches!(zero_unset_locals(Cow::Borrowed(&module)), Cow::Borrowed(_)), "{module}");
+    }
 }
 
 fn stack_bytes(assembly: &Assembly) -> u32 {

@@ -25,6 +25,9 @@ pub enum FaultKind {
     TimeLimit,
     #[error("interrupted")]
     Interrupted,
+    /// The run was refused before it began.
+    #[error("the program's globals take {bytes} bytes, and the limit is 1 GiB")]
+    GlobalsTooLarge { bytes: u64 },
 }
 
 /// The calls that had not returned when a run faulted.

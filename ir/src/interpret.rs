@@ -1,6 +1,7 @@
 //! Runs the IR exactly as lowered. No pass touches it, so it is the reference that the back ends are compared with.
 //!
-//! Globals, frames and operands share one array of cells, and calls use no stack of the host's.
+//! Memory is a row of cells: first the globals, and then a stack of frames and operands. Calls use no stack of the
+//! host's.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -12,10 +13,16 @@ use crate::{
     Traceback, Type, UnaryOp, Variable,
 };
 
-/// A number in the low half, or a reference with its length in the low half and its first cell in the high.
-type Cell = i64;
-/// A zero that the program did not put there.
-const UNSET: Cell = 1 << 32;
+/// A number in the low half under the bit `SET`, or a reference with its length in the low half and its first cell in
+/// the high.
+type Cell = u64;
+const SET: Cell = 1 << 32;
+/// A zero that the program did not put there. It is all zeros, so a large array takes no memory until it is used.
+const UNSET: Cell = 0;
+
+fn number(value: i32) -> Cell {
+    SET | Cell::from(value as u32)
+}
 
 const STACK_CELLS: usize = 1 << 24;
 /// What a call costs of the stack besides its locals.
@@ -72,21 +79,17 @@ pub fn interpret(module: &Module, limits: &Limits) -> Run {
 
 /// As [`interpret`], showing `watch` each instruction before it runs.
 pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction)) -> Run {
-    let mut cells = Vec::new();
-    let mut globals = PrimaryMap::new();
-    for global in module.globals.values() {
-        let start = globals.push(cells.len());
-        cells.extend(global.initial.iter().map(|&value| Cell::from(value)));
-        cells.resize(globals[start] + global.ty.count() as usize, if global.initial.is_empty() { UNSET } else { 0 });
+    let bytes = module.global_bytes();
+    if bytes > Module::MAX_GLOBAL_BYTES {
+        let fault = Fault { kind: FaultKind::GlobalsTooLarge { bytes }, line: module.functions[module.entry].line };
+        return Run { result: Err(fault), traceback: Traceback::default(), steps: 0, stack_peak: 0, undefined: vec![] };
     }
     let layouts: PrimaryMap<_, _> = module.functions.iter().map(|(id, function)| Layout::new(id, function)).collect();
-    let stack_start = cells.len();
     let mut machine = Machine {
         module,
         layouts: &layouts,
-        globals,
-        cells,
-        stack_start,
+        globals: Globals::new(module),
+        stack: Vec::new(),
         callers: Vec::new(),
         stack_peak: 0,
         steps: 0,
@@ -99,6 +102,32 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
         steps: machine.steps,
         stack_peak: machine.stack_peak,
         undefined: machine.undefined,
+    }
+}
+
+struct Globals {
+    cells: Vec<Cell>,
+    /// Each global's first cell.
+    starts: SecondaryMap<GlobalId, usize>,
+    /// The globals with an initializer come first, and take so many cells. All their elements count as set.
+    initialised: usize,
+}
+
+impl Globals {
+    fn new(module: &Module) -> Globals {
+        let (mut starts, mut end) = (SecondaryMap::new(), 0);
+        let [initialised, total] = [false, true].map(|is_unset| {
+            for (id, global) in module.globals.iter().filter(|(_, global)| global.initial.is_empty() == is_unset) {
+                starts[id] = end;
+                end += global.ty.count() as usize;
+            }
+            end
+        });
+        let mut cells = vec![UNSET; total];
+        for (id, global) in &module.globals {
+            cells[starts[id]..].iter_mut().zip(&global.initial).for_each(|(cell, &value)| *cell = number(value));
+        }
+        Globals { cells, starts, initialised }
     }
 }
 
@@ -146,9 +175,8 @@ struct Stop {
 struct Machine<'a> {
     module: &'a Module,
     layouts: &'a PrimaryMap<FunctionId, Layout<'a>>,
-    globals: PrimaryMap<GlobalId, usize>,
-    cells: Vec<Cell>,
-    stack_start: usize,
+    globals: Globals,
+    stack: Vec<Cell>,
     callers: Vec<Frame<'a>>,
     stack_peak: usize,
     steps: u64,
@@ -193,8 +221,8 @@ impl<'a> Machine<'a> {
                     let has_result = frame.layout.function.result.is_some();
                     self.note(has_result && op == Op::ReturnDefault, Undefined::MissingReturn, line);
                     let result = if has_result && op == Op::Return { self.pop() } else { 0 };
-                    self.cells.truncate(frame.base);
-                    self.cells.extend(has_result.then_some(Cell::from(result)));
+                    self.stack.truncate(frame.base);
+                    self.stack.extend(has_result.then_some(number(result)));
                     let Some(caller) = self.callers.pop() else { return Ok(result) };
                     frame = caller;
                 }
@@ -215,12 +243,12 @@ impl<'a> Machine<'a> {
     /// The arguments on the stack become the first locals.
     fn enter(&mut self, function: FunctionId) -> Result<Frame<'a>, Stop> {
         let layout = &self.layouts[function];
-        let base = self.cells.len() - layout.function.parameter_count;
-        self.stack_peak = self.stack_peak.max(base + layout.size + self.callers.len() * CALL_CELLS - self.stack_start);
+        let base = self.stack.len() - layout.function.parameter_count;
+        self.stack_peak = self.stack_peak.max(base + layout.size + self.callers.len() * CALL_CELLS);
         if self.stack_peak > STACK_CELLS {
             return Err(Stop { fault: Fault { kind: FaultKind::StackOverflow, line: layout.function.line }, function });
         }
-        self.cells.resize(base + layout.size, UNSET);
+        self.stack.resize(base + layout.size, UNSET);
         Ok(Frame { layout, base, next: 0 })
     }
 
@@ -230,29 +258,32 @@ impl<'a> Machine<'a> {
             Op::Const(value) => self.push(value),
             Op::Load(variable) => match self.place(frame, variable) {
                 (cell, Type::Scalar(_)) => self.read(cell, Undefined::UnsetRead, line),
-                (cell, Type::Array(_, length)) => self.cells.push((cell as Cell) << 32 | Cell::from(length)),
-                (cell, Type::Reference(_)) => self.cells.push(self.cells[cell]),
+                (cell, Type::Array(_, length)) => self.stack.push((cell as Cell) << 32 | Cell::from(length)),
+                (cell, Type::Reference(_)) => {
+                    let reference = self.cells_from(cell)[0];
+                    self.stack.push(reference);
+                }
             },
             Op::Store(variable) => {
                 let (cell, _) = self.place(frame, variable);
-                self.cells[cell] = self.pop().into();
+                self.cells_from(cell)[0] = number(self.pop());
             }
             Op::Declare(local) | Op::Clear(local) => {
                 let (cell, ty) = self.place(frame, Variable::Local(local));
-                self.cells[cell..][..ty.count() as usize].fill(if op == Op::Clear(local) { 0 } else { UNSET });
+                self.cells_from(cell)[..ty.count() as usize].fill(if op == Op::Clear(local) { SET } else { UNSET });
             }
             Op::LoadElement(_) => {
                 let cell = self.pop_element()?;
                 self.read(
                     cell,
-                    if cell < self.stack_start { Undefined::UnsetRead } else { Undefined::UnsetLocalElement },
+                    if cell < self.globals.cells.len() { Undefined::UnsetRead } else { Undefined::UnsetLocalElement },
                     line,
                 );
             }
             Op::StoreElement(_) => {
                 let value = self.pop();
                 let cell = self.pop_element()?;
-                self.cells[cell] = value.into();
+                self.cells_from(cell)[0] = number(value);
                 self.push(value);
             }
             Op::Unary(op) => {
@@ -272,8 +303,8 @@ impl<'a> Machine<'a> {
                 let (b, a) = (self.pop(), self.pop());
                 self.push(comparison.holds(a, b).into());
             }
-            Op::Dup => self.cells.extend_from_within(self.cells.len() - 1..),
-            Op::DupPair => self.cells.extend_from_within(self.cells.len() - 2..),
+            Op::Dup => self.stack.extend_from_within(self.stack.len() - 1..),
+            Op::DupPair => self.stack.extend_from_within(self.stack.len() - 2..),
             Op::Drop => drop(self.pop()),
             _ => {}
         }
@@ -282,15 +313,23 @@ impl<'a> Machine<'a> {
 
     fn place(&self, frame: Frame, variable: Variable) -> (usize, Type) {
         let cell = match variable {
-            Variable::Local(local) => frame.base + frame.layout.offsets[local],
-            Variable::Global(global) => self.globals[global],
+            Variable::Local(local) => self.globals.cells.len() + frame.base + frame.layout.offsets[local],
+            Variable::Global(global) => self.globals.starts[global],
         };
         (cell, self.module.type_of(frame.layout.function, variable))
     }
 
     fn read(&mut self, cell: usize, if_unset: Undefined, line: Line) {
-        self.note(self.cells[cell] == UNSET, if_unset, line);
-        self.push(self.cells[cell] as i32);
+        let contents = self.cells_from(cell)[0];
+        self.note(contents == UNSET && cell >= self.globals.initialised, if_unset, line);
+        self.push(contents as i32);
+    }
+
+    fn cells_from(&mut self, first: usize) -> &mut [Cell] {
+        match first.checked_sub(self.globals.cells.len()) {
+            Some(first) => &mut self.stack[first..],
+            None => &mut self.globals.cells[first..],
+        }
     }
 
     /// Pops an index and an array, and gives the element's cell.
@@ -306,7 +345,7 @@ impl<'a> Machine<'a> {
     }
 
     fn push(&mut self, value: i32) {
-        self.cells.push(value.into());
+        self.stack.push(number(value));
     }
 
     fn pop(&mut self) -> i32 {
@@ -314,7 +353,7 @@ impl<'a> Machine<'a> {
     }
 
     fn pop_cell(&mut self) -> Cell {
-        self.cells.pop().expect("verified code has its operands")
+        self.stack.pop().expect("verified code has its operands")
     }
 
     fn note(&mut self, happened: bool, undefined: Undefined, line: Line) {

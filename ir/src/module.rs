@@ -119,6 +119,22 @@ impl Function {
         self.code.iter().enumerate().filter_map(place).collect()
     }
 
+    /// For each instruction of a verified function, how many operands are on the stack when it starts.
+    pub(crate) fn operand_depths(&self, module: &Module) -> Vec<usize> {
+        let (mut depth, mut at_labels) = (0, rustc_hash::FxHashMap::default());
+        let before = |&Instruction { op, .. }: &Instruction| {
+            if let Op::Label(label) = op {
+                depth = at_labels.remove(&label).unwrap_or(depth);
+            }
+            let before: usize = depth;
+            depth = before.saturating_add_signed(op.stack_change(module, self));
+            at_labels.extend(op.jump_target().filter(|_| depth > 0).map(|target| (target, depth)));
+            depth = if op.falls_through() { depth } else { 0 };
+            before
+        };
+        self.code.iter().map(before).collect()
+    }
+
     /// For the index of each label that is jumped back to, the index of the last such jump.
     pub(crate) fn loop_ends(&self) -> rustc_hash::FxHashMap<usize, usize> {
         let labels = self.label_places();
@@ -128,6 +144,14 @@ impl Function {
 }
 
 impl Module {
+    /// No engine runs a module whose globals take more than this.
+    pub const MAX_GLOBAL_BYTES: u64 = 1 << 30;
+
+    /// The room that all the globals take.
+    pub fn global_bytes(&self) -> u64 {
+        self.globals.values().map(|global| u64::from(global.ty.padded_bytes())).sum()
+    }
+
     pub fn type_of(&self, function: &Function, variable: Variable) -> Type {
         match variable {
             Variable::Local(local) => function.locals[local].ty,

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Function, FunctionId, Label, Module, Op, Scalar, Type, UnaryOp, Variable};
+use crate::{Function, FunctionId, Global, Label, Local, Module, Op, Scalar, Type, UnaryOp, Variable};
 
 const MAX_ARRAY_LENGTH: u32 = 1 << 24;
 const INT: Type = Type::Scalar(Scalar::Int);
@@ -18,15 +18,31 @@ pub struct VerifyError {
     pub function: Option<FunctionId>,
     /// An index into the function's code.
     pub instruction: Option<usize>,
+    /// The variable whose declaration is wrong.
+    pub(crate) variable: Option<Variable>,
     problem: Problem,
+}
+
+impl VerifyError {
+    fn new(function: Option<FunctionId>, variable: Option<Variable>, problem: Problem) -> VerifyError {
+        VerifyError { function, instruction: None, variable, problem }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 enum Problem {
     #[error("the name `{0}` is malformed or used twice")]
     Name(String),
-    #[error("`{0}` cannot have its type or its initial value")]
-    Declaration(String),
+    #[error("`{0}` cannot have its type: it must be a scalar, or an array of 1 to {MAX_ARRAY_LENGTH} elements")]
+    Storage(String),
+    #[error("`{0}` cannot have its type: an array parameter has no length, as in `int[]`")]
+    Parameter(String),
+    #[error("`{0}` has more parameters than locals")]
+    ParameterCount(String),
+    #[error("`{0}` has more initial values than elements")]
+    TooManyValues(String),
+    #[error("`{0}` cannot start as {1}, since a `char` is 0 to 255")]
+    NotAChar(String, i32),
     #[error("the entry function must take nothing and return an int")]
     Entry,
     #[error("no such variable or function, or one of the wrong kind")]
@@ -51,10 +67,10 @@ pub fn is_name(name: &str) -> bool {
 }
 
 pub fn verify(module: &Module) -> Result<(), VerifyError> {
-    declarations(module).map_err(|problem| VerifyError { function: None, instruction: None, problem })?;
+    declarations(module)?;
     for (id, function) in &module.functions {
-        let error = |instruction, problem| VerifyError { function: Some(id), instruction, problem };
-        locals(function).map_err(|problem| error(None, problem))?;
+        let error = |instruction, problem| VerifyError { function: Some(id), instruction, variable: None, problem };
+        locals(id, function)?;
         let mut checker = Checker { module, function, stack: Vec::new(), at_labels: FxHashMap::default() };
         let (mut is_reached, mut defined) = (true, FxHashSet::default());
         for (index, instruction) in function.code.iter().enumerate() {
@@ -87,43 +103,64 @@ pub fn verify(module: &Module) -> Result<(), VerifyError> {
     Ok(())
 }
 
-fn declarations(module: &Module) -> Result<(), Problem> {
-    distinct_names(module.globals.values().map(|global| &global.name))?;
-    distinct_names(module.functions.values().map(|function| &function.name))?;
-    for global in module.globals.values() {
-        let fits = |value: &i32| global.ty.scalar() == Scalar::Int || (0..256).contains(value);
-        if !has_storage(global.ty)
-            || global.initial.len() > global.ty.count() as usize
-            || !global.initial.iter().all(fits)
-        {
-            return Err(Problem::Declaration(global.name.clone()));
-        }
+fn declarations(module: &Module) -> Result<(), VerifyError> {
+    let mut names = Names::default();
+    for (id, global) in &module.globals {
+        let problem = names.declare(&global.name).and_then(|()| has_storage(&global.name, global.ty));
+        problem
+            .and_then(|()| initial_values(global))
+            .map_err(|problem| VerifyError::new(None, Some(Variable::Global(id)), problem))?;
     }
-    let is_entry = |entry: &&Function| entry.parameter_count == 0 && entry.result == Some(Scalar::Int);
-    module.functions.get(module.entry).filter(is_entry).map(drop).ok_or(Problem::Entry)
+    let mut names = Names::default();
+    for (id, function) in &module.functions {
+        names.declare(&function.name).map_err(|problem| VerifyError::new(Some(id), None, problem))?;
+    }
+    match module.functions.get(module.entry) {
+        Some(entry) if entry.parameter_count == 0 && entry.result == Some(Scalar::Int) => Ok(()),
+        entry => Err(VerifyError::new(entry.map(|_| module.entry), None, Problem::Entry)),
+    }
 }
 
-fn locals(function: &Function) -> Result<(), Problem> {
-    distinct_names(function.locals.values().map(|local| &local.name))?;
-    if function.parameter_count > function.locals.len() {
-        return Err(Problem::Declaration(function.name.clone()));
+fn initial_values(Global { name, ty, initial }: &Global) -> Result<(), Problem> {
+    match initial.iter().find(|value| ty.scalar() == Scalar::Char && !(0..256).contains(*value)) {
+        Some(&value) => Err(Problem::NotAChar(name.clone(), value)),
+        None if initial.len() > ty.count() as usize => Err(Problem::TooManyValues(name.clone())),
+        None => Ok(()),
     }
-    for (index, local) in function.locals.values().enumerate() {
-        let is_parameter = index < function.parameter_count;
-        if if is_parameter { matches!(local.ty, Type::Array(..)) } else { !has_storage(local.ty) } {
-            return Err(Problem::Declaration(local.name.clone()));
-        }
+}
+
+fn locals(id: FunctionId, function: &Function) -> Result<(), VerifyError> {
+    if function.parameter_count > function.locals.len() {
+        return Err(VerifyError::new(Some(id), None, Problem::ParameterCount(function.name.clone())));
+    }
+    let mut names = Names::default();
+    for (index, (local, Local { name, ty })) in function.locals.iter().enumerate() {
+        let fits = match ty {
+            _ if index >= function.parameter_count => has_storage(name, *ty),
+            Type::Array(..) => Err(Problem::Parameter(name.clone())),
+            _ => Ok(()),
+        };
+        let error = |problem| VerifyError::new(Some(id), Some(Variable::Local(local)), problem);
+        names.declare(name).and(fits).map_err(error)?;
     }
     Ok(())
 }
 
-fn has_storage(ty: Type) -> bool {
-    matches!(ty, Type::Scalar(_) | Type::Array(_, 1..=MAX_ARRAY_LENGTH))
+fn has_storage(name: &str, ty: Type) -> Result<(), Problem> {
+    match ty {
+        Type::Scalar(_) | Type::Array(_, 1..=MAX_ARRAY_LENGTH) => Ok(()),
+        _ => Err(Problem::Storage(name.to_owned())),
+    }
 }
 
-fn distinct_names<'a>(mut names: impl Iterator<Item = &'a String>) -> Result<(), Problem> {
-    let mut seen = FxHashSet::default();
-    names.find(|&name| !is_name(name) || !seen.insert(name)).map_or(Ok(()), |name| Err(Problem::Name(name.clone())))
+/// The names of one scope.
+#[derive(Default)]
+struct Names<'a>(FxHashSet<&'a str>);
+
+impl<'a> Names<'a> {
+    fn declare(&mut self, name: &'a str) -> Result<(), Problem> {
+        if is_name(name) && self.0.insert(name) { Ok(()) } else { Err(Problem::Name(name.to_owned())) }
+    }
 }
 
 struct Checker<'a> {

@@ -213,7 +213,7 @@ fn vectorise_a_nest() {
     };
     let function = format!("{F} {{ local i: int local t: int {} }}", counting("const 8", &body));
     insta::assert_snapshot!(on_program(&function, prepare, |program, module| {
-        passes::vectorise(first(program), module);
+        passes::vectorise_nests(first(program), module);
         passes::clean_up(first(program), Folding::Anything);
     }));
 }
@@ -398,4 +398,24 @@ fn split() {
         assert!(text.contains("function f..5("), "{text}");
         assert_eq!(interpret(&text.parse().unwrap(), &Limits::default()).result, Ok(53));
     }
+}
+
+/// FRISC's passes write the address of `a[1]` as `a + 4`.
+#[test]
+fn forward_memory_knows_an_element_from_its_offset_in_bytes() {
+    use ssa::{Access, Arith, Cursor, Op, Terminator, Ty};
+    let loads_left = |bytes: i32| {
+        let mut function = Function::new("f".to_owned(), ppjc_ir::Line(1), Some(Ty::Int));
+        let array = function.add_parameter(Function::ENTRY, Ty::Pointer);
+        let (one, int) = (function.constant(1), ppjc_ir::Scalar::Int);
+        let mut cursor = Cursor { line: function.line, function: &mut function, block: Function::ENTRY };
+        let by_bytes = Access::new(int, None, cursor.with_constant(Arith::Add, array, bytes));
+        let by_index = Access::new(int, None, cursor.add(Op::Element(int, array, one), Ty::Pointer));
+        let [.., last] =
+            [Op::Load(by_bytes), Op::Store(by_index, one), Op::Load(by_bytes)].map(|op| cursor.add(op, Ty::Int));
+        function[Function::ENTRY].terminator = Terminator::Return(Some(last));
+        passes::forward_memory(&mut function, Folding::Anything);
+        function.to_string().matches("load").count()
+    };
+    assert_eq!([4, 8].map(loads_left), [2, 1]);
 }

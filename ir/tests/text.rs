@@ -56,3 +56,22 @@ fn the_interpreter_notes_what_the_manual_leaves_undefined() {
         assert_eq!(noted.iter().map(|note| note.0).collect::<Vec<_>>(), Vec::from_iter(expected), "{body}");
     }
 }
+
+#[test]
+fn an_error_in_a_declaration_points_at_its_name() {
+    let main = "function main() -> int { return_default }";
+    for (text, message) in [
+        (format!("global g: int global ?g: int {main}"), "used twice"),
+        (format!("global g: int global ?c: char = 256 {main}"), "`c` cannot start as 256"),
+        (format!("global ?a: int[1] = 1, 2 {main}"), "more initial values than elements"),
+        (format!("global ?a: int[0] {main}"), "1 to 16777216 elements"),
+        (format!("{main} function f(n: int, ?a: int[2]) {{ return }}"), "an array parameter has no length"),
+        (format!("{main} function f() {{ local x: int local ?x: char return }}"), "used twice"),
+        (format!("{main} function f() {{ return }} function ?f() {{ return }}"), "used twice"),
+        ("function ?main(n: int) -> int { return_default }".to_owned(), "must take nothing"),
+    ] {
+        let marked = format!("ppjc-ir 1 entry main {text}");
+        let error = marked.replace('?', "").parse::<Module>().unwrap_err();
+        assert!(Some(error.span().start) == marked.find('?') && error.to_string().contains(message), "{text}: {error}");
+    }
+}

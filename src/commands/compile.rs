@@ -52,6 +52,12 @@ pub struct Args {
     /// Check array indices on FRISC too
     #[arg(long)]
     checked: bool,
+    /// Which of this machine's instructions native code may use [default: native]
+    #[arg(long, conflicts_with_all = ["run", "interpret", "check", "target"], requires = "mode")]
+    cpu: Option<CpuName>,
+    /// Verify the code after each pass, to find a bug in ppjc
+    #[arg(long)]
+    verify: bool,
     /// Print cycles, instructions and bytes on stderr
     #[arg(long)]
     stats: bool,
@@ -69,6 +75,14 @@ fn only_with_run(group: clap::ArgGroup) -> clap::ArgGroup {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Target {
     Frisc,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum CpuName {
+    /// All that this processor has
+    Native,
+    /// Only those that every processor of its architecture has
+    Baseline,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -95,8 +109,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     }
     let source = compile::source(&input.file);
     if let (true, Some(source)) = (args.check && input.file.language() == Language::PpjC, source) {
-        // Freeing a large program would take a good part of the time.
-        std::mem::forget(report.warnings_of(compile::check(source)?));
+        report.warnings_of(compile::check(source)?);
         return Ok(());
     }
     let module = report.warnings_of(compile::module(&input.file)?);
@@ -139,13 +152,18 @@ fn interpret(args: &Args, module: &Module, source: Option<&File>, report: &Repor
     }
     let value = run.result.map_err(|fault| {
         let messages = vec![faults::describe(fault, &run.traceback, source)];
-        if fault.kind == FaultKind::Interrupted { Failure::Interrupted(messages) } else { Failure::Fault(messages) }
+        match fault.kind {
+            FaultKind::GlobalsTooLarge { .. } => Failure::Rejected(vec![Message::error(fault.kind)]),
+            FaultKind::Interrupted => Failure::Interrupted(messages),
+            _ => Failure::Fault(messages),
+        }
     })?;
     output::print(format_args!("{value}\n"))
 }
 
 fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
-    let options = options::for_frisc(&input.file, args.level, args.checked);
+    let mut options = options::for_frisc(&input.file, args.level, args.checked);
+    options.verify |= args.verify;
     let compilation = compile::frisc(module, compile::source(&input.file), &options)?;
     let assembly = &compilation.assembly;
     if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {
@@ -177,7 +195,8 @@ fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome 
         }
         Stage::Ir => module()?.to_string().into_bytes(),
         Stage::Passes => {
-            let options = options::for_frisc(&input.file, args.level.or(Some(OptLevel::O2)), args.checked);
+            let mut options = options::for_frisc(&input.file, args.level.or(Some(OptLevel::O2)), args.checked);
+            options.verify |= args.verify;
             report.warnings_of(ppjc_driver::passes(&module()?, &options)).into_bytes()
         }
         Stage::Clif => native::clif(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
@@ -189,10 +208,17 @@ fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome 
 fn native_options(args: &Args) -> native::Options {
     let mut options = native::Options::default();
     (options.level, options.time_limit) = (args.level.unwrap_or(options.level), args.timeout);
+    options.cpu = if args.cpu == Some(CpuName::Baseline) { native::Cpu::Baseline } else { native::Cpu::Native };
+    options.verify |= args.verify;
     options
 }
 
 fn native_failure(error: native::Error) -> Failure {
-    let messages = vec![Message::error(&error)];
-    if matches!(error, native::Error::Resources(_)) { Failure::Fault(messages) } else { Failure::Rejected(messages) }
+    let mut message = Message::error(&error);
+    match error {
+        native::Error::Invalid(_) | native::Error::GlobalsTooLarge { .. } => return Failure::Rejected(vec![message]),
+        native::Error::Resources(_) => {}
+        _ => message.diagnostic.help = Some("`--interpret` gives the same result without native code".to_owned()),
+    }
+    Failure::Fault(vec![message])
 }

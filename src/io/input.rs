@@ -49,8 +49,7 @@ fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     if expected > MAX_INPUT as u64 {
         return Err(too_large());
     }
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(expected as usize + 1)?;
+    let mut bytes = Vec::with_capacity(expected as usize + 1);
     reader.take(MAX_INPUT as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > MAX_INPUT { Err(too_large()) } else { Ok(bytes) }
 }

@@ -1,11 +1,8 @@
-//! Files in, files out, messages, signals, and the debugger's prompt.
+//! Files in, files out, messages, signals, memory, and the debugger's prompt.
 
-#[cfg(target_os = "linux")]
-mod allocator;
 pub mod input;
+mod out_of_memory;
 pub mod output;
 pub mod prompt;
 pub mod report;
 pub mod signals;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod without_libm;

@@ -1,9 +1,9 @@
-//! Ctrl-C during a run, a closed terminal, and running out of memory.
+//! Ctrl-C during a run, and a closed terminal.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGABRT, SIGINT, TERM_SIGNALS};
+use signal_hook::consts::{SIGINT, TERM_SIGNALS};
 use signal_hook::{flag, low_level};
 
 /// From now on, Ctrl-C only sets this flag, so that a run can say where it was. A second one ends the process at once.
@@ -45,9 +45,4 @@ fn hang_up() -> Option<i32> {
 /// Ends the process as Ctrl-C would have, so that a shell stops its script too.
 pub fn end_as_interrupted() {
     _ = low_level::emulate_default_handler(SIGINT);
-}
-
-/// When an allocation fails, Rust says so and aborts. This turns the abort into `status`.
-pub fn exit_when_out_of_memory(status: u8) {
-    _ = flag::register_conditional_shutdown(SIGABRT, status.into(), Arc::new(AtomicBool::new(true)));
 }

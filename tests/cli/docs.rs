@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::support::{Folder, PPJC, entries, is_installed, read, root, run_in};
 
+/// The README's way to run ppjc from its source. Here the binary under test stands in, and `.ci/run` types it as it is.
+const FROM_SOURCE: &str = "cargo run --release -- ";
 /// These build or install ppjc, which a test of ppjc cannot do. A script in `.ci` must run the very same line.
 const BUILDERS: [&str; 6] = ["cargo ", "web/build", "npm ", "pip ", "pipx ", "uv "];
 
@@ -32,8 +34,9 @@ fn every_command_runs_as_written() {
             std::os::unix::fs::symlink(root().join(name), folder.path(name)).unwrap();
         }
         for (command, comment) in commands(&read(&page)) {
+            let command = &command.replace(FROM_SOURCE, "ppjc ");
             if BUILDERS.iter().any(|start| command.starts_with(start)) {
-                assert!(scripts.contains(command), "{page:?}: no script runs `{command}`");
+                assert!(scripts.contains(&**command), "{page:?}: no script runs `{command}`");
                 continue;
             }
             let script = format!("chmod +x bin/ppjc; PATH=$PWD/bin:$PATH; {command}");

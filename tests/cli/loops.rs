@@ -2,7 +2,8 @@
 
 use crate::support::ppjc;
 
-const ENGINES: [&str; 6] = ["--jit", "--jit -O1", "--run", "--run -O2", "--run --checked", "--run -O2 --checked"];
+const ENGINES: [&str; 7] =
+    ["--jit", "--jit --cpu baseline", "--jit -O1", "--run", "--run -O2", "--run --checked", "--run -O2 --checked"];
 
 /// The bodies of `int f(int a[], int b[], char s[], char t[], int n, int k)`, which has `i`, `j`, `x` and `r` too.
 const ON_VECTORS: &[&str] = &[

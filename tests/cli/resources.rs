@@ -75,3 +75,11 @@ fn a_file_that_is_too_large_is_refused_unread() {
         shell(&folder, &format!("ulimit -v 120000; ppjc {arguments}")).fails(2, "larger than 1 GiB");
     }
 }
+
+/// Status 3 is for faults of the user's program and for limits. A test that accepts it must not pass a crash.
+#[test]
+fn an_abort_is_not_passed_off_as_a_fault() {
+    let folder = Folder::new().with("spin.c", "int main(void) { for (;;); }");
+    let script = format!("ulimit -c 0; '{PPJC}' --interpret spin.c & sleep 1; kill -ABRT $!; wait $!; echo $?");
+    assert_eq!(shell(&folder, &script).ok(), "134\n");
+}

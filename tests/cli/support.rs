@@ -143,7 +143,7 @@ pub fn is_installed(tool: &str) -> bool {
 }
 
 /// Says that a test skips, past the harness's capture. With the variable `required` set, as in CI, it fails instead.
-fn available(is_there: bool, what: &str, required: &str) -> bool {
+pub fn available(is_there: bool, what: &str, required: &str) -> bool {
     if !is_there {
         assert!(std::env::var_os(required).is_none(), "{what} is missing");
         _ = writeln!(std::io::stderr(), "skipped: {what} is not here");

@@ -152,7 +152,7 @@ impl Translator<'_> {
             }
             Op::Vector(op, lanes, ref operands) => {
                 let operands: Vec<_> = operands.iter().map(|&operand| self.value(operand)).collect();
-                return vectors::instruction(&mut self.builder, op, lanes, &operands);
+                return vectors::instruction(&mut self.builder, op, lanes, &operands, self.plan.shuffles_bytes);
             }
             Op::Element(..) | Op::Advance(..) => return Some(self.whole_address(value)),
             Op::Load(access) => {

@@ -56,8 +56,8 @@ pub struct Optimised {
 }
 
 pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> {
-    let mut program =
-        passes::optimise(module, passes::Options { level: options.level, checks: options.checked, spares_stack: true });
+    let &Options { level, checked, verify } = options;
+    let mut program = passes::optimise(module, passes::Options { level, checks: checked, spares_stack: true, verify });
     let graph = CallGraph::of_program(&program);
     // A function that has not been compiled yet is part of a recursion, and may change anything.
     let mut changes = SecondaryMap::<FunctionId, RegSet>::with_default(RegSet::ALL);

@@ -35,7 +35,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::excerpt;
 use crate::program::{Expr, ExprId, Function, Program, Statement, StatementId, Statements};
-use crate::syntax::{Node, Shape, Token, in_pieces};
+use crate::syntax::{Node, Shape, Token};
 use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT, Syntax};
 
 /// How deep blocks, brackets and prefix operators may nest. Chains such as `a + b + c` and `else if` do not nest.
@@ -45,7 +45,7 @@ struct Checker<'s> {
     /// The source, or the text of a lab's tree.
     text: &'s str,
     is_source: bool,
-    /// Of what has been walked.
+    /// Where the program ends.
     last_token: Range<usize>,
     scopes: scope::Scopes<'s>,
     signatures: types::Signatures,
@@ -78,30 +78,20 @@ struct Checker<'s> {
 impl Syntax<'_> {
     /// Applies the semantic rules. The errors come in the manual's order, and are independent of each other.
     pub fn check(&self) -> Result<Program, Vec<SemanticError>> {
-        let mut checker = Checker::new(self.text(), self.source().is_some());
+        let mut checker = Checker::new(self);
         checker.translation_unit(self.root());
         checker.finish()
     }
 }
 
-impl Program {
-    /// What [`Syntax::from_source`] and [`Syntax::check`] give, in less time and memory. `None` if the source has any
-    /// error: to explain one takes the whole tree, so ask those two.
-    #[doc(hidden)]
-    pub fn of_valid_source(source: &str) -> Option<Program> {
-        let mut checker = Checker::new(source, true);
-        let parses = in_pieces(source, |piece| checker.translation_unit(piece.root()));
-        parses.then(|| checker.finish().ok()).flatten()
-    }
-}
-
 impl<'s> Checker<'s> {
-    fn new(text: &'s str, is_source: bool) -> Checker<'s> {
+    fn new(syntax: &Syntax<'s>) -> Checker<'s> {
+        let (text, is_source) = (syntax.text(), syntax.source().is_some());
         let source_bytes = if is_source { text.len().min(MAX_INPUT) } else { 0 };
         Checker {
             text,
             is_source,
-            last_token: 0..0,
+            last_token: syntax.root().last_token().span(),
             scopes: Default::default(),
             signatures: Default::default(),
             errors: Vec::new(),
@@ -133,7 +123,6 @@ impl<'s> Checker<'s> {
                 self.start_up = self.declaration(item, self.start_up);
             }
         }
-        self.last_token = node.last_token().span();
     }
 
     fn finish(mut self) -> Result<Program, Vec<SemanticError>> {
@@ -151,7 +140,7 @@ impl<'s> Checker<'s> {
         })
     }
 
-    /// Unlike [`Node::token_text`], it outlives the tree.
+    /// Unlike [`Node::token_text`], the result does not borrow a node.
     fn text_of(&self, token: Token) -> &'s str {
         &self.text[token.span()]
     }

@@ -23,25 +23,19 @@ impl Lexed {
 
 pub fn lex(source: &str) -> Lexed {
     let mut tokens = Vec::with_capacity(source.len().min(MAX_INPUT) / 3);
-    let errors = scan(source, |token| tokens.push(token));
-    tokens.push(Token::end_after(tokens.last()));
-    Lexed { tokens, errors }
-}
-
-/// Gives `found` each token but `End`, and returns the errors.
-pub fn scan(source: &str, mut found: impl FnMut(Token)) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
-    if let Err(last) = scan_until_hopeless(source, &mut found, &mut errors) {
-        found(Token::new(Kind::Invalid, 0, last.span.clone()));
+    if let Err(last) = scan_until_hopeless(source, &mut tokens, &mut errors) {
+        tokens.push(Token::new(Kind::Invalid, 0, last.span.clone()));
         errors.push(*last);
     }
-    errors
+    tokens.push(Token::end_after(tokens.last()));
+    Lexed { tokens, errors }
 }
 
 /// Fails with an error after which nothing more can be read.
 fn scan_until_hopeless(
     source: &str,
-    found: &mut impl FnMut(Token),
+    tokens: &mut Vec<Token>,
     errors: &mut Vec<Diagnostic>,
 ) -> Result<(), Box<Diagnostic>> {
     if source.len() > MAX_INPUT {
@@ -49,7 +43,7 @@ fn scan_until_hopeless(
     }
     let mut scanner = Scanner::new(&DFA, SOURCE_ACTIONS, source);
     while let Some(event) = scanner.next() {
-        found(match event {
+        tokens.push(match event {
             Event::Token { kind, line, span } => Token::new(Kind::from_index(kind.0), line, span),
             Event::Unmatched { mode: IN_LINE_COMMENT | IN_BLOCK_COMMENT, .. } | Event::Stuck { .. } => continue,
             Event::Unmatched { line, span, .. } => {

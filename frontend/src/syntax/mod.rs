@@ -9,7 +9,6 @@ mod declared;
 mod explain;
 mod lex;
 mod parse;
-mod pieces;
 mod read;
 mod recover;
 mod shape;
@@ -21,8 +20,7 @@ use std::ops::Range;
 
 pub use explain::{missing_library, near_keyword};
 pub use lex::lex;
-use parse::{Builder, Chains};
-pub use pieces::in_pieces;
+use parse::Builder;
 use shape::FORMS;
 pub use shape::Shape;
 use smallvec::SmallVec;
@@ -46,7 +44,7 @@ impl<'a> Syntax<'a> {
     /// Scans and parses a source file, or gives its independent lexical and syntax errors in order of place.
     pub fn from_source(source: &'a str) -> Result<Syntax<'a>, Vec<Diagnostic>> {
         let lexed = lex(source);
-        match lexed.errors.is_empty().then(|| parse::parse(&lexed.tokens, &mut Chains::for_source(source))).flatten() {
+        match lexed.errors.is_empty().then(|| parse::parse(&lexed.tokens)).flatten() {
             Some(tree) => Ok(Syntax::new(source, lexed.tokens, tree)),
             None => Err(recover::all_errors(source, lexed)),
         }

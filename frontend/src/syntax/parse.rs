@@ -7,7 +7,8 @@ use super::shape::{FORMS, Form, Shape};
 use super::tables::TABLE;
 
 /// The tokens end with `End`. The tree is `None` after any error, which `recover` then explains.
-pub fn parse(tokens: &[Token], chains: &mut Chains) -> Option<Builder> {
+pub fn parse(tokens: &[Token]) -> Option<Builder> {
+    let mut chains = Chains::new(tokens.len());
     let mut builder = Builder { words: Vec::with_capacity(3 * tokens.len()), stack: Vec::new() };
     // The state under each symbol of the stack, and the one on top.
     let (mut below, mut state) = (Vec::new(), StateId(0));
@@ -31,7 +32,7 @@ pub fn parse(tokens: &[Token], chains: &mut Chains) -> Option<Builder> {
 
 /// A name climbs through up to fifteen chain productions, which would be most of the parser's work. Where a climb ends
 /// depends only on the reduction that starts it, the state under that and the lookahead, so it is remembered.
-pub struct Chains(Box<[Climb]>);
+struct Chains(Box<[Climb]>);
 
 #[derive(Clone, Copy)]
 struct Climb {
@@ -42,9 +43,9 @@ struct Climb {
 }
 
 impl Chains {
-    pub fn for_source(source: &str) -> Chains {
+    fn new(token_count: usize) -> Chains {
         let unknown = Climb { key: u32::MAX, end: StateId(0), action: Action::Error };
-        Chains(vec![unknown; (source.len() / 16).clamp(64, 1 << 13).next_power_of_two()].into())
+        Chains(vec![unknown; (token_count / 4).clamp(64, 1 << 13).next_power_of_two()].into())
     }
 
     /// The state that a reduction and the chain productions after it lead to, and the action there.

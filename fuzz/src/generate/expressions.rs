@@ -229,6 +229,9 @@ impl Generator<'_> {
         let mut arguments = Vec::new();
         for parameter in &callee.parameters {
             arguments.push(match (parameter.length, remaining) {
+                (Some(_), _) if callee.is_kernel && arguments.len() == 1 && self.one_in(2) => {
+                    String::clone(&arguments[0])
+                }
                 (Some(length), _) => self.array_argument(parameter, length, callee.is_pure)?,
                 (None, Some(remaining)) if arguments.is_empty() => remaining.to_owned(),
                 (None, _) if arguments.is_empty() && callee.recurses_into.is_some() => match callee.is_deep() {

@@ -20,6 +20,7 @@ impl Function {
             result: Some(Scalar::Int),
             parameters: Vec::new(),
             is_pure: false,
+            is_kernel: false,
             recurses_into: None,
             depth: 0,
             cost: 0,
@@ -112,6 +113,7 @@ impl Generator<'_> {
                 result,
                 parameters,
                 is_pure,
+                is_kernel: false,
                 recurses_into: is_recursive.then_some(index),
                 depth,
                 cost: 0,
@@ -123,7 +125,19 @@ impl Generator<'_> {
                 self.functions.push(function);
             }
         }
+        if self.is_roomy && self.has(Feature::For) && self.maybe(Feature::ArrayParameters, 3) {
+            self.plan_kernel();
+        }
         self.functions.push(Function::main());
+    }
+
+    fn plan_kernel(&mut self) {
+        let (scalar, length) = (self.scalar(), Some(self.parameter_length()));
+        let array = |_| Variable { is_shared: true, ..self.new_variable('p', scalar, length, false) };
+        let mut parameters = Vec::from([0, 1].map(array));
+        parameters.push(self.new_variable('p', Scalar::Int, None, false));
+        let name = format!("f{}", self.functions.len());
+        self.functions.push(Function { name, parameters, is_kernel: true, ..Function::main() });
     }
 
     fn parameter(&mut self) -> Variable {
@@ -139,13 +153,15 @@ impl Generator<'_> {
         if self.is_roomy { 44 } else { 4 }
     }
 
-    /// Makes sure that there is an array to pass for every array parameter.
+    /// Makes sure that there is an array to pass for every array parameter, and for a kernel a choice of two.
     fn arrays_for_arguments(&mut self, storage: Storage) {
         for scalar in [Scalar::Int, Scalar::Char] {
             let length = Some(self.parameter_length());
             let is_array = |variable: &Variable| variable.scalar == scalar && variable.length >= length;
             let is_wanted = self.functions.iter().flat_map(|function| &function.parameters).any(is_array);
-            if is_wanted && !self.variables.iter().any(|variable| is_array(variable) && !variable.is_const) {
+            let has_kernel = self.functions.iter().any(|function| function.is_kernel);
+            let present = self.variables.iter().filter(|variable| is_array(variable) && !variable.is_const).count();
+            for _ in present..usize::from(is_wanted) * if has_kernel { 2 } else { 1 } {
                 let array =
                     Variable { is_shared: storage != Storage::Local, ..self.new_variable('a', scalar, length, false) };
                 self.emit(array.type_name());
@@ -174,6 +190,7 @@ impl Generator<'_> {
             .map(|other| std::mem::replace(&mut other.cost, super::BUDGET + 1))
             .collect();
         match function.result {
+            _ if function.is_kernel => self.kernel_body(scope),
             Some(scalar) if !self.is_in_main() && self.one_in(3) => self.short_body(&function, scalar),
             _ => self.long_body(&function, scope),
         }
@@ -218,6 +235,14 @@ impl Generator<'_> {
         give(self, value);
     }
 
+    fn kernel_body(&mut self, scope: usize) {
+        self.emit(format!("int s = 0, k, {};", COUNTERS.join(", ")));
+        (0..1 + self.below(2)).for_each(|_| self.sweep());
+        // The caller folds the arrays.
+        self.variables.truncate(scope);
+        self.return_checksum();
+    }
+
     fn long_body(&mut self, function: &Function, scope: usize) {
         let is_main = self.is_in_main();
         let start = self.below(9);
@@ -244,8 +269,13 @@ impl Generator<'_> {
             // Whatever else calls them, every function runs.
             for index in 0..self.current {
                 let callee = self.functions[index].clone();
-                let call = self.sequence_point().call_of(&callee, None, 1);
-                self.use_call(call, &callee, "");
+                for _ in 0..if callee.is_kernel { 3 } else { 1 } {
+                    let call = self.sequence_point().call_of(&callee, None, 1);
+                    self.use_call(call, &callee, "");
+                }
+            }
+            if self.may_work_on_arrays() && self.one_in(3) {
+                self.work_on_arrays();
             }
         } else if function.recurses_into.is_some() {
             if self.size > 1 && self.one_in(3) {

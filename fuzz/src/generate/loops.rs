@@ -103,6 +103,9 @@ impl Generator<'_> {
             2 if self.has(Feature::Break) && self.has(Feature::Else) => {
                 (format!("{counter} = {first}; for (;;)"), format!("if ({test}) {step}; else break;"))
             }
+            3 if self.has(Feature::Break) && is_fixed && stepping == Stepping::Evenly => {
+                return self.tested_at_the_bottom(start, direction * stride, most_rounds, &test, depth);
+            }
             _ => (format!("for ({counter} = {first}; {test}; {step})"), String::new()),
         };
         let ahead = if opening.is_empty() { 0 } else { direction * stride };
@@ -125,6 +128,22 @@ impl Generator<'_> {
         if self.one_in(4) {
             self.fold("s", &format!("({counter} & 255)"));
         }
+    }
+
+    /// What `do ... while` would be. The step and the test come last, so the body has no `continue`.
+    fn tested_at_the_bottom(&mut self, start: i32, step: i32, most_rounds: i32, test: &str, depth: u32) {
+        let counter = COUNTERS[self.loop_depth as usize];
+        let ends = [start, start + step.signum() * most_rounds].map(i64::from);
+        self.emit(format!("{counter} = {}; for (;;) {{", Expr::number(start).text));
+        let may_continue = std::mem::replace(&mut self.may_continue, false);
+        self.loop_body(
+            counter,
+            Range::new(ends[0].min(ends[1]), ends[0].max(ends[1])),
+            most_rounds as u32 + 1,
+            |this| this.block(depth),
+        );
+        self.may_continue = may_continue;
+        self.emit(format!("{}; if (({test}) == 0) break; }}", self.counting(counter, step)));
     }
 
     /// A counter that goes past the largest `int` or the least.
@@ -202,6 +221,13 @@ impl Generator<'_> {
         self.variables.pop();
     }
 
+    /// What to add to a counter, so that it runs near a power of two at which scaling it, or stepping it, wraps.
+    pub(super) fn bias(&mut self) -> i32 {
+        const NEAR: i32 = 2_048;
+        let far = [1 << 30, -(1 << 30), -(1 << 30), (1 << 30) - 20, (1 << 29) - 20, i32::MAX - NEAR, NEAR - i32::MAX];
+        if self.has(Feature::Signs) && self.maybe(Feature::Large, 3) { self.pick(&far) } else { 0 }
+    }
+
     /// An expression that adds `amount` to `counter`.
     pub(super) fn counting(&self, counter: &str, amount: i32) -> String {
         match amount {
@@ -209,5 +235,15 @@ impl Generator<'_> {
             -1 if self.has(Feature::Prefix) => format!("--{counter}"),
             _ => format!("{counter} = {counter} {} {}", if amount < 0 { '-' } else { '+' }, amount.abs()),
         }
+    }
+}
+
+/// The index that a counter with this bias stands for.
+pub fn unbiased(counter: &str, bias: i32) -> Expr {
+    let counter = Expr::int(counter.to_owned(), Level::Postfix, Range::FULL);
+    match bias {
+        0 => counter,
+        1.. => counter.arithmetic(Arith::Sub, &Expr::number(bias)),
+        _ => counter.arithmetic(Arith::Add, &Expr::number(-bias)),
     }
 }

@@ -12,6 +12,7 @@ mod functions;
 mod loops;
 mod operands;
 mod plain;
+mod searches;
 mod statements;
 mod sweeps;
 mod violations;
@@ -51,11 +52,21 @@ struct Function {
     parameters: Vec<Variable>,
     /// It changes nothing that its caller can see.
     is_pure: bool,
+    /// It only sweeps over its array parameters, and is called several times, often with one array for both.
+    is_kernel: bool,
     /// The function that it calls with a smaller depth, which may be itself.
     recurses_into: Option<usize>,
     /// The greatest depth that it is called with.
     depth: u32,
     cost: u32,
+}
+
+/// The element at an index that an earlier loop has left.
+#[derive(Clone)]
+struct Pivot {
+    element: operands::Expr,
+    /// The test that must pass before the element is read, unless the index is sure to be in bounds.
+    guard: Option<String>,
 }
 
 /// What the present full expression reads and writes, as a bit for each variable and one for all that is shared.
@@ -74,6 +85,8 @@ struct Generator<'a> {
     without: &'a [Feature],
     /// From 1 to 4: scales the numbers of functions, variables and statements.
     size: u32,
+    /// It is not meant for a compiler in its first weeks.
+    is_large: bool,
     /// It may have long arrays, which take long to fill and to fold.
     is_roomy: bool,
     text: String,
@@ -84,6 +97,9 @@ struct Generator<'a> {
     /// The function being written. It may call those before it.
     current: usize,
     loop_depth: u32,
+    may_continue: bool,
+    /// For the present sweep to use.
+    pivot: Option<Pivot>,
     /// How often the present statement may run in one call, and the cost of the call so far.
     repeats: u32,
     cost: u32,
@@ -112,6 +128,7 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         profile,
         without,
         size,
+        is_large: scale == Scale::Any,
         is_roomy,
         text,
         variables,
@@ -119,6 +136,8 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         functions,
         current: 0,
         loop_depth: 0,
+        may_continue: true,
+        pivot: None,
         repeats: 1,
         cost: 0,
         effects,

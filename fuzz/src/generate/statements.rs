@@ -22,7 +22,7 @@ impl Generator<'_> {
             0 if self.one_in(8) => self.emit(";"),
             1 | 2
                 if self.loop_depth > 0
-                    && let Some(keyword) = self.pick_allowed(&JUMPS) =>
+                    && let Some(keyword) = self.pick_allowed(&JUMPS[..1 + usize::from(self.may_continue)]) =>
             {
                 let condition = self.sequence_point().condition(1);
                 self.emit(format!("if ({}) {keyword};", condition.text));
@@ -47,6 +47,7 @@ impl Generator<'_> {
             16 if self.may_count() && self.repeats == 1 && self.maybe(Feature::Blocks, 2) => self.nest(),
             17 if self.may_count() && self.has(Feature::Large) && self.dares(2) => self.wrapping_loop(),
             20 if self.may_count() && self.has(Feature::Large) && self.dares(3) => self.descent(),
+            8 if self.may_work_on_arrays() && self.one_in(2) => self.work_on_arrays(),
             5 | 18 | 19 if self.may_count() && self.is_cheap_here() => self.sweep(),
             18.. if self.may_loop() => self.repetition(depth - 1),
             _ => self.expression_statement(),

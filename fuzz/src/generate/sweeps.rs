@@ -5,15 +5,17 @@
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
 
-use super::loops::COUNTERS;
+use super::loops::{COUNTERS, unbiased};
 use super::operands::{Expr, Level};
-use super::{Generator, Variable};
+use super::{Generator, Pivot, Variable};
 use crate::Feature;
 
-/// The counter, and the values that it takes unless the loop risks a fault.
+/// The counter, and the indices that it stands for unless the loop risks a fault.
 #[derive(Clone, Copy)]
 struct Sweep {
     counter: &'static str,
+    /// The counter is so much more than the index.
+    bias: i32,
     low: i64,
     high: i64,
     /// Inside a loop within it.
@@ -29,17 +31,38 @@ struct InnerLoop {
 
 impl Generator<'_> {
     pub(super) fn sweep(&mut self) {
+        self.sweep_with(|this, sweep| {
+            if let Some(pivot) = this.pivot.clone() {
+                this.use_pivot(sweep, pivot);
+            }
+            let counts: &[u32] = if this.pivot.is_some() { &[0, 0, 0, 1] } else { &[1, 1, 2, 3] };
+            (0..this.pick(counts)).for_each(|_| this.lane_statement(sweep, true));
+        });
+    }
+
+    /// Whether a sweep that starts here can have a loop inside.
+    pub(super) fn may_nest_in_a_sweep(&self) -> bool {
+        self.loop_depth as usize + 1 < COUNTERS.len()
+    }
+
+    /// A filter, or a row of a product of matrices.
+    pub(super) fn sweep_of_windows(&mut self) {
+        self.sweep_with(Self::window);
+    }
+
+    fn sweep_with(&mut self, statements: fn(&mut Self, Sweep)) {
         let longest = |this: &mut Self| {
             this.variable(|_, _, array| array.length > Some(3)).and_then(|index| this.variables[index].length)
         };
         let Some(length) = longest(self).max(longest(self)) else { return self.expression_statement() };
         let margin = self.below(3).min(length / 2 - 1);
         let end = if self.one_in(3) { length - margin } else { (length - margin).min(margin + 1 + self.below(80)) };
-        let counter = COUNTERS[self.loop_depth as usize];
-        let sweep = Sweep { counter, low: margin.into(), high: (end - 1).into(), inner: None };
+        let (counter, bias) = (COUNTERS[self.loop_depth as usize], if self.one_in(2) { self.bias() } else { 0 });
+        let sweep = Sweep { counter, bias, low: margin.into(), high: (end - 1).into(), inner: None };
 
         // With `k` in between, the number of rounds is known only at run time.
         let [first, end] = [margin as i32 - i32::from(self.risks_fault()), end as i32 + i32::from(self.risks_fault())];
+        let [first, end] = [first + bias, end + bias];
         let mut bound = Expr::number(end);
         if self.one_in(2) {
             let most = self.pick(&[1, 3, 15]);
@@ -54,9 +77,7 @@ impl Generator<'_> {
                 i,
                 Range::new(first.into(), (end - 1).into()),
                 (sweep.high - sweep.low + 1) as u32,
-                |this| {
-                    (0..this.pick(&[1, 1, 2, 3])).for_each(|_| this.lane_statement(sweep, true));
-                },
+                |this| statements(this, sweep),
             );
             this.emit("}");
         };
@@ -147,7 +168,19 @@ impl Generator<'_> {
         self.emit("}");
     }
 
-    fn assign(&mut self, target: &Expr, value: Expr) {
+    /// `a[i] = a[i] + b[pivot]`, where the two arrays may be one.
+    fn use_pivot(&mut self, sweep: Sweep, Pivot { element, guard }: Pivot) {
+        self.cost += self.repeats;
+        self.emit(guard.map_or(String::new(), |guard| format!("if ({guard})")));
+        let Some(target) = self.sequence_point().lane_element(sweep, true) else {
+            return self.fold("s", &element.text);
+        };
+        let op = self.operator(&[Arith::Add, Arith::Sub, Arith::Xor]);
+        let value = self.combine(op, target.clone(), element);
+        self.assign(&target, value);
+    }
+
+    pub(super) fn assign(&mut self, target: &Expr, value: Expr) {
         let value = self.convert(value, if target.is_char { Scalar::Char } else { Scalar::Int });
         self.emit(format!("{} = {};", target.text, value.at(Level::Assignment)));
     }
@@ -209,7 +242,7 @@ impl Generator<'_> {
     fn lane_value(&mut self, sweep: Sweep, depth: u32) -> Expr {
         match self.below(if depth == 0 { 7 } else { 16 }) {
             0..4 => self.lane_element(sweep, false).unwrap_or_else(|| self.literal()),
-            4 => Expr::int(sweep.counter.to_owned(), Level::Postfix, Range::new(sweep.low - 1, sweep.high + 1)),
+            4 => Expr { range: Range::new(sweep.low - 1, sweep.high + 1), ..unbiased(sweep.counter, sweep.bias) },
             5 | 6 => self.leaf(),
             7 => self.lane_condition_value(sweep),
             8 | 9 if self.has(Feature::Div) => {
@@ -258,9 +291,9 @@ impl Generator<'_> {
         if most - near >= 3 && self.one_in(5) {
             offset = self.leaf().up_to(3).arithmetic(Arith::Add, &offset);
         }
-        let i = sweep.counter;
+        let i = unbiased(sweep.counter, sweep.bias).at(Level::Product);
         let index = match (scale, &*offset.at(Level::Product)) {
-            (1, "0") => i.to_owned(),
+            (1, "0") => i,
             (1, offset) => format!("{i} + {offset}"),
             (-1, offset) => format!("{offset} - {i}"),
             (_, offset) => format!("{i} * {scale} + {offset}"),

@@ -79,16 +79,30 @@ fn at_start(
     at_end[first].iter().filter_map(|&seen| merge(seen)).collect()
 }
 
-/// Whether the pointers are to elements of one array whose indices differ by a constant.
+/// Whether the two pointers differ by a constant other than 0, and so lead to different elements.
 fn are_apart(function: &Function, a: Value, b: Value) -> bool {
-    let parts = |pointer| match function[pointer] {
-        Op::Binary(..) => (function.split_offset(pointer).0, None, function.split_offset(pointer).1),
-        Op::Element(_, array, index) | Op::Advance(_, array, index) => match function.as_constant(index) {
-            Some(offset) => (array, None, offset),
-            None => (array, Some(function.split_offset(index).0), function.split_offset(index).1),
-        },
-        _ => (pointer, None, 0),
-    };
-    let (a, b) = (parts(a), parts(b));
-    (a.0, a.1) == (b.0, b.1) && a.2 != b.2
+    let (a, b) = (Address::of(function, a), Address::of(function, b));
+    (a.base, a.index) == (b.base, b.index) && a.bytes != b.bytes
+}
+
+/// A pointer as `base`, moved by `index` elements and then by a constant number of bytes.
+struct Address {
+    base: Value,
+    index: Option<Value>,
+    bytes: i32,
+}
+
+impl Address {
+    fn of(function: &Function, pointer: Value) -> Address {
+        let (Op::Element(scalar, base, index) | Op::Advance(scalar, base, index)) = function[pointer] else {
+            // FRISC's passes move a pointer by plain additions, which count bytes.
+            let (base, bytes) = function.split_offset(pointer);
+            return Address { base, index: None, bytes };
+        };
+        let (index, elements) = match function.as_constant(index) {
+            Some(elements) => (None, elements),
+            None => (Some(function.split_offset(index).0), function.split_offset(index).1),
+        };
+        Address { base, index, bytes: elements.wrapping_mul(scalar.bytes() as i32) }
+    }
 }

@@ -31,6 +31,7 @@ mod tail_calls;
 mod thread;
 mod tidy;
 mod unroll;
+mod unset_locals;
 mod vectorise;
 
 pub use arguments::propagate_arguments;
@@ -59,7 +60,8 @@ pub use tail_calls::tail_calls_to_loops;
 pub use thread::thread_jumps;
 pub use tidy::tidy;
 pub use unroll::unroll_loops;
-pub use vectorise::vectorise;
+pub use unset_locals::zero_unset_locals;
+pub use vectorise::{vectorise, vectorise_nests};
 
 use std::borrow::Cow;
 
@@ -79,6 +81,8 @@ pub struct Options {
     pub checks: bool,
     /// The stack is small, so a recursion keeps no more on it than its source does.
     pub spares_stack: bool,
+    /// Run the verifier after each pass.
+    pub verify: bool,
 }
 
 /// What may be computed at compile time.
@@ -96,12 +100,12 @@ impl From<OptLevel> for Folding {
 }
 
 /// The module to give to [`optimise`], with each function of more than `limit` instructions in pieces.
-pub fn without_huge_functions(module: &Module, limit: usize) -> Cow<'_, Module> {
-    split_functions(module, limit, PIECE).map_or(Cow::Borrowed(module), Cow::Owned)
+pub fn without_huge_functions(module: Cow<Module>, limit: usize) -> Cow<Module> {
+    split_functions(&module, limit, PIECE).map_or(module, Cow::Owned)
 }
 
 /// Builds the SSA form of a verified module, and improves it as far as the level allows.
-pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Options) -> Program {
+pub fn optimise(module: &Module, Options { level, checks, spares_stack, verify }: Options) -> Program {
     let folding = Folding::from(level);
     let is_large = is_worth_threads(module.functions.values().map(|function| function.code.len()).sum())
         && !observe::is_recording();
@@ -112,8 +116,8 @@ pub fn optimise(module: &Module, Options { level, checks, spares_stack }: Option
         let should_park = !is_frugal && park::has_deep_operands(module, source);
         let parked = should_park.then(|| park::park_operands(module, source)).flatten();
         let mut function = ssa::build(module, parked.as_ref().unwrap_or(source), options);
-        function.is_frugal = is_frugal;
-        observe::record(&function, "build");
+        (function.is_frugal, function.is_verified) = (is_frugal, verify);
+        observe::finish(&function, "build");
         run(&mut function, "tidy", tidy);
         run(&mut function, "promote", promote);
         if level != OptLevel::O0 {

@@ -33,7 +33,11 @@ pub fn is_recording() -> bool {
     RECORDED.with_borrow(Option::is_some)
 }
 
-pub fn record(function: &Function, pass: &'static str) {
+/// Verifies and records what `pass` has left, if those are asked for.
+pub fn finish(function: &Function, pass: &'static str) {
+    if function.is_verified {
+        ssa::check(function, pass);
+    }
     RECORDED.with_borrow_mut(|recorded| {
         if let Some(snapshots) = recorded {
             snapshots.push(Snapshot { function: function.name.clone(), pass, text: format!("{function:#}") });
@@ -59,15 +63,12 @@ pub fn run(function: &mut Function, name: &'static str, pass: impl FnOnce(&mut F
         function.to_string()
     };
     observed(function, name, show, pass);
-    record(function, name);
-    if cfg!(debug_assertions) {
-        ssa::check(function, name);
-    }
+    finish(function, name);
 }
 
 pub fn run_on_program(program: &mut Program, name: &'static str, pass: impl FnOnce(&mut Program)) {
     observed(program, name, |program| program.functions.values().map(Function::to_string).collect(), pass);
-    program.functions.values().for_each(|function| record(function, name));
+    program.functions.values().for_each(|function| finish(function, name));
 }
 
 /// For a pass on any form of code, which `show` writes out.

@@ -17,18 +17,9 @@ enum Operand {
 
 /// Whether so many operands wait at some label that they would crowd the function as variables do.
 pub fn has_deep_operands(module: &Module, function: &Function) -> bool {
-    const MAX_DEPTH: isize = 32;
-    let (mut depth, mut at_labels) = (0, FxHashMap::default());
-    function.code.iter().any(|&Instruction { op, .. }| {
-        depth += op.stack_change(module, function);
-        match (op, op.jump_target()) {
-            (Op::Label(label), _) => depth = at_labels.remove(&label).unwrap_or(depth),
-            (_, Some(target)) if depth > 0 => _ = at_labels.insert(target, depth),
-            _ => {}
-        }
-        depth = if op.falls_through() { depth } else { 0 };
-        matches!(op, Op::Label(_)) && depth > MAX_DEPTH
-    })
+    const MAX_DEPTH: usize = 32;
+    let mut code = function.code.iter().zip(function.operand_depths(module));
+    code.any(|(instruction, depth)| matches!(instruction.op, Op::Label(_)) && depth > MAX_DEPTH)
 }
 
 /// `None` if some operand may be one of several arrays, which only handwritten IR can make it.

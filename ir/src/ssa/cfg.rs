@@ -36,12 +36,7 @@ impl Cfg {
         // Without its back edges, a graph has the same dominators if every loop has just one way in. Most do.
         cfg.improve_dominators(true);
         cfg.number_subtrees();
-        let is_side_entry = |&block: &Block| {
-            cfg.predecessors(block)
-                .iter()
-                .any(|&source| cfg.is_back_edge(source, block) && !cfg.dominates(block, source))
-        };
-        if cfg.order.iter().any(is_side_entry) {
+        if cfg.side_entries().next().is_some() {
             while cfg.improve_dominators(false) {}
             cfg.number_subtrees();
         }
@@ -109,6 +104,14 @@ impl Cfg {
         let &[source] = self.predecessors(block) else { return None };
         let terminator = &function[source].terminator;
         terminator.test_on(usize::from(terminator.edges()[0].target != block))
+    }
+
+    /// The blocks that a jump goes back to from somewhere that they do not dominate. Each is in an irreducible cycle.
+    pub fn side_entries(&self) -> impl Iterator<Item = Block> {
+        self.order.iter().copied().filter(|&block| {
+            let mut sources = self.predecessors(block).iter();
+            sources.any(|&source| self.is_back_edge(source, block) && !self.dominates(block, source))
+        })
     }
 
     pub fn has_loops(&self) -> bool {

@@ -1,5 +1,5 @@
-//! The invariants that every pass must keep. Debug builds check them after each one, so a fuzzer finds the pass that
-//! breaks one rather than the code that trips over it later.
+//! The invariants that every pass must keep. `--verify` and the fuzzer check them after each one, and so find the pass
+//! that breaks one rather than the code that trips over it later.
 
 use cranelift_entity::SecondaryMap;
 

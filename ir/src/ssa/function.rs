@@ -57,6 +57,8 @@ pub struct Function {
     pub held_over_call: FxHashMap<Value, u32>,
     /// No pass may make a value live through a call. In a recursion, each such value costs stack on every level.
     pub is_frugal: bool,
+    /// The verifier runs after each pass.
+    pub is_verified: bool,
     /// For the array parameters whose length is not the next parameter, since all calls pass the same.
     pub fixed_lengths: FxHashMap<Value, i32>,
     values: PrimaryMap<Value, ValueData>,
@@ -78,6 +80,7 @@ impl Function {
             variables,
             held_over_call,
             is_frugal: false,
+            is_verified: false,
             fixed_lengths: FxHashMap::default(),
             values,
             floating,
@@ -164,6 +167,12 @@ impl Function {
             }
             _ => (value, 0),
         }
+    }
+
+    /// Whether `pointer` is known to be the address of a global, or of the first element of an array. That is not known
+    /// of a block's parameter, since passes send the addresses of elements through those too.
+    pub fn starts_a_region(&self, pointer: Value) -> bool {
+        matches!(self[pointer], Op::Address(_)) || self.parameters().contains(&pointer)
     }
 
     /// How many elements of `scalar` the array has room for, if that is known.

@@ -1,4 +1,7 @@
 //! Natural loops: a header, and the blocks that reach a jump back to it.
+//!
+//! A cycle with two ways in is *irreducible*, and is no natural loop. The passes take a loop's body to run from top to
+//! bottom, apart from the loops inside it, so a loop with such a cycle in it is not offered to them.
 
 use cranelift_entity::SecondaryMap;
 
@@ -75,6 +78,12 @@ impl Loops {
             }
         }
         by_nest.sort_by_key(|&block| nest[block]);
+        let mut irreducible: Vec<u32> = cfg.side_entries().map(|block| nest[block]).collect();
+        irreducible.sort_unstable();
+        loops.retain(|this| {
+            let first_inside = irreducible.partition_point(|&number| number < this.nest.start);
+            irreducible.get(first_inside).is_none_or(|number| !this.nest.contains(number))
+        });
         Loops { inner_first: loops, nest, depth, by_nest }
     }
 

@@ -50,12 +50,9 @@ impl FromStr for Module {
         let headers = words.windows(3).filter(|words| words[0].0 == "function" && words[2].0 == "(");
         let functions = headers.enumerate().map(|(index, words)| (words[1].0, FunctionId::new(index))).collect();
         let (globals, locals) = Default::default();
-        let mut parser = Parser { words, at: 0, line: Line(1), functions, globals, locals, places: PrimaryMap::new() };
+        let mut parser = Parser { words, at: 0, line: Line(1), functions, globals, locals, places: Places::default() };
         let module = parser.module()?;
-        verify(&module).map_err(|error| {
-            let place = error.function.map(|id| parser.places[id][error.instruction.map_or(0, |index| index + 1)]);
-            TextError::Invalid { span: parser.span(place.unwrap_or(0)), error }
-        })?;
+        verify(&module).map_err(|error| TextError::Invalid { span: parser.span(parser.places.of(&error)), error })?;
         Ok(module)
     }
 }
@@ -68,8 +65,37 @@ struct Parser<'a> {
     functions: FxHashMap<&'a str, FunctionId>,
     globals: FxHashMap<&'a str, GlobalId>,
     locals: FxHashMap<&'a str, LocalId>,
-    /// The word of each function's name, then of each of its instructions.
-    places: PrimaryMap<FunctionId, Vec<usize>>,
+    places: Places,
+}
+
+/// The index of the word at which each part of the module starts, so that an error can point there.
+#[derive(Default)]
+struct Places {
+    globals: PrimaryMap<GlobalId, usize>,
+    functions: PrimaryMap<FunctionId, FunctionPlaces>,
+}
+
+struct FunctionPlaces {
+    name: usize,
+    locals: PrimaryMap<LocalId, usize>,
+    code: Vec<usize>,
+}
+
+impl Places {
+    fn of(&self, error: &VerifyError) -> usize {
+        match (error.function.map(|id| &self.functions[id]), error.variable) {
+            (_, Some(Variable::Global(global))) => self.globals[global],
+            (Some(function), Some(Variable::Local(local))) => function.locals[local],
+            (Some(function), None) => error.instruction.map_or(function.name, |index| function.code[index]),
+            (None, _) => 0,
+        }
+    }
+}
+
+struct Declaration<'a> {
+    name: &'a str,
+    ty: Type,
+    place: usize,
 }
 
 type Parsed<T> = Result<T, TextError>;
@@ -85,7 +111,8 @@ impl<'a> Parser<'a> {
         let mut module = Module { entry: self.callee()?, globals: PrimaryMap::new(), functions: PrimaryMap::new() };
         while self.at + 1 < self.words.len() {
             if self.eat("global") {
-                let (name, ty) = self.declaration()?;
+                let Declaration { name, ty, place } = self.declaration()?;
+                self.places.globals.push(place);
                 let initial = if self.eat("=") { self.list(Self::number)? } else { Vec::new() };
                 self.globals.insert(name, module.globals.push(Global { name: name.to_owned(), ty, initial }));
             } else if !self.position()? {
@@ -97,7 +124,7 @@ impl<'a> Parser<'a> {
     }
 
     fn function(&mut self) -> Parsed<Function> {
-        let mut places = vec![self.at];
+        let mut places = FunctionPlaces { name: self.at, locals: PrimaryMap::new(), code: Vec::new() };
         let (name, line) = (self.name()?.to_owned(), self.line);
         self.expect("(", "`(`")?;
         let mut declarations = if self.words[self.at].0 == ")" { Vec::new() } else { self.list(Self::declaration)? };
@@ -109,16 +136,17 @@ impl<'a> Parser<'a> {
             declarations.push(self.declaration()?);
         }
         let locals: PrimaryMap<_, _> =
-            declarations.iter().map(|&(name, ty)| Local { name: name.to_owned(), ty }).collect();
-        self.locals = declarations.iter().map(|declaration| declaration.0).zip(locals.keys()).collect();
+            declarations.iter().map(|&Declaration { name, ty, .. }| Local { name: name.to_owned(), ty }).collect();
+        self.locals = declarations.iter().map(|declaration| declaration.name).zip(locals.keys()).collect();
+        places.locals = declarations.iter().map(|declaration| declaration.place).collect();
         let mut code = Vec::new();
         while !self.eat("}") {
             if !self.position()? {
-                places.push(self.at);
+                places.code.push(self.at);
                 code.push(Instruction { op: self.op()?, line: self.line });
             }
         }
-        self.places.push(places);
+        self.places.functions.push(places);
         Ok(Function { name, line, locals, parameter_count, result, code })
     }
 
@@ -156,16 +184,16 @@ impl<'a> Parser<'a> {
     }
 
     /// `name: int`, `name: int[8]` or `name: int[]`.
-    fn declaration(&mut self) -> Parsed<(&'a str, Type)> {
-        let name = self.name()?;
+    fn declaration(&mut self) -> Parsed<Declaration<'a>> {
+        let (place, name) = (self.at, self.name()?);
         self.expect(":", "`:` and a type")?;
         let scalar = self.scalar()?;
         if !self.eat("[") {
-            return Ok((name, Type::Scalar(scalar)));
+            return Ok(Declaration { name, ty: Type::Scalar(scalar), place });
         }
         let ty = self.number().map_or(Type::Reference(scalar), |length| Type::Array(scalar, length));
         self.expect("]", "a length or `]`")?;
-        Ok((name, ty))
+        Ok(Declaration { name, ty, place })
     }
 
     fn list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {

@@ -62,10 +62,7 @@ pub fn default_level(language: Language) -> OptLevel {
 
 /// Parses and checks a ppjC source.
 pub fn check(source: &File) -> Result<Warned<Program>, Rejection> {
-    let program = match Program::of_valid_source(source.text()) {
-        Some(program) => program,
-        None => parse(source)?.check().map_err(|errors| Rejection(Message::all(source, errors)))?,
-    };
+    let program = parse(source)?.check().map_err(|errors| Rejection(Message::all(source, errors)))?;
     Ok(Warned { warnings: Message::all(source, program.warnings()), value: program })
 }
 

@@ -3,9 +3,9 @@
 
 use cranelift_entity::SecondaryMap;
 use ppjc_ir::Comparison::{self, Eq, Ge, Gt, Le, Lt};
-use ppjc_ir::ssa::{Function, Induction, Linear, Ranges, Term, Test, Ty, Value};
+use ppjc_ir::ssa::{Function, Induction, Linear, Op, Ranges, Term, Test, Value};
 
-use super::groups::Group;
+use super::groups::{Group, Member};
 
 /// No index of an element that exists is further from 0.
 const MEMORY: u32 = frisc_sim::MEMORY_SIZE;
@@ -31,7 +31,8 @@ impl Ending {
         let counter = this.counter(counter).filter(|counter| counter.step == tested.constant.into())?;
         let (step, stride) = (tested.constant, group.stride.as_constant()?);
         let scale = stride.checked_div(step).filter(|scale| scale * step == stride && scale.unsigned_abs() <= 256)?;
-        if !group.is_in_every_round || group.members.iter().any(|member| member.offset.constant.unsigned_abs() > MEMORY)
+        if !group.is_in_every_round()
+            || group.members.iter().any(|member| member.offset.constant.unsigned_abs() > MEMORY)
         {
             return None;
         }
@@ -41,7 +42,7 @@ impl Ending {
         let heads_for_bound = matches!((test.comparison, step > 0), (Lt | Le, true) | (Gt | Ge, false));
         let reaches_bound =
             heads_for_bound && !may_end_early && ranges.proves(Test { left: counter.start, ..test }, at);
-        let starts_small = is_small(counter.start) || is_index(counter.parameter, group, function);
+        let starts_small = is_small(counter.start) || is_index(counter.parameter, group, function, this);
         let bound = function.as_constant(test.right).map_or(test.right.into(), Linear::from);
         let distance = bound.minus(&this.first(function, &counter.parameter.into()));
         (reaches_bound || (starts_small && is_small(test.right))).then(|| Ending {
@@ -51,17 +52,16 @@ impl Ending {
     }
 }
 
-/// Whether the group's elements are those at the counter, give or take a constant.
-fn is_index(counter: Value, group: &Group, function: &Function) -> bool {
-    let is_element = |bytes: i32| {
-        group.members.iter().all(|member| {
-            function[member.instruction].access().is_some_and(|access| access.scalar.bytes() as i32 == bytes)
-        })
+/// Whether every round touches an element whose index is the counter, give or take a small constant. The counter is
+/// then small too. This looks at the index and not at the address, because scaling loses the top bits: `a[i]` and
+/// `a[i + 1073741824]` have the same address.
+fn is_index(counter: Value, group: &Group, function: &Function, this: &Induction) -> bool {
+    let distance = |member: &Member| match function[function[member.instruction].pointer()?] {
+        Op::Element(_, _, index) => this.form(function, index)?.distance_from(&counter.into()),
+        _ => None,
     };
-    let fits = |term: &Term| {
-        if term.value == counter { is_element(term.factor) } else { function.ty(term.value) == Ty::Pointer }
-    };
-    group.form.terms.iter().all(fits)
+    let regular = group.members.iter().filter(|member| member.is_in_every_round);
+    regular.filter_map(distance).any(|distance| distance.unsigned_abs() <= MEMORY)
 }
 
 /// Whether all that moves with the tested counter serves only the groups' addresses, the test and the counter itself.

@@ -8,16 +8,20 @@ pub struct Group {
     pub form: Linear,
     pub stride: Linear,
     pub members: Vec<Member>,
-    pub is_in_every_round: bool,
 }
 
 pub struct Member {
     pub instruction: Value,
     /// Its address, less the group's.
     pub offset: Linear,
+    pub is_in_every_round: bool,
 }
 
 impl Group {
+    pub fn is_in_every_round(&self) -> bool {
+        self.members.iter().any(|member| member.is_in_every_round)
+    }
+
     /// The instructions that each round takes to compute the address from the counters.
     pub fn cost(&self, this: &Induction) -> usize {
         let (moving, fixed): (Vec<&Term>, Vec<&Term>) =
@@ -37,11 +41,11 @@ pub fn find(function: &mut Function, cfg: &Cfg, this: &Induction) -> Vec<Group> 
             let Some(stride) = this.stride(&address).filter(|stride| *stride != 0.into()) else { continue };
             let (form, offset) = split(function, &address);
             let index = groups.iter().position(|group| group.form == form).unwrap_or_else(|| {
-                groups.push(Group { form, stride, members: Vec::new(), is_in_every_round: false });
+                groups.push(Group { form, stride, members: Vec::new() });
                 groups.len() - 1
             });
-            groups[index].members.push(Member { instruction, offset });
-            groups[index].is_in_every_round |= cfg.dominates(block, this.latch);
+            let is_in_every_round = cfg.dominates(block, this.latch);
+            groups[index].members.push(Member { instruction, offset, is_in_every_round });
         }
     }
     groups

@@ -62,7 +62,7 @@ fn step_addresses(
             others.for_each(|(_, group)| add_pointer(function, this, group, 0, Ty::Int));
         }
         None => {
-            let gaining = groups.iter().filter(|group| group.is_in_every_round && group.cost(this) > 1);
+            let gaining = groups.iter().filter(|group| group.is_in_every_round() && group.cost(this) > 1);
             gaining.take(most_beside_counter).for_each(|group| add_pointer(function, this, group, 0, Ty::Int));
         }
     }

@@ -37,14 +37,12 @@ type Finder = fn(&Function, &Cfg, &Loops) -> Vec<Candidate>;
 /// Gives the headers of the loops that are not worth unrolling: the new ones, which are unrolled already, and those
 /// that now do only the last few rounds.
 pub fn vectorise(function: &mut Function, module: &Module) -> Vec<Block> {
-    let (cfg, loops) = Loops::with_preheaders(function);
-    let has_nests = loops.has_nests();
-    let mut done = vectorise_all(function, module, (cfg, loops), innermost);
-    if has_nests {
-        let analysis = Loops::with_preheaders(function);
-        done.extend(vectorise_all(function, module, analysis, around_one));
-    }
-    done
+    vectorise_all(function, module, innermost)
+}
+
+/// The same for each loop around one that could not go on vectors itself.
+pub fn vectorise_nests(function: &mut Function, module: &Module) -> Vec<Block> {
+    vectorise_all(function, module, around_one)
 }
 
 fn innermost(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Candidate> {
@@ -57,7 +55,8 @@ fn around_one(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Candidate> {
     pairs.filter_map(|[outer, inner]| Candidate::new(function, outer?, Some(inner?))).collect()
 }
 
-fn vectorise_all(function: &mut Function, module: &Module, (cfg, loops): (Cfg, Loops), find: Finder) -> Vec<Block> {
+fn vectorise_all(function: &mut Function, module: &Module, find: Finder) -> Vec<Block> {
+    let (cfg, loops) = Loops::with_preheaders(function);
     let candidates = find(function, &cfg, &loops);
     if candidates.is_empty() {
         return Vec::new();

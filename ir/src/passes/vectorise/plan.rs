@@ -81,8 +81,8 @@ pub fn plan(
     }
     let streams = Streams::find(function, cfg, &original, inner.as_ref())?;
     // A lane whose condition is false touches its element all the same, and no check has been made for that.
-    for (stream, index) in streams.speculated() {
-        let length = function.length_of(stream.array, stream.access.scalar, length)?;
+    for (stream, index) in streams.speculated()? {
+        let length = function.length_of(stream.base, stream.access.scalar, length)?;
         reaches.add(function, level, inner_level, index, length).then_some(())?;
     }
     let reductions = reductions::find(function, &original)?;

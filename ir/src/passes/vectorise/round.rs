@@ -205,7 +205,7 @@ impl<'a, 'f> Round<'a, 'f> {
             index.plus(&Term { value: *self.counters.get(&term.value).unwrap_or(&term.value), ..term }.into())
         });
         let index = index.emit(&mut self.out.cursor);
-        self.out.cursor.add(Op::Element(stream.access.scalar, stream.array, index), Ty::Pointer)
+        self.out.cursor.add(Op::Element(stream.access.scalar, stream.base, index), Ty::Pointer)
     }
 
     fn compare(&mut self, test: Test) -> Value {

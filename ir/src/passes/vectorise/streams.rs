@@ -11,9 +11,9 @@ use crate::{Comparison, Scalar};
 pub struct Stream {
     pub instruction: Value,
     pub access: Access,
-    pub array: Value,
-    /// `None` for the element that `array` points at.
-    index: Option<Value>,
+    /// The pointer that `form` counts elements from.
+    pub base: Value,
+    place: Place,
     pub form: Linear,
     /// -1, 0 or 1; or 2, for a load of `int`s.
     pub stride: i32,
@@ -23,11 +23,22 @@ pub struct Stream {
     is_inner: bool,
 }
 
+/// What is known of the element that a stream touches.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// The base is the start of an array, and this is the index.
+    Indexed(Value),
+    /// The base is a global scalar or the start of an array. No array is empty, so it is always safe to read.
+    First,
+    /// The base has come through a block parameter. It may point into the middle of any array, or outside them all.
+    Unknown,
+}
+
 /// How two accesses may get in each other's way.
 enum Conflict {
     /// If they are this many rounds apart, and that is fewer than there are lanes.
     Rounds(Linear),
-    /// If the two arrays are one. No pointer is to the middle of an array, so there is no other overlap.
+    /// If the two arrays are one. Both pointers are to the start of an array, so there is no other overlap.
     SameArray(Value, Value),
 }
 
@@ -44,32 +55,22 @@ impl Streams {
         for &block in &this.blocks {
             for &instruction in &function[block].code {
                 let Some(access) = function[instruction].access() else { continue };
-                let (array, index) = match function[access.pointer] {
-                    Op::Element(_, array, index) => (array, Some(index)),
-                    _ => (access.pointer, None),
+                let (base, place, form) = match function[access.pointer] {
+                    Op::Element(_, array, index) => (array, Place::Indexed(index), this.form(function, index)?),
+                    _ if function.starts_a_region(access.pointer) => (access.pointer, Place::First, 0.into()),
+                    _ => (access.pointer, Place::Unknown, 0.into()),
                 };
-                let form = index.map_or(Some(0.into()), |index| this.form(function, index))?;
                 let (stride, is_store) = (this.stride(&form)?.as_constant()?, function[instruction].has_effect());
                 let is_near =
                     matches!((stride, is_store, access.scalar), (-1 | 1, ..) | (0, false, _) | (2, false, Scalar::Int));
-                if !this.is_invariant(array) || !is_near {
+                if !this.is_invariant(base) || !is_near {
                     return None;
                 }
                 let is_conditional = !cfg.dominates(block, this.latch);
                 let is_inner = inner.is_some_and(|inner| {
                     inner.contains(block) || form.terms.iter().any(|term| inner.defines(term.value))
                 });
-                all.push(Stream {
-                    instruction,
-                    access,
-                    array,
-                    index,
-                    form,
-                    stride,
-                    is_conditional,
-                    is_store,
-                    is_inner,
-                });
+                all.push(Stream { instruction, access, base, place, form, stride, is_conditional, is_store, is_inner });
             }
         }
         let mut conflicts = Vec::new();
@@ -77,11 +78,14 @@ impl Streams {
             let may_meet =
                 |second: &&Stream| (first.is_store || second.is_store) && first.access.may_overlap(second.access);
             for second in all[position + 1..].iter().filter(may_meet) {
+                if first.place == Place::Unknown || second.place == Place::Unknown {
+                    return None;
+                }
                 let rounds = (first.stride == second.stride && !first.is_inner && !second.is_inner)
                     .then(|| second.form.clone().minus(&first.form).scaled(first.stride));
                 match rounds {
                     Some(rounds) if rounds.as_constant().is_some_and(|rounds| rounds <= 0) => {}
-                    _ if first.array != second.array => conflicts.push(Conflict::SameArray(first.array, second.array)),
+                    _ if first.base != second.base => conflicts.push(Conflict::SameArray(first.base, second.base)),
                     rounds => conflicts.push(Conflict::Rounds(rounds?)),
                 }
             }
@@ -93,15 +97,16 @@ impl Streams {
         self.all.iter().find(|stream| stream.instruction == instruction).expect("each access is a stream")
     }
 
-    /// Those whose element not every round touches, each with its index.
-    pub fn speculated(&self) -> Vec<(&Stream, Value)> {
+    /// The streams whose element not every round touches, each with the index that the guard must check. `None` if
+    /// such an element has no index to check.
+    pub fn speculated(&self) -> Option<Vec<(&Stream, Value)>> {
         let is_touched_anyway = |stream: &Stream| {
             self.all.iter().any(|other| !other.is_conditional && other.access.pointer == stream.access.pointer)
         };
         self.all
             .iter()
-            .filter(|stream| !is_touched_anyway(stream))
-            .filter_map(|stream| Some((stream, stream.index?)))
+            .filter(|stream| stream.place != Place::First && !is_touched_anyway(stream))
+            .map(|stream| if let Place::Indexed(index) = stream.place { Some((stream, index)) } else { None })
             .collect()
     }
 
