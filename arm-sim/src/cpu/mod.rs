@@ -1,0 +1,4 @@
+pub struct Cpu;
+pub struct Fault;
+pub enum FaultKind {}
+pub enum Status {}
