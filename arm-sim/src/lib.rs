@@ -8,7 +8,7 @@ mod image;
 pub mod isa;
 
 pub use asm::{AsmError, assemble};
-pub use cpu::{Cpu, Fault, FaultKind, Status};
+pub use cpu::{Access, Cpu, Ending, Fault, FaultKind, Outcome, Status};
 pub use image::{Content, Image, Placement};
 pub use isa::{Reg, Width};
 
