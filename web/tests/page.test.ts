@@ -57,6 +57,41 @@ test("links and saved text of version 1 open", async ({ page }) => {
   await expect(visible(page, ".pane").first()).toContainText("BROJ 1 9");
 });
 
+// These are the links and saved texts of the other views, and may never be edited either.
+test("version 1 opens in every view", async ({ page }) => {
+  await page.goto(
+    `${PAGE}#v1=HcpBDgIhDIXhqzRdqXHhSpPxEJ6BQGHqMECAQRPC3S3u-vV_HRvTBxfUcU_sCa9ombwpuHT0KrhDOZKc0ltL89TIC183gV5Jb2SE_2KrXDVuFIo4s1vnw2Yueq4rfac5VNgVh1OLbM7QIVM9coA7XODxhIFj_AA`,
+  );
+  await expect(status(page)).toHaveText("42");
+  await expect(visible(page, "[name=level]")).toHaveValue("O0");
+  await page.goto(
+    `${PAGE}#v1=FcnBDYMwDIXhVSyfy4Erhy7BBE5wS6QEI8dAJcpYrMFMmNv73r_jmnjDDr9KpZBWfOEncR4qdjuazCl6NKXIXgrbKIMfObfOTfQBUQiuKItWdsvkMv6Z7x6aNxD0EOAP14nHcQM`,
+  );
+  await expect(editor(page)).toHaveText("S -> a S b | ε");
+  await expect(visible(page, "[name=method]")).toHaveValue("ll1");
+  await expect(visible(page, "[name=word]")).toHaveValue("aabb");
+  await expect(visible(page, "[name=course]")).toBeChecked();
+
+  const reopen = async (view: string, fields: string) => {
+    await page.evaluate(
+      ({ view, fields }) => {
+        localStorage.setItem("ppjc.v1.view", `"${view}"`);
+        localStorage.setItem(`ppjc.v1.${view}`, fields);
+        history.replaceState(null, "", location.href.replace(/#.*/, ""));
+      },
+      { view, fields },
+    );
+    await page.reload();
+  };
+  await reopen("frisc", '{"machine":"frisc3","strict":"on","text":" MOVE 8, R6\\n HALT\\n"}');
+  await expect(visible(page, "[name=machine]")).toHaveValue("frisc3");
+  await expect(editor(page)).toContainText("MOVE 8, R6");
+  await reopen("grammars", '{"topic":"trace","method":"lr1","word":"acb","course":"","text":"S -> a S b | c"}');
+  await expect(editor(page)).toHaveText("S -> a S b | c");
+  await expect(visible(page, "[name=method]")).toHaveValue("lr1");
+  await expect(status(page)).toHaveText("Accepted");
+});
+
 test("a dropped file may have any encoding, and finds its view", async ({ page }) => {
   const drop = async (name: string, bytes: Buffer) => {
     const dataTransfer = await page.evaluateHandle(

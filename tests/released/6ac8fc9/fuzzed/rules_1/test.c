@@ -1,0 +1,4 @@
+int main(void) {
+    ;
+}
+// ppjc fuzz: seed 1, shrunk
