@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::LOAD_ADDRESS;
+use crate::asm::error::AsmError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,6 +37,7 @@ pub struct Image {
     pub(crate) placements: Vec<Placement>,
     pub(crate) labels: Vec<(String, u32)>,
     pub(crate) constants: Vec<(String, u32)>,
+    pub(crate) warnings: Vec<AsmError>,
 }
 
 impl Image {
@@ -72,5 +74,10 @@ impl Image {
     /// The names that `.equ` and its like give to numbers, each with its last value.
     pub fn constants(&self) -> &[(String, u32)] {
         &self.constants
+    }
+
+    /// What GNU as accepts although it is probably a mistake, in order of place.
+    pub fn warnings(&self) -> &[AsmError] {
+        &self.warnings
     }
 }
