@@ -4,7 +4,7 @@
 //! There is one adder. It subtracts by adding the complement and a carry of 1, so after a subtraction the carry flag is
 //! set when nothing was borrowed.
 
-use crate::isa::{AluOp, Cond, Immediate, ShiftKind, UnaryOp};
+use crate::isa::{AluOp, Cond, Immediate, ShiftKind, Size, UnaryOp};
 
 /// N, Z, C and V, from bit 3 down to bit 0.
 #[derive(Clone, Copy)]
@@ -109,6 +109,7 @@ impl Shifted {
         Shifted { value, carry: flags.carry() }
     }
 
+    #[inline(always)]
     pub fn immediate(immediate: Immediate, flags: Flags) -> Shifted {
         Shifted::unchanged(immediate.byte.into(), flags).by(ShiftKind::Ror, 2 * immediate.rotation)
     }
@@ -162,4 +163,14 @@ pub fn divide(left: u32, right: u32, is_signed: bool) -> u32 {
 pub fn extend(value: u32, bits: u32, is_signed: bool) -> u32 {
     let rest = 32 - bits;
     if is_signed { ((value << rest) as i32 >> rest) as u32 } else { value << rest >> rest }
+}
+
+/// What a load of this size puts in its register, given the bytes that it read.
+#[inline(always)]
+pub fn loaded(bytes: u32, size: Size) -> u32 {
+    match size {
+        Size::SignedByte => extend(bytes, 8, true),
+        Size::SignedHalf => extend(bytes, 16, true),
+        _ => bytes,
+    }
 }

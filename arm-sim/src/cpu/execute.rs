@@ -17,7 +17,6 @@ const SPSR_BITS: u32 = 0xFF1F_FFFF;
 
 impl Cpu {
     /// Does `op`, whose condition holds. After an error, some of its work may have been done.
-    #[inline(always)]
     pub(super) fn execute(&mut self, op: Op) -> Result<Status, Refusal> {
         let registers = &self.registers;
         match op {
@@ -100,7 +99,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn process_data(
+    pub(super) fn process_data(
         &mut self,
         op: AluOp,
         sets_flags: bool,

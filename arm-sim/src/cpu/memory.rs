@@ -3,6 +3,9 @@
 use crate::isa::Width;
 use crate::{LOAD_ADDRESS, MEMORY_SIZE};
 
+/// The course's simulator divides memory into pages of so many bytes.
+pub const PAGE: u32 = 1024;
+
 #[derive(Clone)]
 pub struct Memory(Box<[u8; MEMORY_SIZE as usize]>);
 
@@ -23,24 +26,34 @@ impl Memory {
 
     #[inline(always)]
     pub fn read(&self, address: u32, width: Width) -> Option<u32> {
-        Memory::has(address, width as u32).then(|| {
-            let mut bytes = [0; 4];
-            bytes[..width as usize].copy_from_slice(&self.0[address as usize..][..width as usize]);
-            u32::from_le_bytes(bytes)
+        let rest = self.0.get(address as usize..)?;
+        Some(match width {
+            Width::Byte => (*rest.first()?).into(),
+            Width::Half => u16::from_le_bytes(*rest.first_chunk()?).into(),
+            Width::Word => u32::from_le_bytes(*rest.first_chunk()?),
         })
     }
 
-    /// Writes nothing unless all of it fits.
+    /// All of it must fit.
     #[inline(always)]
     pub fn write(&mut self, address: u32, width: Width, value: u32) {
-        if Memory::has(address, width as u32) {
-            self.0[address as usize..][..width as usize].copy_from_slice(&value.to_le_bytes()[..width as usize]);
+        let rest = &mut self.0[address as usize..];
+        match width {
+            Width::Byte => rest[0] = value as u8,
+            Width::Half => rest[..2].copy_from_slice(&(value as u16).to_le_bytes()),
+            Width::Word => rest[..4].copy_from_slice(&value.to_le_bytes()),
         }
+    }
+
+    /// They must all be in memory.
+    pub fn bytes(&self, address: u32, count: u32) -> &[u8] {
+        &self.0[address as usize..][..count as usize]
     }
 
     /// The addresses of the words that differ from `other`'s, in order.
     pub fn differences(&self, other: &Memory) -> Vec<u32> {
-        let addresses = (0..MEMORY_SIZE).step_by(4);
-        addresses.filter(|&address| self.read(address, Width::Word) != other.read(address, Width::Word)).collect()
+        let differs = |address: u32, bytes: u32| self.bytes(address, bytes) != other.bytes(address, bytes);
+        let pages = (0..MEMORY_SIZE).step_by(PAGE as usize).filter(|&page| differs(page, PAGE));
+        pages.flat_map(|page| (page..page + PAGE).step_by(4)).filter(|&address| differs(address, 4)).collect()
     }
 }

@@ -1,25 +1,33 @@
 //! The simulator: the processor's state, and how a run starts and ends.
 //!
 //! It is an interpreter with two speeds. `step` fetches, decodes and executes any one instruction. `fast` runs the
-//! common instructions from a cache of predecoded ones, and leaves everything else to `step`.
+//! common instructions from a cache of predecoded ones, and leaves everything else to `step`. A run ends at its first
+//! fault, and `course` finds what the course's simulator would go on to do.
 
 mod alu;
+mod bits;
+mod block;
 mod course;
 mod execute;
+mod fast;
 mod fault;
 mod memory;
 mod operands;
+mod predecode;
 mod registers;
 mod step;
+mod thumb;
 mod timing;
 mod transfer;
 mod unbuilt;
 
 use alu::TruthTable;
+use block::OldCode;
 pub use course::{Ending, Outcome};
 pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
 pub use operands::Access;
+use predecode::Cache;
 use registers::{PRIVILEGED_BITS, Registers, USER_BITS};
 
 use crate::isa::{Cond, Reg, Width};
@@ -39,6 +47,11 @@ pub struct Cpu {
     /// The end of the image, where a run stops.
     end: u32,
     memory: Memory,
+    /// What is being executed, if a store may have changed the running block.
+    old_code: Option<OldCode>,
+    /// The address of the last `B` or `BL` that was taken.
+    chained_branch: Option<u32>,
+    cache: Cache,
     counts: Counts,
 }
 
@@ -58,6 +71,9 @@ impl Cpu {
             next_pc: 0,
             end: image.end(),
             memory: Memory::new(image.bytes()),
+            old_code: None,
+            chained_branch: None,
+            cache: Cache::default(),
             counts: Counts::default(),
         };
         cpu.go_to(LOAD_ADDRESS);
@@ -83,6 +99,7 @@ impl Cpu {
     /// Runs until it halts, or until soon after cycle `until`.
     fn run_past(&mut self, until: u64, max_cycles: Option<u64>) -> Result<Status, Fault> {
         while self.cycles() < until {
+            self.run_fast(until, max_cycles);
             if self.step(max_cycles)? == Status::Halted {
                 return Ok(Status::Halted);
             }
@@ -117,6 +134,7 @@ impl Cpu {
         if !Memory::has(address, 1) {
             return Err(FaultKind::PcOutsideMemory { target: address });
         }
+        self.old_code = None;
         self.go_to(address & !3);
         Ok(())
     }
@@ -140,11 +158,14 @@ impl Cpu {
         self.memory.read(address, width).unwrap_or(0)
     }
 
+    /// Unlike a store by the program, this changes even the very next instruction.
     pub fn write(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
         if !Memory::has(address, width as u32) {
             return Err(FaultKind::AccessOutsideMemory { target: address });
         }
+        self.cache.forget(address, width as u32);
         self.memory.write(address, width, value);
+        self.old_code = None;
         Ok(())
     }
 

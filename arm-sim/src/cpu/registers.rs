@@ -29,7 +29,6 @@ enum Bank {
     FastInterrupt,
     Interrupt,
     Supervisor,
-    Monitor,
     Abort,
     Undefined,
 }
@@ -41,7 +40,6 @@ impl Bank {
             0x11 => Bank::FastInterrupt,
             0x12 => Bank::Interrupt,
             0x13 => Bank::Supervisor,
-            0x16 => Bank::Monitor,
             0x17 => Bank::Abort,
             0x1B => Bank::Undefined,
             _ => return None,
@@ -63,7 +61,7 @@ pub struct Registers {
     /// The rest of CPSR.
     control: u32,
     bank: Bank,
-    banks: [Banked; 7],
+    banks: [Banked; 6],
     /// Whichever set of R8 to R12 is not in use.
     other_high: [u32; 5],
 }

@@ -6,7 +6,7 @@
 use super::fault::{Fault, FaultKind, Status};
 use super::memory::Memory;
 use super::operands::Access;
-use super::{Cpu, timing, unbuilt};
+use super::{Cpu, block, timing, unbuilt};
 use crate::isa::{Cond, Instruction, Op, Reg, Width};
 
 impl Cpu {
@@ -17,6 +17,7 @@ impl Cpu {
         if address == self.end {
             return Ok(Status::Halted);
         }
+        let old_code = self.old_code.clone();
         let kind = match self.advance(max_cycles) {
             Ok(_) if self.registers.is_thumb() => FaultKind::ThumbState { target: self.pc | 1 },
             Ok(_) if self.pc == self.end => return Ok(Status::Halted),
@@ -25,12 +26,13 @@ impl Cpu {
             Err(kind) => kind,
         };
         (self.pc, self.registers, self.counts) = (address, registers, counts);
+        self.old_code = old_code.or(self.old_code.take());
         Err(Fault { address, kind })
     }
 
     /// Executes the instruction of ARM state at PC, and does not look at where that leaves PC.
     pub(super) fn advance(&mut self, max_cycles: Option<u64>) -> Result<Status, FaultKind> {
-        let word = self.fetch();
+        let word = self.fetch(self.pc, Width::Word).ok_or(FaultKind::PcOutsideMemory { target: self.pc })?;
         self.next_pc = self.pc + 4;
         let (cond, op) = match Instruction::decode(word) {
             Some(Instruction { cond, op }) => (cond, Some(op)),
@@ -53,23 +55,41 @@ impl Cpu {
         self.counts.instructions += 1;
         self.counts.cycles += cycles;
         if status == Status::Running {
+            self.leave_old_code(word, holds && matches!(op, Some(Op::Branch { .. })));
             self.go_to(self.next_pc);
         }
         Ok(status)
     }
 
-    pub(super) fn go_to(&mut self, address: u32) {
-        self.pc = address;
-        self.registers.set(Reg::PC, address.wrapping_add(8));
+    /// Drops the old code if `word`, which has just run, was the last to be fetched from it.
+    fn leave_old_code(&mut self, word: u32, is_taken_branch: bool) {
+        let (pc, target) = (self.pc, self.next_pc);
+        let loops_in_old_code = is_taken_branch
+            && self.old_code.as_ref().is_some_and(|old| old.is_overwritten_block(&self.memory, target, pc));
+        if loops_in_old_code && self.chained_branch == Some(pc) {
+            return;
+        }
+        if is_taken_branch {
+            // An overwritten block is translated anew, so no chain is made from the old one.
+            self.chained_branch = (!loops_in_old_code).then_some(pc);
+        }
+        self.old_code.take_if(|old| block::is_ended_by(word) || !old.has(target, Width::Word));
     }
 
-    fn fetch(&self) -> u32 {
-        self.read(self.pc, Width::Word)
+    /// An instruction that reads PC gets the address of the instruction after the next.
+    pub(super) fn go_to(&mut self, address: u32) {
+        self.pc = address;
+        self.registers.set(Reg::PC, address.wrapping_add(if self.registers.is_thumb() { 4 } else { 8 }));
+    }
+
+    /// Reads code, which is not always what memory now holds.
+    pub(super) fn fetch(&self, address: u32, width: Width) -> Option<u32> {
+        self.old_code.as_ref().and_then(|old| old.read(address, width)).or_else(|| self.memory.read(address, width))
     }
 
     /// `None` at the end of the image, and at a word that is not an instruction.
     pub fn next_instruction(&self) -> Option<Instruction> {
-        Instruction::decode(self.fetch()).filter(|_| self.pc != self.end)
+        Instruction::decode(self.fetch(self.pc, Width::Word)?).filter(|_| self.pc != self.end)
     }
 
     /// What the next instruction does, if its condition holds.

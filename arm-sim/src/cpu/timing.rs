@@ -8,6 +8,8 @@ use crate::isa::{Direction, Op, Operand, Reg, Shift, Size};
 
 /// The cycles of an instruction whose condition fails.
 pub const SKIPPED: u64 = 1;
+/// The cycles of the slowest instruction, an `LDM` of all sixteen registers.
+pub const LONGEST: u64 = 16 + 2 + REFILL;
 const REFILL: u64 = 2;
 
 /// The cycles of `op` when its condition holds. An instruction that the ARM7TDMI lacks costs as much as its nearest kin.

@@ -6,23 +6,37 @@
 
 use super::Cpu;
 use super::alu;
+use super::block::OldCode;
 use super::fault::FaultKind;
+use super::memory::Memory;
 use super::operands::{Effective, members, width_of};
 use super::unbuilt::Refusal;
+use crate::MEMORY_SIZE;
 use crate::isa::{Address, BlockOrder, Direction, Indexing, Reg, RegSet, Size, Width};
 
 impl Cpu {
     #[inline(always)]
-    fn load(&self, address: u32, width: Width) -> Result<u32, FaultKind> {
+    pub(super) fn load(&self, address: u32, width: Width) -> Result<u32, FaultKind> {
         self.memory.read(address, width).ok_or(FaultKind::AccessOutsideMemory { target: address })
     }
 
-    #[inline(always)]
+    /// Any store may be one to code, which both the running block and the cache have to know.
     fn store(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
-        self.write(address, width, value)
+        if self.old_code.is_none() {
+            self.old_code = OldCode::before_store(&self.memory, self.pc, address, width);
+        }
+        if !Memory::has(address, width as u32) {
+            // An unaligned store across the end of memory writes the bytes that fit.
+            for (inside, byte) in (address..MEMORY_SIZE).zip(value.to_le_bytes()) {
+                self.store(inside, Width::Byte, byte.into())?;
+            }
+            return Err(FaultKind::AccessOutsideMemory { target: address });
+        }
+        self.cache.forget(address, width as u32);
+        self.memory.write(address, width, value);
+        Ok(())
     }
 
-    #[inline(always)]
     pub(super) fn transfer(
         &mut self,
         direction: Direction,
@@ -30,34 +44,46 @@ impl Cpu {
         reg: Reg,
         at: Address,
     ) -> Result<(), FaultKind> {
+        if size == Size::Double {
+            return self.transfer_pair(direction, [reg, Reg::new(reg.index() as u32 + 1)], at);
+        }
         let Effective { address, moved_base } = self.registers.effective(at);
-        let (width, partner) = (width_of(size), Reg::new(reg.index() as u32 + 1));
-        let mut loaded = None;
-        match (direction, size) {
-            (Direction::Store, Size::Double) => {
-                self.store(address, width, self.registers[reg])?;
-                self.store(address + 4, width, self.registers[partner])?;
+        match direction {
+            Direction::Store => {
+                self.store(address, width_of(size), self.registers[reg])?;
+                self.write_back(at, moved_base);
             }
-            (Direction::Load, Size::Double) => {
-                self.put(reg, self.load(address, width)?);
-                self.put(partner, self.load(address + 4, width)?);
+            Direction::Load => {
+                let value = alu::loaded(self.load(address, width_of(size))?, size);
+                self.write_back(at, moved_base);
+                self.put_exchanging(reg, value);
             }
-            (Direction::Store, _) => self.store(address, width, self.registers[reg])?,
-            (Direction::Load, _) => {
-                let is_signed = matches!(size, Size::SignedByte | Size::SignedHalf);
-                loaded = Some(alu::extend(self.load(address, width)?, 8 * width as u32, is_signed));
-            }
-        }
-        if at.indexing != Indexing::Offset {
-            self.put(at.base, moved_base);
-        }
-        if let Some(value) = loaded {
-            self.put_exchanging(reg, value);
         }
         Ok(())
     }
 
+    /// Only here does the write-back win over a load of the base.
+    pub(super) fn transfer_pair(&mut self, direction: Direction, pair: [Reg; 2], at: Address) -> Result<(), FaultKind> {
+        let Effective { mut address, moved_base } = self.registers.effective(at);
+        for reg in pair {
+            match direction {
+                Direction::Store => self.store(address, Width::Word, self.registers[reg])?,
+                Direction::Load => self.put(reg, self.load(address, Width::Word)?),
+            }
+            address += 4;
+        }
+        self.write_back(at, moved_base);
+        Ok(())
+    }
+
+    fn write_back(&mut self, at: Address, moved_base: u32) {
+        if at.indexing != Indexing::Offset {
+            self.put(at.base, moved_base);
+        }
+    }
+
     /// With a caret, an `LDM` that loads PC returns from an exception. Any other moves the registers of user mode.
+    /// ARMv7 has no `LDM` that both loads its base and writes it back, though an assembler only warns of one.
     pub(super) fn transfer_many(
         &mut self,
         direction: Direction,
@@ -69,7 +95,8 @@ impl Cpu {
     ) -> Result<(), Refusal> {
         let returns = has_caret && direction == Direction::Load && list.contains(Reg::PC);
         let as_user = has_caret && !returns;
-        if has_caret && !self.registers.is_privileged() || as_user && writes_back && direction == Direction::Load {
+        let is_ambiguous = direction == Direction::Load && writes_back && (as_user || list.contains(base));
+        if is_ambiguous || has_caret && !self.registers.is_privileged() {
             return Err(Refusal::Undefined);
         }
         let Effective { mut address, moved_base } = Effective::of_block(order, self.registers[base], 4 * list.count());
@@ -99,10 +126,14 @@ impl Cpu {
         Ok(())
     }
 
-    pub(super) fn swap(&mut self, width: Width, dest: Reg, source: Reg, base: Reg) -> Result<(), FaultKind> {
+    pub(super) fn swap(&mut self, width: Width, dest: Reg, source: Reg, base: Reg) -> Result<(), Refusal> {
+        // No assembler writes this. If its jump failed, the store would have to be undone to make the fault precise.
+        if dest == Reg::PC {
+            return Err(Refusal::Unsupported);
+        }
         let address = self.registers[base];
         if !address.is_multiple_of(width as u32) {
-            return Err(FaultKind::UnalignedSwap { target: address });
+            return Err(FaultKind::UnalignedSwap { target: address }.into());
         }
         let old = self.load(address, width)?;
         self.store(address, width, self.registers[source])?;

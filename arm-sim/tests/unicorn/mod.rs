@@ -1,0 +1,6 @@
+//! The simulator's judge, and the programs that it is given.
+
+pub mod broken;
+pub mod cases;
+pub mod judge;
+pub mod random;
