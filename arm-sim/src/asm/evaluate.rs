@@ -37,13 +37,28 @@ impl Value {
         }
     }
 
+    /// A value that is put in after the first pass keeps only 32 bits, so that 0xFFFFFFFF is -1.
+    pub fn narrowed(self) -> Value {
+        let narrow = |number: i64| i64::from(number as i32);
+        match self {
+            Value::Number(number) => Value::Number(narrow(number)),
+            Value::Address(pointer) => Value::Address(Pointer { addend: narrow(pointer.addend), ..pointer }),
+            Value::Distance { .. } => self,
+        }
+    }
+
     pub fn number(self) -> Result<i64, Problem> {
         if let Value::Number(number) = self { Ok(number) } else { Err(Problem::AddressForNumber) }
     }
 }
 
+/// A walk that fails early is not remembered, since a later line may define what it lacked. Each such failure is an
+/// error, so after this many wasted steps the program is rejected anyway, and no more walks are tried.
+const MAX_WASTED_STEPS: usize = 1_000_000;
+
 #[derive(Default)]
 pub struct Evaluator {
+    wasted_steps: usize,
     /// How far from the start of its section each run lies, once that is known.
     run_starts: HashMap<RunId, i64>,
     values: HashMap<SymbolId, Result<Value, Problem>>,
@@ -64,6 +79,9 @@ impl Evaluator {
     pub fn value(&mut self, symbols: &Symbols, expr: Expr) -> Result<Value, Problem> {
         let (mut path, mut on_path) = (Vec::from_iter(expr.symbol), HashSet::new());
         while let Some(&id) = path.last().filter(|id| !self.values.contains_key(id)) {
+            if !self.is_final && self.wasted_steps > MAX_WASTED_STEPS {
+                return Err(Problem::NotYetKnown);
+            }
             on_path.insert(id);
             let needed = match symbols.get(id).definition {
                 Definition::Equal(expr) => [expr.symbol, None],
@@ -71,14 +89,18 @@ impl Evaluator {
                 Definition::Missing | Definition::Label(_) => [None, None],
             };
             let value = match needed.into_iter().flatten().find(|other| !self.values.contains_key(other)) {
-                Some(other) if on_path.contains(&other) => Err(Problem::Cycle(symbols.get(other).name.to_owned())),
+                Some(other) if on_path.contains(&other) => Err(Problem::Cycle(short_name(symbols, other))),
                 Some(other) => {
                     path.push(other);
                     continue;
                 }
                 None => self.work_out(symbols, id),
             };
-            self.values.insert(id, if self.is_final { value } else { Ok(value?) });
+            if value.is_err() && !self.is_final {
+                self.wasted_steps += path.len();
+                return value;
+            }
+            self.values.insert(id, value);
             path.pop();
         }
         self.known(expr)
@@ -91,9 +113,15 @@ impl Evaluator {
 
     fn work_out(&self, symbols: &Symbols, id: SymbolId) -> Result<Value, Problem> {
         match symbols.get(id).definition {
-            Definition::Missing => Err(Problem::Undefined { name: symbols.get(id).name.to_owned(), near: None }),
+            Definition::Missing => Err(Problem::Undefined { name: short_name(symbols, id), near: None }),
             Definition::Label(place) => Ok(Value::Address(Pointer { label: id, place, addend: 0 })),
             Definition::Equal(expr) => self.known(expr),
+            // GNU as finds an undefined name unequal to anything.
+            Definition::Operation(Operator::Equal | Operator::NotEqual, left, right)
+                if [left, right].iter().any(|&side| matches!(self.known(side), Err(Problem::Undefined { .. }))) =>
+            {
+                Err(Problem::unsupported("a comparison with an undefined name"))
+            }
             Definition::Operation(operator, left, right) => self.apply(operator, self.known(left)?, self.known(right)?),
         }
     }
@@ -125,4 +153,9 @@ impl Evaluator {
             _ => Err(Problem::BadArithmetic),
         }
     }
+}
+
+/// Every symbol that depends on a wrong one gets a copy of the error, so the name in it must not be huge.
+fn short_name(symbols: &Symbols, id: SymbolId) -> String {
+    symbols.get(id).name.chars().take(200).collect()
 }

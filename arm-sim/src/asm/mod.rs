@@ -23,6 +23,8 @@ mod settings;
 mod source;
 mod symbols;
 
+use std::collections::HashSet;
+
 pub use error::AsmError;
 use problem::{Flaw, Problem};
 use reader::Reading;
@@ -65,6 +67,9 @@ pub fn assemble(source: &str) -> Result<Image, Vec<AsmError>> {
     for flaw in flaws.iter_mut().take(MAX_EXPLAINED) {
         *flaw = advice::explain(flaw.clone(), &source, &program.parser.symbols);
     }
+    // A label that lacks its colon is reported where it stands, and not again at each use.
+    let lacking: HashSet<String> = flaws.iter().filter_map(|flaw| flaw.problem.label_without_colon()).collect();
+    flaws.retain(|flaw| !matches!(&flaw.problem, Problem::Undefined { name, .. } if lacking.contains(name)));
     Err(in_order(flaws, &source))
 }
 

@@ -161,7 +161,7 @@ pub enum Doubt {
     LongShift,
     #[error("a character constant has no octal escapes, so this is the code of the digit")]
     EscapedDigit,
-    #[error("this gives the label's distance from the start of its section, not its address")]
+    #[error("a label after `#` does not give its address")]
     LabelAsImmediate,
     #[error("the string is not closed on its line, so it takes in what follows")]
     OpenString,
@@ -184,6 +184,10 @@ impl Problem {
 
     pub fn is_unsupported(&self) -> bool {
         matches!(self, Problem::Unsupported(_))
+    }
+
+    pub fn label_without_colon(&self) -> Option<String> {
+        if let Problem::Frisc(Habit::NoColon(name)) = self { Some(name.clone()) } else { None }
     }
 
     /// Gives the value back if it is in the range.

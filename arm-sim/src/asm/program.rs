@@ -32,6 +32,8 @@ pub struct Program<'a> {
     pub sizes: Vec<Argument>,
     /// Whether what the `.cfi` directives describe is only for a debugger, and so stays out of the image.
     pub has_debug_frames: bool,
+    /// Whether a `.func` waits for its `.endfunc`.
+    pub is_in_func: bool,
     /// Whether `.end` has been read.
     pub has_ended: bool,
 }
@@ -56,6 +58,7 @@ impl<'a> Program<'a> {
             pushed_sections: Vec::new(),
             sizes: Vec::new(),
             has_debug_frames: false,
+            is_in_func: false,
             has_ended: false,
         }
     }

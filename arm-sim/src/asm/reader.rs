@@ -3,15 +3,14 @@
 
 use super::cursor::{Cursor, is_in_name};
 use super::draft::Field;
+use super::instruction::look_up;
 use super::problem::{Checked, Flaw, Problem};
 use super::program::Program;
 use super::sections::Body;
+use super::settings::Syntax;
 use super::source::Source;
 use super::symbols::Definition;
 use crate::image::Content;
-
-/// A file with more errors is hardly ARM assembly, so the rest of it is not read.
-const MAX_ERRORS: usize = 1000;
 
 pub struct Reading<'a> {
     pub program: Program<'a>,
@@ -31,9 +30,10 @@ pub fn read(source: &Source) -> Reading<'_> {
         program.span = program.parser.cursor.rest_span();
         if let Err(flaw) = program.statement() {
             // A directive such as `.macro` or `.thumb` changes what the lines after it mean.
-            let is_lost = flaw.problem.is_unsupported() && source.text[program.span.clone()].contains('.');
+            let first_word = Cursor::new(&source.text, program.span.clone()).take_while(is_in_name);
+            let is_lost = flaw.problem.is_unsupported() && look_up(first_word, Syntax::Unified).is_none();
             flaws.push(flaw);
-            if is_lost || flaws.len() >= MAX_ERRORS {
+            if is_lost {
                 return Reading { program, flaws, is_complete: false };
             }
         }
@@ -100,7 +100,7 @@ impl Program<'_> {
     }
 
     fn instruction(&mut self) -> Checked<()> {
-        self.sections.require_alignment(4);
+        self.sections.begin_instruction();
         let Some(mut draft) = self.parser.instruction(&mut self.announced)? else { return Ok(()) };
         if let Some(hole) = draft.hole.as_mut().filter(|hole| hole.field == Field::Literal) {
             hole.value.expr = self.sections.literal(&mut self.parser.symbols, hole.value.clone(), self.span.clone())?;

@@ -35,6 +35,8 @@ pub struct Section<'a> {
     pub kind: Kind,
     /// The largest that any of its statements has asked for, in bytes.
     pub alignment: i64,
+    /// Whether the last thing in it is code. GNU as aligns a section to a word when it changes to code.
+    ends_in_code: bool,
     pub subsections: BTreeMap<i64, Vec<RunId>>,
 }
 
@@ -125,7 +127,7 @@ impl<'a> Sections<'a> {
     /// Makes the section if it is new.
     pub fn named(&mut self, name: &'a str, kind: Kind) -> SectionId {
         *self.by_name.entry(name).or_insert_with(|| {
-            self.all.push(Section { name, kind, alignment: 1, subsections: BTreeMap::new() });
+            self.all.push(Section { name, kind, alignment: 1, ends_in_code: false, subsections: BTreeMap::new() });
             SectionId(self.all.len() - 1)
         })
     }
@@ -167,6 +169,7 @@ impl<'a> Sections<'a> {
 
     pub fn append(&mut self, size: i64, content: Content, body: Body, span: Range<usize>) {
         if size > 0 {
+            self.all[self.current.section.0].ends_in_code = content == Content::Code;
             self.pieces.push(Piece { place: self.here(), size, span, content, body });
             self.runs[self.current_run.0].size += size;
         }
@@ -184,7 +187,9 @@ impl<'a> Sections<'a> {
 
     pub fn append_gap(&mut self, gap: Gap) {
         if let Extent::Align { multiple, .. } = gap.extent {
-            self.require_alignment(multiple);
+            let section = &mut self.all[self.current.section.0];
+            section.alignment = section.alignment.max(multiple);
+            section.ends_in_code = matches!(gap.filling, Body::Nops);
         }
         self.runs[self.current_run.0].gap = Some(gap);
         self.start_run();
@@ -200,14 +205,18 @@ impl<'a> Sections<'a> {
         }
     }
 
-    /// Makes the linker start the current section at such a multiple.
-    pub fn require_alignment(&mut self, multiple: i64) {
+    pub fn begin_instruction(&mut self) {
         let section = &mut self.all[self.current.section.0];
-        section.alignment = section.alignment.max(multiple);
+        if !std::mem::replace(&mut section.ends_in_code, true) {
+            section.alignment = section.alignment.max(4);
+        }
     }
 
     /// The address at which the next pool will hold this value. Equal values share a word.
     pub fn literal(&mut self, symbols: &mut Symbols, value: Argument, span: Range<usize>) -> Checked<Expr> {
+        if self.kind() == Kind::Zeroed {
+            return Err(Rule::OnlyZeros.at(span));
+        }
         let new_pool = || Pool { start: symbols.unnamed(Definition::Missing), literals: Vec::new() };
         let Pool { start, literals } = self.pools.entry(self.current).or_insert_with(new_pool);
         let index = literals.iter().position(|literal| literal.value.expr == value.expr).unwrap_or(literals.len());

@@ -91,6 +91,23 @@ pub fn numbered(name: &str, prefix: &str, count: u32) -> Option<u32> {
 
 /// Whether GNU as has this name for a register of a coprocessor, such as the one for floating point.
 pub fn is_foreign_register(name: &str) -> bool {
-    let families = [("p", 16), ("c", 16), ("cr", 16), ("f", 8), ("s", 32), ("d", 32), ("q", 16), ("wr", 16)];
-    families.into_iter().any(|(prefix, count)| numbered(name, prefix, count).is_some())
+    let families = [
+        ("p", 16),
+        ("c", 16),
+        ("cr", 16),
+        ("f", 8),
+        ("s", 32),
+        ("d", 32),
+        ("q", 16),
+        ("wr", 16),
+        ("acc", 1),
+        ("mvf", 16),
+        ("mvd", 16),
+        ("mvfx", 16),
+        ("mvdx", 16),
+        ("mvax", 4),
+    ];
+    let others = ["fpscr", "fpsid", "fpexc", "wcid", "wcon", "dspsc"];
+    others.iter().any(|other| name.eq_ignore_ascii_case(other))
+        || families.into_iter().any(|(prefix, count)| numbered(name, prefix, count).is_some())
 }

@@ -194,6 +194,12 @@ impl<'a> Symbols<'a> {
         })
     }
 
+    /// Whether it is defined by an expression that could not be folded.
+    pub fn is_computed(&self, id: SymbolId) -> bool {
+        let Definition::Equal(Expr { symbol: Some(inner), .. }) = self.get(id).definition else { return false };
+        matches!(self.get(inner).definition, Definition::Operation(..))
+    }
+
     fn place_of(&self, expr: Expr) -> Option<Place> {
         let Definition::Label(place) = self.get(expr.symbol?).definition else { return None };
         Some(Place { offset: place.offset.wrapping_add(expr.addend), ..place })

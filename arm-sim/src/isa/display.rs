@@ -137,6 +137,8 @@ fn coprocessor(cond: &str, word: u32) -> String {
     }
     let (base, offset) = (Reg::new(field(16, 4)), format!("#{}{}", when(!is_set(23), "-"), 4 * field(0, 8)));
     let address = match (is_set(24), is_set(21)) {
+        // GNU as counts this coprocessor's offset in other units.
+        (true, false) if unit == 9 => return format!(".inst 0x{word:08X}"),
         (true, writes_back) => format!("[{base}, {offset}]{}", when(writes_back, "!")),
         (false, true) => format!("[{base}], {offset}"),
         (false, false) if is_set(23) => format!("[{base}], {{{}}}", field(0, 8)),

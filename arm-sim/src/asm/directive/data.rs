@@ -47,7 +47,7 @@ impl Program<'_> {
             let value = self.parser.expression()?;
             value.expr.constant().ok_or(Problem::NotYetKnown.at(value.span.clone()))?;
             let body = self.body_of(value, 4);
-            self.sections.require_alignment(4);
+            self.sections.begin_instruction();
             self.sections.append_data(4, Content::Code, body, self.span.clone())?;
             has_more = self.parser.cursor.eat(',');
         }

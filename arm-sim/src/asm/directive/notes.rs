@@ -93,6 +93,15 @@ impl<'a> Program<'a> {
         self.skip()
     }
 
+    /// `.func` and `.endfunc` must take turns.
+    pub(super) fn function_note(&mut self, opens: bool) -> Checked<()> {
+        if std::mem::replace(&mut self.is_in_func, opens) == opens {
+            let missing = if opens { "`.endfunc` before this" } else { "`.func` before this" };
+            return Err(Problem::Expected(missing).at(self.span.clone()));
+        }
+        self.skip()
+    }
+
     pub(super) fn frame_sections(&mut self) -> Checked<()> {
         self.has_debug_frames = self.word()? == ".debug_frame";
         if self.has_debug_frames { Ok(()) } else { self.unsupported("a table for unwinding the stack") }

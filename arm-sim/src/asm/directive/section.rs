@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::asm::cursor::Cursor;
+use crate::asm::instruction::Announced;
 use crate::asm::problem::{Checked, Doubt, Problem, Rule};
 use crate::asm::program::{Program, Visit};
 use crate::asm::sections::{Body, Kind, Subsection, size_of_units};
@@ -44,6 +45,9 @@ fn kind_of(name: &str, Attributes { flags, type_name, entry_size }: &Attributes)
 impl<'a> Program<'a> {
     fn switch_to(&mut self, subsection: Subsection) {
         self.previous_section = Some(self.sections.current());
+        if subsection.section != self.sections.current().section {
+            self.announced = Announced::default();
+        }
         self.sections.enter(subsection);
     }
 
@@ -100,14 +104,17 @@ impl<'a> Program<'a> {
                 return self.unsupported("this way to give a section's flags");
             }
             attributes.flags = self.parser.cursor.string()?;
-            // In `@progbits`, the `@` starts a comment, and GNU as lets the comma before it pass.
-            if self.parser.cursor.eat(',') && !self.parser.cursor.is_at_end() {
-                self.parser.cursor.expect('%', "a type such as `%progbits`")?;
+            if self.parser.cursor.eat(',') {
+                self.parser.cursor.expect('%', "a type such as `%progbits`; on ARM, `@` starts a comment")?;
                 attributes.type_name = self.parser.cursor.name();
                 attributes.entry_size = if attributes.flags.contains(&b'M') { self.further_number()? } else { None };
             }
         }
-        Ok(attributes)
+        if self.parser.cursor.peek() == Some(',') {
+            self.unsupported("a further attribute of a section")
+        } else {
+            Ok(attributes)
+        }
     }
 
     fn enter_section(&mut self, name: &'a str, number: i64) -> Checked<()> {

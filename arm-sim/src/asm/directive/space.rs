@@ -73,9 +73,10 @@ impl Program<'_> {
         let multiple = match (unit, self.known_number()?) {
             (Unit::PowerOrWord, 0) => 4,
             (Unit::Bytes, bytes) if bytes.count_ones() > 1 => return Err(Rule::PowerOfTwo.at(span)),
-            (Unit::Bytes, bytes @ 0..=0x8000_0000) => bytes,
-            (Unit::Power | Unit::PowerOrWord, power @ 0..32) => 1 << power,
-            _ => return self.unsupported("an alignment of more than 2 GiB"),
+            (Unit::Bytes, bytes @ 0..=0x1_0000) => bytes,
+            (Unit::Power | Unit::PowerOrWord, power @ 0..=16) => 1 << power,
+            // The load address itself is not so well aligned, so the image would no longer start there.
+            _ => return self.unsupported("an alignment of more than 64 KiB"),
         };
         let has_pattern = self.parser.cursor.eat(',') && self.parser.cursor.peek() != Some(',');
         let filling = match self.sections.kind() {

@@ -7,7 +7,7 @@ use crate::asm::draft::Draft;
 use crate::asm::parser::Parser;
 use crate::asm::problem::{Checked, Problem, Rule};
 use crate::asm::settings::numbered;
-use crate::isa::{Direction, Indexing, Offset, Op, Reg};
+use crate::isa::{Cond, Direction, Indexing, Offset, Op, Reg};
 
 impl Parser<'_> {
     /// The coprocessor, as `p15` or `15`, in its field.
@@ -41,10 +41,15 @@ impl Parser<'_> {
         Ok(Op::Coprocessor(0x0E00_0000 | head | dest << 12 | self.last_operands()?))
     }
 
-    pub(super) fn coprocessor_move(&mut self, direction: Direction) -> Checked<Op> {
+    pub(super) fn coprocessor_move(&mut self, direction: Direction, cond: Option<Cond>) -> Checked<Op> {
         let head = self.coprocessor()? | self.before_comma(|parser| parser.opcode(7))? << 21;
         let names_flags = direction == Direction::Load && self.cursor.eat_all("APSR_nzcv,");
-        let reg = if names_flags { Reg::PC } else { self.before_comma(Self::register)? };
+        let reg = match (direction, cond) {
+            _ if names_flags => Reg::PC,
+            // GNU as means to refuse PC in every `MCR`, but its test works only for this condition.
+            (Direction::Store, Some(Cond::Eq)) => self.before_comma(Self::register_but_pc)?,
+            _ => self.before_comma(Self::register)?,
+        };
         let fields = head | (direction as u32) << 20 | (reg.index() as u32) << 12 | self.last_operands()?;
         Ok(Op::Coprocessor(0x0E00_0010 | fields))
     }
@@ -62,6 +67,8 @@ impl Parser<'_> {
             _ if matches!(address.offset, Offset::Register(..)) => {
                 return Err(Problem::unsupported("a register as a coprocessor's offset").at(span));
             }
+            // GNU as takes this for floating point of half precision, whose offset has another unit.
+            Indexing::Offset if operands >> 8 & 15 == 9 => return Err(Problem::unsupported("coprocessor 9").at(span)),
             Indexing::Offset => 1 << 24,
             _ if address.base == Reg::PC => return Err(Rule::NoPc.at(span)),
             Indexing::Pre => 1 << 24 | 1 << 21,

@@ -51,9 +51,6 @@ impl Parser<'_> {
         address.subtracts = !has_plus && self.cursor.eat('-');
         let start = self.cursor.position();
         if let Some(reg) = self.optional_register() {
-            if reg == Reg::PC {
-                return Err(Rule::NoPc.at(self.cursor.since(start)));
-            }
             let (shift, hole) = if self.cursor.eat(',') { self.shift()? } else { (Shift::NONE, None) };
             if let Shift::ByRegister(..) = shift {
                 return Err(Problem::Expected("an offset that is shifted by a number").at(self.cursor.since(start)));
@@ -132,7 +129,7 @@ impl Parser<'_> {
 
     pub(super) fn transfer_many(&mut self, direction: Direction, order: BlockOrder) -> Checked<Op> {
         let start = self.cursor.position();
-        let (base, writes_back) = (self.register()?, self.cursor.eat('!'));
+        let (base, writes_back) = (self.register_but_pc()?, self.cursor.eat('!'));
         self.cursor.comma()?;
         let (registers, has_caret) = (self.register_list()?, self.cursor.eat('^'));
         let is_stored_first = direction == Direction::Store && registers.iter().next() == Some(base);
@@ -231,6 +228,7 @@ fn check_address(size: Size, reg: Reg, address: Address, hole: Option<&Hole>) ->
     let is_unaligned = hole.is_some_and(|hole| hole.value.expr.addend % 4 != 0) && !is_shifted;
     match address.base {
         _ if is_shifted && !matches!(size, Size::Word | Size::Byte) => Err(Rule::NoShiftedOffset),
+        _ if matches!(address.offset, Offset::Register(Reg::PC, _)) => Err(Rule::NoPc),
         Reg::PC if address.indexing != Indexing::Offset => Err(Rule::NoPc),
         Reg::PC if reg == Reg::PC && is_unaligned => Err(Rule::MultipleOf(4)),
         _ => Ok(()),

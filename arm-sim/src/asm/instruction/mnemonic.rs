@@ -78,7 +78,8 @@ pub enum Form {
 pub struct Mnemonic {
     pub form: Form,
     pub sets_flags: bool,
-    pub cond: Cond,
+    /// `None` if it is written without one.
+    pub cond: Option<Cond>,
     /// The first version of the architecture that has it.
     pub since: Version,
     /// How many letters come before the condition in divided syntax.
@@ -104,7 +105,7 @@ fn lowercase(case: impl std::fmt::Debug) -> String {
 
 impl Table {
     fn add(&mut self, stem: &str, suffix: &str, form: Form, since: Version) {
-        let mnemonic = Mnemonic { form, sets_flags: suffix == "s", cond: Cond::Always, since, stem_length: stem.len() };
+        let mnemonic = Mnemonic { form, sets_flags: suffix == "s", cond: None, since, stem_length: stem.len() };
         self.0.insert(format!("{stem}{suffix}"), mnemonic);
     }
 
@@ -142,7 +143,7 @@ impl Table {
         }
         self.add("clz", "", Form::Unary(UnaryOp::Clz), Version::V5T);
         self.add("rbit", "", Form::Unary(UnaryOp::Rbit), Version::V7);
-        self.add("cpy", "", Form::Copy, Version::V6);
+        self.add("cpy", "", Form::Copy, Version::V4T);
         self.add("mls", "", Form::MultiplySubtract, Version::V7);
         self.add("movw", "", Form::MoveHalf { is_top: false }, Version::V7);
         self.add("movt", "", Form::MoveHalf { is_top: true }, Version::V7);
@@ -167,7 +168,7 @@ impl Table {
         for (suffix, size) in [("sb", Size::SignedByte), ("sh", Size::SignedHalf)] {
             let form = |as_user| Form::Transfer { direction: Load, size, as_user };
             self.add("ldr", suffix, form(false), Version::V4T);
-            self.add("ld", suffix, form(false), Version::V4T);
+            self.add("lds", &suffix[1..], form(false), Version::V4T);
             self.add("ldr", &format!("{suffix}t"), form(true), Version::V7);
         }
         // An order can also be named after the stack that it serves: full or empty, and descending or ascending.
@@ -241,7 +242,7 @@ fn without_condition(name: &str, index: usize) -> Option<(Cond, String)> {
 
 fn with_condition_at(name: &str, index: usize) -> Option<Mnemonic> {
     let (cond, bare) = without_condition(name, index)?;
-    Some(Mnemonic { cond, ..*TABLE.0.get(&bare)? })
+    Some(Mnemonic { cond: Some(cond), ..*TABLE.0.get(&bare)? })
 }
 
 fn is_unbuilt(name: &str) -> bool {
@@ -258,8 +259,13 @@ pub fn look_up(word: &str, syntax: Syntax) -> Option<Result<Mnemonic, Problem>> 
         return Some(Ok(mnemonic));
     }
     let last = name.len().saturating_sub(2);
-    if let Some(mnemonic) = with_condition_at(&name, last) {
-        if syntax == Syntax::Unified || mnemonic.stem_length == last {
+    // `CMPPLS` is `CMPS` if plus, and never `CMPP` if lower or the same.
+    if let Some(mnemonic) = with_condition_at(&name, last).filter(|found| !matches!(found.form, Form::CompareIntoPc(_)))
+    {
+        if syntax == Syntax::Divided && mnemonic.form == Form::Rrx && !mnemonic.sets_flags {
+            let fixed = format!("MOV{} Rd, Rm, RRX", word[last..].to_uppercase());
+            return Some(Err(Problem::ConditionMisplaced { name: word.to_owned(), fixed }));
+        } else if syntax == Syntax::Unified || mnemonic.stem_length == last {
             return Some(Ok(mnemonic));
         }
         let (stem, suffix) = word[..last].split_at(mnemonic.stem_length);
@@ -268,7 +274,7 @@ pub fn look_up(word: &str, syntax: Syntax) -> Option<Result<Mnemonic, Problem>> 
     }
     let after_stem = |index| with_condition_at(&name, index).filter(|mnemonic| mnemonic.stem_length == index);
     let unsupported = || Err(Problem::unsupported(format!("the instruction `{word}`")));
-    (2..=5).find_map(after_stem).map(Ok).or_else(|| is_unbuilt(&name).then(unsupported))
+    (3..=5).find_map(after_stem).map(Ok).or_else(|| is_unbuilt(&name).then(unsupported))
 }
 
 /// The mnemonic that a misspelt one most likely stands for, in the same letter case.

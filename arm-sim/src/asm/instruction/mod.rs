@@ -41,14 +41,18 @@ impl Parser<'_> {
         }
         let mut draft = self.operands(mnemonic, word, announced)?;
         self.cursor.end()?;
-        let op = draft.as_ref().map(|draft| draft.instruction.op);
-        let is_conditional = mnemonic.cond != Cond::Always;
-        if is_conditional && matches!(op, None | Some(Op::Breakpoint(_) | Op::CallThumb { .. })) {
+        let cond = mnemonic.cond.unwrap_or(Cond::Always);
+        let has_wrong_condition = match draft.as_ref().map(|draft| draft.instruction.op) {
+            None | Some(Op::Breakpoint(_)) => mnemonic.cond.is_some(),
+            Some(Op::CallThumb { .. }) => cond != Cond::Always,
+            _ => false,
+        };
+        if has_wrong_condition {
             return Err(Rule::NoCondition.at(span));
-        } else if announced_cond.is_some_and(|cond| !is_conditional || cond != mnemonic.cond as u8) {
+        } else if announced_cond.is_some_and(|announced| cond == Cond::Always || announced != cond as u8) {
             return Err(Rule::ConditionOfBlock.at(span));
         }
-        draft.iter_mut().for_each(|draft| draft.instruction.cond = mnemonic.cond);
+        draft.iter_mut().for_each(|draft| draft.instruction.cond = cond);
         Ok(draft)
     }
 
@@ -84,7 +88,7 @@ impl Parser<'_> {
             Form::Breakpoint => self.breakpoint()?.into(),
             Form::Nop => self.nop()?.into(),
             Form::CoprocessorOperation => self.coprocessor_operation()?.into(),
-            Form::CoprocessorMove(direction) => self.coprocessor_move(direction)?.into(),
+            Form::CoprocessorMove(direction) => self.coprocessor_move(direction, mnemonic.cond)?.into(),
             Form::CoprocessorTransfer { direction, is_long } => self.coprocessor_transfer(direction, is_long)?,
             Form::IfThen => return self.if_then(word, announced).map(|()| None),
         }))
@@ -98,7 +102,7 @@ impl Parser<'_> {
         let cond = mnemonic::condition(&name).ok_or(otherwise)? as u8;
         if self.settings.syntax == Syntax::Unified {
             let letters = word.to_ascii_lowercase();
-            announced.0 = letters.trim_end_matches("al")[1..].chars().map(|c| cond ^ u8::from(c == 'e')).collect();
+            announced.0 = letters[1..].chars().map(|c| cond ^ u8::from(c == 'e')).collect();
         }
         Ok(())
     }

@@ -39,12 +39,13 @@ impl Layout {
             self.starts[index] = align_up(next, sections[index].alignment);
             next = self.starts[index] + sizes[index];
         }
-        // If they are all empty, the linker drops them, and their alignment with them.
-        if members.iter().any(|&index| sizes[index] > 0) {
+        // If they are all empty, the linker drops them and their alignment, but the script always keeps `.data`.
+        let has_bytes = members.iter().any(|&index| sizes[index] > 0);
+        if has_bytes || kinds == [Kind::Data] {
             self.end = next;
-            if !kinds.contains(&Kind::Zeroed) {
-                self.image_end = next;
-            }
+        }
+        if has_bytes && !kinds.contains(&Kind::Zeroed) {
+            self.image_end = next;
         }
     }
 }

@@ -24,8 +24,8 @@ fn measure_section(program: &mut Program, section: SectionId, flaws: &mut Vec<Fl
         program.evaluator.start_run(run, size);
         let place = Place { section, run, offset: program.sections.runs[run.0].size };
         size += place.offset;
-        // A failure can take a long walk through the symbols, so the gaps after many of them are left empty.
-        let Some(gap) = program.sections.runs[run.0].gap.take().filter(|_| flaws.len() < 100) else { continue };
+
+        let Some(gap) = program.sections.runs[run.0].gap.take() else { continue };
         match gap_size(program, &gap, section, size) {
             Ok(0) => {}
             Ok(gap_size) => {

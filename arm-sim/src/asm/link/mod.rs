@@ -166,9 +166,10 @@ fn list_symbols(image: &mut Image, resolver: &mut Resolver, flaws: &mut Vec<Flaw
                 let address = resolver.address_of(pointer.place).map(|address| address.wrapping_add(pointer.addend));
                 image.labels.extend(address.map(|address| (name.to_owned(), address as u32)));
             }
-            Err(problem @ (Problem::Cycle(_) | Problem::BadArithmetic | Problem::Broken(_))) => {
-                flaws.push(problem.at(span))
-            }
+            Ok(Value::Distance { .. }) => flaws.push(Problem::BadArithmetic.at(span)),
+            // A name may stand for an undefined one as long as nothing uses it, but not for arithmetic on that.
+            Err(Problem::Undefined { .. }) if !resolver.program.parser.symbols.is_computed(id) => {}
+            Err(problem) => flaws.push(problem.at(span)),
             _ => {}
         }
     }

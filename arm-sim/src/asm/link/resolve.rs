@@ -74,7 +74,12 @@ impl Resolver<'_, '_> {
         } else if self.program.sections.all[pointer.place.section.0].kind == Kind::Debug {
             return Err(Problem::unsupported("the address of a note for a debugger"));
         }
-        Ok(self.address_of(pointer.place)?.wrapping_add(pointer.addend))
+        match self.address_of(pointer.place)? {
+            address if label.is_function && address % 2 != 0 => {
+                Err(Problem::unsupported("a function at an odd address, which is taken for Thumb code,"))
+            }
+            address => Ok(address.wrapping_add(pointer.addend)),
+        }
     }
 
     /// The bytes that are repeated to fill a piece.
@@ -103,16 +108,16 @@ impl Resolver<'_, '_> {
     }
 
     fn datum(&mut self, value: &Argument, piece: &Piece) -> Result<i64, Problem> {
-        let number = match self.value(value)? {
+        let number = match self.value(value)?.narrowed() {
+            _ if piece.size == 8 => return Err(Problem::NotYetKnown),
             Value::Number(number) => number,
-            _ if piece.size == 8 => return Err(Problem::AddressForNumber),
             Value::Address(pointer) => self.linked(pointer)?,
             Value::Distance { to, from } if from.place.section == piece.place.section && piece.size == 4 => {
                 self.linked(to)?.wrapping_sub(self.linked(from)?)
             }
             Value::Distance { .. } => return Err(Problem::BadArithmetic),
         };
-        if fits(number, piece.size) {
+        if piece.size == 4 || fits(number, piece.size) {
             return Ok(number);
         }
         let most = (1 << (8 * piece.size)) - 1;
@@ -120,7 +125,7 @@ impl Resolver<'_, '_> {
     }
 
     fn fill(&mut self, op: Op, hole: &Hole, place: Place) -> Result<Vec<Op>, Problem> {
-        let value = self.value(&hole.value)?;
+        let value = self.value(&hole.value)?.narrowed();
         let filled = match (hole.field, op) {
             (Field::Immediate, _) => {
                 let number = self.immediate(value, hole, place)?;
@@ -153,12 +158,13 @@ impl Resolver<'_, '_> {
         Ok(vec![filled])
     }
 
-    /// GNU as takes a label of the same section for its offset there, which is seldom what was meant.
+    /// GNU as takes a label of the same section for its offset there, or for 0 if it leaves the label to the linker.
     fn immediate(&mut self, value: Value, hole: &Hole, place: Place) -> Result<i64, Problem> {
         match value {
             Value::Address(pointer) if pointer.place.section == place.section => {
                 self.program.parser.warnings.push(Doubt::LabelAsImmediate.at(hole.value.span.clone()));
-                self.offset_of(pointer)
+                let label = self.program.parser.symbols.get(pointer.label);
+                if label.is_global || label.is_function { Ok(pointer.addend) } else { self.offset_of(pointer) }
             }
             _ => value.number(),
         }
@@ -201,21 +207,18 @@ impl Resolver<'_, '_> {
                     _ if is_near => self.distance(value, place)?,
                     _ => self.offset_of(pointer)?,
                 };
-                let target = self.linked(pointer)?;
-                if label.is_function && (is_exchange || checked % 4 == 0) && target % 4 != 0 {
-                    return Err(Problem::unsupported(
-                        "a call of an unaligned function, which is taken for Thumb code,",
-                    ));
-                } else if checked % unit != 0 {
+                if checked % unit != 0 {
                     return Err(Problem::UnalignedTarget);
                 }
-                (target, label.is_function || !is_near && !label.is_global)
+                (self.linked(pointer)?, label.is_function || !is_near && !label.is_global)
             }
             _ => return Err(Problem::unsupported("a branch to such a target")),
         };
         let offset = target.wrapping_sub(self.address_of(place)? + PC_AHEAD);
         if !(-1 << 25..1 << 25).contains(&offset) {
             return Err(Problem::unsupported("a branch over more than 32 MiB"));
+        } else if is_exchange && offset % if is_arm_code { 4 } else { 2 } != 0 {
+            return Err(Problem::unsupported("a `BLX` to an unaligned label"));
         }
         // `BLX` would enter Thumb state, so it becomes `BL` if the target is known to be ARM code.
         Ok(match op {
