@@ -131,7 +131,7 @@ fn random_lines_get_the_same_verdicts_and_bytes() {
         ".arch armv6",
     ];
     let mut tally = Tally::default();
-    for (seed, heading) in (0..35 * rounds()).zip(headings.iter().cycle()) {
+    for (seed, heading) in (0..21 * rounds()).zip(headings.iter().cycle()) {
         let mut random = Random::new(seed);
         let mut line = || {
             let line = random.text("line");

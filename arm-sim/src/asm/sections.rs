@@ -168,8 +168,8 @@ impl<'a> Sections<'a> {
     }
 
     pub fn append(&mut self, size: i64, content: Content, body: Body, span: Range<usize>) {
+        self.all[self.current.section.0].ends_in_code = content == Content::Code;
         if size > 0 {
-            self.all[self.current.section.0].ends_in_code = content == Content::Code;
             self.pieces.push(Piece { place: self.here(), size, span, content, body });
             self.runs[self.current_run.0].size += size;
         }
@@ -186,9 +186,11 @@ impl<'a> Sections<'a> {
     }
 
     pub fn append_gap(&mut self, gap: Gap) {
+        let section = &mut self.all[self.current.section.0];
         if let Extent::Align { multiple, .. } = gap.extent {
-            let section = &mut self.all[self.current.section.0];
             section.alignment = section.alignment.max(multiple);
+        }
+        if !matches!(gap.extent, Extent::Until(_)) {
             section.ends_in_code = matches!(gap.filling, Body::Nops);
         }
         self.runs[self.current_run.0].gap = Some(gap);

@@ -53,6 +53,13 @@ impl Parser<'_> {
     pub(super) fn shift_instruction(&mut self, kind: ShiftKind, sets_flags: bool) -> Checked<Draft> {
         let dest = self.before_comma(Self::register)?;
         let (source, (shift, hole)) = self.with_optional_source(dest, |parser| parser.shift_count(kind))?;
+        // GNU as reads a count like any other immediate, so it takes a rotation after it, and then ignores that.
+        let after_count = self.cursor;
+        if hole.is_some() && self.cursor.eat(',') && self.constant(Hash::Forbidden, "", 0, 30).is_ok_and(|n| n % 2 == 0)
+        {
+            return Err(Problem::unsupported("a rotation after the count of a shift").at(after_count.rest_span()));
+        }
+        self.cursor = after_count;
         Ok(Draft::new(mov(sets_flags, dest, source, shift), hole))
     }
 
@@ -164,10 +171,13 @@ impl Parser<'_> {
 
     fn rotation_in_bytes(&mut self) -> Checked<u8> {
         let start = self.cursor.position();
-        if !matches!(self.cursor.rest().get(..3), Some("ror" | "ROR")) {
+        if !self.cursor.rest().get(..3).is_some_and(|name| name.eq_ignore_ascii_case("ror")) {
             return Err(self.cursor.expected("`ROR`"));
         }
         self.cursor.advance(3);
+        if self.cursor.follows_space() && self.cursor.peek() == Some('$') {
+            return Err(self.cursor.expected("`#`"));
+        }
         let bits = self.constant(Hash::Required, "a rotation", 0, 24)?;
         if bits % 8 == 0 { Ok(bits as u8 / 8) } else { Err(Rule::MultipleOf(8).at(self.cursor.since(start))) }
     }

@@ -58,10 +58,12 @@ impl Parser<'_> {
             address.offset = Offset::Register(reg, shift);
             return Ok(hole);
         }
+        // After the brackets, GNU as overlooks a minus that has no `#` before it.
+        let mut written = if address.indexing == Indexing::Post { self.cursor } else { before_minus };
         self.cursor = before_minus;
         let value = self.number(Hash::Required)?;
         // The sign is a bit of its own, so `#-0` is another instruction than `#0`.
-        let mut written = before_minus;
+
         address.subtracts = value.expr.constant() == Some(0) && (written.eat_all("#-") || written.eat('-'));
         Ok(Field::Offset.of(value))
     }
@@ -82,7 +84,7 @@ impl Parser<'_> {
         let Written { mut address, hole, span } = self.address()?;
         if as_user {
             let is_zero = |hole: &Hole| hole.field != Field::Label && hole.value.expr.constant() == Some(0);
-            let is_bare = matches!(address.offset, Offset::Constant(_)) && hole.as_ref().is_none_or(is_zero);
+            let is_bare = hole.as_ref().map_or(matches!(address.offset, Offset::Constant(_)), is_zero);
             if address.indexing != Indexing::Post && !is_bare {
                 return Err(Rule::OffsetAfterBrackets.at(span));
             }

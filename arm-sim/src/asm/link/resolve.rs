@@ -197,7 +197,7 @@ impl Resolver<'_, '_> {
         let is_exchange = matches!(op, Op::CallThumb { .. });
         let unit = if is_exchange { 2 } else { 4 };
         let (target, is_arm_code) = match value {
-            Value::Number(address) if !is_exchange => (address, true),
+            Value::Number(address @ 0..) if !is_exchange => (address, true),
             Value::Address(pointer) => {
                 let label = self.program.parser.symbols.get(pointer.label);
                 let is_near = pointer.place.section == place.section;
@@ -207,7 +207,11 @@ impl Resolver<'_, '_> {
                     _ if is_near => self.distance(value, place)?,
                     _ => self.offset_of(pointer)?,
                 };
-                if checked % unit != 0 {
+                let is_plain = is_near && !label.is_global && !label.is_function;
+                let is_aligned = (self.linked(pointer)? | self.address_of(place)? | checked) % 4 == 0;
+                if is_exchange && !is_plain && !is_aligned {
+                    return Err(Problem::unsupported("a `BLX` to an unaligned label"));
+                } else if checked % unit != 0 {
                     return Err(Problem::UnalignedTarget);
                 }
                 (self.linked(pointer)?, label.is_function || !is_near && !label.is_global)
@@ -217,8 +221,6 @@ impl Resolver<'_, '_> {
         let offset = target.wrapping_sub(self.address_of(place)? + PC_AHEAD);
         if !(-1 << 25..1 << 25).contains(&offset) {
             return Err(Problem::unsupported("a branch over more than 32 MiB"));
-        } else if is_exchange && offset % if is_arm_code { 4 } else { 2 } != 0 {
-            return Err(Problem::unsupported("a `BLX` to an unaligned label"));
         }
         // `BLX` would enter Thumb state, so it becomes `BL` if the target is known to be ARM code.
         Ok(match op {
