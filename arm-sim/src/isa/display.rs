@@ -1,7 +1,8 @@
 //! An instruction as text, which GNU as reads back to the same word. The condition comes before a suffix, as in
 //! `ADDEQS`, because both of GNU's syntaxes take that. A branch names its target by its distance, as in `B .+16`.
 //!
-//! GNU as refuses many words that ARM's manual calls unpredictable, such as `MUL PC, R0, R1`. They are shown all the same.
+//! GNU as refuses many words that ARM's manual calls unpredictable, such as `MUL PC, R0, R1`. They are shown all the
+//! same.
 
 use std::fmt::{self, Display, Formatter};
 

@@ -88,14 +88,14 @@ const OTHERS: &[(&str, Action)] = &[
 const UNBUILT: &str = "\
     .abort .altmacro .asmfunc .attach_to_group .bfloat16 .bundle_align_mode .bundle_lock .bundle_unlock .cantunwind \
     .common .common.s .dc.d .dc.s .dc.x .dcb.d .dcb.s .dcb.x .debug .def .dn .ds.d .ds.p .ds.s .ds.x .else .elsec \
-    .elseif .endasmfunc .endc .endif .endm .endr .exitm .extend .fail .float16 .float16_format .fnend .fnstart .format \
-    .gnu_attribute .handlerdata .if .ifb .ifc .ifdef .ifeq .ifeqs .ifge .ifgt .ifle .iflt .ifnb .ifnc .ifndef .ifne \
-    .ifnes .ifnotdef .incbin .include .irep .irepc .irp .irpc .ldouble .lflags .line .linefile .linkonce .llen \
+    .elseif .endasmfunc .endc .endif .endm .endr .exitm .extend .fail .float16 .float16_format .fnend .fnstart \
+    .format .gnu_attribute .handlerdata .if .ifb .ifc .ifdef .ifeq .ifeqs .ifge .ifgt .ifle .iflt .ifnb .ifnc .ifndef \
+    .ifne .ifnes .ifnotdef .incbin .include .irep .irepc .irp .irpc .ldouble .lflags .line .linefile .linkonce .llen \
     .loc_mark_labels .lsym .macro .mexit .movsp .mri .name .noaltmacro .noformat .nop .nopage .object_arch .octa \
-    .offset .packed .pacspval .pad .page .personality .personalityindex .plen .purgem .qn .ref .rel31 .reloc .rep .rept \
-    .rva .save .sect.s .section.s .setfp .spc .stabd .stabn .stabs .string16 .string32 .string64 .struct .symver \
-    .tls_common .tlsdescseq .ttl .unwind_raw .version .vsave .vtable_entry .vtable_inherit .weak .weakref .xcom .xref \
-    .xstabs";
+    .offset .packed .pacspval .pad .page .personality .personalityindex .plen .purgem .qn .ref .rel31 .reloc .rep \
+    .rept .rva .save .sect.s .section.s .setfp .spc .stabd .stabn .stabs .string16 .string32 .string64 .struct \
+    .symver .tls_common .tlsdescseq .ttl .unwind_raw .version .vsave .vtable_entry .vtable_inherit .weak .weakref \
+    .xcom .xref .xstabs";
 
 fn find(table: &[(&str, Action)], name: &str) -> Option<Action> {
     table.iter().find(|(names, _)| names.split(' ').any(|other| other == name)).map(|&(_, action)| action)

@@ -5,8 +5,9 @@ use crate::asm::problem::{Checked, Flaw, Problem};
 use crate::asm::program::Program;
 use crate::asm::settings::{Syntax, Version};
 
-const FLOATING_POINT_UNITS: &str = "softvfp softfpa softvfp+vfp fpa vfp vfpv2 vfpv3 vfpv3-d16 vfpv3-fp16 vfpv3-d16-fp16 \
-    vfpv3xd vfpv4 vfpv4-d16 neon neon-vfpv3 neon-fp16 neon-vfpv4 fp-armv8 neon-fp-armv8 crypto-neon-fp-armv8";
+const FLOATING_POINT_UNITS: &str = "\
+    softvfp softfpa softvfp+vfp fpa vfp vfpv2 vfpv3 vfpv3-d16 vfpv3-fp16 vfpv3-d16-fp16 vfpv3xd vfpv4 vfpv4-d16 neon \
+    neon-vfpv3 neon-fp16 neon-vfpv4 fp-armv8 neon-fp-armv8 crypto-neon-fp-armv8";
 
 impl<'a> Program<'a> {
     pub(super) fn skip(&mut self) -> Checked<()> {

@@ -12,8 +12,9 @@ use crate::asm::symbols::Definition;
 use crate::image::Content;
 
 /// The starts of other names to which GNU as or ld gives a meaning.
-const SPECIAL: &str = ".init .fini .preinit .ctors .dtors .got .plt .iplt .igot .rel .dyn .hash .interp .gnu .ARM .stub \
-    .eh_frame .sframe .gcc_except .exception .jcr .tdata .tbss .tcommon .noinit .persistent .stack .stab .data1 .rodata1 \
+const SPECIAL: &str = "\
+    .init .fini .preinit .ctors .dtors .got .plt .iplt .igot .rel .dyn .hash .interp .gnu .ARM .stub .eh_frame \
+    .sframe .gcc_except .exception .jcr .tdata .tbss .tcommon .noinit .persistent .stack .stab .data1 .rodata1 \
     .data.rel.ro .text.sorted .glue .vfp11 .v4_bx .symtab .strtab .shstrtab .group COMMON";
 
 /// What may follow the name in `.section`.
@@ -229,8 +230,8 @@ struct Variable<'a> {
     size: i64,
 }
 
-/// GNU ld places the variables of `.comm` as it meets them in its hash table of names: by bucket, and in one bucket from
-/// the newest. To give them the same addresses, we need the same hash.
+/// GNU ld places the variables of `.comm` as it meets them in its hash table of names: by bucket, and in one bucket
+/// from the newest. To give them the same addresses, we need the same hash.
 fn hash_bucket(name: &str) -> i64 {
     const BUCKETS: u64 = 4051;
     let mix = |hash: u64, number: u64| {

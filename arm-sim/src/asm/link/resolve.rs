@@ -1,7 +1,8 @@
 //! The second pass, which makes the bytes of each piece now that every label has an address.
 //!
-//! GNU's tools split this work. The assembler settles what lies within one section, and leaves the rest to the linker as
-//! relocations, of which there are only a few kinds. That is why some operands cannot name a label of another section.
+//! GNU's tools split this work. The assembler settles what lies within one section, and leaves the rest to the linker
+//! as relocations, of which there are only a few kinds. That is why some operands cannot name a label of another
+//! section.
 
 use std::collections::HashMap;
 

@@ -89,7 +89,8 @@ fn distinct_strings(section: &[u8], section_alignment: usize) -> Vec<Entry<'_>> 
 
 /// For each string, the index of the one whose tail it becomes, or else its own.
 fn hosts(entries: &[Entry]) -> Vec<usize> {
-    // If all are aligned alike, only those whose lengths differ by whole alignments can share, so they are sorted together.
+    // If all are aligned alike, only those whose lengths differ by whole alignments can share, so they are sorted
+    // together.
     let common_alignment = entries.first().map(|first| first.alignment);
     let group = common_alignment.filter(|&first| entries.iter().all(|entry| entry.alignment == first)).unwrap_or(1);
     let mut order: Vec<usize> = (0..entries.len()).collect();
