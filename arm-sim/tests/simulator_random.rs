@@ -1,6 +1,7 @@
 //! The simulator on seeded random programs, against Unicorn and against itself.
 //!
 //! `PPJC_ARM_ROUNDS=100 cargo test -p arm-sim --test simulator_random -- --nocapture` tries a hundred times as many.
+//! That finds a few sequences which overwrite themselves in the one way that `src/cpu/block.rs` does not model.
 
 mod unicorn;
 
@@ -64,8 +65,8 @@ fn broken_programs_get_the_courses_verdict() {
     assert!(tally.faulted > tally.equal / 4 && tally.faulted > 20 * tally.unknown, "{tally:?}");
 }
 
-/// Whether `word` moves a register of coprocessor 14 or 15, or a banked one, or is an `SRS`. The simulator does not know
-/// just which of those registers exist.
+/// Whether `word` moves a register of coprocessor 14 or 15, or a banked one, or is an `SRS`. The simulator does not
+/// know just which of those registers exist.
 fn names_a_system_register(word: u32) -> bool {
     word & 0x0C00_0E00 == 0x0C00_0E00 || word & 0x0F90_0EF0 == 0x0100_0200 || word & 0xFE5F_FFF0 == 0xF84D_0510
 }

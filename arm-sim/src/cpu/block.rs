@@ -8,7 +8,8 @@
 //!
 //! It also chains blocks: once a branch has been taken, its translation jumps straight to that of its target. A block
 //! that is chained to itself stays so when it is overwritten, and the old code then runs until it leaves the loop. So
-//! the simplest endless recursion survives its own stack, and ends only at the bottom of memory.
+//! the simplest endless recursion survives its own stack, and ends only at the bottom of memory. One case is not
+//! modelled: a block that overwrites itself and then the block it is chained to goes on into the old code of that too.
 
 use std::sync::Arc;
 
@@ -45,6 +46,31 @@ impl OldCode {
         let old = |address| self.read(address, Width::Word);
         (start..last).step_by(4).all(|address| old(address).is_some_and(|word| !is_ended_by(word)))
             && (start..=last).step_by(4).any(|address| old(address) != memory.read(address, Width::Word))
+    }
+}
+
+/// What the last taken branches say about a block that is chained to itself.
+#[derive(Clone, Copy, Default)]
+pub struct Chain {
+    last_target: Option<u32>,
+    /// The branch that has gone back to the start of its own block.
+    looping_branch: Option<u32>,
+}
+
+impl Chain {
+    #[inline(always)]
+    pub fn note_branch(&mut self, address: u32, target: u32) {
+        self.looping_branch = (self.last_target == Some(target)).then_some(address);
+        self.last_target = Some(target);
+    }
+
+    /// An overwritten block is translated anew, and the new one starts with no chain.
+    pub fn cut(&mut self) {
+        self.looping_branch = None;
+    }
+
+    pub fn loops_at(self, address: u32) -> bool {
+        self.looping_branch == Some(address)
     }
 }
 

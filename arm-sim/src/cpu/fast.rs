@@ -1,8 +1,8 @@
 //! The loop that runs predecoded instructions.
 //!
-//! It has no faults. Before an instruction changes anything, it makes sure that nothing unusual can come of it: no address
-//! outside memory, no store to code, no jump out of the image or into Thumb state. Otherwise the loop stops, and `step`
-//! executes that one instruction.
+//! It has no faults. Before an instruction changes anything, it makes sure that nothing unusual can come of it: no
+//! address outside memory, no store to code, no jump out of the image or into Thumb state. Otherwise the loop stops,
+//! and `step` executes that one instruction.
 
 use super::alu::Shifted;
 use super::memory::Memory;
@@ -12,8 +12,8 @@ use super::{Cpu, alu, timing};
 use crate::isa::{Address, AluOp, Direction, Indexing, Op, Reg, RegSet, Size, Width};
 
 impl Cpu {
-    /// Runs until cycle `until`, or to an instruction that needs `step`. It leaves the last cycles before `max_cycles` to
-    /// `step` too.
+    /// Runs until cycle `until`, or to an instruction that needs `step`. It leaves the last cycles before `max_cycles`
+    /// to `step` too.
     pub(super) fn run_fast(&mut self, until: u64, max_cycles: Option<u64>) {
         if self.registers.is_thumb() || self.old_code.is_some() || !self.pc.is_multiple_of(4) {
             return;
@@ -102,7 +102,7 @@ impl Cpu {
                 if links {
                     registers.set(Reg::LR, pc + 4);
                 }
-                self.chained_branch = Some(pc);
+                self.chain.note_branch(pc, target);
                 return Some(target);
             }
             Action::JumpTo(reg) => return ordinary_target(cache, registers[reg]),
@@ -168,8 +168,8 @@ impl Cpu {
         Some(next_pc)
     }
 
-    /// Uses the general `execute`, and gives the cycles. Once its access is known to be harmless, such an instruction can
-    /// only fail before it has changed anything.
+    /// Uses the general `execute`, and gives the cycles. Once its access is known to be harmless, such an instruction
+    /// can only fail before it has changed anything.
     #[inline(never)]
     fn other(&mut self, cache: &Cache, op: Op, pc: u32) -> Option<u64> {
         let is_harmless = |Access { direction, address, bytes }| match direction {

@@ -1,5 +1,6 @@
 //! How an instruction ends, or fails to. Faults are precise exceptions: the registers are as they were before the
-//! instruction that failed, so a debugger shows what that instruction saw.
+//! instruction that failed, so a debugger shows what that instruction saw. Memory keeps what a store wrote before it
+//! ran off the end.
 
 /// Why a run ended without an `SWI`, and before the end of the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -12,9 +12,9 @@ pub struct Memory(Box<[u8; MEMORY_SIZE as usize]>);
 impl Memory {
     /// What does not fit is left out.
     pub fn new(image: &[u8]) -> Memory {
-        let mut bytes = vec![0; LOAD_ADDRESS as usize];
-        bytes.extend_from_slice(image);
-        bytes.resize(MEMORY_SIZE as usize, 0);
+        let mut bytes = vec![0; MEMORY_SIZE as usize];
+        let fitting = &image[..image.len().min((MEMORY_SIZE - LOAD_ADDRESS) as usize)];
+        bytes[LOAD_ADDRESS as usize..][..fitting.len()].copy_from_slice(fitting);
         Memory(bytes.try_into().expect("the length is MEMORY_SIZE"))
     }
 

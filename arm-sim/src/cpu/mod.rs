@@ -22,7 +22,7 @@ mod transfer;
 mod unbuilt;
 
 use alu::TruthTable;
-use block::OldCode;
+use block::{Chain, OldCode};
 pub use course::{Ending, Outcome};
 pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
@@ -49,8 +49,7 @@ pub struct Cpu {
     memory: Memory,
     /// What is being executed, if a store may have changed the running block.
     old_code: Option<OldCode>,
-    /// The address of the last `B` or `BL` that was taken.
-    chained_branch: Option<u32>,
+    chain: Chain,
     cache: Cache,
     counts: Counts,
 }
@@ -72,7 +71,7 @@ impl Cpu {
             end: image.end(),
             memory: Memory::new(image.bytes()),
             old_code: None,
-            chained_branch: None,
+            chain: Chain::default(),
             cache: Cache::default(),
             counts: Counts::default(),
         };
@@ -80,8 +79,8 @@ impl Cpu {
         cpu
     }
 
-    /// Runs to an `SWI`, where PC stays, or to the end of the image, or until the next instruction would end after cycle
-    /// `max_cycles`. After a limit the run can go on under a higher one.
+    /// Runs to an `SWI`, where PC stays, or to the end of the image, or until the next instruction would end after
+    /// cycle `max_cycles`. After a limit the run can go on under a higher one.
     pub fn run(&mut self, max_cycles: Option<u64>) -> Result<(), Fault> {
         self.run_unless(max_cycles, |_| false)
     }

@@ -74,14 +74,20 @@ impl Registers {
         }
     }
 
+    /// `base`, with the offset of `address` added or subtracted.
     #[inline(always)]
-    pub fn effective(&self, address: Address) -> Effective {
+    pub fn moved(&self, base: u32, address: Address) -> u32 {
         let offset = match address.offset {
             Offset::Constant(offset) => offset.into(),
             Offset::Register(reg, shift) => self.shifted(reg, shift).value,
         };
+        if address.subtracts { base.wrapping_sub(offset) } else { base.wrapping_add(offset) }
+    }
+
+    #[inline(always)]
+    pub fn effective(&self, address: Address) -> Effective {
         let base = self[address.base];
-        let moved_base = if address.subtracts { base.wrapping_sub(offset) } else { base.wrapping_add(offset) };
+        let moved_base = self.moved(base, address);
         match address.indexing {
             Indexing::Offset | Indexing::Pre => Effective { address: moved_base, moved_base },
             Indexing::Post | Indexing::PostAsUser => Effective { address: base, moved_base },

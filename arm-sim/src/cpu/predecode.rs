@@ -1,7 +1,7 @@
 //! Predecoding: each word of the program is decoded once, and kept in the form that is quickest to execute.
 //!
-//! An [`Op`] describes any instruction, so executing one takes several choices: of the operation, the operand, the shift.
-//! The few forms that make up most of a program each get an [`Action`] of their own, which takes one choice.
+//! An [`Op`] describes any instruction, so executing one takes several choices: of the operation, the operand, the
+//! shift. The few forms that make up most of a program each get an [`Action`] of their own, which takes one choice.
 
 use super::alu::TruthTable;
 use super::memory::{Memory, PAGE};
@@ -144,10 +144,13 @@ fn jump(op: Op, address: u32) -> Option<Action> {
             Some(Action::Branch { links, target: (address + 8).wrapping_add_signed(offset) })
         }
         Op::BranchExchange { links: false, target } => Some(Action::JumpTo(target)),
-        Op::Alu { op: AluOp::Mov, sets_flags: false, dest: Reg::PC, right, .. } => match right {
-            Operand::Register(source, Shift::NONE) => Some(Action::JumpTo(source)),
-            _ => None,
-        },
+        Op::Alu {
+            op: AluOp::Mov,
+            sets_flags: false,
+            dest: Reg::PC,
+            right: Operand::Register(source, Shift::NONE),
+            ..
+        } => Some(Action::JumpTo(source)),
         Op::Transfer { direction: Direction::Load, size: Size::Word, reg: Reg::PC, address: POPPED } => {
             Some(Action::Pop { list: RegSet(1 << Reg::PC.index()), bytes: 4 })
         }

@@ -122,6 +122,10 @@ impl Registers {
         self.control & MODE_BITS != USER_MODE
     }
 
+    pub fn is_in_user_bank(&self) -> bool {
+        self.bank == Bank::User
+    }
+
     pub fn is_thumb(&self) -> bool {
         self.control & THUMB_BIT != 0
     }

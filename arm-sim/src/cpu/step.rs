@@ -66,12 +66,14 @@ impl Cpu {
         let (pc, target) = (self.pc, self.next_pc);
         let loops_in_old_code = is_taken_branch
             && self.old_code.as_ref().is_some_and(|old| old.is_overwritten_block(&self.memory, target, pc));
-        if loops_in_old_code && self.chained_branch == Some(pc) {
+        if loops_in_old_code && self.chain.loops_at(pc) {
             return;
         }
         if is_taken_branch {
-            // An overwritten block is translated anew, so no chain is made from the old one.
-            self.chained_branch = (!loops_in_old_code).then_some(pc);
+            self.chain.note_branch(pc, target);
+        }
+        if loops_in_old_code {
+            self.chain.cut();
         }
         self.old_code.take_if(|old| block::is_ended_by(word) || !old.has(target, Width::Word));
     }

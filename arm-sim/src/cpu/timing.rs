@@ -1,7 +1,8 @@
 //! The cycles that an instruction takes on an ARM7TDMI whose memory has no wait states.
 //!
-//! Its pipeline has three stages, so an instruction that writes PC wastes two cycles while the pipeline fills again. Its
-//! multiplier takes one byte in a cycle, and has early termination: it stops when the remaining bytes are only a sign.
+//! Its pipeline has three stages, so an instruction that writes PC wastes two cycles while the pipeline fills again.
+//! Its multiplier takes one byte in a cycle, and has early termination: it stops when the remaining bytes are only a
+//! sign.
 
 use super::registers::Registers;
 use crate::isa::{Direction, Op, Operand, Reg, Shift, Size};
@@ -12,7 +13,8 @@ pub const SKIPPED: u64 = 1;
 pub const LONGEST: u64 = 16 + 2 + REFILL;
 const REFILL: u64 = 2;
 
-/// The cycles of `op` when its condition holds. An instruction that the ARM7TDMI lacks costs as much as its nearest kin.
+/// The cycles of `op` when its condition holds. An instruction that the ARM7TDMI lacks costs as much as its nearest
+/// kin.
 #[inline(always)]
 pub fn cycles(op: Op, registers: &Registers) -> u64 {
     let refill_if = |writes_pc: bool| if writes_pc { REFILL } else { 0 };

@@ -62,15 +62,18 @@ impl Cpu {
         Ok(())
     }
 
-    /// Only here does the write-back win over a load of the base.
+    /// Only here does the write-back win over a load of the base, and a post-indexed one see a newly loaded offset.
     pub(super) fn transfer_pair(&mut self, direction: Direction, pair: [Reg; 2], at: Address) -> Result<(), FaultKind> {
-        let Effective { mut address, moved_base } = self.registers.effective(at);
+        let (base, Effective { mut address, mut moved_base }) = (self.registers[at.base], self.registers.effective(at));
         for reg in pair {
             match direction {
                 Direction::Store => self.store(address, Width::Word, self.registers[reg])?,
                 Direction::Load => self.put(reg, self.load(address, Width::Word)?),
             }
             address += 4;
+        }
+        if at.indexing == Indexing::Post {
+            moved_base = self.registers.moved(base, at);
         }
         self.write_back(at, moved_base);
         Ok(())
@@ -98,6 +101,10 @@ impl Cpu {
         let is_ambiguous = direction == Direction::Load && writes_back && (as_user || list.contains(base));
         if is_ambiguous || has_caret && !self.registers.is_privileged() {
             return Err(Refusal::Undefined);
+        }
+        // System mode has the registers of user mode in use, but the course's simulator moves a hidden copy of them.
+        if as_user && self.registers.is_in_user_bank() {
+            return Err(Refusal::Unsupported);
         }
         let Effective { mut address, moved_base } = Effective::of_block(order, self.registers[base], 4 * list.count());
         let (mut new_base, mut target) = (writes_back.then_some(moved_base), None);

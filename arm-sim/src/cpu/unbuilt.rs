@@ -1,5 +1,5 @@
-//! Why a word does not run. Either the course's processor has no such instruction, or it has one that is not built here.
-//! The difference matters to a grader, since only the first is the fault of the program.
+//! Why a word does not run. Either the course's processor has no such instruction, or it has one that is not built
+//! here. The difference matters to a grader, since only the first is the fault of the program.
 //!
 //! The instructions that are not built are known by pattern matching on bits, as in the tables of ARM's manual.
 

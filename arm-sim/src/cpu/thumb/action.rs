@@ -6,46 +6,20 @@ use crate::isa::{
 
 #[derive(Clone, Copy)]
 pub enum Action {
+    /// One that ARM state has too.
     Arm(Op),
     /// Data processing with an operand that ARM state cannot express. `ORN` is an `ORR` that inverts it.
-    Alu {
-        op: AluOp,
-        sets_flags: bool,
-        dest: Reg,
-        left: Reg,
-        right: Source,
-        inverts: bool,
-    },
+    Alu { op: AluOp, sets_flags: bool, dest: Reg, left: Reg, right: Source, inverts: bool },
     /// Offsets are in bytes, from the instruction's address plus 4.
-    BranchIf {
-        cond: Cond,
-        offset: i32,
-    },
+    BranchIf { cond: Cond, offset: i32 },
     /// `CBZ` and `CBNZ`.
-    BranchOnZero {
-        reg: Reg,
-        if_zero: bool,
-        offset: i32,
-    },
+    BranchOnZero { reg: Reg, if_zero: bool, offset: i32 },
     /// `BLX` with a label.
-    CallArm {
-        target: u32,
-    },
+    CallArm { target: u32 },
     /// `TBB` and `TBH`.
-    BranchByTable {
-        width: Width,
-        base: Reg,
-        index: Reg,
-    },
+    BranchByTable { width: Width, base: Reg, index: Reg },
     /// `LDRD` and `STRD`, whose two registers need not be neighbours here.
-    TransferPair {
-        direction: Direction,
-        first: Reg,
-        second: Reg,
-        address: Address,
-    },
-    /// `IT`, which is not built.
-    IfThen,
+    TransferPair { direction: Direction, first: Reg, second: Reg, address: Address },
 }
 
 #[derive(Clone, Copy)]

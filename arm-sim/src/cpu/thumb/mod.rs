@@ -1,8 +1,8 @@
 //! Thumb state, in which instructions are of 16 or 32 bits.
 //!
-//! No program here means to enter it, but a return to an odd address does. The processor then reads zeroed memory, or the
-//! program's own ARM code, as Thumb, and the course takes whatever that leaves in R6. To follow it, each instruction is
-//! translated to its ARM equivalent, as the ARM7TDMI's decoder does, and executed as that.
+//! No program here means to enter it, but a return to an odd address does. The processor then reads zeroed memory, or
+//! the program's own ARM code, as Thumb, and the course takes whatever that leaves in R6. To follow it, each
+//! instruction is translated to its ARM equivalent, as the ARM7TDMI's decoder does, and executed as that.
 
 mod action;
 mod narrow;
@@ -30,7 +30,7 @@ impl Cpu {
         let pc = self.pc;
         let fetch = |target| self.fetch(target, Width::Half).ok_or(FaultKind::PcOutsideMemory { target });
         let (word, length, action) = match fetch(pc)? {
-            half @ ..FIRST_WIDE => (half, 2, Narrow { half, pc, sets_flags: true }.translate()),
+            half @ ..FIRST_WIDE => (half, 2, Narrow { half, pc }.translate()),
             first => {
                 let word = first << 16 | fetch(pc + 2)?;
                 (word, 4, Wide { word, pc }.translate())
@@ -73,7 +73,6 @@ impl Cpu {
             Action::TransferPair { direction, first, second, address } => {
                 self.transfer_pair(direction, [first, second], address)?;
             }
-            Action::IfThen => return Err(Refusal::Unsupported),
         }
         Ok(Status::Running)
     }
@@ -93,7 +92,6 @@ fn is_last_of_block(action: Action) -> bool {
             direction == Direction::Load && [first, second].contains(&Reg::PC)
                 || address.base == Reg::PC && address.indexing != Indexing::Offset
         }
-        Action::IfThen => false,
         Action::BranchIf { .. } | Action::BranchOnZero { .. } => true,
         Action::CallArm { .. } | Action::BranchByTable { .. } => true,
     }

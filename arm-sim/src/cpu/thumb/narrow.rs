@@ -1,4 +1,4 @@
-//! The 16-bit instructions of Thumb. Most can name only R0 to R7, and set the flags unless they are in an `IT` block.
+//! The 16-bit instructions of Thumb. Most can name only R0 to R7, and always set the flags.
 
 use super::action::{Action, at_offset, load_if, transfer, transfer_many, with_constant};
 use crate::cpu::alu::extend;
@@ -13,7 +13,6 @@ use crate::isa::{
 pub struct Narrow {
     pub half: u32,
     pub pc: u32,
-    pub sets_flags: bool,
 }
 
 impl Narrow {
@@ -22,7 +21,7 @@ impl Narrow {
     }
 
     pub fn translate(self) -> Result<Action, Refusal> {
-        let Narrow { half, pc, sets_flags } = self;
+        let Narrow { half, pc } = self;
         let (byte, reg, direction) = (field(half, 7, 0), self.low_reg(8), load_if(bit(half, 11)));
         let word_at = |base| at_offset(base, 4 * byte as i32, pc);
         Ok(match field(half, 15, 11) {
@@ -30,10 +29,10 @@ impl Narrow {
             0b00001 => self.shift_by_constant(ShiftKind::Lsr),
             0b00010 => self.shift_by_constant(ShiftKind::Asr),
             0b00011 => self.add_or_subtract(),
-            0b00100 => with_constant(AluOp::Mov, sets_flags, reg, reg, byte),
+            0b00100 => with_constant(AluOp::Mov, true, reg, reg, byte),
             0b00101 => with_constant(AluOp::Cmp, true, reg, reg, byte),
-            0b00110 => with_constant(AluOp::Add, sets_flags, reg, reg, byte),
-            0b00111 => with_constant(AluOp::Sub, sets_flags, reg, reg, byte),
+            0b00110 => with_constant(AluOp::Add, true, reg, reg, byte),
+            0b00111 => with_constant(AluOp::Sub, true, reg, reg, byte),
             0b01000 if bit(half, 10) => self.with_high_registers()?,
             0b01000 => self.data_processing(),
             0b01001 => transfer(Direction::Load, Size::Word, reg, word_at(Reg::PC)),
@@ -61,7 +60,7 @@ impl Narrow {
 
     /// The destination is in the lowest three bits.
     fn alu(self, op: AluOp, left: Reg, right: Operand) -> Action {
-        Action::Arm(Op::Alu { op, sets_flags: self.sets_flags || op.compares(), dest: self.low_reg(0), left, right })
+        Action::Arm(Op::Alu { op, sets_flags: true, dest: self.low_reg(0), left, right })
     }
 
     /// Zeroed memory is made of the first of these, `MOVS R0, R0`.
@@ -76,7 +75,7 @@ impl Narrow {
     fn add_or_subtract(self) -> Action {
         let op = if bit(self.half, 9) { AluOp::Sub } else { AluOp::Add };
         if bit(self.half, 10) {
-            with_constant(op, self.sets_flags, self.low_reg(0), self.low_reg(3), field(self.half, 8, 6))
+            with_constant(op, true, self.low_reg(0), self.low_reg(3), field(self.half, 8, 6))
         } else {
             self.alu(op, self.low_reg(3), Operand::Register(self.low_reg(6), Shift::NONE))
         }
@@ -84,15 +83,15 @@ impl Narrow {
 
     /// Ten of the sixteen operations have the numbers that they have in ARM state.
     fn data_processing(self) -> Action {
-        let (dest, source, sets_flags) = (self.low_reg(0), self.low_reg(3), self.sets_flags);
+        let (dest, source) = (self.low_reg(0), self.low_reg(3));
         let shift = |kind| self.alu(AluOp::Mov, dest, Operand::Register(dest, Shift::ByRegister(kind, source)));
         match field(self.half, 9, 6) {
             0b0010 => shift(ShiftKind::Lsl),
             0b0011 => shift(ShiftKind::Lsr),
             0b0100 => shift(ShiftKind::Asr),
             0b0111 => shift(ShiftKind::Ror),
-            0b1001 => with_constant(AluOp::Rsb, sets_flags, dest, source, 0),
-            0b1101 => Action::Arm(Op::Multiply { sets_flags, dest, left: source, right: dest, addend: None }),
+            0b1001 => with_constant(AluOp::Rsb, true, dest, source, 0),
+            0b1101 => Action::Arm(Op::Multiply { sets_flags: true, dest, left: source, right: dest, addend: None }),
             op => self.alu(AluOp::ALL[op as usize], dest, Operand::Register(source, Shift::NONE)),
         }
     }
@@ -152,7 +151,8 @@ impl Narrow {
             (0b1010, 0b01) => unary(UnaryOp::Rev16),
             (0b1010, 0b11) => unary(UnaryOp::Revsh),
             (0b1110, _) => Action::Arm(Op::Breakpoint(field(half, 7, 0) as u16)),
-            (0b1111, _) if field(half, 3, 0) != 0 => Action::IfThen,
+            // This is `IT`, which makes the next few instructions conditional.
+            (0b1111, _) if field(half, 3, 0) != 0 => return Err(Refusal::Unsupported),
             // The course's simulator stops at `YIELD`, `WFE` and `WFI`, as it does at an `SWI`.
             (0b1111, _) => Action::Arm(if matches!(field(half, 7, 4), 1..=3) { Op::Swi(0) } else { Op::Nop }),
             // These are `SETEND` and `CPS`.

@@ -1,7 +1,7 @@
 //! The 32-bit instructions of Thumb. The first halfword is the top half of `word`.
 //!
-//! ARM code read as Thumb has many of them, since the top half of `PUSH`, `POP`, `B` and `BL` begins one, and so does the
-//! bottom half of a branch backwards.
+//! ARM code read as Thumb has many of them, since the top half of `PUSH`, `POP`, `B` and `BL` begins one, and so does
+//! the bottom half of a branch backwards.
 
 use super::action::{Action, Source, at_offset, load_if, transfer, transfer_many, with_constant};
 use crate::cpu::alu::extend;
@@ -254,7 +254,8 @@ impl Wide {
             0b1001 | 0b1011..=0b1111 => self.indexed(self.field(7, 0), self.bit(9), self.bit(10), self.bit(8)),
             _ => return None,
         };
-        // A load of less than a word into PC is a hint to a cache, unless it writes back or has the rights of user mode.
+        // A load of less than a word into PC is a hint to a cache, unless it writes back or has the rights of user
+        // mode.
         let is_as_user = !self.bit(23) && base != Reg::PC && self.field(11, 8) == 0b1110;
         if is_load && reg == Reg::PC && size != Size::Word && address.indexing == Indexing::Offset && !is_as_user {
             return Some(Action::Arm(Op::Nop));
