@@ -278,7 +278,7 @@ impl Generator<'_> {
                 self.work_on_arrays();
             }
         } else if function.recurses_into.is_some() {
-            if self.size > 1 && self.one_in(3) {
+            if self.is_large && !self.one_in(3) {
                 self.tower();
             }
             let call = self.sequence_point().recursive_call(function);
