@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use ppjc_driver::assembly::ArmRefusal;
 use ppjc_driver::{Message, Rejection, WriteError};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -16,6 +17,8 @@ pub enum Failure {
     Rejected(Vec<Message>),
     /// Wrong usage or an I/O error.
     Usage(String),
+    /// The input may well be right, but it uses what ppjc does not have.
+    Unsupported(Vec<Message>),
     /// A fault or a limit at run time.
     Fault(Vec<Message>),
     /// Ctrl-C has ended a run.
@@ -48,7 +51,7 @@ impl Failure {
         match self {
             Failure::ClosedPipe => 0,
             Failure::Rejected(_) => 1,
-            Failure::Usage(_) => 2,
+            Failure::Usage(_) | Failure::Unsupported(_) => 2,
             Failure::Fault(_) | Failure::Interrupted(_) => FAULT_STATUS,
         }
     }
@@ -56,9 +59,10 @@ impl Failure {
     /// What has yet to be said of it.
     pub fn take_messages(&mut self) -> Vec<Message> {
         match self {
-            Failure::Rejected(messages) | Failure::Fault(messages) | Failure::Interrupted(messages) => {
-                std::mem::take(messages)
-            }
+            Failure::Rejected(messages)
+            | Failure::Unsupported(messages)
+            | Failure::Fault(messages)
+            | Failure::Interrupted(messages) => std::mem::take(messages),
             Failure::Usage(text) => vec![Message::error(text)],
             Failure::ClosedPipe => Vec::new(),
         }
@@ -68,6 +72,15 @@ impl Failure {
 impl From<Rejection> for Failure {
     fn from(Rejection(messages): Rejection) -> Failure {
         Failure::Rejected(messages)
+    }
+}
+
+impl From<ArmRefusal> for Failure {
+    fn from(refusal: ArmRefusal) -> Failure {
+        match refusal {
+            ArmRefusal::Rejected(rejection) => rejection.into(),
+            ArmRefusal::Unsupported(Rejection(messages)) => Failure::Unsupported(messages),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ mod usage;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{analyze, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
+use commands::{analyze, assemble, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 use io::signals;
@@ -52,8 +52,10 @@ enum Command {
     /// Lab 4: read a tree and write a.frisc
     #[command(visible_alias = "lab4")]
     Codegen(codegen::Args),
-    /// Assemble and run a FRISC program, and print R6
+    /// Assemble and run a FRISC or an ARM program, and print R6
     Sim(sim::Args),
+    /// Assemble a FRISC or an ARM program, and write its memory image
+    Assemble(assemble::Args),
     /// Grade a solution, or ppjc itself, on a folder of test cases
     Test(test::Args),
     /// Test ppjc's engines, or your own solution, on random inputs
@@ -84,6 +86,7 @@ fn main() -> ExitCode {
         Some(Command::Analyze(args)) => analyze::run(&args, &report),
         Some(Command::Codegen(args)) => codegen::run(&args),
         Some(Command::Sim(args)) => sim::run(&args, &report),
+        Some(Command::Assemble(args)) => assemble::run(&args, &report),
         Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
         Some(Command::Grammar(args)) => grammar::run(&args, &report),

@@ -1,4 +1,4 @@
-//! Runs ppjc beside gcc, tcc, flex and bison, checks every result, and prints the tables of `docs/performance.md`.
+//! Runs ppjc beside gcc, tcc, flex, bison and Unicorn, checks every result, and prints the tables of `docs/performance.md`.
 //!
 //! `cargo bench` runs all parts; `cargo bench -- cycles` and so on run one.
 
@@ -13,6 +13,9 @@ use timing::{Job, Workspace, geometric_mean, has};
 
 const PPJC: &str = env!("CARGO_BIN_EXE_ppjc");
 const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
+
+/// The programs whose hot loops ppjc vectorises.
+const VECTORISED: [&str; 4] = ["matmul", "stencil", "statistics", "cipher"];
 
 /// A row of `expected.tsv`, with its source.
 struct Program {
@@ -45,12 +48,13 @@ fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     /// Its name, the tools that it needs, and itself.
     type Part = (&'static str, &'static [&'static str], fn(&Workspace));
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         ("cycles", &[], cycles),
         ("native", &["gcc", "tcc"], native),
         ("compile", &["gcc", "tcc", "python3"], compile),
         ("growth", &["/usr/bin/time"], growth),
         ("simulator", &[], simulator),
+        ("arm-simulator", &["arm-none-eabi-gcc"], arm_simulator),
         ("tables", &["bison"], tables),
         ("scanner", &["flex", "gcc", "python3"], scanner),
     ];
@@ -90,7 +94,7 @@ fn cycles(workspace: &Workspace) {
 fn native(workspace: &Workspace) {
     let times = "gcc -O2, ms | gcc -O3, ms | `--jit`, ms | `tcc -run`, ms";
     println!("| Program | {times} | `--jit` / -O2 | -O3 / -O2 | `--jit` / tcc |\n| --- |{}", " ---: |".repeat(7));
-    let mut ratios = [Vec::new(), Vec::new(), Vec::new()];
+    let (mut ratios, mut unvectorised) = ([Vec::new(), Vec::new(), Vec::new()], Vec::new());
     for program in Program::all() {
         let source = program.with_rounds(program.native_rounds);
         workspace.write("p.c", &source);
@@ -109,11 +113,13 @@ fn native(workspace: &Workspace) {
         let cells = row.map(|ratio| format!("{ratio:.2}")).join(" | ");
         println!("| {} | {o2:.0} | {o3:.0} | {jit:.0} | {tcc:.0} | {cells} |", program.name);
         ratios.iter_mut().zip(row).for_each(|(all, ratio)| all.push(ratio));
+        unvectorised.extend((!VECTORISED.contains(&&*program.name)).then_some(row[0]));
     }
     println!(
         "| geometric mean | | | | | {} |",
         ratios.map(|all| format!("**{:.2}**", geometric_mean(&all))).join(" | ")
     );
+    println!("| the same without {} | | | | | **{:.2}** | | |", VECTORISED.join(", "), geometric_mean(&unvectorised));
 }
 
 fn compile(workspace: &Workspace) {
@@ -187,6 +193,41 @@ fn simulator(workspace: &Workspace) {
         "`ppjc sim` runs {:.0} million instructions a second (geometric mean; slowest {slowest:.0}).",
         geometric_mean(&rates)
     );
+}
+
+/// Both simulators run gcc's code. Unicorn's time is that of its emulation alone, and ppjc's that of its whole process.
+fn arm_simulator(workspace: &Workspace) {
+    let tests = Path::new(HERE).join("../arm-sim/tests");
+    let python = std::env::var_os("PPJC_PYTHON").unwrap_or("python3".into());
+    if !std::process::Command::new(&python).args(["-c", "import unicorn"]).output().is_ok_and(|it| it.status.success())
+    {
+        return println!("arm-simulator: skipped, missing Python's unicorn");
+    }
+    println!(
+        "| gcc's code at | `ppjc sim` | Its slowest | Unicorn | ppjc's time / Unicorn's |\n| --- |{}",
+        " ---: |".repeat(4)
+    );
+    for level in ["-O0", "-O2"] {
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for program in Program::all() {
+            workspace.write("p.c", &program.with_rounds(if level == "-O0" { 150 } else { 600 }));
+            let result = workspace.run(&Job::new(PPJC, "--jit p.c")).0;
+            workspace.run(&Job::new("arm-none-eabi-gcc", &format!("-S -w -fwrapv -mcpu=arm7tdmi {level} p.c")));
+            workspace
+                .write("a.s", &(fs::read_to_string(tests.join("gnu/runtime.s")).unwrap() + &workspace.read("p.s")));
+            workspace.run(&Job::new(PPJC, "assemble a.s"));
+            let job = Job::new(PPJC, "sim --stats a.s").prints(&result);
+            let millions = statistic(&workspace.run(&job).1, "instructions") / 1e6;
+            ours.push(millions / workspace.race([job], 3)[0] * 1e3);
+            let script = tests.join("unicorn/course.py");
+            let printed = workspace.run(&Job::new(&python, "").with([script.to_str().unwrap(), "--time", "a.bin"])).0;
+            let seconds = printed.strip_prefix(&result).expect("Unicorn gives the same result");
+            theirs.push(millions / seconds.trim().parse::<f64>().unwrap());
+        }
+        let (slowest, ours, theirs) =
+            (ours.iter().copied().fold(f64::MAX, f64::min), geometric_mean(&ours), geometric_mean(&theirs));
+        println!("| `{level}` | {ours:.0} | {slowest:.0} | {theirs:.0} | **{:.2}** |", theirs / ours);
+    }
 }
 
 fn tables(workspace: &Workspace) {

@@ -119,12 +119,15 @@ pub enum Feature {
     Nonterminals,
     /// PJ.
     Comments,
+    /// A program much longer than any of the course's cases. On ARM it puts a literal pool out of reach.
+    Length,
 }
 
 impl Feature {
     /// Each with its name on the command line. Of those that a failure needs, the first here gets the blame: so the
     /// special come before the common, and the last five only stand for others.
     pub const ALL: &[(&str, Feature)] = &[
+        ("length", Feature::Length),
         ("octal", Feature::Octal),
         ("hex", Feature::Hex),
         ("backslash", Feature::Backslash),

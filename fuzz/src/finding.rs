@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use ppjc_grader::Case;
+use ppjc_grader::{Case, Grade};
 use proptest::strategy::ValueTree;
 
 use crate::judge::{Examined, Flawed, Judge, MAX_STUDENT_CYCLES, Scope};
@@ -37,6 +37,9 @@ pub struct Finding {
     pub needs: Vec<Need>,
     /// For `ppjc test`.
     pub case: Option<Box<Case>>,
+    /// What a solution made of that case.
+    #[doc(hidden)]
+    pub grade: Option<Box<Grade>>,
 }
 
 pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<Verdict> {
@@ -64,7 +67,8 @@ impl Failure {
     /// `usual_time` is what a test that passes takes. If `stop` is set, the finding is what it has shrunk to so far.
     pub fn shrunk(self, judge: &Judge, usual_time: Option<Duration>, stop: &AtomicBool) -> io::Result<Finding> {
         let (scope, needs, started) = (Scope::Only(self.flawed.symptom), self.specimen.needs(), Instant::now());
-        let (impatient, cycles) = (self.impatient(judge, usual_time), IMPATIENT_CYCLES.max(2 * self.flawed.cycles));
+        let cycles = self.flawed.grade.as_ref().and_then(|grade| grade.cycles).unwrap_or(0);
+        let (impatient, cycles) = (self.impatient(judge, usual_time), IMPATIENT_CYCLES.max(2 * cycles));
         let mut steps = vec![(self.specimen.clone(), self.flawed)];
         let ending = self.specimen.shrink(|smaller| {
             if stop.load(Relaxed) || started.elapsed() > SHRINKING_TIME {
@@ -83,9 +87,9 @@ impl Failure {
         });
         let outcome = ending.break_value().unwrap_or(Ok(())).and_then(|()| confirm(&mut steps, judge, scope, stop));
         outcome.or_else(|error| if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) })?;
-        let (specimen, Flawed { description, .. }) = steps.pop().expect("the first step is never dropped");
+        let (specimen, Flawed { description, grade, .. }) = steps.pop().expect("the first step is never dropped");
         let case = specimen.case().map(Box::new);
-        Ok(Finding { seed: self.seed, source: specimen.text(), description, needs: specimen.needs(), case })
+        Ok(Finding { seed: self.seed, source: specimen.text(), description, needs: specimen.needs(), case, grade })
     }
 
     /// Every step of shrinking a hang waits for the time limit, so that is cut down to a few times what a test needs.

@@ -3,7 +3,7 @@
 use std::io;
 use std::mem::{Discriminant, discriminant};
 
-use ppjc_grader::{Flaw, Solution};
+use ppjc_grader::{Flaw, Grade, Solution};
 use ppjc_ir::FaultKind;
 
 use crate::engines::Engine;
@@ -56,8 +56,8 @@ pub enum Examined {
 pub struct Flawed {
     pub symptom: Symptom,
     pub description: String,
-    /// Of a solution's program, if that halted.
-    pub cycles: u64,
+    /// Of a solution, with what it wrote.
+    pub grade: Option<Box<Grade>>,
 }
 
 /// What is wrong with what `judge` makes of `source`. `None` also if the program is no fair test.
@@ -78,7 +78,7 @@ impl Judge {
             (Judge::Engines { .. }, Specimen::Pj(test)) => {
                 match test.mistranslation().filter(|_| scope.wants(Symptom::FrontEnd)) {
                     Some(description) => {
-                        Ok(Examined::Flawed(Flawed { symptom: Symptom::FrontEnd, description, cycles: 0 }))
+                        Ok(Examined::Flawed(Flawed { symptom: Symptom::FrontEnd, description, grade: None }))
                     }
                     None => on_engines(&test.source, test.reference(), test.profile, false, scope),
                 }
@@ -87,10 +87,14 @@ impl Judge {
             (Judge::Solution(solution), _) => {
                 let Some(case) = specimen.case() else { return Ok(Examined::Unfair) };
                 let grade = solution.grade(&case, Some(max_cycles))?;
+                // That is no bug of the solution's, and to pass over it would hide that nothing was tested.
+                if let Some(flaw @ Flaw::Unsupported { .. }) = &grade.flaw {
+                    return Err(io::Error::new(io::ErrorKind::Unsupported, flaw.to_string()));
+                }
                 let symptom = grade.flaw.as_ref().map(|flaw| Symptom::Solution(discriminant(flaw)));
                 Ok(match symptom.filter(|&symptom| scope.wants(symptom)).zip(grade.explanation()) {
                     Some((symptom, description)) => {
-                        Examined::Flawed(Flawed { symptom, description, cycles: grade.cycles.unwrap_or(0) })
+                        Examined::Flawed(Flawed { symptom, description, grade: Some(grade.into()) })
                     }
                     None => Examined::Sound,
                 })
@@ -120,7 +124,7 @@ fn on_engines(
     };
     for engine in Engine::ALL.into_iter().filter(applies).filter(|&engine| scope.wants(Symptom::Engine(engine))) {
         if let Some(description) = engine.disagreement(source, &reference, profile == Profile::Faults)? {
-            return Ok(Examined::Flawed(Flawed { symptom: Symptom::Engine(engine), description, cycles: 0 }));
+            return Ok(Examined::Flawed(Flawed { symptom: Symptom::Engine(engine), description, grade: None }));
         }
     }
     Ok(Examined::Sound)

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
+use ppjc_frontend::lab;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{TestRng, TestRunner};
 
 use crate::dice::{self, Dice};
 use crate::generate::{self, Scale};
 use crate::reference::is_fair;
-use crate::shrink::{Edits, prune};
+use crate::shrink::{Edits, is_long, prune};
 use crate::{Feature, Profile};
 
 /// What the generator leaves out at no cost.
@@ -92,10 +93,15 @@ impl Programs {
     /// The program has nothing of `without`, and little of what is `avoided`.
     fn source(&self, rng: &mut TestRng, avoided: &[Feature], scale: Scale) -> String {
         let lacks_staple = STAPLES.iter().any(|staple| !staple.is_allowed(&self.without));
-        let scale = if lacks_staple && scale == Scale::Any { Scale::Small } else { scale };
+        let must_be_short = self.without.contains(&Feature::Length);
+        let scale = if (lacks_staple || must_be_short) && scale == Scale::Any { Scale::Small } else { scale };
         let attempt = |number| {
             let scale = if number < ATTEMPTS / 2 { scale } else { Scale::Expression };
-            let source = generate::program(rng, self.profile, &[&self.without, avoided].concat(), scale);
+            let mut generate = || generate::program(rng, self.profile, &[&self.without, avoided].concat(), scale);
+            // Cutting a program down to size would mostly take its checksum away, so others are tried instead.
+            let fits =
+                |source: &String| !must_be_short || !lab::source_tokens(source).is_ok_and(|tokens| is_long(&tokens));
+            let source = (0..ATTEMPTS).map(|_| generate()).find(fits)?;
             prune(source, &self.without, |source| is_fair(source, self.profile))
         };
         (0..ATTEMPTS).find_map(attempt).unwrap_or_else(|| "int main(void) {\n    return 0;\n}\n".to_owned())

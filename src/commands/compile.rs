@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
 use ppjc_driver::{File, Language, Message, compile, faults};
-use ppjc_inspect::Program;
 use ppjc_ir::{Fault, FaultKind, Limits, Module, Op, OptLevel, Traceback};
+use ppjc_views::Program;
 
 use super::options::{self, DEFAULT_OUTPUT};
 use super::simulate;

@@ -86,6 +86,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     } else if args.lab.is_some() {
         return Err(Failure::Usage("--lab needs a solution to test: name it with --solution or --cmd".to_owned()));
     }
+    args.running.require_own_target()?;
     let profile = args.profile.map_or(Profile::Full, Profile::from);
     let is_pj = args.language.series() == Some(Series::Pj);
     let subject = if is_pj { Subject::Pj(Lab::CodeGeneration, profile) } else { Subject::Programs(profile) };
@@ -189,7 +190,7 @@ fn fuzz(args: &Args, subject: Subject, judge: &Judge, stop: &AtomicBool, report:
     }
 }
 
-fn describe(finding: &Finding, avoided: &[Need], saved: Option<PathBuf>) -> String {
+fn describe(finding: &Finding, avoided: &[Need], saved: Option<Saved>) -> String {
     let mut text = format!("seed {}: {}\n", finding.seed, finding.description);
     if !finding.needs.is_empty() {
         text += &format!("it needs: {}\n", list(&finding.needs));
@@ -197,8 +198,9 @@ fn describe(finding: &Finding, avoided: &[Need], saved: Option<PathBuf>) -> Stri
     if !avoided.is_empty() {
         text += &format!("it was found without: {}\n", list(avoided));
     }
-    if let Some(folder) = saved {
+    if let Some(Saved { folder, debug }) = saved {
         text += &format!("it is saved in {}\n", visible(&folder.to_string_lossy()));
+        text.extend(debug.map(|command| format!("$ {}\n", visible(&command))));
     }
     format!("{text}\n{}\n", finding.source)
 }
@@ -233,7 +235,14 @@ fn show_each_panic_once() {
     }));
 }
 
-fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<PathBuf> {
+#[derive(Clone)]
+struct Saved {
+    folder: PathBuf,
+    /// The command that debugs the program that a solution wrote.
+    debug: Option<String>,
+}
+
+fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<Saved> {
     let (kind, source) = match subject {
         Subject::Lexers => ("lexer".to_owned(), None),
         Subject::Parsers => ("parser".to_owned(), None),
@@ -246,5 +255,9 @@ fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<PathBuf> {
     };
     let folder = out.join(format!("{kind}_{}", finding.seed));
     finding.case.iter().try_for_each(|case| solution::save_case(&folder, source.as_deref(), case))?;
-    Ok(folder)
+    let debug = match &finding.grade {
+        Some(grade) => solution::save_assembly(&folder, grade.evidence.assembly.as_ref(), grade.flags_to_debug())?,
+        None => None,
+    };
+    Ok(Saved { folder, debug })
 }

@@ -1,6 +1,7 @@
 //! One file for each command, and one for each piece that several of them share.
 
 pub mod analyze;
+pub mod assemble;
 pub mod codegen;
 pub mod compile;
 pub mod completions;

@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use frisc_sim::Machine;
-use ppjc_driver::{File, Language, compile};
+use frisc_sim::{Dialect, Machine};
+use ppjc_driver::{File, Language, Target, assembly, compile};
 use ppjc_grader::{Lab, Series};
 use ppjc_ir::OptLevel;
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
+use crate::io::report::Reporter;
 
 pub const DEFAULT_OUTPUT: &str = "a.frisc";
 
@@ -55,6 +56,48 @@ impl From<MachineName> for Machine {
             MachineName::Classic => Machine::Classic,
             MachineName::Frisc3 => Machine::Frisc3,
         }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum TargetName {
+    Frisc,
+    Arm,
+}
+
+/// How to read a file of assembly.
+#[derive(clap::Args)]
+#[group(id = "choice_of_assembly")]
+pub struct AssemblyChoice {
+    /// The processor [default: found from the text, or else arm for a .s file]
+    #[arg(long)]
+    target: Option<TargetName>,
+    /// Accept only what the course's tools accept, and say how to write the rest. ARM is always read so
+    #[arg(long)]
+    strict: bool,
+}
+
+impl AssemblyChoice {
+    /// `has_frisc_flags` tells whether a flag was given that only FRISC has.
+    pub fn target(&self, file: &File, has_frisc_flags: bool, report: &Reporter) -> Outcome<TargetName> {
+        let found = || match assembly::target_of(file) {
+            // Such a flag says more than the file's name does.
+            guess if has_frisc_flags && !guess.warnings.is_empty() => TargetName::Frisc,
+            found => match report.warnings_of(found) {
+                Target::Arm => TargetName::Arm,
+                _ => TargetName::Frisc,
+            },
+        };
+        match self.target.unwrap_or_else(found) {
+            TargetName::Arm if has_frisc_flags => Err(Failure::Usage(
+                "this is an ARM program, and only FRISC has machines, boards and devices".to_owned(),
+            )),
+            target => Ok(target),
+        }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        if self.strict { Dialect::Strict } else { Dialect::Relaxed }
     }
 }
 

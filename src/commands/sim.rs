@@ -1,25 +1,24 @@
-//! `ppjc sim`: assembles and runs anyone's FRISC program.
+//! `ppjc sim`: assembles and runs anyone's FRISC or ARM program.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use frisc_sim::Dialect;
 use frisc_sim::devices::{self, Board, Device, DeviceError, System};
-use ppjc_driver::compile;
-use ppjc_inspect::Program;
+use ppjc_driver::{assembly, compile};
+use ppjc_views::Program;
 
-use super::{options, simulate};
+use super::options::{self, TargetName};
+use super::simulate;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::report::Reporter;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// FRISC assembly; `-` is stdin
+    /// FRISC or ARM assembly; `-` is stdin
     file: PathBuf,
-    /// Accept only what the course's simulator accepts, and say how to write the rest
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    reading: options::AssemblyChoice,
     /// Print cycles, instructions and bytes on stderr
     #[arg(long)]
     stats: bool,
@@ -51,8 +50,18 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     args.simulator.check_input(Some(&args.file))?;
     let system = system(args, report).map_err(|error| Failure::Usage(error.to_string()))?;
     let input = Input::read(Some(&args.file))?;
-    let dialect = if args.strict { Dialect::Strict } else { Dialect::Relaxed };
-    let image = report.warnings_of(compile::assemble(&input.file, dialect, args.simulator.machine())?);
+    let has_frisc_flags = args.simulator.names_a_machine() || !system.devices().is_empty();
+    if args.reading.target(&input.file, has_frisc_flags, report)? == TargetName::Arm {
+        let image = report.warnings_of(assembly::for_arm(&input.file)?);
+        return simulate::run(
+            &Program::for_arm(&image, &input.file),
+            &args.simulator,
+            args.timeout,
+            args.stats,
+            report,
+        );
+    }
+    let image = report.warnings_of(compile::assemble(&input.file, args.reading.dialect(), args.simulator.machine())?);
     let program = Program::written(&image, &input.file).in_system(system);
     simulate::run(&program, &args.simulator, args.timeout, args.stats, report)
 }
@@ -65,6 +74,6 @@ fn system(args: &Args, report: &Reporter) -> Result<System, DeviceError> {
     };
     args.device.iter().cloned().try_for_each(|device| system.attach(device))?;
     args.input.iter().cloned().try_for_each(|input| system.set_input(input))?;
-    ppjc_inspect::guesses(&system).for_each(|note| report.message(&note));
+    ppjc_views::guesses(&system).for_each(|note| report.message(&note));
     Ok(system)
 }

@@ -1,13 +1,13 @@
-//! What `ppjc sim` and `ppjc --run` share: running a FRISC program, with its views on stderr.
+//! What `ppjc sim` and `ppjc --run` share: running a program on a simulator, with its views on stderr.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use frisc_sim::{FaultKind, Machine};
-use ppjc_inspect::debugger::Debugger;
-use ppjc_inspect::{CycleRow, Dump, Ended, Event, Options, Program, TraceRow, View};
+use frisc_sim::Machine;
+use ppjc_views::debugger::Debugger;
+use ppjc_views::{Ended, Event, Options, Processor, Program, View};
 
 use super::options::MachineName;
 use crate::failure::{Failure, Outcome};
@@ -27,7 +27,7 @@ pub struct Args {
     /// Show each instruction and what it changes, on stderr
     #[arg(long)]
     trace: bool,
-    /// Show both stages of the pipeline in each cycle, on stderr
+    /// Show each stage of the pipeline in each cycle, on stderr
     #[arg(long, conflicts_with = "trace")]
     pipeline: bool,
     /// Show the cycles by function and by line, on stderr
@@ -52,6 +52,10 @@ impl Args {
         self.machine.unwrap_or_default().into()
     }
 
+    pub fn names_a_machine(&self) -> bool {
+        self.machine.is_some()
+    }
+
     /// Refuses to read both the program and the debugger's commands from stdin.
     pub fn check_input(&self, file: Option<&Path>) -> Outcome {
         match self.debug && file.is_none_or(is_dash) {
@@ -63,12 +67,18 @@ impl Args {
     }
 }
 
-pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: bool, report: &Reporter) -> Outcome {
+pub fn run<P: Processor>(
+    program: &Program<P>,
+    args: &Args,
+    timeout: Option<Duration>,
+    stats: bool,
+    report: &Reporter,
+) -> Outcome {
     if args.listing {
         let mut out = BufWriter::new(io::stderr().lock());
-        ppjc_inspect::listing(program).iter().try_for_each(|row| writeln!(out, "{row}"))?;
+        ppjc_views::listing(program).iter().try_for_each(|row| writeln!(out, "{row}"))?;
     }
-    let ended = if args.debug {
+    let mut ended = if args.debug {
         let mut debugger = Debugger::new(program, args.max_cycles);
         prompt::debug(&mut debugger, timeout, report)?;
         let Some(ended) = debugger.ended() else { return Ok(()) };
@@ -76,10 +86,11 @@ pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: boo
     } else {
         run_with_views(program, args, timeout, report)?
     };
+    let is_interrupted = !args.debug && signals::catch_ctrl_c().load(Relaxed) && ended.blame_ctrl_c();
     let verdict = ended.verdict(program);
     report.all(&verdict.warnings);
     if args.dump {
-        write!(BufWriter::new(io::stderr()), "{}", Dump::new(program, &ended.cpu))?;
+        write!(BufWriter::new(io::stderr()), "{}", ended.dump(program))?;
     }
     if ended.has_no_result(program) {
         let advice = if args.dump { "" } else { "; `--dump` shows the other registers and what changed in memory" };
@@ -89,41 +100,44 @@ pub fn run(program: &Program, args: &Args, timeout: Option<Duration>, stats: boo
         report.statistic("cycles", ended.cpu.cycles());
         report.statistic("instructions", ended.cpu.instructions());
         report.statistic("bytes", program.bytes());
+        if ended.cpu.are_cycles_estimated() {
+            report.note("the cycles are an estimate, since the program ran instructions that the ARM7TDMI lacks");
+        }
     }
-    let is_interrupted = ended.fault.is_some_and(|fault| fault.kind == FaultKind::Interrupted);
-    let failure = if is_interrupted { Failure::Interrupted } else { Failure::Fault };
+    let failure = match () {
+        _ if is_interrupted => Failure::Interrupted,
+        _ if verdict.is_unsupported => Failure::Unsupported,
+        _ => Failure::Fault,
+    };
     let value = verdict.result.map_err(|fault| failure(vec![*fault]))?;
     output::print(format_args!("{value}\n"))
 }
 
-fn run_with_views(program: &Program, args: &Args, timeout: Option<Duration>, report: &Reporter) -> io::Result<Ended> {
+fn run_with_views<P: Processor>(
+    program: &Program<P>,
+    args: &Args,
+    timeout: Option<Duration>,
+    report: &Reporter,
+) -> io::Result<Ended<P>> {
     let mut options = Options::default();
     (options.max_cycles, options.profile, options.lint) = (args.max_cycles, args.profile, args.lint);
     let mut out = BufWriter::new(io::stderr());
-    if args.trace {
-        options.view = Some(View::Trace);
-        writeln!(out, "{}", TraceRow::HEADING)?;
-    } else if args.pipeline {
-        options.view = Some(View::Pipeline);
-        writeln!(out, "{}", CycleRow::HEADING)?;
-    }
+    options.view = args.trace.then_some(View::Trace).or(args.pipeline.then_some(View::Pipeline));
+    options.view.iter().try_for_each(|view| writeln!(out, "{}", view.heading::<P>()))?;
     let deadline = timeout.map(|timeout| Instant::now() + timeout);
     let ctrl_c = signals::catch_ctrl_c();
     let should_stop = || ctrl_c.load(Relaxed) || deadline.is_some_and(|deadline| Instant::now() > deadline);
-    let mut ended = ppjc_inspect::run(program, &options, &should_stop, &mut |event| match event {
+    let ended = ppjc_views::run(program, &options, &should_stop, &mut |event| match event {
         Event::Mistake(warning) => out.flush().map(|()| report.message(&warning)),
         Event::Line(line) => writeln!(out, "{line}"),
         Event::Instruction(row) => writeln!(out, "{row}"),
         Event::Cycle(row) => writeln!(out, "{row}"),
+        Event::ThreeStages(row) => writeln!(out, "{row}"),
         Event::Pause(row) => writeln!(out, "{row}"),
         // The run may never end, and so never fill the buffer.
         Event::Output(row) => writeln!(out, "{row}").and_then(|()| out.flush()),
         _ => Ok(()),
     })?;
-    if let Some(fault) = ended.fault.as_mut().filter(|fault| fault.kind == FaultKind::TimeLimit && ctrl_c.load(Relaxed))
-    {
-        fault.kind = FaultKind::Interrupted;
-    }
     if let Some(profile) = &ended.profile {
         write!(out, "{profile}")?;
     }

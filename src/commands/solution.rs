@@ -6,9 +6,11 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ppjc_driver::Message;
-use ppjc_grader::{Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, Series, SubmissionError, Task, quoted};
+use ppjc_grader::{
+    Assembly, Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, Series, SubmissionError, Target, Task, quoted,
+};
 
-use super::options;
+use super::options::{self, TargetName};
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::report::Reporter;
@@ -32,7 +34,10 @@ pub struct Args {
     /// For lab 1 or 2: the command that then reads the input, in analizator/
     #[arg(long, value_name = "COMMAND")]
     analyzer: Option<String>,
-    /// The time limit for each command, and for each FRISC program
+    /// The processor that a lab 4 must write for [default: frisc for an a.frisc, arm for an a.s]
+    #[arg(long)]
+    pub target: Option<TargetName>,
+    /// The time limit for each command, and for each program that a lab 4 writes
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = options::seconds)]
     pub timeout: Duration,
     /// How many cases to run at once [default: one for each core]
@@ -61,14 +66,27 @@ impl Args {
             [("build", &self.build), ("cmd", &self.cmd), ("generator", &self.generator), ("analyzer", &self.analyzer)];
         let commands = commands.into_iter().map(|(flag, command)| (flag, command.as_ref().map(Path::new)));
         let given = [("solution", path)].into_iter().chain(commands);
-        given.filter_map(|(flag, value)| Some(format!(" --{flag} {}", quoted(value?)))).collect()
+        let target =
+            self.target.map(|name| format!(" --target {}", if name == TargetName::Arm { "arm" } else { "frisc" }));
+        given.filter_map(|(flag, value)| Some(format!(" --{flag} {}", quoted(value?)))).chain(target).collect()
     }
 
     /// From here on, Ctrl-C first ends the commands that are running and removes their folders.
     pub fn sandbox(&self) -> Outcome<Sandbox> {
         let mut sandbox = Sandbox::default();
         (sandbox.timeout, sandbox.interrupted) = (self.timeout, signals::catch_endings().map_err(failure)?);
+        sandbox.target = self.target.map(|name| if name == TargetName::Arm { Target::Arm } else { Target::Frisc });
         Ok(sandbox)
+    }
+
+    /// For when ppjc itself is tested.
+    pub fn require_own_target(&self) -> Outcome {
+        match self.target {
+            Some(TargetName::Arm) => {
+                Err(Failure::Usage("ppjc writes no ARM itself: name a solution with --solution or --cmd".to_owned()))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
@@ -118,6 +136,7 @@ fn describe(program: &str, Recipe { build, run, objections, .. }: &Recipe, repor
 pub fn failure(error: io::Error) -> Failure {
     match error.kind() {
         io::ErrorKind::Interrupted => Failure::Usage("interrupted".to_owned()),
+        io::ErrorKind::Unsupported if error.get_ref().is_some() => Failure::Unsupported(vec![Message::error(error)]),
         _ => Failure::io("cannot run a case", &error),
     }
 }
@@ -150,4 +169,15 @@ pub fn save_case(folder: &Path, source: Option<&str>, case: &Case) -> Outcome {
         }
     }
     Ok(())
+}
+
+/// Saves the program that a solution has written for the case in `folder`. With `flags` for `ppjc sim`, it gives the
+/// command that debugs it.
+pub fn save_assembly(folder: &Path, assembly: Option<&Assembly>, flags: Option<&str>) -> Outcome<Option<String>> {
+    // One from an earlier run would mislead.
+    [Target::Frisc, Target::Arm].iter().for_each(|target| _ = std::fs::remove_file(folder.join(target.file_name())));
+    let Some(Assembly { target, text }) = assembly else { return Ok(None) };
+    let path = folder.join(target.file_name());
+    output::write(&path, text.as_bytes(), &[])?;
+    Ok(flags.map(|flags| format!("ppjc sim {flags} {}", quoted(&path))))
 }

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use ppjc_driver::{File, Message};
-use ppjc_inspect::debugger::{Debugger, Reply};
+use ppjc_views::Processor;
+use ppjc_views::debugger::{Debugger, Reply};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
@@ -16,7 +17,7 @@ use super::report::Reporter;
 use crate::failure::{Failure, Outcome};
 
 /// Until `quit` or the end of the commands. `timeout` is for each command.
-pub fn debug(debugger: &mut Debugger, timeout: Option<Duration>, report: &Reporter) -> Outcome {
+pub fn debug<P: Processor>(debugger: &mut Debugger<P>, timeout: Option<Duration>, report: &Reporter) -> Outcome {
     let interrupted = Arc::new(AtomicBool::new(false));
     let mut commands = if io::stdin().is_terminal() {
         signal_hook::flag::register(signal_hook::consts::SIGINT, interrupted.clone()).map_err(unreadable)?;
@@ -27,8 +28,8 @@ pub fn debug(debugger: &mut Debugger, timeout: Option<Duration>, report: &Report
     };
     output::print(format_args!("{}\n", debugger.position()))?;
 
-    while let Some(line) = commands.next_line()? {
-        let line = line.split('#').next().unwrap_or_default().trim();
+    while let Some(line) = commands.next_line(&format!("({}) ", P::NAME.to_lowercase()))? {
+        let line = debugger.without_comment(&line);
         match line {
             "" => continue,
             "quit" | "q" | "exit" => break,
@@ -60,9 +61,9 @@ enum Commands {
 }
 
 impl Commands {
-    fn next_line(&mut self) -> Outcome<Option<String>> {
+    fn next_line(&mut self, prompt: &str) -> Outcome<Option<String>> {
         match self {
-            Commands::Typed { editor, last } => match editor.readline("(frisc) ") {
+            Commands::Typed { editor, last } => match editor.readline(prompt) {
                 Ok(line) => {
                     if !line.trim().is_empty() {
                         _ = editor.add_history_entry(&line);

@@ -1,5 +1,7 @@
 //! The `ppjc` binary, driven as a user drives it. One test program, since each would link all of Cranelift.
 
+mod arm;
+mod arm_grading;
 mod benchmarks;
 mod command_line;
 mod course;

@@ -11,40 +11,128 @@ pub struct Instruction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// Data processing. A comparison always sets the flags.
-    Alu { op: AluOp, sets_flags: bool, dest: Reg, left: Reg, right: Operand },
+    Alu {
+        op: AluOp,
+        sets_flags: bool,
+        dest: Reg,
+        left: Reg,
+        right: Operand,
+    },
     /// `MOVW`, or `MOVT` for the top half.
-    MoveHalf { is_top: bool, dest: Reg, value: u16 },
+    MoveHalf {
+        is_top: bool,
+        dest: Reg,
+        value: u16,
+    },
     /// `MUL`, or with an addend `MLA`. In `MUL dest, left, right`, the time depends on `right`.
-    Multiply { sets_flags: bool, dest: Reg, left: Reg, right: Reg, addend: Option<Reg> },
+    Multiply {
+        sets_flags: bool,
+        dest: Reg,
+        left: Reg,
+        right: Reg,
+        addend: Option<Reg>,
+    },
     /// `MLS`
-    MultiplySubtract { dest: Reg, left: Reg, right: Reg, minuend: Reg },
+    MultiplySubtract {
+        dest: Reg,
+        left: Reg,
+        right: Reg,
+        minuend: Reg,
+    },
     /// `UMULL`, `UMLAL`, `SMULL` and `SMLAL`.
-    MultiplyLong { is_signed: bool, accumulates: bool, sets_flags: bool, low: Reg, high: Reg, left: Reg, right: Reg },
+    MultiplyLong {
+        is_signed: bool,
+        accumulates: bool,
+        sets_flags: bool,
+        low: Reg,
+        high: Reg,
+        left: Reg,
+        right: Reg,
+    },
     /// `SDIV` and `UDIV`.
-    Divide { is_signed: bool, dest: Reg, left: Reg, right: Reg },
-    Unary { op: UnaryOp, dest: Reg, source: Reg },
+    Divide {
+        is_signed: bool,
+        dest: Reg,
+        left: Reg,
+        right: Reg,
+    },
+    Unary {
+        op: UnaryOp,
+        dest: Reg,
+        source: Reg,
+    },
     /// `UXTB`, `SXTAH` and their like. The source is first rotated to the right by 0 to 3 bytes.
-    Extend { is_signed: bool, width: Width, dest: Reg, addend: Option<Reg>, source: Reg, rotation: u8 },
+    Extend {
+        is_signed: bool,
+        width: Width,
+        dest: Reg,
+        addend: Option<Reg>,
+        source: Reg,
+        rotation: u8,
+    },
     /// `SBFX` and `UBFX`.
-    ExtractField { is_signed: bool, dest: Reg, source: Reg, lowest: u8, bits: u8 },
+    ExtractField {
+        is_signed: bool,
+        dest: Reg,
+        source: Reg,
+        lowest: u8,
+        bits: u8,
+    },
     /// `BFI`, or without a source `BFC`.
-    InsertField { dest: Reg, source: Option<Reg>, lowest: u8, bits: u8 },
+    InsertField {
+        dest: Reg,
+        source: Option<Reg>,
+        lowest: u8,
+        bits: u8,
+    },
     /// `LDR` and `STR`, of every size.
-    Transfer { direction: Direction, size: Size, reg: Reg, address: Address },
+    Transfer {
+        direction: Direction,
+        size: Size,
+        reg: Reg,
+        address: Address,
+    },
     /// `LDM` and `STM`, and so `POP` and `PUSH`. `has_caret` is the `^` after the list.
-    TransferMany { direction: Direction, order: BlockOrder, base: Reg, writes_back: bool, registers: RegSet, has_caret: bool },
+    TransferMany {
+        direction: Direction,
+        order: BlockOrder,
+        base: Reg,
+        writes_back: bool,
+        registers: RegSet,
+        has_caret: bool,
+    },
     /// `SWP` and `SWPB`.
-    Swap { width: Width, dest: Reg, source: Reg, base: Reg },
+    Swap {
+        width: Width,
+        dest: Reg,
+        source: Reg,
+        base: Reg,
+    },
     /// `B` and `BL`. The offset is in bytes, from the instruction's address plus 8.
-    Branch { links: bool, offset: i32 },
+    Branch {
+        links: bool,
+        offset: i32,
+    },
     /// `BX` and `BLX` with a register.
-    BranchExchange { links: bool, target: Reg },
+    BranchExchange {
+        links: bool,
+        target: Reg,
+    },
     /// `BLX` with a label, which always enters Thumb state. Its condition is `Always`.
-    CallThumb { offset: i32 },
+    CallThumb {
+        offset: i32,
+    },
     /// `MRS`
-    ReadStatus { dest: Reg, register: StatusRegister },
+    ReadStatus {
+        dest: Reg,
+        register: StatusRegister,
+    },
     /// `MSR`. Bit n of `fields` stands for byte n of the register. The source has no shift.
-    WriteStatus { register: StatusRegister, fields: u8, source: Operand },
+    WriteStatus {
+        register: StatusRegister,
+        fields: u8,
+        source: Operand,
+    },
     /// `SWI` or `SVC`, which ends a run.
     Swi(u32),
     /// `BKPT`

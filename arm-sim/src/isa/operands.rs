@@ -26,7 +26,8 @@ impl Reg {
 
     /// In capitals: `R0` to `R12`, `SP`, `LR` and `PC`.
     pub fn name(self) -> &'static str {
-        ["R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "R12", "SP", "LR", "PC"][self.index()]
+        ["R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "R12", "SP", "LR", "PC"]
+            [self.index()]
     }
 
     /// Takes every name that GNU as has for a register, in any mix of letter cases.

@@ -1,5 +1,6 @@
 //! Notices the classic mistakes of hand-written and student-generated FRISC, at the instruction that makes them.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::mem::{Discriminant, discriminant};
 
@@ -71,7 +72,7 @@ pub enum Mistake {
 
 #[derive(Clone)]
 pub struct MistakeFinder<'i> {
-    image: &'i Image,
+    image: Cow<'i, Image>,
     /// For each word of memory that has been stored to, the last instruction to do it, and whether that was a `PUSH`.
     writers: HashMap<u32, (u32, bool)>,
     is_stack_set: bool,
@@ -87,6 +88,16 @@ pub struct MistakeFinder<'i> {
 
 impl<'i> MistakeFinder<'i> {
     pub fn new(image: &'i Image) -> MistakeFinder<'i> {
+        MistakeFinder::with(Cow::Borrowed(image))
+    }
+
+    /// One that borrows nothing.
+    #[doc(hidden)]
+    pub fn owning(image: Image) -> MistakeFinder<'i> {
+        MistakeFinder::with(Cow::Owned(image))
+    }
+
+    fn with(image: Cow<'i, Image>) -> MistakeFinder<'i> {
         let (writers, reported) = Default::default();
         MistakeFinder {
             image,

@@ -9,4 +9,4 @@ mod uses;
 pub use edits::Edits;
 pub use format::format;
 pub use prune::prune;
-pub use uses::{MAX_SMALL, uses};
+pub use uses::{MAX_SMALL, is_long, uses};

@@ -1,12 +1,14 @@
 //! Finds the features that a ppjC program uses, each at its token.
 
 use ppjc_frontend::lab;
-use ppjc_grammar::Node;
+use ppjc_grammar::{Node, Token};
 
 use crate::feature::Feature;
 
 /// The largest constant that an instruction of FRISC can hold.
 pub const MAX_SMALL: i32 = (1 << 19) - 1;
+/// A program of more tokens than this is long. The longest of the course's cases for lab 4 has 121.
+const MAX_SHORT: usize = 150;
 
 #[derive(Clone, Copy)]
 pub struct Use {
@@ -33,7 +35,16 @@ pub fn uses(source: &str) -> Vec<Use> {
         }
     }
     found.extend(names.recursive_calls().map(|token| Use { feature: Feature::Recursion, token }));
+    found.extend(is_long(&tokens).then(|| Use { feature: Feature::Length, token: tokens.len() - 1 }));
     found
+}
+
+/// Each character of a string, and each element of the longest array, takes room too, and so counts as a token.
+pub fn is_long(tokens: &[Token]) -> bool {
+    let strings = tokens.iter().filter(|token| token.text.starts_with('"')).map(|token| token.text.len());
+    let lengths = tokens.array_windows().filter(|[open, _, close]| open.text == "[" && close.text == "]");
+    let longest = lengths.filter_map(|[_, length, _]| length.text.parse::<usize>().ok()).max().unwrap_or(0);
+    (tokens.len() + strings.sum::<usize>()).saturating_add(longest) > MAX_SHORT
 }
 
 #[derive(Clone, Copy)]

@@ -15,8 +15,8 @@ pub fn solution(sheet: &Sheet) -> String {
 
 pub fn class(sheets: &[Sheet]) -> String {
     let rows = sheets.iter().map(|sheet| {
-        let [passed, total, percent] =
-            [sheet.passed(), sheet.cases.len(), sheet.percent()].map(|count| count.to_string());
+        let [passed, total] = [sheet.passed(), sheet.cases.len()].map(|count| count.to_string());
+        let percent = sheet.percent().map_or(String::new(), |percent| percent.to_string());
         let (name, reason) = (sheet.name.as_deref().unwrap_or_default(), sheet.reason().unwrap_or_default());
         [text(name), passed, total, percent, text(&reason), text(&sheet.warnings().join("\n"))]
     });

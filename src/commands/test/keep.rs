@@ -21,11 +21,7 @@ impl Keeper {
         solution::save_case(&folder, None, case)?;
         output::write(&folder.join("stdout.txt"), stdout.as_bytes(), &[])?;
         output::write(&folder.join("stderr.txt"), stderr.as_bytes(), &[])?;
-        match assembly {
-            Some(assembly) => output::write(&folder.join("a.frisc"), assembly.as_bytes(), &[])?,
-            // One from an earlier run would mislead.
-            None => _ = std::fs::remove_file(folder.join("a.frisc")),
-        }
+        let debug = solution::save_assembly(&folder, assembly.as_ref(), grade.flags_to_debug())?;
         let file = |name: &str| quoted(folder.join(name));
         let look = match grade.flaw {
             Some(Flaw::WrongOutput { .. }) => Some(format!(
@@ -34,11 +30,7 @@ impl Keeper {
                 file("test.out"),
                 file("stdout.txt")
             )),
-            Some(Flaw::BadAssembly { .. }) => Some(format!("ppjc sim --strict {}", file("a.frisc"))),
-            Some(Flaw::WrongValue { .. } | Flaw::Fault { .. } | Flaw::EndlessProgram { .. }) => {
-                Some(format!("ppjc sim --strict --debug {}", file("a.frisc")))
-            }
-            _ => None,
+            _ => debug,
         };
         Ok(look.into_iter().chain([format!("ppjc test {}{}", quoted(&folder), self.flags)]).collect())
     }

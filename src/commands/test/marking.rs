@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use indicatif::ProgressBar;
-use ppjc_grader::{Lab, Prepared, Sandbox, Solution, Submission, SubmissionError, Task};
+use ppjc_grader::{Flaw, Lab, Prepared, Sandbox, Solution, Submission, SubmissionError, Target, Task};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
@@ -48,6 +48,7 @@ impl<'a> Marker<'a> {
     }
 
     pub fn ourselves(&self) -> Outcome<Sheet> {
+        self.running.require_own_target()?;
         let cases = self.with_bar(&self.cases.all.iter().collect::<Vec<_>>(), |named| {
             let started = Instant::now();
             let grade = own::grade(&named.case, self.running.timeout);
@@ -66,8 +67,8 @@ impl<'a> Marker<'a> {
 
     /// The solution on the command line.
     pub fn solution(&self, report: &Reporter) -> Outcome<Sheet> {
-        let path = self.running.solution.as_deref();
-        let ready = self.ready(path, &self.sandbox()?).map_err(|error| self.running.refusal(error))?;
+        let (path, sandbox) = (self.running.solution.as_deref(), self.sandbox()?);
+        let ready = self.ready(path, &sandbox).map_err(|error| self.running.refusal(error))?;
         let (own, others): (Vec<&Named>, Vec<&Named>) =
             self.cases.all.iter().partition(|named| ready.solution(named.case.task()).is_some());
         let mut left_out = self.cases.left_out.clone();
@@ -88,13 +89,14 @@ impl<'a> Marker<'a> {
         let keeper = self.keep.map(|folder| Keeper { folder: folder.to_owned(), flags: self.running.as_flags(path) });
         let cases = self.with_bar(&own, |named| {
             let mut graded = grade(named, &ready, keeper.as_ref())?;
-            if named.case.lab == Lab::CodeGeneration {
+            // ppjc has no back end for ARM to compare with.
+            if named.case.lab == Lab::CodeGeneration && graded.target.or(sandbox.target) != Some(Target::Arm) {
                 graded.ppjc_cycles = own::grade(&named.case, self.running.timeout).ok().and_then(|ours| ours.cycles);
             }
             Ok(graded)
         })?;
         ready.solutions.iter().for_each(|(task, prepared)| solution::announce_analyser(*task, prepared, report));
-        let sheet = Sheet { cases, left_out, ..Sheet::default() };
+        let sheet = Sheet { left_out, ..Sheet::default() }.with_cases(cases);
         sheet.warnings().iter().for_each(|warning| report.warning(warning));
         Ok(sheet)
     }
@@ -137,7 +139,7 @@ impl<'a> Marker<'a> {
             bar.inc(1);
             graded
         };
-        sheet.cases = own.par_iter().with_max_len(1).map(grade).collect::<Outcome<_>>()?;
+        sheet = sheet.with_cases(own.par_iter().with_max_len(1).map(grade).collect::<Outcome<_>>()?);
         for (_, prepared) in ready.iter().flat_map(|ready| &ready.solutions) {
             let recipes = [prepared.recipe.clone()].into_iter().chain(solution::analyser(prepared));
             for objection in recipes.flat_map(|recipe| recipe.objections) {
@@ -188,6 +190,7 @@ fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>) -
     };
     let mut graded =
         Graded { cycles: grade.cycles, time: started.elapsed(), ..Graded::new(name, case.lab, grade.explanation()) };
+    (graded.target, graded.is_unsupported) = (grade.target, matches!(grade.flaw, Some(Flaw::Unsupported { .. })));
     if let Some(keeper) = keeper.filter(|_| graded.failure.is_some()) {
         graded.debug = keeper.keep(name, case, &grade)?;
     }

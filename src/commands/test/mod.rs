@@ -16,6 +16,7 @@ use std::path::PathBuf;
 
 use cases::Cases;
 use marking::Marker;
+use ppjc_driver::Message;
 use ppjc_grader::Lab;
 use sheet::Sheet;
 
@@ -88,5 +89,9 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         (Format::Csv, ..) => csv::class(&sheets),
         (Format::Junit, ..) => junit::suites(&sheets),
     })?;
+    if let count @ 1.. = sheets.iter().map(|sheet| sheet.ungraded).sum::<usize>() {
+        let text = format!("{count} left out for what is not supported here; grade those with the course's own tools");
+        return Err(Failure::Unsupported(vec![Message::error(text)]));
+    }
     if sheets.iter().all(Sheet::is_perfect) { Ok(()) } else { Err(Failure::FAILED_TEST) }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use ppjc_grader::{Lab, LeftOut};
+use ppjc_grader::{Lab, LeftOut, Target};
 
 #[derive(Default)]
 pub struct Sheet {
@@ -17,6 +17,8 @@ pub struct Sheet {
     pub objections: Vec<String>,
     /// ppjc itself was tested.
     pub is_ours: bool,
+    /// How many of the cases that are left out are so because ppjc could not run what the solution wrote.
+    pub ungraded: usize,
 }
 
 pub struct Graded {
@@ -30,16 +32,44 @@ pub struct Graded {
     pub cycles: Option<u64>,
     pub ppjc_cycles: Option<u64>,
     pub time: Duration,
+    /// What a lab 4 has written for.
+    pub target: Option<Target>,
+    /// The failure is ppjc's, which lacks something that the program uses.
+    pub is_unsupported: bool,
 }
 
 impl Graded {
     pub fn new(name: &str, lab: Lab, failure: Option<String>) -> Graded {
         let (name, time) = (name.to_owned(), Duration::ZERO);
-        Graded { name, lab, failure, warnings: Vec::new(), debug: Vec::new(), cycles: None, ppjc_cycles: None, time }
+        Graded {
+            name,
+            lab,
+            failure,
+            warnings: Vec::new(),
+            debug: Vec::new(),
+            cycles: None,
+            ppjc_cycles: None,
+            time,
+            target: None,
+            is_unsupported: false,
+        }
     }
 }
 
 impl Sheet {
+    /// Adds results. One that ppjc could not judge is left out, with the reason, and never counts as a failure.
+    pub fn with_cases(mut self, cases: Vec<Graded>) -> Sheet {
+        for case in cases {
+            if case.is_unsupported {
+                self.ungraded += 1;
+                self.left_out.push(LeftOut { name: case.name, reason: case.failure.unwrap_or_default() });
+            } else {
+                self.cases.push(case);
+            }
+        }
+        self
+    }
+
     pub fn passed(&self) -> usize {
         self.cases.iter().filter(|case| case.failure.is_none()).count()
     }
@@ -48,13 +78,13 @@ impl Sheet {
         self.cases.len() - self.passed()
     }
 
-    /// Rounded down, so that only a full score reads as 100.
-    pub fn percent(&self) -> usize {
-        100 * self.passed() / self.cases.len().max(1)
+    /// Rounded down, so that only a full score reads as 100. `None` if ppjc could judge none of its cases.
+    pub fn percent(&self) -> Option<usize> {
+        (self.ungraded == 0 || !self.cases.is_empty()).then(|| 100 * self.passed() / self.cases.len().max(1))
     }
 
     pub fn is_perfect(&self) -> bool {
-        self.failed() == 0
+        self.failed() == 0 && self.ungraded == 0
     }
 
     /// Why it has lost points: its problem, or else its first failure.
@@ -69,6 +99,7 @@ impl Sheet {
         self.cases.iter().flat_map(|case| &case.warnings).for_each(|warning| *counts.entry(warning).or_default() += 1);
         let counted =
             counts.iter().map(|(warning, count)| format!("{warning} ({count} of {} cases)", self.cases.len()));
-        self.objections.iter().cloned().chain(counted).collect()
+        let ungraded = (self.ungraded > 0).then(|| format!("{} of its cases could not be graded here", self.ungraded));
+        self.objections.iter().cloned().chain(ungraded).chain(counted).collect()
     }
 }

@@ -44,11 +44,15 @@ pub fn solution(sheet: &Sheet) -> String {
     lines.extend(left_out(&sheet.left_out));
     let passed = sheet.passed();
     lines.push(format!(
-        "score: {passed}/{} ({}%)\n{passed} passed, {failures} failed\n",
+        "score: {passed}/{} ({})\n{passed} passed, {failures} failed\n",
         sheet.cases.len(),
-        sheet.percent()
+        percent(sheet)
     ));
     lines.join("\n")
+}
+
+fn percent(sheet: &Sheet) -> String {
+    sheet.percent().map_or("-".to_owned(), |percent| format!("{percent}%"))
 }
 
 /// A line for each reason.
@@ -89,7 +93,7 @@ pub fn class(sheets: &[Sheet], not_run: &[LeftOut]) -> String {
             .chain(sheet.warnings().into_iter().map(|warning| format!("warning: {warning}")))
             .chain(others);
         let score =
-            format!("{:width$}  {:6}  {:5}  {:4}%", name(sheet), sheet.passed(), sheet.cases.len(), sheet.percent());
+            format!("{:width$}  {:6}  {:5}  {:>5}", name(sheet), sheet.passed(), sheet.cases.len(), percent(sheet));
         lines.push(remarks.next().map_or(score.clone(), |first| format!("{score}  {}", shortened(&first))));
         lines.extend(remarks.map(|remark| format!("{:indent$}{}", "", shortened(&remark), indent = width + 24)));
     }

@@ -35,14 +35,21 @@ pub struct Call {
 
 impl CallChain {
     pub(crate) fn new(traceback: &Traceback) -> CallChain {
-        let activations = as_in_the_source(traceback);
+        let source_name = |name: &str| name.split("..").next().filter(|&name| name != START_UP).map(str::to_owned);
+        CallChain::folded(&as_in_the_source(traceback), |activation| source_name(&traceback.names[activation.function]))
+    }
+
+    /// For a program that ppjc did not compile, where every call is the user's own.
+    #[doc(hidden)]
+    pub fn of_assembly(traceback: &Traceback) -> CallChain {
+        CallChain::folded(&traceback.activations, |activation| Some(traceback.names[activation.function].clone()))
+    }
+
+    fn folded(activations: &[Activation], name_of: impl Fn(&Activation) -> Option<String>) -> CallChain {
         if activations.len() < 2 {
             return CallChain::default();
         }
-        let call = |activation: &Activation| {
-            let name = traceback.names[activation.function].split("..").next().filter(|&name| name != START_UP);
-            Call { function: name.map(str::to_owned), line: activation.line }
-        };
+        let call = |activation: &Activation| Call { function: name_of(activation), line: activation.line };
         let link =
             |&(cycle, times): &(&[Activation], usize)| Link::Calls { calls: cycle.iter().map(call).collect(), times };
         let (mut folded, mut rest) = (vec![(&activations[..1], 1)], &activations[1..]);

@@ -11,6 +11,17 @@ use ppjc_ir::Line;
 pub struct File {
     contents: Arc<Contents>,
     language: Language,
+    saved_as: SavedAs,
+}
+
+/// What a file was before it was decoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SavedAs {
+    Utf8,
+    /// With a byte-order mark.
+    MarkedUtf8,
+    Utf16,
+    Windows1250,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +52,11 @@ impl File {
         let contents = Contents { name: name.into(), text: text.into(), line_starts: OnceLock::new() };
         let is_pj =
             contents.name.to_ascii_lowercase().ends_with(".pj") || contents.text.trim_start().starts_with("<program>");
-        File { contents: Arc::new(contents), language: if is_pj { Language::Pj } else { Language::PpjC } }
+        File {
+            contents: Arc::new(contents),
+            language: if is_pj { Language::Pj } else { Language::PpjC },
+            saved_as: SavedAs::Utf8,
+        }
     }
 
     /// Unless it is set, it is PJ for a `.pj` file and for a tree with PJ's root.
@@ -55,7 +70,12 @@ impl File {
 
     /// From UTF-8, UTF-16 or Windows-1250, with any line ends.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> File {
-        File::new(name, decode(bytes))
+        let (text, saved_as) = decode(bytes);
+        File { saved_as, ..File::new(name, text) }
+    }
+
+    pub(crate) fn saved_as(&self) -> SavedAs {
+        self.saved_as
     }
 
     pub fn name(&self) -> &str {
@@ -84,7 +104,7 @@ impl File {
 
 /// A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and what is not UTF-8 is taken for
 /// Windows-1250, Croatia's code page. A wrong guess can only change text that no format gives a meaning.
-fn decode(mut bytes: Vec<u8>) -> String {
+fn decode(mut bytes: Vec<u8>) -> (String, SavedAs) {
     let zeros_at = |first: usize| {
         4 * bytes.iter().take(256).skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len().min(256)
     };
@@ -94,13 +114,19 @@ fn decode(mut bytes: Vec<u8>) -> String {
         _ => (UTF_8, 0),
     });
     bytes.drain(..mark);
-    let mut text = if encoding == UTF_8 {
-        String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1250.decode_without_bom_handling(error.as_bytes()).0.into_owned())
-    } else {
-        encoding.decode_without_bom_handling(&bytes).0.into_owned()
+    let decoded =
+        |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into_owned();
+    let (mut text, saved_as) = match encoding == UTF_8 {
+        true => match String::from_utf8(bytes) {
+            Ok(text) => (text, if mark > 0 { SavedAs::MarkedUtf8 } else { SavedAs::Utf8 }),
+            Err(error) => (decoded(WINDOWS_1250, error.as_bytes()), SavedAs::Windows1250),
+        },
+        false => (decoded(encoding, &bytes), SavedAs::Utf16),
     };
     // DOS editors end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
-    if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    (text, saved_as)
 }

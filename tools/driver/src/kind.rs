@@ -2,6 +2,8 @@
 
 use ppjc_frontend::Diagnostic;
 
+use crate::vocabulary::{Target, likely_target};
+
 /// The kinds of file that ppjc reads, and `Binary` for those that are no text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,6 +18,7 @@ pub enum Kind {
     Assembly,
     Ir,
     Binary,
+    ArmAssembly,
 }
 
 impl Kind {
@@ -56,6 +59,9 @@ impl Kind {
             }
             _ if !head.contains([';', '{']) && lines.iter().any(is_of_pj) => Kind::PjSource,
             _ if mentions(&["MOVE", "HALT", "LOAD", "CALL"]) => Kind::Assembly,
+            _ if !head.contains("return") && !head.contains(" = ") && likely_target(head) == Some(Target::Arm) => {
+                Kind::ArmAssembly
+            }
             _ if ["int ", "char ", "void ", "const ", "#include", "/*", "//"]
                 .iter()
                 .any(|start| first.starts_with(start)) =>
@@ -70,7 +76,12 @@ impl Kind {
     pub(crate) fn mismatch(self, text: &str) -> Option<Diagnostic> {
         // A comment, or a name such as `int`, may begin a PJ source too.
         let is_only_guess = |found: Kind| found == Kind::Source && self == Kind::PjSource && !text.contains("main");
-        let found = Kind::of(text).filter(|&found| found != self && !is_only_guess(found))?;
+        // ARM's assembler names the habits of FRISC itself, and its files may start with a comment of C's.
+        let is_explained = |found: Kind| {
+            self == Kind::ArmAssembly
+                && (found == Kind::Assembly || likely_target(text) == Some(Target::Arm) && found != Kind::Binary)
+        };
+        let found = Kind::of(text).filter(|&found| found != self && !is_only_guess(found) && !is_explained(found))?;
         let (description, help) = found.description();
         let start = text.len() - text.trim_ascii_start().len();
         let length = if found == Kind::Binary { 0 } else { text[start..].lines().next().map_or(0, str::len) };
@@ -97,6 +108,7 @@ impl Kind {
             Kind::Tokens => ("a list of tokens", "`ppjc parse` reads these, and prints the tree"),
             Kind::Tree => ("a parse tree", "`ppjc analyze` and `ppjc codegen` read these"),
             Kind::Assembly => ("FRISC assembly", "run it with `ppjc sim FILE`"),
+            Kind::ArmAssembly => ("ARM assembly", "run it with `ppjc sim FILE`"),
             Kind::Ir => ("ppjc's IR", "compile or run it with `ppjc FILE`"),
             Kind::Binary => {
                 ("a binary file or a formatted document", "save it as plain text, in UTF-8, UTF-16 or Windows-1250")

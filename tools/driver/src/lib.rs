@@ -10,6 +10,8 @@
 //! assert_eq!(ppjc_ir::interpret(&module.value, &Default::default()).result, Ok(42));
 //! ```
 
+#[doc(hidden)]
+pub mod assembly;
 mod calls;
 pub mod compile;
 pub mod faults;
@@ -20,9 +22,11 @@ pub mod labs;
 mod message;
 mod passes;
 mod spanned;
+mod vocabulary;
 
 pub use calls::{Call, CallChain, Link};
 pub use file::{File, Language, Position};
 pub use kind::Kind;
 pub use message::{Message, Rejection, Warned, WriteError};
 pub use passes::passes;
+pub use vocabulary::Target;

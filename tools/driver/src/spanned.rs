@@ -55,3 +55,11 @@ impl Spanned for frisc_sim::AsmError {
         diagnostic
     }
 }
+
+impl Spanned for arm_sim::AsmError {
+    fn into_diagnostic(self) -> Diagnostic {
+        let mut diagnostic = Diagnostic::error(self.span.clone(), self.message());
+        diagnostic.help = self.help();
+        diagnostic
+    }
+}

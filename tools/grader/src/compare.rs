@@ -1,16 +1,12 @@
 //! Compares what a solution wrote with a case's answer.
 
-use std::time::{Duration, Instant};
-
-use frisc_sim::{Cpu, Dialect, FaultKind, Machine, assemble};
 use ppjc_render::shortened;
 
 use crate::case::token_kinds;
-use crate::flaw::{ASSEMBLY, Flaw, Grade};
+use crate::flaw::{Flaw, Grade};
 
 /// Of a longer path in a tree, only so many nodes are shown at each end.
 const PATH_ENDS: usize = 4;
-const MAX_WARNINGS: usize = 3;
 
 /// Line ends, blanks at the end of a line, and blank lines at the end do not count.
 pub fn compare_output(expected: &str, actual: &str) -> Grade {
@@ -63,52 +59,4 @@ fn path(before: &[&str], level: usize) -> Option<String> {
     let token = before.iter().map(|line| line.trim_start()).rfind(|line| !line.starts_with(['<', '$']));
     let after = token.map_or(String::new(), |token| format!(", after the token `{}`", shortened(token)));
     (!ancestors.is_empty()).then(|| format!("that is child {child} of {}{after}", ancestors.join(" / ")))
-}
-
-/// Assembles and runs a program as the course's simulator would, and compares R6.
-pub fn run_assembly(text: &str, expected: &str, timeout: Duration, max_cycles: Option<u64>) -> Grade {
-    run_assembly_unless(text, expected, timeout, max_cycles, &|| false)
-}
-
-pub fn run_assembly_unless(
-    text: &str,
-    expected: &str,
-    timeout: Duration,
-    max_cycles: Option<u64>,
-    is_interrupted: &dyn Fn() -> bool,
-) -> Grade {
-    let image = match assemble(text, Dialect::Strict, Machine::FriscJs) {
-        Ok(image) => image,
-        Err(mut errors) => {
-            let error = errors.swap_remove(0);
-            let line = text.lines().nth(error.line as usize - 1).unwrap_or_default().trim().replace('\t', " ");
-            let details = Vec::from_iter(error.problem.help().map(|help| format!("help: {}", shortened(&help))));
-            return Grade { details, ..Flaw::BadAssembly { text: shortened(&line), error }.into() };
-        }
-    };
-    let (mut cpu, deadline) = (Cpu::new(&image), Instant::now() + timeout);
-    let mut grade = match cpu.run_unless(max_cycles, |_| is_interrupted() || Instant::now() > deadline) {
-        Ok(()) => {
-            let (expected, actual) = (shortened(expected.trim()), cpu.result());
-            let flaw = (expected.parse() != Ok(actual)).then_some(Flaw::WrongValue { expected, actual });
-            Grade { flaw, cycles: Some(cpu.cycles()), ..Grade::default() }
-        }
-        Err(fault) if matches!(fault.kind, FaultKind::CycleLimit { .. } | FaultKind::TimeLimit) => {
-            let mut grade = Grade::from(Flaw::EndlessProgram { cycles: cpu.cycles() });
-            if fault.kind == FaultKind::TimeLimit {
-                grade.mention_the_courses_limit(timeout);
-            }
-            grade
-        }
-        Err(fault) => {
-            Flaw::Fault { fault, line: image.placement_at(fault.address).map(|placement| placement.line) }.into()
-        }
-    };
-    let warnings = image.warnings().iter().take(MAX_WARNINGS);
-    grade.warnings.extend(warnings.clone().map(|warning| format!("{ASSEMBLY}: {}", warning.problem)));
-    if grade.flaw.is_some() {
-        let cuts = warnings.filter(|warning| !warning.span.is_empty());
-        grade.details.extend(cuts.map(|warning| format!("{ASSEMBLY}, {warning}")));
-    }
-    grade
 }

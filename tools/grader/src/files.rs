@@ -60,11 +60,16 @@ impl<'f> Changes<'f> {
     }
 }
 
-pub fn read_capped(mut file: File) -> io::Result<String> {
+/// Without a byte-order mark.
+pub fn read_capped(file: File) -> io::Result<String> {
+    Ok(read_as_written(file)?.trim_start_matches('\u{feff}').to_owned())
+}
+
+pub fn read_as_written(mut file: File) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.rewind()?;
     file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 pub fn largest_file(folder: &Path) -> u64 {

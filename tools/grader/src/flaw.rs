@@ -9,8 +9,10 @@ use crate::echo;
 use crate::files::MAX_OUTPUT;
 use crate::scratch::{End, Finished};
 use crate::sources::ANALYSER_FOLDER;
+use crate::target::Target;
 
-pub const ASSEMBLY: &str = "a.frisc";
+const FRISC: &str = Target::Frisc.file_name();
+const ARM: &str = Target::Arm.file_name();
 /// What the course's grader gives each program.
 const COURSE_TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -27,18 +29,28 @@ pub enum Flaw {
     Timeout { command: String, timeout: Duration },
     #[error("`{command}` wrote more than {} MiB of output", MAX_OUTPUT >> 20)]
     TooMuchOutput { command: String },
-    #[error("no {ASSEMBLY} was written")]
+    #[error("no {FRISC} or {ARM} was written")]
     NoAssembly,
-    #[error("{ASSEMBLY} does not assemble: {error}: `{text}`")]
+    #[error("{FRISC} does not assemble: {error}: `{text}`")]
     BadAssembly { error: AsmError, text: String },
-    #[error("{ASSEMBLY} faults: {fault}{}", line.map_or(String::new(), |line| format!(" on line {line}")))]
+    #[error("{FRISC} faults: {fault}{}", line.map_or(String::new(), |line| format!(" on line {line}")))]
     Fault { fault: frisc_sim::Fault, line: Option<u32> },
-    #[error("{ASSEMBLY} timed out: it was still running after {cycles} cycles")]
+    #[error("{FRISC} timed out: it was still running after {cycles} cycles")]
     EndlessProgram { cycles: u64 },
     #[error("the build failed: `{command}`{message}")]
     BuildFailed { command: String, message: String },
     #[error("the generator left no analyser in {ANALYSER_FOLDER}/: {reason}")]
     NoAnalyser { reason: String },
+    /// Only the file of [`Sandbox::target`](crate::Sandbox::target) would have counted.
+    #[error("no {} was written", .0.file_name())]
+    NoAssemblyFor(Target),
+    #[error("{ARM} does not assemble: {error}: `{text}`")]
+    BadArmAssembly { error: arm_sim::AsmError, text: String },
+    #[error("{ARM} does not stop: it was still running after {cycles} cycles")]
+    EndlessArmProgram { cycles: u64 },
+    /// This is a flaw of ppjc's and not the solution's, so the case must not be scored.
+    #[error("{ARM} cannot be graded: {what}")]
+    Unsupported { what: String },
 }
 
 impl Flaw {
@@ -75,6 +87,8 @@ pub struct Grade {
     pub warnings: Vec<String>,
     /// What else is known of the flaw.
     pub(crate) details: Vec<String>,
+    /// What a lab 4 has written for.
+    pub target: Option<Target>,
     #[doc(hidden)]
     pub evidence: Evidence,
 }
@@ -84,7 +98,14 @@ pub struct Grade {
 pub struct Evidence {
     pub stdout: String,
     pub stderr: String,
-    pub assembly: Option<String>,
+    pub assembly: Option<Assembly>,
+}
+
+/// The program that a lab 4 has written.
+#[derive(Clone, Debug)]
+pub struct Assembly {
+    pub target: Target,
+    pub text: String,
 }
 
 impl Grade {
@@ -92,6 +113,21 @@ impl Grade {
     pub fn explanation(&self) -> Option<String> {
         let text = [vec![self.flaw.as_ref()?.to_string()], self.details.clone()].concat().join("\n");
         Some(text.lines().map(visible).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// The flags of `ppjc sim` that show what is wrong with the program, if the flaw is in that.
+    #[doc(hidden)]
+    pub fn flags_to_debug(&self) -> Option<&'static str> {
+        let is_arm = self.target == Some(Target::Arm);
+        match self.flaw.as_ref()? {
+            Flaw::BadAssembly { .. } => Some("--strict"),
+            Flaw::BadArmAssembly { .. } => Some("--target arm"),
+            Flaw::WrongValue { .. }
+            | Flaw::Fault { .. }
+            | Flaw::EndlessProgram { .. }
+            | Flaw::EndlessArmProgram { .. } => Some(if is_arm { "--target arm --debug" } else { "--strict --debug" }),
+            _ => None,
+        }
     }
 
     pub(crate) fn mention_the_courses_limit(&mut self, timeout: Duration) {

@@ -9,12 +9,14 @@ use ppjc_render::shortened;
 
 use crate::analysers::Analysers;
 use crate::case::Case;
-use crate::compare::{compare_output, run_assembly_unless};
+use crate::compare::compare_output;
 use crate::echo;
-use crate::files::{Changes, read_capped};
-use crate::flaw::{ASSEMBLY, Evidence, Flaw, Grade};
+use crate::files::{Changes, read_as_written, read_capped};
+use crate::flaw::{Assembly, Evidence, Flaw, Grade};
 use crate::scratch::{Finished, Sandbox, Scratch};
+use crate::simulate::Trial;
 use crate::sources::ANALYSER_FOLDER;
+use crate::target::Target;
 use crate::task::Lab;
 
 const MAX_FILES_NAMED: usize = 8;
@@ -47,27 +49,41 @@ impl Solution {
     /// A generated program may run for `max_cycles`, and in any case no longer than a command may.
     pub fn grade(&self, case: &Case, max_cycles: Option<u64>) -> io::Result<Grade> {
         let scratch = self.sandbox.scratch()?;
-        let path = scratch.path().join(ASSEMBLY);
         // One left over in the solution's folder must not pass for new.
-        _ = fs::remove_file(&path);
+        Target::ALL.iter().for_each(|target| _ = fs::remove_file(scratch.path().join(target.file_name())));
         let changes = (case.lab == Lab::CodeGeneration).then(|| Changes::watch(scratch.path()));
         let Attempt { finished, flaw } = self.attempt(&scratch, case)?;
-        let assembly = path.is_file().then(|| read_capped(File::open(&path)?)).transpose()?;
+        let mut written = self.programs_in(scratch.path())?.into_iter();
+        let assembly = written.next();
         let mut grade = match (flaw, &assembly, changes) {
             (Some(flaw), ..) => flaw.into(),
             (None, _, None) => compare_output(&case.expected, &finished.stdout),
-            (None, None, Some(changes)) => without_assembly(&changes.so_far(), &finished.stdout),
-            (None, Some(text), Some(_)) => {
-                let is_interrupted = || self.sandbox.check_interrupt().is_err();
-                run_assembly_unless(text, &case.expected, self.sandbox.timeout, max_cycles, &is_interrupted)
+            (None, None, Some(changes)) => without_assembly(self.sandbox.target, &changes.so_far(), &finished.stdout),
+            (None, Some(Assembly { target, text }), Some(_)) => {
+                let (expected, timeout) = (&case.expected, self.sandbox.timeout);
+                let is_interrupted = &|| self.sandbox.check_interrupt().is_err();
+                Trial { text, expected, timeout, max_cycles, is_interrupted }.run(*target)
             }
         };
+        grade.target = assembly.as_ref().map(|assembly| assembly.target);
+        if written.next().is_some() {
+            grade
+                .warnings
+                .push("both a.frisc and a.s were written, and a.frisc is run; `--target arm` runs a.s".to_owned());
+        }
         self.sandbox.check_interrupt()?;
         match &grade.flaw {
             None => return Ok(grade),
             Some(Flaw::Timeout { timeout, .. }) => grade.mention_the_courses_limit(*timeout),
             // A solution that catches an exception mostly prints it and goes on.
-            Some(Flaw::NoAssembly | Flaw::NoAnalyser { .. } | Flaw::WrongOutput { .. } | Flaw::BadAssembly { .. }) => {
+            Some(
+                Flaw::NoAssembly
+                | Flaw::NoAssemblyFor(_)
+                | Flaw::NoAnalyser { .. }
+                | Flaw::WrongOutput { .. }
+                | Flaw::BadAssembly { .. }
+                | Flaw::BadArmAssembly { .. },
+            ) => {
                 let last_words = echo::last_words(&finished.stderr);
                 grade.details.extend((!last_words.is_empty()).then(|| format!("its stderr ends:{last_words}")));
             }
@@ -75,6 +91,22 @@ impl Solution {
         }
         grade.evidence = Evidence { stdout: finished.stdout, stderr: finished.stderr, assembly };
         Ok(grade)
+    }
+
+    /// The programs that the solution has written, of those that count.
+    fn programs_in(&self, folder: &Path) -> io::Result<Vec<Assembly>> {
+        let is_written = |target: &Target| {
+            self.sandbox.target.is_none_or(|wanted| wanted == *target) && folder.join(target.file_name()).is_file()
+        };
+        let read = |target: Target| {
+            let file = File::open(folder.join(target.file_name()))?;
+            // GNU as rejects a byte-order mark, so ARM's assembler must see it.
+            Ok(Assembly {
+                target,
+                text: if target == Target::Arm { read_as_written(file)? } else { read_capped(file)? },
+            })
+        };
+        Target::ALL.into_iter().filter(is_written).map(read).collect()
     }
 
     fn attempt(&self, scratch: &Scratch, case: &Case) -> io::Result<Attempt> {
@@ -111,15 +143,14 @@ impl Solution {
     }
 }
 
-fn without_assembly(written: &[PathBuf], stdout: &str) -> Grade {
+fn without_assembly(wanted: Option<Target>, written: &[PathBuf], stdout: &str) -> Grade {
     let written = written.iter().filter(|path| !path.iter().any(|part| part == "__pycache__"));
     let names: Vec<_> = written.take(MAX_FILES_NAMED).map(|path| shortened(&path.to_string_lossy())).collect();
     let mut details = vec![match names[..] {
         [] => "it wrote no file".to_owned(),
         _ => format!("it wrote {}", names.join(", ")),
     }];
-    details.extend(
-        stdout.contains("HALT").then(|| "its stdout looks like the program, which belongs in the file".to_owned()),
-    );
-    Grade { details, ..Flaw::NoAssembly.into() }
+    let is_program = ["HALT", "SWI ", "swi ", "SVC ", "svc "].iter().any(|word| stdout.contains(word));
+    details.extend(is_program.then(|| "its stdout looks like the program, which belongs in the file".to_owned()));
+    Grade { details, ..wanted.map_or(Flaw::NoAssembly, Flaw::NoAssemblyFor).into() }
 }

@@ -17,22 +17,26 @@ mod process;
 mod recipe;
 mod scratch;
 mod search;
+mod simulate;
 mod sources;
 mod submission;
+mod target;
 mod task;
 
 pub use case::{Case, CaseFiles};
-pub use compare::{compare_output, run_assembly};
+pub use compare::compare_output;
 pub use flaw::{Flaw, Grade};
 pub use grade::{Commands, Solution};
 pub use scratch::{End, Finished, Sandbox, Scratch};
 pub use search::find_cases;
+pub use simulate::run_assembly;
+pub use target::Target;
 pub use task::Lab;
 #[doc(hidden)]
 pub use {
     analysers::Analysers,
     archive::{ArchiveError, is_archive, unpack},
-    flaw::Evidence,
+    flaw::{Assembly, Evidence},
     process::quoted,
     recipe::{Recipe, RecipeError},
     search::{LeftOut, Search, search},

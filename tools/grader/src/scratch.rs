@@ -14,6 +14,7 @@ use tempfile::TempDir;
 
 use crate::files::{MAX_OUTPUT, copy_contents, largest_file, read_capped, scratch_folder};
 use crate::process::{ProcessTree, shell};
+use crate::target::Target;
 
 /// A compiler may take this long, however little a case may.
 const BUILD_TIME: Duration = Duration::from_secs(300);
@@ -27,11 +28,13 @@ pub struct Sandbox {
     pub timeout: Duration,
     /// Set it to end every command, which a Ctrl-C in the terminal does not reach.
     pub interrupted: Arc<AtomicBool>,
+    /// The processor that a lab 4 must write for. Without one, the file that it writes decides.
+    pub target: Option<Target>,
 }
 
 impl Default for Sandbox {
     fn default() -> Sandbox {
-        Sandbox { template: None, timeout: Duration::from_secs(10), interrupted: Arc::default() }
+        Sandbox { template: None, timeout: Duration::from_secs(10), interrupted: Arc::default(), target: None }
     }
 }
 

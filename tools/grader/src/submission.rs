@@ -9,12 +9,13 @@ use tempfile::TempDir;
 use crate::analysers::Analysers;
 use crate::archive::{ArchiveError, is_archive, unpack};
 use crate::files::{self, Changes};
-use crate::flaw::{ASSEMBLY, Flaw};
+use crate::flaw::Flaw;
 use crate::grade::{Commands, Solution};
 use crate::process::quoted;
 use crate::recipe::{self, Recipe, RecipeError};
 use crate::scratch::Sandbox;
 use crate::sources::{self, ANALYSER_FOLDER, Language, Source};
+use crate::target::Target;
 use crate::task::{Lab, Series, Task};
 
 /// Commands that the user gave, which are then not looked for.
@@ -144,7 +145,9 @@ impl Submission {
         let has_analyser =
             files::below(self.copy.path()).iter().any(|path| path.iter().any(|part| part == ANALYSER_FOLDER));
         match () {
-            _ if self.mentions(&[ASSEMBLY, "GeneratorKoda", "FRISCGenerator"]) => Lab::CodeGeneration,
+            _ if self.mentions(&[Target::Frisc.file_name(), "\"a.s\"", "GeneratorKoda", "FRISCGenerator"]) => {
+                Lab::CodeGeneration
+            }
             _ if self.mentions(&["%X", "UDJI_U_STANJE", "GLA", "LeksickiAnalizator"]) => Lab::Lexer,
             _ if self.mentions(&["%Syn", "GSA", "SintaksniAnalizator"]) || has_analyser => Lab::Parser,
             _ => Lab::Semantics,

@@ -1,4 +1,4 @@
-//! The views of a FRISC run, as plain data. Each piece also has a `Display`, which is what the command prints.
+//! The views of a FRISC run, as plain data. They are those of `ppjc-views`, which serves ARM too.
 //!
 //! A [`Program`] is an image with the names and lines that its addresses have. [`run`] runs it to its end, showing what
 //! the [`Options`] ask for. A [`debugger::Debugger`] takes commands instead, and can go backwards.
@@ -18,24 +18,23 @@
 //! assert_eq!(debugger.cpu().result(), 7);
 //! ```
 
-mod bad_index;
-pub mod debugger;
-mod dump;
-mod ending;
-mod listing;
-mod mistakes;
-mod profile;
-mod program;
-mod run;
-mod timeline;
-mod trace;
-mod traceback;
+pub use ppjc_views::{
+    Change, ChangedWord, CodePlace, CycleRow, Cycles, Dump, Ended, Event, ListingRow, Options, OutputRow, PauseRow,
+    PlacedInstruction, Profile, ProfileRow, Program, Registers, SourceLine, TraceRow, Verdict, View, debugger,
+    flag_bits, guesses,
+};
 
-pub use dump::{ChangedWord, Dump, Registers};
-pub use ending::{Ended, Verdict};
-pub use listing::{ListingRow, listing};
-pub use mistakes::guesses;
-pub use profile::{Cycles, Profile, ProfileRow};
-pub use program::{CodePlace, Program, SourceLine};
-pub use run::{Event, Options, View, run};
-pub use trace::{Change, CycleRow, OutputRow, PauseRow, PlacedInstruction, TraceRow, flag_bits};
+/// `should_stop` is asked now and then, and ends the run as a time limit. An error from `show` ends it at once.
+pub fn run<E>(
+    program: &Program,
+    options: &Options,
+    should_stop: &dyn Fn() -> bool,
+    show: &mut dyn FnMut(Event) -> Result<(), E>,
+) -> Result<Ended, E> {
+    ppjc_views::run(program, options, should_stop, show)
+}
+
+/// Of reserved space, only the first word is listed.
+pub fn listing(program: &Program) -> Vec<ListingRow> {
+    ppjc_views::listing(program)
+}

@@ -43,7 +43,7 @@ pub fn open(Dropped { name, bytes }: Dropped) -> Opened {
         (_, "rules") | (Some(Kind::Lan), _) => Content::Rules,
         (Some(Kind::Source | Kind::Ir), _) => Content::Ppjc,
         (Some(Kind::PjSource), _) => Content::Pj,
-        (Some(Kind::Assembly), _) | (None, "a" | "s" | "asm") => Content::Assembly,
+        (Some(Kind::Assembly | Kind::ArmAssembly), _) | (None, "a" | "s" | "asm") => Content::Assembly,
         (Some(Kind::Grammar | Kind::San), _) => Content::Grammar,
         _ => Content::Unknown,
     };

@@ -5,8 +5,8 @@ use std::convert::Infallible;
 use frisc_sim::{FaultKind, Machine};
 use ppjc_driver::labs::{self, CaseError};
 use ppjc_driver::{File, Rejection, compile};
-use ppjc_inspect::{Ended, Event, Options, Program};
 use ppjc_ir::Limits;
+use ppjc_views::{Ended, Event, Options, Program};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
@@ -102,7 +102,7 @@ fn simulate<T>(
         compile::frisc(compile::module(file)?.value, compile::source(file), &source.options(source.level))?;
     let (image, mut mistakes) = (compilation.assembly.image(Machine::default()), Vec::new());
     let program = Program::compiled(&image, &compilation);
-    let Ok(ended) = ppjc_inspect::run::<Infallible>(&program, options, &|| false, &mut |event| {
+    let Ok(ended) = ppjc_views::run::<_, Infallible>(&program, options, &|| false, &mut |event| {
         if let Event::Mistake(mistake) = event {
             mistakes.push(mistake);
         }

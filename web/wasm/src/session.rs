@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use frisc_sim::devices::{Board, DeviceError, System};
 use frisc_sim::{Dialect, Image, Machine};
 use ppjc_driver::{File, Message, Rejection, compile};
-use ppjc_inspect::debugger::{Command, Debugger, Reason, Reply};
-use ppjc_inspect::{Dump, Program};
+use ppjc_views::debugger::{Command, Debugger, Reason, Reply};
+use ppjc_views::{Dump, Program};
 use self_cell::self_cell;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
@@ -158,7 +158,7 @@ fn boot(setup: &Setup, file: &File) -> Result<(Booted, Vec<Message>), Rejection>
         };
         added.map_err(|error: DeviceError| Message::error(format_args!("in the devices, `{word}`: {error}")))?;
     }
-    let warnings = image.warnings.into_iter().chain(ppjc_inspect::guesses(&system)).collect();
+    let warnings = image.warnings.into_iter().chain(ppjc_views::guesses(&system)).collect();
     let assembled = Assembled { file: file.clone(), image: image.value };
     Ok((Booted::new(assembled, |it| Program::written(&it.image, &it.file).in_system(system)), warnings))
 }

@@ -1,8 +1,8 @@
 //! What the FRISC view shows of one moment of a run.
 
 use frisc_sim::isa::Width;
-use ppjc_inspect::debugger::{Command, Debugger, MemoryWord, Reply};
-use ppjc_inspect::{CycleRow, Registers};
+use ppjc_views::debugger::{Command, Debugger, MemoryWord, Reply};
+use ppjc_views::{CycleRow, Registers};
 use serde::Serialize;
 use tsify::Tsify;
 
@@ -63,7 +63,7 @@ impl MachineState {
     pub fn of(debugger: &mut Debugger, place: String) -> MachineState {
         let mut words = |command: Command| match debugger.execute(&command, &|| false)?.value {
             Reply::Memory(words) => Ok(words.iter().map(word).collect()),
-            _ => Ok::<_, ppjc_inspect::debugger::CommandError>(Vec::new()),
+            _ => Ok::<_, ppjc_views::debugger::CommandError>(Vec::new()),
         };
         let stack = words(Command::Stack { words: STACK_WORDS }).unwrap_or_default();
         let memory = words(Command::Memory { place, count: MEMORY_WORDS, width: Width::Word });
@@ -72,7 +72,7 @@ impl MachineState {
             |row: &CycleRow| Stages { cycle: row.cycle.number, fetch: row.fetch_stage(), execute: row.execute_stage() };
         let cpu = debugger.cpu();
         let Registers { general, pc, sr, cycles, instructions, .. } = Registers::of(cpu);
-        let bits = ppjc_inspect::flag_bits(cpu.machine()).map(|(mask, name)| Flag { name, is_set: sr & mask != 0 });
+        let bits = ppjc_views::flag_bits(cpu.machine()).map(|(mask, name)| Flag { name, is_set: sr & mask != 0 });
         let devices = cpu.devices().into_iter().map(|device| DeviceView {
             kind: device.kind.to_string(),
             address: device.address,

@@ -1,0 +1,205 @@
+//! ARM as a [`Processor`].
+
+mod calls;
+mod messages;
+mod mistakes;
+mod pipeline;
+
+use arm_sim::isa::{Direction, Instruction, Op};
+use arm_sim::{Cpu, Fault, FaultKind, Image, LOAD_ADDRESS, MEMORY_SIZE, Reg};
+use frisc_sim::isa::{Class, Width};
+use ppjc_driver::File;
+use ppjc_ir::Line;
+
+use crate::outcome::{Diagnosis, Ending, Limit, Verdict};
+use crate::processor::{Cost, Edit, Effects, Facts, Notation, Processor, Register, Store};
+use crate::program::Program;
+use crate::rows::Change;
+use crate::source_map::{Content, Layout, Placement, SourceMap};
+use crate::words::ARM_FLAGS;
+
+impl<'a> Program<'a, Cpu> {
+    /// Anyone's ARM assembly, and its image.
+    pub fn for_arm(image: &'a Image, file: &'a File) -> Program<'a, Cpu> {
+        let placements = image.placements().iter().map(|placement| Placement {
+            address: placement.address,
+            size: placement.size,
+            line: Line(placement.line),
+            content: match placement.content {
+                arm_sim::Content::Code => Content::Code(file.text().get(placement.span.clone()).unwrap_or_default()),
+                arm_sim::Content::Pool => Content::Pool,
+                arm_sim::Content::Space | arm_sim::Content::Padding => Content::Space,
+                _ => Content::Data,
+            },
+        });
+        let (bytes, labels, constants) = (image.bytes(), image.labels(), image.constants());
+        let layout = Layout { origin: LOAD_ADDRESS, bytes, placements: placements.collect(), labels, constants };
+        Program { image, board: (), map: SourceMap::written(layout, file) }
+    }
+}
+
+fn reg(register: Register) -> Reg {
+    Reg::new(register.0 as u32)
+}
+
+fn arm_width(width: Width) -> arm_sim::Width {
+    match width {
+        Width::Byte => arm_sim::Width::Byte,
+        Width::Half => arm_sim::Width::Half,
+        Width::Word => arm_sim::Width::Word,
+    }
+}
+
+impl Processor for Cpu {
+    type Image = Image;
+    type Board = ();
+    type Fault = Fault;
+    type Run = calls::Tracked;
+    type Linter = mistakes::MistakeFinder;
+    type Pipeline = pipeline::ThreeStages;
+
+    const NAME: &str = "ARM";
+    const FACTS: Facts = Facts {
+        memory_size: MEMORY_SIZE,
+        registers: &["R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "R12", "SP", "LR"],
+        stack_pointer: Register(Reg::SP.index()),
+        status_register: "CPSR",
+        notation: Notation::Gnu,
+        returns_can_loop: true,
+    };
+
+    fn boot(image: &Image, (): &()) -> Cpu {
+        Cpu::new(image)
+    }
+
+    fn run_unless(&mut self, max_cycles: Option<u64>, should_stop: &dyn Fn(&Cpu) -> bool) -> Result<(), Fault> {
+        self.run_unless(max_cycles, should_stop)
+    }
+
+    fn cycles(&self) -> u64 {
+        self.cycles()
+    }
+
+    fn instructions(&self) -> u64 {
+        self.instructions()
+    }
+
+    fn are_cycles_estimated(&self) -> bool {
+        self.are_cycles_estimated()
+    }
+
+    fn has_written_result(&self) -> bool {
+        self.has_written_result()
+    }
+
+    fn register(&self, register: Register) -> u32 {
+        self.register(reg(register))
+    }
+
+    fn register_named(name: &str) -> Option<Register> {
+        Reg::from_name(name).filter(|&reg| reg != Reg::PC).map(|reg| Register(reg.index()))
+    }
+
+    fn pc(&self) -> u32 {
+        self.pc()
+    }
+
+    fn status(&self) -> u32 {
+        self.cpsr()
+    }
+
+    fn flag_named(&self, name: &str) -> Option<u32> {
+        ARM_FLAGS.iter().find(|flag| flag.1 == name).map(|flag| flag.0)
+    }
+
+    fn read(&self, address: u32, width: Width) -> u32 {
+        self.read(address, arm_width(width))
+    }
+
+    fn changed_words(&self, image: &Image) -> Vec<u32> {
+        self.changed_words(image)
+    }
+
+    fn edit(&mut self, edit: Edit) -> bool {
+        match edit {
+            Edit::Register(register, value) => self.set_register(reg(register), value),
+            Edit::Status(value) => self.set_cpsr(value),
+            Edit::Pc(address) => return self.set_pc(address).is_ok(),
+            Edit::Memory { address, width, value } => return self.write(address, arm_width(width), value).is_ok(),
+        }
+        true
+    }
+
+    /// An instruction keeps its class when its condition fails, and a load into PC counts as a load.
+    fn next_cost(&self) -> Option<Cost> {
+        let class = match self.next_instruction().map(|next| next.op) {
+            Some(op) if calls::base_of(op).is_some() => Class::Memory,
+            Some(op) if calls::writes(op, Reg::PC) || matches!(op, Op::Swi(_)) => Class::Control,
+            _ => Class::Alu,
+        };
+        Some(Cost { class, cycles: self.next_cycles() })
+    }
+
+    fn next_effects(&self) -> Option<Effects> {
+        let acts = self.holds(self.next_instruction()?.cond);
+        let stores =
+            self.next_access().filter(|access| access.direction == Direction::Store).into_iter().flat_map(|access| {
+                let width = [Width::Byte, Width::Half]
+                    .into_iter()
+                    .find(|&width| width as u32 == access.bytes)
+                    .unwrap_or(Width::Word);
+                (0..access.bytes).step_by(4).map(move |offset| Store {
+                    address: access.address.wrapping_add(offset),
+                    width,
+                    value: None,
+                })
+            });
+        Some(Effects { acts, stores: stores.collect() })
+    }
+
+    fn change_of(register: Register, value: u32) -> Change {
+        Change::ArmRegister(reg(register), value)
+    }
+
+    fn change_of_status(&self, status: u32) -> Change {
+        Change::Cpsr(status)
+    }
+
+    fn disassemble(word: u32) -> String {
+        Instruction::decode(word).map_or_else(|| format!(".word 0x{word:08X}"), |instruction| instruction.to_string())
+    }
+
+    fn stopped_by(&self, limit: Limit) -> Fault {
+        let kind = match limit {
+            Limit::Cycles(limit) => FaultKind::CycleLimit { limit },
+            Limit::Time => FaultKind::TimeLimit,
+            Limit::CtrlC => FaultKind::Interrupted,
+        };
+        Fault::new(self.pc(), kind)
+    }
+
+    fn limit_in(fault: Fault) -> Option<Limit> {
+        match fault.kind {
+            FaultKind::CycleLimit { limit } => Some(Limit::Cycles(limit)),
+            FaultKind::TimeLimit => Some(Limit::Time),
+            FaultKind::Interrupted => Some(Limit::CtrlC),
+            _ => None,
+        }
+    }
+
+    /// A word that the simulator lacks is the program's own fault if the source has no instruction there.
+    fn verdict(&self, map: &SourceMap, _: &Image, fault: Option<Fault>, _: &Diagnosis) -> Verdict {
+        let is_written =
+            |address: u32| map.instruction_text(address, self.read(address, arm_sim::Width::Word)).is_some();
+        Verdict {
+            warnings: Vec::new(),
+            result: fault.map_or(Ok(self.result()), |fault| Err(messages::fault(map, self, fault).into())),
+            is_unsupported: fault
+                .is_some_and(|fault| matches!(fault.kind, FaultKind::Unsupported { .. }) && is_written(fault.address)),
+        }
+    }
+
+    fn ending(&self, _: &SourceMap, _: &Image, fault: Option<Fault>) -> Ending {
+        fault.map_or(Ending::Halted { cycles: self.cycles(), result: self.result() }, Ending::FailedOnArm)
+    }
+}

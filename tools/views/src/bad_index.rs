@@ -1,0 +1,42 @@
+//! Without `--checked`, a bad index reads or overwrites whatever lies there, and shows only later if at all. So when
+//! such a run goes wrong, the interpreter runs the program again, and names the index.
+
+use ppjc_driver::{Message, faults};
+use ppjc_frontend::Severity;
+use ppjc_ir::{FaultKind, Limits, Op, interpret_watching};
+
+use crate::source_map::SourceMap;
+
+#[derive(Clone)]
+pub struct BadIndex {
+    /// As `--checked` would have reported it.
+    message: Message,
+    pub is_store: bool,
+}
+
+impl BadIndex {
+    /// The first in so many steps of the interpreter.
+    pub fn find(map: &SourceMap, steps: u64) -> Option<BadIndex> {
+        let compilation = map.compilation.filter(|compilation| !compilation.options.checked)?;
+        let (mut limits, mut last) = (Limits::default(), None);
+        limits.steps = Some(steps);
+        let run = interpret_watching(&compilation.module, &limits, |instruction| last = Some(instruction.op));
+        let fault = run.result.err().filter(|fault| matches!(fault.kind, FaultKind::IndexOutOfBounds { .. }))?;
+        let message = faults::describe(fault, &run.traceback, map.source);
+        Some(BadIndex { message, is_store: matches!(last, Some(Op::StoreElement(_))) })
+    }
+
+    /// As the reason for which a run was stopped.
+    pub fn error(mut self) -> Message {
+        let help = "without `--checked`, FRISC did not stop here, and the run went astray after it";
+        self.message.diagnostic.help = Some(help.to_owned());
+        self.message
+    }
+
+    /// As the likely cause of something else.
+    pub fn warning(mut self) -> Message {
+        self.message.diagnostic.severity = Severity::Warning;
+        self.message.diagnostic.help = Some("FRISC stops at a bad index only with `--checked`".to_owned());
+        self.message
+    }
+}

@@ -1,0 +1,117 @@
+//! What the user can ask about a moment of a run, as a tree, and its value then.
+
+use frisc_sim::isa::Width;
+use ppjc_backend_frisc::Place;
+use ppjc_ir::Type;
+
+use crate::processor::{Processor, Register, Run};
+
+#[derive(Clone, Debug)]
+pub enum Expression {
+    Number(u32),
+    /// The address that a label names.
+    Label(u32),
+    Register(Register),
+    Pc,
+    Status,
+    /// The bit of the status register with this mask.
+    Flag(u32),
+    /// Of a ppjC program. An array's value is its address.
+    Variable(Place, Type),
+    Memory(Width, Box<Expression>),
+    Binary(Operator, Box<[Expression; 2]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Either,
+    Both,
+    Equal,
+    NotEqual,
+    AtMost,
+    AtLeast,
+    Less,
+    Greater,
+    Mask,
+    Plus,
+    Minus,
+    Times,
+}
+
+impl Operator {
+    /// Comparisons are signed.
+    fn apply(self, left: i32, right: i32) -> i32 {
+        match self {
+            Operator::Either => (left != 0 || right != 0).into(),
+            Operator::Both => (left != 0 && right != 0).into(),
+            Operator::Equal => (left == right).into(),
+            Operator::NotEqual => (left != right).into(),
+            Operator::AtMost => (left <= right).into(),
+            Operator::AtLeast => (left >= right).into(),
+            Operator::Less => (left < right).into(),
+            Operator::Greater => (left > right).into(),
+            Operator::Mask => left & right,
+            Operator::Plus => left.wrapping_add(right),
+            Operator::Minus => left.wrapping_sub(right),
+            Operator::Times => left.wrapping_mul(right),
+        }
+    }
+}
+
+impl Expression {
+    pub fn binary(operator: Operator, left: Expression, right: Expression) -> Expression {
+        Expression::Binary(operator, Box::new([left, right]))
+    }
+
+    pub fn value<P: Processor>(&self, run: &impl Run<P>) -> u32 {
+        let cpu = run.cpu();
+        match self {
+            Expression::Number(value) | Expression::Label(value) => *value,
+            Expression::Register(reg) => cpu.register(*reg),
+            Expression::Pc => cpu.pc(),
+            Expression::Status => cpu.status(),
+            Expression::Flag(mask) => (cpu.status() & mask != 0).into(),
+            Expression::Variable(_, Type::Array(..)) => self.address(run),
+            Expression::Variable(..) => cpu.read(self.address(run), Width::Word),
+            Expression::Memory(width, address) => cpu.read(address.value(run), *width),
+            Expression::Binary(operator, sides) => {
+                operator.apply(sides[0].value(run) as i32, sides[1].value(run) as i32) as u32
+            }
+        }
+    }
+
+    /// Where it lies, if it is in memory. Anything else stands for the address that is its value.
+    pub fn address<P: Processor>(&self, run: &impl Run<P>) -> u32 {
+        match *self {
+            Expression::Variable(Place::Fixed(address), _) => address,
+            Expression::Variable(Place::Relative(base, offset), _) => {
+                // A function's first two instructions set the frame pointer. Until then, the call tells where it will
+                // be.
+                let slot = run.frames().next_back().and_then(|frame| frame.slot);
+                let frame = slot.map_or(run.cpu().register(Register(base.index())), |slot| slot.wrapping_sub(4));
+                frame.wrapping_add_signed(offset)
+            }
+            Expression::Variable(..) => 0,
+            Expression::Memory(_, ref address) => address.value(run),
+            _ => self.value(run),
+        }
+    }
+
+    /// As `DATA`, `DATA+4` and `DATA+R1` are, and `END-DATA` is not.
+    pub fn is_labelled_place(&self) -> bool {
+        match self {
+            Expression::Label(_) => true,
+            Expression::Binary(Operator::Plus, sides) => sides[0].is_labelled_place() != sides[1].is_labelled_place(),
+            Expression::Binary(Operator::Minus, sides) => sides[0].is_labelled_place() && !sides[1].is_labelled_place(),
+            _ => false,
+        }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        match self {
+            Expression::Number(_) | Expression::Label(_) => true,
+            Expression::Binary(_, sides) => sides.iter().all(Expression::is_constant),
+            _ => false,
+        }
+    }
+}

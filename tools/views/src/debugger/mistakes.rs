@@ -1,0 +1,53 @@
+//! The mistakes along a timeline. The linter must see each instruction once, though the run may go back over it.
+
+use ppjc_driver::Message;
+
+use crate::processor::{Linter, Processor, Run};
+use crate::program::Program;
+use crate::timeline::Timeline;
+
+pub struct KnownMistakes<P: Processor> {
+    linter: P::Linter,
+    /// The first time that the linter has not seen.
+    next_time: u64,
+    /// With their times. There is at most one of each kind.
+    found: Vec<(u64, Message)>,
+}
+
+impl<P: Processor> KnownMistakes<P> {
+    /// Goes over the run once more from its start, for when an edit has made what was known of its future wrong.
+    pub fn up_to_now(program: &Program<P>, timeline: &mut Timeline<P>) -> KnownMistakes<P> {
+        let mut known = KnownMistakes { linter: Linter::new(program.image), next_time: 0, found: Vec::new() };
+        let now = timeline.time();
+        timeline.go_to(0);
+        while timeline.time() < now && timeline.end.is_none() {
+            known.at(program, timeline);
+            timeline.forward();
+        }
+        known
+    }
+
+    /// The first of those that the run has come to.
+    pub fn first(&self) -> Option<Message> {
+        self.found.first().map(|found| found.1.clone())
+    }
+
+    pub fn has_news(&self, program: &Program<P>, cpu: &P) -> bool {
+        self.linter.has_news(&program.map, cpu)
+    }
+
+    pub fn reaches_past(&self, time: u64) -> bool {
+        self.next_time > time + 1
+    }
+
+    /// Of the instruction that is next, or of the one that has just run.
+    pub fn at(&mut self, program: &Program<P>, timeline: &Timeline<P>) -> Vec<Message> {
+        let (time, run) = (timeline.time(), &timeline.now);
+        if time == self.next_time && timeline.end.is_none() {
+            self.next_time += 1;
+            self.found.extend(program.lint(&mut self.linter, run).map(|finding| (time, finding.warning)));
+        }
+        self.found.extend(self.linter.noted_mistake(&program.map, run.cpu()).map(|warning| (time, warning)));
+        self.found.iter().filter(|found| found.0 == time).map(|found| found.1.clone()).collect()
+    }
+}

@@ -1,0 +1,59 @@
+//! A program that is ready to run on a processor.
+
+use cranelift_entity::PrimaryMap;
+use ppjc_driver::CallChain;
+use ppjc_ir::{Activation, Line, Traceback};
+use rustc_hash::FxHashMap;
+
+use crate::outcome::Finding;
+use crate::processor::{Linter, Processor, Run};
+use crate::source_map::SourceMap;
+
+/// An image, with the names and lines that its addresses have.
+pub struct Program<'a, P: Processor = frisc_sim::Cpu> {
+    pub(crate) image: &'a P::Image,
+    pub(crate) board: P::Board,
+    pub(crate) map: SourceMap<'a>,
+}
+
+impl<P: Processor> Program<'_, P> {
+    /// Of code and data, without the stack.
+    pub fn bytes(&self) -> usize {
+        self.map.assembly().map_or(self.map.layout.bytes.len(), |assembly| assembly.bytes() as usize)
+    }
+
+    /// The run before its first instruction.
+    pub(crate) fn start(&self) -> P::Run {
+        Run::new(P::boot(self.image, &self.board))
+    }
+
+    /// Inside one of the compiler's helpers, this is the line that called it.
+    pub(crate) fn present_line(&self, run: &P::Run) -> Option<Line> {
+        let callers = run.frames().rev().take(if self.map.is_compiled() { 2 } else { 0 }).map(|frame| frame.waits_at);
+        std::iter::once(run.cpu().pc()).chain(callers).find_map(|address| self.map.line_at(address))
+    }
+
+    /// What `linter` finds before the next step of `run`, with the calls that have led there.
+    pub(crate) fn lint(&self, linter: &mut P::Linter, run: &P::Run) -> Option<Finding> {
+        let mut finding = linter.before_step(&self.map, self.image, run)?;
+        let place = finding.warning.file.as_ref().map(|file| file.position(finding.warning.diagnostic.span.start));
+        finding.warning.calls = self.calls(run, place.map(|place| Line(place.line as u32)));
+        Some(finding)
+    }
+
+    /// The calls of hand-written code that have not returned, with the innermost routine on `line`.
+    pub(crate) fn calls(&self, run: &P::Run, line: Option<Line>) -> CallChain {
+        if self.map.is_compiled() {
+            return CallChain::default();
+        }
+        let (mut names, mut ids) = (PrimaryMap::new(), FxHashMap::default());
+        let routines = run.frames().rev().map(|frame| Some(frame.callee)).chain([None]);
+        let lines = [line].into_iter().chain(run.frames().rev().map(|frame| self.map.line_at(frame.waits_at)));
+        let activations = routines.zip(lines).filter_map(|(routine, line)| {
+            let function = *ids.entry(routine).or_insert_with(|| names.push(self.map.routine_name(routine)));
+            Some(Activation { function, line: line? })
+        });
+        let activations = activations.collect();
+        CallChain::of_assembly(&Traceback { names, activations })
+    }
+}

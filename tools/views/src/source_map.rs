@@ -1,0 +1,192 @@
+//! The names and lines that a program's addresses have.
+
+use std::fmt::{self, Display};
+
+use ppjc_backend_frisc::Assembly;
+use ppjc_driver::compile::Compilation;
+use ppjc_driver::{File, Message};
+use ppjc_frontend::Diagnostic;
+use ppjc_ir::Line;
+use ppjc_render::shortened;
+
+/// What an assembler has made of a program.
+pub struct Layout<'a> {
+    /// The address of the first byte, where the run starts.
+    pub origin: u32,
+    pub bytes: &'a [u8],
+    /// In order of address.
+    pub placements: Vec<Placement<'a>>,
+    /// In order of address.
+    pub labels: &'a [(String, u32)],
+    pub constants: &'a [(String, u32)],
+}
+
+/// The bytes that one statement of the assembly fills.
+pub struct Placement<'a> {
+    pub address: u32,
+    pub size: u32,
+    pub line: Line,
+    pub content: Content<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content<'a> {
+    /// Instructions, with the statement as it was written, without label or comment.
+    Code(&'a str),
+    Data,
+    /// A word of a literal pool, which lies apart from the line that asks for it.
+    Pool,
+    Space,
+}
+
+pub struct SourceMap<'a> {
+    pub layout: Layout<'a>,
+    pub assembly_lines: Vec<&'a str>,
+    /// Present if ppjc compiled the program. Lines are then those of the ppjC source.
+    pub compilation: Option<&'a Compilation>,
+    /// The file that the user wrote, unless it is not at hand.
+    pub source: Option<&'a File>,
+    source_lines: Vec<&'a str>,
+}
+
+/// An instruction's address, and the user's line for it: `at address 1C on line 7`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CodePlace {
+    pub address: u32,
+    pub line: Option<Line>,
+}
+
+impl Display for CodePlace {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "at address {:X}", self.address)?;
+        self.line.map_or(Ok(()), |line| write!(out, " on line {line}"))
+    }
+}
+
+/// A line of a ppjC source, with the function that is running it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceLine {
+    pub function: String,
+    pub line: Line,
+    /// Empty if the source is not at hand.
+    pub text: String,
+}
+
+impl Display for SourceLine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}, line {}: {}", self.function, self.line, self.text)
+    }
+}
+
+impl<'a> Layout<'a> {
+    pub fn end(&self) -> u32 {
+        self.origin + self.bytes.len() as u32
+    }
+
+    /// Empty outside the image.
+    pub fn bytes_from(&self, address: u32) -> &'a [u8] {
+        self.bytes.get(address.wrapping_sub(self.origin) as usize..).unwrap_or_default()
+    }
+
+    pub fn placement_at(&self, address: u32) -> Option<&Placement<'a>> {
+        let next = self.placements.partition_point(|placement| placement.address <= address);
+        self.placements[..next].last().filter(|placement| address - placement.address < placement.size)
+    }
+}
+
+impl<'a> SourceMap<'a> {
+    /// For anyone's assembly.
+    pub fn written(layout: Layout<'a>, file: &'a File) -> SourceMap<'a> {
+        let lines: Vec<_> = file.text().lines().collect();
+        SourceMap { layout, assembly_lines: lines.clone(), compilation: None, source: Some(file), source_lines: lines }
+    }
+
+    /// For what ppjc has just compiled.
+    pub fn compiled(layout: Layout<'a>, compilation: &'a Compilation) -> SourceMap<'a> {
+        let source = compilation.source.as_ref();
+        SourceMap {
+            layout,
+            assembly_lines: compilation.assembly.text().lines().collect(),
+            compilation: Some(compilation),
+            source,
+            source_lines: source.map_or(Vec::new(), |source| source.text().lines().collect()),
+        }
+    }
+
+    pub fn is_compiled(&self) -> bool {
+        self.compilation.is_some()
+    }
+
+    /// What the compiler knows of the program's functions, variables and lines.
+    pub fn assembly(&self) -> Option<&'a Assembly> {
+        self.compilation.map(|compilation| &compilation.assembly)
+    }
+
+    pub fn line_at(&self, address: u32) -> Option<Line> {
+        match self.assembly() {
+            Some(assembly) => assembly.line_at(address),
+            None => self.layout.placement_at(address).map(|placement| placement.line),
+        }
+    }
+
+    pub fn place(&self, address: u32) -> CodePlace {
+        CodePlace { address, line: self.line_at(address) }
+    }
+
+    pub fn line_text(&self, line: Line) -> Option<String> {
+        Some(printable(self.source_lines.get((line.0 as usize).checked_sub(1)?)?.trim()))
+    }
+
+    pub fn source_line(&self, function: String, line: Line) -> SourceLine {
+        SourceLine { function, line, text: self.line_text(line).unwrap_or_default() }
+    }
+
+    /// The statement that made the instruction at `address`, if that is still `word`.
+    pub fn instruction_text(&self, address: u32, word: u32) -> Option<String> {
+        let placement = self.layout.placement_at(address).filter(|placement| placement.size == 4)?;
+        let Content::Code(statement) = placement.content else { return None };
+        let is_original = self.layout.bytes_from(address).starts_with(&word.to_le_bytes());
+        is_original.then(|| printable(&statement.split_ascii_whitespace().collect::<Vec<_>>().join(" ")))
+    }
+
+    pub fn label_at(&self, address: u32) -> Option<&String> {
+        let labels = self.layout.labels;
+        labels
+            .get(labels.partition_point(|label| label.1 < address))
+            .filter(|label| label.1 == address)
+            .map(|label| &label.0)
+    }
+
+    /// The name of the routine that starts at `address`. `None` stands for the code before any call.
+    pub fn routine_name(&self, address: Option<u32>) -> String {
+        let address = address.unwrap_or(self.layout.origin);
+        let function =
+            self.assembly().and_then(|assembly| assembly.function_at(address)).map(|function| &function.name);
+        let unnamed = || if address == self.layout.origin { "(start)".to_owned() } else { format!("(at {address:X})") };
+        function.or_else(|| self.label_at(address)).cloned().unwrap_or_else(unnamed)
+    }
+
+    /// Puts `diagnostic` on the line of the instruction at `address`.
+    pub fn message_at(&self, address: u32, diagnostic: Diagnostic) -> Message {
+        Message::on_line(self.source, self.line_at(address), diagnostic)
+    }
+
+    /// A warning whose text ends with the place of the instruction at `address`.
+    pub fn warning_at(&self, address: u32, text: &str) -> Diagnostic {
+        Diagnostic::warning(0..0, format!("{text}, {}", self.place(address)))
+    }
+
+    /// Makes `diagnostic` also point at the line of the instruction at `address`, if that has one.
+    pub fn related(&self, diagnostic: Diagnostic, address: u32, label: &str) -> Diagnostic {
+        match self.source.zip(self.line_at(address)).and_then(|(file, line)| file.line_span(line)) {
+            Some(span) => diagnostic.related(span, label),
+            None => diagnostic,
+        }
+    }
+}
+
+/// A line of a program, in which a tab is just a blank.
+pub fn printable(line: &str) -> String {
+    shortened(&line.replace('\t', " "))
+}
