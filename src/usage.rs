@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use ppjc_diagnostics::Misspelling;
 use ppjc_driver::Message;
 
 /// The words that are flags here and commands elsewhere, with what does the same.
@@ -46,17 +47,16 @@ pub fn advice(arguments: &[OsString], cli: &clap::Command) -> Option<Message> {
     }
     let (word, file) = (word.to_str()?, words.next_back().map_or("FILE".into(), |(_, file)| file.to_string_lossy()));
     let names = cli.get_subcommands().flat_map(|command| command.get_all_aliases().chain([command.get_name()]));
-    let (distance, nearest) = names.map(|name| (strsim::osa_distance(word, name), name)).min()?;
+    let nearest = Misspelling::new(word).case_sensitive().nearest(names);
     let help = match MODES.iter().find(|mode| mode.0 == word) {
         Some((_, flags)) => format!("write `ppjc {flags}{file}`"),
-        None if distance == 0 && index > 1 => {
+        None if nearest == Some(word) && index > 1 => {
             let mut message = Message::error(format_args!("the command `{word}` must come before its flags"));
             message.diagnostic.help = Some(format!("write `ppjc {word} ...`"));
             return Some(message);
         }
         None if word == "simulate" => format!("write `ppjc sim {file}`"),
-        None if distance > 0 && distance <= word.len() / 3 => format!("did you mean `ppjc {nearest}`?"),
-        None => return None,
+        None => format!("did you mean `ppjc {}`?", nearest.filter(|&nearest| nearest != word)?),
     };
     let mut message = Message::error(format_args!("ppjc has no command `{word}`, and there is no such file"));
     message.diagnostic.help = Some(help);

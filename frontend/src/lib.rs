@@ -11,7 +11,6 @@
 //! ```
 
 mod check;
-mod diagnostic;
 pub mod lab;
 mod lint;
 mod lower;
@@ -21,8 +20,8 @@ mod syntax;
 
 pub use check::{Rule, SemanticError};
 #[doc(hidden)]
-pub use diagnostic::excerpt;
-pub use diagnostic::{Diagnostic, Edit, Severity};
+pub use ppjc_diagnostics::excerpt;
+pub use ppjc_diagnostics::{Diagnostic, Edit, Severity};
 pub use program::Program;
 pub use syntax::Syntax;
 

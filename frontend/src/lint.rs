@@ -8,7 +8,7 @@ use cranelift_entity::EntitySet;
 use ppjc_ir::{BinaryOp, GlobalId, LocalId, Type, Variable};
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::program::{Expr, ExprId, ExprKind, Function, IfChain, Program, Statement, StatementId, Statements};
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 

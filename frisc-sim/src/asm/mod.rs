@@ -13,6 +13,7 @@ use cursor::Name;
 pub use error::{AsmError, Problem};
 use numbers::Expr;
 use parse::{Line, Statement};
+use ppjc_diagnostics::Misspelling;
 
 use crate::isa::{Class, Instruction, Reg, Width, fits_immediate};
 use crate::{Content, Image, MEMORY_SIZE, Machine, Placement};
@@ -244,9 +245,7 @@ impl<'a> Assembler<'a> {
         if self.errors.len() > 50 || name.len() > 100 {
             return None;
         }
-        let upper = name.to_ascii_uppercase();
-        let distances = self.symbols.keys().map(|&label| (strsim::osa_distance(&upper, &label.to_uppercase()), label));
-        distances.min().filter(|&(distance, _)| distance <= name.len() / 3).map(|(_, label)| label.to_owned())
+        Misspelling::new(name).nearest(self.symbols.keys().copied()).map(str::to_owned)
     }
 }
 

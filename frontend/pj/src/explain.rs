@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ppjc_frontend::{Diagnostic, excerpt};
+use ppjc_diagnostics::{Diagnostic, excerpt};
 
 use crate::parse::SyntaxError;
 use crate::token::{KINDS, Kind, Token};

@@ -21,7 +21,7 @@ mod translate;
 pub use explain::stray_character;
 pub use listings::{read_tokens, read_tree};
 pub use parse::{Node, SyntaxError, Tree, parse};
-use ppjc_frontend::Diagnostic;
+use ppjc_diagnostics::Diagnostic;
 pub use scan::{LAN, Scan, scan};
 pub use token::{Kind, Token};
 pub use translate::{Translation, translate};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ppjc_frontend::Diagnostic;
+use ppjc_diagnostics::Diagnostic;
 
 use crate::parse::{Node, Tree, parse};
 use crate::scan::scan;

@@ -1,6 +1,6 @@
 //! Lab 3: which definition a name means. The program is one scope, and each loop is another inside it.
 
-use ppjc_frontend::{Diagnostic, excerpt};
+use ppjc_diagnostics::{Diagnostic, Misspelling, excerpt};
 use ppjc_ir::Variable;
 use rustc_hash::FxHashMap;
 
@@ -53,10 +53,8 @@ impl<'a> Scopes<'a> {
         }
         let in_sight =
             self.visible.keys().filter(|other| self.find(other).is_some() && other.len().max(name.len()) < 100);
-        let nearest =
-            in_sight.map(|other| (strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase()), other)).min();
-        match nearest.filter(|&(distance, _)| distance <= name.len() / 3) {
-            Some((_, other)) => error.help(format!("did you mean `{other}`?")),
+        match Misspelling::new(name).nearest(in_sight.copied()) {
+            Some(other) => error.help(format!("did you mean `{other}`?")),
             None => error.help(format!("assign it first, as in `{} = 0`", excerpt(name))),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use ppjc_frontend::{Diagnostic, excerpt};
+use ppjc_diagnostics::{Diagnostic, excerpt};
 use ppjc_ir::{
     BinaryOp, Comparison, Function, FunctionId, Global, Instruction, Label, Line, Local, Module, Op, Scalar, Type,
     UnaryOp, Variable,

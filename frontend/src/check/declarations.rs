@@ -7,7 +7,7 @@ use super::scope::Meaning;
 use super::types::Type;
 use super::{Checker, Rule, literals};
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::program::{ExprKind, Expressions, Statement, Statements};
 use crate::syntax::{Node, Shape};
 

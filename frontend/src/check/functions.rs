@@ -7,7 +7,7 @@ use super::scope::{Binding, Meaning};
 use super::types::{Number, Signature, Type};
 use super::{Checker, Rule, SemanticError};
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::program::Function;
 use crate::syntax::{Node, Shape, Token};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 
 type Literal<T> = Result<T, Box<Diagnostic>>;
 /// Takes a literal's text and its place.

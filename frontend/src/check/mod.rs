@@ -33,7 +33,7 @@ use ppjc_ir::{FunctionId, Global, GlobalId};
 pub use rule::{Rule, SemanticError};
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::program::{Expr, ExprId, Function, Program, Statement, StatementId, Statements};
 use crate::syntax::{Node, Shape, Token};
 use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT, Syntax};

@@ -1,13 +1,15 @@
 //! Names in expressions (manual, 4.4.4), and what a name that is not declared may have meant.
 
+use ppjc_diagnostics::Misspelling;
+
 use super::expressions::Typed;
 use super::scope::Meaning;
 use super::types::{Number, Type};
 use super::{Checker, Rule};
-use crate::diagnostic::excerpt;
+use crate::Diagnostic;
+use crate::excerpt;
 use crate::program::ExprKind;
 use crate::syntax::{Node, Shape, missing_library, near_keyword};
-use crate::{Diagnostic, Edit};
 
 impl<'s> Checker<'s> {
     /// `<primarni_izraz> ::= IDN`
@@ -35,7 +37,10 @@ impl<'s> Checker<'s> {
     fn report_undeclared(&mut self, node: Node) {
         if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
             let edits = &mut self.errors[index].diagnostic.edits;
-            edits.extend(edits.first().cloned().map(|first| Edit { span: node.span(), ..first }));
+            if let Some(mut edit) = edits.first().cloned() {
+                edit.span = node.span();
+                edits.push(edit);
+            }
         } else if self.wants_errors() {
             self.unknown_names.insert(self.text_of(node.token(0)), self.errors.len());
             self.error(Rule::Undeclared, node, self.undeclared(node));
@@ -62,13 +67,12 @@ impl<'s> Checker<'s> {
         if name == "not" {
             return Diagnostic::error(node.span(), "ppjC has no `not`").help("write `!`").replace(node.span(), "!");
         }
-        // One slip in three letters; a name of one or two may differ only in case.
-        let lower = name.to_ascii_lowercase();
+        let misspelling = Misspelling::new(name);
         let candidates =
             self.scopes.all().filter(|(other, _)| name.len() < 64 && other.len().abs_diff(name.len()) <= 3);
-        let distances = candidates
-            .map(|(other, binding)| (strsim::osa_distance(&lower, &other.to_ascii_lowercase()), other, binding));
-        match distances.min_by_key(|candidate| candidate.0).filter(|candidate| candidate.0 <= name.len() / 3) {
+        let near = candidates.filter_map(|(other, binding)| Some((misspelling.distance(other)?, other, binding)));
+        // The scopes list the latest declaration first, so that one wins a tie.
+        match near.min_by_key(|candidate| candidate.0) {
             Some((_, near, binding)) => error
                 .related(binding.token.span(), "a similar name is declared here")
                 .help(format!("did you mean `{near}`?"))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::tables::{PRODUCTIONS, TOKEN_NAMES};
 use super::{Builder, Kind, Syntax, Token};
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::{Diagnostic, MAX_INPUT};
 
 const ROOT: &str = "<prijevodna_jedinica>";

@@ -4,6 +4,7 @@
 //! Where what follows needs a beginning (an `else`, a function's body), it is fed a made-up one, so that one mistake
 //! gives one message.
 
+use ppjc_diagnostics::Misspelling;
 use ppjc_grammar::Parser;
 use rustc_hash::FxHashSet;
 
@@ -186,7 +187,7 @@ impl<'a> Stop<'a> {
 
     fn is_like_for(&self) -> bool {
         let word = self.code.word(self.at);
-        !self.is_declared(word) && strsim::osa_distance(&word.to_ascii_lowercase(), "for") <= 1
+        !self.is_declared(word) && Misspelling::new(word).max_typos(1).distance("for").is_some()
     }
 
     /// Moves past the statement's `;`, or up to the `{` of its body or the `}` of its block.

@@ -1,7 +1,7 @@
 //! Declarators, parameters and initializers as C allows them and ppjC does not.
 
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::syntax::code::Code;
 use crate::syntax::declared;
 use crate::syntax::stop::{Explanation, Stop};

@@ -1,8 +1,10 @@
 //! Words that are no keywords of ppjC: C's others, and misspelt ones. To the parser they are names, so it stops
 //! somewhere after them.
 
+use ppjc_diagnostics::Misspelling;
+
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::syntax::stop::{Explanation, Repair, Stop};
 use crate::syntax::token::Kind::*;
 
@@ -65,12 +67,13 @@ pub fn missing_library(name: &str) -> Option<&'static str> {
     })
 }
 
-/// The one of `keywords` that `word` is but for its case and one slip.
+/// The keyword among `keywords` that differs from `word` by at most one typo, ignoring case.
 pub fn near_keyword(word: &str, keywords: &[&'static str]) -> Option<&'static str> {
-    // Any one letter is a slip away from `if`.
-    let lower = (2..12).contains(&word.len()).then(|| word.to_ascii_lowercase())?;
-    let distances = keywords.iter().map(|&keyword| (strsim::osa_distance(&lower, keyword), keyword));
-    distances.min().filter(|&(distance, _)| distance <= 1).map(|(_, keyword)| keyword)
+    // A word of one letter gets no suggestion, since `i` and `f` are each one typo away from `if`.
+    if !(2..12).contains(&word.len()) {
+        return None;
+    }
+    Misspelling::new(word).max_typos(1).nearest(keywords.iter().copied())
 }
 
 pub fn misspelt(stop: &Stop) -> Option<Explanation> {

@@ -1,7 +1,7 @@
 //! A number with letters stuck to it, which the scanner reads as a number and a name.
 
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::syntax::stop::{Explanation, Stop};
 use crate::syntax::token::Kind::*;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::syntax::code::Code;
 use crate::syntax::declared;
 use crate::syntax::stop::{Explanation, Stop};

@@ -1,7 +1,7 @@
 //! Syntax errors that are slips: something missing, left over, or out of place.
 
 use crate::Diagnostic;
-use crate::diagnostic::excerpt;
+use crate::excerpt;
 use crate::syntax::stop::{Explanation, Repair, Stop};
 use crate::syntax::token::Kind::{self, *};
 

@@ -74,15 +74,19 @@ impl Diagnostic {
         self
     }
 
-    /// For a rule that is reported once, though it is broken again further on.
-    pub(crate) fn with_edits_of(mut self, later: Diagnostic) -> Diagnostic {
+    /// Extends this fix, if there is one, with that of `later`. It serves a rule that is reported once, though it is
+    /// broken again further on.
+    #[doc(hidden)]
+    pub fn with_edits_of(mut self, later: Diagnostic) -> Diagnostic {
         if !self.edits.is_empty() {
             self.edits.extend(later.edits);
         }
         self
     }
 
-    pub(crate) fn insert(self, offset: usize, text: impl Into<String>) -> Diagnostic {
+    /// Adds an edit that inserts `text` at `offset`.
+    #[doc(hidden)]
+    pub fn insert(self, offset: usize, text: impl Into<String>) -> Diagnostic {
         self.replace(offset..offset, text)
     }
 }
