@@ -1,6 +1,6 @@
 //! Context-free grammars and LR parsing (lab manual, chapter 3), in three layers that each stand alone:
 //! a [`Grammar`] with its [`Sets`]; an [`Automaton`] of items and its [`Table`]; and the [`Parser`] that a table
-//! drives.
+//! drives. The crate also builds the LL(1) table, for top-down parsers.
 //!
 //! ```
 //! use ppjc_grammar::{Automaton, Grammar, Method, parse, read_tokens};
@@ -18,6 +18,7 @@
 mod automaton;
 mod generate;
 mod grammar;
+mod ll1;
 mod resolve;
 mod runtime;
 mod san;
@@ -25,6 +26,8 @@ mod sets;
 
 pub use automaton::{Automaton, Item, ItemSet, Method, TooManyStates};
 pub use grammar::{Associativity, Grammar, Precedence, Production, Symbol};
+#[doc(hidden)]
+pub use ll1::Ll1Table;
 pub use resolve::{Conflict, Resolution};
 pub use runtime::parser::{Parser, Stop};
 pub use runtime::table::{Action, Nonterminal, ProductionId, StateId, Table, Terminal};

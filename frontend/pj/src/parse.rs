@@ -5,23 +5,16 @@
 use std::fmt::{self, Display};
 use std::sync::LazyLock;
 
-use ppjc_grammar::{Grammar, ProductionId, Sets, Symbol, Terminal};
+use ppjc_grammar::{Grammar, Ll1Table, Sets, Symbol, Terminal};
 
 use crate::token::{KINDS, Kind, Token};
 
 static GRAMMAR: LazyLock<Grammar> =
     LazyLock::new(|| Grammar::from_san(include_str!("../pj.san")).expect("pj.san is valid"));
 
-/// A row for each nonterminal, and a column for each terminal and the end.
-static TABLE: LazyLock<Vec<Vec<Option<ProductionId>>>> = LazyLock::new(|| {
-    let sets = Sets::new(&GRAMMAR);
-    let mut table = vec![vec![None; KINDS.len() + 1]; GRAMMAR.nonterminals().len()];
-    for (id, production) in GRAMMAR.productions() {
-        for lookahead in sets.choice(production).iter() {
-            let rival = table[production.left.index()][lookahead.index()].replace(id);
-            assert!(rival.is_none(), "pj.san is LL(1)");
-        }
-    }
+static TABLE: LazyLock<Ll1Table> = LazyLock::new(|| {
+    let table = Ll1Table::new(&GRAMMAR, &Sets::new(&GRAMMAR));
+    assert!(table.conflicts().next().is_none(), "pj.san is LL(1)");
     table
 });
 
@@ -104,7 +97,7 @@ fn derive<'a>(tokens: &[Token<'a>]) -> Result<Vec<(usize, Node<'a>)>, usize> {
             }
             Symbol::Terminal(_) => return Err(at),
             Symbol::Nonterminal(left) => {
-                let right = GRAMMAR.right(TABLE[left.index()][lookahead.index()].ok_or(at)?);
+                let right = GRAMMAR.right(TABLE.predict(left, lookahead).ok_or(at)?);
                 nodes.push((depth, Node::Nonterminal(GRAMMAR.name(left))));
                 nodes.extend(right.is_empty().then_some((depth + 1, Node::Empty)));
                 stack.extend(right.iter().rev().map(|&symbol| (depth + 1, symbol)));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal, Tree};
+use ppjc_grammar::{Grammar, Ll1Table, Nonterminal, ProductionId, Sets, Symbol, Terminal, Tree};
 use ppjc_render::{Cell, Report};
 
 use crate::machine::{Conflict, Machine, Move, lookaheads};
@@ -10,36 +10,26 @@ use crate::names::{BOTTOM, names, number};
 use crate::shortest::{Paths, Shortest};
 use crate::trees::tree_of_leftmost;
 
-/// The LL(1) table.
+/// The LL(1) table of a grammar, as a parser that can be traced and that explains its conflicts.
 pub struct Ll1<'g> {
     grammar: &'g Grammar,
     sets: Sets,
-    /// The winner comes first.
-    cells: BTreeMap<(Nonterminal, Terminal), Vec<ProductionId>>,
+    table: Ll1Table,
 }
 
 impl<'g> Ll1<'g> {
     pub fn new(grammar: &'g Grammar) -> Ll1<'g> {
-        let (sets, mut cells) = (Sets::new(grammar), BTreeMap::<_, Vec<_>>::new());
-        for (id, production) in grammar.productions() {
-            for terminal in sets.choice(production).iter() {
-                cells.entry((production.left, terminal)).or_default().push(id);
-            }
-        }
-        // Reading on wins over deriving ε, which gives an `else` to the nearest `if`.
-        for (&(_, terminal), productions) in &mut cells {
-            productions.sort_by_key(|&id| !sets.first_of(grammar.right(id)).0.contains(terminal));
-        }
-        Ll1 { grammar, sets, cells }
+        let sets = Sets::new(grammar);
+        Ll1 { grammar, table: Ll1Table::new(grammar, &sets), sets }
     }
 
     pub fn predict(&self, nonterminal: Nonterminal, lookahead: Terminal) -> Option<ProductionId> {
-        self.cells.get(&(nonterminal, lookahead)).map(|productions| productions[0])
+        self.table.predict(nonterminal, lookahead)
     }
 
     /// All that want the cell, the winner first.
     pub(crate) fn candidates(&self, nonterminal: Nonterminal, lookahead: Terminal) -> &[ProductionId] {
-        self.cells.get(&(nonterminal, lookahead)).map_or(&[], Vec::as_slice)
+        self.table.cell(nonterminal, lookahead)
     }
 
     pub(crate) fn begins(&self, symbols: &[Symbol], terminal: Terminal) -> bool {
@@ -92,11 +82,11 @@ impl Machine for Ll1<'_> {
 
     fn tables(&self, report: Report) -> Report {
         let grammar = self.grammar;
-        let cell =
-            |key| Cell::Actions(self.cells.get(&key).into_iter().flatten().map(|&id| number(id).to_string()).collect());
-        let row = |left| {
-            (grammar.name(left).to_owned(), lookaheads(grammar).map(|terminal| cell((left, terminal))).collect())
+        let cell = |left, terminal| {
+            Cell::Actions(self.table.cell(left, terminal).iter().map(|&id| number(id).to_string()).collect())
         };
+        let row =
+            |left| (grammar.name(left).to_owned(), lookaheads(grammar).map(|terminal| cell(left, terminal)).collect());
         report.matrix(
             "table",
             "The production to apply",
@@ -107,8 +97,8 @@ impl Machine for Ll1<'_> {
 
     fn conflicts(&self) -> Vec<Conflict<Self::Choice>> {
         let grammar = self.grammar;
-        let contested = self.cells.iter().filter(|(_, productions)| productions.len() > 1);
-        let conflicts = contested.map(|(&(left, terminal), productions)| {
+        let conflicts = self.table.conflicts().map(|(left, terminal)| {
+            let productions = self.table.cell(left, terminal);
             let [wins, loses] = [0, 1].map(|rank| self.begins(grammar.right(productions[rank]), terminal));
             let [kind, other] = [wins, loses].map(|begins| if begins { "FIRST" } else { "FOLLOW" });
             let reason = if wins == loses { "the earlier production wins" } else { "reading on wins over ε" };
