@@ -1,44 +1,41 @@
-//! Drives the LR parser over the tokens, and builds the tree.
+//! Feeds the tokens to the LR parser of `ppjc-grammar`, and builds the syntax tree from its reductions.
 
-use ppjc_grammar::{Action, ProductionId, StateId, Terminal};
+use ppjc_grammar::{Action, Parser, ProductionId, StateId, Terminal};
 
-use super::Token;
 use super::shape::{FORMS, Form, Shape};
 use super::tables::TABLE;
+use super::{Kind, Token};
 
-/// The tokens end with `End`. The tree is `None` after any error, which `recover` then explains.
+/// Parses `tokens`, of which the last is `End`. Returns `None` after any error, which `recover` then explains.
 pub fn parse(tokens: &[Token]) -> Option<Builder> {
     let mut chains = Chains::new(tokens.len());
     let mut builder = Builder { words: Vec::with_capacity(3 * tokens.len()), stack: Vec::new() };
-    // The state under each symbol of the stack, and the one on top.
-    let (mut below, mut state) = (Vec::new(), StateId(0));
+    let mut parser = Parser::new(&TABLE);
     for (token, index) in tokens.iter().zip(0..) {
         let lookahead = token.kind.terminal()?;
-        let mut action = TABLE.action(state, lookahead);
-        while let Action::Reduce(production) = action {
+        let goto = |production, below| {
             builder.reduce(production);
-            below.truncate(builder.stack.len());
-            (state, action) = chains.after(production, *below.last()?, lookahead);
-        }
-        match action {
-            Action::Shift(next) => below.push(std::mem::replace(&mut state, next)),
-            Action::Accept => return Some(builder),
-            _ => return None,
+            chains.after(production, below, lookahead)
+        };
+        parser.feed_with_goto(lookahead, goto).ok()?;
+        if token.kind == Kind::End {
+            return Some(builder);
         }
         builder.stack.push(index);
     }
     None
 }
 
-/// A name climbs through up to fifteen chain productions, which would be most of the parser's work. Where a climb ends
-/// depends only on the reduction that starts it, the state under that and the lookahead, so it is remembered.
+/// A cache that skips chain productions. A name climbs through up to fifteen of them on its way to being an expression,
+/// which would be most of the parser's work. The state in which a climb ends depends only on the reduction that starts
+/// it, the state below that and the lookahead, so it is remembered.
 struct Chains(Box<[Climb]>);
 
 #[derive(Clone, Copy)]
 struct Climb {
     key: u32,
     end: StateId,
-    /// Of the end, for the lookahead.
+    /// The action of the state `end` for the lookahead.
     action: Action,
 }
 
@@ -63,7 +60,7 @@ impl Chains {
 #[cold]
 fn climb(key: u32, mut production: ProductionId, below: StateId, lookahead: Terminal) -> Climb {
     loop {
-        let end = TABLE.goto(below, TABLE.production(production).0).expect("a handle's left side has a goto");
+        let end = TABLE.state_after(production, below);
         match TABLE.action(end, lookahead) {
             Action::Reduce(next) if FORMS[next.index()].shape == Shape::Chain => production = next,
             action => return Climb { key, end, action },
@@ -85,7 +82,7 @@ impl Builder {
         if shape != Shape::Chain {
             let (offset, first) = (self.words.len() as u32, self.stack.len() - usize::from(length));
             self.words.push(production.0);
-            // A call to copy so few words would take longer.
+            // So few words are copied faster one by one than by a call to `memcpy`.
             self.stack[first..].iter().for_each(|&word| self.words.push(word));
             self.stack[first] = offset;
             self.stack.truncate(first + 1);
