@@ -1,5 +1,7 @@
 //! What a program should do, by the checker and the interpreter.
 
+use ppjc_driver::File;
+use ppjc_driver::labs::{self, Question};
 use ppjc_frontend::{Syntax, lab};
 use ppjc_grader::Case;
 use ppjc_ir::{FaultKind, Limits, Module, Run, Undefined};
@@ -55,16 +57,13 @@ pub fn is_fair(source: &str, profile: Profile) -> bool {
 pub fn test_case(source: &str, profile: Profile) -> Option<Case> {
     let mut tree = Vec::new();
     lab::tree_text(source, &mut tree).ok()?.ok()?;
+    let tree = String::from_utf8(tree).ok()?;
     let expected = match profile {
-        Profile::Rules => Syntax::from_source(source)
-            .ok()?
-            .check()
-            .err()
-            .map_or(String::new(), |errors| format!("{}\n", errors[0].lab_output)),
+        Profile::Rules => labs::answer(Question::Semantics(&File::new("the tree", &tree))).ok()?.text,
         _ => Reference::new(source, profile)?
             .run
             .result
             .map_or_else(|fault| format!("{fault}\n"), |value| format!("{value}\n")),
     };
-    Some(Case::for_tree(String::from_utf8(tree).ok()?, expected))
+    Some(Case::for_tree(tree, expected))
 }

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use ppjc_driver::File;
+use ppjc_driver::labs::{self, Question};
 use ppjc_grader::{Case, Lab, Series, Task};
 use ppjc_lexgen::{Event, Lexer};
 
@@ -74,16 +76,16 @@ impl LexerTest {
         };
         let (definition, input) = (self.definition(), self.input.iter().chain(['\n'].iter()).collect::<String>());
         let mut lexer = Lexer::new(&definition).ok().filter(|_| self.rules.iter().all(is_sound))?;
-        let (names, mut expected) = (lexer.token_names().to_vec(), String::new());
-        for event in lexer.scan(&input) {
-            match event {
-                Event::Token { kind, line, span } if input[span.clone()].trim() == &input[span.clone()] => {
-                    _ = writeln!(expected, "{} {line} {}", names[kind.0 as usize], &input[span]);
-                }
-                Event::Unmatched { .. } => {}
-                Event::Token { .. } | Event::Stuck { .. } => return None,
-            }
+        let is_fair = |event: Event| match event {
+            Event::Token { span, .. } => input[span.clone()].trim() == &input[span],
+            Event::Unmatched { .. } => true,
+            Event::Stuck { .. } => false,
+        };
+        if !lexer.scan(&input).all(is_fair) {
+            return None;
         }
+        let (lan, text) = (File::new("the definition", &definition), File::new("the input", &input));
+        let expected = labs::answer(Question::Lexer { definition: &lan, input: &text }).ok()?.text;
         Some(Case::new(Task { series: Series::PpjC, lab: Lab::Lexer }, definition, input, expected))
     }
 

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use ppjc_driver::File;
+use ppjc_driver::labs::{self, Answer, Question};
 use ppjc_grader::{Case, Lab, Series, Task};
 use ppjc_grammar::{Automaton, Conflict, Grammar, Method, Nonterminal, Production, Resolution, Symbol, Terminal};
 
@@ -16,14 +18,6 @@ pub struct ParserTest {
     pub input: Vec<Terminal>,
     /// The tokens' texts have blanks inside.
     pub has_blanks: bool,
-}
-
-/// What our own parser makes of a test.
-struct Outcome {
-    tree: Vec<u8>,
-    errors: usize,
-    conflicts: Vec<Conflict>,
-    slr_conflicts: usize,
 }
 
 fn name(symbol: impl Into<Symbol>) -> String {
@@ -102,8 +96,9 @@ impl ParserTest {
         self.nonterminals().into_iter().any(|each| self.reached(each, &counts).contains(&each))
     }
 
-    /// `None` for a grammar with a useless symbol or a cycle, and for an input that one recovery does not mend.
-    fn outcome(&self) -> Option<Outcome> {
+    /// What lab 2 prints for the test. There is no answer for a grammar with a useless symbol or a cycle, nor for an
+    /// input that one error recovery does not mend.
+    fn answer(&self) -> Option<Answer> {
         let (all, nullable) = (self.nonterminals(), self.deriving(|_| false));
         let vanishes =
             |symbols: &[Symbol]| symbols.iter().all(|one| nonterminal(one).is_some_and(|one| nullable.contains(&one)));
@@ -115,22 +110,28 @@ impl ParserTest {
         {
             return None;
         }
+        let (definition, input) =
+            (File::new("the definition", self.definition()), File::new("the input", self.tokens()));
+        let answer = labs::answer(Question::Parser { definition: &definition, input: &input }).ok()?;
+        (answer.is_complete && answer.errors.len() <= 1).then_some(answer)
+    }
+
+    fn conflicts(&self, method: Method) -> Option<Vec<Conflict>> {
         let grammar = Grammar::from_san(&self.definition()).ok()?;
-        let (table, conflicts) = Automaton::new(&grammar, Method::Lr1).ok()?.table();
-        let (text, mut errors, mut tree) = (self.tokens(), Vec::new(), Vec::new());
-        let tokens = ppjc_grammar::read_tokens(&table, &text).ok()?;
-        ppjc_grammar::parse(&table, &tokens, &mut errors).ok()?.write(&table, &tokens, &mut tree).ok()?;
-        let slr_conflicts = Automaton::new(&grammar, Method::Slr).ok()?.table().1.len();
-        (errors.len() <= 1).then_some(Outcome { tree, errors: errors.len(), conflicts, slr_conflicts })
+        Some(Automaton::new(&grammar, method).ok()?.table().1)
     }
 
     pub fn case(&self) -> Option<Case> {
-        let tree = String::from_utf8(self.outcome()?.tree).ok()?;
+        let tree = self.answer()?.text;
         Some(Case::new(Task { series: Series::PpjC, lab: Lab::Parser }, self.definition(), self.tokens(), tree))
     }
 
     pub fn features(&self) -> Vec<Feature> {
-        let Some(Outcome { errors, conflicts, slr_conflicts, .. }) = self.outcome() else { return Vec::new() };
+        let (Some(answer), Some(conflicts), Some(slr_conflicts)) =
+            (self.answer(), self.conflicts(Method::Lr1), self.conflicts(Method::Slr))
+        else {
+            return Vec::new();
+        };
         let has_conflict = |resolution| conflicts.iter().any(|conflict| conflict.resolution == resolution);
         let (count, nullable) = (self.nonterminals().len(), self.deriving(|_| false));
         let is_chain = |[first, second]: &[Symbol; 2]| {
@@ -139,12 +140,12 @@ impl ParserTest {
         let features = [
             (Feature::ShiftReduce, has_conflict(Resolution::ShiftWins)),
             (Feature::ReduceReduce, has_conflict(Resolution::EarlierProductionWins)),
-            (Feature::Lookaheads, conflicts.is_empty() && slr_conflicts > 0),
+            (Feature::Lookaheads, conflicts.is_empty() && !slr_conflicts.is_empty()),
             (Feature::SplitRules, self.productions.chunk_by(|a, b| a.left == b.left).count() > count),
             (Feature::NullableChains, self.productions.iter().any(|one| one.right.array_windows().any(is_chain))),
             (Feature::Epsilon, !nullable.is_empty()),
             (Feature::Blanks, self.has_blanks),
-            (Feature::Errors, errors > 0),
+            (Feature::Errors, !answer.errors.is_empty()),
             (Feature::LeftRecursion, self.is_recursive(|before, _| before.is_empty())),
             (Feature::Nesting, self.is_recursive(|before, _| !before.is_empty())),
             (Feature::Nonterminals, count > 1),

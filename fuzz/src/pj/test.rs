@@ -1,5 +1,7 @@
 //! A PJ program as a test: its case, what it uses, and its smaller versions.
 
+use ppjc_driver::labs::{self, Question};
+use ppjc_driver::{File, Language, compile};
 use ppjc_grader::{Case, Lab, Series, Task};
 use ppjc_pj::{Kind, Token, Translation};
 
@@ -47,14 +49,16 @@ impl PjTest {
 
     /// `None` if it is no fair test.
     pub fn case(&self) -> Option<Case> {
-        let tokens = self.tokens();
-        let list: String = tokens.iter().map(|token| format!("{token}\n")).collect();
-        let (input, expected) = match (self.lab, ppjc_pj::parse(tokens)) {
-            _ if list.is_empty() || !ppjc_pj::scan(&self.source).strays.is_empty() => return None,
-            (Lab::Parser, parsed) => (list, parsed.map_or_else(|error| error.to_string(), |tree| tree.to_string())),
+        let file = |text: &str| File::new("the input", text).in_language(Language::Pj);
+        let answer = |question: Question| labs::answer(question).ok().map(|answer| answer.text);
+        let source = file(&self.source);
+        let list = compile::tokens(&source).ok().filter(|list| !list.is_empty())?;
+        let (input, expected) = match (self.lab, ppjc_pj::parse(self.tokens())) {
+            (Lab::Parser, _) => (list.clone(), answer(Question::PjParser(&file(&list)))?),
             (_, Err(_)) => return None,
-            (Lab::Lexer, _) => (self.source.clone(), list),
-            (Lab::Semantics, Ok(tree)) => (tree.to_string(), self.translation().uses?),
+            (Lab::Lexer, _) => (self.source.clone(), answer(Question::PjLexer(&source))?),
+            (Lab::Semantics, Ok(tree)) => (tree.to_string(), answer(Question::Semantics(&file(&tree.to_string())))?),
+            // The value comes from the fuzzer's own evaluator, so that it does not depend on the translation.
             (Lab::CodeGeneration, Ok(tree)) => {
                 let result = self.evaluation()?.result;
                 (tree.to_string(), result.map_or("division by zero\n".to_owned(), |value| format!("{value}\n")))

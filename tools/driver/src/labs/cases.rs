@@ -3,7 +3,7 @@
 use ppjc_frontend::{Diagnostic, Rule};
 use ppjc_ir::{Limits, Module};
 
-use super::pj;
+use super::answer::{Question, answer};
 use crate::file::{File, Language};
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned};
@@ -37,54 +37,58 @@ pub enum CaseError {
 
 /// Without a `lab`, a valid program makes a case for lab 4, and any other one for lab 3.
 pub fn test_case(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<Warned<TestCase>, CaseError> {
-    let (lab, answer) = match source.language() {
+    let run = match source.language() {
         Language::Pj if let Some(lab @ (CaseLab::Lexer | CaseLab::Parser)) = lab => {
             return Ok(early_pj_case(source, lab)?);
         }
-        Language::Pj => pj_answer(source, lab, limits)?,
-        Language::PpjC => ppjc_answer(source, lab, limits)?,
+        Language::Pj => run_pj(source, lab, limits)?,
+        Language::PpjC => run_ppjc(source, lab, limits)?,
     };
     let mut tree = Vec::new();
     compile::write_tree(source, &mut tree).expect("the source has parsed, and memory takes every write");
     let input = String::from_utf8_lossy(&tree).into_owned();
-    Ok(Warned { value: TestCase { lab, input, expected: answer.value }, warnings: answer.warnings })
+    if let Some(Warned { value: expected, warnings }) = run {
+        return Ok(Warned { value: TestCase { lab: CaseLab::CodeGeneration, input, expected }, warnings });
+    }
+    let expected = answer(Question::Semantics(&File::new("the tree", &input)))?.text;
+    Ok(Warned::clean(TestCase { lab: CaseLab::Semantics, input, expected }))
 }
 
-fn ppjc_answer(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<(CaseLab, Warned<String>), CaseError> {
+/// The result of a ppjC program that makes a case for lab 4, or `None` if it makes one for lab 3.
+fn run_ppjc(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<Option<Warned<String>>, CaseError> {
     if matches!(lab, Some(CaseLab::Lexer | CaseLab::Parser)) {
         return Err(Rejection::because("a ppjC source makes a case for lab 3 or 4").into());
     }
-    Ok(match compile::parse(source)?.check() {
-        Ok(_) if lab == Some(CaseLab::Semantics) => (CaseLab::Semantics, Warned::clean(String::new())),
-        Ok(program) => {
+    match compile::parse(source)?.check() {
+        Ok(program) if lab != Some(CaseLab::Semantics) => {
             let doubts = Message::all(source, program.order_warnings());
-            (CaseLab::CodeGeneration, result(&program.lower(), doubts, source, limits)?)
+            result(&program.lower(), doubts, source, limits).map(Some)
         }
         Err(errors) if lab == Some(CaseLab::CodeGeneration) || errors[0].rule == Rule::TooDeep => {
-            return Err(Rejection::of(source, Kind::Source, errors).into());
+            Err(Rejection::of(source, Kind::Source, errors).into())
         }
-        Err(errors) => (CaseLab::Semantics, Warned::clean(format!("{}\n", errors[0].lab_output))),
-    })
-}
-
-fn pj_answer(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<(CaseLab, Warned<String>), CaseError> {
-    let translation = ppjc_pj::translate(&compile::parse_pj(source)?);
-    match (translation.module, translation.uses) {
-        (Ok(module), _) if lab != Some(CaseLab::Semantics) => {
-            let doubts = Message::all(source, translation.warnings);
-            Ok((CaseLab::CodeGeneration, result(&module, doubts, source, limits)?))
-        }
-        (_, Some(uses)) if lab != Some(CaseLab::CodeGeneration) => Ok((CaseLab::Semantics, Warned::clean(uses))),
-        (module, _) => Err(Rejection(Message::all(source, module.err().unwrap_or_default())).into()),
+        _ => Ok(None),
     }
 }
 
-/// For lab 1 or 2.
+/// The result of a PJ program that makes a case for lab 4, or `None` if it makes one for lab 3.
+fn run_pj(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<Option<Warned<String>>, CaseError> {
+    let translation = ppjc_pj::translate(&compile::parse_pj(source)?);
+    match translation.module {
+        Ok(module) if lab != Some(CaseLab::Semantics) => {
+            result(&module, Message::all(source, translation.warnings), source, limits).map(Some)
+        }
+        _ if translation.uses.is_some() && lab != Some(CaseLab::CodeGeneration) => Ok(None),
+        module => Err(Rejection(Message::all(source, module.err().unwrap_or_default())).into()),
+    }
+}
+
+/// Makes a case for PJ's lab 1 or 2.
 fn early_pj_case(source: &File, lab: CaseLab) -> Result<Warned<TestCase>, Rejection> {
     let tokens = compile::tokens(source)?;
     let (input, expected) = match lab {
         CaseLab::Lexer => (source.text().to_owned(), tokens),
-        _ => (tokens.clone(), pj::parse(&File::new(source.name(), tokens))?.value.to_string()),
+        _ => (tokens.clone(), answer(Question::PjParser(&File::new(source.name(), tokens)))?.text),
     };
     Ok(Warned::clean(TestCase { lab, input, expected }))
 }
