@@ -16,6 +16,7 @@ mod hosts;
 mod inspection;
 mod labs;
 mod language;
+mod layers;
 mod limits;
 mod loops;
 mod messages;
