@@ -15,8 +15,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let tokens = lexer.token_names();
     assert!(grammar.terminals().map(|terminal| grammar.name(terminal)).eq(tokens), "`%L` and `%T` must agree");
 
-    // The course's rule for strings reads `"\\", "a"` as one. The lab commands keep that flaw; the compiler enters
-    // another state, whose rule ends a string at its first unescaped quote.
+    // The course's rule for strings reads `"\\", "a"` as a single string. The lab commands keep that flaw. The compiler
+    // enters another lexer state, whose rule ends a string at its first unescaped quote.
     let mode = |name| lexer.mode_names().iter().position(|mode| mode == name).map(|index| Mode(index as u32));
     let for_source = |action: &Action| {
         if action.enter == mode("S_courseString") {

@@ -1,4 +1,4 @@
-//! ppjC as the course defines it to the byte, for labs 1 and 2.
+//! ppjC's lexer and parser exactly as the course defines them, for labs 1 and 2.
 
 use ppjc_grammar::{Table, Terminal, Token};
 use ppjc_lexgen::{Event, Scanner};
@@ -11,7 +11,7 @@ pub const LAN: &str = include_str!("../ppjc.lan");
 /// The parser's definition.
 pub const SAN: &str = include_str!("../ppjc.san");
 
-/// Indexed by a token's kind.
+/// The names of the tokens, indexed by a token's kind.
 pub fn token_names() -> &'static [&'static str] {
     TOKEN_NAMES
 }

@@ -31,7 +31,7 @@ pub const MAX_INPUT: usize = 1 << 30;
 /// A stage stops looking after this many errors.
 const MAX_ERRORS: usize = 50;
 
-/// All stages at once, without warnings.
+/// Runs all the stages on a source, without looking for warnings.
 pub fn compile(source: &str) -> Result<ppjc_ir::Module, Vec<Diagnostic>> {
     let syntax = Syntax::from_source(source)?;
     let program =
@@ -39,8 +39,8 @@ pub fn compile(source: &str) -> Result<ppjc_ir::Module, Vec<Diagnostic>> {
     Ok(program.lower())
 }
 
-/// Runs one level of a recursion over the program, on a new piece of stack if the present one is nearly full.
-/// A sum of many terms is as deep a tree as it is long.
+/// Runs one level of a recursion over the program, on a new piece of stack if the present one is nearly full. This is
+/// needed because the tree of a sum is as deep as the sum has terms.
 #[inline(always)]
 fn with_stack<T>(level: impl FnOnce() -> T) -> T {
     // Finding the stack's end is slow the first time, and most programs are too shallow to need it.
@@ -58,7 +58,8 @@ fn with_enough_stack<T>(level: impl FnOnce() -> T) -> T {
     if stacker::remaining_stack().is_some_and(|left| left >= 256 << 10) {
         return level();
     }
-    // If there is no memory for it, that should end as any failed allocation does, and not as a panic.
+    // If there is no memory for the new piece, ppjc should end as it does on any failed allocation, and not with a
+    // panic. So the allocation is tried here first.
     drop(std::hint::black_box(Vec::<u8>::with_capacity(2 * PIECE)));
     stacker::grow(PIECE, level)
 }

@@ -1,5 +1,5 @@
-//! Warns of what ppjc defines and the course does not, so that a program that works here does not fail elsewhere, and
-//! of faults that constants make certain.
+//! Warns of behaviour that ppjc defines and the course does not, so that a program that works here does not fail
+//! elsewhere. It also warns of faults that constants make certain.
 //!
 //! A warning should be believed. So a read is reported only if no assignment can have come before it, and code that
 //! cannot be reached is not looked at.
@@ -13,7 +13,7 @@ use crate::program::{Expr, ExprId, ExprKind, Function, IfChain, Program, Stateme
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 
 impl Program {
-    /// In order of place.
+    /// The program's warnings, sorted by position.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let nowhere = Function::default();
         let mut linter = Linter {
@@ -56,15 +56,15 @@ impl Program {
 
 struct Uses<Id: cranelift_entity::EntityRef> {
     set: EntitySet<Id>,
-    /// Of variables not yet set.
+    /// The reads of variables that have not been set yet.
     reads: Vec<Read<Id>>,
 }
 
 struct Read<Id> {
     variable: Id,
-    /// Of the name.
+    /// The offset of the variable's name in the source.
     offset: u32,
-    /// An earlier round of a loop could have skipped it.
+    /// Whether an earlier iteration of a loop could have skipped this read.
     may_be_skipped: bool,
 }
 
@@ -93,7 +93,7 @@ struct Linter<'p> {
 }
 
 impl Linter<'_> {
-    /// Tells whether control can reach the end of the statements.
+    /// Checks the statements, and returns whether control can reach their end.
     fn block(&mut self, statements: Statements) -> bool {
         self.program.statements_in(statements).iter().all(|&statement| self.statement(statement))
     }
@@ -119,7 +119,7 @@ impl Linter<'_> {
                 if let Some(open) = self.loops.last_mut() {
                     open.has_break |= matches!(statement, Statement::Break(_));
                     open.has_continue |= matches!(statement, Statement::Continue(_));
-                    // What follows in this round now depends on a condition.
+                    // The rest of this iteration now runs only under a condition.
                     open.conditions = u32::MAX;
                 }
                 false
@@ -144,7 +144,7 @@ impl Linter<'_> {
         completes
     }
 
-    /// Known for a constant, and for `x && 0` and `x || 1`.
+    /// The truth value of a condition, which is known for a constant, and for `x && 0` and `x || 1`.
     fn truth(&self, id: ExprId) -> Option<bool> {
         let constant = |id: ExprId| self.program.expressions[id].value.map(|value| value != 0);
         match self.program.expressions[id].kind {
@@ -206,7 +206,7 @@ impl Linter<'_> {
                 self.expression(callee);
                 for &argument in self.program.expressions_in(arguments) {
                     match expressions[argument].kind {
-                        // The callee may fill it.
+                        // An array that is passed to a function counts as set, since the callee may fill it.
                         ExprKind::Array(array) => self.set(array),
                         _ => self.expression(argument),
                     }
@@ -259,7 +259,7 @@ impl Linter<'_> {
         });
     }
 
-    /// Unknown for a parameter.
+    /// The array's length, which is unknown if the array is a parameter.
     fn length_of(&self, array: ExprId) -> Option<u32> {
         let ty = match self.program.expressions[array].kind {
             ExprKind::Array(Variable::Global(global)) => self.program.globals[global].ty,
@@ -292,7 +292,7 @@ impl Linter<'_> {
         };
     }
 
-    /// Warns of the first of each variable's reads.
+    /// Warns of variables that are read before they are set, once for each variable.
     fn unset<'n>(&mut self, reads: impl Iterator<Item = (&'n String, u32)>) {
         let mut seen = FxHashSet::default();
         for (name, offset) in reads.filter(|(name, _)| seen.insert(*name)) {

@@ -16,7 +16,7 @@ impl Program {
             self.functions.values().map(|function| self.lower_function(function, |_| {})).collect();
         let mut entry = self.main;
         if !self.start_up.is_empty() {
-            // No name in the source has a dot.
+            // The name of the added function has a dot, so it cannot clash with a name in the source.
             let line = self.functions[self.main].line;
             let start =
                 Function { name: "start.up".to_owned(), line, result: Some(Scalar::Int), ..Function::default() };
@@ -30,7 +30,7 @@ impl Program {
         module
     }
 
-    /// `finish` may add code after the body.
+    /// Lowers one function. `finish` may add code after the body.
     fn lower_function(&self, function: &Function, finish: impl FnOnce(&mut Lowerer)) -> ir::Function {
         let mut lowerer = Lowerer { program: self, function, code: Vec::new(), labels: 0, loops: Vec::new() };
         lowerer.block(function.body);
@@ -50,7 +50,7 @@ impl Program {
     }
 }
 
-/// The second `x` of a function becomes `x.2`, and so on.
+/// Gives the locals distinct names: the second `x` of a function becomes `x.2`, and so on.
 fn distinct(locals: &PrimaryMap<LocalId, Local>) -> PrimaryMap<LocalId, Local> {
     let mut counts = FxHashMap::<&str, u32>::default();
     let mut renamed = PrimaryMap::with_capacity(locals.len());
@@ -62,7 +62,7 @@ fn distinct(locals: &PrimaryMap<LocalId, Local>) -> PrimaryMap<LocalId, Local> {
 }
 
 struct LoopLabels {
-    next_round: Label,
+    next_iteration: Label,
     end: Label,
 }
 
@@ -89,7 +89,9 @@ impl Lowerer<'_> {
             Statement::If(chain) => self.branch(chain),
             Statement::Loop { condition, step, body, line } => self.repeat(condition, step, body, line),
             Statement::Break(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.end))),
-            Statement::Continue(line) => self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.next_round))),
+            Statement::Continue(line) => {
+                self.emit(line, self.loops.last().map(|labels| Op::Jump(labels.next_iteration)))
+            }
             Statement::Return(value, line) => {
                 value.into_iter().for_each(|value| self.value(value));
                 self.emit(line, [Op::Return]);
@@ -144,26 +146,27 @@ impl Lowerer<'_> {
 
     fn repeat(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StatementId, line: Line) {
         let (top, end) = (self.label(), self.label());
-        let next_round = if step.is_some() { self.label() } else { top };
+        let next_iteration = if step.is_some() { self.label() } else { top };
         self.emit(line, [Op::Label(top)]);
         condition.into_iter().for_each(|condition| self.jump_if(condition, false, end));
-        self.loops.push(LoopLabels { next_round, end });
+        self.loops.push(LoopLabels { next_iteration, end });
         self.statement(body);
         self.loops.pop();
         if let Some(step) = step {
-            self.emit(line, [Op::Label(next_round)]);
+            self.emit(line, [Op::Label(next_iteration)]);
             self.effect(step);
         }
         self.continue_with([Op::Jump(top), Op::Label(end)]);
     }
 
-    /// Jumps to `target` if the truth of `condition` is `wanted`. Logic becomes jumps, and never a value.
+    /// Emits code that jumps to `target` if the truth of `condition` is `wanted`. The logical operators become jumps
+    /// (short-circuit code), and never compute a value.
     fn jump_if(&mut self, condition: ExprId, wanted: bool, target: Label) {
         let expression = &self.program.expressions[condition];
         with_stack(|| match expression.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => self.jump_if(operand, !wanted, target),
             ExprKind::ShortCircuit { goes_on_if, left, right } => {
-                // When the left side decides, the whole is `!goes_on_if`.
+                // When the left operand decides the result, that result is `!goes_on_if`.
                 let decided = if wanted == goes_on_if { self.label() } else { target };
                 self.jump_if(left, !goes_on_if, decided);
                 self.jump_if(right, wanted, target);
@@ -176,7 +179,7 @@ impl Lowerer<'_> {
         });
     }
 
-    /// Evaluates an expression and leaves nothing.
+    /// Emits code that evaluates an expression for its effects, and leaves nothing on the stack.
     fn effect(&mut self, id: ExprId) {
         let expression = &self.program.expressions[id];
         with_stack(|| match expression.kind {
@@ -193,7 +196,7 @@ impl Lowerer<'_> {
         });
     }
 
-    /// Evaluates an expression and leaves its value, if it has one.
+    /// Emits code that evaluates an expression and leaves its value on the stack, if it has one.
     fn value(&mut self, id: ExprId) {
         let expression = &self.program.expressions[id];
         let (operands, op) = match expression.kind {
@@ -225,7 +228,7 @@ impl Lowerer<'_> {
         self.emit(expression.line, [op]);
     }
 
-    /// An assignment, `++` or `--`.
+    /// Emits an assignment, `++` or `--`.
     fn change(&mut self, id: ExprId, keeps_value: bool) {
         let expression = &self.program.expressions[id];
         let (ExprKind::Assign(target, _) | ExprKind::Step { target, .. }) = expression.kind else { return };
@@ -253,7 +256,8 @@ impl Lowerer<'_> {
                 self.emit(target.line, load.iter().copied());
                 self.emit(line, by_one(op));
                 self.emit(target.line, store.iter().copied());
-                // The old value is one step back from the new, even across a wrap.
+                // A postfix operator gives the old value. Undoing the step recovers it from the new one, even after an
+                // overflow.
                 if keeps_value && is_postfix {
                     self.emit(line, by_one(if op == BinaryOp::Add { BinaryOp::Sub } else { BinaryOp::Add }));
                 }
@@ -279,7 +283,7 @@ impl Lowerer<'_> {
         self.code.extend(ops.into_iter().map(|op| Instruction { op, line }));
     }
 
-    /// Emits on the line of the last instruction.
+    /// Emits `ops` with the source line of the last instruction.
     fn continue_with(&mut self, ops: impl IntoIterator<Item = Op>) {
         self.emit(self.code.last().map_or(self.function.line, |last| last.line), ops);
     }

@@ -9,12 +9,12 @@ use ppjc_ir::{FunctionId, Variable};
 use crate::program::{ExprId, ExprKind, Program, Statement, StatementId};
 use crate::{Diagnostic, MAX_ERRORS, with_stack};
 
-/// The scalars that something reads and writes. Elements are not followed.
+/// The scalar variables that an expression or a function reads and writes. Elements of arrays are not tracked.
 #[derive(Clone, Default, PartialEq)]
 struct Effects {
     reads: BTreeSet<Variable>,
     writes: BTreeSet<Variable>,
-    /// Written by a call, which is over before an assignment of its result.
+    /// The variables that a call writes. The call has ended before its result is assigned.
     written_by_calls: BTreeSet<Variable>,
 }
 
@@ -35,10 +35,10 @@ impl Effects {
 }
 
 impl Program {
-    /// In order of place.
+    /// Warns of each expression that depends on the order of evaluation. The warnings are sorted by position.
     pub fn order_warnings(&self) -> Vec<Diagnostic> {
         let mut finder = Finder { program: self, of_calls: SecondaryMap::new(), places: BTreeSet::new() };
-        // What a function does to globals includes what its callees do, so this goes on until nothing is new.
+        // What a function does to globals includes what its callees do, so the effects are iterated to a fixed point.
         let mut grew = true;
         while std::mem::take(&mut grew) {
             for (id, function) in &self.functions {

@@ -1,4 +1,4 @@
-//! A checked program: names resolved, types known, and nothing left that could be an error.
+//! The program as the checker leaves it: its names are resolved, its types are known, and it has no errors.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub struct Program {
     /// The global initializers that are not constant, in order.
     pub(crate) start_up: Statements,
     pub(crate) main: FunctionId,
-    /// The warnings that take the syntax to see.
+    /// The warnings that only the syntax tree shows, which the checker has collected.
     pub(crate) doubts: Vec<Diagnostic>,
 }
 
@@ -52,12 +52,12 @@ impl Program {
 pub struct Function {
     pub name: String,
     pub line: Line,
-    /// The parameters come first. Names may repeat.
+    /// The function's locals, with the parameters first. Two may have the same name.
     pub locals: PrimaryMap<LocalId, Local>,
     pub parameter_count: usize,
     pub result: Option<Scalar>,
     pub body: Statements,
-    /// The body's `}`.
+    /// The line and the position of the body's `}`.
     pub end: (Line, Range<usize>),
 }
 
@@ -80,7 +80,7 @@ pub enum Statement {
     Return(Option<ExprId>, Line),
 }
 
-/// A whole `else if` chain, so that its length is no depth.
+/// A whole `else if` chain. It is stored flat, so that a long chain does not make a deep tree.
 #[derive(Clone, Copy)]
 pub struct IfChain {
     pub conditions: Expressions,
@@ -94,23 +94,23 @@ entity_impl!(ExprId);
 
 pub struct Expr {
     pub kind: ExprKind,
-    /// Of the operator, or of the name or literal itself.
+    /// The line of the operator, or of the name or literal itself.
     pub line: Line,
     pub offset: u32,
-    /// Known if the expression is made of literals and constants.
+    /// The expression's value, which is known if it is made of literals and constants.
     pub value: Option<i32>,
 }
 
 #[derive(Clone, Copy)]
 pub enum ExprKind {
-    /// A literal, or a `const` whose value is one.
+    /// A literal, or a `const` whose value is known.
     Constant(i32),
     Variable(Variable),
-    /// A string literal is a global array.
+    /// A whole array. A string literal is a global array.
     Array(Variable),
     Function(FunctionId),
     Element(Scalar, ExprId, ExprId),
-    /// The callee is a function's name, perhaps at the end of a comma expression.
+    /// A call. The callee is a function's name, perhaps at the end of a comma expression.
     Call(ExprId, Expressions),
     Unary(UnaryOp, ExprId),
     Binary(BinaryOp, ExprId, ExprId),
@@ -121,7 +121,7 @@ pub enum ExprKind {
         left: ExprId,
         right: ExprId,
     },
-    /// The target is a `Variable` or an `Element`.
+    /// An assignment. Its target is a `Variable` or an `Element`.
     Assign(ExprId, ExprId),
     /// `++` or `--`.
     Step {

@@ -1,4 +1,5 @@
-//! A message about a place in the input, as data. Whoever shows it chooses the form.
+//! A diagnostic is an error, a warning or a note about a place in the input. It is plain data, and whoever shows it
+//! chooses the form.
 
 use std::ops::Range;
 
@@ -7,7 +8,7 @@ use std::ops::Range;
 pub enum Severity {
     Error,
     Warning,
-    /// What ppjc has chosen or guessed.
+    /// A note tells what ppjc has chosen or guessed.
     Note,
 }
 
@@ -25,11 +26,12 @@ pub struct Diagnostic {
     pub related: Option<(Range<usize>, String)>,
     /// What to write instead.
     pub help: Option<String>,
-    /// The fix, if one is sure enough to be applied: all of these together, in order of place.
+    /// The edits that fix the error, if a fix is sure enough to be applied. They are sorted by position, and must be
+    /// applied together.
     pub edits: Vec<Edit>,
 }
 
-/// Text to put in the place of some other, which may be empty.
+/// A replacement of one range of the input. The range or the new text may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Edit {
@@ -67,7 +69,7 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
-    /// Adds an edit, which overlaps none of the others.
+    /// Adds an edit that replaces `span`, which must not overlap any other edit.
     pub fn replace(mut self, span: Range<usize>, replacement: impl Into<String>) -> Diagnostic {
         let index = self.edits.partition_point(|earlier| earlier.span.end <= span.start);
         self.edits.insert(index, Edit { span, replacement: replacement.into() });
@@ -91,7 +93,7 @@ impl Diagnostic {
     }
 }
 
-/// `text` as a message may quote it: on one line, and cut short if it is long.
+/// Shortens `text` so that a message can quote it: it is put on one line, and cut if it is long.
 pub fn excerpt(text: &str) -> String {
     const MAX: usize = 40;
     let words = text.split_ascii_whitespace().take(MAX).collect::<Vec<_>>().join(" ");

@@ -1,4 +1,4 @@
-//! The DFA of LR item sets, for every LR method.
+//! Builds the DFA of LR item sets, for LR(0), SLR(1), LALR(1) and canonical LR(1).
 //!
 //! An item carries a set of lookaheads, and a state is known by its kernel. The methods differ in two things only:
 //! whether lookaheads are tracked at all, and whether they tell two kernels apart.
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{Grammar, Nonterminal, ProductionId, Sets, StateId, Symbol, TerminalSet};
 
-/// Bounds on the work and on the table, since an LR automaton can be exponential in its grammar.
+/// These limits bound the work and the table, since an LR automaton can be exponentially larger than its grammar.
 const MAX_ITEMS: usize = 10_000_000;
 const MAX_CELLS: usize = 100_000_000;
 
@@ -32,7 +32,7 @@ pub struct Item {
     pub production: ProductionId,
     /// How many symbols of the right side have been read.
     pub dot: u32,
-    /// Empty for the methods that track none.
+    /// The item's lookaheads. The set is empty under the methods that track none.
     pub lookaheads: TerminalSet,
 }
 
@@ -42,7 +42,7 @@ impl Item {
         grammar.right(self.production).get(self.dot as usize).copied()
     }
 
-    /// `A -> b • C, {d, ⊥}`
+    /// Writes the item in the form `A -> b • C, {d, ⊥}`.
     pub fn show(&self, grammar: &Grammar) -> String {
         let core = grammar.show(self.production, Some(self.dot as usize));
         let lookaheads: Vec<_> = self.lookaheads.iter().map(|terminal| grammar.name(terminal)).collect();
@@ -53,9 +53,9 @@ impl Item {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ItemSet {
-    /// The kernel, then its closure.
+    /// The kernel items, followed by the items that the closure adds.
     pub items: Vec<Item>,
-    /// In order of symbol.
+    /// The state's transitions, sorted by symbol.
     pub transitions: Vec<(Symbol, StateId)>,
     kernel_size: usize,
 }
@@ -68,7 +68,7 @@ pub struct Automaton<'g> {
 }
 
 impl<'g> Automaton<'g> {
-    /// States are numbered breadth first.
+    /// Builds the automaton. Its states are numbered breadth first.
     pub fn new(grammar: &'g Grammar, method: Method) -> Result<Automaton<'g>, TooManyStates> {
         let sets = Sets::new(grammar);
         let tracks_lookaheads = matches!(method, Method::Lalr | Method::Lr1);
@@ -94,7 +94,7 @@ impl<'g> Automaton<'g> {
         Ok(Automaton { grammar, sets, method, states: builder.states })
     }
 
-    /// Indexed by [`StateId`].
+    /// All the states, indexed by [`StateId`].
     pub fn states(&self) -> &[ItemSet] {
         &self.states
     }
@@ -111,12 +111,12 @@ struct Builder<'g> {
     states: Vec<ItemSet>,
     by_kernel: FxHashMap<Vec<Item>, StateId>,
     pending: VecDeque<StateId>,
-    /// By state.
+    /// For each state, whether it is waiting to be expanded.
     is_pending: Vec<bool>,
 }
 
 impl Builder<'_> {
-    /// Finds the state's closure and transitions, and gives the work done, in items.
+    /// Finds the state's closure and transitions. Returns the work done, counted in items.
     fn expand(&mut self, id: StateId) -> usize {
         let state = &mut self.states[id.index()];
         state.items.truncate(state.kernel_size);
@@ -163,11 +163,13 @@ impl Builder<'_> {
     }
 }
 
-/// All productions of a nonterminal enter a closure with the same lookaheads, so it is found by nonterminal.
+/// Computes the closure of a kernel. All productions of a nonterminal enter a closure with the same lookaheads, so the
+/// lookaheads are computed once for each nonterminal.
 struct Closure<'g> {
     grammar: &'g Grammar,
     tracks_lookaheads: bool,
-    /// By production and dot: FIRST of what follows the symbol after the dot, and whether that is nullable.
+    /// For each production and position of the dot: FIRST of what follows the symbol after the dot, and whether that is
+    /// nullable.
     rests: Vec<Vec<(TerminalSet, bool)>>,
     lookaheads: Vec<Option<TerminalSet>>,
     reached: Vec<Nonterminal>,
@@ -193,13 +195,14 @@ impl<'g> Closure<'g> {
         }
     }
 
-    /// Gives how many productions it has looked at.
+    /// Adds the closure's items to the kernel in `items`. Returns how many productions it has looked at.
     fn complete(&mut self, items: &mut Vec<Item>) -> usize {
         let mut work = 0;
         items.iter().for_each(|item| self.predict(item.production, item.dot, &item.lookaheads));
         while let Some(left) = self.grown.pop() {
             let own = self.lookaheads[left.index()].as_mut().expect("only a reached nonterminal grows");
-            // What left recursion adds comes first. Else each level of precedence would send it down all the others.
+            // The lookaheads that left recursion adds are found first. Otherwise each level of precedence would pass
+            // its own down through all the other levels.
             for &production in self.grammar.alternatives(left) {
                 if self.grammar.right(production).first() == Some(&left.into()) {
                     own.absorb(&self.rests[production.index()][0].0);

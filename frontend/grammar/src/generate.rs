@@ -1,4 +1,4 @@
-//! A table as Rust source, for a build script or a standalone analyser.
+//! Writes an LR table as Rust source, for a build script or a standalone analyser.
 //!
 //! Values are written with `{:?}`, which for these types is valid Rust, and which escapes the user's names.
 

@@ -1,4 +1,4 @@
-//! A context-free grammar.
+//! A context-free grammar: its terminals, nonterminals and productions, and the precedence of its operators.
 
 use std::cmp::Ordering;
 
@@ -31,8 +31,8 @@ pub struct Precedence {
 }
 
 impl Precedence {
-    /// `Greater` if this operator takes an operand that stands between it and a later one, `Less` if the later one
-    /// does, and `None` if they may not meet.
+    /// Compares this operator with a later one. The result is `Greater` if this operator takes an operand that stands
+    /// between the two, `Less` if the later one does, and `None` if they may not meet.
     pub fn against(self, later: Precedence) -> Option<Ordering> {
         match (self.level.cmp(&later.level), later.associativity) {
             (Ordering::Equal, Associativity::Left) => Some(Ordering::Greater),
@@ -82,7 +82,7 @@ impl Grammar {
         self.precedences[terminal.index()]
     }
 
-    /// Without the end.
+    /// The grammar's terminals, without the one that stands for the end of the input.
     pub fn terminals(&self) -> impl Iterator<Item = Terminal> + use<> {
         (0..self.end().0).map(Terminal)
     }
@@ -96,7 +96,7 @@ impl Grammar {
         (0..self.nonterminals.len() as u32).map(Nonterminal)
     }
 
-    /// Without the added start production.
+    /// The grammar's productions, without the added start production.
     pub fn productions(&self) -> impl ExactSizeIterator<Item = (ProductionId, &Production)> {
         self.productions.iter().enumerate().map(|(id, production)| (ProductionId(id as u32), production))
     }
@@ -106,7 +106,7 @@ impl Grammar {
         ProductionId(self.productions.len() as u32)
     }
 
-    /// `None` for the added production.
+    /// The production's left side, or `None` for the added start production.
     pub fn left(&self, production: ProductionId) -> Option<Nonterminal> {
         self.productions.get(production.index()).map(|production| production.left)
     }
@@ -119,7 +119,7 @@ impl Grammar {
         &self.alternatives[nonterminal.index()]
     }
 
-    /// The end of the input is `⊥`.
+    /// The symbol's name. The end of the input is named `⊥`.
     pub fn name(&self, symbol: impl Into<Symbol>) -> &str {
         match symbol.into() {
             Symbol::Terminal(terminal) => self.terminals.get(terminal.index()).map_or("⊥", |name| name),
@@ -127,7 +127,7 @@ impl Grammar {
         }
     }
 
-    /// `A -> b C`, with a `•` before the symbol at `dot` if there is one.
+    /// Writes the production in the form `A -> b C`, with a `•` before the symbol at `dot` if there is one.
     pub fn show(&self, production: ProductionId, dot: Option<usize>) -> String {
         let mut right: Vec<&str> = self.right(production).iter().map(|&symbol| self.name(symbol)).collect();
         match dot {

@@ -1,4 +1,4 @@
-//! Fills the table from the automaton, and settles conflicts.
+//! Fills the LR table from the automaton, and resolves its conflicts.
 //!
 //! Declared precedence decides first, as in yacc. Otherwise the manual does (3.1.6): a shift wins over a reduction,
 //! and the earlier production wins over a later one.
@@ -17,7 +17,7 @@ pub enum Resolution {
     Precedence,
 }
 
-/// A cell of the table that more than one action wants.
+/// A cell of the table that has more than one possible action.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Conflict {
@@ -30,7 +30,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// The kind of conflict and its place, each of its items, and how it was resolved: one line each.
+    /// Describes the conflict in lines: its kind and place, each of its items, and how it was resolved.
     pub fn describe(&self, grammar: &Grammar) -> Vec<String> {
         let mut lines = vec![self.title(grammar, self.state.0)];
         lines.extend(self.contenders(grammar));
@@ -38,13 +38,13 @@ impl Conflict {
         lines
     }
 
-    /// Its kind and its place, with the state under any name.
+    /// Names the conflict's kind and place. The caller chooses what the state is called.
     pub fn title(&self, grammar: &Grammar, state: impl Display) -> String {
         let (kind, terminal) = (role(&self.items[0], grammar), grammar.name(self.terminal));
         format!("{kind}/reduce conflict in state {state} on {terminal}")
     }
 
-    /// Each item, with the action that it wants.
+    /// Describes each item of the conflict, with the action that it calls for.
     pub fn contenders(&self, grammar: &Grammar) -> Vec<String> {
         let line = |item: &Item| {
             let wants = format!("{}:", role(item, grammar));
@@ -53,7 +53,7 @@ impl Conflict {
         self.items.iter().map(line).collect()
     }
 
-    /// The action that won, and why.
+    /// Says which action won, and why.
     pub fn outcome(&self, grammar: &Grammar) -> String {
         let choice = match self.chosen {
             Action::Shift(_) => "shift".to_owned(),
@@ -115,7 +115,7 @@ impl Automaton<'_> {
         (table, conflicts)
     }
 
-    /// The terminals on which a complete item acts.
+    /// The lookaheads on which the parser reduces by a complete item.
     fn reduces_on(&self, item: &Item) -> TerminalSet {
         let grammar = self.grammar;
         match (grammar.left(item.production), self.method) {
@@ -140,7 +140,7 @@ impl Automaton<'_> {
             state.items.iter().filter(|item| item.next(grammar) == Some(terminal.into())).cloned().collect();
         let reduces = |item: &&Item| item.next(grammar).is_none() && self.reduces_on(item).contains(terminal);
         let mut reducers: Vec<&Item> = state.items.iter().filter(reduces).collect();
-        // The added production counts as the first.
+        // The added start production counts as the earliest production.
         reducers.sort_by_key(|item| (grammar.left(item.production).is_some(), item.production));
         let reduce = self.reduction(reducers[0]);
 

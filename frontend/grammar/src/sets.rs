@@ -1,11 +1,11 @@
-//! The nullable symbols, FIRST (ZAPOČINJE) and FOLLOW (SLIJEDI).
+//! Computes which nonterminals are nullable, and their FIRST (ZAPOČINJE) and FOLLOW (SLIJEDI) sets.
 
 use smallvec::{SmallVec, smallvec};
 
 use crate::{Grammar, Nonterminal, Production, Symbol, Terminal};
 
-/// A set of one grammar's terminals, its end included. Up to 128 need no allocation, and the LR(1) construction makes
-/// a set for every item.
+/// A set of one grammar's terminals, which may include the end of the input. A set of up to 128 needs no allocation,
+/// which matters because the LR(1) construction makes a set for every item.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TerminalSet(SmallVec<[u64; 2]>);
 
@@ -64,7 +64,8 @@ impl Sets {
         sets
     }
 
-    /// A production is looked at again whenever a symbol of its right side has gained something.
+    /// Computes FIRST and nullability with a worklist: a production is looked at again whenever a symbol of its right
+    /// side has gained something.
     fn find_first(&mut self, grammar: &Grammar) {
         let mut users = vec![Vec::new(); self.first.len()];
         for (_, production) in grammar.productions() {
@@ -85,7 +86,7 @@ impl Sets {
         }
     }
 
-    /// Works outward from the start symbol, so an unreachable production adds nothing.
+    /// Computes FOLLOW. The work goes outward from the start symbol, so an unreachable production adds nothing.
     fn find_follow(&mut self, grammar: &Grammar) {
         self.follow[Grammar::START.index()].insert(grammar.end());
         let mut reached = vec![false; self.follow.len()];
@@ -118,7 +119,8 @@ impl Sets {
         &self.follow[nonterminal.index()]
     }
 
-    /// PRIMIJENI: the lookaheads on which a top-down parser applies the production: its cells in an LL(1) table.
+    /// The production's PRIMIJENI set: the lookaheads on which a top-down parser applies it. They are the columns of
+    /// its cells in an LL(1) table.
     pub fn choice(&self, production: &Production) -> TerminalSet {
         let (mut choice, is_nullable) = self.first_of(&production.right);
         if is_nullable {

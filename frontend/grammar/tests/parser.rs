@@ -1,4 +1,4 @@
-//! Grammars and token lists in, trees out.
+//! Tests that parse token lists by small grammars, and check the trees.
 
 use ppjc_grammar::{Automaton, Grammar, Method, parse, read_tokens};
 
@@ -8,7 +8,7 @@ fn grammar(rules: &[&str]) -> Grammar {
     Grammar::from_san(&format!("%V <S> <A> <B>\n%T a b c ;\n%Syn ;\n{body}")).unwrap()
 }
 
-/// The tree's lines joined by `/`, or the failure; and the syntax errors.
+/// Parses `word`. Returns the tree's lines joined by `/`, or else the failure, together with the syntax errors.
 fn run(rules: &[&str], word: &str) -> (String, Vec<String>) {
     let (table, _) = Automaton::new(&grammar(rules), Method::Lr1).unwrap().table();
     let list: String = word.chars().zip(1..).map(|(name, line)| format!("{name} {line} x\n")).collect();

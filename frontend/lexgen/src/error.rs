@@ -1,4 +1,4 @@
-//! What can be wrong with a definition, and the limits on one.
+//! The errors that a `.lan` definition can have, and the limits on its size.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Tables as Rust source, for a build script or a standalone analyser.
+//! Writes a lexer's tables as Rust source, for a build script or a standalone analyser.
 //!
 //! Values are written with `{:?}`, which for these types is valid Rust, and which escapes the user's names.
 

@@ -36,7 +36,7 @@ pub struct Lexer {
 
 enum Engine {
     Table(Box<Dfa>),
-    /// For a definition whose whole DFA would be too large.
+    /// The states are built as the input needs them, since the whole DFA would be too large.
     Lazy(Box<LazyDfa>),
 }
 
@@ -77,12 +77,12 @@ impl Lexer {
         &self.spec.modes
     }
 
-    /// Indexed by [`RuleId`].
+    /// The action of each rule, indexed by [`RuleId`].
     pub fn actions(&self) -> &[Action] {
         &self.spec.actions
     }
 
-    /// The rule's first line, such as `<S_main>aa*`, and its number in the definition.
+    /// The rule's first line, such as `<S_main>aa*`, and the number of that line in the definition.
     pub fn rule_heading(&self, rule: RuleId) -> (&str, u32) {
         let rule = &self.spec.rules[rule.0 as usize];
         (&rule.heading, rule.line)

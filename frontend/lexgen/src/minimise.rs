@@ -14,7 +14,8 @@ pub fn minimal_dfa(mut lazy: &mut LazyDfa) -> Option<Dfa> {
     let accepted: Vec<_> = (0..successors.len() as u32).map(|state| lazy.accepted(State(state))).collect();
     let block_of = equivalent_states(&successors, &accepted);
 
-    // Rows are in order of each block's first state, which keeps the dead state first.
+    // A block is a set of equivalent states, and becomes one row. The rows are in order of each block's first state,
+    // which keeps the dead state first.
     let width = lazy.class_count as u32 + 1;
     let mut row_of = HashMap::new();
     let mut representatives = Vec::new();
@@ -34,7 +35,7 @@ pub fn minimal_dfa(mut lazy: &mut LazyDfa) -> Option<Dfa> {
     Some(Dfa::new(columns, rows.collect(), width, starts.collect()))
 }
 
-/// Each state's successor on each byte class.
+/// Builds every state, and returns each state's successor on each class of bytes.
 fn explore(mut lazy: &mut LazyDfa) -> Option<Vec<Vec<usize>>> {
     let sample_of_class: BTreeMap<u8, u8> = lazy.nfa.classes.iter().copied().zip(0..=255).collect();
     let mut successors = Vec::new();
@@ -50,7 +51,7 @@ fn explore(mut lazy: &mut LazyDfa) -> Option<Vec<Vec<usize>>> {
     Some(successors)
 }
 
-/// A block number for each state, equal for equivalent states.
+/// Partitions the states into blocks of equivalent ones, and returns the number of each state's block.
 fn equivalent_states(successors: &[Vec<usize>], accepted: &[Option<RuleId>]) -> Vec<usize> {
     let mut predecessors = vec![Vec::new(); successors.len()];
     for (state, row) in successors.iter().enumerate() {
@@ -80,7 +81,7 @@ fn equivalent_states(successors: &[Vec<usize>], accepted: &[Option<RuleId>]) -> 
                     continue;
                 }
                 blocks[block].retain(|state| split_off.binary_search(state).is_err());
-                // Only the smaller half needs to split others, so it takes the new number.
+                // Only the smaller half has to be used for splitting other blocks, so it takes the new number.
                 if split_off.len() > blocks[block].len() {
                     std::mem::swap(&mut split_off, &mut blocks[block]);
                 }

@@ -1,5 +1,5 @@
-//! Thompson's construction. Each expression is built in front of the node that follows it, so nothing is patched but
-//! the fork of a repetition.
+//! Turns regular expressions into an ε-NFA, by Thompson's construction. Each expression is built in front of the node
+//! that follows it, so no edge has to be filled in later, except at the fork of a repetition.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,7 +18,7 @@ pub fn build(spec: &Spec) -> Nfa {
     Nfa { classes: byte_classes(&nodes), nodes, starts }
 }
 
-/// The node that matches `regex` and goes on to `next`.
+/// Adds the nodes that match `regex` and go on to `next`, and returns the first of them.
 fn before(nodes: &mut Vec<Node>, regex: &Regex, next: u32) -> u32 {
     match &regex.shape {
         Shape::Bytes(bytes) => add(nodes, Node::Read(*bytes, next)),
@@ -43,7 +43,8 @@ fn add(nodes: &mut Vec<Node>, node: Node) -> u32 {
     nodes.len() as u32 - 1
 }
 
-/// Splits the bytes by each set in turn. Classes are numbered by their lowest byte.
+/// Groups the bytes into classes that no node tells apart, by splitting them by each node's set in turn. Classes are
+/// numbered by their lowest byte.
 fn byte_classes(nodes: &[Node]) -> Vec<u8> {
     let mut classes = vec![0; 256];
     let mut seen = HashSet::new();

@@ -1,4 +1,4 @@
-//! The manual's regular expressions (2.1.1): `|`, `*`, brackets, `$` for the empty string, and `{definitions}`.
+//! Parses the manual's regular expressions (2.1.1): `|`, `*`, brackets, `$` for the empty string, and `{definitions}`.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use crate::runtime::lazy::ByteSet;
 
 pub struct Regex {
     pub shape: Shape,
-    /// Nodes once definitions are written out, which can be exponential in the text.
+    /// The number of nodes once the definitions are written out, which can be exponential in the length of the text.
     pub size: u64,
     depth: u32,
 }
@@ -23,7 +23,7 @@ pub enum Shape {
 
 pub type Definitions<'a> = HashMap<&'a str, Rc<Regex>>;
 
-/// An open bracket, or the whole expression.
+/// What has been read so far inside an open bracket, or of the whole expression.
 #[derive(Default)]
 struct Group {
     opened_at: usize,
@@ -37,7 +37,7 @@ impl Group {
         self.choices.push(node(Shape::Sequence(parts)));
     }
 
-    /// Choices of one byte become one set: `a|b|...|z` is a single step of the automaton.
+    /// Ends the group. Alternatives of one byte become one set, so that `a|b|...|z` is a single step of the automaton.
     fn close(mut self) -> Rc<Regex> {
         self.end_choice();
         let mut set = ByteSet::default();
@@ -51,7 +51,7 @@ impl Group {
     }
 }
 
-/// An error's range is within `text`.
+/// Parses a regular expression. The range of an error is relative to `text`.
 pub fn parse(text: &str, definitions: &Definitions) -> Result<Rc<Regex>, (Problem, Range<usize>)> {
     let mut outer = Vec::new();
     let mut group = Group::default();

@@ -18,7 +18,7 @@ pub struct Spec {
     pub modes: Vec<String>,
     pub tokens: Vec<String>,
     pub rules: Vec<Rule>,
-    /// One for each rule.
+    /// The action of each rule.
     pub actions: Vec<Action>,
 }
 
@@ -55,7 +55,7 @@ impl Spec {
 struct Reader<'a> {
     text: &'a str,
     lines: std::str::Lines<'a>,
-    /// Trimmed, and empty only at the end of the file.
+    /// The present line, trimmed. It is empty only at the end of the file.
     line: &'a str,
     number: u32,
     definitions: Definitions<'a>,
@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
             next.unwrap_or((&self.text[self.text.trim_ascii_end().len()..][..0], self.number.max(1)));
     }
 
-    /// `{name} expression`
+    /// Reads a regular definition: `{name} expression`.
     fn definition(&mut self) -> Result<(), SpecError> {
         let (name, expression) = self.line[1..].split_once('}').ok_or_else(|| self.expected("`{name} expression`"))?;
         self.definitions.insert(name, self.regex(expression.trim_ascii_start())?);
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
         if words.next() == Some(keyword) { Ok(words.map(str::to_owned).collect()) } else { Err(self.expected(what)) }
     }
 
-    /// `<state>expression`
+    /// Reads the first line of a rule: `<state>expression`.
     fn heading(&self, spec: &Spec) -> Result<Rule, SpecError> {
         let parts = self.line.strip_prefix('<').and_then(|rest| rest.split_once('>'));
         let (state, expression) = parts.ok_or_else(|| self.expected("a rule: `<state>expression`"))?;
@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
         Ok(Rule { mode, regex, heading: self.line.to_owned(), line: self.number })
     }
 
-    /// `{`, a token or `-`, any special arguments, and `}`, each on its own line.
+    /// Reads a rule's action: `{`, a token or `-`, any special arguments, and `}`, each on its own line.
     fn action(&mut self, spec: &Spec) -> Result<Action, SpecError> {
         self.advance();
         if self.line != "{" {
@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
         self.error(self.line, Problem::Expected(what))
     }
 
-    /// `part` is a slice of the text, on the present line.
+    /// Makes an error that points at `part`, which must be a slice of the present line.
     fn error(&self, part: &str, problem: Problem) -> SpecError {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
         SpecError { line: self.number, span: start..start + part.len(), problem }

@@ -1,4 +1,4 @@
-//! Definitions in, tokens out.
+//! Tests that scan texts by small definitions, and check the tokens.
 
 use ppjc_lexgen::{Action, Automaton, Dfa, Event, Lexer, Mode, RuleId, Scanner, State};
 use proptest::prelude::*;

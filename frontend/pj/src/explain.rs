@@ -34,7 +34,7 @@ impl SyntaxError<'_> {
         let expected = match () {
             _ if wants(Kind::Number) => "an expression".to_owned(),
             _ if wants(Kind::Za) => if wants(Kind::Az) { "a statement or `az`" } else { "a statement" }.to_owned(),
-            // All but one of them are operators, which would only put the error off.
+            // All but one of the expected tokens are operators, and adding an operator would only postpone the error.
             _ => self.expected.last().map_or("", |&kind| KINDS[kind as usize].2).to_owned(),
         };
         let shown = found.map_or("the end".to_owned(), |token| format!("`{}`", excerpt(token.text)));

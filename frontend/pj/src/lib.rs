@@ -26,7 +26,7 @@ pub use scan::{LAN, Scan, scan};
 pub use token::{Kind, Token};
 pub use translate::{Translation, translate};
 
-/// The tree of a source that has no stray character.
+/// Scans and parses a source. A character that starts no token is an error.
 pub fn parse_source(source: &str) -> Result<Tree<'_>, Vec<Diagnostic>> {
     let Scan { tokens, strays } = scan(source);
     if !strays.is_empty() {
@@ -35,7 +35,7 @@ pub fn parse_source(source: &str) -> Result<Tree<'_>, Vec<Diagnostic>> {
     parse(tokens).map_err(|error| vec![error.explain()])
 }
 
-/// All steps at once.
+/// Scans, parses and translates a source.
 pub fn compile(source: &str) -> Translation {
     parse_source(source).map_or_else(Translation::failed, |tree| translate(&tree))
 }

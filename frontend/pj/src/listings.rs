@@ -1,4 +1,4 @@
-//! Reads back what labs 1 and 2 print.
+//! Reads back what labs 1 and 2 print: a list of tokens, and a parse tree.
 
 use std::ops::Range;
 
@@ -40,7 +40,8 @@ pub fn read_tokens(text: &str) -> Result<Vec<Token<'_>>, Box<Diagnostic>> {
     lines(text).map(|(line, _)| token(text, line)).collect()
 }
 
-/// The leaves are parsed again, and the text must be their tree. Its indentation adds nothing, and is ignored.
+/// Reads a tree by parsing its leaves again, and checking that the text is their tree. The indentation adds nothing,
+/// and is ignored.
 pub fn read_tree(text: &str) -> Result<Tree<'_>, Box<Diagnostic>> {
     let is_token = |line: &&str| !line.starts_with(['<', '$']);
     let tokens = lines(text).map(|(line, _)| line).filter(is_token).map(|line| token(text, line));

@@ -38,28 +38,28 @@ impl Display for Node<'_> {
 
 #[non_exhaustive]
 pub struct Tree<'a> {
-    /// Each with its depth, parents first.
+    /// The nodes in preorder, each with its depth.
     pub nodes: Vec<(usize, Node<'a>)>,
     pub tokens: Vec<Token<'a>>,
 }
 
-/// As lab 2 prints it.
+/// Writes the tree as lab 2 prints it.
 impl Display for Tree<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.nodes.iter().try_for_each(|(depth, node)| writeln!(out, "{}{node}", " ".repeat(*depth)))
     }
 }
 
-/// The first token that cannot continue a program.
+/// A syntax error, which is found at the first token that cannot continue a program.
 pub struct SyntaxError<'a> {
     pub(crate) tokens: Vec<Token<'a>>,
-    /// Its index, or the number of tokens at the end.
+    /// The index of that token, or the number of tokens if the input ended too soon.
     pub(crate) at: usize,
-    /// What could have stood there, but for the end.
+    /// The kinds of token that could have stood there. The end of the input is not listed.
     pub(crate) expected: Vec<Kind>,
 }
 
-/// As lab 2 prints it.
+/// Writes the error as lab 2 prints it.
 impl Display for SyntaxError<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self.tokens.get(self.at) {
@@ -73,7 +73,8 @@ pub fn parse(tokens: Vec<Token<'_>>) -> Result<Tree<'_>, SyntaxError<'_>> {
     match derive(&tokens) {
         Ok(nodes) => Ok(Tree { nodes, tokens }),
         Err(at) => {
-            // Empty productions may have been applied in vain, so the stack no longer tells what was possible.
+            // Empty productions may have been applied before the error showed, so the stack no longer tells what was
+            // possible. Each kind of token is tried in a new parse instead.
             let fits = |&kind: &Kind| {
                 let trial = [&tokens[..at], &[Token { kind, line: 0, text: "", offset: 0 }]].concat();
                 derive(&trial).err() != Some(at)
@@ -84,7 +85,7 @@ pub fn parse(tokens: Vec<Token<'_>>) -> Result<Tree<'_>, SyntaxError<'_>> {
     }
 }
 
-/// The nodes, or the index of the token at which there is no move.
+/// Runs the LL(1) parser. Returns the nodes, or the index of the token at which the parser has no move.
 fn derive<'a>(tokens: &[Token<'a>]) -> Result<Vec<(usize, Node<'a>)>, usize> {
     let (mut nodes, mut at) = (Vec::new(), 0);
     let mut stack = vec![(0, Symbol::Nonterminal(Grammar::START))];

@@ -9,7 +9,8 @@ use crate::token::{KINDS, Token};
 
 /// The lexer's definition.
 pub const LAN: &str = include_str!("../pj.lan");
-/// In the other mode, a comment's, no rule matches but the line's end.
+/// The lexer's mode outside comments. Inside a comment only the line's end matches a rule, so an unmatched character is
+/// no error there.
 const IN_CODE: Mode = Mode(0);
 
 static TABLES: LazyLock<(Dfa, Vec<Action>)> = LazyLock::new(|| {

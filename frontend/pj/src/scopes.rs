@@ -1,4 +1,5 @@
-//! Lab 3: which definition a name means. The program is one scope, and each loop is another inside it.
+//! The symbol table of lab 3, which tells which definition a name refers to. The program is one scope, and each loop is
+//! another inside it.
 
 use ppjc_diagnostics::{Diagnostic, Misspelling, excerpt};
 use ppjc_ir::Variable;
@@ -14,11 +15,11 @@ pub struct Definition<'a> {
 
 #[derive(Default)]
 pub struct Scopes<'a> {
-    /// For each name, the definitions in sight, with the innermost last.
+    /// For each name, the definitions that are in scope, with the innermost last.
     visible: FxHashMap<&'a str, Vec<Definition<'a>>>,
     /// The names that each open loop has defined.
     loops: Vec<Vec<&'a str>>,
-    /// The last definition of each name that has gone out of sight.
+    /// For each name, the last definition that has gone out of scope.
     ended: FxHashMap<&'a str, Token<'a>>,
 }
 
@@ -46,7 +47,8 @@ impl<'a> Scopes<'a> {
         self.visible.get(name)?.last().copied()
     }
 
-    /// Adds to `error` why `name` may have been expected to be there.
+    /// Adds a hint to the `error` for an undefined `name`: a definition whose loop has ended, or a similar name, or
+    /// else how to define it.
     pub fn explain_absence(&self, name: &str, error: Diagnostic) -> Diagnostic {
         if let Some(ended) = self.ended.get(name) {
             return error.related(ended.span(), "this one ends with its loop").help("assign it before the loop");

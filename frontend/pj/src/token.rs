@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::ops::Range;
 
-/// In the order of `%L` in `pj.lan` and of `%T` in `pj.san`.
+/// The kinds of token, in the order of `%L` in `pj.lan` and of `%T` in `pj.san`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Name,
@@ -21,7 +21,7 @@ pub enum Kind {
     Az,
 }
 
-/// Each kind, with the course's name for it and a message's.
+/// Each kind of token, with its name in the course and its description in a message.
 pub const KINDS: [(Kind, &str, &str); 13] = [
     (Kind::Name, "IDN", "a name"),
     (Kind::Number, "BROJ", "a number"),
@@ -42,7 +42,7 @@ pub const KINDS: [(Kind, &str, &str); 13] = [
 #[non_exhaustive]
 pub struct Token<'a> {
     pub kind: Kind,
-    /// In the source program.
+    /// The token's line in the source program.
     pub line: u32,
     pub text: &'a str,
     /// Where the text starts in what was read: a source, a list of tokens or a tree.
@@ -55,7 +55,7 @@ impl Token<'_> {
     }
 }
 
-/// As every lab prints it.
+/// Writes the token as every lab prints it.
 impl Display for Token<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{} {} {}", KINDS[self.kind as usize].1, self.line, self.text)

@@ -18,7 +18,8 @@ use crate::token::{Kind, Token};
 
 const RESULT: &str = "rez";
 const INT: Type = Type::Scalar(Scalar::Int);
-/// Of loops, brackets and signs together. It keeps the recursion within any stack.
+/// How deep loops, brackets and signs may nest, counted together. The limit keeps the recursion from overflowing the
+/// stack.
 const MAX_DEPTH: usize = 1_000;
 const MAX_ERRORS: usize = 100;
 
@@ -67,13 +68,13 @@ struct Walk<'a> {
 #[derive(Default)]
 struct State<'a> {
     scopes: Scopes<'a>,
-    /// Of the loop whose `od` and `do` are being read.
+    /// The counter of the loop whose `od` and `do` expressions are being read.
     counter: Option<Token<'a>>,
     loops: u32,
     /// How many locals have each name.
     namesakes: FxHashMap<&'a str, u32>,
     uses: String,
-    /// Lab 3 prints nothing after its first error.
+    /// Whether lab 3 has reported an error, after which it prints nothing more.
     has_bad_use: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -97,7 +98,8 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// `KR_ZA IDN KR_OD <E> KR_DO <E> <lista_naredbi> KR_AZ`. The test follows the body, which so runs at least once.
+    /// `KR_ZA IDN KR_OD <E> KR_DO <E> <lista_naredbi> KR_AZ`. The test follows the body, so the body runs at least
+    /// once.
     fn for_loop(&mut self, depth: usize) -> Result<(), TooDeep<'a>> {
         let (name, _od) = (self.next(), self.next());
         self.state.scopes.open();
@@ -127,7 +129,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// The code of an expression, to be placed later.
+    /// Translates an expression and returns its code, for the caller to place later.
     fn put_aside(&mut self, depth: usize) -> Result<Vec<Instruction>, TooDeep<'a>> {
         let start = self.main.code.len();
         self.sum(depth).map(|()| self.main.code.split_off(start))
@@ -161,7 +163,7 @@ impl<'a> Walk<'a> {
             Kind::Name => self.read(token),
             Kind::Number => self.number(token),
             Kind::Plus => self.primary(depth + 1)?,
-            // The least number is the only one whose digits are too large without their sign.
+            // The smallest integer is the only one whose digits are too large without their sign.
             Kind::Minus if self.rest[0].text.parse() == Ok(i32::MIN.unsigned_abs()) => {
                 self.next();
                 self.emit(token, [Op::Const(i32::MIN)]);
@@ -209,7 +211,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// What the outermost scope defines is a global, as in the handout's code.
+    /// Defines a variable. One of the outermost scope is a global, as in the handout's code.
     fn define(&mut self, name: Token<'a>) -> Variable {
         let variable = if self.state.scopes.is_global() {
             Variable::Global(self.module.globals.push(Global {
@@ -238,7 +240,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// An explanation may search all names, so it is made only while there is room for it.
+    /// Records an error. Its explanation may search all names, so it is made only while there is room for more errors.
     fn error(&mut self, explain: impl FnOnce(&Scopes) -> Diagnostic) {
         if self.state.errors.len() < MAX_ERRORS {
             self.state.errors.push(explain(&self.state.scopes));

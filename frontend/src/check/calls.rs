@@ -1,4 +1,4 @@
-//! Calls (manual, 4.4.4).
+//! Checks function calls (manual, 4.4.4).
 
 use cranelift_entity::EntityList;
 use smallvec::SmallVec;

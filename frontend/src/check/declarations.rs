@@ -1,4 +1,4 @@
-//! Declarations of variables, and their initializers (manual, 4.4.6).
+//! Checks declarations of variables, and their initializers (manual, 4.4.6).
 
 use ppjc_ir::{Global, Line, Local, Scalar, Variable};
 use smallvec::SmallVec;
@@ -17,7 +17,7 @@ const MAX_ARRAY_LENGTH: i32 = 1024;
 #[derive(Clone, Copy)]
 struct Declared {
     ty: Type,
-    /// `None` for a function.
+    /// The variable that was declared, or `None` for a function.
     variable: Option<Variable>,
     /// The manual's `br-elem`.
     length: u32,
@@ -106,7 +106,7 @@ impl<'s> Checker<'s> {
         Declared { ty, variable: Some(variable), length: storage.count() }
     }
 
-    /// After an error, the length is one that every initializer fits.
+    /// Checks an array's length. After an error, it returns a length that every initializer fits.
     fn array_length(&mut self, node: Node) -> u32 {
         let span = node.token(2).span();
         match literals::number(node.token_text(2), span.clone()) {

@@ -1,12 +1,13 @@
-//! What is valid but hardly meant, and shows only in the syntax: brackets, a stray `;`, or `=` for `==`. These are
-//! the cases that `gcc -Wall` warns of. As there, one more pair of brackets says that it is meant.
+//! Warns of code that is valid but probably not what was meant, where only the syntax shows it: missing brackets, a
+//! stray `;`, or `=` for `==`. These are the cases that `gcc -Wall` warns of. As in gcc, one more pair of brackets
+//! silences the warning.
 
 use crate::syntax::code::{indentation_at, width};
 use crate::syntax::{Kind, Node, Shape};
 use crate::{Diagnostic, MAX_ERRORS};
 
 pub struct Doubts<'s> {
-    /// `None` for a lab's tree, which gets no warnings.
+    /// The source text, or `None` for a lab's tree, which gets no warnings.
     source: Option<&'s str>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -20,7 +21,7 @@ impl<'s> Doubts<'s> {
         self.warnings.extend(self.source.filter(|_| self.warnings.len() < MAX_ERRORS).and_then(warning));
     }
 
-    /// `if (x = 2)`
+    /// Warns of an assignment that is used as a condition, as in `if (x = 2)`.
     pub fn condition(&mut self, node: Node) {
         if node.shape() != Shape::Assignment {
             return;
@@ -29,7 +30,8 @@ impl<'s> Doubts<'s> {
             let (sign, value) = (node.token(1).span(), node.child(2));
             let warning = Diagnostic::warning(sign.clone(), "this condition assigns, and does not compare")
                 .help("to compare, write `==`; if the assignment is meant, put it in another pair of brackets");
-            // In `x = 1 || y`, the `==` is meant to take only the 1. In `x = y & 1`, nobody knows.
+            // A fix is offered only where the intent is clear. In `x = 1 || y`, the `==` is meant to take only the 1,
+            // but in `x = y & 1` it could be meant either way.
             let is_clear = match value.shape() {
                 Shape::Binary => !is_bitwise(value.token(1).kind) && !is_comparison(value),
                 shape => shape != Shape::Assignment,
@@ -38,7 +40,8 @@ impl<'s> Doubts<'s> {
         });
     }
 
-    /// `0 < x < 10` and `x & 1 == 0`. `node` is a binary operation.
+    /// Warns of operators that group in a surprising way, as in `0 < x < 10` and `x & 1 == 0`. `node` is a binary
+    /// operation.
     pub fn operator(&mut self, node: Node) {
         let (left, sign, right) = (node.child(0), node.token(1).kind, node.child(2));
         if is_comparison(node) && is_comparison(left) && left.token(1).kind.precedence() == sign.precedence() {
@@ -48,7 +51,7 @@ impl<'s> Doubts<'s> {
         }
     }
 
-    /// `x == 5;`
+    /// Warns of a statement that has no effect, such as `x == 5;`.
     pub fn effect(&mut self, node: Node, is_function: bool) {
         let has_no_effect = match node.shape() {
             Shape::Binary => !matches!(node.token(1).kind, Kind::AndAnd | Kind::OrOr),
@@ -71,14 +74,14 @@ impl<'s> Doubts<'s> {
         });
     }
 
-    /// `if (c);` with no `else`.
+    /// Warns of `if (c);` with no `else`.
     pub fn lone_if(&mut self, node: Node) {
         if is_stray_semicolon(node) {
             self.warn(|_| Some(stray_semicolon(node).help("remove it, so that the `if` governs what follows")));
         }
     }
 
-    /// `for (...);` with a block after it, or a statement that is indented like its body.
+    /// Warns of `for (...);` that is followed by a block, or by a statement that is indented like its body.
     pub fn neighbours(&mut self, first: Node, second: Node) {
         if !matches!(first.shape(), Shape::For | Shape::While) || !is_stray_semicolon(first) {
             return;
@@ -135,7 +138,7 @@ fn comparison_under_bits(node: Node) -> Diagnostic {
     let (left, sign, right) = (node.child(0), node.token(1), node.child(2));
     let comparison = if is_comparison(left) { left } else { right };
     let (inner, outer) = (comparison.token(1).kind.description(), sign.kind.description());
-    // What the brackets should hold: the two operands that stand next to the sign.
+    // The new brackets should hold the two operands that stand next to the operator.
     let (start, end) = match is_comparison(left) {
         true => (left.child(2).span().start, right.span().end),
         false => (left.span().start, right.child(0).span().end),

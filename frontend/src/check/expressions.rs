@@ -1,4 +1,4 @@
-//! Expressions (manual, 4.4.4). Each function checks one production, and builds its part of the program.
+//! Checks expressions (manual, 4.4.4). Each function checks one production, and builds its part of the program.
 
 use ppjc_ir::{BinaryOp, Comparison, Global, Line, Scalar, UnaryOp, Variable};
 
@@ -186,7 +186,7 @@ impl<'s> Checker<'s> {
         self.add(ExprKind::Comma(left.id, right.id), node.token(1), right.ty)
     }
 
-    /// Checks `node`, which the production of `parent` wants to be `~ int`.
+    /// Checks `node`, whose type must convert to `int` (the manual's `~ int`) by the production of `parent`.
     pub(super) fn number(&mut self, node: Node, rule: Rule, parent: Node, role: &str) -> ExprId {
         let typed = self.expression(node);
         if !typed.ty.converts_to(Type::INT) && self.wants_errors() {
@@ -212,7 +212,7 @@ impl<'s> Checker<'s> {
         )
     }
 
-    /// Stands for an expression with an error.
+    /// Makes a placeholder for an expression that has an error.
     pub(super) fn invalid(&mut self, token: Token) -> Typed {
         Typed { is_assignable: true, ..self.add(ExprKind::Constant(1), token, Type::Error) }
     }

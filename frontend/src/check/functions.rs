@@ -1,4 +1,5 @@
-//! Functions: their declarations and definitions (manual, 4.4.6), and the two rules after the walk (4.4.7).
+//! Checks the declarations and definitions of functions (manual, 4.4.6), and the two rules that apply after the tree
+//! has been walked (4.4.7).
 
 use ppjc_ir::{FunctionId, Line, Local, Scalar, Variable};
 use rustc_hash::FxHashMap;
@@ -11,7 +12,8 @@ use crate::excerpt;
 use crate::program::Function;
 use crate::syntax::{Node, Shape, Token};
 
-/// All that is known of the function of one name. Its declarations, in whatever scope, all mean the one definition.
+/// All that is known of the function with a given name. Its declarations, in whatever scope, all refer to the one
+/// definition.
 #[derive(Default)]
 pub struct Entry<'s> {
     name: &'s str,
@@ -147,7 +149,7 @@ impl<'s> Checker<'s> {
         })
     }
 
-    /// 4.4.7: there is an `int main(void)`, and every declared function is defined. Gives `main`.
+    /// Checks the rules of 4.4.7: there is an `int main(void)`, and every declared function is defined. Returns `main`.
     pub(super) fn after_the_walk(&mut self) -> Option<FunctionId> {
         let wanted = self.signatures.function_type(Signature { parameters: Vec::new(), result: Type::INT });
         let main = self.function_ids.get("main").copied();

@@ -1,4 +1,4 @@
-//! The values of literals (manual, 4.3.2). The scanner lets through some that are not valid.
+//! Computes the values of literals (manual, 4.3.2), and rejects the invalid ones that the scanner lets through.
 
 use std::ops::Range;
 
@@ -6,10 +6,10 @@ use crate::Diagnostic;
 use crate::excerpt;
 
 type Literal<T> = Result<T, Box<Diagnostic>>;
-/// Takes a literal's text and its place.
+/// A function that reads one kind of literal, given its text and its position.
 pub type Reader<T> = fn(&str, Range<usize>) -> Literal<T>;
 
-/// Decimal, octal or hex.
+/// Reads a decimal, octal or hexadecimal number.
 pub fn number(text: &str, span: Range<usize>) -> Literal<i32> {
     let (digits, base) = match text.as_bytes() {
         [b'0', b'x' | b'X', ..] => (&text[2..], 16),
@@ -36,7 +36,7 @@ pub fn character(text: &str, span: Range<usize>) -> Literal<i32> {
     }
 }
 
-/// With the final zero.
+/// Reads a string, and returns its characters with the final zero.
 pub fn string(text: &str, span: Range<usize>) -> Literal<Vec<i32>> {
     let mut values = unquote(text, '"', span)?;
     values.push(0);
@@ -63,7 +63,8 @@ fn unquote(text: &str, quote: char, span: Range<usize>) -> Literal<Vec<i32>> {
                     .help(r"a backslash itself is written `\\`")
                     .into());
             }
-            // Only a tree can hold this: the course's lexer reads `"\\""` as one string.
+            // Only a lab's tree can have a bare quote inside a string, since the course's lexer reads `"\\""` as one
+            // string.
             (b'"', None) if quote == '"' => {
                 return Err(Diagnostic::error(at..at + 1, "a `\"` inside a string needs a backslash").into());
             }

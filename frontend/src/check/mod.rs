@@ -45,13 +45,13 @@ struct Checker<'s> {
     /// The source, or the text of a lab's tree.
     text: &'s str,
     is_source: bool,
-    /// Where the program ends.
+    /// The position of the program's last token.
     last_token: Range<usize>,
     scopes: scope::Scopes<'s>,
     signatures: types::Signatures,
     errors: Vec<SemanticError>,
     doubts: doubts::Doubts<'s>,
-    /// Each is reported once: the index of its error.
+    /// The undeclared names that have been reported, each with the index of its error. A name is reported only once.
     unknown_names: FxHashMap<&'s str, usize>,
     depth: u32,
 
@@ -65,12 +65,12 @@ struct Checker<'s> {
     start_up: Statements,
     functions: PrimaryMap<FunctionId, functions::Entry<'s>>,
     function_ids: FxHashMap<&'s str, FunctionId>,
-    /// One for each of `functions`, empty until its definition has been checked.
+    /// The body of each of `functions`, which is empty until its definition has been checked.
     checked: PrimaryMap<FunctionId, Function>,
 
     /// The function being checked.
     function: Function,
-    /// Where its result type is written, and that type.
+    /// The position and the type of that function's result type.
     result: (Range<usize>, types::Type),
     loop_depth: u32,
 }
@@ -140,7 +140,7 @@ impl<'s> Checker<'s> {
         })
     }
 
-    /// Unlike [`Node::token_text`], the result does not borrow a node.
+    /// The token's text. Unlike that of [`Node::token_text`], the result does not borrow a node.
     fn text_of(&self, token: Token) -> &'s str {
         &self.text[token.span()]
     }
@@ -160,7 +160,7 @@ impl<'s> Checker<'s> {
         self.errors.len() < MAX_ERRORS && self.errors.last().is_none_or(|error| error.rule != Rule::TooDeep)
     }
 
-    /// Runs `check` one level further in, or gives `None` past the limit.
+    /// Runs `check` one level of nesting deeper, or returns `None` if that would exceed the limit.
     #[inline]
     fn nested<T>(&mut self, node: Node, check: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.depth == MAX_DEPTH {

@@ -1,4 +1,4 @@
-//! Names in expressions (manual, 4.4.4), and what a name that is not declared may have meant.
+//! Checks names in expressions (manual, 4.4.4), and suggests what an undeclared name may have meant.
 
 use ppjc_diagnostics::Misspelling;
 
@@ -33,7 +33,7 @@ impl<'s> Checker<'s> {
         }
     }
 
-    /// A name's further uses get no errors, but the fix of the first covers them too.
+    /// Reports an undeclared name. Further uses of the name get no errors, but the fix of the first covers them too.
     fn report_undeclared(&mut self, node: Node) {
         if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
             let edits = &mut self.errors[index].diagnostic.edits;
@@ -85,7 +85,7 @@ impl<'s> Checker<'s> {
         }
     }
 
-    /// If `node` is a name or an element, points out the declaration.
+    /// If `node` is a name or an array's element, adds the variable's declaration to `error`.
     pub(super) fn with_declaration(&self, error: Diagnostic, node: Node) -> Diagnostic {
         let node = if node.shape() == Shape::Index { node.child(0) } else { node };
         match (node.shape() == Shape::Name).then(|| self.scopes.get(node.token_text(0))).flatten() {

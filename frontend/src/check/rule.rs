@@ -2,7 +2,7 @@
 
 use crate::Diagnostic;
 
-/// In the order of the manual's section 4.4.
+/// The semantic rules, in the order of the manual's section 4.4.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Rule {

@@ -1,5 +1,5 @@
-//! Which declaration a name means (manual, 4.3.3). One table holds the innermost of each name, and each remembers the
-//! one that it hides.
+//! The symbol table, which tells which declaration a name refers to (manual, 4.3.3). One table holds the innermost
+//! declaration of each name, and each declaration remembers the one that it hides.
 
 use ppjc_ir::{FunctionId, Variable};
 use rustc_hash::FxHashMap;
@@ -26,7 +26,8 @@ pub struct Binding {
 
 #[derive(Default)]
 pub struct Scopes<'s> {
-    /// Outermost first, each with its name and the index of the binding that it hides.
+    /// The declarations of all open scopes, outermost first. Each has its name, and the index of the binding that it
+    /// hides.
     bindings: Vec<(&'s str, Binding, Option<usize>)>,
     visible: FxHashMap<&'s str, usize>,
     /// Where each open block's bindings start.
@@ -65,13 +66,13 @@ impl<'s> Scopes<'s> {
         self.visible.get(name).map(|&index| &mut self.bindings[index].1)
     }
 
-    /// Only from the innermost scope.
+    /// Looks `name` up in the innermost scope only.
     pub fn get_local(&self, name: &str) -> Option<Binding> {
         let index = self.visible.get(name).filter(|&index| index >= self.starts.last().unwrap_or(&0))?;
         Some(self.bindings[*index].1)
     }
 
-    /// Innermost first.
+    /// The declarations of all open scopes, innermost first.
     pub fn all(&self) -> impl Iterator<Item = (&'s str, Binding)> {
         self.bindings.iter().rev().map(|&(name, binding, _)| (name, binding))
     }

@@ -1,4 +1,4 @@
-//! Statements (manual, 4.4.5).
+//! Checks statements (manual, 4.4.5).
 
 use ppjc_ir::Line;
 
@@ -96,7 +96,7 @@ impl<'s> Checker<'s> {
         self.number(node, Rule::ConditionNotANumber, statement, "a condition")
     }
 
-    /// An expression whose value is not used.
+    /// Checks an expression whose value is not used.
     fn effect(&mut self, node: Node) -> ExprId {
         let typed = self.expression(node);
         self.doubts.effect(node, matches!(typed.ty, Type::Function(_)));

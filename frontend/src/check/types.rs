@@ -14,7 +14,7 @@ pub enum Type {
     Number(Number),
     Array(Number),
     Function(SignatureId),
-    /// Of something already reported.
+    /// The type of something whose error has already been reported.
     Error,
 }
 
@@ -32,7 +32,7 @@ impl Type {
         Type::Number(Number { scalar, is_const: false })
     }
 
-    /// The manual's `self ~ target`.
+    /// Whether this type converts implicitly to `target`, which the manual writes as `self ~ target`.
     pub fn converts_to(self, target: Type) -> bool {
         match (self, target) {
             (Type::Error, _) | (_, Type::Error) => true,
@@ -42,12 +42,12 @@ impl Type {
         }
     }
 
-    /// Of a number, or of an array's elements.
+    /// The numeric type of a number, or of an array's elements.
     pub fn number(self) -> Option<Number> {
         if let Type::Number(number) | Type::Array(number) = self { Some(number) } else { None }
     }
 
-    /// An array of `self`.
+    /// The type of an array whose elements have this type.
     pub fn array(self) -> Type {
         self.number().map_or(Type::Error, Type::Array)
     }
@@ -63,7 +63,8 @@ pub struct Signature {
     pub result: Type,
 }
 
-/// Equal signatures share an id, so function types compare like the others.
+/// The table of function signatures. Equal signatures share an id, so function types can be compared like the other
+/// types.
 #[derive(Default)]
 pub struct Signatures {
     pub by_id: PrimaryMap<SignatureId, Signature>,
@@ -71,7 +72,7 @@ pub struct Signatures {
 }
 
 impl Signatures {
-    /// The function type, or `Type::Error` if a part of it is.
+    /// The function type with this signature, or `Type::Error` if any type in the signature is `Type::Error`.
     pub fn function_type(&mut self, signature: Signature) -> Type {
         if signature.result == Type::Error || signature.parameters.contains(&Type::Error) {
             return Type::Error;
@@ -101,7 +102,7 @@ impl Checker<'_> {
         }
     }
 
-    /// As C spells it.
+    /// Writes the type as C spells it.
     pub(super) fn spell(&self, ty: Type) -> String {
         match ty {
             Type::Void => "void".to_owned(),

@@ -8,9 +8,9 @@ use crate::Diagnostic;
 #[derive(Clone, Copy)]
 struct Block<'a> {
     brace: usize,
-    /// Of the line on which its statement begins.
+    /// The indentation of the line on which the block's statement begins.
     indentation: &'a str,
-    /// What is in it stands further right than that.
+    /// Whether the block's contents are indented further than that line.
     is_indented: bool,
 }
 
@@ -20,7 +20,8 @@ struct Unclosed<'a> {
     next: usize,
 }
 
-/// The tokens with each missing `}` made up, and an error for each. `None` unless the whole file's indentation agrees.
+/// Returns the tokens with each missing `}` inserted, and an error for each. Returns `None` unless the indentation of
+/// the whole file agrees with that.
 pub fn close_blocks(code: Code) -> Option<(Vec<Token>, Vec<Diagnostic>)> {
     let count = |kind| code.tokens.iter().filter(|token| token.kind == kind).count();
     if count(Kind::OpenBrace) <= count(Kind::CloseBrace) {
@@ -39,7 +40,7 @@ pub fn close_blocks(code: Code) -> Option<(Vec<Token>, Vec<Diagnostic>)> {
 
 fn find_unclosed<'a>(code: Code<'a>) -> Option<Vec<Unclosed<'a>>> {
     let (mut open, mut unclosed) = (Vec::<Block>::new(), Vec::new());
-    // Of the present line, and of the last one that began outside all round brackets.
+    // `parens` counts the open parentheses. `heading` is the indentation of the last line that began outside them all.
     let (mut parens, mut heading) = (0, "");
     for (index, token) in code.tokens.iter().enumerate() {
         if code.starts_a_line(index) && parens == 0 {

@@ -10,12 +10,12 @@ use crate::with_stack;
 #[derive(Clone, Copy)]
 pub struct Code<'a> {
     pub source: &'a str,
-    /// The last is `End`.
+    /// The tokens, of which the last is `End`.
     pub tokens: &'a [Token],
 }
 
 impl<'a> Code<'a> {
-    /// `End` for any index outside, so that looking around needs no care.
+    /// The token at `index`. An index out of range gives `End`, so callers need no bounds checks.
     pub fn token(self, index: usize) -> Token {
         self.tokens[index.min(self.tokens.len() - 1)]
     }
@@ -36,7 +36,7 @@ impl<'a> Code<'a> {
         &self.source[self.span(index)]
     }
 
-    /// Of tokens, at least one, with what is between them.
+    /// The span from the first of `tokens` to the last. The range must not be empty.
     pub fn span_of(self, tokens: &Range<usize>) -> Range<usize> {
         self.span(tokens.start).start..self.span(tokens.end - 1).end
     }
@@ -77,7 +77,7 @@ impl<'a> Code<'a> {
         })
     }
 
-    /// The tokens of `range` that are in none of its brackets.
+    /// The tokens of `range` that are not inside any of its brackets.
     pub fn outermost(self, range: Range<usize>) -> impl Iterator<Item = usize> {
         let mut depth = 0;
         range.filter(move |&index| {
@@ -87,7 +87,7 @@ impl<'a> Code<'a> {
         })
     }
 
-    /// What the commas separate inside the bracket at `open`.
+    /// The comma-separated items inside the bracket at `open`.
     pub fn items(self, open: usize) -> Option<Vec<Range<usize>>> {
         let close = self.closing(open)?;
         let ends = self.outermost(open + 1..close).filter(|&index| self.kind(index) == Comma).chain([close]);
@@ -144,7 +144,7 @@ impl<'a> Code<'a> {
         Some(start..end).filter(|operand| !operand.is_empty())
     }
 
-    /// Whether evaluating the tokens twice could do something twice.
+    /// Whether the tokens may have a side effect, so that a fix must not evaluate them twice.
     pub fn has_effect(self, mut range: Range<usize>) -> bool {
         range.any(|index| match self.kind(index) {
             Assign | Increment | Decrement | Invalid => true,
@@ -193,7 +193,7 @@ pub fn indentation_at(source: &str, offset: usize) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-/// In columns, with tab stops at every fourth.
+/// The width of an indentation in columns, with a tab stop at every fourth.
 pub fn width(indentation: &str) -> usize {
     indentation.bytes().fold(0, |width, blank| if blank == b'\t' { width / 4 * 4 + 4 } else { width + 1 })
 }

@@ -11,7 +11,7 @@ pub struct Declaration {
     pub is_const: bool,
 }
 
-/// The declaration that the name at `usage` means.
+/// Finds the declaration that the name at `usage` refers to.
 pub fn find(code: Code, usage: usize) -> Option<Declaration> {
     let wanted = code.word(usage);
     // For each open scope, the innermost declaration of the name that it sees.

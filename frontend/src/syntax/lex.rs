@@ -9,9 +9,9 @@ use super::token::{Kind, Token};
 use crate::{Diagnostic, MAX_ERRORS, MAX_INPUT};
 
 pub struct Lexed {
-    /// The last is `End`.
+    /// The tokens, of which the last is `End`.
     pub tokens: Vec<Token>,
-    /// An error that would also confuse the parser has an `Invalid` token with the same span.
+    /// The lexical errors. One that would also confuse the parser has an `Invalid` token with the same span.
     pub errors: Vec<Diagnostic>,
 }
 
@@ -32,7 +32,7 @@ pub fn lex(source: &str) -> Lexed {
     Lexed { tokens, errors }
 }
 
-/// Fails with an error after which nothing more can be read.
+/// Scans the source. It fails only on an error after which nothing more can be read.
 fn scan_until_hopeless(
     source: &str,
     tokens: &mut Vec<Token>,
@@ -65,8 +65,8 @@ fn scan_until_hopeless(
     Ok(())
 }
 
-/// The error for the unmatched character at `span`, which may cover more of the line, and whether it stands in the
-/// place of a token.
+/// Explains the unmatched character at `span`. Returns the error, which may cover more of the line, and whether that
+/// text stands in the place of a token.
 fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
     let rest = source[span.start..].split('\n').next().unwrap_or_default().trim_ascii_end();
     let character = source[span.clone()].chars().next().unwrap_or_default();
@@ -122,7 +122,7 @@ fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
             let run = rest.len() - rest.trim_start_matches([character, ' ']).len();
             let error = spanning(run, &format!("this is {name} ({code}), not a plain space"));
             let error = error.help("delete it and type a space; text pasted from a PDF or a web page has these");
-            // One with no width may stand inside a word.
+            // A character of zero width may stand inside a word, so it is removed and not replaced by a space.
             let blank = if matches!(character, '\u{200b}'..='\u{200d}' | '\u{feff}') { "" } else { " " };
             return (error.replace(span.start..span.start + run, rest[..run].replace(character, blank)), false);
         }
@@ -137,7 +137,7 @@ fn explain(source: &str, span: Range<usize>) -> (Diagnostic, bool) {
     (error, true)
 }
 
-/// What is wrong with the string or character literal that `rest` of a line, at offset `start`, begins with.
+/// Explains what is wrong with the string or character literal at offset `start`. `rest` is the line from there on.
 fn literal(rest: &str, start: usize) -> Diagnostic {
     let quote = rest.as_bytes()[0];
     let noun = if quote == b'"' { "string" } else { "character literal" };

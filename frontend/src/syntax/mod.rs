@@ -1,4 +1,4 @@
-//! From text to a syntax tree.
+//! Turns a source text, or a tree that lab 2 has printed, into a syntax tree.
 //!
 //! The tree is the manual's parse tree without its chain productions (`<a> ::= <b>`), which are most of its nodes and
 //! carry no rule. So a node still knows its production, which lab 3 prints, and source files and lab trees meet in it.
@@ -34,8 +34,8 @@ pub struct Syntax<'a> {
     /// The source, or the text of the tree. Tokens point into it.
     text: &'a str,
     tokens: Vec<Token>,
-    /// Each node is its production's number, then a word for each symbol of the right side: the index of a token, or
-    /// the offset of another node.
+    /// The nodes, stored one after another. Each is its production's number, then a word for each symbol of the right
+    /// side: the index of a token, or the offset of another node.
     words: Vec<u32>,
     root: u32,
 }
@@ -66,7 +66,7 @@ impl<'a> Syntax<'a> {
         Node { syntax: self, offset: self.root }
     }
 
-    /// The source, unless the program was read from a tree, in which there is nothing to edit and no layout.
+    /// The source text, or `None` if the program was read from a tree, which has no layout and nothing to edit.
     pub(crate) fn source(&self) -> Option<&'a str> {
         self.tokens.last().is_some_and(|last| last.kind == Kind::End).then_some(self.text)
     }
@@ -95,7 +95,7 @@ impl<'s> Node<'s> {
         FORMS[self.production()].tokens >> index & 1 != 0
     }
 
-    /// Of the tree that this node is in.
+    /// The root of the tree that this node is in.
     pub fn root(self) -> Node<'s> {
         self.syntax.root()
     }
@@ -115,7 +115,7 @@ impl<'s> Node<'s> {
         Node { offset: self.word(index), ..self }
     }
 
-    /// As [`Node::child`], where some productions of the shape have a terminal instead.
+    /// The nonterminal at this index, or `None` if the node's production has a terminal there.
     pub fn optional_child(self, index: usize) -> Option<Node<'s>> {
         (!self.is_token(index)).then(|| self.child(index))
     }
@@ -148,7 +148,7 @@ impl<'s> Node<'s> {
         self.first_token().span().start..self.last_token().span().end
     }
 
-    /// The items of a left-recursive list, each with the node that appended it. For the first that is the item itself.
+    /// The items of a left-recursive list, each with the node that appended it. The first item is paired with itself.
     pub fn items(mut self) -> impl ExactSizeIterator<Item = (Node<'s>, Node<'s>)> {
         let mut offsets = SmallVec::<[u32; 16]>::new();
         offsets.push(self.offset);

@@ -17,7 +17,8 @@ pub fn all_errors(source: &str, Lexed { tokens, mut errors }: Lexed) -> Vec<Diag
     let code = Code { source, tokens: &tokens };
     let mut stop = Stop::new(code);
 
-    // An invalid token's error is told only if the parser meets it; those in a skipped statement would be cascades.
+    // An invalid token's error is reported only if the parser reaches the token. Those in a skipped statement would
+    // only be consequences of the first error.
     let invalid: FxHashSet<_> =
         tokens.iter().filter(|token| token.kind == Kind::Invalid).map(|token| token.span()).collect();
     let (held, mut found): (Vec<_>, Vec<_>) = errors.into_iter().partition(|error| invalid.contains(&error.span));
@@ -32,7 +33,8 @@ pub fn all_errors(source: &str, Lexed { tokens, mut errors }: Lexed) -> Vec<Diag
             .or_else(|| held.remove(&code.span(stop.at).start).map(Explanation::skipping));
         let repair = explanation.as_ref().map_or(Repair::SkipStatement, |explanation| explanation.repair);
         let error = explanation.map(|explanation| explanation.error);
-        // After a repair the parser has forgotten the block's statements, and would miss them at its `}`.
+        // After a repair the parser has forgotten the block's statements, so at the block's `}` it would complain that
+        // there are none.
         let follows_repair = code.kind(stop.at) == Kind::CloseBrace
             && repair == Repair::RestartBlock
             && last_error.is_some_and(|index| stop.is_in_this_block(index));

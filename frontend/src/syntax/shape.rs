@@ -7,7 +7,7 @@ macro_rules! shapes {
     ($($shape:ident: $($start:literal),+;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Shape {
-            /// `<a> ::= <b>`, which gets no node.
+            /// A chain production, `<a> ::= <b>`, which gets no node.
             Chain,
             $($shape,)*
         }
@@ -78,7 +78,7 @@ shapes! {
 #[derive(Clone, Copy)]
 pub struct Form {
     pub shape: Shape,
-    /// Of the right side.
+    /// The length of the right side.
     pub length: u8,
     /// A bit for each symbol of the right side, set for a terminal.
     pub tokens: u8,

@@ -17,7 +17,7 @@ use crate::Diagnostic;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Repair {
     SkipStatement,
-    /// With the braces that follow, which hold no statements.
+    /// Skip the statement together with the braces that follow, which hold no statements.
     SkipWithBody,
     SkipToken,
     /// Go on with the same statement, as if the token were not there.
@@ -27,7 +27,7 @@ pub enum Repair {
     RestartBlock,
     /// Read the statement again as the first of the file.
     RestartFile,
-    /// What follows could give nothing but more of the same.
+    /// Stop parsing, since what follows could only give more errors of the same kind.
     GiveUp,
 }
 
@@ -55,7 +55,7 @@ impl OpenBlocks {
     }
 }
 
-/// Where the parser stopped, for those who explain it.
+/// The state of a parser that has stopped at an error, which the functions in `explain` look at.
 pub struct Stop<'a> {
     pub code: Code<'a>,
     /// The unexpected token.
@@ -70,14 +70,14 @@ pub struct Stop<'a> {
 
 #[derive(Clone, Copy)]
 struct OpenBlock {
-    /// The index of its `{`.
+    /// The index of the block's `{`.
     brace: usize,
     /// The number of symbols on the parser's stack, with the `{`.
     height: usize,
 }
 
 impl<'a> Stop<'a> {
-    /// Stands before the first token.
+    /// Makes a parser that stands before the first token.
     pub fn new(code: Code<'a>) -> Stop<'a> {
         Stop {
             code,
@@ -128,7 +128,7 @@ impl<'a> Stop<'a> {
             .all(|kind| feed(&mut parser, kind))
     }
 
-    /// Parses to the next error, or tells that there is none.
+    /// Parses up to the next error, and returns whether there is one.
     pub fn parse_on(&mut self) -> bool {
         while feed(&mut self.parser, self.code.tokens[self.at].kind) {
             match self.kind(0) {
@@ -231,7 +231,8 @@ impl<'a> Stop<'a> {
     }
 }
 
-/// Those after a type, and those after a comma that is in no bracket of a declaration.
+/// The names that seem to be declared: those after a type, and those after a comma that is outside all brackets of a
+/// declaration.
 fn declared_names(code: Code<'_>) -> FxHashSet<&str> {
     let (mut names, mut is_in_declaration, mut depth) = (FxHashSet::default(), false, 0);
     for (index, token) in code.tokens.iter().enumerate() {

@@ -8,7 +8,7 @@ use super::tables::TOKEN_NAMES;
 
 macro_rules! token_kinds {
     ($($kind:ident $course_name:literal $description:literal,)*) => {
-        /// In the order of the `%L` and `%T` lines.
+        /// The kinds of token, in the order of the `%L` and `%T` lines.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             $($kind,)*
@@ -81,12 +81,12 @@ impl Kind {
         KINDS.get(index as usize).map_or(Kind::End, |entry| entry.0)
     }
 
-    /// `None` for `Invalid`.
+    /// The grammar's terminal for this kind, or `None` for `Invalid`.
     pub fn terminal(self) -> Option<Terminal> {
         (self != Kind::Invalid).then_some(Terminal((self as u32).min(KINDS.len() as u32)))
     }
 
-    /// As a message names it.
+    /// What a message calls this kind of token.
     pub fn description(self) -> &'static str {
         KINDS.get(self as usize).map_or("the end of the file", |entry| entry.2)
     }
@@ -113,7 +113,7 @@ impl Kind {
         matches!(self, Name | Number | Character | String | CloseParen | CloseBracket | Increment | Decrement)
     }
 
-    /// Between two operands. A higher one binds tighter.
+    /// The precedence of this token as a binary operator. A higher one binds tighter.
     pub fn precedence(self) -> Option<u8> {
         use Kind::*;
         Some(match self {
@@ -146,7 +146,7 @@ pub struct Token {
 }
 
 impl Token {
-    /// The span is within a text of at most [`MAX_INPUT`](crate::MAX_INPUT) bytes.
+    /// Makes a token. The span must lie within a text of at most [`MAX_INPUT`](crate::MAX_INPUT) bytes.
     pub fn new(kind: Kind, line: u32, span: Range<usize>) -> Token {
         Token { kind, line, start: span.start as u32, end: span.end as u32 }
     }

@@ -1,5 +1,5 @@
-//! What runs while parsing. A generated analyser holds a copy of these files, so they use nothing but `std` and
-//! each other, and keep to what every Rust edition accepts.
+//! The code that runs while parsing. A generated analyser holds a copy of these files, so they use nothing but `std`
+//! and each other, and keep to what every Rust edition accepts.
 
 pub mod parser;
 pub mod table;

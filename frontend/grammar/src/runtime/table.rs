@@ -1,4 +1,4 @@
-//! The tables of an LR parser, in a form that can be a `static`.
+//! The action and goto tables of an LR parser, in a form that can be a `static`.
 
 use std::borrow::Cow;
 
@@ -18,12 +18,13 @@ macro_rules! ids {
 }
 
 ids! {
-    /// The one after the grammar's last stands for the end of the input.
+    /// A terminal's number. The number after the grammar's last terminal stands for the end of the input.
     Terminal,
     Nonterminal,
-    /// In the order of the grammar's text. The one after the last is the added start production.
+    /// A production's number, in the order of the grammar's text. The number after the last production is the added
+    /// start production.
     ProductionId,
-    /// State 0 is the first.
+    /// A state's number. The parser starts in state 0.
     StateId,
 }
 
@@ -56,7 +57,7 @@ impl Action {
     }
 }
 
-/// The fields are visible only so that generated code can hold them as literals.
+/// The action and goto tables. The fields are visible only so that generated code can hold them as literals.
 #[derive(Clone, Debug)]
 pub struct Table {
     #[doc(hidden)]
@@ -68,7 +69,8 @@ pub struct Table {
     /// Each production's left side and length.
     #[doc(hidden)]
     pub productions: Cow<'static, [(Nonterminal, u32)]>,
-    /// A row of packed actions for each state: the terminals, the end, then the nonterminals, whose gotos are shifts.
+    /// A row of packed actions for each state. Its columns are the terminals, the end of the input, and then the
+    /// nonterminals, whose gotos are stored as shifts.
     #[doc(hidden)]
     pub cells: Cow<'static, [u32]>,
 }
@@ -105,7 +107,7 @@ impl Table {
         (left, length as usize)
     }
 
-    /// The terminals that are no error in `state`, the end among them.
+    /// The terminals that have an action in `state`. The end of the input may be among them.
     pub fn expected(&self, state: StateId) -> Vec<Terminal> {
         (0..=self.end().0).map(Terminal).filter(|&terminal| self.action(state, terminal) != Action::Error).collect()
     }

@@ -9,7 +9,7 @@ use super::table::{Table, Terminal};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token<'a> {
     pub terminal: Terminal,
-    /// In the source program.
+    /// The token's line in the source program.
     pub line: u32,
     pub text: &'a str,
 }
@@ -17,7 +17,7 @@ pub struct Token<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TokenError {
-    /// In the token list.
+    /// The line of the token list that has the error.
     pub line: u32,
     /// Byte offsets into the token list.
     pub span: Range<usize>,

@@ -10,7 +10,7 @@ use super::tokens::Token;
 pub struct NodeId(u32);
 
 impl NodeId {
-    /// Below [`Tree::node_count`]. A node's index is above its children's.
+    /// The node's index, which is less than [`Tree::node_count`] and greater than the indices of its children.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -18,15 +18,16 @@ impl NodeId {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node<'t> {
-    /// An index into the tokens.
+    /// A leaf, with the index of its token.
     Leaf(usize),
     Inner(ProductionId, &'t [NodeId]),
 }
 
-/// Built bottom-up, as a shift-reduce parser finds it.
+/// A parse tree. It is built bottom-up, in the order in which a shift-reduce parser finds the nodes.
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
-    /// A production with its first child's place and its number of children, or a token's index and 0.
+    /// An inner node is stored as its production, the position of its first child and its number of children. A leaf is
+    /// stored as `None`, the index of its token, and 0.
     nodes: Vec<(Option<ProductionId>, u32, u32)>,
     children: Vec<NodeId>,
     /// The nodes that have no parent yet.
@@ -38,7 +39,7 @@ impl Tree {
         self.push((None, token as u32, 0));
     }
 
-    /// Makes the last `length` nodes without a parent the children of a new one.
+    /// Adds a node, whose children are the last `length` nodes that have no parent yet.
     pub fn reduce(&mut self, production: ProductionId, length: usize) {
         let first = self.children.len() as u32;
         self.children.extend(self.stack.drain(self.stack.len() - length..));
@@ -50,7 +51,7 @@ impl Tree {
         self.nodes.push(node);
     }
 
-    /// The node made last.
+    /// The root, which is the node that was made last.
     pub fn root(&self) -> NodeId {
         self.stack[self.stack.len() - 1]
     }
@@ -112,7 +113,7 @@ pub struct SyntaxError {
 }
 
 impl SyntaxError {
-    /// The line, the token found and the tokens expected.
+    /// Describes the error by its line, the token found and the tokens expected.
     pub fn describe(&self, table: &Table, tokens: &[Token]) -> String {
         let line = tokens.get(self.at).or(tokens.last()).map_or(1, |token| token.line);
         let found = match tokens.get(self.at) {
@@ -125,7 +126,7 @@ impl SyntaxError {
     }
 }
 
-/// Why there is no tree.
+/// The reason why parsing gave no tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseFailure {
@@ -167,7 +168,8 @@ pub fn parse(table: &Table, tokens: &[Token], errors: &mut Vec<SyntaxError>) -> 
             }
             Err(Stop::Rejected) => {
                 errors.push(SyntaxError { at, expected: table.expected(parser.state()) });
-                // A token that recovery has already tried would fail in the same way for ever.
+                // If recovery has already resumed at this token, it is skipped, since it would fail in the same way for
+                // ever.
                 at += usize::from(resumed_at == Some(at));
                 let skipped = tokens[at..].iter().position(|token| table.synchronising.contains(&token.terminal));
                 at += skipped.ok_or(ParseFailure::NoSynchronisingToken)?;

@@ -1,4 +1,4 @@
-//! The subset construction, one transition at a time.
+//! Turns the ε-NFA into a DFA by the subset construction, computing each transition only when it is first needed.
 //!
 //! A byte of input adds at most one state, so a definition whose DFA is exponential still scans in linear time.
 
@@ -30,7 +30,7 @@ pub struct Nfa {
     pub nodes: Vec<Node>,
     /// For each mode, the first node of each of its rules.
     pub starts: Vec<Vec<u32>>,
-    /// For each byte. Bytes that no `Read` tells apart share a class.
+    /// The class of each byte. Bytes that no `Read` tells apart share a class.
     pub classes: Vec<u8>,
 }
 
@@ -68,7 +68,7 @@ impl LazyDfa {
         dfa
     }
 
-    /// The state of all that `pending` reaches without reading.
+    /// The DFA state for the ε-closure of the nodes in `pending`.
     fn closure(&mut self, mut pending: Vec<u32>) -> State {
         self.closures += 1;
         let mut subset = Vec::new();

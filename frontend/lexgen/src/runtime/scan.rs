@@ -7,7 +7,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// A state of the lexer, from the `%X` line. Mode 0 is the first.
+/// A state of the lexer, from the `%X` line. It is called a mode to tell it from a state of the automaton. The scanner
+/// starts in mode 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mode(pub u32);
 
@@ -32,9 +33,9 @@ impl State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Action {
     pub token: Option<TokenKind>,
-    /// `NOVI_REDAK`
+    /// `NOVI_REDAK`: whether the line number goes up by one.
     pub new_line: bool,
-    /// `UDJI_U_STANJE`
+    /// `UDJI_U_STANJE`: the mode to enter.
     pub enter: Option<Mode>,
     /// `VRATI_SE`: how many characters of the match to keep.
     pub keep: Option<u32>,
@@ -69,7 +70,7 @@ pub enum Event {
 /// A rule, and where its match ends.
 type Match = Option<(RuleId, usize)>;
 
-/// Notes are kept at every this many bytes, and only after an overshoot longer than that.
+/// The scanner takes a note once in this many bytes, and only after it has read further than that past a match.
 const NOTE_SPACING: usize = 32;
 
 pub struct Scanner<'a, A> {
@@ -80,9 +81,9 @@ pub struct Scanner<'a, A> {
     line: u32,
     mode: Mode,
     mode_entered_at: usize,
-    /// The modes left at `mode_entered_at` with nothing consumed.
+    /// The modes that the scanner has left at the offset `mode_entered_at` without consuming anything.
     modes_tried: Vec<Mode>,
-    /// The longest match that lies ahead of a state at a position.
+    /// For a state at a position, the longest match that the automaton finds from there on.
     notes: HashMap<(State, usize), Match>,
     notes_end: usize,
 }
@@ -114,7 +115,8 @@ impl<'a, A: Automaton> Scanner<'a, A> {
         (self.at, self.mode, self.mode_entered_at) = (offset, mode, offset);
     }
 
-    /// The usual case, which needs no bookkeeping: all that the automaton can read is a match, and its rule keeps it.
+    /// Matches in the usual case, which needs no bookkeeping: all that the automaton can read is a match, and the rule
+    /// keeps all of it.
     #[inline(always)]
     fn plain_match(&mut self) -> Match {
         if self.at < self.notes_end {
@@ -133,7 +135,8 @@ impl<'a, A: Automaton> Scanner<'a, A> {
         (end > self.at && self.actions[rule.0 as usize].keep.is_none()).then_some((rule, end))
     }
 
-    /// The rule to apply and the end of what it keeps, or else the event that stands in its place.
+    /// Matches in any case. Returns the rule to apply and the end of the text that it keeps, or else the event that
+    /// reports why there is no match.
     #[inline(never)]
     fn any_match(&mut self) -> Result<(RuleId, usize), Event> {
         let (start, line) = (self.at, self.line);
@@ -196,7 +199,8 @@ impl<'a, A: Automaton> Scanner<'a, A> {
         self.input[self.at..end].char_indices().nth(count as usize).map_or(end, |(offset, _)| self.at + offset)
     }
 
-    /// Leaves the present mode without consuming input. False if that closes a circle.
+    /// Leaves the present mode without consuming input. Returns false if `next` has already been tried at this
+    /// position, since the scanner would then loop for ever.
     fn may_stand_still(&mut self, next: Mode) -> bool {
         if self.mode_entered_at != self.at {
             self.modes_tried.clear();

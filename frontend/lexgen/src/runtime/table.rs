@@ -8,14 +8,15 @@ use super::scan::{Automaton, Mode, RuleId, State};
 pub struct Dfa {
     /// Each byte's column. Bytes that no rule tells apart share one.
     columns: [u16; 256],
-    /// A row for each state: its rule plus one (or 0), then its successors. A state is the offset of its row.
+    /// A row for each state. It holds the number of the rule that the state accepts plus one (or 0 for none), and then
+    /// the state's successors. A state is named by the offset of its row.
     rows: Cow<'static, [u32]>,
     width: u32,
     starts: Cow<'static, [State]>,
 }
 
 impl Dfa {
-    /// For generated code, which holds the fields as literals.
+    /// Builds a DFA from its fields, which generated code holds as literals.
     #[doc(hidden)]
     pub const fn new(columns: [u16; 256], rows: Cow<'static, [u32]>, width: u32, starts: Cow<'static, [State]>) -> Dfa {
         Dfa { columns, rows, width, starts }

@@ -1,4 +1,4 @@
-//! Declarators, parameters and initializers as C allows them and ppjC does not.
+//! Explains declarators, parameters and initializers that C allows and ppjC does not.
 
 use crate::Diagnostic;
 use crate::excerpt;
@@ -98,7 +98,7 @@ fn initializer_length(code: Code, assign: usize) -> Option<usize> {
                 is_escaped = byte == b'\\' && !is_escaped;
                 !is_escaped
             };
-            // One of the quotes stands for the final zero.
+            // One of the two quotes is counted, in place of the string's final zero.
             code.word(assign + 1).bytes().filter(is_counted).count() - 1
         }
         _ => 0,
@@ -106,14 +106,14 @@ fn initializer_length(code: Code, assign: usize) -> Option<usize> {
     Some(length).filter(|length| (1..=1024).contains(length))
 }
 
-/// The number of `const int N = number`, for a use of `N`.
+/// If the name at `usage` is declared as `const int N = number`, returns the text of that number.
 fn constant_text<'a>(code: Code<'a>, usage: usize) -> Option<&'a str> {
     let name = declared::find(code, usage).filter(|declaration| declaration.is_const)?.name;
     let is_literal = matches!([1, 2, 3].map(|ahead| code.kind(name + ahead)), [Assign, Number, Comma | Semicolon]);
     is_literal.then(|| code.word(name + 2))
 }
 
-/// Gives each parameter after the `(` at `open` a type and a name, and takes its length away.
+/// Adds edits that give each parameter after the `(` at `open` a type and a name, and remove any array length from it.
 fn mend_parameters(mut error: Diagnostic, stop: &Stop, open: usize) -> Diagnostic {
     let code = stop.code;
     let mut fresh_names = (1..).map(|number| format!("p{number}")).filter(|name| !stop.is_declared(name));

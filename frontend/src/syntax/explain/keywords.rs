@@ -1,5 +1,5 @@
-//! Words that are no keywords of ppjC: C's others, and misspelt ones. To the parser they are names, so it stops
-//! somewhere after them.
+//! Explains words that are not keywords of ppjC: C's other keywords, and misspelt ones. The parser takes them for
+//! names, so it stops somewhere after them.
 
 use ppjc_diagnostics::Misspelling;
 
@@ -29,7 +29,7 @@ pub fn foreign(stop: &Stop) -> Option<Explanation> {
     })
 }
 
-/// What kind of thing the word is, and what to do without it.
+/// For a keyword that ppjC lacks: what kind of thing it is, and what to write instead.
 fn advice(word: &str) -> Option<(&'static str, &'static str)> {
     Some(match word {
         "do" => (" loops", "use `while`; to test at the end, write `for (;;) { ... if (!(condition)) break; }`"),
@@ -51,7 +51,7 @@ fn advice(word: &str) -> Option<(&'static str, &'static str)> {
     })
 }
 
-/// What to do without a name that C's library or compiler would provide.
+/// What to write instead of a name that C's library or compiler would provide.
 pub fn missing_library(name: &str) -> Option<&'static str> {
     Some(match name {
         "printf" | "scanf" | "sscanf" | "puts" | "gets" | "putchar" | "getchar" | "print" | "cout" | "cin" => {
@@ -90,7 +90,7 @@ pub fn misspelt(stop: &Stop) -> Option<Explanation> {
     let previous = at.wrapping_sub(1);
     let heading = |inside: usize| code.opening(inside).filter(|&open| code.kind(open) == OpenParen)?.checked_sub(1);
     let error = match (code.kind(previous), code.kind(at)) {
-        // The parser has taken the heading for a call.
+        // The parser has taken the heading of a misspelt `for` for a call.
         (_, Semicolon) => near(heading(at)?, &["for"]),
         (CloseParen, _) => near(heading(previous)?, &["if", "while", "for"]),
         (_, kind) if kind.starts_a_type() && heading(at).is_some_and(|name| name + 2 == at) => near(at - 2, &["for"]),

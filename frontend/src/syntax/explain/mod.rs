@@ -15,7 +15,7 @@ pub use slips::explain as explain_slip;
 
 use super::stop::{Explanation, Stop};
 
-/// For an error that is valid in C or in another language.
+/// Explains an error in code that would be valid in C or in another language.
 pub fn explain_habit(stop: &Stop) -> Option<Explanation> {
     let habits = [
         keywords::foreign,

@@ -1,4 +1,4 @@
-//! A number with letters stuck to it, which the scanner reads as a number and a name.
+//! Explains a number with letters attached to it, which the scanner reads as a number and a name.
 
 use crate::Diagnostic;
 use crate::excerpt;
@@ -46,7 +46,7 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
             error("has a suffix, and ppjC has no `unsigned`").help("every number is a signed `int`, with no suffix")
         }
         "e" if has_only_digits => {
-            // Beside an operator it would make that one a floating-point operation too.
+            // Next to an arithmetic operator, a floating-point number would make that operation floating-point too.
             let computes = |kind| matches!(kind, Plus | Minus | Star | Slash);
             let stands_alone = !computes(code.kind_before(number)) && !computes(code.kind(number + 2));
             let value = (|| digits.parse::<i32>().ok()?.checked_mul(10i32.checked_pow(rest.parse().ok()?)?))();

@@ -1,4 +1,4 @@
-//! C's operators that ppjC lacks. Most are scanned as two of its own.
+//! Explains C's operators that ppjC lacks. Most of them are scanned as two of ppjC's own.
 
 use std::ops::Range;
 
@@ -50,7 +50,7 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
     }))
 }
 
-/// `s -= 2 + 3` is `s = s - (2 + 3)`, and for a `char` it needs a cast too.
+/// Rewrites a compound assignment: `s -= 2 + 3` becomes `s = s - (2 + 3)`. For a `char` it adds a cast too.
 fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Diagnostic {
     let operator = code.kind(sign.start);
     let in_general = match operator {
@@ -89,7 +89,7 @@ fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Dia
 fn shift(error: Diagnostic, code: Code, sign: Range<usize>) -> Diagnostic {
     let operator = code.kind(sign.start);
     let error = error.help(shift_advice(operator));
-    // With anything more after the count, that would be only a part of it.
+    // If an arithmetic operator follows, the literal is only a part of the shift's count.
     let is_whole_count = !matches!(code.kind(sign.end + 1), Plus | Minus | Star | Slash | Percent | Name);
     let Some(left) = code.arithmetic_before(sign.start).filter(|_| is_whole_count) else { return error };
     let needs_brackets = operator == Less && Some(code.precedence(left.clone())) < Star.precedence();
@@ -107,7 +107,7 @@ fn shift_advice(operator: Kind) -> &'static str {
     }
 }
 
-/// `operand` shifted without a shift, if the count is a literal.
+/// Writes the shift of `operand` without a shift operator, if the count is a literal.
 fn shifted(code: Code, operator: Kind, operand: &str, count: &Range<usize>) -> Option<std::string::String> {
     let count = code.text(count).parse::<u32>().ok().filter(|&bits| bits < 31 && !code.text(count).starts_with('0'))?;
     let power = 1 << count;

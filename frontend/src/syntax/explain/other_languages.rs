@@ -1,4 +1,4 @@
-//! What comes from Python, Pascal or pseudocode, and is no C either.
+//! Explains syntax that comes from Python, Pascal or pseudocode, and is not valid in C either.
 
 use crate::Diagnostic;
 use crate::syntax::code::{Code, width};
@@ -10,7 +10,7 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
     skipping.into_iter().find_map(|explain| explain(stop)).map(Explanation::skipping).or_else(|| colon(stop))
 }
 
-/// `and`, `or`, `not`. The rest of the statement is skipped, so one fix covers all of them there.
+/// Explains `and`, `or` and `not`. The rest of the statement is skipped, so one fix covers all such words in it.
 fn logical_words(stop: &Stop) -> Option<Diagnostic> {
     let code = stop.code;
     let sign = |index: usize| {
@@ -47,7 +47,7 @@ fn ends_expression(code: Code, index: usize) -> bool {
     matches!(code.kind(index), Semicolon | OpenBrace | CloseBrace | End)
 }
 
-/// `elif (c)`, and `else (c)` before a statement.
+/// Explains `elif (c)`, and `else (c)` before a statement.
 fn else_if(stop: &Stop) -> Option<Diagnostic> {
     let code = stop.code;
     let is_elif =
@@ -86,7 +86,7 @@ fn for_with_commas(stop: &Stop) -> Option<Diagnostic> {
     })
 }
 
-/// `int a[3] = [1, 2, 3];`
+/// Explains an initializer in square brackets, as in `int a[3] = [1, 2, 3];`.
 fn list_in_square_brackets(stop: &Stop) -> Option<Diagnostic> {
     let (code, at) = (stop.code, stop.at);
     let close = (code.kind(at) == OpenBracket && stop.expected().contains(&Character)).then(|| code.closing(at))??;
@@ -99,7 +99,7 @@ fn list_in_square_brackets(stop: &Stop) -> Option<Diagnostic> {
     })
 }
 
-/// `f(a[], 3)`
+/// Explains an array argument with empty brackets, as in `f(a[], 3)`.
 fn array_argument(stop: &Stop) -> Option<Diagnostic> {
     let (code, at) = (stop.code, stop.at);
     let is_empty_index = |close: usize| code.kind(close) == CloseBracket && code.kind_before(close) == OpenBracket;
@@ -118,7 +118,7 @@ fn array_argument(stop: &Stop) -> Option<Diagnostic> {
     Some(ends.fold(error, |error, close| error.replace(brackets(close), "")))
 }
 
-/// `if (x > 0):` with its statements indented below, or a `:` typed for a `;`.
+/// Explains `if (x > 0):` with its statements indented below, or a `:` typed for a `;`.
 fn colon(stop: &Stop) -> Option<Explanation> {
     let (code, at) = (stop.code, stop.at);
     if code.word(at) != ":" {
@@ -139,7 +139,7 @@ fn colon(stop: &Stop) -> Option<Explanation> {
     })
 }
 
-/// What is indented below the heading needs braces, unless it is one statement.
+/// Adds the edits that remove the colon. What is indented below the heading gets braces, unless it is one statement.
 fn without_colon(error: Diagnostic, stop: &Stop) -> Diagnostic {
     let (code, colon) = (stop.code, stop.at);
     let heading = code.opening(colon - 1).filter(|_| code.kind_before(colon) == CloseParen).unwrap_or(colon);

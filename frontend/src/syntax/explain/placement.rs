@@ -1,5 +1,5 @@
-//! Declarations and blocks where C allows them and ppjC does not. A new block gives a declaration the scope that it
-//! has in C, which moving it might not.
+//! Explains declarations and blocks in places where C allows them and ppjC does not. The fix adds a new block, which
+//! gives a declaration the scope that it has in C. Moving the declaration might change its scope.
 
 use crate::Diagnostic;
 use crate::syntax::code::Code;
@@ -42,7 +42,7 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
     Some(Explanation { error, repair: Repair::RestartBlock })
 }
 
-/// `for (int i = 0; …) body` is `{ int i = 0; for (; …) body }`.
+/// Adds the edits that turn `for (int i = 0; …) body` into `{ int i = 0; for (; …) body }`.
 fn in_own_block(error: Diagnostic, code: Code, keyword: usize) -> Diagnostic {
     let semicolon = code.outermost(keyword + 2..code.tokens.len()).find(|&index| code.kind(index) == Semicolon);
     let Some((semicolon, end)) = semicolon.zip(code.statement_end(keyword)).filter(|(semicolon, end)| semicolon < end)

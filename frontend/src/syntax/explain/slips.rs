@@ -1,4 +1,4 @@
-//! Syntax errors that are slips: something missing, left over, or out of place.
+//! Explains simple syntax errors, in which a token is missing, left over, or out of place.
 
 use crate::Diagnostic;
 use crate::excerpt;
@@ -67,7 +67,8 @@ fn out_of_place(stop: &Stop) -> Option<Explanation> {
     Some(Explanation { error, repair })
 }
 
-/// A `;` is the cure only if a statement follows. In `x = a b;` it would give a program that compiles, and is wrong.
+/// Explains a missing separator. Adding a `;` is the fix only if a statement follows: in `x = a b;` it would give a
+/// program that compiles, and is wrong.
 fn missing_separator(stop: &Stop) -> Option<Explanation> {
     let (code, at, expected) = (stop.code, stop.at, stop.expected());
     if !expected.contains(&Semicolon) || expected.contains(&If) || code.kind(at) == OpenBrace {
@@ -80,7 +81,7 @@ fn missing_separator(stop: &Stop) -> Option<Explanation> {
     if is_in_declaration && code.kind(at) == Name && !code.starts_a_line(at) && !expected.contains(&Plus) {
         return (!stop.is_declared(code.word(at))).then(|| Explanation::skipping(missing(",")));
     }
-    // In `a++b`, an operator is the likelier loss.
+    // In `a++b`, it is more likely that an operator is missing.
     let runs_on = matches!(code.kind_before(at), Increment | Decrement) && code.touches_previous(at);
     let is_in_for = code.opening(at).is_some_and(|open| code.kind_before(open) == For);
     let is_statement = match code.kind(at) {
@@ -119,7 +120,7 @@ fn unexpected(stop: &Stop) -> Diagnostic {
     }
 }
 
-/// The expected tokens in a few words: all that start an expression are "an expression", and so on.
+/// Sums up the expected tokens in a few words: all that start an expression become "an expression", and so on.
 fn summary(expected: &[Kind]) -> std::string::String {
     let has = |kind| expected.contains(&kind);
     let mut parts: Vec<&str> = Vec::new();
