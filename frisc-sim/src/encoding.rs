@@ -1,4 +1,4 @@
-//! Instructions to machine words and back. `docs/frisc.md` has the table of fields.
+//! Encodes instructions as machine words, and decodes them. `docs/frisc.md` has the table of fields.
 
 use crate::Machine;
 use crate::isa::{ALU_OPS, Address, CONDITIONS, Cond, Hex, Instruction, Operand, Reg, ReturnKind, Width};
@@ -7,7 +7,7 @@ const MOVE: u32 = 0;
 const CMP: u32 = 13;
 const POP: u32 = 16;
 const PUSH: u32 = 17;
-/// Followed by `STOREB`, `LOADH`, `STOREH`, `LOAD` and `STORE`.
+/// The opcode of `LOADB`. Those of `STOREB`, `LOADH`, `STOREH`, `LOAD` and `STORE` follow it.
 const LOADB: u32 = 18;
 const JP: u32 = 24;
 const CALL: u32 = 25;
@@ -15,7 +15,7 @@ const JR: u32 = 26;
 const RET: u32 = 27;
 const HALT: u32 = 31;
 
-/// Set for an immediate operand, and for an address that has a base.
+/// The bit that is set for an immediate operand, and for an address that has a base register.
 const MODE: u32 = 1 << 26;
 const TO_SR: u32 = 1 << 20;
 const FROM_SR: u32 = 1 << 21;

@@ -1,4 +1,4 @@
-//! An assembled program: its bytes, and which source line put what where.
+//! An assembled program: its bytes, and the source line that each of them comes from.
 
 use crate::Machine;
 use crate::asm::error::AsmError;
@@ -8,7 +8,7 @@ use crate::asm::error::AsmError;
 pub enum Content {
     Code,
     Data,
-    /// Reserved by `DS`.
+    /// Space that `DS` has reserved.
     Space,
 }
 
@@ -18,7 +18,7 @@ pub enum Content {
 pub struct Placement {
     pub address: u32,
     pub size: u32,
-    /// Counted from 1.
+    /// The number of the source line, counted from 1.
     pub line: u32,
     pub content: Content,
 }
@@ -44,12 +44,12 @@ impl Image {
         &self.bytes
     }
 
-    /// What assembles, and is likely a mistake all the same.
+    /// Warnings about lines that assemble, but are probably mistakes.
     pub fn warnings(&self) -> &[AsmError] {
         &self.warnings
     }
 
-    /// In order of address, and so of line.
+    /// The bytes that each line fills, sorted by address and so also by line.
     pub fn placements(&self) -> &[Placement] {
         &self.placements
     }

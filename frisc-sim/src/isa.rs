@@ -54,7 +54,7 @@ pub enum AluOp {
     Ashr,
 }
 
-/// In opcode order.
+/// Each ALU operation with its mnemonic, in the order of their opcodes.
 pub(crate) const ALU_OPS: [(&str, AluOp); 12] = [
     ("OR", AluOp::Or),
     ("AND", AluOp::And),
@@ -70,7 +70,7 @@ pub(crate) const ALU_OPS: [(&str, AluOp); 12] = [
     ("ASHR", AluOp::Ashr),
 ];
 
-/// When a control instruction acts. All but the last two are in the order of their codes.
+/// The condition under which a control instruction acts. All but the last two are in the order of their codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cond {
     Always,
@@ -88,13 +88,13 @@ pub enum Cond {
     Sle,
     Sge,
     Sgt,
-    /// Encoded as `Carry` or `NoCarry`, whichever means "below" on the machine.
+    /// Unsigned "less than". It is encoded as `Carry` or `NoCarry`, whichever means "below" on the machine.
     Ult,
     /// The opposite of `Ult`.
     Uge,
 }
 
-/// In the order of [`Cond`], followed by the other spellings.
+/// Each condition with its name, in the order of [`Cond`], followed by the other spellings.
 pub(crate) const CONDITIONS: [(&str, Cond); 21] = [
     ("", Cond::Always),
     ("_N", Cond::Negative),
@@ -145,7 +145,7 @@ pub enum Width {
     Word = 4,
 }
 
-/// The discriminant is the low bits of the encoding.
+/// The kind of a return instruction. The discriminant is the low bits of the encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReturnKind {
     Subroutine = 0,
@@ -185,7 +185,7 @@ pub enum Instruction<N = i32> {
     Halt(Cond),
 }
 
-/// What decides an instruction's timing.
+/// The class of an instruction, which decides its timing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Alu,
@@ -272,7 +272,7 @@ impl<N> Instruction<N> {
     }
 }
 
-/// Whether `value` survives the 20-bit field of an instruction.
+/// Whether `value` fits in the 20-bit field of an instruction.
 pub fn fits_immediate(value: i32) -> bool {
     (-(1 << 19)..1 << 19).contains(&value)
 }

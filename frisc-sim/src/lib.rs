@@ -25,7 +25,7 @@ pub use image::{Content, Image, Placement};
 /// The size of FRISC's memory in bytes.
 pub const MEMORY_SIZE: u32 = 256 * 1024;
 
-/// The FRISCs in use. `docs/frisc.md` has a table of their differences.
+/// The variants of FRISC that are in use. `docs/frisc.md` has a table of their differences.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Machine {

@@ -10,7 +10,8 @@ use proptest::test_runner::RngSeed;
 
 const MACHINES: [Machine; 3] = [Machine::FriscJs, Machine::Classic, Machine::Frisc3];
 
-/// `;` separates lines. R1 points at FFFF0000 and R7 at 1000 after the first `START` cycles.
+/// Assembles a program, in which `;` separates lines. After the first `START` cycles, R1 points at FFFF0000 and R7 at
+/// 1000.
 fn boot(main: &str, routine: &str, devices: &[impl AsRef<str>], machine: Machine) -> Cpu {
     let unmaskable = if machine == Machine::FriscJs { "DW IRQ" } else { "JP IRQ" };
     let source =
@@ -164,7 +165,7 @@ fn bad_descriptions_and_places_are_refused() {
     assert_eq!(attached, [true, false, false, false, false, false, true]);
 }
 
-/// Work for the fast loop, and now and then a word for a device or for SR.
+/// Generates lines that the fast loop can run, and now and then one that writes to a device or to SR.
 fn lines() -> impl Strategy<Value = String> {
     let line = prop_oneof![
         8 => select(vec!["ADD R6, R2, R6", "XOR R2, R6, R2", "ROTL R6, 3, R6", "SUB R2, 5, R2", "PUSH R6; POP R2"]).prop_map(String::from),

@@ -1,4 +1,4 @@
-//! The assembler and the machines, through assembly text.
+//! Tests of the assembler and of each machine, written as assembly text.
 
 use frisc_sim::inspect::Pipeline;
 use frisc_sim::isa::Width;

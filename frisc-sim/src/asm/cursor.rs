@@ -1,4 +1,4 @@
-//! The parser's place in a line: words, blanks and errors.
+//! The parser's position in a line of assembly, with the functions that read a word, skip blanks and record an error.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ pub struct Name<'a> {
     pub span: Range<usize>,
 }
 
-/// The line is given up; its error has been recorded.
+/// The parser has given up on the line, and has recorded its error.
 pub struct Abandoned;
 pub type Parsed<T> = Result<T, Abandoned>;
 
@@ -20,14 +20,14 @@ pub struct Parser<'a, 'e> {
     /// Where the line's code ends.
     pub end: usize,
     pub line: u32,
-    /// The base of an unmarked number.
+    /// The base of a number that has no base mark.
     pub base: u32,
     pub has_ended: bool,
     pub errors: &'e mut Vec<AsmError>,
 }
 
 impl<'a> Parser<'a, '_> {
-    /// Consumes the next word if `read` makes something of it.
+    /// Consumes the next word if `read` accepts it.
     pub fn eat_word<T>(&mut self, read: impl FnOnce(&'a str) -> Option<T>) -> Option<T> {
         let Name { text, span } = self.word();
         let value = read(text);

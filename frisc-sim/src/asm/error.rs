@@ -1,4 +1,4 @@
-//! What can be wrong with assembly text, and what to do about it.
+//! The errors and warnings that assembly text can have, each with advice on what to write instead.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use std::ops::Range;
 #[error("line {line}: {problem}")]
 #[non_exhaustive]
 pub struct AsmError {
-    /// Counted from 1.
+    /// The number of the line, counted from 1.
     pub line: u32,
     /// Byte offsets into the whole source.
     pub span: Range<usize>,
@@ -42,21 +42,21 @@ pub enum Problem {
     OriginGoesBack { reached: u32 },
     #[error("the program goes past the 256 KiB of memory")]
     PastMemory,
-    /// A warning, since FRISCjs cuts it without a word.
+    /// This is only a warning, since FRISCjs cuts the number silently.
     #[error("a number does not fit in {bits} bits, so only its low {bits} are kept")]
     NumberCut { bits: u32 },
-    /// A warning, in the strict dialect.
+    /// This is a warning, and only the strict dialect gives it.
     #[error("the last line has no line end, which some of the course's launchers reject")]
     NoFinalNewline,
-    /// Reported only in the strict dialect.
+    /// A spelling that FRISCjs rejects. Only the strict dialect reports it.
     #[error("the course's simulator rejects {what}")]
     NotStrict { what: &'static str, fix: String },
     #[error("macros are not supported, here or on the course's simulator")]
     Macro,
-    /// A warning.
+    /// This is only a warning.
     #[error("`{0}` starts in column 1, so it is a label and does nothing")]
     InstructionTakenForLabel(String),
-    /// A warning.
+    /// This is only a warning.
     #[error("`{name}` is address {address:X}, but the next line is aligned to {aligned:X}")]
     LabelBeforePadding { name: String, address: u32, aligned: u32 },
 }

@@ -21,13 +21,13 @@ use crate::{Content, Image, MEMORY_SIZE, Machine, Placement};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// Only what FRISCjs accepts.
+    /// Accepts only what FRISCjs accepts.
     Strict,
-    /// Also the spellings that people use. What FRISCjs accepts keeps its meaning.
+    /// Also accepts the other spellings that people use. What FRISCjs accepts keeps its meaning.
     Relaxed,
 }
 
-/// Assembles `source` for `machine`, or gives every error in it, in order of place.
+/// Assembles `source` for `machine`, or returns every error in it, sorted by position.
 pub fn assemble(source: &str, dialect: Dialect, machine: Machine) -> Result<Image, Vec<AsmError>> {
     let image = Image {
         machine,
@@ -70,7 +70,7 @@ struct Symbol {
 struct LoneLabel<'a> {
     name: Name<'a>,
     address: u32,
-    /// Of the instruction or the data that comes next.
+    /// The address of the instruction or the data that comes next.
     next: Option<u32>,
 }
 
@@ -177,7 +177,8 @@ impl<'a> Assembler<'a> {
         let number = line.number;
         match line.statement {
             Statement::Instruction(instruction) => {
-                // A label after `JR` is a place. So is a number, but on FRISCjs, where it is already an offset.
+                // A label after `JR` is the address to jump to. So is a number, except on FRISCjs, where it is already
+                // an offset.
                 let machine = self.image.machine;
                 let is_label =
                     |expr: &Expr| expr.label.as_ref().is_some_and(|name| self.symbols.contains_key(name.text));
@@ -191,7 +192,7 @@ impl<'a> Assembler<'a> {
                 let instruction = instruction.map(|expr| {
                     let whole = self.value(number, &expr);
                     let value = (whole as i32).wrapping_sub(origin);
-                    // FRISCjs refuses too large an operand of the ALU, but cuts an address or an offset.
+                    // FRISCjs refuses an ALU operand that is too large, but cuts an address or an offset to fit.
                     match fits_immediate(value) && fits(whole, 32) {
                         true => {}
                         false if is_checked => self.error(number, &expr.span, Problem::ImmediateTooLarge),
@@ -249,7 +250,7 @@ impl<'a> Assembler<'a> {
     }
 }
 
-/// With a sign or without one.
+/// Whether `value` fits in so many bits, as either a signed or an unsigned number.
 fn fits(value: i64, bits: u32) -> bool {
     (-(1 << (bits - 1))..1 << bits).contains(&value)
 }

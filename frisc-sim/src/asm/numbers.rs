@@ -13,7 +13,7 @@ pub struct Expr<'a> {
 }
 
 impl<'a> Parser<'a, '_> {
-    /// The operand of a directive.
+    /// Reads the operand of a directive.
     pub fn constant(&mut self) -> Parsed<Expr<'a>> {
         let expr = self.expr()?;
         if expr.label.as_ref().is_some_and(|label| u32::from_str_radix(label.text, 16).is_err()) {
@@ -39,7 +39,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Expr { label, number, span: start..self.at })
     }
 
-    /// Digits, after an optional base mark and sign.
+    /// Reads a number: an optional base mark and sign, and then digits.
     pub fn number(&mut self) -> Parsed<i64> {
         self.peek();
         let start = self.at;
@@ -66,7 +66,7 @@ impl<'a> Parser<'a, '_> {
         if !digits.chars().all(|digit| digit.is_digit(base)) {
             return self.fail(span, Problem::BadNumber { digits: digits.to_owned(), base });
         }
-        // JavaScript's numbers are exact this far.
+        // FRISCjs is written in JavaScript, whose numbers are exact only up to this size.
         let Some(magnitude) = i64::from_str_radix(digits, base).ok().filter(|&magnitude| magnitude < 1 << 53) else {
             return self.fail(span, Problem::NumberTooLarge { bits: 32 });
         };
@@ -95,7 +95,7 @@ impl<'a> Parser<'a, '_> {
         Ok(base)
     }
 
-    /// `'A'`.
+    /// Reads a character literal, such as `'A'`.
     fn character(&mut self) -> Parsed<i64> {
         let (length, code) = match self.rest().as_bytes() {
             [b'\'', b'\\', b'n', b'\'', ..] => (4, b'\n'),

@@ -30,7 +30,7 @@ pub struct Line<'a> {
     pub statement: Statement<'a>,
 }
 
-/// The lines up to `END`. A faulty line keeps its label, so that its uses cause no further errors.
+/// Parses the lines up to `END`. A faulty line keeps its label, so that uses of the label cause no further errors.
 pub fn lines<'a>(source: &'a str, errors: &mut Vec<AsmError>) -> Vec<Line<'a>> {
     let mut parser = Parser { source, at: 0, end: 0, line: 0, base: 16, has_ended: false, errors };
     let mut lines = Vec::new();
@@ -232,7 +232,7 @@ impl<'a> Parser<'a, '_> {
         }))
     }
 
-    /// `address` or `(register)`.
+    /// Reads the target of a jump or a call: `address` or `(register)`.
     fn target(&mut self) -> Parsed<Operand<Expr<'a>>> {
         if !self.eat('(') {
             return self.expr().map(Operand::Imm);
@@ -242,7 +242,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Operand::Reg(reg))
     }
 
-    /// `(address)`, `(register)` or `(register+offset)`.
+    /// Reads the operand of a load or a store: `(address)`, `(register)` or `(register+offset)`.
     fn address(&mut self) -> Parsed<Address<Expr<'a>>> {
         if !self.eat('(') {
             return self.expected("an address in brackets, as in `(LABEL)` or `(R1+4)`");
@@ -292,7 +292,8 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Where a register could stand, FRISCjs reads one off the start of a label, and then fails on the rest.
+    /// Notes a label that starts like a register. Where a register could stand, FRISCjs reads one from the start of
+    /// such a label, and then fails on the rest.
     fn note_prefix(&mut self, expr: &Expr, is_register: fn(&str) -> bool) {
         if let Some(Name { text, span }) =
             expr.label.as_ref().filter(|label| label.text.get(..2).is_some_and(is_register))

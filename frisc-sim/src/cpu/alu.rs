@@ -1,12 +1,12 @@
-//! Arithmetic and the flags that it leaves, on each machine.
+//! The ALU: the result of each operation and the flags that it sets, on each machine.
 
 use crate::Machine;
 use crate::isa::{AluOp, Cond};
 
 #[derive(Clone, Copy)]
 pub struct Flags {
-    /// N and Z are read off the last result only when a condition asks. N is the sign of all 64 bits and Z looks at
-    /// the low 32, so that a `MOVE` to SR can set both at once.
+    /// The last result, from which N and Z are computed only when a condition needs them. N is the sign of all 64 bits
+    /// and Z looks at the low 32, so that a `MOVE` to SR can set both at once.
     result: i64,
     carry: bool,
     overflow: bool,
@@ -49,8 +49,8 @@ impl Flags {
         }
     }
 
-    /// Computes `a op b` and takes on its flags. Callers pass constants for `op` and `machine`, so only one arm is
-    /// left.
+    /// Computes `a op b` and sets the flags. Callers pass constants for `op` and `machine`, so inlining leaves only one
+    /// arm of the `match`.
     #[inline(always)]
     pub fn apply(&mut self, op: AluOp, a: u32, b: u32, machine: Machine) -> u32 {
         let carry_in = u32::from(self.carry);

@@ -1,11 +1,11 @@
-//! Loads and stores: each goes to memory, to a device, or to where there is neither.
+//! The bus, which sends each load and store to memory, to a device, or to an address that has neither.
 
 use super::memory::extract;
 use super::{Cpu, DeviceAccess, FaultKind};
 use crate::isa::{Address, Reg, Width};
 use crate::{MEMORY_SIZE, Machine};
 
-/// By custom devices sit from here up, where the 20 bits of an address reach with their sign.
+/// By convention, devices have addresses from here up. An instruction's 20-bit address reaches them by sign extension.
 const DEVICE_SPACE: u32 = 0xFFFF_0000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,13 +23,13 @@ impl Cpu {
         }
     }
 
-    /// A debugger's change to memory. It does not reach devices.
+    /// Changes memory on behalf of a debugger. The write does not reach devices.
     pub fn write(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
         self.cache.forget(address);
         self.memory.write(address, width, value)
     }
 
-    /// An instruction has the bus in its second cycle.
+    /// Loads for an instruction, which has the bus in its second cycle.
     pub(super) fn load(&mut self, address: u32, width: Width) -> Result<u32, FaultKind> {
         self.load_in(self.cycles() + 2, address, width)
     }
@@ -62,7 +62,8 @@ impl Cpu {
         Ok(())
     }
 
-    /// A stack that was never set lies in the devices' space too, and is another mistake.
+    /// Records the first access to a device's address that has nothing attached. Accesses through SP are left out: a
+    /// stack that was never set lies in the devices' space too, but that is a different mistake.
     pub(super) fn note_absent_device(&mut self, address: Address<i32>, direction: Direction) {
         let target = self.address(address);
         if target >= DEVICE_SPACE && address.base != Some(Reg::SP) && self.devices.peek(target, 0).is_none() {

@@ -1,10 +1,10 @@
-//! What a run reports beside its registers.
+//! The events that a run reports: interrupts, DMA transfers, and accesses to devices.
 
 /// What happened between an instruction and the next: first a DMA's words, then an interrupt.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Aftermath {
-    /// In which a DMA had the bus.
+    /// The number of cycles in which a DMA had the bus.
     pub stolen_cycles: u64,
     pub interrupt: Option<Interrupt>,
 }
@@ -19,19 +19,20 @@ impl Aftermath {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Interrupt {
-    /// 3 is the one that cannot be masked.
+    /// The interrupt's line. Line 3 cannot be masked.
     pub line: u8,
     /// The instruction that was next, and that the routine returns to.
     pub resume: u32,
     /// The word that the routine's address was read from, if it was read.
     pub vector: Option<u32>,
     pub routine: u32,
-    /// As the instruction before had left it.
+    /// SR as the instruction before the interrupt had left it.
     pub sr: u32,
 }
 
 impl Interrupt {
-    /// One for the discarded fetch, one for the push, and one for a vector.
+    /// The cycles that the entry takes: one for the discarded fetch, one for the push, and one more if a vector is
+    /// read.
     pub fn cycles(&self) -> u64 {
         2 + u64::from(self.vector.is_some())
     }

@@ -13,7 +13,8 @@ use crate::isa::{AluOp, Cond, Reg, Width};
 const SP: usize = Reg::SP.index();
 
 impl Cpu {
-    /// Also stops at the first jump taken from cycle `until` on.
+    /// Runs until it meets an instruction that it leaves to `step`, or until the first jump taken from cycle `until`
+    /// on.
     pub(super) fn run_fast(&mut self, until: u64) {
         match self.machine {
             Machine::FriscJs => self.run_fast_on(|| Machine::FriscJs, until),
@@ -22,13 +23,15 @@ impl Cpu {
         }
     }
 
-    /// Each closure has a type of its own, so each machine gets a loop in which it is a constant.
+    /// The loop itself. Each closure has a type of its own, so the compiler makes a copy of the loop for each machine,
+    /// in which the machine is a constant.
     #[inline(never)]
     fn run_fast_on(&mut self, machine: impl Fn() -> Machine, until: u64) {
         let machine = machine();
         let (code, words, registers, flags) =
             (self.cache.code(), &mut *self.memory.words, &mut self.registers, &mut self.flags);
-        // PC counts words. Between jumps the instructions executed rise with it, so only the difference is kept.
+        // Here PC counts words. Between jumps, the number of executed instructions rises together with PC, so only the
+        // difference between the two is kept.
         let mut pc = self.pc as usize / 4;
         let (mut ahead, mut bubbles) = (self.instructions.wrapping_sub(pc as u64), self.bubbles);
 

@@ -1,4 +1,4 @@
-//! How an instruction ends, or fails to.
+//! The faults that can end a run, and the limits behind them.
 
 /// How many words past the end of memory are kept.
 pub const OUTSIDE_WORDS: usize = 1 << 20;
@@ -11,7 +11,8 @@ pub const MAX_BURST: u32 = 1 << 20;
 #[error("{kind}, at address {address:X}")]
 #[non_exhaustive]
 pub struct Fault {
-    /// Of the instruction that could not run. For a PC outside memory, of the instruction that sent it there.
+    /// The address of the instruction that could not run. If PC is outside memory, it is the address of the instruction
+    /// that sent it there.
     pub address: u32,
     pub kind: FaultKind,
 }

@@ -7,7 +7,7 @@ use crate::isa::Width;
 use crate::{MEMORY_SIZE, Machine};
 
 const MASKABLE_VECTOR: u32 = 8;
-/// Code, but a vector on FRISCjs.
+/// The address at which the routine of the unmaskable interrupt starts. On FRISCjs, the word there is a vector instead.
 const UNMASKABLE_ENTRY: u32 = 0xC;
 /// The bit of SR that enables line 0. Those of lines 1 and 2 follow it.
 const FIRST_ENABLE: u32 = 1 << 4;
@@ -20,12 +20,12 @@ impl Cpu {
         self.line_to_serve().map_or(Ok(()), |line| self.enter_interrupt(line))
     }
 
-    /// Before this cycle, no device can disturb instructions that do not touch it.
+    /// The cycle before which no device can interrupt or take the bus, as long as no instruction accesses a device.
     pub(super) fn undisturbed_until(&self) -> u64 {
         if self.line_to_serve().is_some() { 0 } else { self.devices.next_disturbance() }
     }
 
-    /// A word takes a cycle to read and one to write.
+    /// Lets a DMA move its words. Each word takes one cycle to read and one to write.
     fn lend_bus(&mut self) -> Result<(), FaultKind> {
         for index in 0..self.devices.len() {
             let words = self.devices.words_wanted(index);

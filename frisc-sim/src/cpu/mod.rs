@@ -30,7 +30,7 @@ pub struct Cpu {
     flags: Flags,
     /// The bits of SR above the four flags.
     interrupt_bits: u32,
-    /// While it is clear, no interrupt is taken.
+    /// The IIF flag. While it is clear, no interrupt is taken.
     iif: bool,
     memory: Memory,
     devices: Attached,
@@ -52,7 +52,7 @@ impl Cpu {
         Cpu::in_system(image, &System::default())
     }
 
-    /// The same, with devices attached.
+    /// A processor at reset, with `image` in its memory and the devices of `system` attached.
     pub fn in_system(image: &Image, system: &System) -> Cpu {
         Cpu {
             iif: true,
@@ -78,7 +78,8 @@ impl Cpu {
     /// After a cycle limit the run can go on under a higher one.
     pub fn run(&mut self, max_cycles: Option<u64>) -> Result<(), Fault> {
         let limit = max_cycles.unwrap_or(u64::MAX);
-        // The fast loop looks at the clock only when it jumps, so it must stop a whole memory of code early.
+        // The fast loop looks at the clock only when it jumps, so it must stop early by as many cycles as a whole
+        // memory of code without jumps could take.
         let fast_until = limit.saturating_sub(u64::from(MEMORY_SIZE));
         if self.run_past(fast_until)? == Status::Halted {
             return Ok(());
@@ -92,7 +93,8 @@ impl Cpu {
         self.run_unless(max_cycles, |_| deadline.is_some_and(|deadline| Instant::now() > deadline))
     }
 
-    /// As [`Cpu::run`], but asks `should_stop` every few million cycles, and takes a yes for the time limit.
+    /// Runs as [`Cpu::run`] does, but calls `should_stop` every few million cycles. If that returns true, the run ends
+    /// as at a time limit.
     pub fn run_unless(&mut self, max_cycles: Option<u64>, should_stop: impl Fn(&Cpu) -> bool) -> Result<(), Fault> {
         const SLICE: u64 = 1 << 22;
         while max_cycles.is_none_or(|limit| self.cycles() + 2 * SLICE < limit) {
@@ -121,7 +123,8 @@ impl Cpu {
         status.map_err(|kind| Fault { address: self.pc, kind })
     }
 
-    /// Runs to a `HALT`, or to somewhere within a memory of straight code after cycle `until`.
+    /// Runs to a `HALT`, or past cycle `until`. It may go further by the time that a whole memory of code without jumps
+    /// takes.
     fn run_past(&mut self, until: u64) -> Result<Status, Fault> {
         while self.cycles() < until {
             self.skip_ahead(until);
@@ -132,9 +135,10 @@ impl Cpu {
         Ok(Status::Running)
     }
 
-    /// Runs up to the next instruction that takes a `step`.
+    /// Runs the fast loop up to the next instruction that needs `step`.
     pub(crate) fn skip_ahead(&mut self, until: u64) {
-        // The fast loop may overrun by all the straight code that it knows, at two cycles a word.
+        // The fast loop may overrun `until` by all the code that it has decoded, if that has no jumps, at two cycles a
+        // word.
         let overrun = 2 * (self.cache.code().len() as u64 + 1);
         let undisturbed = self.undisturbed_until().saturating_sub(overrun);
         if self.cycles() < undisturbed {
@@ -143,7 +147,7 @@ impl Cpu {
         self.cache.learn(&self.memory.words, self.pc, self.machine);
     }
 
-    /// From now on, calls and returns are among those.
+    /// Makes the fast loop leave every call and return to `step`.
     pub(crate) fn step_through_calls(&mut self) {
         self.cache.leave_calls_to_step();
     }
@@ -156,7 +160,7 @@ impl Cpu {
         self.machine
     }
 
-    /// R6, as the course's simulator prints it.
+    /// The program's result, which is R6 as the course's simulator prints it.
     pub fn result(&self) -> i32 {
         self.register(Reg::RESULT) as i32
     }
@@ -186,7 +190,7 @@ impl Cpu {
         Ok(())
     }
 
-    /// GIE is SR's highest bit.
+    /// Sets SR, whose highest bit is GIE.
     pub fn set_sr(&mut self, value: u32) {
         self.flags = Flags::from_bits(value);
         self.interrupt_bits = value & (2 * self.machine.gie() - 1) & !0xF;
@@ -220,8 +224,8 @@ impl Cpu {
         self.first_absent_device
     }
 
-    /// Whether any instruction has had R6 as its destination. The fast loop need not look, since each word takes a
-    /// `step` the first time that it runs.
+    /// Whether any instruction has had R6 as its destination. The fast loop need not track this, since each word goes
+    /// through `step` the first time that it runs.
     pub fn has_written_result(&self) -> bool {
         self.has_written_result
     }
@@ -231,7 +235,7 @@ impl Cpu {
         self.memory.differences(&Memory::new(image.bytes()))
     }
 
-    /// Of the last step.
+    /// What happened after the instruction of the last step.
     pub fn aftermath(&self) -> Aftermath {
         self.aftermath
     }

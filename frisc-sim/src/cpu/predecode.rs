@@ -9,14 +9,14 @@ use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, ReturnKind, Width};
 use crate::{MEMORY_SIZE, Machine};
 
 const ZERO: u8 = 8;
-/// Takes the result of `CMP`, which is then a `SUB` like any other.
+/// The pseudo-register that takes the result of `CMP`, which makes `CMP` a `SUB` like any other.
 const DISCARD: u8 = 9;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Op {
-    /// Not decoded yet, or overwritten since.
+    /// The word has not been decoded yet, or has been overwritten since.
     Stale,
-    /// Left to `step`.
+    /// An instruction that the fast loop leaves to `step`.
     Rare,
     Move,
     Or,
@@ -59,16 +59,16 @@ pub enum Op {
     SubJumpSle,
     SubJumpSge,
     SubJumpSgt,
-    /// To the address in a register.
+    /// A jump to the address in a register.
     JumpTo,
     JumpToIf,
     Return,
     ReturnIf,
-    /// Left to `step` if its condition holds.
+    /// An instruction that the fast loop leaves to `step` if its condition holds.
     RareIf,
 }
 
-/// Each condition with a tag, that tag, and the tag of a subtraction before it.
+/// Each condition that has a tag of its own, with that tag, and with the tag for a subtraction followed by the jump.
 const JUMPS: [(Cond, Op, Op); 9] = [
     (Cond::Always, Op::Jump, Op::Sub),
     (Cond::Eq, Op::JumpEq, Op::SubJumpEq),
@@ -95,7 +95,8 @@ impl Decoded {
     const STALE: Decoded = Decoded { op: Op::Stale, dest: 0, a: 0, b: ZERO, number: 0 };
     const RARE: Decoded = Decoded { op: Op::Rare, ..Decoded::STALE };
 
-    /// For the tags that end in `If`. Their `dest` and `a` are a truth table, with a bit for each value of the flags.
+    /// Whether an instruction whose tag ends in `If` acts under these flags. Its `dest` and `a` form a truth table,
+    /// with a bit for each value of the flags.
     #[inline(always)]
     pub fn acts_on(&self, flags: u32) -> bool {
         u32::from(u16::from_le_bytes([self.dest, self.a])) >> flags & 1 != 0
@@ -164,7 +165,8 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// The fast loop takes no return to a call that it does not know, so it leaves both to `step`.
+    /// Makes the fast loop leave every call and return to `step`. What has been decoded so far is dropped, since it may
+    /// hold calls and returns.
     pub fn leave_calls_to_step(&mut self) {
         if !self.leaves_calls_to_step {
             *self = Cache { words: Vec::new(), leaves_calls_to_step: true };
@@ -200,7 +202,8 @@ impl Cache {
         }
     }
 
-    /// For a store to `address`, so that a program may rewrite its own code. The word before may be fused with it.
+    /// Drops the decoded form of the word at `address` after a store to it, so that a program may rewrite its own code.
+    /// The word before is dropped too, since the two may have been decoded as one pair.
     pub fn forget(&mut self, address: u32) {
         let index = address as usize / 4;
         self.words.iter_mut().skip(index.saturating_sub(1)).take(2).for_each(|decoded| decoded.op = Op::Stale);

@@ -9,7 +9,7 @@ use crate::isa::{Address, AluOp, Instruction, Operand, Reg, ReturnKind, Width};
 const SP: usize = Reg::SP.index();
 
 impl Cpu {
-    /// After a fault PC is still at the instruction.
+    /// Executes the instruction at PC. After a fault, PC is still at that instruction.
     pub(super) fn execute(&mut self) -> Result<Status, FaultKind> {
         let word = self.memory.read(self.pc, Width::Word);
         let instruction = Instruction::decode(word).ok_or(FaultKind::UndefinedInstruction { word })?;
@@ -23,7 +23,7 @@ impl Cpu {
             Instruction::Alu(op, a, b, dest) => self.registers[dest.index()] = self.alu(op, a, b),
             Instruction::Cmp(a, b) => _ = self.alu(AluOp::Sub, a, b),
             Instruction::Push(source) => self.push(|cpu| cpu.register(source))?,
-            // SP moves last, which shows in `POP R7`.
+            // SP changes after the register is written, which matters for `POP R7`.
             Instruction::Pop(dest) => {
                 self.registers[dest.index()] = self.load(self.registers[SP], Width::Word)?;
                 self.registers[SP] = self.registers[SP].wrapping_add(4);
@@ -71,7 +71,7 @@ impl Cpu {
         }
     }
 
-    /// What `address` comes to with the present registers, before it is aligned.
+    /// The effective address with the present registers, before it is aligned.
     pub fn address(&self, address: Address<i32>) -> u32 {
         address.base.map_or(0, |base| self.register(base)).wrapping_add_signed(address.offset)
     }
@@ -81,7 +81,7 @@ impl Cpu {
         self.flags.apply(op, a, b, self.machine)
     }
 
-    /// SP moves before the value is read, which shows in `PUSH R7`.
+    /// Pushes a word. SP changes before the value is read, which matters for `PUSH R7`.
     pub(super) fn push(&mut self, value: impl FnOnce(&Cpu) -> u32) -> Result<(), FaultKind> {
         self.registers[SP] = self.registers[SP].wrapping_sub(4);
         self.store(self.registers[SP], Width::Word, value(self))

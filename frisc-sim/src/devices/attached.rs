@@ -14,14 +14,14 @@ use crate::{MEMORY_SIZE, Machine};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Output {
-    /// In which it was on the bus.
+    /// The cycle in which the word was on the bus.
     pub cycle: u64,
-    /// Of the device.
+    /// The address of the device.
     pub address: u32,
     pub value: u32,
 }
 
-/// A device at one moment.
+/// The state of a device at one moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DeviceState {
@@ -35,7 +35,7 @@ pub struct DeviceState {
     pub is_in_service: bool,
 }
 
-/// Its flags in words, or nothing.
+/// Writes the state in words: whether the device is ready or in service, and any request that it makes.
 impl Display for DeviceState {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(if self.is_ready {
@@ -123,7 +123,7 @@ impl Attached {
         self.units.iter().enumerate().find_map(|(index, unit)| Some((index, unit.device.register_at(address)?)))
     }
 
-    /// `None` if no device is there.
+    /// What a load from `address` would give, or `None` if no device is there.
     pub fn peek(&self, address: u32, now: u64) -> Option<u32> {
         self.find(address).map(|(index, offset)| self.units[index].peek(offset, now))
     }
@@ -139,7 +139,7 @@ impl Attached {
         Some(word)
     }
 
-    /// False if no device is there.
+    /// Writes to a device's register. Returns false if no device is at `address`.
     pub fn write(&mut self, address: u32, value: u32, now: u64) -> bool {
         let Some((index, offset)) = self.find(address) else { return false };
         let unit = &mut self.units[index];

@@ -18,7 +18,7 @@ pub enum Kind {
     Dma,
 }
 
-/// In the order of [`Kind`].
+/// Each kind of device with its name, in the order of [`Kind`].
 const KINDS: [(&str, Kind); 6] = [
     ("unconditional", Kind::Unconditional),
     ("conditional", Kind::Conditional),
@@ -29,7 +29,7 @@ const KINDS: [(&str, Kind); 6] = [
 ];
 
 impl Kind {
-    /// Of its registers together.
+    /// The number of bytes that the device's registers take together.
     pub(super) fn bytes(self) -> u32 {
         match self {
             Kind::Unconditional => 4,
@@ -73,7 +73,8 @@ impl Device {
     }
 }
 
-/// What an input gives, in turn. The last one stays. Without any it gives 1, 2, 3 and so on.
+/// The values that an input device gives, in turn. The last one is repeated. If the list is empty, the device gives 1,
+/// 2, 3 and so on.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Values {
     words: Vec<u32>,
@@ -169,7 +170,7 @@ impl FromStr for Input {
     }
 }
 
-/// Decimal, or hex after `0x`. A list that has hex digits without `0x` is in hex throughout.
+/// Reads numbers in decimal, or in hex after `0x`. A list that has hex digits without `0x` is in hex throughout.
 impl FromStr for Values {
     type Err = DeviceError;
 

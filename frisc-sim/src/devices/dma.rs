@@ -17,7 +17,7 @@ const STEALS_CYCLES: u32 = 1 << 1;
 const SOURCE_IS_DEVICE: u32 = 1 << 2;
 const DESTINATION_IS_DEVICE: u32 = 1 << 3;
 
-/// The addresses that one word moves between.
+/// The source and the destination of one word.
 #[derive(Clone, Copy, Default)]
 pub struct Transfer {
     pub source: u32,
@@ -40,7 +40,7 @@ impl Dma {
         Dma { status: if machine == Machine::Frisc3 { CLEAR } else { CONTROL }, ..Dma::default() }
     }
 
-    /// Before the next instruction.
+    /// How many words the DMA is to move before the next instruction.
     pub fn words_wanted(&self) -> u32 {
         match self.is_started {
             false => 0,
@@ -83,7 +83,7 @@ impl Dma {
             COUNT => self.count = value,
             CONTROL => (self.control, self.readiness.may_request) = (value, value & INTERRUPT != 0),
             START => self.is_started = true,
-            // It has no service to end.
+            // The DMA has no register for ending a service, so this write clears its readiness completely.
             _ => self.readiness = Readiness { may_request: self.readiness.may_request, ..Readiness::default() },
         }
         self.finish_if_done();

@@ -17,7 +17,7 @@ const ALL_BITS: u32 = 1 << 5;
 #[derive(Clone, Copy, PartialEq)]
 enum Register {
     Data,
-    /// Read, it tells whether the device is ready.
+    /// A write here clears the device's readiness, and a read tells whether the device is ready.
     Clear,
     EndOfService,
     AllowRequests,
@@ -27,7 +27,7 @@ enum Register {
 #[derive(Clone)]
 pub struct Port {
     pub readiness: Readiness,
-    /// When it next becomes ready.
+    /// The cycle in which the device next becomes ready.
     due: Option<u64>,
     /// How many of its values have arrived.
     arrived: u64,
@@ -71,7 +71,7 @@ impl Port {
     fn data(&self, device: &Device, now: u64) -> u32 {
         let index = match device.kind {
             Kind::Unconditional => Some(self.arrived),
-            // No handshake holds the pins, so they change each period.
+            // In bit mode there is no handshake that would hold the pins, so they change in each period.
             _ if self.control & BIT_MODE != 0 => Some(now / u64::from(device.period)),
             _ => self.arrived.checked_sub(1),
         };
@@ -92,7 +92,7 @@ impl Port {
         self.arrived += u64::from(device.kind == Kind::Unconditional);
     }
 
-    /// Gives the word that goes out, if one does.
+    /// Writes to one of the port's registers. Returns the word that the device outputs, if there is one.
     pub fn write(&mut self, device: &Device, offset: u32, value: u32, now: u64) -> Option<u32> {
         match register(device, offset) {
             Register::Data => return Some(value & data_bits(device)),

@@ -1,12 +1,12 @@
-//! The flag that a device raises for the processor, and the request that goes with it.
+//! A device's ready flag, and the interrupt request that goes with it.
 
 #[derive(Clone, Copy, Default)]
 pub struct Readiness {
     pub is_ready: bool,
     pub may_request: bool,
-    /// From the clearing of a request to the end of its service. The device does not become ready meanwhile.
+    /// True from the clearing of a request to the end of its service. The device does not become ready meanwhile.
     pub is_in_service: bool,
-    /// FRISCjs takes an unmaskable request back as it serves it.
+    /// Whether the request has been withdrawn, which FRISCjs does to an unmaskable one as it serves it.
     pub is_withdrawn: bool,
 }
 
@@ -20,7 +20,7 @@ impl Readiness {
         self.may_request && !self.is_ready && !self.is_in_service
     }
 
-    /// A program that polls has no request to serve, and need not end a service.
+    /// Clears the ready flag. A program that polls has no request to serve, so it need not end a service afterwards.
     pub fn clear(&mut self) {
         self.is_in_service |= self.is_ready && self.may_request;
         (self.is_ready, self.is_withdrawn) = (false, false);

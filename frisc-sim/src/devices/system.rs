@@ -1,11 +1,11 @@
-//! Which devices a processor has, and the course's two choices of them.
+//! The set of devices that a processor has, and the two sets that the course's labs use.
 
 use std::fmt::{self, Display};
 
 use super::description::{Device, DeviceError, Input, Kind, UNMASKABLE};
 use crate::MEMORY_SIZE;
 
-/// Devices that lie outside memory and apart from each other.
+/// A set of devices, whose addresses lie outside memory and do not overlap.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct System(pub(super) Vec<Device>);
 
@@ -27,7 +27,7 @@ impl System {
         Ok(())
     }
 
-    /// The address may be that of any of the device's registers.
+    /// Gives a device its input values. The address may be that of any of the device's registers.
     pub fn set_input(&mut self, Input { address, values }: Input) -> Result<(), DeviceError> {
         let device = self.0.iter_mut().find(|device| device.kind.has_data() && device.register_at(address).is_some());
         device.ok_or(DeviceError::NoInput(address))?.values = values;
@@ -59,8 +59,8 @@ impl Board {
         })
     }
 
-    /// The board that has a use for this access, and its device there. Both have a register at FFFF1000, but lab 2's is
-    /// only read.
+    /// Finds the board on which this access makes sense, and the kind of device that it has there. Both boards have a
+    /// register at FFFF1000, but lab 2's is only read.
     pub fn expecting(address: u32, is_store: bool) -> Option<(Board, Kind)> {
         let order = if is_store { [Board::Lab4, Board::Lab2] } else { [Board::Lab2, Board::Lab4] };
         order.into_iter().find_map(|board| {

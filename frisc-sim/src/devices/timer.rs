@@ -16,11 +16,12 @@ enum Register {
 #[derive(Clone)]
 pub struct Timer {
     pub readiness: Readiness,
-    /// The CT of 2014 can choose that line.
+    /// Whether the CT requests an unmaskable interrupt, which the CT of 2014 can be told to do.
     pub uses_unmaskable_line: bool,
     is_of_2014: bool,
     period: u64,
-    /// From 1 to `RANGE`, as is `counter`: a 0 has to go all the way round.
+    /// The value that the counter reloads. Like `counter`, it is from 1 to `RANGE`: a 0 is kept as `RANGE`, since it
+    /// has to wrap around to reach zero.
     limit: u64,
     counter: u64,
     /// The cycle of the last tick or of the start, while it counts.

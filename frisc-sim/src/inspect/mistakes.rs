@@ -8,7 +8,7 @@ use super::{Intent, Tracked};
 use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, Width};
 use crate::{Content, Image, MEMORY_SIZE, Machine};
 
-/// All numbers but counts are addresses.
+/// A mistake that a run has made. Every number in it is an address, unless it is a count.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mistake {
@@ -49,7 +49,7 @@ pub enum Mistake {
         had_borrow: bool,
         result: u32,
     },
-    /// The processor rounds `target` down.
+    /// The address `target` is not aligned, so the processor rounds it down.
     MisalignedAccess {
         target: u32,
         width: Width,
@@ -66,7 +66,7 @@ pub enum Mistake {
     MissingVector {
         vector: u32,
     },
-    /// A request goes unheard, since SR was set as for the FRISC of 2014.
+    /// An interrupt request is ignored, since the program has set SR as for the FRISC of 2014.
     GieOf2014,
 }
 
@@ -91,7 +91,7 @@ impl<'i> MistakeFinder<'i> {
         MistakeFinder::with(Cow::Borrowed(image))
     }
 
-    /// One that borrows nothing.
+    /// Makes a finder that owns its image, and so borrows nothing.
     #[doc(hidden)]
     pub fn owning(image: Image) -> MistakeFinder<'i> {
         MistakeFinder::with(Cow::Owned(image))
@@ -112,7 +112,8 @@ impl<'i> MistakeFinder<'i> {
         }
     }
 
-    /// To be called before every step. Gives a mistake with the address of the instruction to blame.
+    /// Looks at the next instruction, and must be called before every step. Returns any mistake, with the address of
+    /// the instruction to blame.
     pub fn before_step(&mut self, run: &Tracked) -> Option<(u32, Mistake)> {
         let pc = run.cpu.pc();
         let is_code =
@@ -135,7 +136,8 @@ impl<'i> MistakeFinder<'i> {
         is_missing.then_some((self.previous, Mistake::MissingVector { vector }))
     }
 
-    /// A push over code is the stack's mistake.
+    /// Finds that the next instruction has been overwritten by a store. A push over code is left out, since that is a
+    /// mistake with the stack.
     fn overwritten_code(&self, run: &Tracked) -> Option<(u32, Mistake)> {
         let target = run.cpu.pc();
         let original = self.image.bytes().get(target as usize..)?;
@@ -191,7 +193,8 @@ impl<'i> MistakeFinder<'i> {
         }
     }
 
-    /// Unless the program has written there itself.
+    /// Whether `address` lies in the gap that aligns one line of data after another. It does not count as a gap once
+    /// the program has written there.
     fn is_padding(&self, address: u32) -> bool {
         let word = address & !3;
         let is_data = |address: u32| self.content_at(address) == Some(Content::Data);
@@ -232,7 +235,7 @@ impl<'i> MistakeFinder<'i> {
         if matches!(instruction, Instruction::MoveToSr(_)) {
             self.sr_without_gie = Some(address);
         }
-        // Moving SP by itself does not set it.
+        // An operation that computes SP from SP does not count as setting the stack up.
         self.is_stack_set |=
             instruction.destination() == Some(Reg::SP) && !matches!(instruction, Instruction::Alu(_, Reg::SP, ..));
         self.wrong_overflow = match instruction {

@@ -1,4 +1,4 @@
-//! Looking inside a run, one instruction at a time. None of it costs [`Cpu::run`] anything.
+//! Tools for looking inside a run, one instruction at a time. None of them slows [`Cpu::run`] down.
 
 mod mistakes;
 mod pipeline;
@@ -15,14 +15,14 @@ use crate::{Cpu, Fault, Image, Status};
 pub struct Intent {
     pub address: u32,
     pub instruction: Instruction,
-    /// False if its condition does not hold.
+    /// Whether the instruction acts, which it does unless its condition is false.
     pub acts: bool,
-    /// The aligned address and the width.
+    /// The aligned address and the width of the instruction's store, if it has one.
     pub store: Option<(u32, Width)>,
 }
 
 impl Intent {
-    /// `None` for an undefined instruction.
+    /// Looks at the instruction at PC. Returns `None` if it is undefined.
     pub fn of(cpu: &Cpu) -> Option<Intent> {
         let instruction = cpu.next_instruction()?;
         let acts = instruction.condition().is_none_or(|cond| cpu.holds(cond));
@@ -55,7 +55,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// Where the caller stands: at its `CALL`, or at the instruction that an interrupt has put off.
+    /// The address at which the caller waits: its `CALL`, or the instruction that an interrupt has postponed.
     pub fn waits_at(&self) -> u32 {
         if self.is_interrupt { self.call.wrapping_add(4) } else { self.call }
     }
@@ -76,7 +76,7 @@ impl Tracked {
         Tracked { cpu, frames: Vec::new() }
     }
 
-    /// Outermost first.
+    /// The calls and interrupts that have not returned, outermost first.
     pub fn frames(&self) -> &[Frame] {
         &self.frames
     }
@@ -88,7 +88,8 @@ impl Tracked {
         (run, status)
     }
 
-    /// The same from where it stands. It goes past `until` by at most a memory of straight code and an [`Aftermath`].
+    /// Runs on from the present state, nearly as fast as [`Cpu::run`]. It goes past `until` by at most the time of a
+    /// whole memory of code without jumps, and of an [`Aftermath`].
     ///
     /// [`Aftermath`]: crate::Aftermath
     pub fn hurry(&mut self, until: u64) -> Result<Status, Fault> {
@@ -102,7 +103,7 @@ impl Tracked {
         }
     }
 
-    /// As [`Cpu::step`].
+    /// Executes one instruction as [`Cpu::step`] does, and keeps track of the calls.
     pub fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
         let intent = Intent::of(&self.cpu).filter(|intent| intent.acts);
         let status = self.cpu.step(max_cycles)?;

@@ -1,5 +1,6 @@
-//! FRISC's two stages, cycle by cycle. It keeps its own clock and knows nothing of what an instruction costs: the
-//! bubbles come from there being one bus, and from a jump's target being unknown until it has executed.
+//! A model of FRISC's two-stage pipeline, cycle by cycle. It keeps its own clock and is not told what an instruction
+//! costs. Its bubbles arise because there is only one bus, and because a jump's target is unknown until the jump has
+//! executed.
 
 use crate::isa::Instruction::{self, *};
 use crate::{Aftermath, Cpu, Fault, Status};
@@ -32,7 +33,7 @@ pub enum Diversion {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cycle {
-    /// Counted from 1.
+    /// The number of the cycle, counted from 1.
     pub number: u64,
     pub fetch: Fetch,
     /// The address of the instruction that executes. After a wait in the fetch stage there is none.
@@ -46,13 +47,13 @@ pub struct Pipeline {
     clock: u64,
     /// What was fetched in the last cycle: an address, and its instruction unless that is undefined.
     latch: Option<(u32, Option<Instruction>)>,
-    /// Of the last instruction, and how many of its cycles have passed.
+    /// The aftermath of the last instruction, and how many of its cycles have passed.
     aftermath: Aftermath,
     diverted: u64,
 }
 
 impl Pipeline {
-    /// One cycle. `execute` must step `state`, and `cpu` must find the processor in it.
+    /// Advances the pipeline by one cycle. `execute` must step `state`, and `cpu` must find the processor in it.
     pub fn tick<S>(
         &mut self,
         state: &mut S,
