@@ -1,5 +1,6 @@
-//! Tries one seed after another, on all cores. After each failure it avoids what that is blamed on, so the next failure
-//! is another bug. The findings do not depend on which job is quicker.
+//! A fuzzing campaign tries one seed after another, on all cores. After each failure it avoids the feature that the
+//! failure is blamed on, so that the next failure is a different bug. The findings do not depend on which thread is
+//! quicker.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use ppjc_grader::Lab;
 use proptest::strategy::ValueTree;
 
-use crate::dice::{self, RUNGS};
+use crate::dice::{self, DIFFICULTIES};
 use crate::feature::Feature;
 use crate::finding::{Failure, Finding};
 use crate::judge::{Examined, Judge, MAX_STUDENT_CYCLES, Scope};
@@ -17,11 +18,11 @@ use crate::specimen::{Need, Specimen};
 use crate::strategy::Programs;
 use crate::{lexers, parsers, pj};
 
-/// A solution gets each run of so many seeds in order of rung.
-const BLOCK: u64 = RUNGS * RUNGS;
-/// How often a seed's generator may try to make a fair test of what is allowed.
+/// When a solution is tested, the seeds are taken in blocks of this many, and each block is sorted by difficulty.
+const BLOCK: u64 = DIFFICULTIES * DIFFICULTIES;
+/// How many times the generator may try, for one seed, to make a fair test that has only the allowed features.
 const ATTEMPTS: usize = 300;
-/// How many tests may clear a feature of blame.
+/// How many tests are made without a suspected feature, to see whether the failure happens without it too.
 const PROBES: u64 = 45;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub struct Campaign<'a> {
     pub cases: Option<u64>,
     pub deadline: Option<Instant>,
     pub max_failures: u64,
-    /// Set it to end the campaign with what it has.
+    /// A flag that ends the campaign early, with the findings that it has so far.
     pub stop: &'a AtomicBool,
 }
 
@@ -49,16 +50,16 @@ pub struct Tally {
     pub agreed: u64,
     pub discarded: u64,
     pub failed: u64,
-    /// What later tests have done without.
+    /// What the failures were blamed on, which later tests have avoided.
     pub blamed: Vec<Need>,
-    /// A failure needed nothing that could be left out, so no other bug could be told from it.
+    /// Whether a failure needed nothing that could be left out, so that no other bug could be told from it.
     pub is_blocked: bool,
 }
 
-/// What one job has seen since the last failure.
+/// What one thread has seen since the last failure.
 #[derive(Default)]
 struct Shift {
-    /// By index.
+    /// The indices of the tests that showed no flaw.
     agreed: Vec<u64>,
     discarded: Vec<u64>,
     time_agreeing: Duration,
@@ -73,7 +74,8 @@ impl Campaign<'_> {
             let (taken, end) = (AtomicU64::new(next), AtomicU64::new(self.cases.unwrap_or(u64::MAX)));
             let shifts = rayon::broadcast(|_| self.work(&taken, &end, &tally.blamed, progress));
             let shifts = shifts.into_iter().collect::<io::Result<Vec<_>>>()?;
-            // What was tried past the first failure is tried again, without what that is blamed on.
+            // The seeds that were tried past the first failure are tried again, without the feature that it is blamed
+            // on.
             let before_end =
                 |indices: &[u64]| indices.iter().filter(|&&index| index < end.load(Relaxed)).count() as u64;
             for shift in &shifts {
@@ -95,7 +97,7 @@ impl Campaign<'_> {
         Ok(tally)
     }
 
-    /// Takes indices until one reaches `end`, which falls to that of any failure.
+    /// Tries one index after another until it reaches `end`. A failure lowers `end` to its own index.
     fn work(&self, taken: &AtomicU64, end: &AtomicU64, blamed: &[Need], progress: &dyn Fn(u64)) -> io::Result<Shift> {
         let mut shift = Shift::default();
         while !self.stop.load(Relaxed) && self.deadline.is_none_or(|deadline| Instant::now() < deadline) {
@@ -129,8 +131,9 @@ impl Campaign<'_> {
         Ok(shift)
     }
 
-    /// Shrinking can leave an innocent feature in, such as the loop that makes a wrong `<=` count. So before that gets
-    /// the blame, some tests are made of only the other features. Any that fails takes the finding's place.
+    /// Checks a suspected feature before it gets the blame. Shrinking can leave an innocent feature in, such as the
+    /// loop that makes a wrong `<=` matter. So some tests are made of only the other features, and any that fails takes
+    /// the finding's place.
     fn without_the_suspect(&self, finding: &Finding, blamed: &[Need]) -> io::Result<Option<Failure>> {
         let [Need::Feature(_), others @ ..] = &finding.needs[..] else { return Ok(None) };
         if others.is_empty() || self.max_failures == 1 || !self.is_for_solution() {
@@ -141,7 +144,8 @@ impl Campaign<'_> {
         };
         let absent = Feature::ALL.iter().map(|entry| entry.1).filter(|&feature| !is_kept(feature));
         let avoided: Vec<Need> = blamed.iter().cloned().chain(absent.map(Need::Feature)).collect();
-        let seeds = (1..=PROBES).map(|probe| finding.seed.wrapping_add(probe) % (u64::MAX / RUNGS) * RUNGS + probe % 3);
+        let seeds = (1..=PROBES)
+            .map(|probe| finding.seed.wrapping_add(probe) % (u64::MAX / DIFFICULTIES) * DIFFICULTIES + probe % 3);
         for specimen in seeds.filter_map(|seed| self.specimen(seed, &avoided)) {
             let started = Instant::now();
             match self.judge.examine(&specimen, Scope::Sample, MAX_STUDENT_CYCLES) {
@@ -164,25 +168,26 @@ impl Campaign<'_> {
         let end = start.saturating_add(BLOCK).min(self.cases.unwrap_or(u64::MAX));
         let mut seeds: Vec<u64> = (start..end).map(|index| self.first_seed.wrapping_add(index)).collect();
         if self.is_for_solution() {
-            seeds.sort_by_key(|&seed| dice::rung(seed));
+            seeds.sort_by_key(|&seed| dice::difficulty(seed));
         }
         seeds[(index - start) as usize]
     }
 
-    /// `None` if the seed gives no fair test without what is left out and `blamed`.
+    /// Generates the test for `seed`. Returns `None` if the seed gives no fair test that avoids both `blamed` and the
+    /// features that the user has left out.
     fn specimen(&self, seed: u64, blamed: &[Need]) -> Option<Specimen> {
         let features =
             blamed.iter().filter_map(|need| if let Need::Feature(feature) = need { Some(*feature) } else { None });
         let without: Vec<Feature> = self.without.iter().copied().chain(features).collect();
         let programs = |profile| Programs { profile, without: without.clone() };
-        let (mut rng, rung) = (dice::seeded(seed), dice::rung(seed));
+        let (mut rng, difficulty) = (dice::seeded(seed), dice::difficulty(seed));
         let mut generate = || match self.subject {
             Subject::Programs(profile) => {
-                Specimen::Program { source: programs(profile).on_rung(&mut rng, rung), profile }
+                Specimen::Program { source: programs(profile).at_difficulty(&mut rng, difficulty), profile }
             }
-            Subject::Lexers => Specimen::Lexer(lexers::generate(&mut rng, &without, rung)),
-            Subject::Parsers => Specimen::Parser(parsers::generate(&mut rng, &without, rung)),
-            Subject::Pj(lab, profile) => Specimen::Pj(pj::generate(&mut rng, lab, profile, &without, rung)),
+            Subject::Lexers => Specimen::Lexer(lexers::generate(&mut rng, &without, difficulty)),
+            Subject::Parsers => Specimen::Parser(parsers::generate(&mut rng, &without, difficulty)),
+            Subject::Pj(lab, profile) => Specimen::Pj(pj::generate(&mut rng, lab, profile, &without, difficulty)),
         };
         let is_wanted = |specimen: &Specimen| {
             specimen.error().is_none_or(|error| !blamed.iter().any(|need| need.is_like(&error)))

@@ -5,17 +5,18 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::feature::Feature;
 
-/// How many sizes of test there are. A seed's last digit picks one.
-pub const RUNGS: u64 = 10;
+/// The number of difficulties, or sizes, of test. A seed's last digit picks one.
+pub const DIFFICULTIES: u64 = 10;
 
-/// Not through a `TestRunner`, whose configuration the `PROPTEST_*` variables can change.
+/// Makes the random generator for a seed. It does not use a `TestRunner`, whose configuration the `PROPTEST_*`
+/// variables can change.
 pub fn seeded(seed: u64) -> TestRng {
     TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4))
 }
 
-/// From 0 for the smallest and plainest tests.
-pub fn rung(seed: u64) -> u32 {
-    (seed % RUNGS) as u32
+/// The difficulty of a seed's test. Difficulty 0 gives the smallest and plainest tests.
+pub fn difficulty(seed: u64) -> u32 {
+    (seed % DIFFICULTIES) as u32
 }
 
 pub trait Dice {
@@ -29,10 +30,10 @@ pub trait Dice {
         items[self.below(items.len())].clone()
     }
 
-    /// Some of `features` to leave out of one test: most on the lowest rung, and none on the highest. A bug in one
-    /// construct then cannot hide all others.
-    fn to_leave_out(&mut self, features: &[Feature], rung: u32) -> Vec<Feature> {
-        let percent_kept = [20, 30, 30, 40, 50, 60, 70, 85, 100, 100][rung as usize];
+    /// Picks some of `features` to leave out of one test: most of them at the lowest difficulty, and none at the
+    /// highest. A bug in one construct then cannot hide all the others.
+    fn to_leave_out(&mut self, features: &[Feature], difficulty: u32) -> Vec<Feature> {
+        let percent_kept = [20, 30, 30, 40, 50, 60, 70, 85, 100, 100][difficulty as usize];
         features.iter().copied().filter(|_| self.below(100) >= percent_kept).collect()
     }
 }

@@ -7,13 +7,13 @@ pub enum Feature {
     Mul,
     /// `/` and `%`.
     Div,
-    /// `%` alone.
+    /// The operator `%`, without `/`.
     Mod,
     Arrays,
     Chars,
     Strings,
     Globals,
-    /// Any besides `main`.
+    /// Any function besides `main`.
     Functions,
     Recursion,
     Loops,
@@ -30,7 +30,7 @@ pub enum Feature {
     Hex,
     /// An escaped backslash in a `.lan`.
     Backslash,
-    /// In a character, a string or a regular expression.
+    /// An escape sequence in a character, a string or a regular expression.
     Escapes,
     Continue,
     Break,
@@ -38,7 +38,7 @@ pub enum Feature {
     Shadowing,
     Prototypes,
     ArrayParameters,
-    /// `/` alone.
+    /// The operator `/`, without `%`.
     Quotient,
     /// `x++` and `x--`.
     Postfix,
@@ -85,9 +85,9 @@ pub enum Feature {
     Blanks,
     /// Lab 1: two rules with the same match.
     Ties,
-    /// Lab 2: such a conflict.
+    /// Lab 2: a reduce/reduce conflict.
     ReduceReduce,
-    /// Lab 2: such a conflict.
+    /// Lab 2: a shift/reduce conflict.
     ShiftReduce,
     /// Lab 2: a grammar for which SLR is not enough.
     Lookaheads,
@@ -99,7 +99,7 @@ pub enum Feature {
     Epsilon,
     /// Lab 1: `*`.
     Star,
-    /// In a regular expression, or in PJ.
+    /// Brackets in a regular expression, or in PJ.
     Brackets,
     /// Lab 1: `|`.
     Choice,
@@ -111,21 +111,21 @@ pub enum Feature {
     Longest,
     /// Labs 1 and 2: an input that needs recovery.
     Errors,
-    /// Lab 2.
+    /// Lab 2: left recursion.
     LeftRecursion,
-    /// Lab 2: any other recursion. PJ: a loop in a loop.
+    /// Lab 2: any recursion other than left recursion. PJ: a loop in a loop.
     Nesting,
-    /// Lab 2: any besides the start symbol.
+    /// Lab 2: any nonterminal besides the start symbol.
     Nonterminals,
-    /// PJ.
+    /// PJ: a comment.
     Comments,
     /// A program much longer than any of the course's cases. On ARM it puts a literal pool out of reach.
     Length,
 }
 
 impl Feature {
-    /// Each with its name on the command line. Of those that a failure needs, the first here gets the blame: so the
-    /// special come before the common, and the last five only stand for others.
+    /// Every feature, with its name on the command line. Of the features that a failure needs, the first in this list
+    /// gets the blame. So the special ones come before the common ones, and the last five only stand for others.
     pub const ALL: &[(&str, Feature)] = &[
         ("length", Feature::Length),
         ("octal", Feature::Octal),
@@ -206,17 +206,17 @@ impl Feature {
         ("increments", Feature::Increments),
     ];
 
-    /// Its name on the command line.
+    /// The feature's name on the command line.
     pub fn name(self) -> &'static str {
         Feature::ALL.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
     }
 
-    /// Whether neither it nor anything that it needs is among `without`.
+    /// Whether neither this feature nor any that it needs is among `without`.
     pub(crate) fn is_allowed(self, without: &[Feature]) -> bool {
         !without.contains(&self) && self.needs().iter().all(|needed| needed.is_allowed(without))
     }
 
-    /// Each of `features` once, in the order of blame.
+    /// Removes duplicates from `features`, and sorts them in the order in which they get the blame.
     pub(crate) fn sorted(features: &[Feature]) -> Vec<Feature> {
         Feature::ALL.iter().map(|entry| entry.1).filter(|feature| features.contains(feature)).collect()
     }

@@ -1,4 +1,4 @@
-//! From a test that fails to the smallest one that fails in the same way.
+//! Turns a failing test into a finding, by shrinking it to the smallest test that fails in the same way.
 
 use std::io;
 use std::ops::ControlFlow::{Break, Continue};
@@ -12,7 +12,7 @@ use crate::judge::{Examined, Flawed, Judge, MAX_STUDENT_CYCLES, Scope};
 use crate::specimen::{Need, Specimen};
 use crate::strategy::Programs;
 
-/// After this, shrinking settles for what it has.
+/// After this much time, shrinking stops with the smallest test that it has found.
 const SHRINKING_TIME: Duration = Duration::from_secs(90);
 /// While shrinking, a program that runs longer is taken to loop.
 const IMPATIENT_CYCLES: u64 = 5_000_000;
@@ -21,7 +21,7 @@ const IMPATIENT_CYCLES: u64 = 5_000_000;
 #[non_exhaustive]
 pub enum Verdict {
     Agreed,
-    /// The generator made a program that is no fair test.
+    /// The generator made a program that is not a fair test.
     Discarded,
     Failed(Finding),
 }
@@ -30,14 +30,14 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Finding {
     pub seed: u64,
-    /// Shrunk. For labs 1 and 2, the definition and the input.
+    /// The shrunk program. For labs 1 and 2, it is the definition and the input.
     pub source: String,
     pub description: String,
-    /// What is left in it, with the most suspect first.
+    /// The features or the error that are left in the shrunk test, with the most suspect first.
     pub needs: Vec<Need>,
-    /// For `ppjc test`.
+    /// The shrunk test as a case for `ppjc test`.
     pub case: Option<Box<Case>>,
-    /// What a solution made of that case.
+    /// How the solution did on that case.
     #[doc(hidden)]
     pub grade: Option<Box<Grade>>,
 }
@@ -64,7 +64,8 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// `usual_time` is what a test that passes takes. If `stop` is set, the finding is what it has shrunk to so far.
+    /// Shrinks the test. `usual_time` is the time that a passing test takes. If `stop` is set, the finding is the
+    /// smallest test found so far.
     pub fn shrunk(self, judge: &Judge, usual_time: Option<Duration>, stop: &AtomicBool) -> io::Result<Finding> {
         let (scope, needs, started) = (Scope::Only(self.flawed.symptom), self.specimen.needs(), Instant::now());
         let cycles = self.flawed.grade.as_ref().and_then(|grade| grade.cycles).unwrap_or(0);
@@ -92,7 +93,8 @@ impl Failure {
         Ok(Finding { seed: self.seed, source: specimen.text(), description, needs: specimen.needs(), case, grade })
     }
 
-    /// Every step of shrinking a hang waits for the time limit, so that is cut down to a few times what a test needs.
+    /// Makes a judge with a shorter time limit, a few times what a test needs. Otherwise every step of shrinking a hang
+    /// would wait for the full limit.
     fn impatient(&self, judge: &Judge, usual_time: Option<Duration>) -> Judge {
         let mut impatient = judge.clone();
         if let Judge::Solution(solution) = &mut impatient {
@@ -104,8 +106,8 @@ impl Failure {
     }
 }
 
-/// Impatience can take a slow run for a hang. So steps are taken back, ever more, until one fails under the full
-/// limits.
+/// Confirms the shrunk test under the full limits, since the shorter ones can take a slow run for a hang. More and more
+/// steps of shrinking are undone, until the test fails again.
 fn confirm(steps: &mut Vec<(Specimen, Flawed)>, judge: &Judge, scope: Scope, stop: &AtomicBool) -> io::Result<()> {
     let mut stride = 1;
     while let [_, .., (specimen, flawed)] = &mut steps[..]

@@ -3,12 +3,13 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// Nothing that the lab manual or C leaves undefined, so any correct compiler must agree.
+    /// The programs do nothing that the lab manual or C leaves undefined, so any correct compiler must agree on them.
     Portable,
-    /// Also what ppjc defines: overflow, the order of evaluation, unset variables and so on.
+    /// The programs may also do what only ppjc defines: overflow, depend on the order of evaluation, read unset
+    /// variables and so on.
     Full,
-    /// Also faults, which every engine must report alike.
+    /// The programs may also fault, which every engine must report alike.
     Faults,
-    /// For lab 3: portable programs, most with one semantic rule broken.
+    /// The programs are for lab 3: they are portable, but most break one semantic rule.
     Rules,
 }

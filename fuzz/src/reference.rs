@@ -1,4 +1,4 @@
-//! What a program should do, by the checker and the interpreter.
+//! Works out what a program should do, by the checker and the interpreter.
 
 use ppjc_driver::File;
 use ppjc_driver::labs::{self, Question};
@@ -9,9 +9,11 @@ use ppjc_ir::{FaultKind, Limits, Module, Run, Undefined};
 use crate::Profile;
 
 const MAX_STEPS: u64 = 2_000_000;
-/// In words. Far less than FRISC's memory, whatever a compiler adds to each frame.
+/// The most stack that a portable program may use, in words. It is far less than FRISC's memory, whatever a compiler
+/// adds to each frame.
 pub const SMALL_STACK: usize = 4_000;
-/// Within FRISC's memory for ppjc's own code, with room for the program.
+/// The most stack that any program may use, in words. With ppjc's own code it fits in FRISC's memory, with room for the
+/// program.
 const MAX_STACK: usize = 20_000;
 
 pub struct Reference {
@@ -20,7 +22,8 @@ pub struct Reference {
 }
 
 impl Reference {
-    /// `None` unless the program is valid, ends soon, and keeps within the profile.
+    /// Compiles and interprets `source`. Returns `None` unless the program is valid, ends soon, and keeps within the
+    /// profile.
     pub fn new(source: &str, profile: Profile) -> Option<Reference> {
         Reference::of(ppjc_frontend::compile(source).ok()?, profile)
     }
@@ -53,7 +56,8 @@ pub fn is_fair(source: &str, profile: Profile) -> bool {
     }
 }
 
-/// The program as a case for lab 3 under `Profile::Rules`, and otherwise for lab 4. A fault is expected by its message.
+/// The program as a case for lab 3 under `Profile::Rules`, and otherwise for lab 4. If the program faults, the expected
+/// output is the fault's message.
 pub fn test_case(source: &str, profile: Profile) -> Option<Case> {
     let mut tree = Vec::new();
     lab::tree_text(source, &mut tree).ok()?.ok()?;

@@ -24,7 +24,7 @@ pub enum Specimen {
     Pj(PjTest),
 }
 
-/// Something that a failure cannot do without.
+/// Something that a test must have for a failure to happen.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Need {
@@ -37,7 +37,8 @@ pub enum Need {
 }
 
 impl Need {
-    /// One bug in lab 3 mostly shows in all productions with a rule, or for all rules of a nonterminal.
+    /// Whether two needs probably come from one bug. A bug in lab 3 mostly shows in all productions with a rule, or for
+    /// all rules of a nonterminal.
     pub(crate) fn is_like(&self, other: &Need) -> bool {
         match (self, other) {
             (Need::Error { rule, left_side }, Need::Error { rule: its_rule, left_side: its_side }) => {
@@ -58,7 +59,7 @@ impl fmt::Display for Need {
 }
 
 impl Specimen {
-    /// `None` if it is no fair test.
+    /// The test as a case for its lab, or `None` if it is not a fair test.
     pub fn case(&self) -> Option<Case> {
         match self {
             Specimen::Program { source, profile } => test_case(source, *profile).filter(|_| is_fair(source, *profile)),
@@ -68,7 +69,7 @@ impl Specimen {
         }
     }
 
-    /// As a person would read it.
+    /// The test's text, as a person would read it.
     pub fn text(&self) -> String {
         match self {
             Specimen::Program { source, .. } | Specimen::Pj(PjTest { source, .. }) => source.clone(),
@@ -87,7 +88,7 @@ impl Specimen {
         })
     }
 
-    /// What it has, with the most suspect first.
+    /// The features or the error that the test has, with the most suspect first.
     pub fn needs(&self) -> Vec<Need> {
         self.error().into_iter().chain(self.features().into_iter().map(Need::Feature)).collect()
     }
@@ -98,7 +99,8 @@ impl Specimen {
         Some(Need::Error { rule: error.rule, left_side: error.lab_output.split(' ').next()?.to_owned() })
     }
 
-    /// Offers ever smaller versions. `is_taken` says whether to go on from that one, or stops it all.
+    /// Offers ever smaller versions of the test. `is_taken` says whether to go on from the version that it is given, or
+    /// stops the shrinking.
     pub fn shrink<B>(&self, mut is_taken: impl FnMut(&Specimen) -> ControlFlow<B, bool>) -> ControlFlow<B> {
         if let Specimen::Program { source, profile } = self {
             let mut tree = ProgramTree::new(source.clone(), *profile);
@@ -109,7 +111,7 @@ impl Specimen {
             }
             return ControlFlow::Continue(());
         }
-        // What did not help rarely does one step later, so each search starts where the last one ended.
+        // A proposal that did not help rarely helps one step later, so each search starts where the last one ended.
         let (mut proposals, mut next, mut refused) = (self.smaller(), 0, 0);
         while refused < proposals.len() {
             next %= proposals.len();

@@ -12,7 +12,7 @@ use crate::reference::is_fair;
 use crate::shrink::{Edits, is_long, prune};
 use crate::{Feature, Profile};
 
-/// What the generator leaves out at no cost.
+/// The features that the generator can leave out by itself, with no pruning afterwards.
 const OPTIONAL: &[Feature] = {
     use Feature::*;
     &[
@@ -51,7 +51,7 @@ const OPTIONAL: &[Feature] = {
         Escapes,
     ]
 };
-/// What nearly every statement has. Without one of these, a large program would take long to prune.
+/// The features that nearly every statement has. If one of these is left out, a large program takes long to prune.
 const STAPLES: [Feature; 5] = [Feature::Add, Feature::Sub, Feature::BitAnd, Feature::Lt, Feature::If];
 const ATTEMPTS: usize = 20;
 
@@ -76,12 +76,13 @@ impl Programs {
         ProgramTree::new(self.source(rng, &[], Scale::Any), self.profile)
     }
 
-    /// For a compiler that may be unfinished: the lower the rung, the smaller the program and the fewer its features.
-    pub(crate) fn on_rung(&self, rng: &mut TestRng, rung: u32) -> String {
-        let mut avoided = rng.to_leave_out(OPTIONAL, rung);
+    /// Generates a program for a compiler that may be unfinished. The lower the difficulty, the smaller the program and
+    /// the fewer its features.
+    pub(crate) fn at_difficulty(&self, rng: &mut TestRng, difficulty: u32) -> String {
+        let mut avoided = rng.to_leave_out(OPTIONAL, difficulty);
         // The course's own cases have none of these.
-        avoided.extend([Feature::Hex, Feature::Octal].into_iter().filter(|_| rung == 0 || !rng.one_in(4)));
-        let scale = match rung {
+        avoided.extend([Feature::Hex, Feature::Octal].into_iter().filter(|_| difficulty == 0 || !rng.one_in(4)));
+        let scale = match difficulty {
             0 => Scale::Expression,
             1 if self.profile != Profile::Rules => Scale::Variables,
             1..6 => Scale::Small,
@@ -90,7 +91,7 @@ impl Programs {
         self.source(rng, &avoided, scale)
     }
 
-    /// The program has nothing of `without`, and little of what is `avoided`.
+    /// Generates a program that has no feature of `without`, and little of what is `avoided`.
     fn source(&self, rng: &mut TestRng, avoided: &[Feature], scale: Scale) -> String {
         let lacks_staple = STAPLES.iter().any(|staple| !staple.is_allowed(&self.without));
         let must_be_short = self.without.contains(&Feature::Length);
@@ -124,7 +125,8 @@ pub struct ProgramTree {
     edits: Option<Edits>,
     next: usize,
     proposal: Option<String>,
-    /// An edit that did not help rarely does after others, so it waits for the next sweep.
+    /// The fingerprints of the edits that have been tried. An edit that did not help rarely helps after others, so it
+    /// waits for the next pass over the program.
     tried: HashSet<u64>,
     has_sweep_helped: bool,
 }

@@ -240,13 +240,13 @@ fn programs_are_large_enough_for_the_optimiser() {
     let mut counts = BTreeMap::<&str, u32>::new();
     for source in sources(Programs::new(Profile::Full), 1_000) {
         let module = compile(&source).unwrap();
-        let (mut depth, mut deepest, mut last_label, mut rounds, mut longest) = (0, 0, None, 0, 0);
+        let (mut depth, mut deepest, mut last_label, mut iterations, mut longest) = (0, 0, None, 0, 0);
         interpret_watching(&module, &Limits::default(), |instruction| match instruction.op {
             Op::Call(_) => (depth, deepest) = (depth + 1, deepest.max(depth + 1)),
             Op::Return | Op::ReturnDefault => depth -= 1,
             Op::Jump(label) => {
-                rounds = if last_label.replace(label) == Some(label) { rounds + 1 } else { 0 };
-                longest = longest.max(rounds);
+                iterations = if last_label.replace(label) == Some(label) { iterations + 1 } else { 0 };
+                longest = longest.max(iterations);
             }
             _ => {}
         });

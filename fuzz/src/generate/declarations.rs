@@ -1,4 +1,4 @@
-//! Declarations of variables, and folding them into the checksum when their scope ends.
+//! Generates declarations of variables, and the code that adds them to the checksum when their scope ends.
 
 use ppjc_ir::Scalar;
 
@@ -9,9 +9,9 @@ use crate::{Feature, Profile};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
     Local,
-    /// With an initializer made of literals.
+    /// A global whose initializer is made of literals.
     Global,
-    /// With any initializer.
+    /// A global with any initializer.
     LateGlobal,
 }
 
@@ -43,7 +43,8 @@ impl Generator<'_> {
         }
     }
 
-    /// One declaration of a few variables. Those from `scope` on are in the same scope, and cannot be hidden.
+    /// Writes one declaration of a few variables. The variables from index `scope` on are in the same scope, so their
+    /// names cannot be used again.
     pub(super) fn declaration(&mut self, storage: Storage, scope: usize) {
         let (scalar, is_const) = (self.scalar(), self.maybe(Feature::Const, 6));
         for place in 0..1 + self.below(self.size.min(3)) {
@@ -64,7 +65,7 @@ impl Generator<'_> {
     }
 
     fn array_length(&mut self, storage: Storage) -> u32 {
-        // A long one goes only where it is made once. A portable program spells out all its elements.
+        // A long array goes only where it is created once. A portable program spells out all its elements.
         let is_made_once = storage != Storage::Local || (self.is_in_main() && self.repeats == 1);
         match self.is_roomy && is_made_once && self.one_in(2) {
             true if self.is_portable() || self.one_in(2) => 18 + self.below(60),
@@ -73,8 +74,8 @@ impl Generator<'_> {
         }
     }
 
-    /// So many scalars at once that some must stay in memory.
-    pub(super) fn crowd(&mut self) {
+    /// Declares so many scalars at once that some must be spilled to memory.
+    pub(super) fn many_scalars(&mut self) {
         for _ in 0..30 + self.below(12) {
             let scalar = self.scalar();
             let variable = self.new_variable('v', scalar, None, false);
@@ -130,7 +131,7 @@ impl Generator<'_> {
     /// Adds `value` to a checksum.
     pub(super) fn fold(&mut self, sum: &str, value: &str) {
         self.cost += self.repeats;
-        // Tripling can be undone, so nothing that went in earlier is lost.
+        // Multiplying by three is invertible, so nothing that went into the checksum earlier is lost.
         let mixed = format!("{sum} + {sum} + {sum} + {value}");
         self.emit(if self.is_portable() {
             format!("{sum} = {mixed} & {};", self.stored() - 1)

@@ -1,4 +1,4 @@
-//! Expressions with operators.
+//! Generates expressions with operators.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -35,7 +35,7 @@ impl Generator<'_> {
         attempt.unwrap_or_else(|| self.leaf())
     }
 
-    /// An expression that is there for what it changes. It may have no value.
+    /// Generates an expression that is evaluated for its side effects. It may have no value.
     pub(super) fn effect(&mut self, depth: u32) -> Expr {
         let attempt = match self.below(8) {
             0 => self.step(depth),
@@ -79,7 +79,7 @@ impl Generator<'_> {
         self.pick_allowed(&[(Lt, "<"), (Le, "<="), (Gt, ">"), (Ge, ">="), (Eq, "=="), (Ne, "!=")]).unwrap_or("<")
     }
 
-    /// One of `ops`, or else `+` if all are left out.
+    /// Picks one of `ops`, or else `+` if all of them are left out.
     pub(super) fn operator(&mut self, ops: &[Arith]) -> Arith {
         let feature = |op: Arith| match op {
             Arith::Mul => Feature::Mul,
@@ -102,7 +102,7 @@ impl Generator<'_> {
         self.combine(op, left, right)
     }
 
-    /// `left op right`, made safe for the profile.
+    /// Builds `left op right`, with the operands made safe for the profile.
     pub(super) fn combine(&mut self, op: Arith, mut left: Expr, mut right: Expr) -> Expr {
         if op.divides() {
             if self.is_portable() || self.one_in(4) {
@@ -166,7 +166,7 @@ impl Generator<'_> {
                 && this.may_write(this.effect_bit(index))
                 && suits(this, variable)
         })?;
-        // Noted as read first, the target may be read by its own operands but not written.
+        // The target is recorded as read first, so its own operands may read it but not write it.
         let target = self.place(index, depth.min(1));
         let result = change(self, target);
         self.effects.writes |= self.effect_bit(index);
@@ -219,7 +219,7 @@ impl Generator<'_> {
         self.call_of(&callee, None, depth)
     }
 
-    /// `remaining` is the depth to pass to a recursive function, if it is not to be chosen freely.
+    /// Generates a call. `remaining` is the depth to pass to a recursive function, if it is not to be chosen freely.
     pub(super) fn call_of(&mut self, callee: &Function, remaining: Option<&str>, depth: u32) -> Option<Expr> {
         if !self.may_read(SHARED) {
             return None;

@@ -1,4 +1,4 @@
-//! Functions, and the program as a whole.
+//! Generates functions, and the program as a whole.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -27,7 +27,7 @@ impl Function {
         }
     }
 
-    /// It recurses a long way, with one call on each level.
+    /// Whether the function recurses deeply, with one call on each level.
     pub(super) fn is_deep(&self) -> bool {
         self.depth > SHALLOW
     }
@@ -171,7 +171,8 @@ impl Generator<'_> {
         }
     }
 
-    /// The present function. `undeclared` are those that have no prototype outside functions.
+    /// Writes the definition of the present function. `undeclared` lists the functions that have no prototype outside
+    /// functions.
     fn definition(&mut self, undeclared: &[usize]) {
         let (function, index, scope) = (self.functions[self.current].clone(), self.current, self.variables.len());
         (self.cost, self.repeats) = (0, if function.is_deep() { function.depth } else { 1 });
@@ -182,8 +183,8 @@ impl Generator<'_> {
             }
         }
         self.variables.extend(function.parameters.iter().cloned());
-        // The second of a pair may call the first only with a smaller depth, so that one is made too dear for other
-        // calls.
+        // Of two mutually recursive functions, the second may call the first only with a smaller depth. So the first is
+        // given a cost too high for any other call.
         let callable = function.recurses_into.map_or(index, |partner| partner.min(index));
         let hidden: Vec<u32> = self.functions[callable..index]
             .iter_mut()
@@ -202,7 +203,7 @@ impl Generator<'_> {
         self.functions[callable..=index].iter_mut().for_each(|function| function.cost = cost);
     }
 
-    /// Only returns: what inlining and the removal of tail calls look for.
+    /// Writes a body that only returns, which is what inlining and tail-call elimination look for.
     fn short_body(&mut self, function: &Function, scalar: Scalar) {
         let give = |this: &mut Self, value: Expr| {
             let value = this.convert(value, scalar);
@@ -238,7 +239,7 @@ impl Generator<'_> {
     fn kernel_body(&mut self, scope: usize) {
         self.emit(format!("int s = 0, k, {};", COUNTERS.join(", ")));
         (0..1 + self.below(2)).for_each(|_| self.sweep());
-        // The caller folds the arrays.
+        // The arrays are not added to the checksum here, since the caller does that.
         self.variables.truncate(scope);
         self.return_checksum();
     }
@@ -255,7 +256,7 @@ impl Generator<'_> {
         // `main` hides no global, since it must read them all at its end.
         (0..declarations).for_each(|_| self.declaration(Storage::Local, if is_main { 0 } else { scope }));
         if function.recurses_into.is_none() && self.size > 1 && self.one_in(27) {
-            self.crowd();
+            self.many_scalars();
         }
         if is_main {
             self.arrays_for_arguments(Storage::Local);
@@ -266,7 +267,7 @@ impl Generator<'_> {
 
         if is_main {
             self.violate_at_last();
-            // Whatever else calls them, every function runs.
+            // `main` calls every function, so that each runs whether or not anything else calls it.
             for index in 0..self.current {
                 let callee = self.functions[index].clone();
                 for _ in 0..if callee.is_kernel { 3 } else { 1 } {
@@ -292,7 +293,8 @@ impl Generator<'_> {
         self.return_checksum();
     }
 
-    /// Many operands that wait at once, so that the frame is far larger here than during the recursive call.
+    /// Writes an expression that has many operands pending at once, so that the frame is far larger there than during
+    /// the recursive call.
     fn tower(&mut self) {
         let mut tower = self.sequence_point().leaf();
         for number in 1..=28 {

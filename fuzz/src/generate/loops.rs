@@ -1,4 +1,4 @@
-//! Loops. Each counts in a variable that its body can read, and can move only towards the end.
+//! Generates loops. Each has a counter that its body can read, and can move only towards the loop's end.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -7,14 +7,14 @@ use super::operands::{Expr, Level};
 use super::{BUDGET, Generator, Variable};
 use crate::Feature;
 
-/// One for each depth of nesting.
+/// The name of the counter at each depth of nesting.
 pub const COUNTERS: [&str; 3] = ["i", "j", "n"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stepping {
     Evenly,
     ByVariable,
-    /// The body sometimes takes another step.
+    /// The body sometimes steps the counter once more.
     Skipping,
 }
 
@@ -23,7 +23,7 @@ impl Generator<'_> {
         (self.has(Feature::For) || self.has(Feature::While)) && (self.loop_depth as usize) < COUNTERS.len()
     }
 
-    /// With a `for`.
+    /// Whether a counting `for` loop may be written here.
     pub(super) fn may_count(&self) -> bool {
         self.may_loop() && self.has(Feature::For)
     }
@@ -36,14 +36,14 @@ impl Generator<'_> {
     pub(super) fn repetition(&mut self, depth: u32) {
         let counter = COUNTERS[self.loop_depth as usize];
         let is_long = self.repeats == 1 && self.is_cheap_here() && self.one_in(3);
-        let (most_rounds, depth) = match is_long {
+        let (most_iterations, depth) = match is_long {
             true => (10 + self.below(54) as i32, depth.min(1)),
             false => (if self.repeats > 8 { 2 } else { self.pick(&[1, 3, 3, 4, 7]) }, depth),
         };
         let is_far = self.maybe(Feature::Large, 8);
         let start = match self.below(4) {
-            0 if is_far => i32::MAX - most_rounds - 16,
-            1 if is_far => -i32::MAX + most_rounds + 16,
+            0 if is_far => i32::MAX - most_iterations - 16,
+            1 if is_far => -i32::MAX + most_iterations + 16,
             2 => self.below(7) as i32 - 3,
             _ => 0,
         };
@@ -63,16 +63,16 @@ impl Generator<'_> {
             _ => self.counting(counter, direction * stride),
         };
 
-        // The bound is evaluated in every round, so it may change as long as it stays in its range.
-        let mut rounds = Expr::number(most_rounds);
+        // The bound is evaluated in every iteration, so it may change as long as it stays in its range.
+        let mut iterations = Expr::number(most_iterations);
         let is_fixed = !self.one_in(3);
         if !is_fixed {
-            rounds = self.sequence_point().expression(1).up_to(most_rounds as u32);
+            iterations = self.sequence_point().expression(1).up_to(most_iterations as u32);
         }
         let bound = match (is_fixed, start, direction) {
-            (true, ..) => Expr::number(start + direction * most_rounds),
-            (false, 0, 1) => rounds,
-            _ => Expr::number(start).arithmetic(if direction > 0 { Arith::Add } else { Arith::Sub }, &rounds),
+            (true, ..) => Expr::number(start + direction * most_iterations),
+            (false, 0, 1) => iterations,
+            _ => Expr::number(start).arithmetic(if direction > 0 { Arith::Add } else { Arith::Sub }, &iterations),
         };
         let is_inclusive = self.one_in(4);
         let signs = [["<", ">"], ["<=", ">="]][usize::from(is_inclusive)];
@@ -104,15 +104,16 @@ impl Generator<'_> {
                 (format!("{counter} = {first}; for (;;)"), format!("if ({test}) {step}; else break;"))
             }
             3 if self.has(Feature::Break) && is_fixed && stepping == Stepping::Evenly => {
-                return self.tested_at_the_bottom(start, direction * stride, most_rounds, &test, depth);
+                return self.tested_at_the_bottom(start, direction * stride, most_iterations, &test, depth);
             }
             _ => (format!("for ({counter} = {first}; {test}; {step})"), String::new()),
         };
         let ahead = if opening.is_empty() { 0 } else { direction * stride };
-        let ends = [start + ahead, start + direction * (most_rounds - i32::from(!is_inclusive)) + ahead].map(i64::from);
+        let ends =
+            [start + ahead, start + direction * (most_iterations - i32::from(!is_inclusive)) + ahead].map(i64::from);
         let range = Range::new(ends[0].min(ends[1]), ends[0].max(ends[1]));
         self.emit(heading);
-        self.loop_body(counter, range, most_rounds as u32 + 1, |this| {
+        self.loop_body(counter, range, most_iterations as u32 + 1, |this| {
             if opening.is_empty() && stepping != Stepping::Skipping {
                 return this.block(depth);
             }
@@ -130,32 +131,32 @@ impl Generator<'_> {
         }
     }
 
-    /// What `do ... while` would be. The step and the test come last, so the body has no `continue`.
-    fn tested_at_the_bottom(&mut self, start: i32, step: i32, most_rounds: i32, test: &str, depth: u32) {
+    /// Writes the equivalent of `do ... while`. The step and the test come last, so the body has no `continue`.
+    fn tested_at_the_bottom(&mut self, start: i32, step: i32, most_iterations: i32, test: &str, depth: u32) {
         let counter = COUNTERS[self.loop_depth as usize];
-        let ends = [start, start + step.signum() * most_rounds].map(i64::from);
+        let ends = [start, start + step.signum() * most_iterations].map(i64::from);
         self.emit(format!("{counter} = {}; for (;;) {{", Expr::number(start).text));
         let may_continue = std::mem::replace(&mut self.may_continue, false);
         self.loop_body(
             counter,
             Range::new(ends[0].min(ends[1]), ends[0].max(ends[1])),
-            most_rounds as u32 + 1,
+            most_iterations as u32 + 1,
             |this| this.block(depth),
         );
         self.may_continue = may_continue;
         self.emit(format!("{}; if (({test}) == 0) break; }}", self.counting(counter, step)));
     }
 
-    /// A counter that goes past the largest `int` or the least.
+    /// Writes a loop whose counter wraps past the largest `int` or the smallest.
     pub(super) fn wrapping_loop(&mut self) {
         if self.one_in(2) {
             return self.descent();
         }
         let counter = COUNTERS[self.loop_depth as usize];
-        let (direction, rounds) = (self.pick(&[1, -1]), if self.is_cheap_here() { 1 + self.below(14) } else { 1 });
+        let (direction, iterations) = (self.pick(&[1, -1]), if self.is_cheap_here() { 1 + self.below(14) } else { 1 });
         let edge = if direction > 0 { i32::MAX } else { i32::MIN };
         let (onward, past) = if direction > 0 { ("<=", "<") } else { (">=", ">") };
-        let [first, last, edge] = [edge - direction * rounds as i32, edge.wrapping_add(2 * direction), edge]
+        let [first, last, edge] = [edge - direction * iterations as i32, edge.wrapping_add(2 * direction), edge]
             .map(|number| Expr::number(number).at(Level::Sum));
         let (stride, test, exit) = match self.below(3) {
             0 => (1, format!("{counter} != {last}"), String::new()),
@@ -166,29 +167,30 @@ impl Generator<'_> {
             "for ({counter} = {first}; {test}; {}) {{ {exit}",
             self.counting(counter, direction * stride)
         ));
-        self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
+        self.loop_body(counter, Range::FULL, iterations + 2, |this| this.block(0));
         self.emit("}");
     }
 
-    /// Counts down to a bound that may be any `int`. Where the counter could pass the least, a `break` ends it.
+    /// Writes a loop that counts down to a bound that may be any `int`. Where the counter could wrap past the smallest
+    /// `int`, a `break` ends the loop.
     pub(super) fn descent(&mut self) {
         let counter = COUNTERS[self.loop_depth as usize];
-        let (bound, rounds) = (self.new_variable('c', Scalar::Int, None, false).name, 1 + self.below(4));
+        let (bound, iterations) = (self.new_variable('c', Scalar::Int, None, false).name, 1 + self.below(4));
         let (value, offset) = (self.sequence_point().leaf(), self.pick(&[0, i32::MIN, i32::MIN + 1]));
         let value = value.arithmetic(Arith::Add, &Expr::number(offset));
         let (sign, stride) = (self.pick(&[">", ">="]), self.pick(&[1, 1, 2]));
         let step = self.counting(counter, -stride);
         self.emit(format!("{{ int {bound} = {};", value.text));
-        self.emit(format!("for ({counter} = {bound} + {rounds}; {counter} {sign} {bound}; {step}) {{"));
+        self.emit(format!("for ({counter} = {bound} + {iterations}; {counter} {sign} {bound}; {step}) {{"));
         if (sign, stride) != (">", 1) {
             self.emit(format!("if ({counter} - {bound} < -1) break;"));
         }
-        self.loop_body(counter, Range::FULL, rounds + 2, |this| this.block(0));
+        self.loop_body(counter, Range::FULL, iterations + 2, |this| this.block(0));
         self.emit("} }");
         self.fold("s", &format!("({counter} & 255)"));
     }
 
-    /// Many loops, one in another. Few have more than one round.
+    /// Writes a deep nest of loops. Few of them have more than one iteration.
     pub(super) fn nest(&mut self) {
         let levels = 4 + self.below(12);
         self.nest_level(levels);
@@ -196,32 +198,33 @@ impl Generator<'_> {
 
     fn nest_level(&mut self, levels: u32) {
         let counter = self.new_variable('c', Scalar::Int, None, false).name;
-        let rounds = if self.repeats < 8 && self.one_in(4) { 2 } else { 1 };
+        let iterations = if self.repeats < 8 && self.one_in(4) { 2 } else { 1 };
         let bound = if self.one_in(4) {
-            self.sequence_point().leaf().up_to(1).arithmetic(Arith::Add, &Expr::number(rounds - 1))
+            self.sequence_point().leaf().up_to(1).arithmetic(Arith::Add, &Expr::number(iterations - 1))
         } else {
-            Expr::number(rounds)
+            Expr::number(iterations)
         };
         let step = self.counting(&counter, 1);
         self.emit(format!("{{ int {counter}; for ({counter} = 0; {counter} < {}; {step}) {{", bound.at(Level::Sum)));
-        self.loop_body(&counter, Range::new(0, 1), rounds as u32, |this| {
+        self.loop_body(&counter, Range::new(0, 1), iterations as u32, |this| {
             this.expression_statement();
             if levels > 1 { this.nest_level(levels - 1) } else { this.statements(2, 0) }
         });
         self.emit("} }");
     }
 
-    /// Writes `body` for so many rounds, with the counter in scope.
-    pub(super) fn loop_body(&mut self, counter: &str, range: Range, rounds: u32, body: impl FnOnce(&mut Self)) {
+    /// Writes `body` for a loop with this many iterations, with the counter in scope.
+    pub(super) fn loop_body(&mut self, counter: &str, range: Range, iterations: u32, body: impl FnOnce(&mut Self)) {
         let (variable, repeats) = (self.new_variable('i', Scalar::Int, None, false), self.repeats);
         self.variables.push(Variable { name: counter.to_owned(), is_writable: false, range, ..variable });
-        (self.loop_depth, self.repeats) = (self.loop_depth + 1, repeats * rounds);
+        (self.loop_depth, self.repeats) = (self.loop_depth + 1, repeats * iterations);
         body(self);
         (self.loop_depth, self.repeats) = (self.loop_depth - 1, repeats);
         self.variables.pop();
     }
 
-    /// What to add to a counter, so that it runs near a power of two at which scaling it, or stepping it, wraps.
+    /// Picks a bias: a number to add to a counter, so that it runs near a power of two at which scaling or stepping it
+    /// overflows.
     pub(super) fn bias(&mut self) -> i32 {
         const NEAR: i32 = 2_048;
         let far = [1 << 30, -(1 << 30), -(1 << 30), (1 << 30) - 20, (1 << 29) - 20, i32::MAX - NEAR, NEAR - i32::MAX];

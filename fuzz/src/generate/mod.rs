@@ -32,14 +32,14 @@ const BUDGET: u32 = 3_000;
 struct Variable {
     name: String,
     scalar: Scalar,
-    /// For an array parameter, the least length that it is given.
+    /// The length of an array. For an array parameter, it is the length of the shortest array that may be passed.
     length: Option<u32>,
     is_const: bool,
-    /// Neither `const` nor a counter.
+    /// Whether the variable may be assigned, which a `const` or a counter may not.
     is_writable: bool,
-    /// A callee or a caller can see it too.
+    /// Whether a callee or a caller can see the variable too.
     is_shared: bool,
-    /// False inside its own initializer, where it only hides others.
+    /// Whether the variable may be used. Inside its own initializer it may not, though it already hides others.
     is_ready: bool,
     range: Range,
 }
@@ -48,20 +48,21 @@ struct Variable {
 struct Function {
     name: String,
     result: Option<Scalar>,
-    /// A recursive function's first is its depth.
+    /// The parameters. The first parameter of a recursive function is the depth that remains.
     parameters: Vec<Variable>,
-    /// It changes nothing that its caller can see.
+    /// Whether the function changes nothing that its caller can see.
     is_pure: bool,
-    /// It only sweeps over its array parameters, and is called several times, often with one array for both.
+    /// Whether the function is a kernel: one that only loops over its array parameters. A kernel is called several
+    /// times, often with the same array for both.
     is_kernel: bool,
-    /// The function that it calls with a smaller depth, which may be itself.
+    /// The function that this one calls with a smaller depth, which may be itself.
     recurses_into: Option<usize>,
-    /// The greatest depth that it is called with.
+    /// The greatest depth that the function is called with.
     depth: u32,
     cost: u32,
 }
 
-/// The element at an index that an earlier loop has left.
+/// A pivot is the element at the index on which an earlier loop has ended.
 #[derive(Clone)]
 struct Pivot {
     element: operands::Expr,
@@ -85,12 +86,12 @@ struct Generator<'a> {
     without: &'a [Feature],
     /// From 1 to 4: scales the numbers of functions, variables and statements.
     size: u32,
-    /// It is not meant for a compiler in its first weeks.
+    /// Whether the program is too large for a student's compiler in its first weeks.
     is_large: bool,
-    /// It may have long arrays, which take long to fill and to fold.
+    /// Whether the program may have long arrays, which take long to fill and to add to the checksum.
     is_roomy: bool,
     text: String,
-    /// All in scope, outermost first.
+    /// All the variables in scope, outermost first.
     variables: Vec<Variable>,
     names: u32,
     functions: Vec<Function>,
@@ -98,13 +99,13 @@ struct Generator<'a> {
     current: usize,
     loop_depth: u32,
     may_continue: bool,
-    /// For the present sweep to use.
+    /// The pivot that the present sweep is to use, if there is one.
     pivot: Option<Pivot>,
     /// How often the present statement may run in one call, and the cost of the call so far.
     repeats: u32,
     cost: u32,
     effects: Effects,
-    /// A broken rule that has yet to find its place.
+    /// A violation of a semantic rule that has not been written into the program yet.
     violation: Option<violations::Violation>,
 }
 
@@ -118,7 +119,8 @@ pub enum Scale {
     Any,
 }
 
-/// It may still have those of `without` that its own workings need, for `prune` to take out.
+/// Generates a program. It may still have those features of `without` that the generator's own code needs, which
+/// `prune` then takes out.
 pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: Scale) -> String {
     let size = if scale == Scale::Any { [1, 1, 2, 2, 3, 4][rng.random_range(0..6)] } else { 1 };
     let is_roomy = scale == Scale::Any && rng.random_range(0..5) < 2;
@@ -163,7 +165,7 @@ impl Generator<'_> {
         feature.is_allowed(self.without)
     }
 
-    /// One of the items whose feature is there, if any is.
+    /// Picks one of the items whose feature is allowed, if there is any.
     fn pick_allowed<T: Clone>(&mut self, items: &[(Feature, T)]) -> Option<T> {
         let allowed: Vec<_> = items.iter().filter(|item| self.has(item.0)).map(|item| item.1.clone()).collect();
         (!allowed.is_empty()).then(|| self.pick(&allowed))
@@ -216,7 +218,7 @@ impl Generator<'_> {
         if self.maybe(Feature::Chars, 4) { Scalar::Char } else { Scalar::Int }
     }
 
-    /// All that a variable of this type may hold.
+    /// The range of values that a variable of this type may hold.
     fn holds(&self, scalar: Scalar) -> Range {
         match scalar {
             Scalar::Char => Range::new(0, 255),
@@ -225,7 +227,8 @@ impl Generator<'_> {
         }
     }
 
-    /// A variable in scope that `suits`, by index. Recent ones are likelier, so that values are reused.
+    /// Picks a variable in scope for which `suits` is true, and returns its index. Recent ones are likelier, so that
+    /// values are reused.
     fn variable(&mut self, suits: impl Fn(&Self, usize, &Variable) -> bool) -> Option<usize> {
         let is_visible =
             |index: usize| self.variables[index + 1..].iter().all(|later| later.name != self.variables[index].name);

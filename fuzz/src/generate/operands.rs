@@ -1,4 +1,5 @@
-//! An expression with what is known of it, and the simplest ones: literals, variables and elements.
+//! An expression together with what is known about it, and the generators of the simplest expressions: literals,
+//! variables and elements.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -49,7 +50,7 @@ impl Expr {
         }
     }
 
-    /// The text, for a place that needs at least `level`.
+    /// The expression's text, in brackets if it binds less tightly than `level`.
     pub fn at(&self, level: Level) -> String {
         if self.level >= level { self.text.clone() } else { format!("({})", self.text) }
     }
@@ -73,7 +74,7 @@ impl Expr {
         self.infix(sign, level, right, Range::apply(op, self.range, right.range))
     }
 
-    /// Masked, if need be, to lie from 0 to `most`.
+    /// The expression, masked if necessary so that its value lies from 0 to `most`.
     pub fn up_to(self, most: u32) -> Expr {
         let mask = (1u32 << (u64::from(most) + 1).ilog2()) - 1;
         if self.range.low >= 0 && self.range.high <= most.into() {
@@ -151,7 +152,7 @@ impl Generator<'_> {
         Expr { text: format!("'{text}'"), level: Level::Postfix, range: Range::exactly(value), is_char: true }
     }
 
-    /// A literal with this many characters before its zero.
+    /// Generates a string literal with this many characters before its final zero.
     pub(super) fn string(&mut self, length: u32) -> String {
         // A backslash at the end would trip the course's lexer.
         let pieces = ["\\\\", "p", "J", "c", " ", ";", "'", "%", "\\n", "\\t", "\\0", "\\\"", "\\'"];
@@ -160,7 +161,7 @@ impl Generator<'_> {
         format!("\"{inside}\"")
     }
 
-    /// All of `items`, if the program may have escapes.
+    /// The `items` that the program may use: all of them if it may have escapes, and otherwise those without any.
     fn without_escapes<T: Copy>(&self, items: &[T], text: fn(T) -> &'static str) -> Vec<T> {
         items.iter().copied().filter(|&item| self.has(Feature::Escapes) || !text(item).contains('\\')).collect()
     }

@@ -1,4 +1,4 @@
-//! The programs that a compiler in its first week can handle: `main` alone, with no checksum.
+//! Generates the programs that a student's compiler can handle in its first week: `main` alone, with no checksum.
 
 use ppjc_ir::Scalar;
 

@@ -1,4 +1,5 @@
-//! What people write around arrays: a search that leaves its loop early, and then a sweep that uses what was found.
+//! Generates typical code on arrays: a search that leaves its loop early, and then a sweep (a loop along an array) that
+//! uses what was found.
 //!
 //! The index that a search ends on is a *pivot*. Its element's address is computed in one loop and used in the next,
 //! which is how an optimiser comes to hold a pointer into the middle of an array.
@@ -93,7 +94,8 @@ impl Generator<'_> {
         self.emit("}");
     }
 
-    /// The same search once more, with a counter that nothing reads afterwards, so that a pointer can replace it.
+    /// Writes the same search once more, with a counter that nothing reads afterwards, so that a pointer can replace
+    /// it.
     fn count_until(&mut self, array: &Variable, counter: &str, bias: i32, end: &str, is_found: &str) {
         let (first, step) = (Expr::number(bias).text, self.counting(counter, 1));
         self.emit(format!("for ({counter} = {first}; {counter} < {end}; {step}) {{ if ({is_found}) break;"));

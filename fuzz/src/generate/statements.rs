@@ -1,4 +1,4 @@
-//! Statements other than loops.
+//! Generates the statements other than loops.
 
 use ppjc_ir::ssa::Arith;
 
@@ -10,7 +10,7 @@ use crate::Feature;
 const JUMPS: [(Feature, &str); 2] = [(Feature::Break, "break"), (Feature::Continue, "continue")];
 
 impl Generator<'_> {
-    /// `depth` bounds how far statements nest below these.
+    /// Writes `count` statements. `depth` bounds how far other statements nest inside them.
     pub(super) fn statements(&mut self, count: u32, depth: u32) {
         (0..count).for_each(|_| self.statement(depth));
     }
@@ -87,12 +87,12 @@ impl Generator<'_> {
         }
     }
 
-    /// What `switch` would be: a chain of tests of one value against numbers that are close together.
+    /// Writes the equivalent of a `switch`: a chain of tests of one value against numbers that are close together.
     fn dispatch(&mut self) {
         let Some(variable) = self.variable(|_, _, variable| variable.length.is_none()) else {
             return self.expression_statement();
         };
-        // Natively, only a long chain becomes a table.
+        // In native code, only a long chain becomes a jump table.
         let (is_long, name) = (self.one_in(4), self.variables[variable].name.clone());
         let (first, arms) = (self.below(5) as i32 - 3, if is_long { 12 + self.below(3) } else { 3 + self.below(8) });
         let tested = if self.one_in(2) { name } else { format!("({name} & {})", if is_long { 15 } else { 7 }) };
@@ -119,18 +119,18 @@ impl Generator<'_> {
         }
     }
 
-    /// The quotient and the remainder of the same two numbers.
+    /// Computes both the quotient and the remainder of the same two numbers.
     fn digits(&mut self) {
         let (dividend, divisor) = (self.sequence_point().leaf(), self.leaf());
         let quotient = self.combine(Arith::Div, dividend, divisor);
         let quotient = self.convert(quotient, ppjc_ir::Scalar::Int).at(Level::Product);
-        // Whatever keeps the operands defined has no division of its own.
+        // The code that keeps the operands safe has no division of its own, so the first `/` is the right one.
         let remainder = quotient.replacen(" / ", " % ", 1);
         let both = if self.one_in(2) { [quotient, remainder] } else { [remainder, quotient] };
         both.iter().for_each(|value| self.fold("s", value));
     }
 
-    /// A truth that is set on several paths and then tested, as an inlined predicate leaves it.
+    /// Writes a flag that is set on several paths and then tested, like the code that inlining a predicate leaves.
     fn flag(&mut self) {
         let (flag, start) = (self.new_variable('c', ppjc_ir::Scalar::Int, None, false).name, self.below(2));
         self.emit(format!("{{ int {flag} = {start};"));
@@ -170,7 +170,8 @@ impl Generator<'_> {
         self.fold("s", &place);
     }
 
-    /// An index that only a test keeps in bounds, so that its check can go.
+    /// Accesses an element at an index that only a test keeps in bounds, so that the optimiser can remove the bounds
+    /// check.
     fn guarded_element(&mut self) {
         let array = self.variable(|_, _, variable| variable.length.is_some());
         let index = self.variable(|_, _, variable| variable.length.is_none());

@@ -1,6 +1,7 @@
-//! Loops along arrays, of the kind that is unrolled, stepped by pointers or done in vectors: maps, masked updates and
-//! reductions, upwards and downwards, with any number of rounds, and perhaps a loop inside. Arrays may be the same one
-//! under two names, and in `faults` the first round or the last may go outside.
+//! Generates sweeps: loops along arrays, of the kind that the optimiser unrolls, vectorises or steps by pointers. They
+//! are maps, masked updates and reductions, upwards and downwards, with any number of iterations, and perhaps a loop
+//! inside. Two arrays may be the same one under two names, and in the profile `faults` the first or the last iteration
+//! may go out of bounds.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::ssa::{Arith, Range};
@@ -10,19 +11,19 @@ use super::operands::{Expr, Level};
 use super::{Generator, Pivot, Variable};
 use crate::Feature;
 
-/// The counter, and the indices that it stands for unless the loop risks a fault.
+/// A sweep's counter, and the indices that it stands for unless the loop risks a fault.
 #[derive(Clone, Copy)]
 struct Sweep {
     counter: &'static str,
-    /// The counter is so much more than the index.
+    /// The counter is greater than the index by this much.
     bias: i32,
     low: i64,
     high: i64,
-    /// Inside a loop within it.
+    /// The inner loop, while the body of one is being written.
     inner: Option<InnerLoop>,
 }
 
-/// Its counter goes from 0 to `last`, or the other way.
+/// A loop inside a sweep. Its counter goes from 0 to `last`, or the other way.
 #[derive(Clone, Copy)]
 struct InnerLoop {
     counter: &'static str,
@@ -45,7 +46,7 @@ impl Generator<'_> {
         self.loop_depth as usize + 1 < COUNTERS.len()
     }
 
-    /// A filter, or a row of a product of matrices.
+    /// Writes a sweep with an inner loop, such as a filter, or a row of a product of matrices.
     pub(super) fn sweep_of_windows(&mut self) {
         self.sweep_with(Self::window);
     }
@@ -60,7 +61,7 @@ impl Generator<'_> {
         let (counter, bias) = (COUNTERS[self.loop_depth as usize], if self.one_in(2) { self.bias() } else { 0 });
         let sweep = Sweep { counter, bias, low: margin.into(), high: (end - 1).into(), inner: None };
 
-        // With `k` in between, the number of rounds is known only at run time.
+        // With `k` in between, the number of iterations is known only at run time.
         let [first, end] = [margin as i32 - i32::from(self.risks_fault()), end as i32 + i32::from(self.risks_fault())];
         let [first, end] = [first + bias, end + bias];
         let mut bound = Expr::number(end);
@@ -121,11 +122,11 @@ impl Generator<'_> {
         }
     }
 
-    /// A loop inside the sweep, as in a filter or a product of matrices. It gathers into a variable of its own, or
-    /// straight into an element.
+    /// Writes a loop inside the sweep, as in a filter or a product of matrices. It accumulates into a variable of its
+    /// own, or straight into an element.
     fn window(&mut self, sweep: Sweep) {
-        let (j, rounds) = (COUNTERS[self.loop_depth as usize], self.pick(&[1, 2, 3, 3, 5, 12, 17, 20]));
-        let within = Sweep { inner: Some(InnerLoop { counter: j, last: i64::from(rounds) - 1 }), ..sweep };
+        let (j, iterations) = (COUNTERS[self.loop_depth as usize], self.pick(&[1, 2, 3, 3, 5, 12, 17, 20]));
+        let within = Sweep { inner: Some(InnerLoop { counter: j, last: i64::from(iterations) - 1 }), ..sweep };
         let Variable { name, range, .. } = self.new_variable('c', Scalar::Int, None, false);
         let own = Expr::int(name, Level::Postfix, range);
         let start = self.lane_value(sweep, 0);
@@ -139,13 +140,13 @@ impl Generator<'_> {
         ));
 
         let total = self.one_in(4).then(|| self.sequence_point().lane_element(sweep, true)).flatten();
-        let (total, end) = (total.unwrap_or(own.clone()), rounds + i32::from(self.risks_fault()));
+        let (total, end) = (total.unwrap_or(own.clone()), iterations + i32::from(self.risks_fault()));
         let counts_down = self.one_in(4);
         self.emit(match counts_down {
             true => format!("for ({j} = {}; {j} >= {fewer}; {}) {{", end - 1, self.counting(j, -1)),
             false => format!("for ({j} = {fewer}; {j} < {end}; {}) {{", self.counting(j, 1)),
         });
-        self.loop_body(j, Range::new(0, (end - 1).into()), rounds as u32, |this| {
+        self.loop_body(j, Range::new(0, (end - 1).into()), iterations as u32, |this| {
             this.cost += this.repeats;
             match this.below(6) {
                 0 => this.emit(format!("if ({j} != 0)")),
@@ -168,7 +169,7 @@ impl Generator<'_> {
         self.emit("}");
     }
 
-    /// `a[i] = a[i] + b[pivot]`, where the two arrays may be one.
+    /// Writes `a[i] = a[i] + b[pivot]`, where the two arrays may be the same.
     fn use_pivot(&mut self, sweep: Sweep, Pivot { element, guard }: Pivot) {
         self.cost += self.repeats;
         self.emit(guard.map_or(String::new(), |guard| format!("if ({guard})")));
@@ -191,7 +192,7 @@ impl Generator<'_> {
         self.assign(&target, value);
     }
 
-    /// A local `int` to gather into.
+    /// Picks a local `int` to accumulate into.
     fn accumulator(&mut self) -> Option<Variable> {
         let suits =
             |one: &Variable| one.is_writable && !one.is_shared && one.length.is_none() && one.scalar == Scalar::Int;
@@ -216,7 +217,7 @@ impl Generator<'_> {
         self.emit(format!("{name} = {};", total.text));
     }
 
-    /// `if (a[i] < best) best = a[i];`
+    /// Writes a search for a minimum or a maximum, such as `if (a[i] < best) best = a[i];`.
     fn extremum(&mut self, sweep: Sweep) {
         let Some(Variable { name, .. }) = self.accumulator() else { return self.reduction(sweep) };
         let value = self.lane_value(sweep, 0);
@@ -281,7 +282,7 @@ impl Generator<'_> {
         };
         let ends = [sweep.low * scale, sweep.high * scale];
         let (least, most) = (-ends[0].min(ends[1]), last - ends[0].max(ends[1]));
-        // From one round of the loop inside to the next.
+        // The pitch is how far the index moves from one iteration of the inner loop to the next.
         let pitch = self.pick(&[0, 1, 1, 2, 5, 16, -1]);
         let inner = sweep.inner.filter(|inner| self.has(Feature::Mul) && inner.last * i64::abs(pitch) <= most - least);
         let across = inner.map_or(0, |inner| inner.last * pitch);

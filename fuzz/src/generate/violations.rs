@@ -1,4 +1,5 @@
-//! For lab 3: pieces of program that each break exactly one semantic rule, in each of the productions that has it.
+//! Pieces of program for testing lab 3. Each breaks exactly one semantic rule, and a rule is broken in each of the
+//! productions that have it.
 
 use super::Generator;
 
@@ -7,11 +8,11 @@ pub enum Violation {
     /// An expression that is wrong wherever it is, over the names that `CONTEXT` declares.
     Expression(&'static str),
     Statement(&'static str),
-    /// Wrong in a block and outside functions alike.
+    /// A declaration that is wrong both in a block and outside functions.
     Declaration(&'static str),
     OutsideLoops(&'static str),
     OutsideFunctions(&'static str),
-    /// Takes the place of `main`, which gets another name.
+    /// A definition that takes the place of `main`, which gets another name.
     Main(&'static str),
 }
 

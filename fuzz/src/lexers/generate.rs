@@ -16,9 +16,9 @@ struct Generator<'a> {
     alphabet: Vec<char>,
 }
 
-/// It may be unfair, or have features of `without` that only the scan shows.
-pub fn generate(rng: &mut TestRng, without: &[Feature], rung: u32) -> LexerTest {
-    let without = [without, &rng.to_leave_out(&OPTIONAL, rung)].concat();
+/// Generates a test. It may be unfair, or have features of `without` that show only when its input is scanned.
+pub fn generate(rng: &mut TestRng, without: &[Feature], difficulty: u32) -> LexerTest {
+    let without = [without, &rng.to_leave_out(&OPTIONAL, difficulty)].concat();
     let mut this = Generator { rng, without, alphabet: vec!['a', 'b', 'c'] };
     let specials: Vec<char> = SPECIAL.chars().filter(|&special| special != '\\').collect();
     let extras = [(Escapes, this.rng.pick(&specials)), (Backslash, '\\'), (Blanks, this.rng.pick(&[' ', ' ', '\t']))];
@@ -27,10 +27,10 @@ pub fn generate(rng: &mut TestRng, without: &[Feature], rung: u32) -> LexerTest 
             this.alphabet.push(character);
         }
     }
-    // These mean something in other regular expressions, or after a backslash, but not here.
-    this.alphabet.extend((rung > 2).then(|| this.rng.pick(&['n', 't', '_', '.', '+', '[', '-', '<', '>', '1'])));
+    // These characters are special in other dialects of regular expressions, or after a backslash, but not here.
+    this.alphabet.extend((difficulty > 2).then(|| this.rng.pick(&['n', 't', '_', '.', '+', '[', '-', '<', '>', '1'])));
 
-    let size = 1 + rung as usize / 2;
+    let size = 1 + difficulty as usize / 2;
     let states = if States.is_allowed(&this.without) { 1 + this.rng.below(size.min(2) + 1) } else { 1 };
     let count = states + this.rng.below(2 * size);
     let rules: Vec<Rule> = (0..count).map(|index| this.rule(index, states, size.min(3))).collect();
@@ -72,7 +72,7 @@ impl Generator<'_> {
         }
     }
 
-    /// So many pieces, most of them matches of a rule of the state that the last one led to.
+    /// Generates an input of this many pieces. Most of them match a rule of the state that the previous piece led to.
     fn input(&mut self, rules: &[Rule], pieces: usize) -> Vec<char> {
         let (mut text, mut state) = (Vec::new(), 0);
         for _ in 0..1 + self.rng.below(pieces) {

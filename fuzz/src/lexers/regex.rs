@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::feature::Feature;
 
-/// What a `.lan` must escape.
+/// The characters that a `.lan` must escape.
 pub const SPECIAL: &str = "(){}|*$\\";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub enum Regex {
     Sequence(Vec<Regex>),
     Choice(Vec<Regex>),
     Star(Box<Regex>),
-    /// Written as `{name}`, with a line that defines it.
+    /// A part that is written as `{name}`, with a line that defines it.
     Named(Box<Regex>),
 }
 
@@ -38,7 +38,7 @@ impl Regex {
         }
     }
 
-    /// The length of its shortest match.
+    /// The length of the expression's shortest match.
     pub fn least(&self) -> usize {
         match self {
             Regex::Character(_) => 1,
@@ -48,7 +48,8 @@ impl Regex {
         }
     }
 
-    /// Where its matches from any of `starts` end. `furthest` rises to the last offset that it could read up to.
+    /// The offsets at which a match that begins at any of `starts` can end. `furthest` is raised to the last offset
+    /// that the expression could read up to.
     pub fn ends(&self, text: &[char], starts: &Offsets, furthest: &mut usize) -> Offsets {
         match self {
             Regex::Character(wanted) => {
@@ -70,7 +71,8 @@ impl Regex {
         }
     }
 
-    /// `definitions` gains the text of each named part, after those that it uses.
+    /// Writes the expression as a `.lan` spells it. The text of each named part is added to `definitions`, after the
+    /// parts that it uses.
     pub fn spell(&self, definitions: &mut Vec<String>) -> String {
         let mut parts = self.parts().iter().map(|part| match part.spell(definitions) {
             text if self.brackets(part) => format!("({text})"),
@@ -120,7 +122,7 @@ impl Regex {
         }
     }
 
-    /// Each is one step simpler.
+    /// The expressions that are one step simpler than this one.
     pub fn smaller(&self) -> Vec<Regex> {
         let mut all = self.parts().to_vec();
         for (index, part) in self.parts().iter().enumerate() {
@@ -148,7 +150,7 @@ impl Regex {
     }
 }
 
-/// The manual allows only letters in a name.
+/// Writes a number in letters, since the manual allows only letters in a name.
 pub fn letters(number: usize) -> String {
     let last = char::from(b'A' + (number % 26) as u8);
     if number < 26 { last.to_string() } else { format!("{}{last}", letters(number / 26 - 1)) }

@@ -15,18 +15,19 @@ use crate::feature::Feature;
 pub struct Rule {
     pub state: usize,
     pub regex: Regex,
-    /// `None` for `-`.
+    /// The token that the rule makes, or `None` for `-`.
     pub token: Option<usize>,
     pub new_line: bool,
     pub enter: Option<usize>,
     pub keep: Option<usize>,
 }
 
-/// Besides its `rules`, every state has one that skips a line end. The input ends with one, as a text file does.
+/// A lexer's definition with an input. Besides its `rules`, every state has one that skips a line end. The input ends
+/// with a line end, as a text file does.
 #[derive(Clone, Debug)]
 pub struct LexerTest {
     pub rules: Vec<Rule>,
-    /// A line end is `NOVI_REDAK`.
+    /// Whether the rule for a line end has `NOVI_REDAK`.
     pub counts_lines: bool,
     pub input: Vec<char>,
 }
@@ -67,8 +68,9 @@ impl LexerTest {
         format!("{definitions}%X {}\n%L {}\n{rules}", states.join(" "), tokens.join(" "))
     }
 
-    /// `None` where the manual is silent: on an empty match or token, on going back past the match, and on a scanner
-    /// that never moves on. A blank at the end of a token could not be told from one at the end of a line.
+    /// The test as a case for lab 1. There is none where the manual is silent: on an empty match or token, on going
+    /// back past the match, and on a scanner that never moves on. Nor is there one if a token starts or ends with a
+    /// blank, since a blank at the end of a token could not be told from one at the end of a line.
     pub fn case(&self) -> Option<Case> {
         let is_sound = |rule: &Rule| {
             rule.regex.least() > 0
@@ -130,7 +132,8 @@ impl LexerTest {
         }
     }
 
-    /// The boldest first. No chain of these comes back to where it started.
+    /// Smaller versions of the test, with the largest cuts first. No series of these steps comes back to where it
+    /// started.
     pub fn smaller(&self) -> Vec<LexerTest> {
         let mut all = Vec::new();
         let mut propose = |change: &dyn Fn(&mut LexerTest)| {
@@ -172,7 +175,7 @@ impl LexerTest {
         all
     }
 
-    /// Makes `state` the first, in place of that.
+    /// Makes `state` the initial state, and drops the rules of the old one.
     fn start_in(&mut self, state: usize) {
         self.rules.retain(|rule| rule.state != 0);
         for rule in &mut self.rules {

@@ -11,11 +11,11 @@ const OPTIONAL: [Feature; 7] = [Epsilon, Blanks, Errors, SplitRules, LeftRecursi
 /// Past this depth, a derivation takes the productions that end it.
 const MAX_DEPTH: usize = 4;
 
-/// It may be unfair, or have features of `without` that only its table shows.
-pub fn generate(rng: &mut TestRng, without: &[Feature], rung: u32) -> ParserTest {
-    let without = [without, &rng.to_leave_out(&OPTIONAL, rung.max(1) + u32::from(rung < 9))].concat();
+/// Generates a test. It may be unfair, or have features of `without` that show only in its LR table.
+pub fn generate(rng: &mut TestRng, without: &[Feature], difficulty: u32) -> ParserTest {
+    let without = [without, &rng.to_leave_out(&OPTIONAL, difficulty.max(1) + u32::from(difficulty < 9))].concat();
     let has = |feature: Feature| feature.is_allowed(&without);
-    let count = if has(Nonterminals) { 1 + rng.below(2 + rung as usize / 3) } else { 1 };
+    let count = if has(Nonterminals) { 1 + rng.below(2 + difficulty as usize / 3) } else { 1 };
     let terminals = 2 + rng.below(3);
     let mut productions = Vec::new();
     for left in 0..count {

@@ -11,12 +11,13 @@ use crate::feature::Feature;
 
 #[derive(Clone, Debug)]
 pub struct ParserTest {
-    /// In the order of the file. Symbols are numbered for good, and some numbers are unused.
+    /// The productions, in the order of the file. A symbol keeps its number while the test shrinks, so some numbers are
+    /// unused.
     pub productions: Vec<Production>,
     pub start: Nonterminal,
     pub synchronising: Terminal,
     pub input: Vec<Terminal>,
-    /// The tokens' texts have blanks inside.
+    /// Whether the tokens' texts have blanks inside.
     pub has_blanks: bool,
 }
 
@@ -80,7 +81,8 @@ impl ParserTest {
         found
     }
 
-    /// The nonterminals that one step or more lead to from `from`, over the places in a right side that `counts`.
+    /// The nonterminals that `from` leads to in one step or more. A step goes to a symbol of a right side if `counts`
+    /// accepts the symbols before and after it.
     fn reached(&self, from: Nonterminal, counts: impl Fn(&[Symbol], &[Symbol]) -> bool) -> BTreeSet<Nonterminal> {
         let (mut found, mut pending) = (BTreeSet::new(), vec![from]);
         while let Some(next) = pending.pop() {
@@ -153,7 +155,8 @@ impl ParserTest {
         features.into_iter().filter(|entry| entry.1).map(|entry| entry.0).collect()
     }
 
-    /// The boldest first. No chain of these comes back to where it started.
+    /// Smaller versions of the test, with the largest cuts first. No series of these steps comes back to where it
+    /// started.
     pub fn smaller(&self) -> Vec<ParserTest> {
         let mut grammars = vec![self.clone()];
         let mut propose = |change: &dyn Fn(&mut ParserTest)| {
@@ -195,7 +198,7 @@ impl ParserTest {
         all
     }
 
-    /// What every step of shrinking a grammar lowers.
+    /// A measure of the grammar that every step of shrinking lowers, so that shrinking ends.
     fn size(&self) -> [usize; 3] {
         let symbols = self.productions.iter().map(|production| 1 + production.right.len()).sum();
         let groups = self.productions.chunk_by(|a, b| a.left == b.left).count();

@@ -6,17 +6,19 @@ use std::collections::HashMap;
 use ppjc_pj::{Kind, Token};
 
 const MAX_STEPS: u32 = 50_000;
-/// A student's multiplication may add in a loop, and a division subtract.
-const MAX_ROUNDS: u32 = 20_000;
+/// A bound on the operands of a portable program's products and quotients, since a student's code may multiply by
+/// adding in a loop, and divide by subtracting.
+const MAX_ITERATIONS: u32 = 20_000;
 
 pub struct Evaluation {
-    /// `None` after a division by zero.
+    /// The program's result, or `None` after a division by zero.
     pub result: Option<i32>,
-    /// It has no empty range and no overflow, and is quick by any method of multiplying and dividing.
+    /// Whether the run had no loop with an empty range and no overflow, and is quick by any method of multiplying and
+    /// dividing.
     pub is_portable: bool,
 }
 
-/// The program must be valid. `None` if it takes too long.
+/// Runs a program, which must be valid. Returns `None` if it takes too long.
 pub fn evaluate(tokens: &[Token]) -> Option<Evaluation> {
     let mut run = Run { tokens, at: 0, scopes: vec![HashMap::new()], steps: 0, is_portable: true };
     match run.statements() {
@@ -58,11 +60,11 @@ impl<'a> Run<'a> {
         self.at += 3;
         let mut counter = self.expression(0)?;
         let limit_at = self.at + 1;
-        for round in 0.. {
+        for iteration in 0.. {
             self.at = limit_at;
             let is_in_range = counter <= self.expression(0)?;
-            self.is_portable &= is_in_range || round > 0;
-            if !is_in_range && round > 0 {
+            self.is_portable &= is_in_range || iteration > 0;
+            if !is_in_range && iteration > 0 {
                 break;
             }
             self.scopes.push(HashMap::from([(name, counter)]));
@@ -79,7 +81,7 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// By precedence climbing: it takes the operators that bind tighter than `level`.
+    /// Evaluates an expression by precedence climbing: it takes the operators that bind tighter than `level`.
     fn expression(&mut self, level: u8) -> Result<i32, Stop> {
         let mut left = self.operand()?;
         loop {
@@ -90,7 +92,7 @@ impl<'a> Run<'a> {
             };
             self.at += 1;
             let right = self.expression(binds)?;
-            self.is_portable &= binds == 1 || left.unsigned_abs().max(right.unsigned_abs()) <= MAX_ROUNDS;
+            self.is_portable &= binds == 1 || left.unsigned_abs().max(right.unsigned_abs()) <= MAX_ITERATIONS;
             let (a, b) = (i64::from(left), i64::from(right));
             left = self.narrowed(match operator {
                 Kind::Plus => a + b,
@@ -114,13 +116,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// One that is not there yet is made in the innermost scope.
+    /// Looks a variable up. One that does not exist yet is created in the innermost scope.
     fn variable(&mut self, name: &'a str) -> &mut i32 {
         let depth = self.scopes.iter().rposition(|scope| scope.contains_key(name)).unwrap_or(self.scopes.len() - 1);
         self.scopes[depth].entry(name).or_default()
     }
 
-    /// Within 30 bits, even the subtraction that compares two values cannot overflow.
+    /// Cuts a value to 32 bits. A portable program stays within 30, where even the subtraction that compares two values
+    /// cannot overflow.
     fn narrowed(&mut self, value: i64) -> i32 {
         self.is_portable &= value.abs() < 1 << 30;
         value as i32

@@ -12,16 +12,16 @@ const FEATURES: [Feature; 15] = [
     Octal, Shadowing, Quotient, Mul, Large, Signs, Sub, Add, Loops, Nesting, Brackets, Comments, NewLines, Blanks,
     Errors,
 ];
-/// Some begin like a keyword, a register or an instruction.
+/// The names of variables. Some begin like a keyword, a register or an instruction.
 const NAMES: [&str; 14] = ["x", "y", "i", "j", "n", "X", "a1", "zbroj", "zadnji", "od1", "dor", "aza", "R1", "ADD"];
 const ANY_TOKEN: [&str; 13] = ["x", "7", "=", "+", "-", "*", "/", "(", ")", "za", "od", "do", "az"];
 
-pub fn generate(rng: &mut TestRng, lab: Lab, profile: Profile, without: &[Feature], rung: u32) -> PjTest {
-    let without = [without, &rng.to_leave_out(&FEATURES, rung)].concat();
+pub fn generate(rng: &mut TestRng, lab: Lab, profile: Profile, without: &[Feature], difficulty: u32) -> PjTest {
+    let without = [without, &rng.to_leave_out(&FEATURES, difficulty)].concat();
     let mut writer = Writer { rng, lab, profile, without, visible: vec!["rez"], lines: Vec::new() };
     let first = writer.number();
     writer.lines.push(vec!["rez".to_owned(), "=".to_owned(), first]);
-    writer.statements(rung as usize + 1, 0);
+    writer.statements(difficulty as usize + 1, 0);
     if lab == Lab::Parser && writer.may(Errors, 3) {
         writer.damage();
     }
@@ -38,7 +38,7 @@ struct Writer<'r> {
 }
 
 impl Writer<'_> {
-    /// Once in `odds` times, if the feature is allowed.
+    /// Returns true once in `odds` times, if the feature is allowed.
     fn may(&mut self, feature: Feature, odds: usize) -> bool {
         feature.is_allowed(&self.without) && self.rng.one_in(odds)
     }
@@ -62,7 +62,7 @@ impl Writer<'_> {
             self.expression(2, "");
             self.visible.push(name);
         }
-        // So that what was computed shows in the result.
+        // A variable is used in the result, so that what was computed shows there.
         let (name, sign) = (self.rng.pick(&self.visible), if self.may(Add, 1) { "+" } else { "-" });
         if self.may(Add, 1) || self.may(Sub, 1) {
             self.start(&["rez", "=", "rez", sign, name]);
@@ -86,7 +86,7 @@ impl Writer<'_> {
         self.start(&["az"]);
     }
 
-    /// It does not read `counter`, unless an error is wanted.
+    /// Writes an expression. It does not read `counter`, unless an error is wanted.
     fn expression(&mut self, depth: usize, counter: &str) {
         self.operand(depth, counter);
         for _ in 0..self.rng.below(2 + depth) {

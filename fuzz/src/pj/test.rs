@@ -26,7 +26,8 @@ impl PjTest {
         ppjc_pj::compile(&self.source)
     }
 
-    /// `None` unless the program is valid, ends soon, and keeps within the profile.
+    /// Runs the program by the fuzzer's own evaluator. Returns `None` unless the program is valid, ends soon, and keeps
+    /// within the profile.
     fn evaluation(&self) -> Option<Evaluation> {
         self.translation().module.ok()?;
         evaluate(&self.tokens()).filter(|run| match self.profile {
@@ -47,7 +48,7 @@ impl PjTest {
             .then(|| format!("--interpret gives {:?}, and the source means {meant:?}", given.flatten()))
     }
 
-    /// `None` if it is no fair test.
+    /// The program as a case for its lab, or `None` if it is not a fair test.
     pub fn case(&self) -> Option<Case> {
         let file = |text: &str| File::new("the input", text).in_language(Language::Pj);
         let answer = |question: Question| labs::answer(question).ok().map(|answer| answer.text);
@@ -105,7 +106,8 @@ impl PjTest {
         found
     }
 
-    /// The boldest first. Most are no programs, and are found unfair before any solution sees them.
+    /// Smaller versions of the program, with the largest cuts first. Most are not valid, and are found unfair before
+    /// any solution sees them.
     pub fn smaller(&self) -> Vec<PjTest> {
         let lines: Vec<&str> = self.source.split_inclusive('\n').collect();
         let mut sources = Vec::new();

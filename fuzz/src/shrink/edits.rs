@@ -15,7 +15,7 @@ enum Piece {
     Tokens(Range<usize>),
 }
 
-/// Replacements of ranges of tokens, which do not overlap.
+/// An edit replaces some ranges of tokens, which do not overlap.
 type Edit = Vec<(Range<usize>, Vec<Piece>)>;
 
 pub struct Edits {
@@ -24,7 +24,7 @@ pub struct Edits {
 }
 
 impl Edits {
-    /// There are none for a program that does not parse.
+    /// Finds the edits for `source`. There are none for a program that does not parse.
     pub fn of(source: &str) -> Edits {
         let tokens = lab::source_tokens(source).unwrap_or_default();
         let words: Vec<String> = tokens.iter().map(|token| token.text.to_owned()).collect();
@@ -53,7 +53,8 @@ impl Edits {
         self.edits[index].iter().any(|(range, pieces)| range.contains(&token) && !pieces.iter().any(keeps))
     }
 
-    /// Tells an edit again after other edits, by the words at the ends of what it takes out and puts in.
+    /// A hash by which an edit can be recognised after other edits. It is made of the words at the ends of what the
+    /// edit takes out and puts in.
     pub fn fingerprint(&self, index: usize) -> u64 {
         let mut hasher = DefaultHasher::new();
         let ends = |range: &Range<usize>| {
@@ -72,7 +73,8 @@ impl Edits {
         hasher.finish()
     }
 
-    /// The program after the edit with this index, if that is smaller. Being so makes shrinking end.
+    /// The program after the edit with this index, if that is smaller. Since every step must be smaller, shrinking
+    /// ends.
     pub fn apply(&self, index: usize) -> Option<String> {
         let old: Vec<&str> = self.words.iter().map(String::as_str).collect();
         let mut new = old.clone();
@@ -93,7 +95,8 @@ impl Edits {
     }
 }
 
-/// Fewer tokens, then fewer names, then fewer literals that are not plain decimal, then shorter text.
+/// The size of a program. Programs are compared by their number of tokens, then of names, then of literals that are not
+/// plain decimal, and last by the length of their text.
 fn weight(words: &[&str]) -> [usize; 4] {
     let unusual = words.iter().filter(|word| word.len() > 1 && word.starts_with(['0', '\''])).count();
     let names = words.iter().filter(|word| word.starts_with(char::is_alphabetic)).count();
@@ -133,7 +136,7 @@ impl<'a> Finder<'a> {
             (_, [first, .., last])
                 if self.name(*first) == name && (name.starts_with("<lista_") || name == "<prijevodna_jedinica>") =>
             {
-                // Everything before the last item, the last item, and the first one.
+                // One edit keeps only the list's last item, and another only its first.
                 self.replace(span.start..self.span(*last).start, []);
                 self.replace(self.span(*first).end..span.end, []);
             }
@@ -159,7 +162,7 @@ impl<'a> Finder<'a> {
     fn token(&mut self, span: Range<usize>) {
         let text = &self.words[span.start];
         match (text.as_str(), text.parse::<u32>()) {
-            // Joins two declarations.
+            // This edit joins two declarations into one.
             (";", _) if self.words.get(span.end).is_some_and(|next| next == "int") => {
                 self.replace(span.start..span.end + 1, [word(",")]);
             }
@@ -249,7 +252,7 @@ impl<'a> Finder<'a> {
                 (self.span(children[0]).start..body.start + 1, heading),
                 (main - 1..self.block_end(main + 5) + 1, Vec::new()),
             ]);
-            // If both matter, its body can come first in `main`.
+            // If both functions matter, this one's body can come first in `main`.
             self.edits.push(vec![
                 (self.span(children[0]).start..body.end, Vec::new()),
                 (main + 5..main + 5, vec![Piece::Tokens(body.start + 1..body.end - 1)]),
@@ -257,7 +260,7 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// What the commas separate inside the bracket at `open`.
+    /// The comma-separated items inside the bracket at `open`.
     fn items(&self, open: usize) -> Vec<Range<usize>> {
         let (mut items, mut start, mut depth) = (Vec::new(), open + 1, 0);
         for (at, word) in self.words.iter().enumerate().skip(open + 1) {

@@ -2,7 +2,7 @@
 
 use ppjc_frontend::lab;
 
-/// `source` must have no lexical error.
+/// Lays out `source`, which must have no lexical error.
 pub fn format(source: &str) -> String {
     let tokens = lab::source_tokens(source).expect("the generator writes only ppjC's tokens");
     format_words(&tokens.iter().map(|token| token.text).collect::<Vec<_>>())
@@ -25,7 +25,7 @@ struct Window<'a> {
     after: &'a str,
 }
 
-/// What a word is to the one after it.
+/// The role of a word, which decides how the word after it is spaced.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Role {
     /// Ends an operand, so that a `(` or a `++` after it is postfix.
@@ -36,7 +36,7 @@ enum Role {
     Other,
 }
 
-/// What a pair of round brackets holds.
+/// What a pair of parentheses holds.
 #[derive(Clone, Copy, PartialEq)]
 enum Bracket {
     /// The heading of a statement, or a type.
@@ -84,7 +84,7 @@ impl Printer {
         would_merge || !(clings || self.previous == Role::Opener)
     }
 
-    /// Also keeps track of the round brackets.
+    /// Finds the role of a word, and keeps track of the open parentheses.
     fn take_role(&mut self, Window { before, word, after }: Window) -> Role {
         let follows_operand = self.previous == Role::Operand;
         match word {

@@ -5,7 +5,7 @@ use super::edits::Edits;
 use super::uses::{Use, uses};
 use crate::feature::Feature;
 
-/// `None` if there is no way that keeps the program fair.
+/// Removes the features of `without` from `source`. Returns `None` if no way of doing so keeps the program a fair test.
 pub fn prune(mut source: String, without: &[Feature], is_fair: impl Fn(&str) -> bool) -> Option<String> {
     let unwanted = |source: &str| -> Vec<Use> {
         uses(source).into_iter().filter(|one| !one.feature.is_allowed(without)).collect()

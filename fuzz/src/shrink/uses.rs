@@ -17,7 +17,7 @@ pub struct Use {
     pub token: usize,
 }
 
-/// There are none in a program that does not parse.
+/// Finds each use of a feature. There are none in a program that does not parse.
 pub fn uses(source: &str) -> Vec<Use> {
     let (table, tokens) = (lab::table(), lab::source_tokens(source).unwrap_or_default());
     let Ok(tree) = ppjc_grammar::parse(table, &tokens, &mut Vec::new()) else { return Vec::new() };
@@ -39,7 +39,8 @@ pub fn uses(source: &str) -> Vec<Use> {
     found
 }
 
-/// Each character of a string, and each element of the longest array, takes room too, and so counts as a token.
+/// Whether the program counts as long. Each character of a string, and each element of the longest array, takes room
+/// too, and so counts as a token.
 pub fn is_long(tokens: &[Token]) -> bool {
     let strings = tokens.iter().filter(|token| token.text.starts_with('"')).map(|token| token.text.len());
     let lengths = tokens.array_windows().filter(|[open, _, close]| open.text == "[" && close.text == "]");
@@ -50,14 +51,14 @@ pub fn is_long(tokens: &[Token]) -> bool {
 #[derive(Clone, Copy)]
 struct Word<'a> {
     text: &'a str,
-    /// The nonterminal right above it.
+    /// The nonterminal right above the token.
     parent: &'a str,
     next: &'a str,
     token: usize,
 }
 
 impl Word<'_> {
-    /// Those that need no knowledge of names.
+    /// The token's features that can be told without knowing what names refer to.
     fn own_features(self) -> Vec<Feature> {
         use Feature::*;
         let feature = match (self.text, self.parent) {
@@ -125,7 +126,7 @@ fn literal_features(text: &str) -> Vec<Feature> {
 struct Names<'a> {
     globals: Vec<&'a str>,
     blocks: Vec<Vec<&'a str>>,
-    /// Of the heading being read. They join its body.
+    /// The parameters of the function heading that is being read. They join the scope of its body.
     parameters: Vec<&'a str>,
     function: &'a str,
     calls: Vec<Call<'a>>,
