@@ -20,7 +20,7 @@ use crate::reference::Reference;
 const MAX_WORK: usize = 20_000_000;
 const MAX_WITNESS: usize = 1_000;
 
-/// Pairs of an inherited attribute and a synthesized one that depends on it.
+/// A subtree's summary: the pairs of an inherited attribute of its root and a synthesized one that depends on it.
 type Summary = BTreeSet<(usize, usize)>;
 
 /// A production, and for each nonterminal on its right the index of a subtree of that nonterminal.
@@ -37,7 +37,7 @@ enum Stop {
 
 struct Test<'a> {
     grammar: &'a AttributeGrammar,
-    /// By nonterminal: a subtree for each summary.
+    /// For each nonterminal, the summaries found so far, each with a subtree that has it.
     found: Vec<Vec<(Summary, Subtree)>>,
     seen: FxHashSet<(Nonterminal, Summary)>,
     work: usize,
@@ -76,7 +76,7 @@ impl AttributeGrammar {
 impl Test<'_> {
     fn run(&mut self, shortest: &Shortest) -> Result<(), Stop> {
         let (grammar, descents) = (self.grammar.grammar(), shortest.descents());
-        // By production: how many subtrees of each child it has been tried with.
+        // For each production, how many subtrees of each child it has been tried with.
         let mut tried: Vec<Option<Vec<usize>>> = vec![None; grammar.productions().len()];
         loop {
             let known = self.seen.len();
@@ -146,7 +146,7 @@ impl Test<'_> {
         Ok(())
     }
 
-    /// The subtree, under the shortest way to it from the start symbol.
+    /// Makes a whole tree that contains the subtree, by the shortest derivation from the start symbol.
     fn witness(&self, shortest: &Shortest, subtree: &Subtree) -> Option<Tree> {
         enum Part<'a> {
             Way(&'a [(ProductionId, usize)]),
@@ -184,7 +184,7 @@ impl Test<'_> {
     }
 }
 
-/// Counts like an odometer whose wheels have `counts` digits.
+/// The next combination of indices. It counts like an odometer whose wheels have `counts` digits.
 fn next_combination(current: &[usize], counts: &[usize]) -> Option<Vec<usize>> {
     let wheel = current.iter().zip(counts).position(|(digit, count)| digit + 1 < *count)?;
     Some([&vec![0; wheel], &[current[wheel] + 1][..], &current[wheel + 1..]].concat())

@@ -1,4 +1,4 @@
-//! S-attributed and L-attributed: the grammars that one pass can evaluate.
+//! Tests whether a grammar is S-attributed or L-attributed. These are the grammars that one pass can evaluate.
 
 use ppjc_workbench::{Error, Method, Verdict, objection};
 
@@ -6,7 +6,7 @@ use crate::AttributeGrammar;
 use crate::model::{Effect, Rule};
 
 impl AttributeGrammar {
-    /// `S-attributed`, `L-attributed` and `circular`, each with what decides it.
+    /// Says whether the grammar is `S-attributed`, `L-attributed` and `circular`, each with the reason.
     pub fn classify(&self) -> Vec<Verdict> {
         let verdict = |class, objection: Option<String>, otherwise: &str| {
             Verdict::new(class, Some(objection.is_none()), objection.unwrap_or_else(|| otherwise.to_owned()))
@@ -38,7 +38,8 @@ impl AttributeGrammar {
         Ok(objection(self.grammar(), Method::Ll1)?.map(|reason| format!("the grammar is not LL(1): {reason}")))
     }
 
-    /// An LR parser acts only when it reduces, so before that a rule may only copy what is on its stack.
+    /// Why an LR parser cannot evaluate the grammar, if it cannot. It acts only when it reduces, so before that a rule
+    /// may only copy what is on its stack.
     pub(crate) fn not_for_lr(&self) -> Option<String> {
         let early = self.grammar().productions().find_map(|(id, production)| {
             let is_early =

@@ -1,4 +1,4 @@
-//! The attributes of one tree, and which of them each needs.
+//! The dependency graph of one tree: the attributes of its nodes, and which of them each needs.
 
 use ppjc_grammar::{Node, NodeId, ProductionId, Symbol, Tree};
 use ppjc_render::{clip_end, window};
@@ -15,21 +15,21 @@ pub struct Instance {
     pub attribute: usize,
 }
 
-/// What is known of an instance.
+/// How far the evaluation of an attribute instance has come.
 #[derive(Clone)]
 pub enum Slot {
     Unvisited,
     Waiting,
     Known(Value),
     Failed(String),
-    /// Something that it needs has failed.
+    /// An attribute that this one needs has failed.
     Spoilt,
 }
 
 #[derive(Clone, Copy)]
 struct Parent {
     node: NodeId,
-    /// Of the child, in the parent's production.
+    /// The child's place in the parent's production.
     place: usize,
 }
 
@@ -45,7 +45,7 @@ pub struct Application<'a> {
 pub struct Dependencies<'a> {
     pub grammar: &'a AttributeGrammar,
     pub tree: Tree,
-    /// By node: its parent, and the index of its first attribute among all.
+    /// For each node, its parent, and the index of its first attribute among all the tree's attributes.
     parents: Vec<Option<Parent>>,
     offsets: Vec<usize>,
     size: usize,
@@ -66,7 +66,7 @@ impl<'a> Dependencies<'a> {
         Dependencies { grammar, tree, parents, offsets, size }
     }
 
-    /// One for each instance, at its [`Self::index`].
+    /// A slot for each attribute instance, at its [`Self::index`].
     pub fn unvisited_slots(&self) -> Vec<Slot> {
         vec![Slot::Unvisited; self.size]
     }
@@ -123,13 +123,14 @@ impl<'a> Dependencies<'a> {
         Application { owner, rule: rule.expect("no rule is missing") }
     }
 
-    /// All that the rule reads, but for the attributes of tokens.
+    /// The attributes that the rule reads, except for those of tokens.
     pub fn needs(&self, Application { owner, rule }: Application<'a>) -> impl Iterator<Item = Instance> {
         let reads = rule.reads().filter(move |read| self.token_at(owner, read.place).is_none());
         reads.map(move |read| self.instance(owner, read))
     }
 
-    /// Gives `compute` each attribute that `wanted` needs, then itself, each after its own needs. The error is a cycle.
+    /// Searches the graph depth first. It calls `compute` on each attribute that `wanted` needs and then on `wanted`,
+    /// each after those that it needs itself. The error is a cycle.
     pub fn visit(
         &self,
         wanted: Instance,
@@ -158,7 +159,7 @@ impl<'a> Dependencies<'a> {
         format!("{}.{}", symbols.grammar().name(symbol), symbols.attributes(symbol)[attribute].name)
     }
 
-    /// Each attribute is needed for the next.
+    /// Writes a cycle in which each attribute is needed for the next.
     pub fn show_cycle(&self, cycle: &[Instance]) -> String {
         clip_end(cycle[..1].iter().chain(cycle.iter().rev()).map(|&instance| self.name(instance)), window(0))
             .join(" -> ")
@@ -172,7 +173,7 @@ impl<'a> Dependencies<'a> {
         Some(format!("witness tree: {}; cycle: {}", self.bracketed(self.tree.root()), self.show_cycle(&cycle)))
     }
 
-    /// `S(A(a) B())`
+    /// Writes a subtree in the form `S(A(a) B())`.
     fn bracketed(&self, node: NodeId) -> String {
         let (grammar, (production, children)) = (self.grammar.grammar(), self.inner(node));
         let part = |(&symbol, &child): (&Symbol, &NodeId)| match symbol {

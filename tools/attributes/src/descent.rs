@@ -20,8 +20,8 @@ struct Writer<'a> {
 }
 
 impl AttributeGrammar {
-    /// The source builds with plain `rustc`, and prints what `evaluate` gives. Its numbers have 128 bits above and
-    /// below the line. The grammar must be L-attributed and LL(1).
+    /// Writes the translator's source, which builds with plain `rustc` and prints what `evaluate` gives. Its numbers
+    /// have a numerator and a denominator of 128 bits. The grammar must be L-attributed and LL(1).
     pub fn descent(&self) -> Result<String, Error> {
         if let Some(reason) = self.not_l_attributed() {
             return Err(Error::NotLAttributed(reason));
@@ -44,13 +44,14 @@ impl AttributeGrammar {
 }
 
 impl Writer<'_> {
-    /// The indices of those that go one way.
+    /// The indices of the symbol's inherited or synthesized attributes, as `direction` says.
     fn attributes(&self, symbol: impl Into<Symbol>, direction: Direction) -> Vec<usize> {
         let all = self.grammar.symbols.attributes(symbol);
         (0..all.len()).filter(|&index| all[index].direction == direction).collect()
     }
 
-    /// `value_2` for the `value` of the second symbol. Users' text gets into a name only as plain letters.
+    /// The Rust variable for an attribute, such as `value_2` for the `value` of the second symbol. Of the user's text,
+    /// only plain letters get into a name.
     fn variable(&self, symbol: Symbol, Reference { place, attribute }: Reference) -> String {
         let all = self.grammar.symbols.attributes(symbol);
         let name = &all[attribute].name;
@@ -182,7 +183,7 @@ impl Writer<'_> {
         if terminal == grammar.end() { "END".to_owned() } else { format!("{:?}", grammar.name(terminal)) }
     }
 
-    /// The tokens' DFA, with its start first.
+    /// Writes the DFA of the tokens, with its start state first.
     fn scanner(&self) -> Result<String, Error> {
         let scanner = self.grammar.scanner.borrow();
         let too_large = || Error::Inapplicable {

@@ -1,4 +1,4 @@
-//! Evaluation of a whole tree, in dependency order.
+//! Evaluates the attributes of a whole tree, in dependency order.
 //!
 //! A walk from the left visits each rule at its position, and first computes whatever the rule needs. Each attribute is
 //! computed once, so the work is linear in the tree. A rule that fails is reported when the walk gets to it, which lets
@@ -41,7 +41,7 @@ impl OpenNode {
 }
 
 impl AttributeGrammar {
-    /// A circular grammar fails only on an input whose own tree has a cycle.
+    /// Parses `input` and evaluates its tree. A circular grammar fails only on an input whose own tree has a cycle.
     pub fn evaluate<'a>(&'a self, input: &'a str) -> Result<Evaluation<'a>, Failure> {
         let tokens = self.tokens(input)?;
         let dependencies = Dependencies::new(self, input::parse(self.grammar(), &tokens)?);
@@ -143,7 +143,7 @@ impl<'a> Evaluation<'a> {
         graph.into()
     }
 
-    /// A node's symbol, then its attributes.
+    /// The labels to draw for a node: its symbol, and then its attributes.
     fn cells(&self, node: NodeId) -> Vec<String> {
         let (tree, grammar) = (&self.dependencies, self.dependencies.grammar);
         if let Some(token) = tree.token_at(node, 0) {

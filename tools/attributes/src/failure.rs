@@ -1,8 +1,8 @@
-//! Why an input has no values.
+//! The ways in which evaluating an input can fail.
 
 use ppjc_workbench::Message;
 
-/// Why an input has no values.
+/// The reason why an input's attributes could not be evaluated.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Failure {

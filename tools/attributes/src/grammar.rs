@@ -15,9 +15,9 @@ use crate::value::Value;
 pub struct AttributeGrammar {
     pub(crate) text: String,
     pub(crate) symbols: Symbols,
-    /// By production, in the order that one pass from the left runs them.
+    /// The rules of each production, in the order in which a left-to-right pass runs them.
     pub(crate) rules: Vec<Vec<Rule>>,
-    /// For the inherited attributes of the tree's root. They read nothing.
+    /// The rules for the inherited attributes of the tree's root. They read no attributes.
     pub(crate) given: Vec<Rule>,
     pub(crate) scanner: RefCell<Scanner>,
     /// The lines that define tokens.
@@ -38,7 +38,7 @@ impl AttributeGrammar {
         self.scanner.borrow_mut().scan(input).map_err(Failure::Syntax)
     }
 
-    /// By attribute of the start symbol: its value at the root, if it is given one.
+    /// For each attribute of the start symbol, its value at the root, if it is given one.
     pub(crate) fn given_values(&self) -> Vec<Option<Value>> {
         let value = |attribute| {
             let rule = self.given.iter().find(|rule| rule.defines() == Some(Reference { place: 0, attribute }))?;
@@ -47,7 +47,7 @@ impl AttributeGrammar {
         (0..self.symbols.attributes(Grammar::START).len()).map(value).collect()
     }
 
-    /// The rule's text, with each attribute that `replace` has a text for replaced.
+    /// The rule's text, in which an attribute is replaced wherever `replace` gives a text for it.
     pub(crate) fn rewrite(&self, rule: &Rule, replace: impl Fn(Reference) -> Option<String>) -> String {
         let (mut text, mut at) = (String::new(), rule.span.start);
         for (span, reference) in rule.target.clone().zip(rule.defines()).iter().chain(&rule.mentions) {
@@ -59,7 +59,7 @@ impl AttributeGrammar {
         text + &self.text[at..rule.span.end]
     }
 
-    /// The rule as a symbol of a stack.
+    /// Writes the rule in braces, as an action symbol on a parser's stack.
     pub(crate) fn in_braces(&self, rule: &Rule, replace: impl Fn(Reference) -> Option<String>) -> String {
         let text = self.rewrite(rule, replace);
         if text.starts_with('{') { text } else { format!("{{{text}}}") }

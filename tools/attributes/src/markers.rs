@@ -1,4 +1,4 @@
-//! Marker nonterminals, for inherited attributes in an LR parser.
+//! Adds marker nonterminals to a grammar, so that an LR parser can evaluate its inherited attributes.
 //!
 //! An LR parser can act only when it reduces. So the rules before a symbol move to a marker, `M -> ε`, in front of that
 //! symbol. All that is left of them are copies, which a parser does by reading its stack at a known depth.

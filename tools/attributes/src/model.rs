@@ -24,7 +24,7 @@ pub struct Attribute {
 #[derive(Debug)]
 pub enum Effect {
     Define(Reference),
-    /// With the message for when it is false.
+    /// A condition, with the message to give when it is false.
     Check(Expression),
     Print,
 }
@@ -33,11 +33,11 @@ pub enum Effect {
 pub struct Rule {
     pub effect: Effect,
     pub expression: Expression,
-    /// How many symbols of the right side come before it.
+    /// How many symbols of the right side come before the rule.
     pub position: usize,
-    /// Its line, without a print's `before X` or `after X`.
+    /// The rule's line, without a print's `before X` or `after X`.
     pub span: Range<usize>,
-    /// Where it names the attribute that it defines.
+    /// Where the rule names the attribute that it defines.
     pub target: Option<Range<usize>>,
     pub mentions: Vec<(Range<usize>, Reference)>,
 }
@@ -51,7 +51,7 @@ impl Rule {
         if let Effect::Define(reference) = self.effect { Some(reference) } else { None }
     }
 
-    /// What it hands on unchanged, if that is all it does.
+    /// If the rule is a copy rule, the attribute that it copies.
     pub fn copies(&self) -> Option<Reference> {
         if let (Effect::Define(_), Expression::Attribute(read)) = (&self.effect, &self.expression) {
             Some(*read)
@@ -60,7 +60,7 @@ impl Rule {
         }
     }
 
-    /// `{x}`, in a production or on a line of its own.
+    /// Makes the rule for an output symbol `{x}`, which stands in a production or on a line of its own.
     pub fn output(text: &str, position: usize, span: Range<usize>) -> Rule {
         let expression = Expression::Constant(Value::Text(text.into()));
         Rule { effect: Effect::Print, expression, position, span, target: None, mentions: Vec::new() }
@@ -79,7 +79,7 @@ impl Rule {
 /// The attributes of a grammar's symbols, and the names that rules know them by.
 pub struct Symbols {
     pub definition: Definition,
-    /// By nonterminal.
+    /// The attributes of each nonterminal.
     pub attributes: Vec<Vec<Attribute>>,
 }
 
@@ -96,7 +96,7 @@ impl Symbols {
         place.checked_sub(1).map_or(self.left(production).into(), |index| self.grammar().right(production)[index])
     }
 
-    /// A token's own attributes are not among these.
+    /// The symbol's declared attributes. A token's built-in attributes are not among them.
     pub fn attributes(&self, symbol: impl Into<Symbol>) -> &[Attribute] {
         if let Symbol::Nonterminal(nonterminal) = symbol.into() { &self.attributes[nonterminal.index()] } else { &[] }
     }
@@ -116,7 +116,7 @@ impl Symbols {
         (reference.place == 0) == (self.direction(production, reference) == Direction::Synthesized)
     }
 
-    /// How many symbols of the right side one pass must have behind it to know the attribute.
+    /// How many symbols of the right side a left-to-right pass must have passed before it knows the attribute.
     pub fn known_at(&self, production: ProductionId, reference: Reference) -> usize {
         match (reference.place, self.direction(production, reference)) {
             (0, Direction::Inherited) => 0,

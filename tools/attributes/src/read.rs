@@ -13,11 +13,11 @@ use crate::input::Scanner;
 use crate::model::{Attribute, Direction, Effect, Rule, Symbols};
 use crate::reference::{Reference, TOKEN_ATTRIBUTES};
 
-/// Ordering a production's rules takes time cubic in their number.
+/// The most rules that a production may have, since ordering them takes time cubic in their number.
 const MAX_RULES: usize = 200;
 
 impl AttributeGrammar {
-    /// The errors are in the order of their lines.
+    /// Reads an attribute grammar. The errors are in the order of their lines.
     pub fn read(text: &str) -> Result<AttributeGrammar, Vec<Message>> {
         let (definition, extras) = read_with_extras(text).map_err(|error| vec![error])?;
         let attributes = definition.grammar.nonterminals().map(|_| Vec::new()).collect();
@@ -93,7 +93,7 @@ impl File<'_> {
         Message::new(span_of(self.text, part), text)
     }
 
-    /// `E T: value, type`
+    /// Reads a declaration of attributes, such as `E T: value, type`.
     fn declare(&mut self, line: &str, direction: Direction) -> Result<(), Message> {
         let words = |list| str::split(list, [',', ' ', '\t']).filter(|word| !word.is_empty()).collect::<Vec<_>>();
         let lists = line.rsplit_once(':').map(|(owners, names)| (words(owners), words(names)));
@@ -170,7 +170,8 @@ impl File<'_> {
         Ok(Rule { effect, expression, position, span, target, mentions: reader.mentions })
     }
 
-    /// The line as the value of one of the start symbol's inherited attributes, unless it is an ordinary rule.
+    /// Reads the line as the value of one of the start symbol's inherited attributes. Returns `None` if it is an
+    /// ordinary rule.
     fn given(&self, line: &str, after: Option<ProductionId>) -> Option<Result<Rule, Message>> {
         let (symbols, first) = (&self.symbols, *self.symbols.grammar().alternatives(Grammar::START).first()?);
         let resolve = |symbol: &str, name: &str| self.resolve(first, symbol, name);

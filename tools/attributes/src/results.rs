@@ -1,4 +1,4 @@
-//! What an evaluation gives.
+//! The results of an evaluation, as text and as JSON.
 
 use ppjc_grammar::{Grammar, Symbol};
 use ppjc_render::Report;
@@ -17,7 +17,8 @@ pub struct Results {
 }
 
 impl Results {
-    /// `root` has an entry for each attribute. Those that were given are no result.
+    /// Collects the results. `root` has an entry for each attribute of the root, but those whose values were given are
+    /// left out.
     pub(crate) fn new(
         grammar: &AttributeGrammar,
         output: Vec<String>,
@@ -57,7 +58,7 @@ impl Results {
     }
 }
 
-/// A number is a string, since JSON's readers would round it.
+/// A number is written as a string, since JSON's readers would round it.
 fn to_json(value: &Value) -> serde_json::Value {
     match value {
         Value::Boolean(truth) => json!(truth),
@@ -67,7 +68,7 @@ fn to_json(value: &Value) -> serde_json::Value {
 }
 
 impl AttributeGrammar {
-    /// `N[scale=0, value=13]`, with the attributes that `value` knows.
+    /// Writes a symbol as `N[scale=0, value=13]`, with the attributes that `value` knows.
     pub(crate) fn decorated<'v>(&self, symbol: Symbol, value: impl Fn(usize) -> Option<&'v Value>) -> String {
         let attributes = self.symbols.attributes(symbol).iter().enumerate();
         let known: Vec<_> = attributes
@@ -77,7 +78,7 @@ impl AttributeGrammar {
         if known.is_empty() { name.to_owned() } else { format!("{name}[{}]", known.join(", ")) }
     }
 
-    /// `id[count]`, or just `+` for a token that is its own name.
+    /// Writes a token as `id[count]`, or just as `+` if its text is its name.
     pub(crate) fn token_label(&self, tokens: &crate::input::Tokens, token: usize) -> String {
         let (name, text) = (self.grammar().name(tokens.terminals[token]), tokens.text(token));
         if name == text { name.to_owned() } else { format!("{name}[{text}]") }

@@ -1,14 +1,14 @@
-//! A string that is joined to another without copying either. A tree keeps the attributes of all its nodes, so a text
-//! that grows at each would otherwise take memory by the square of its length.
+//! A rope is a string that can be joined to another without copying either. A tree keeps the attributes of all its
+//! nodes, so a text that grows at each node would otherwise take memory quadratic in its length.
 
 use std::rc::Rc;
 
-/// At least so many bytes of a long text's start are at hand, to show it by.
+/// A rope keeps at least this many bytes of its start in one piece, so that a long text can be shown quickly.
 const HEAD: usize = 64;
 
 #[derive(Clone)]
 pub struct Rope {
-    /// All of it, if it has no `halves`.
+    /// The start of the text, or all of it if the rope has no `halves`.
     head: Rc<str>,
     length: usize,
     halves: Option<Rc<[Rope; 2]>>,

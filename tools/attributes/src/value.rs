@@ -10,7 +10,7 @@ use rpds::RedBlackTreeMap;
 
 use crate::rope::Rope;
 
-/// Squaring or doubling at each node would otherwise fill any memory.
+/// The most bits that a number may have. Squaring or doubling at each node would otherwise fill any memory.
 pub const MAX_BITS: usize = 1 << 20;
 const MAX_TEXT: usize = 1 << 20;
 
@@ -19,7 +19,7 @@ pub enum Value {
     Number(Rc<RBig>),
     Boolean(bool),
     Text(Rope),
-    /// Persistent, so that passing a symbol table down a tree copies nothing. It holds no maps.
+    /// A persistent map, so that passing a symbol table down a tree copies nothing. Its values cannot be maps.
     Map(RedBlackTreeMap<Rc<str>, Value>),
 }
 
@@ -55,7 +55,7 @@ impl Value {
         Some((number, end + if fraction.is_empty() { 0 } else { 1 + fraction.len() }))
     }
 
-    /// As `==`, but at once for two copies of one large value.
+    /// Compares as `==` does, but takes no time for two copies of one large value.
     pub fn is_same(&self, other: &Value) -> bool {
         matches!((self, other), (Value::Map(a), Value::Map(b)) if a.ptr_eq(b)) || self == other
     }
@@ -69,7 +69,7 @@ impl Value {
         }
     }
 
-    /// As `print` writes it: a string has no quotes.
+    /// The value as `print` writes it: a string has no quotes.
     pub fn printed(&self) -> String {
         if let Value::Text(text) = self { text.whole().to_string() } else { self.to_string() }
     }
@@ -78,7 +78,8 @@ impl Value {
         if let Value::Text(text) = self { text } else { self.to_string().as_str().into() }
     }
 
-    /// Short enough for a tree's node or a stack's entry, and quick however large the value is.
+    /// The value in a form that is short enough for a tree's node or a stack's entry, and quick to make however large
+    /// the value is.
     pub fn brief(&self) -> String {
         const MAX_SHOWN: usize = 60;
         match self {
@@ -106,7 +107,7 @@ impl Display for Value {
     }
 }
 
-/// `None` for an integer, and for a fraction whose decimals never end.
+/// The number as a decimal fraction. It is `None` for an integer, and for a fraction whose decimals never end.
 fn decimal(number: &RBig) -> Option<String> {
     // A denominator of twos and fives has fewer of each than it has bits.
     let places = Some(number.denominator().bit_len()).filter(|_| !number.is_int())?;

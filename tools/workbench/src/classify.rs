@@ -1,4 +1,4 @@
-//! Which classes a grammar belongs to.
+//! Tests which classes a grammar belongs to, such as LL(1) or LALR(1).
 
 use ppjc_grammar::{Grammar, Symbol};
 use ppjc_render::Report;
@@ -11,14 +11,14 @@ use crate::{Error, Method};
 #[non_exhaustive]
 pub struct Verdict {
     pub class: &'static str,
-    /// `None` if a limit ended the test.
+    /// Whether the grammar is in the class, or `None` if a limit ended the test.
     pub holds: Option<bool>,
-    /// May be empty.
+    /// The reason for the verdict, which may be empty.
     pub reason: String,
 }
 
 impl Verdict {
-    /// For a class that another crate tests.
+    /// Makes a verdict on a class that another crate tests.
     pub fn new(class: &'static str, holds: Option<bool>, reason: String) -> Verdict {
         Verdict { class, holds, reason }
     }
@@ -29,8 +29,8 @@ impl Verdict {
     }
 }
 
-/// A conflict counts even if declared precedence resolves it: the declarations choose among trees, and the grammar
-/// has them all.
+/// Tests the grammar for each class. A conflict counts even if declared precedence resolves it: the declarations only
+/// choose among trees, and the grammar still has them all.
 pub fn classify(grammar: &Grammar) -> Vec<Verdict> {
     let by_method = |class, method| match objection(grammar, method) {
         Ok(objection) => Verdict::unless(class, objection),
@@ -60,7 +60,7 @@ pub fn classify(grammar: &Grammar) -> Vec<Verdict> {
     ]
 }
 
-/// One line for each: `CLASS: yes`, or `CLASS: no (reason)`.
+/// Writes one line for each verdict: `CLASS: yes`, or `CLASS: no (reason)`.
 pub fn classes_report(verdicts: &[Verdict]) -> crate::Report {
     let line = |Verdict { class, holds, reason }: &Verdict| {
         let answer = holds.map_or("unknown", |holds| if holds { "yes" } else { "no" });

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::methods::objection;
 use crate::{Error, Method};
 
-/// The source builds with plain `rustc`. Symbols appear only in string literals and in comments.
+/// Writes the parser's source, which builds with plain `rustc`. The grammar's symbols appear only in string literals
+/// and in comments.
 pub fn descent(grammar: &Grammar) -> Result<String, Error> {
     if let Some(reason) = objection(grammar, Method::Ll1)? {
         return Err(Error::NotLl1(reason));
@@ -60,7 +61,7 @@ pub fn descent(grammar: &Grammar) -> Result<String, Error> {
     Ok(source)
 }
 
-/// By nonterminal.
+/// The name of each nonterminal's function.
 pub fn function_names(grammar: &Grammar) -> Vec<String> {
     let mut taken = FxHashSet::default();
     let name = |nonterminal: Nonterminal| {

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::error::Error;
 use crate::trees::tree_of_leftmost;
 
-/// It is cubic at worst, and the tree of an empty phrase can be exponential in the grammar.
+/// A limit on the work. The parser takes cubic time at worst, and the tree of an empty phrase can be exponential in the
+/// size of the grammar.
 const MAX_STEPS: usize = 10_000_000;
 const TOO_LARGE: Error = Error::TooLarge { what: "Earley's parse of this word", limit: MAX_STEPS, parts: "steps" };
 
@@ -45,7 +46,7 @@ pub struct ListedItem {
 pub struct Chart<'g> {
     grammar: &'g Grammar,
     items: Vec<Item>,
-    /// By position: the index of its first item.
+    /// For each position, the index of its first item.
     starts: Vec<usize>,
     /// The items of the last position.
     latest: FxHashMap<Core, ItemId>,
@@ -152,18 +153,18 @@ impl<'g> Chart<'g> {
         self.starts.len() - 1
     }
 
-    /// Whether `terminal` could have come after those.
+    /// Whether `terminal` could have come after the symbols that were read.
     pub fn expects(&self, terminal: Terminal) -> bool {
         self.last_items().any(|id| self.next(id) == Some(terminal.into()))
             || (terminal == self.grammar.end() && self.accepting().is_some())
     }
 
-    /// `None` if the word is rejected.
+    /// A parse tree of the word, or `None` if the word is rejected.
     pub fn tree(&self) -> Result<Option<Tree>, Error> {
         self.build(false)
     }
 
-    /// `None` unless the word is ambiguous.
+    /// A second parse tree, if the word is ambiguous.
     pub(crate) fn other_tree(&self) -> Result<Option<Tree>, Error> {
         self.build(true)
     }
@@ -185,7 +186,7 @@ impl<'g> Chart<'g> {
         Ok((!must_differ).then(|| tree_of_leftmost(self.grammar, leftmost.into_iter().skip(1))))
     }
 
-    /// In the order that they were found.
+    /// All the items, in the order in which they were found.
     pub(crate) fn listing(&self) -> impl ExactSizeIterator<Item = ListedItem> {
         self.items.iter().enumerate().map(|(index, Item { core, .. })| {
             let position = self.starts.partition_point(|&start| start <= index) - 1;

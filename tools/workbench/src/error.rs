@@ -1,4 +1,4 @@
-//! Why a question has no answer.
+//! The errors that keep the workbench from answering a question about a grammar.
 
 use crate::method::Method;
 

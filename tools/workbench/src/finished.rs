@@ -1,4 +1,4 @@
-//! Answers as callers get them: finished, and only to be written out.
+//! The reports and graphs that callers get as answers. They are finished, and can only be written out.
 //!
 //! They wrap `ppjc_render`'s types rather than re-export them, so that they stay this crate's own interface, which the
 //! check against the last release can see.
@@ -36,7 +36,7 @@ impl From<ppjc_render::Report> for Report {
     }
 }
 
-/// Its `Display` is the DOT language.
+/// A graph, whose `Display` writes it in the DOT language.
 pub struct Graph(ppjc_render::Graph);
 
 impl Display for Graph {

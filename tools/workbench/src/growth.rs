@@ -13,24 +13,25 @@ pub struct TableCell {
 
 pub struct GrownNode {
     pub label: String,
-    /// Indices of nodes.
+    /// The indices of the node's children.
     pub children: Vec<usize>,
-    /// The step that adds it, counted from 1. A top-down parser has its root at 0.
+    /// The step that adds the node, counted from 1. A top-down parser has its root at step 0.
     pub step: usize,
 }
 
 #[derive(Default)]
 pub struct Growth {
-    /// One for each step.
+    /// The table cell that each step reads.
     pub cells: Vec<TableCell>,
-    /// A forest, if the word is rejected.
+    /// The nodes of the tree. If the word is rejected, they may form a forest.
     pub nodes: Vec<GrownNode>,
 }
 
 impl Growth {
     pub(crate) fn of<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal], max_steps: usize) -> Growth {
         let (mut growth, mut stack, mut at) = (Growth::default(), machine.start(), 0);
-        // Bottom-up, the nodes without a parent. Top-down, the nonterminals without children, the leftmost last.
+        // In a bottom-up parse, these are the nodes without a parent. In a top-down one, they are the nonterminals
+        // without children, the leftmost last.
         let mut open = Vec::new();
         for step in 1..=max_steps {
             let lookahead = word.get(at).copied().unwrap_or(grammar.end());

@@ -14,11 +14,11 @@ const MAX_NFA_TRANSITIONS: usize = 2_000_000;
 struct State {
     items: Vec<String>,
     is_complete: bool,
-    /// `None` is ε.
+    /// The state's transitions. The symbol `None` stands for ε.
     transitions: Vec<(Option<String>, usize)>,
 }
 
-/// State 0 is the start.
+/// An automaton of LR items, which starts in state 0.
 pub struct ItemAutomaton(Vec<State>);
 
 pub fn item_dfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Error> {
@@ -43,13 +43,13 @@ pub fn item_dfa_in(grammar: &Grammar, method: Method, notation: Notation) -> Res
     })
 }
 
-/// The course's starts from q0, and has no added start symbol.
+/// Builds the ε-NFA in a given notation. In the course's notation it starts from q0, and has no added start symbol.
 pub fn item_nfa_in(grammar: &Grammar, method: Method, notation: Notation) -> Result<ItemAutomaton, Error> {
     let nfa = item_nfa(grammar, method)?;
     Ok(if notation == Notation::Course { nfa.without_added_start(StateId(1)) } else { nfa })
 }
 
-/// As the lab manual builds it. LALR(1) has the items of LR(1), and merges only the DFA's states.
+/// Builds the ε-NFA as the lab manual does. LALR(1) has the items of LR(1), and merges only the DFA's states.
 pub fn item_nfa(grammar: &Grammar, method: Method) -> Result<ItemAutomaton, Error> {
     let (sets, tracks_lookaheads) = (Sets::new(grammar), matches!(method, Method::Lalr | Method::Lr1));
     let lookaheads = TerminalSet::new(grammar, tracks_lookaheads.then_some(grammar.end()));
@@ -118,7 +118,7 @@ impl ItemAutomaton {
             .into()
     }
 
-    /// A state with a complete item has a double border.
+    /// Draws the automaton. A state with a complete item has a double border.
     pub fn graph(&self) -> crate::Graph {
         let mut graph = Graph::automaton();
         for (id, state) in self.0.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! What every parsing method is: a table, and a stack that it drives one move at a time.
+//! The interface that every parsing method implements: a table, and a stack that the table drives one move at a time.
 
 use std::hash::Hash;
 
@@ -11,7 +11,7 @@ use crate::names::names;
 
 pub struct Conflict<Choice> {
     pub choice: Choice,
-    /// Its kind and its place.
+    /// The conflict's kind and its place.
     pub title: String,
     pub items: Vec<String>,
     pub resolution: String,
@@ -23,13 +23,13 @@ pub enum Move {
     Shift,
     Match,
     Expand(ProductionId),
-    /// Of a right side that begins with the lookahead, which is read at once.
+    /// Applies a production whose right side begins with the lookahead, and reads that terminal at once.
     ExpandAndMatch(ProductionId),
-    /// The output symbol with this index in this production.
+    /// Writes the output symbol with this index in this production.
     Write(ProductionId, usize),
     Reduce(ProductionId),
     Accept,
-    /// Without an added start symbol, the last reduction accepts.
+    /// Reduces and accepts. Without an added start symbol, the last reduction accepts.
     AcceptBy(ProductionId),
     Reject,
 }
@@ -51,7 +51,7 @@ pub trait Machine {
     type Choice: Copy + Eq + Hash;
 
     fn start(&self) -> Vec<Self::Entry>;
-    /// A rejection leaves the stack as it is.
+    /// Makes one move. A rejection leaves the stack as it is.
     fn step(&self, stack: &mut Vec<Self::Entry>, lookahead: Terminal) -> Move;
     fn show(&self, entry: &Self::Entry) -> String;
 
@@ -60,7 +60,7 @@ pub trait Machine {
         self.show(&stack[stack.len() - 1])
     }
 
-    /// A reason other than that the table has nothing for the lookahead.
+    /// Why the parser has rejected, if the reason is not just that the table has nothing for the lookahead.
     fn why_rejected(&self, _stack: &[Self::Entry], _lookahead: Terminal) -> Option<String> {
         None
     }
@@ -78,12 +78,13 @@ pub trait Machine {
         Vec::new()
     }
 
-    /// What the next step decides.
+    /// The decisions that the next step makes.
     fn choices(&self, _stack: &[Self::Entry], _lookahead: Terminal) -> Vec<Self::Choice> {
         Vec::new()
     }
 
-    /// For each conflict, the least input and the lookahead that lead to it when any action of a cell may be taken.
+    /// For each conflict, the shortest input that leads to it when any action of a cell may be taken, followed by the
+    /// lookahead.
     fn approaches(&self, _conflicts: &[Conflict<Self::Choice>]) -> Vec<Option<Vec<Terminal>>> {
         Vec::new()
     }
@@ -129,9 +130,10 @@ pub trait Machine {
     }
 }
 
-/// A parser that is in the same situation twice, without reading or going lower in its stack, will be so for ever.
+/// Detects a parser that loops. One that is in the same situation twice, without reading or going lower in its stack,
+/// will go on so for ever.
 pub struct LoopGuard<Entry> {
-    /// With the height of the stack, which never falls along this list.
+    /// The situations so far, each with the height of the stack, which never falls along this list.
     seen: Vec<(usize, Situation<Entry>)>,
 }
 
@@ -149,7 +151,7 @@ impl<Entry> Default for LoopGuard<Entry> {
 }
 
 impl<Entry: Clone + Eq> LoopGuard<Entry> {
-    /// `step` has changed a stack of this `height` into `stack`.
+    /// Whether the parser has begun to loop, now that `step` has changed a stack of this `height` into `stack`.
     pub fn is_repeat(&mut self, step: Move, height: usize, stack: &[Entry]) -> bool {
         let (height, situation) = match step {
             Move::Expand(production) => (height, Situation::Expanding(production)),
@@ -163,7 +165,7 @@ impl<Entry: Clone + Eq> LoopGuard<Entry> {
     }
 }
 
-/// A table's columns.
+/// The terminals and the end of the input, which are a table's columns.
 pub fn lookaheads(grammar: &Grammar) -> impl Iterator<Item = Terminal> + use<> {
     grammar.terminals().chain([grammar.end()])
 }

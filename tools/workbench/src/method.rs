@@ -12,14 +12,14 @@ pub enum Method {
     Slr,
     Lalr,
     Lr1,
-    /// Pomakni-Pronađi
+    /// The course's Pomakni-Pronađi (shift-identify).
     ShiftIdentify,
-    /// Pomakni-Reduciraj
+    /// The course's Pomakni-Reduciraj (shift-reduce).
     ShiftReduce,
     Precedence,
     /// The course's automaton for S, Q and LL(1) grammars.
     Pushdown,
-    /// For any grammar. It has no table.
+    /// Earley's parser, which takes any grammar and has no table.
     Earley,
 }
 
@@ -29,13 +29,13 @@ impl Method {
         &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence, Pushdown, Earley]
     };
 
-    /// As on the command line.
+    /// The method's name on the command line.
     pub fn name(self) -> &'static str {
         ["ll1", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence", "pushdown", "earley"]
             [self as usize]
     }
 
-    /// The item sets that the method is built on, if it is.
+    /// The LR item sets that the method is built on, if it uses any.
     pub fn items(self) -> Option<LrMethod> {
         match self {
             Method::Lr0 => Some(LrMethod::Lr0),

@@ -1,20 +1,20 @@
-//! How a table or a trace is asked for, besides by its method.
+//! The options of a table or a trace, other than its method.
 
 use crate::outputs::Outputs;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
-    /// That of most textbooks: `s2`, `r1`, `acc`.
+    /// The notation of most textbooks: `s2`, `r1`, `acc`.
     #[default]
     Standard,
-    /// That of the course's exams: `P2`, `R1`, `S2` for a goto, `Prihvati`.
+    /// The notation of the course's exams: `P2`, `R1`, `S2` for a goto, `Prihvati`.
     Course,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub notation: Notation,
-    /// A trace changes its word where that has an error, and goes on.
+    /// Whether a trace repairs its word where that has an error, and goes on.
     pub repairs: bool,
     pub outputs: Outputs,
 }

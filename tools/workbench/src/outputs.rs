@@ -9,14 +9,14 @@ use crate::shortest::with_productions;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Output {
-    /// How many symbols of the right side come before it.
+    /// How many symbols of the right side come before the output symbol.
     pub position: usize,
-    /// Without its braces.
+    /// The symbol's text, without its braces.
     pub text: String,
     pub span: Range<usize>,
 }
 
-/// By production, each in order.
+/// The output symbols of each production, in order.
 #[derive(Clone, Debug, Default)]
 pub struct Outputs(pub Vec<Vec<Output>>);
 
@@ -29,7 +29,7 @@ impl Outputs {
         self.0.iter().all(Vec::is_empty)
     }
 
-    /// For a grammar that has kept only these productions.
+    /// The output symbols for a grammar that has kept only these productions.
     pub fn only(&self, kept: &[ProductionId]) -> Outputs {
         Outputs(kept.iter().map(|&production| self.of(production).to_vec()).collect())
     }

@@ -9,7 +9,7 @@ use ppjc_render::{Cell, Report};
 use crate::error::Error;
 use crate::names::{BOTTOM, names};
 
-/// There are eight matrices, with a row and a column for each symbol.
+/// A limit on the grammar's symbols, since there are eight matrices with a row and a column for each.
 const MAX_SYMBOLS: usize = 500;
 
 /// A row for each symbol: the nonterminals, the terminals, and then one for both ends, ∇ as a row and ⊥ as a column.
@@ -46,7 +46,7 @@ pub fn relations(grammar: &Grammar) -> Result<crate::Report, Error> {
     let index = |symbol: &Symbol| symbols.partition_point(|other| other < symbol);
     let empty = Relation(vec![FixedBitSet::with_capacity(end + 1); end + 1]);
     let [mut starts_directly, mut ends_directly, mut directly_before] = [(); 3].map(|()| empty.clone());
-    // The symbols up to the first that cannot vanish.
+    // This gives the symbols up to the first that is not nullable.
     let leading = |symbols: &mut dyn Iterator<Item = &Symbol>| -> Vec<usize> {
         let mut is_open = true;
         symbols.take_while(|&&symbol| std::mem::replace(&mut is_open, sets.first_of(&[symbol]).1)).map(index).collect()
@@ -60,7 +60,7 @@ pub fn relations(grammar: &Grammar) -> Result<crate::Report, Error> {
         }
     }
     let (starts, ends) = (starts_directly.closure(), ends_directly.closure());
-    // As if there were a production for ∇ S ⊥.
+    // The relations are extended as if there were a production for ∇ S ⊥.
     let (mut with_end, mut with_bottom) = (directly_before.clone(), directly_before.clone());
     with_end.0[Grammar::START.index()].insert(end);
     with_bottom.0[end].insert(Grammar::START.index());

@@ -15,13 +15,14 @@ const HORIZON: usize = 8;
 const MAX_STACKS: usize = 5_000;
 
 pub struct Change {
-    /// Whether the next symbol of the input goes.
+    /// Whether the change drops the next symbol of the input.
     pub drops: bool,
     pub inserted: Vec<Terminal>,
 }
 
 impl Change {
-    /// `rest` begins with a terminal that the parser cannot read. `None` if nothing helps.
+    /// Finds the best change, given that `rest` begins with a terminal that the parser cannot read. Returns `None` if
+    /// nothing helps.
     pub fn best<M: Machine>(grammar: &Grammar, machine: &M, stack: &[M::Entry], rest: &[Terminal]) -> Option<Change> {
         if rest.is_empty() {
             return completion(grammar, machine, stack).map(|inserted| Change { drops: false, inserted });
@@ -54,7 +55,7 @@ impl Change {
 /// The fewest terminals after which the parser accepts.
 fn completion<M: Machine>(grammar: &Grammar, machine: &M, stack: &[M::Entry]) -> Option<Vec<Terminal>> {
     let (mut pending, mut seen) = (VecDeque::from([(stack.to_vec(), Vec::new())]), FxHashSet::default());
-    // A deep stack is dear to copy.
+    // A deep stack takes long to copy, so fewer are tried.
     let budget = MAX_STACKS.min(MAX_STACKS * 1_000 / stack.len());
     while let Some((stack, added)) = pending.pop_front() {
         if machine.feed(&mut stack.clone(), grammar.end()) {

@@ -13,12 +13,12 @@ use crate::notation::write_translation;
 use crate::outputs::{Outputs, input_grammar};
 use crate::transform::{left_corners, left_factor, remove_empty, remove_left_recursion, substitute};
 
-/// Not every language has an LL(1) grammar, so substituting might never end.
+/// A limit on substitutions. Not every language has an LL(1) grammar, so substituting might never end.
 const MAX_SUBSTITUTIONS: usize = 30;
-/// Nor is it tried in a grammar that has grown by more productions than this.
+/// Substituting also stops once the grammar has grown by more productions than this.
 const MAX_GROWTH: usize = 200;
 
-/// They are done in this order.
+/// The transformations that are asked for. They are done in the order of these fields.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Transformations {
     pub epsilon: bool,
@@ -27,11 +27,11 @@ pub struct Transformations {
     pub ll1: bool,
 }
 
-/// Each grammar on the way. Output symbols are terminals in them, from `first_output` on.
+/// The grammar after each step. Its output symbols are terminals, from `first_output` on.
 pub struct Rewriting {
     steps: Vec<Step>,
     first_output: Terminal,
-    /// With `ll1`: why the last is still not LL(1), if it is not.
+    /// If `ll1` was asked for: why the last grammar is still not LL(1), if it is not.
     verdict: Option<Option<String>>,
 }
 
@@ -68,7 +68,7 @@ impl Rewriting {
         input_grammar(self.grammar(), self.first_output)
     }
 
-    /// A change that changes nothing is no step.
+    /// Applies a transformation, and records it as a step if it has changed the grammar.
     fn apply(&mut self, title: &str, change: impl Fn(&Grammar) -> Result<Grammar, Error>) -> Result<(), Error> {
         let grammar = change(self.grammar())?;
         if self.write(&grammar) != self.write(self.grammar()) {
@@ -79,7 +79,8 @@ impl Rewriting {
         Ok(())
     }
 
-    /// If that never gets there, the steps are kept as far as the grammar with the fewest conflicts.
+    /// Substitutes until the grammar is LL(1). If it never is, the steps are kept as far as the grammar with the fewest
+    /// conflicts.
     fn substitute_until_ll1(&mut self) -> Result<(), Error> {
         let conflicts = |this: &Rewriting| Ll1::new(&this.input_grammar()).conflicts().len();
         let (mut best, most_productions) =
@@ -112,7 +113,7 @@ impl Rewriting {
         write_translation(grammar, self.first_output)
     }
 
-    /// As text, it reads back as the last grammar: all else is in comments.
+    /// Reports the steps. The report's text reads back as the last grammar, since all else is in comments.
     pub fn report(&self) -> crate::Report {
         let (grammar, mut report) = (self.grammar(), Report::default());
         let text = self.write(grammar);
@@ -144,14 +145,15 @@ impl Rewriting {
     }
 }
 
-/// A production and a place in it, where a nonterminal hides what causes a conflict.
+/// Finds a nonterminal to substitute, because it hides the cause of a conflict. Returns a production and a place in it.
 fn culprit(grammar: &Grammar) -> Option<(ProductionId, usize)> {
     let (table, sets, corners) = (Ll1::new(grammar), Sets::new(grammar), left_corners(grammar));
     table.conflicts().into_iter().find_map(|conflict| {
         let (Symbol::Nonterminal(left), terminal) = conflict.choice else { return None };
         let rivals = table.candidates(left, terminal);
         if rivals.iter().filter(|&&id| table.begins(grammar.right(id), terminal)).count() > 1 {
-            // Of `A x` and `B y`, open the one that can begin with the other, so that the two may meet.
+            // Given `A x` and `B y`, substitute the nonterminal that can begin with the other, so that a common prefix
+            // may appear.
             let head = |id: ProductionId| {
                 if let Some(&Symbol::Nonterminal(head)) = grammar.right(id).first() { Some((id, head)) } else { None }
             };

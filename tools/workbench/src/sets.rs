@@ -1,4 +1,4 @@
-//! The nullable symbols, FIRST, FOLLOW and the choice sets.
+//! Reports a grammar's nullable symbols, and its FIRST, FOLLOW and choice (PRIMIJENI) sets.
 
 use std::collections::BTreeSet;
 

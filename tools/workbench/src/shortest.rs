@@ -1,17 +1,18 @@
-//! The shortest word of each nonterminal, and the shortest way to it. A symbol that lacks either is useless.
+//! Finds the shortest word of each nonterminal, and the shortest derivation that reaches it. A symbol that lacks either
+//! is useless.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use ppjc_grammar::{Grammar, Nonterminal, Production, ProductionId, Symbol, Terminal};
 
-/// A shortest word can be exponential in its grammar.
+/// The longest word that is written out, since a shortest word can be exponential in the size of its grammar.
 pub const MAX_WORD: u64 = 10_000;
 
 /// A shortest word of each nonterminal.
 pub struct Shortest<'g> {
     grammar: &'g Grammar,
-    /// By nonterminal: the length of its shortest word, and the production that begins to derive it.
+    /// For each nonterminal, the length of its shortest word, and the production that begins to derive it.
     words: Vec<Option<(u64, ProductionId)>>,
 }
 
@@ -42,7 +43,7 @@ impl<'g> Shortest<'g> {
         shortest
     }
 
-    /// `None` if the symbols derive no word.
+    /// The length of the shortest word that the symbols derive, or `None` if they derive none.
     pub fn length(&self, symbols: &[Symbol]) -> Option<u64> {
         symbols.iter().try_fold(0u64, |sum, symbol| match symbol {
             Symbol::Terminal(_) => Some(sum.saturating_add(1)),
@@ -54,7 +55,7 @@ impl<'g> Shortest<'g> {
         self.words[nonterminal.index()].map(|(_, production)| production)
     }
 
-    /// `None` also if it is longer than `MAX_WORD`.
+    /// The shortest word that the symbols derive. It is `None` if there is none, or if it is longer than `MAX_WORD`.
     pub fn word(&self, symbols: &[Symbol]) -> Option<Vec<Terminal>> {
         self.length(symbols).filter(|&length| length <= MAX_WORD)?;
         let (mut word, mut pending) = (Vec::new(), symbols.iter().rev().collect::<Vec<_>>());
@@ -78,7 +79,8 @@ impl<'g> Shortest<'g> {
         })
     }
 
-    /// Each costs the shortest word of what stands before it.
+    /// The steps from `left` to each nonterminal on its right sides. A step costs the length of the shortest word of
+    /// what stands before that nonterminal.
     pub fn steps_down(&self, left: Nonterminal) -> impl Iterator<Item = (Nonterminal, u64, (ProductionId, usize))> {
         let productive =
             self.grammar.alternatives(left).iter().filter(|&&id| self.length(self.grammar.right(id)).is_some());
@@ -93,7 +95,7 @@ impl<'g> Shortest<'g> {
     }
 }
 
-/// Those among `symbols`, in order.
+/// The nonterminals among `symbols`, in order.
 pub fn nonterminals(symbols: &[Symbol]) -> impl Iterator<Item = Nonterminal> {
     symbols.iter().filter_map(|symbol| match symbol {
         Symbol::Nonterminal(nonterminal) => Some(*nonterminal),
@@ -156,7 +158,8 @@ pub fn useless_symbols(grammar: &Grammar) -> Vec<(Nonterminal, String)> {
         .collect()
 }
 
-/// The same symbols, without the productions that take part in no word. `None` if there is no word.
+/// The grammar with the same symbols, but without the productions that take part in no word. It is `None` if the
+/// language is empty.
 pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
     let useful = useful_productions(grammar);
     let productions = grammar.productions().filter(|(id, _)| useful.binary_search(id).is_ok());
@@ -165,7 +168,7 @@ pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
         .then(|| with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions))
 }
 
-/// Those that take part in a word, in order.
+/// The productions that take part in some word, in order.
 pub fn useful_productions(grammar: &Grammar) -> Vec<ProductionId> {
     let shortest = Shortest::new(grammar);
     let descents = shortest.descents();

@@ -19,7 +19,7 @@ pub struct Rejection {
 
 pub struct Run {
     pub steps: Steps,
-    /// After any repairs.
+    /// The input word, after any repairs.
     pub word: Vec<Terminal>,
     pub repairs: Vec<String>,
     pub is_top_down: bool,

@@ -18,7 +18,7 @@ pub struct Trace {
     outputs: Outputs,
     run: Run,
     conflicts: usize,
-    /// Earley's parser has these in place of steps.
+    /// The items of Earley's parser, which has these in place of steps.
     items: Vec<ListedItem>,
     other_tree: Option<Tree>,
 }
@@ -54,7 +54,7 @@ impl Trace {
         Ok(Trace { grammar: grammar.clone(), outputs: options.outputs.clone(), run, conflicts: 0, items, other_tree })
     }
 
-    /// As it was given, without a repair.
+    /// Whether the word is accepted as it was given, without a repair.
     pub fn is_accepted(&self) -> bool {
         self.run.outcome.is_ok() && self.run.repairs.is_empty()
     }
@@ -125,7 +125,8 @@ impl Trace {
         report.records("items", "", ["position", "read", "item", "origin"], rows)
     }
 
-    /// The form is two stacks: the terminals that are done, and the nodes from the next to expand onwards.
+    /// The steps of the derivation. The sentential form is kept as two stacks: the terminals that are done, and the
+    /// nodes from the next to expand onwards.
     fn derivation(&self, tree: &Tree) -> Vec<[Cell; 2]> {
         let grammar = &self.grammar;
         let name = |id: &_| self.label(tree.node(*id));

@@ -1,4 +1,5 @@
-//! Left recursion or ε removed, common prefixes factored out, and nonterminals substituted. All keep the language.
+//! Transformations that keep a grammar's language: removing left recursion or ε-productions, left factoring, and
+//! substituting nonterminals.
 
 use std::collections::BTreeSet;
 
@@ -9,13 +10,13 @@ use crate::names::names;
 use crate::shortest::{nonterminals, with_productions};
 use crate::{Error, without_useless};
 
-/// Substitution can make a grammar exponentially larger.
+/// A limit on the size of the result, since substitution can make a grammar exponentially larger.
 const MAX_SYMBOLS: usize = 2_000_000;
 
 type Right = Vec<Symbol>;
 
-/// By the textbook's substitutions. They miss recursion that hides behind ε or in a cycle of unit productions, so a
-/// grammar that has such is first rid of both.
+/// Removes left recursion by the textbook's substitutions. They miss recursion that hides behind ε or in a cycle of
+/// unit productions, so a grammar that has such recursion is first rid of both.
 pub fn remove_left_recursion(grammar: &Grammar) -> Result<Grammar, Error> {
     let grammar = without_useless(grammar).ok_or(Error::EmptyLanguage)?;
     let plain = Draft::new(&grammar).substitute_left_corners()?;
@@ -26,7 +27,7 @@ pub fn remove_left_recursion(grammar: &Grammar) -> Result<Grammar, Error> {
     Draft::new(&Draft::new(&without_empty).remove_unit_cycles()?).substitute_left_corners()
 }
 
-/// `A -> x y | x z` becomes `A -> x A'` and `A' -> y | z`.
+/// Factors out common prefixes: `A -> x y | x z` becomes `A -> x A'` and `A' -> y | z`.
 pub fn left_factor(grammar: &Grammar) -> Result<Grammar, Error> {
     let grammar = without_useless(grammar).ok_or(Error::EmptyLanguage)?;
     let mut draft = Draft::new(&grammar);
@@ -49,12 +50,13 @@ pub fn left_factor(grammar: &Grammar) -> Result<Grammar, Error> {
     draft.finish()
 }
 
-/// Only a new start symbol derives ε, and only if the language has it.
+/// Removes the ε-productions. Afterwards only a new start symbol derives ε, and only if the language has the empty
+/// word.
 pub fn remove_empty(grammar: &Grammar) -> Result<Grammar, Error> {
     Draft::new(&without_useless(grammar).ok_or(Error::EmptyLanguage)?).remove_empty()
 }
 
-/// Puts each right side of the nonterminal at `place` of `production` in that nonterminal's stead.
+/// Replaces the nonterminal at `place` of `production` by each of its right sides in turn.
 pub fn substitute(grammar: &Grammar, production: ProductionId, place: usize) -> Result<Grammar, Error> {
     let (mut draft, old) = (Draft::new(grammar), grammar.right(production));
     if let (Some(left), Symbol::Nonterminal(inner)) = (grammar.left(production), old[place]) {
@@ -77,7 +79,7 @@ struct Draft<'g> {
     names: Vec<String>,
     taken: FxHashSet<String>,
     rules: Vec<Vec<Right>>,
-    /// By nonterminal: the original one that it is listed with.
+    /// For each nonterminal, the original one that it is listed with.
     origins: Vec<Nonterminal>,
     start: Nonterminal,
     written: usize,
@@ -98,7 +100,7 @@ impl<'g> Draft<'g> {
         }
     }
 
-    /// `A'` for `A`, and `<a'>` for `<a>`.
+    /// Adds a nonterminal with a new name: `A'` for `A`, and `<a'>` for `<a>`.
     fn fresh(&mut self, like: Nonterminal) -> Nonterminal {
         let mut name = self.names[like.index()].clone();
         let place = name.len() - usize::from(name.starts_with('<') && name.ends_with('>'));
@@ -157,7 +159,7 @@ impl<'g> Draft<'g> {
         self.finish()
     }
 
-    /// Only a new start symbol may derive ε.
+    /// Removes the ε-productions, so that only a new start symbol may derive ε.
     fn remove_empty(mut self) -> Result<Grammar, Error> {
         let sets = Sets::new(self.original);
         for left in self.original.nonterminals() {

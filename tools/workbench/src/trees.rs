@@ -1,4 +1,4 @@
-//! Parse trees: from a derivation, and for showing.
+//! Builds a parse tree from a derivation, and turns a tree into an outline for showing.
 
 use ppjc_grammar::{Grammar, Node, NodeId, ProductionId, Symbol, Tree};
 use ppjc_render::{Outline, OutlineNode};

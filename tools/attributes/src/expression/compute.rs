@@ -1,4 +1,4 @@
-//! The value of an expression.
+//! Computes the value of an expression in a rule.
 
 use dashu_ratio::RBig;
 
@@ -50,7 +50,7 @@ fn apply(operator: Operator, left: Value, right: Value) -> Computed {
         (Multiply, Number(a), Number(b)) => Value::number(&**a * &**b),
         (Divide | Remainder, Number(_), Number(b)) if b.is_zero() => Err("division by zero".to_owned()),
         (Divide, Number(a), Number(b)) => Value::number(&**a / &**b),
-        // With the sign of the dividend, as in C.
+        // The remainder has the sign of the dividend, as in C.
         (Remainder, Number(a), Number(b)) => Value::number(&**a - RBig::from((&**a / &**b).trunc()) * &**b),
         (Power, Number(a), Number(b)) => power(a, b),
         (Add, Text(_), _) | (Add, _, Text(_)) => Value::text(Rope::join(left.into_rope(), right.into_rope())),

@@ -1,4 +1,4 @@
-//! The expressions of rules.
+//! The expressions in semantic rules: their trees, their parser and their evaluation.
 
 mod compute;
 mod parse;

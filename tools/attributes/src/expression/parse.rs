@@ -11,10 +11,10 @@ use super::tree::Operator::{self, *};
 use crate::reference::Reference;
 use crate::value::Value;
 
-/// This bounds every recursion over an expression.
+/// The most operands that an expression may have, which bounds every recursion over it.
 const MAX_OPERANDS: usize = 200;
 
-/// Each with how tightly it binds. A spelling comes before those that it begins with.
+/// Each operator, with its precedence. A spelling comes before any shorter one that it begins with.
 const OPERATORS: [(&str, Operator, u8); 17] = [
     ("or", Or, 1),
     ("and", And, 2),
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
         taken
     }
 
-    /// A keyword is none if it goes on as a name, or has an attribute.
+    /// Whether `token` comes next. A keyword does not count if it goes on as a name, or has an attribute.
     fn sees(&self, token: &str) -> bool {
         let goes_on = |after: &str| after.starts_with(|next| is_in_name(next) || next == '.');
         self.rest.strip_prefix(token).is_some_and(|after| !(token.ends_with(is_in_name) && goes_on(after)))
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// `E1.value`, `<expression>.value` or `$1.value`.
+    /// Reads a reference to an attribute: `E1.value`, `<expression>.value` or `$1.value`.
     pub fn reference(&mut self, what: &str) -> Read<(Range<usize>, Reference)> {
         let name_end = |text: &str| text.find(|next| !is_in_name(next) && !"$<>".contains(next)).unwrap_or(text.len());
         let (symbol, after) = self.rest.split_at(name_end(self.rest));

@@ -1,4 +1,4 @@
-//! An expression as it is written.
+//! The syntax tree of an expression in a rule.
 
 use crate::reference::Reference;
 use crate::value::Value;

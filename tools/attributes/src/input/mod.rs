@@ -1,4 +1,4 @@
-//! From an input's text to its tokens and its tree.
+//! Scans and parses the input of an attribute grammar.
 
 mod scanner;
 mod tokens;
@@ -10,8 +10,8 @@ pub use tokens::Tokens;
 
 use crate::failure::Failure;
 
-/// LR(1) is linear, and its resolved conflicts pick among an ambiguous word's trees. But they can also lose a word,
-/// which Earley's parser then finds.
+/// Parses by LR(1), which takes linear time, and whose resolved conflicts pick one of an ambiguous word's trees. But
+/// they can also make it reject a valid word, which Earley's parser then finds.
 pub fn parse(grammar: &Grammar, tokens: &Tokens) -> Result<Tree, Failure> {
     let Ok(automaton) = Automaton::new(grammar, Method::Lr1) else { return by_earley(grammar, tokens) };
     let (table, conflicts) = automaton.table();

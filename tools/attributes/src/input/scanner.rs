@@ -1,4 +1,4 @@
-//! The grammar's tokens, as a `.lan` definition for the lexer generator.
+//! Builds the scanner for a grammar's tokens, by writing them as a `.lan` definition for the lexer generator.
 
 use ppjc_grammar::{Grammar, Terminal};
 use ppjc_lexgen::{Event, Lexer};
@@ -61,7 +61,7 @@ impl Scanner {
         })
     }
 
-    /// A rule of it makes the token with a terminal's number.
+    /// The generated lexer. The kind of each token that it makes is the number of a terminal.
     pub fn lexer(&self) -> &Lexer {
         &self.0
     }

@@ -19,7 +19,7 @@ pub struct Tokens<'i> {
 }
 
 impl Tokens<'_> {
-    /// Past the last token, the end of the text.
+    /// The token's place in the text. An index past the last token gives the end of the text.
     pub fn span(&self, token: usize) -> Range<usize> {
         self.spans.get(token).cloned().unwrap_or(self.text.trim_end().len()..self.text.trim_end().len())
     }
@@ -28,7 +28,7 @@ impl Tokens<'_> {
         &self.text[self.span(token)]
     }
 
-    /// One of [`crate::reference::TOKEN_ATTRIBUTES`].
+    /// The value of a token's attribute, which is one of [`crate::reference::TOKEN_ATTRIBUTES`].
     pub fn attribute(&self, token: usize, reference: Reference) -> Computed {
         let text = self.text(token);
         match reference.attribute {
@@ -39,7 +39,8 @@ impl Tokens<'_> {
         }
     }
 
-    /// A rule fails at the first token that it reads, or else where its production's phrase begins.
+    /// Makes the failure of a rule. It points at the first token that the rule reads, or else at the start of its
+    /// production's phrase.
     pub fn failure(
         &self,
         rule: &Rule,
@@ -51,7 +52,7 @@ impl Tokens<'_> {
         Failure::Rule { message: Message::new(self.span(token), text), rule: rule.span.clone() }
     }
 
-    /// Where the parser of `method` has stopped.
+    /// Makes the syntax error for the token at which the parser of `method` has stopped.
     pub fn rejection(&self, grammar: &Grammar, method: Method, at: usize) -> Failure {
         match can_follow(grammar, method, &self.terminals[..at]) {
             Ok(possible) => self.syntax_error(grammar, at, |terminal| possible.contains(&terminal)),

@@ -1,5 +1,5 @@
-//! One pass by an LR method. A reduction finds its right side's values on top of the stack, and leaves its left side's
-//! there.
+//! Evaluates attributes during an LR parse. A reduction finds its right side's values on top of the stack, and leaves
+//! its left side's values there.
 //!
 //! An inherited attribute is a copy of something lower on the stack. The items of a state say of what: so on entering
 //! one, the parser notes the value for each nonterminal that may come next.
@@ -15,7 +15,7 @@ use crate::Failure;
 use crate::reference::Reference;
 use crate::value::Value;
 
-/// By nonterminal and attribute. `None` where the items disagree.
+/// The inherited values, by nonterminal and attribute. A value is `None` where the state's items disagree on it.
 type Inherited = FxHashMap<(Nonterminal, usize), Option<Value>>;
 
 impl Pass<'_> {
@@ -65,7 +65,8 @@ impl Pass<'_> {
         }
     }
 
-    /// What the nonterminals after the dots of `items` inherit. `lower` has the same for the states under this one.
+    /// The values that the nonterminals after the dots of `items` inherit. `lower` has the same for the states under
+    /// this one.
     fn handed_down(&self, items: &[Item], stack: &[Field], lower: &[Inherited]) -> Inherited {
         let given = self.grammar.given_values().into_iter().enumerate().filter(|_| stack.is_empty());
         let mut found: Inherited =

@@ -27,8 +27,9 @@ impl OnePass {
 }
 
 impl AttributeGrammar {
-    /// `ll1` or `pushdown` for an L-attributed grammar, or an LR method for one whose inherited attributes are only
-    /// copied, as they are after [`AttributeGrammar::with_markers`].
+    /// Parses and evaluates `input` in one pass. The method is `ll1` or `pushdown` for an L-attributed grammar, or an
+    /// LR method for one whose inherited attributes are only copied, as they are after
+    /// [`AttributeGrammar::with_markers`].
     pub fn one_pass(&self, method: Method, input: &str) -> Result<OnePass, Failure> {
         let objection = match (method, method.items()) {
             (Method::Ll1 | Method::Pushdown, _) => self.not_for_ll1()?,

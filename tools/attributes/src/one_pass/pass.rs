@@ -1,4 +1,5 @@
-//! What both directions of a pass share: the input, the rows of the trace, and running a rule on fields.
+//! What the top-down and the bottom-up pass share: the input, the rows of the trace, and running a rule on the stack's
+//! fields.
 
 use ppjc_grammar::Symbol;
 use ppjc_render::Steps;
@@ -11,7 +12,8 @@ use crate::reference::Reference;
 use crate::value::Value;
 use crate::{AttributeGrammar, Failure};
 
-/// Top-down, an L-attributed rule reads only what is known.
+/// The error for reading a value too early. It cannot happen top-down, where an L-attributed rule reads only what is
+/// known.
 const UNKNOWN: &str =
     "the parser cannot tell where on its stack this inherited value is; add markers by `transform --markers`";
 
@@ -20,7 +22,7 @@ const UNKNOWN: &str =
 pub struct Field {
     pub symbol: Symbol,
     pub values: Vec<Option<Value>>,
-    /// Its first token, once the parser is there.
+    /// The symbol's first token, once the parser has reached it.
     pub token: Option<usize>,
 }
 
@@ -71,7 +73,7 @@ impl<'a> Pass<'a> {
             .or_else(|| field.values.get(read.attribute)?.clone().map(Ok))
     }
 
-    /// `fields` has the left side first.
+    /// Runs a rule on a production's `fields`, of which the left side's is the first.
     pub fn run(&mut self, rule: &Rule, fields: &mut [Field]) -> Result<(), Failure> {
         let value = rule.run(&|read| self.read(fields, read).unwrap_or_else(|| Err(UNKNOWN.to_owned())));
         let value = value.map_err(|text| {

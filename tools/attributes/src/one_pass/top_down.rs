@@ -1,4 +1,4 @@
-//! One pass by LL(1). Rules are symbols on the stack, and run when they come to the top.
+//! Evaluates attributes during an LL(1) parse. Rules are symbols on the stack, and run when they come to the top.
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol};
 use ppjc_render::clip_start;
@@ -11,7 +11,7 @@ use crate::model::Rule;
 
 /// A production that the top-down parser has begun.
 struct Frame {
-    /// The left side first.
+    /// A field for each symbol of the production, with the left side first.
     fields: Vec<Field>,
     /// The field of an earlier frame that gets the left side's values.
     origin: FieldId,
@@ -23,7 +23,7 @@ struct FieldId {
     place: usize,
 }
 
-/// The start symbol's, in a frame of its own.
+/// The start symbol's field, which is in a frame of its own.
 const ROOT: FieldId = FieldId { frame: 0, place: 0 };
 
 /// What the top-down stack holds.

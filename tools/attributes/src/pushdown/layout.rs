@@ -1,4 +1,4 @@
-//! What Zamijeni puts on the stack for a production, and where each value must go.
+//! Works out what the move Zamijeni (replace) puts on the stack for a production, and where each value must go.
 
 use ppjc_grammar::{ProductionId, Symbol};
 
@@ -27,16 +27,16 @@ pub struct Field {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// For the value of this source.
+    /// The field waits for the value of this attribute.
     Waits(Reference),
-    /// It is a source, and points to those that wait for it.
+    /// The field will get a value, and points to the fields that wait for it.
     Points,
 }
 
 pub struct Layout<'a> {
-    /// The right side begins with a terminal, which is read at once.
+    /// Whether the right side begins with a terminal, which is read at once.
     pub reads: bool,
-    /// The new top comes last.
+    /// The symbols to push, with the new top last.
     pub parts: Vec<Part<'a>>,
     /// Each synthesized attribute of the left side, with its source.
     pub results: Vec<(usize, Reference)>,
@@ -91,7 +91,7 @@ impl<'a> Layout<'a> {
         Layout { reads, parts, results: own.map(|result| (result.attribute, source(result))).collect() }
     }
 
-    /// From the bottom up.
+    /// The fields of all the symbols, from the bottom of the stack up.
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
         self.parts.iter().flat_map(|part| &part.fields)
     }
@@ -106,7 +106,8 @@ impl<'a> Layout<'a> {
         self.results.iter().filter(move |result| result.1 == source).map(|result| result.0)
     }
 
-    /// Whether the value is at hand when the production is applied. If not, some field points for it.
+    /// Whether the value is known when the production is applied. If not, some field holds pointers to those that wait
+    /// for it.
     pub fn is_known(&self, source: Reference) -> bool {
         self.fields().all(|field| field.role != Role::Points || field.attribute != source)
     }
@@ -126,7 +127,7 @@ impl Head<'_> {
     }
 }
 
-/// `A[3: p→1]`. A field's number is its address, which pointers hold.
+/// Writes a symbol with its fields, as in `A[3: p→1]`. A field's number is its address, which pointers hold.
 pub fn with_fields(name: String, first_address: usize, fields: impl Iterator<Item = String>) -> String {
     let fields: Vec<_> = fields.zip(first_address..).map(|(field, address)| format!("{address}: {field}")).collect();
     if fields.is_empty() { name } else { format!("{name}[{}]", fields.join(", ")) }

@@ -1,4 +1,4 @@
-//! The automaton at work on an input.
+//! Runs the course's pushdown automaton on an input.
 
 use ppjc_grammar::{Grammar, Symbol};
 use ppjc_render::{Steps, clip_start};
@@ -17,17 +17,17 @@ use crate::{AttributeGrammar, Failure};
 #[derive(Clone)]
 enum Content {
     Empty,
-    /// A token's `value` may have none, which is an error only once a rule reads it.
+    /// A value, or the error in its place. A token may have no `value`, which is an error only once a rule reads it.
     Value(Computed),
     Pointers(Vec<usize>),
 }
 
 struct Entry<'a> {
-    /// `None` is the bottom, whose fields get the root's attributes.
+    /// The symbol, or `None` for the bottom of the stack, whose fields get the root's attributes.
     head: Option<Head<'a>>,
     fields: &'a [Field],
     first_address: usize,
-    /// The first token of the production that pushed it.
+    /// The first token of the production that pushed this symbol.
     token: usize,
 }
 
@@ -39,7 +39,7 @@ struct Automaton<'a> {
     contents: Vec<Content>,
 }
 
-/// Gives the root's attributes.
+/// Runs the automaton, and returns the root's attributes.
 pub fn run(
     grammar: &AttributeGrammar,
     tokens: &Tokens,
@@ -112,7 +112,7 @@ impl<'a> Automaton<'a> {
         Automaton { grammar, tokens, at: 0, entries, contents: bottom.chain(start).collect() }
     }
 
-    /// Zamijeni. `left` has the fields of the nonterminal that has been popped.
+    /// Makes the move Zamijeni (replace). `left` has the fields of the nonterminal that has been popped.
     fn replace(&mut self, layout: &'a Layout, mut left: Vec<Content>) {
         let base = self.contents.len();
         let known = |this: &Self, left: &[Content], source: Reference| match source.place {
@@ -163,7 +163,7 @@ impl<'a> Automaton<'a> {
         Ok(value)
     }
 
-    /// Into each field that `source` points to.
+    /// Writes `value` into each field that `source` points to.
     fn write(&mut self, source: &Content, value: &Computed) {
         if let Content::Pointers(addresses) = source {
             addresses.iter().for_each(|&address| self.contents[address] = Content::Value(value.clone()));

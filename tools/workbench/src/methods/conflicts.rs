@@ -1,4 +1,4 @@
-//! Conflicts of any method, and the inputs that reach them.
+//! Reports the conflicts of any method, and finds inputs that reach them.
 
 use std::collections::VecDeque;
 
@@ -28,7 +28,8 @@ pub fn add_to<M: Machine>(report: Report, grammar: &Grammar, machine: &M) -> Rep
     let conflicts = machine.conflicts();
     let (mut lines, mut objects, mut searched) = (Vec::new(), Vec::new(), None);
     for (conflict, approach) in conflicts.iter().zip(machine.approaches(&conflicts)) {
-        // No input is shorter than the approach, but the way that other conflicts are resolved may turn it aside.
+        // No input is shorter than the one from `approaches`, but the way in which other conflicts are resolved may
+        // keep that one from reaching this conflict.
         let reaching = approach.clone().filter(|input| reaches(machine, input, conflict.choice));
         let reaching =
             reaching.or_else(|| searched.get_or_insert_with(|| search(grammar, machine)).remove(&conflict.choice));

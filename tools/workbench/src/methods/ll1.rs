@@ -27,7 +27,7 @@ impl<'g> Ll1<'g> {
         self.table.predict(nonterminal, lookahead)
     }
 
-    /// All that want the cell, the winner first.
+    /// All the productions in a cell, with the winner of a conflict first.
     pub(crate) fn candidates(&self, nonterminal: Nonterminal, lookahead: Terminal) -> &[ProductionId] {
         self.table.cell(nonterminal, lookahead)
     }
@@ -36,8 +36,9 @@ impl<'g> Ll1<'g> {
         self.sets.first_of(symbols).0.contains(terminal)
     }
 
-    /// The ways down to each nonterminal: node `2n + 1` is nonterminal `n` with `terminal` able to come next, and `2n`
-    /// without. Both are swapped for `⊥`, which comes after the start symbol, so that node 0 is always the start.
+    /// The shortest derivations from the start symbol down to each nonterminal, as paths in a graph. Node `2n + 1` is
+    /// nonterminal `n` where `terminal` can come next, and node `2n` is the same where it cannot. The two are swapped
+    /// for `⊥`, which comes after the start symbol, so that node 0 is always the start.
     fn descents(&self, shortest: &Shortest, terminal: Terminal) -> Paths<(ProductionId, usize)> {
         let swap = terminal == self.grammar.end();
         Paths::new(2 * self.grammar.nonterminals().len(), |node| {
@@ -52,7 +53,7 @@ impl<'g> Ll1<'g> {
 }
 
 impl Machine for Ll1<'_> {
-    /// The end of the input stands for the bottom.
+    /// The terminal for the end of the input also marks the bottom of the stack.
     type Entry = Symbol;
     type Choice = (Symbol, Terminal);
 

@@ -1,4 +1,4 @@
-//! LR(0), SLR(1), LALR(1), LR(1), and Pomakni-Reduciraj.
+//! The bottom-up methods LR(0), SLR(1), LALR(1) and LR(1), and the course's Pomakni-Reduciraj (shift-reduce).
 //!
 //! The last codes each stack symbol by the right sides that it may be in the middle of. Those codes are the LR(0)
 //! states, so it is SLR(1) with its tables cut another way: Stavi holds every transition, on terminals too.
@@ -18,7 +18,7 @@ use crate::shortest::{Paths, Shortest};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StateNames {
     Numbers,
-    /// The symbol that leads to the state, with an index.
+    /// A state is named by the symbol that leads to it, with an index.
     Codes,
 }
 
@@ -29,9 +29,9 @@ pub struct Lr<'g> {
     conflicts: Vec<ppjc_grammar::Conflict>,
     naming: StateNames,
     notation: Notation,
-    /// The state that would accept, if the last reduction does so instead.
+    /// The accepting state, if it is left out because the last reduction accepts instead.
     left_out: Option<StateId>,
-    /// By state: how it is shown on the stack.
+    /// For each state, how it is shown on the stack.
     labels: Vec<String>,
 }
 
@@ -63,7 +63,8 @@ impl<'g> Lr<'g> {
         Ok(Lr { grammar, automaton, table, conflicts, naming, notation, left_out, labels })
     }
 
-    /// Finds short inputs for any bottom-up method, since all keep on their stack what an LR parser would.
+    /// Makes a guide, which finds short inputs for any bottom-up method, since all of them keep on their stack what an
+    /// LR parser would.
     pub fn guide(&self) -> Guide<'_> {
         let (shortest, states) = (Shortest::new(self.grammar), self.automaton.states());
         let step = |&(symbol, next): &(Symbol, StateId)| Some((next.index(), shortest.length(&[symbol])?, symbol));
@@ -121,7 +122,8 @@ impl<'g> Lr<'g> {
     }
 }
 
-/// The course adds a start symbol only where its own stands on a right side. Otherwise this state is not there.
+/// The accepting state, if the course's notation leaves it out. The course adds a start symbol only where the grammar's
+/// own stands on a right side.
 pub fn needless_state(grammar: &Grammar, automaton: &Automaton, method: Method, notation: Notation) -> Option<StateId> {
     let start = Symbol::from(Grammar::START);
     let is_needed =
@@ -151,7 +153,7 @@ pub struct Guide<'a> {
 }
 
 impl Guide<'_> {
-    /// The least input that leads to a state with a wanted kernel item and an action on `lookahead`, then the
+    /// The shortest input that leads to a state with a wanted kernel item and an action on `lookahead`, followed by the
     /// lookahead.
     pub fn to_item(&self, lookahead: Terminal, is_wanted: impl Fn(&Item) -> bool) -> Option<Vec<Terminal>> {
         let acts = |id| self.lr.table.action(id, lookahead) != Action::Error;

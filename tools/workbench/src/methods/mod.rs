@@ -23,7 +23,7 @@ use crate::names::with_productions;
 use crate::options::{Notation, Options};
 use crate::trace::Trace;
 
-/// A table is built whole before it is printed.
+/// The most cells that a table may have, since it is built whole before it is printed.
 pub const MAX_CELLS: usize = 5_000_000;
 
 /// Evaluates `$body` with `$machine` as the method's machine, whichever type that is.

@@ -19,15 +19,16 @@ use crate::trees::tree_of_leftmost;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Entry {
-    /// The end of the input stands for the bottom.
+    /// A terminal. The one for the end of the input also marks the bottom of the stack.
     Terminal(Terminal),
-    /// Each nonterminal that derives the phrase, with its production. Those that are no unit productions come first.
+    /// A reduced phrase: each nonterminal that derives it, with its production. Unit productions come last.
     Phrase(Vec<(Nonterminal, ProductionId)>),
 }
 
 pub struct OperatorPrecedence<'g> {
     grammar: &'g Grammar,
-    /// By nonterminal: the terminals that can be the first in one of its phrases, and those that can be the last.
+    /// For each nonterminal, the terminals that can be the first in one of its phrases (LEADING), and those that can be
+    /// the last (TRAILING).
     leading: Vec<TerminalSet>,
     trailing: Vec<TerminalSet>,
     /// Each pair's relations, with a production that gives each.
@@ -42,7 +43,7 @@ fn sign(relation: Ordering) -> &'static str {
     }
 }
 
-/// `edge` gives a right side's two outermost symbols at one end.
+/// Computes LEADING or TRAILING. `edge` gives a right side's two outermost symbols at the end in question.
 fn outermost(grammar: &Grammar, edge: impl Fn(&[Symbol]) -> Vec<Symbol>) -> Vec<TerminalSet> {
     let mut sets = vec![TerminalSet::new(grammar, []); grammar.nonterminals().len()];
     let mut users = vec![Vec::new(); sets.len()];
@@ -99,7 +100,8 @@ impl<'g> OperatorPrecedence<'g> {
         Ok(OperatorPrecedence { grammar, leading, trailing, cells })
     }
 
-    /// What the declarations say of a contested pair; `%nonassoc` leaves it no relation.
+    /// The relation that the precedence declarations give to a pair with a conflict. `%nonassoc` leaves the pair no
+    /// relation.
     fn declared(&self, left: Terminal, right: Terminal) -> Option<Option<Ordering>> {
         let declared = self.grammar.precedence(left)?.against(self.grammar.precedence(right)?);
         declared.is_none_or(|relation| self.cells[&(left, right)].contains_key(&relation)).then_some(declared)
@@ -110,7 +112,7 @@ impl<'g> OperatorPrecedence<'g> {
         (relations.len() > 1).then(|| self.declared(left, right)).flatten().unwrap_or(relations.keys().next().copied())
     }
 
-    /// Everything above the topmost terminal that yields to the one after it.
+    /// The handle: everything above the topmost terminal that yields precedence to the one after it.
     fn handle<'s>(&self, stack: &'s [Entry]) -> &'s [Entry] {
         let mut pairs = terminals_down(stack).zip(terminals_down(stack).skip(1));
         let under = pairs.find(|&((_, upper), (_, lower))| self.relation(lower, upper) != Some(Ordering::Equal));
@@ -123,12 +125,13 @@ impl<'g> OperatorPrecedence<'g> {
             Entry::Phrase(readings) => readings.iter().any(|reading| symbol == reading.0.into()),
         };
         let mut readings: Vec<(Nonterminal, ProductionId)> = Vec::new();
-        // First the productions that fit the handle, then the unit productions above each reading in turn.
-        for round in 0.. {
-            let unit = match round {
+        // The first iteration finds the productions that fit the handle. Each later one finds the unit productions
+        // above one of the readings found so far.
+        for iteration in 0.. {
+            let unit = match iteration {
                 0 => None,
-                _ if round > readings.len() => break,
-                _ => Some([Entry::Phrase(vec![readings[round - 1]])]),
+                _ if iteration > readings.len() => break,
+                _ => Some([Entry::Phrase(vec![readings[iteration - 1]])]),
             };
             let entries = unit.as_ref().map_or(handle, |unit| unit);
             for (id, production) in self.grammar.productions() {
@@ -273,7 +276,7 @@ impl Machine for OperatorPrecedence<'_> {
         conflicts.iter().map(|conflict| approach(conflict.choice)).collect()
     }
 
-    /// Only now, from the root down, is it known which reading of each phrase is meant.
+    /// Builds the tree from the root down, since only then is it known which nonterminal each phrase stands for.
     fn tree(&self, grammar: &Grammar, moves: &[Move], word: &[Terminal]) -> Tree {
         let (mut stack, mut at) = (self.start(), 0);
         // Each phrase's readings and inner phrases, and those that are not yet part of another.

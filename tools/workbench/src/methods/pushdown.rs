@@ -23,7 +23,7 @@ pub struct Pushdown<'g> {
 pub enum Entry {
     Symbol(Symbol),
     Bottom,
-    /// With its index among the production's.
+    /// An output symbol, by its production and its index among that production's output symbols.
     Output(ProductionId, usize),
 }
 
@@ -37,7 +37,7 @@ impl<'g> Pushdown<'g> {
         usize::from(matches!(self.grammar.right(production).first(), Some(Symbol::Terminal(_))))
     }
 
-    /// What takes the left side's place, with the new top last.
+    /// The symbols that take the left side's place on the stack, with the new top last.
     fn pushed(&self, production: ProductionId) -> Vec<Entry> {
         let (outputs, mut entries) = (self.outputs.of(production), Vec::new());
         for (at, &symbol) in self.grammar.right(production).iter().enumerate().skip(self.reads(production)) {
@@ -80,7 +80,7 @@ impl<'g> Pushdown<'g> {
         }
     }
 
-    /// All that the cell holds, the winner first.
+    /// All the moves in a cell, with the winner of a conflict first.
     fn moves(&self, top: Entry, lookahead: Terminal) -> Vec<Move> {
         match top {
             Entry::Symbol(Symbol::Nonterminal(left)) => {

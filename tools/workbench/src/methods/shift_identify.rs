@@ -14,7 +14,7 @@ use crate::names::{BOTTOM, names, number};
 use crate::options::Notation;
 use crate::shortest::nonterminals;
 
-/// `None` is the bottom of the stack.
+/// The symbol on top of the stack, or `None` at its bottom.
 type Top = Option<Symbol>;
 /// Each related pair, with the items that relate it.
 type Relation = BTreeMap<(Top, Terminal), Vec<(ProductionId, usize)>>;
@@ -22,18 +22,18 @@ type Relation = BTreeMap<(Top, Terminal), Vec<(ProductionId, usize)>>;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Choice {
     Cell(Top, Terminal),
-    /// Between this handle and the others that are on top with it.
+    /// The choice between this handle and the others that are on top of the stack with it.
     Handle(ProductionId),
 }
 
 pub struct ShiftIdentify<'g> {
     grammar: &'g Grammar,
     sets: Sets,
-    /// IspodZnaka
+    /// The course's relation IspodZnaka, under which the parser shifts.
     below: Relation,
-    /// ReduciranZnakom
+    /// The course's relation ReduciranZnakom, under which the parser identifies a handle.
     reduced_by: Relation,
-    /// By last symbol, longest first.
+    /// The productions, grouped by their last symbol, with the longest first.
     handles: BTreeMap<Symbol, Vec<ProductionId>>,
     notation: Notation,
 }
@@ -62,7 +62,7 @@ impl<'g> ShiftIdentify<'g> {
         Ok(ShiftIdentify { grammar, sets, below, reduced_by, handles, notation })
     }
 
-    /// Acceptance counts as identifying the added production.
+    /// Finds the production whose right side is the handle. Accepting counts as finding the added start production.
     fn identify(&self, stack: &[Top], lookahead: Terminal) -> Option<ProductionId> {
         if stack == [None, Some(Grammar::START.into())] && lookahead == self.grammar.end() {
             return Some(self.grammar.added_production());
@@ -203,7 +203,7 @@ impl Machine for ShiftIdentify<'_> {
                 is_settled_by_precedence: false,
             })
         });
-        // Of equal right sides only the first can win.
+        // Among productions with equal right sides, only the first can win.
         let mut rights = BTreeSet::new();
         let winners =
             grammar.productions().filter(|(_, production)| rights.insert(&production.right)).map(|(id, _)| id);

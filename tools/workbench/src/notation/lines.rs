@@ -11,7 +11,7 @@ const DIRECTIVES: [&str; 5] = ["%left", "%right", "%nonassoc", "%start", "%termi
 #[non_exhaustive]
 pub struct Extra<'a> {
     pub line: &'a str,
-    /// The production before it.
+    /// The production that comes before the line.
     pub after: Option<ProductionId>,
 }
 
@@ -55,7 +55,7 @@ pub fn read(text: &str, doubtful: Doubtful) -> Lines<'_> {
     let productions =
         || whole.iter().filter_map(|line| if let Line::Production(written) = line { Some(written) } else { None });
     let lefts: FxHashSet<String> = productions().map(|written| name(written.left)).collect();
-    // A file that surely has two productions on one line may well have more.
+    // A file that surely has two productions on one line may well have more such lines.
     let is_packed =
         productions().any(|written| later_arrows(written).iter().any(|later| later.is_sure(written, &lefts)));
     let mut lines = Lines { all: Vec::new(), arrows: Vec::new() };
@@ -114,7 +114,7 @@ fn classify(line: &str) -> Line<'_> {
     found.unwrap_or(Line::Other(line))
 }
 
-/// `1.`, `1)` or `(1)`, and what follows it.
+/// Splits a line into its number, written as `1.`, `1)` or `(1)`, and what follows.
 fn numbering(text: &str) -> Option<(u32, &str)> {
     let digits = text.strip_prefix('(').unwrap_or(text);
     let rest = digits.trim_start_matches(|digit: char| digit.is_ascii_digit());
@@ -184,7 +184,7 @@ fn later_arrows<'a>(line: &Written<'a>) -> Vec<LaterArrow<'a>> {
     found
 }
 
-/// `S→aA; A→b` as its productions.
+/// Splits a line such as `S→aA; A→b` into its productions.
 fn unpack(line: Written) -> Vec<Written> {
     let (mut all, mut last, mut last_separator) = (Vec::new(), line, None);
     for LaterArrow { before, separator, number, left, after, .. } in later_arrows(&line) {

@@ -1,8 +1,8 @@
-//! Something to say about a place in a text.
+//! The errors and warnings of the notation's readers.
 
 use std::ops::Range;
 
-/// Something to say about a place in a text.
+/// An error or a warning about a place in a text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{text}")]
 #[non_exhaustive]

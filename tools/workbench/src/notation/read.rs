@@ -39,7 +39,7 @@ pub fn read_grammar(text: &str) -> Result<Definition, Message> {
     }
 }
 
-/// As [`read_grammar`], but hands back the lines that it does not know.
+/// Reads a grammar as [`read_grammar`] does, but hands back the lines that it does not know.
 pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Message> {
     let lines = lines::read(text, Doubtful::IsTerminal);
     let (mut definition, extras) = read_lines(text, &lines.all)?;
@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
         words::split(text, &|name| self.lefts.contains(name))
     }
 
-    /// Tells whether the line ends in an arrow or a bar, so that the next may go on with it.
+    /// Adds a line. Returns whether it ends in an arrow or a bar, so that the next line may continue it.
     fn add(&mut self, line: &Line<'a>, goes_on: bool) -> Result<bool, Message> {
         let last = self.alternatives.last().map(|last| (last.number, last.left));
         let written = match (line, last) {

@@ -1,16 +1,16 @@
 //! The ways in which people, word processors and PDFs write the notation's signs.
 
-/// The last two are what the fonts Symbol and Wingdings leave in copied text.
+/// The spellings of the arrow. The last two are what the fonts Symbol and Wingdings leave in copied text.
 pub const ARROWS: [&str; 13] = ["-->", "->", "→", "⟶", "::=", "➔", "➝", "➞", "➜", "–>", "🡪", "\u{f0ae}", "\u{f0e0}"];
-/// The empty string, wherever they stand. The last two come from PDFs.
+/// The spellings that mean the empty string wherever they stand. The last two come from PDFs.
 pub const EMPTY: [&str; 9] = ["ε", "ϵ", "%empty", "epsilon", "𝜀", "𝜖", "ɛ", "\u{f065}", "\u{f}"];
-/// The empty string if they are a whole alternative, and otherwise terminals.
+/// These mean the empty string if they are a whole alternative, and are terminals otherwise.
 const EMPTY_ALONE: [&str; 3] = ["$", "\"\"", "''"];
-/// The same, though they make likely terminals too.
+/// These are read in the same way, though they are likely names for terminals too.
 pub const DOUBTFULLY_EMPTY: [&str; 4] = ["λ", "€", "eps", "lambda"];
-/// What may end a word.
+/// The marks that may stand at the end of an input word.
 pub const END_MARKS: [char; 5] = ['⊥', '⊣', '┴', '⟂', '\u{f05e}'];
-/// Word processors curl them.
+/// The pairs of quotes, with the curly ones that word processors make.
 pub const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
 pub const PRIMES: [char; 3] = ['\'', '′', '’'];
 const OPENING: [char; 4] = ['<', '⟨', '\u{2329}', '\u{3008}'];
@@ -26,9 +26,9 @@ pub fn is_letter(character: char) -> bool {
 
 /// A name in angle brackets at the start of a text.
 pub struct Bracketed {
-    /// `<S>`, also for `< S >` and `⟨S⟩`.
+    /// The name in the form `<S>`, even if it is written as `< S >` or `⟨S⟩`.
     pub name: String,
-    /// As it is written.
+    /// The length of the name as it is written.
     pub length: usize,
 }
 
@@ -45,14 +45,14 @@ impl Bracketed {
         Some(Bracketed { name, length: text.len() - rest.len() })
     }
 
-    /// Where the one that ends `text` starts.
+    /// Where the bracketed name at the end of `text` starts.
     pub fn start_in(text: &str) -> Option<usize> {
         text.rfind(OPENING)
             .filter(|&at| Bracketed::at_start_of(&text[at..]).is_some_and(|found| at + found.length == text.len()))
     }
 }
 
-/// `A`, `A'` or `A1`.
+/// Whether the name is like `A`, `A'` or `A1`.
 pub fn is_capital(name: &str) -> bool {
     name.strip_prefix(char::is_uppercase)
         .is_some_and(|rest| rest.chars().all(|mark| PRIMES.contains(&mark) || mark.is_numeric()))

@@ -23,17 +23,17 @@ pub enum Piece<'a> {
 
 pub struct Splitter<'n> {
     nonterminals: &'n FxHashSet<String>,
-    /// The lengths of their names, longest first.
+    /// The lengths of the nonterminals' names, longest first.
     lengths: Vec<usize>,
     declared: Option<&'n [String]>,
-    /// All nonterminals are capitals or in brackets.
+    /// Whether all nonterminals are capitals or in brackets.
     has_short_names: bool,
-    /// No alternative has a blank.
+    /// Whether the grammar has no blank in any alternative.
     is_compact: bool,
     is_by_letter: bool,
-    /// Braces stand alone or around a nonterminal somewhere.
+    /// Whether braces stand alone or around a nonterminal somewhere.
     has_brace_terminals: bool,
-    /// What surely is a terminal somewhere.
+    /// The texts that surely are terminals somewhere in the grammar.
     plain: FxHashSet<String>,
 }
 
@@ -71,7 +71,7 @@ impl<'n> Splitter<'n> {
             };
             this.is_compact =
                 alternatives.iter().all(|words| words.len() <= 1) && bare().any(|(word, _)| hides_one(word.source));
-            // Among names such as `IF` and `THEN`, `SET` is one too.
+            // In a grammar with names such as `IF` and `THEN`, `SET` is a name too.
             let is_upper = |text: &str| text.len() > 1 && text.chars().all(|letter| letter.is_ascii_uppercase());
             let has_upper_names = bare().any(|(word, _)| is_upper(word.source) && !this.is_row_of_letters(word.source));
             let shows_it = |(word, count): (&Word, usize)| {
@@ -83,7 +83,7 @@ impl<'n> Splitter<'n> {
         this
     }
 
-    /// `None` if `%terminals` does not cover it.
+    /// Cuts a word into symbols. Returns `None` if `%terminals` does not cover it.
     pub fn pieces<'a>(&self, word: &Word<'a>) -> Option<Vec<Piece<'a>>> {
         if word.is_quoted || self.is_nonterminal(&word.name) {
             return Some(vec![Piece::Symbol(word.clone())]);
@@ -165,8 +165,8 @@ impl<'n> Splitter<'n> {
         parts.into_iter().flat_map(cut).collect()
     }
 
-    /// Nonterminals, outputs, brackets, and the runs of letters or of operators between them. With `inside_names`, a
-    /// nonterminal may touch other letters.
+    /// Splits `text` into nonterminals, outputs, brackets, and the runs of letters or of operators between them. With
+    /// `inside_names`, a nonterminal may touch other letters.
     fn parts<'a>(&self, text: &'a str, inside_names: bool) -> Vec<Word<'a>> {
         let (mut parts, mut rest) = (Vec::new(), text);
         while let Some(first) = rest.chars().next() {
@@ -206,7 +206,8 @@ impl<'n> Splitter<'n> {
         parts
     }
 
-    /// As `aSb` and `a<C>` are: a nonterminal touches a letter, and nothing in it is a name or a stray capital.
+    /// Whether each letter is a symbol, as in `aSb` and `a<C>`: a nonterminal touches a letter, and nothing in the text
+    /// is a name or a stray capital.
     fn is_row_of_letters(&self, text: &str) -> bool {
         let parts = self.parts(text, true);
         let is_lettered = |part: &Word| self.is_nonterminal(&part.name) || part.source.starts_with(is_letter);
@@ -238,7 +239,7 @@ impl<'n> Splitter<'n> {
                 .is_some_and(|found| found.length == name.len() && self.nonterminals.contains(&found.name))
     }
 
-    /// The longest at the start of `text`. One without brackets counts only if `may_be_bare`.
+    /// The longest nonterminal at the start of `text`. One without brackets counts only if `may_be_bare`.
     fn nonterminal<'a>(&self, text: &'a str, may_be_bare: bool) -> Option<Word<'a>> {
         let bracketed = Bracketed::at_start_of(text).filter(|found| self.nonterminals.contains(&found.name));
         let bracketed =

@@ -5,8 +5,8 @@ use ppjc_grammar::{Grammar, Terminal};
 use super::message::{Message, span_of};
 use super::spelling::{END_MARKS, is_empty_alone};
 
-/// Terminals with or without blanks between them; the longest name wins. `ε` and `$` are the empty word, and
-/// a `⊥` at the end is no part of it.
+/// Reads terminals with or without blanks between them; the longest name wins. `ε` and `$` are the empty word, and a
+/// `⊥` at the end is not part of the word.
 pub fn read_word(grammar: &Grammar, text: &str) -> Result<Vec<Terminal>, Message> {
     let (mut word, mut rest) = (Vec::new(), text.trim());
     while let Some(first) = rest.chars().next() {

@@ -6,7 +6,7 @@ use super::spelling::{Bracketed, QUOTES};
 
 #[derive(Clone)]
 pub struct Word<'a> {
-    /// As written.
+    /// The word as it is written.
     pub source: &'a str,
     pub name: Cow<'a, str>,
     pub is_quoted: bool,
@@ -18,8 +18,8 @@ impl<'a> Word<'a> {
     }
 }
 
-/// A word ends at a blank or a `|`, and a lone `|` is a word of its own. The blanks in `< S >` end none, if `<S>` is a
-/// nonterminal.
+/// Splits `text` into words. A word ends at a blank or a `|`, and a lone `|` is a word of its own. The blanks in
+/// `< S >` do not end a word if `<S>` is a nonterminal.
 pub fn split<'a>(text: &'a str, is_nonterminal: &dyn Fn(&str) -> bool) -> Vec<Word<'a>> {
     let (mut words, mut rest) = (Vec::new(), text.trim_start());
     while !rest.is_empty() {
@@ -42,7 +42,8 @@ fn bare_length(text: &str, is_nonterminal: &dyn Fn(&str) -> bool) -> usize {
     at
 }
 
-/// Quotes hold at least one character, so `'''` is an apostrophe. Without escapes, `'\'` is a backslash.
+/// Reads a quoted terminal. Quotes hold at least one character, so `'''` is an apostrophe. Without escapes, `'\'` is a
+/// backslash.
 fn quoted(text: &str, has_escapes: bool) -> Option<Word<'_>> {
     let mut characters = text.char_indices().peekable();
     let (_, opening) = characters.next()?;

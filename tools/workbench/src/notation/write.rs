@@ -67,7 +67,7 @@ impl<'g> Spellings<'g> {
         }
     }
 
-    /// For a `%terminals` line, where a word is never cut up.
+    /// The terminal's spelling for a `%terminals` line, where a word is never cut up.
     pub(super) fn declared(&self, terminal: Terminal) -> String {
         let name = self.grammar.name(terminal);
         if name.contains('|') || QUOTES.iter().any(|pair| name.starts_with(pair.0)) {
@@ -107,12 +107,13 @@ fn quoted(name: &str) -> String {
     format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
 }
 
-/// A nonterminal that has no production is left out, so none should be in use.
+/// Writes the grammar in the plain notation. A nonterminal that has no production is left out, so no right side should
+/// use one.
 pub fn write_grammar(grammar: &Grammar) -> String {
     write_translation(grammar, grammar.end())
 }
 
-/// The terminals from `first_output` on are output symbols, named with their braces.
+/// Writes a translation grammar. The terminals from `first_output` on are output symbols, named with their braces.
 pub fn write_translation(grammar: &Grammar, first_output: Terminal) -> String {
     const MAX_LINE: usize = 100;
     let mut spellings = Spellings::new(grammar);
@@ -128,7 +129,7 @@ pub fn write_translation(grammar: &Grammar, first_output: Terminal) -> String {
     text
 }
 
-/// As text, this is [`write_grammar`].
+/// The grammar as a report, whose text form is that of [`write_grammar`].
 pub fn grammar_report(grammar: &Grammar) -> crate::Report {
     let text = write_grammar(grammar);
     let productions = grammar.productions().map(|(_, production)| {

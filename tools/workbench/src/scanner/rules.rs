@@ -9,26 +9,26 @@ use crate::notation::{Message, find_arrow, span_of};
 const ENTER: [&str; 5] = ["enter", "uđi", "udji", "udi", "udji_u_stanje"];
 const LEAVE: [&str; 5] = ["leave", "izađi", "izadji", "izadi", "izadji_iz_stanja"];
 const SKIP: [&str; 6] = ["skip", "odbaci", "zanemari", "preskoči", "preskoci", "-"];
-/// The rest of "uđi u stanje S" and "izađi iz stanja S".
+/// The words that carry no meaning in an action such as "uđi u stanje S" or "izađi iz stanja S".
 const FILLERS: [&str; 6] = ["u", "stanje", "iz", "stanja", "state", "i"];
 
 pub struct Rules {
     pub(super) lexer: Lexer,
-    /// By the lexer's rule.
+    /// What is known of each of the lexer's rules.
     pub(super) rules: Vec<Rule>,
 }
 
 #[derive(Clone)]
 pub struct Rule {
-    /// Counted from 1, in the file.
+    /// The rule's number in the file, counted from 1.
     pub number: usize,
     pub name: String,
     pub is_skipped: bool,
-    /// The states of the two halves.
+    /// For a rule with a right context, the lexer states that match its two halves.
     pub context: Option<[Mode; 2]>,
 }
 
-/// One line.
+/// A rule as it is written on one line.
 struct Written<'a> {
     line: &'a str,
     name: &'a str,
@@ -40,13 +40,13 @@ struct Written<'a> {
 
 #[derive(Default)]
 struct Actions<'a> {
-    /// `Some(None)` goes back to the start.
+    /// The state that the rule enters, if any. `Some(None)` goes back to the start state.
     enters: Option<Option<&'a str>>,
     skips: bool,
 }
 
 impl Rules {
-    /// Also takes a `.lan`.
+    /// Reads the rules. The text may also be a `.lan`.
     pub fn read(text: &str) -> Result<Rules, Message> {
         let rules = if text.lines().any(|line| line.trim_start().starts_with("%X")) {
             Rules::of_lan(text)
@@ -139,7 +139,7 @@ impl Rules {
 }
 
 impl<'a> Written<'a> {
-    /// An error has the part of the line that it is about.
+    /// Reads one line. An error comes with the part of the line that it is about.
     fn read(line: &'a str) -> Result<Written<'a>, (&'a str, String)> {
         let (name, rest) = line
             .split_once(char::is_whitespace)
@@ -211,7 +211,7 @@ impl<'a> Actions<'a> {
     }
 }
 
-/// An escaped blank stays, and `ε` is `$`.
+/// Removes the blanks from an expression, except for escaped ones, and turns `ε` into `$`.
 fn without_blanks(regex: &str) -> String {
     let (mut kept, mut characters) = (String::new(), regex.chars());
     while let Some(character) = characters.next() {

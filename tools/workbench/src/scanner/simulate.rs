@@ -17,7 +17,7 @@ use super::rules::Rules;
 use crate::error::Error;
 use crate::notation::Message;
 
-/// Going back makes the simulator quadratic at worst.
+/// A limit on the characters read, since going back makes the simulator quadratic at worst.
 const MAX_READS: usize = 100_000_000;
 
 pub struct Scan {
@@ -38,7 +38,7 @@ struct Simulator<'a> {
     dfa: &'a Dfa,
     text: Vec<char>,
     start: usize,
-    /// These two are past the character that they stand for.
+    /// These two positions are one past the character that they stand for.
     read: usize,
     matched: usize,
     rule: Option<RuleId>,
@@ -106,7 +106,7 @@ impl Simulator<'_> {
         Ok(())
     }
 
-    /// Gives the state that the rule enters.
+    /// Applies a rule, and returns the state that it enters.
     fn take(&mut self, id: RuleId) -> Result<Option<Mode>, Error> {
         let (rule, action) = (&self.rules.rules[id.0 as usize], self.rules.lexer.actions()[id.0 as usize]);
         let end = match (rule.context, action.keep) {
@@ -122,7 +122,7 @@ impl Simulator<'_> {
         Ok(action.enter)
     }
 
-    /// The longest first half that leaves a second.
+    /// For a rule with a right context, the end of the longest match of its first half after which the context matches.
     fn end_before_context(&mut self, [head, context]: [Mode; 2]) -> Result<usize, Error> {
         for end in self.match_ends(head, self.start)?.into_iter().rev() {
             if self.match_ends(context, end)?.last() == Some(&self.matched) {

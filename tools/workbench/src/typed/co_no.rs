@@ -17,7 +17,7 @@ enum Instruction {
     Apply(char),
 }
 
-/// Each as it is written out, and the other words that mean it.
+/// Each instruction, with the name that is printed for it and the other words that mean it.
 const INSTRUCTIONS: [(Instruction, &str, &str); 6] = [
     (Instruction::Push, "push", "load dohvati stavi"),
     (Instruction::Store, "pop", "store spremi pohrani"),
@@ -30,11 +30,11 @@ const NOTHING: [&str; 3] = ["nop", "ništa", "nista"];
 
 pub struct CoNoTable {
     operators: Vec<String>,
-    /// By left and right operator.
+    /// The code for each pair of a left and a right operator.
     cells: BTreeMap<(String, String), Vec<Instruction>>,
 }
 
-/// A variable that was never set stands for itself.
+/// A value of the stack machine. A variable that was never set stands for itself.
 #[derive(Clone)]
 enum Value {
     Number(i64),
@@ -57,11 +57,11 @@ pub struct Translation {
     code: Vec<String>,
     stack: Vec<Value>,
     variables: BTreeMap<String, Value>,
-    /// With its place in the program.
+    /// The error that ended the translation, with its place in the program.
     pub error: Option<Message>,
 }
 
-/// `->` may be typed for `→`, in the table and in the program.
+/// An operator's standard spelling. `->` may be typed for `→`, in the table and in the program.
 fn operator(text: &str) -> String {
     text.replace("->", "→").replace('×', "*")
 }
@@ -93,7 +93,7 @@ impl CoNoTable {
         Ok(CoNoTable { operators: grid.columns.iter().map(|column| operator(column)).collect(), cells })
     }
 
-    /// A program that does not begin with an operator is taken to follow a `;`.
+    /// Translates and runs a program. One that does not begin with an operator is taken to follow a `;`.
     pub fn translate(&self, program: &str) -> Translation {
         let mut translation = Translation::default();
         let mut rest = program.trim();
@@ -124,7 +124,7 @@ impl CoNoTable {
         translation
     }
 
-    /// The longest at the start of `text`, and its length there.
+    /// The longest operator at the start of `text`, and its length there.
     fn operator_at(&self, text: &str) -> Option<(&str, usize)> {
         let spellings = self
             .operators

@@ -19,7 +19,7 @@ pub struct Grid<'a> {
 
 pub struct Row<'a> {
     pub name: &'a str,
-    /// By column. `None` is an error.
+    /// The row's cell in each column. `None` is an error entry.
     pub cells: Vec<Option<&'a str>>,
 }
 
@@ -92,7 +92,7 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    /// Each part goes to the column whose name it stands under.
+    /// Assigns each part of a line to the column whose name it stands under.
     fn aligned(&self, line: &'a str, parts: &[&'a str], heading: &str) -> Result<Vec<&'a str>, Message> {
         let extent = |line: &str, part: &str| {
             let start = line[..span_of(line, part).start].chars().count();

@@ -1,4 +1,5 @@
-//! An LR table as it was typed, right or wrong. So each reduction checks that its right side is on the stack.
+//! An LR table that the user has typed. It may be wrong, so it has a driver of its own, in which each reduction checks
+//! that its right side is on the stack.
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol, Terminal};
 use rustc_hash::FxHashMap;
@@ -11,7 +12,7 @@ use crate::notation::{END_MARKS, Message, read_grammar};
 use crate::options::Options;
 use crate::trace::Trace;
 
-/// An index into the rows. The first is the start.
+/// An index into the rows. The first row is the start state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Row(usize);
 
@@ -26,14 +27,14 @@ enum Action {
 pub struct LrTable {
     grammar: Grammar,
     states: Vec<String>,
-    /// By production: its number in the table.
+    /// For each production, its number in the table.
     numbers: Vec<String>,
     cells: FxHashMap<(Row, Symbol), Action>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Entry {
-    /// `None` at the bottom.
+    /// The symbol, or `None` at the bottom of the stack.
     symbol: Option<Symbol>,
     state: Row,
 }
@@ -82,7 +83,8 @@ impl LrTable {
         terminal.or_else(nonterminal).or(is_end(column).then(|| grammar.end().into()))
     }
 
-    /// Whether `S2` shifts or is a goto shows by its column. Of `s4/r1`, the first counts.
+    /// Reads a cell. Its column shows whether `S2` is a shift or a goto. In a cell such as `s4/r1`, the first action
+    /// counts.
     fn action(&self, cell: &str, column: Symbol) -> Result<Action, String> {
         let cell = cell.split('/').next().unwrap_or(cell);
         let (word, number) = (cell.trim_end_matches(|last: char| !last.is_alphabetic()).to_lowercase(), digits(cell));

@@ -17,7 +17,7 @@ pub enum TypedTable {
 }
 
 impl TypedTable {
-    /// An LR table that lists no productions takes those of `grammar`.
+    /// Reads a table. An LR table that lists no productions takes those of `grammar`.
     pub fn read(text: &str, grammar: Option<&Grammar>) -> Result<TypedTable, Message> {
         let grid = Grid::read(text)?;
         match grid.rows.iter().all(|row| grid.columns.contains(&row.name))
