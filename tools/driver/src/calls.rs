@@ -6,29 +6,29 @@ use ppjc_ir::{Activation, Line, Traceback};
 
 /// The longest cycle of calls that is folded.
 const MAX_PERIOD: usize = 8;
-/// A cycle that comes fewer times is shorter written out.
+/// A cycle of calls is folded only if it repeats this many times, since it is shorter written out otherwise.
 const MIN_REPEATS: usize = 3;
-/// Of a chain that does not fold, so many links are kept at each end.
+/// If a long chain cannot be folded, this many links are kept at each end.
 const KEPT_LINKS: usize = 10;
 /// The function that runs the initializers of the globals, and then `main`.
 const START_UP: &str = "start.up";
 
-/// Innermost first. It is empty for a fault in `main` itself.
+/// The calls that led to a fault, innermost first. The chain is empty for a fault in `main` itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CallChain(pub Vec<Link>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Link {
-    /// These calls, so many times in a row.
+    /// A sequence of calls that repeats `times` times in a row.
     Calls { calls: Vec<Call>, times: usize },
-    /// So many calls.
+    /// The number of calls that are left out here.
     LeftOut(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Call {
-    /// `None` in the initializer of a global.
+    /// The function's name, or `None` in the initializer of a global.
     pub function: Option<String>,
     pub line: Line,
 }
@@ -39,7 +39,7 @@ impl CallChain {
         CallChain::folded(&as_in_the_source(traceback), |activation| source_name(&traceback.names[activation.function]))
     }
 
-    /// For a program that ppjc did not compile, where every call is the user's own.
+    /// Makes the chain for a program that ppjc did not compile, where every call is the user's own.
     #[doc(hidden)]
     pub fn of_assembly(traceback: &Traceback) -> CallChain {
         CallChain::folded(&traceback.activations, |activation| Some(traceback.names[activation.function].clone()))
@@ -68,7 +68,8 @@ impl CallChain {
     }
 }
 
-/// Without the calls that the compiler has added: of a huge function's pieces, and of `main` by the start-up.
+/// The calls without those that the compiler has added: the calls of a huge function's pieces, and the start-up code's
+/// call of `main`.
 fn as_in_the_source(Traceback { names, activations }: &Traceback) -> Vec<Activation> {
     let is_added = |callee: &Activation, caller: &Activation| {
         names[callee.function].contains("..")
@@ -78,9 +79,10 @@ fn as_in_the_source(Traceback { names, activations }: &Traceback) -> Vec<Activat
     activations.first().into_iter().chain(callers.map(|[_, caller]| caller)).copied().collect()
 }
 
-/// The period and the count of the repeat that covers the most, or else one call once.
+/// Finds the repeating sequence that covers the most calls at the start, and returns its length and its count. If
+/// nothing repeats, that is one call, once.
 fn leading_cycle(calls: &[Activation]) -> (usize, usize) {
-    let times = |period| calls.chunks_exact(period).take_while(|&round| round == &calls[..period]).count();
+    let times = |period| calls.chunks_exact(period).take_while(|&repeat| repeat == &calls[..period]).count();
     let cycles = (1..=MAX_PERIOD).rev().map(|period| (period, times(period)));
     cycles.filter(|&(_, times)| times >= MIN_REPEATS).max_by_key(|(period, times)| period * times).unwrap_or((1, 1))
 }

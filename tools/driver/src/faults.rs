@@ -1,4 +1,4 @@
-//! A fault of a ppjC program in words, the same for every engine.
+//! Describes a fault of a ppjC program, in the same words for every engine.
 
 use ppjc_frontend::Diagnostic;
 use ppjc_ir::{Fault, FaultKind, Traceback};
@@ -18,7 +18,8 @@ pub fn describe(Fault { kind, line }: Fault, traceback: &Traceback, source: Opti
     Message { calls: CallChain::new(traceback), ..Message::on_line(source, Some(line), error) }
 }
 
-/// Whether a replay with other code has come to the same end. Where a stack overflows depends on its frames.
+/// Whether a replay with other code has come to the same fault. The place where a stack overflows may differ, since it
+/// depends on the sizes of the frames.
 pub fn is_reproduced(fault: Fault, replayed: Fault) -> bool {
     fault == replayed || [fault.kind, replayed.kind] == [FaultKind::StackOverflow; 2]
 }

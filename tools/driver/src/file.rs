@@ -1,4 +1,4 @@
-//! A user's file, however it was saved. Everything after this sees UTF-8 with `\n` between lines.
+//! Decodes a user's file, however it was saved. Everything after this sees UTF-8 with `\n` between lines.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -18,7 +18,7 @@ pub struct File {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SavedAs {
     Utf8,
-    /// With a byte-order mark.
+    /// UTF-8 with a byte-order mark.
     MarkedUtf8,
     Utf16,
     Windows1250,
@@ -47,7 +47,7 @@ pub struct Position {
 }
 
 impl File {
-    /// `text` has `\n` between its lines.
+    /// Makes a file of `text`, which must have `\n` between its lines.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> File {
         let contents = Contents { name: name.into(), text: text.into(), line_starts: OnceLock::new() };
         let is_pj =
@@ -59,7 +59,8 @@ impl File {
         }
     }
 
-    /// Unless it is set, it is PJ for a `.pj` file and for a tree with PJ's root.
+    /// The file's language. Unless it has been set, it is PJ for a `.pj` file and for a tree with PJ's root, and ppjC
+    /// otherwise.
     pub fn language(&self) -> Language {
         self.language
     }
@@ -68,7 +69,7 @@ impl File {
         File { language, ..self }
     }
 
-    /// From UTF-8, UTF-16 or Windows-1250, with any line ends.
+    /// Decodes a file from UTF-8, UTF-16 or Windows-1250, with any line ends.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> File {
         let (text, saved_as) = decode(bytes);
         File { saved_as, ..File::new(name, text) }
@@ -102,8 +103,9 @@ impl File {
     }
 }
 
-/// A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and what is not UTF-8 is taken for
-/// Windows-1250, Croatia's code page. A wrong guess can only change text that no format gives a meaning.
+/// Finds the encoding, and decodes. A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and
+/// what is not UTF-8 is taken for Windows-1250, Croatia's code page. A wrong guess can only change text that no format
+/// gives a meaning.
 fn decode(mut bytes: Vec<u8>) -> (String, SavedAs) {
     let zeros_at = |first: usize| {
         4 * bytes.iter().take(256).skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len().min(256)

@@ -22,7 +22,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// From the first lines only.
+    /// Guesses the kind of a text from its first lines.
     pub fn of(text: &str) -> Option<Kind> {
         let head = &text[..text.floor_char_boundary(1 << 16)];
         let lines: Vec<&str> =
@@ -76,7 +76,7 @@ impl Kind {
     pub(crate) fn mismatch(self, text: &str) -> Option<Diagnostic> {
         // A comment, or a name such as `int`, may begin a PJ source too.
         let is_only_guess = |found: Kind| found == Kind::Source && self == Kind::PjSource && !text.contains("main");
-        // ARM's assembler names the habits of FRISC itself, and its files may start with a comment of C's.
+        // ARM's assembler explains FRISC's spellings by itself, and an ARM file may start with a comment in C's style.
         let is_explained = |found: Kind| {
             self == Kind::ArmAssembly
                 && (found == Kind::Assembly || likely_target(text) == Some(Target::Arm) && found != Kind::Binary)
@@ -94,7 +94,7 @@ impl Kind {
         )
     }
 
-    /// What it is, and what to do with it.
+    /// What this kind of file is, and what to do with it.
     fn description(self) -> (&'static str, &'static str) {
         match self {
             Kind::Source => (

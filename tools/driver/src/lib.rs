@@ -1,5 +1,6 @@
-//! What every front end of ppjc asks, answered in plain data. A front end reads bytes into a [`File`], asks, and shows
-//! the answer and its [`Message`]s in its own way. Nothing here touches a disk, a clock or a terminal.
+//! The questions that the command and the web page both ask of ppjc, answered in plain data. A caller reads bytes into
+//! a [`File`], asks, and shows the answer and its [`Message`]s in its own way. Nothing here touches a disk, a clock or
+//! a terminal.
 //!
 //! ```
 //! use ppjc_driver::{File, compile};

@@ -1,4 +1,4 @@
-//! What ppjc has to say beside a result, or instead of one.
+//! The messages that ppjc gives beside a result, or instead of one.
 
 use std::fmt::{self, Display};
 use std::io;
@@ -11,17 +11,17 @@ use crate::file::File;
 use crate::kind::Kind;
 use crate::spanned::Spanned;
 
-/// More would bury the first, which matters most.
+/// The most errors that are shown. More would bury the first, which matters most.
 const MAX_SHOWN: usize = 100;
 
 /// A diagnostic, with the file that its spans point into.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Message {
-    /// `None` if it has no place.
+    /// The file, or `None` if the message is not about a place in one.
     pub file: Option<File>,
     pub diagnostic: Diagnostic,
-    /// Of a fault at run time.
+    /// For a fault at run time, the calls that led to it.
     pub calls: CallChain,
 }
 
@@ -36,7 +36,7 @@ impl Message {
         Diagnostic::warning(0..0, text.to_string()).into()
     }
 
-    /// What ppjc has chosen or guessed.
+    /// A note, which tells what ppjc has chosen or guessed.
     pub fn note(text: impl Display) -> Message {
         let mut note = Message::warning(text);
         note.diagnostic.severity = Severity::Note;
@@ -54,7 +54,7 @@ impl Message {
         Message { file: Some(file.clone()), ..error.into_diagnostic().into() }
     }
 
-    /// The first hundred, and then a count of the rest.
+    /// Makes a message of each of the first hundred errors, and then one that counts the rest.
     pub(crate) fn all(file: &File, errors: impl IntoIterator<Item = impl Spanned>) -> Vec<Message> {
         let mut errors = errors.into_iter();
         let mut messages: Vec<_> = errors.by_ref().take(MAX_SHOWN).map(|error| Message::at(file, error)).collect();
@@ -65,7 +65,7 @@ impl Message {
     }
 }
 
-/// With no place.
+/// Makes a message that points into no file.
 impl From<Diagnostic> for Message {
     fn from(diagnostic: Diagnostic) -> Message {
         Message { file: None, diagnostic, calls: CallChain::default() }
@@ -85,12 +85,12 @@ impl<T> Warned<T> {
     }
 }
 
-/// Why there is no result.
+/// The messages that say why there is no result.
 #[derive(Clone, Debug, Default)]
 pub struct Rejection(pub Vec<Message>);
 
 impl Rejection {
-    /// Why `file` is no good as one of the kind `wanted`. If it looks like another kind, only that is said.
+    /// Rejects `file` as one of the kind `wanted`. If it looks like another kind, the message says only that.
     pub(crate) fn of(file: &File, wanted: Kind, errors: impl IntoIterator<Item = impl Spanned>) -> Rejection {
         match wanted.mismatch(file.text()) {
             Some(error) => Message::at(file, error).into(),
@@ -98,7 +98,7 @@ impl Rejection {
         }
     }
 
-    /// For a reason that has no place.
+    /// Makes a rejection whose reason is not about a place in a file.
     pub(crate) fn because(reason: impl Display) -> Rejection {
         Message::error(reason).into()
     }
@@ -110,7 +110,7 @@ impl From<Message> for Rejection {
     }
 }
 
-/// The first message, without its place.
+/// Writes the first message, without its place.
 impl Display for Rejection {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.0.first().map_or("the input is rejected", |first| &first.diagnostic.message))
@@ -119,7 +119,7 @@ impl Display for Rejection {
 
 impl std::error::Error for Rejection {}
 
-/// For the answers that are written as they are found, since they can be far larger than memory.
+/// The error of an answer that is written while it is worked out, since it can be far larger than memory.
 #[derive(Debug, thiserror::Error)]
 pub enum WriteError {
     #[error(transparent)]

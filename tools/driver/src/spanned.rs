@@ -1,4 +1,4 @@
-//! The one way from a library's error with a span to a diagnostic.
+//! Converts each library's error that has a span into a diagnostic.
 
 use ppjc_frontend::{Diagnostic, SemanticError};
 

@@ -7,7 +7,7 @@ pub enum Target {
     Arm,
 }
 
-/// The mnemonics that only one of the two has. FRISC's may go on with `_` and a condition.
+/// The mnemonics that only one of the two processors has. FRISC's may go on with `_` and a condition.
 const FRISC_WORDS: [&str; 22] = [
     "MOVE", "LOAD", "LOADB", "LOADH", "STORE", "STOREB", "STOREH", "JP", "JR", "CALL", "RET", "RETI", "RETN", "HALT",
     "SHL", "SHR", "ASHR", "XOR", "OR", "DW", "ORG", "EQU",
@@ -17,7 +17,8 @@ const ARM_WORDS: [&str; 24] = [
     "BGT", "BGE", "SWI", "SVC", "MUL", "ORR", "EOR", "RSB",
 ];
 
-/// The processor that has at least three times as many of the first lines as the other, if one has.
+/// The processor whose mnemonics are on at least three times as many of the first lines as the other's, if there is
+/// one.
 pub fn likely_target(text: &str) -> Option<Target> {
     let votes: Vec<Target> = text.lines().take(2_000).filter_map(vote).collect();
     let count = |target: Target| votes.iter().filter(|&&vote| vote == target).count();
@@ -29,7 +30,7 @@ pub fn likely_target(text: &str) -> Option<Target> {
     }
 }
 
-/// The first word of a line may be a label, so the second is looked at too.
+/// The processor that a line's mnemonic belongs to. The first word may be a label, so the second is looked at too.
 fn vote(line: &str) -> Option<Target> {
     let code = line.split([';', '@', '/']).next().unwrap_or_default();
     let among = |word: &str, words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));

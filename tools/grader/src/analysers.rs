@@ -17,7 +17,8 @@ use crate::recipe::{self, Recipe};
 use crate::scratch::Sandbox;
 use crate::sources::{self, Language};
 
-/// A generator that writes new sources each time would otherwise fill the disk while it is fuzzed.
+/// The most builds that are kept. A generator that writes new sources each time would otherwise fill the disk while it
+/// is fuzzed.
 const MAX_KEPT: usize = 8;
 
 /// The files that a build made, or why it made none. It is empty until the build has run.
@@ -26,7 +27,7 @@ type Build = Arc<Mutex<Option<Result<TempDir, Flaw>>>>;
 #[derive(Debug)]
 pub struct Analysers {
     entry: &'static str,
-    /// By a hash of the sources.
+    /// The builds, by a hash of their sources.
     builds: Mutex<HashMap<u64, Build>>,
     first_recipe: Mutex<Option<Recipe>>,
 }
@@ -87,7 +88,8 @@ fn copy(paths: &[std::path::PathBuf], from: &Path, to: &Path) -> io::Result<()> 
     paths.iter().try_for_each(|path| files::copy(&from.join(path), &to.join(path)))
 }
 
-/// Of all that a compiler can read: the sources, and what they `#include`, whatever that is called and wherever it is.
+/// A hash of all that a compiler can read: the sources, and what they `#include`, whatever that is called and wherever
+/// it is.
 fn fingerprint(folder: &Path) -> io::Result<u64> {
     let sources = files::below(folder).into_iter().filter(|path| Language::of(path).is_some());
     let (mut pending, mut seen) = (Vec::from_iter(sources.map(|path| folder.join(path))), Vec::new());

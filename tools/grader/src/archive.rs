@@ -11,7 +11,7 @@ use zip::result::ZipError;
 use crate::files::scratch_folder;
 use crate::process::between_starts;
 
-/// Once unpacked.
+/// The most bytes that an archive may hold once it is unpacked.
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 20_000;
 
@@ -30,7 +30,7 @@ pub enum ArchiveError {
     Io(#[from] io::Error),
 }
 
-/// By its name, or else by its first bytes.
+/// Whether the file is a zip, judged by its name or else by its first bytes.
 pub fn is_archive(path: &Path) -> bool {
     let mut mark = [0; 4];
     path.is_file()
@@ -38,7 +38,7 @@ pub fn is_archive(path: &Path) -> bool {
             || File::open(path).and_then(|mut file| file.read_exact(&mut mark)).is_ok() && mark == *b"PK\x03\x04")
 }
 
-/// Into a folder that is removed on drop.
+/// Unpacks a zip into a folder that is removed on drop.
 pub fn unpack(path: &Path) -> Result<TempDir, ArchiveError> {
     let (mut archive, folder) = (ZipArchive::new(BufReader::new(File::open(path)?))?, scratch_folder()?);
     if archive.len() > MAX_ENTRIES || archive.decompressed_size().is_some_and(|size| size > MAX_BYTES.into()) {
@@ -63,7 +63,7 @@ pub fn unpack(path: &Path) -> Result<TempDir, ArchiveError> {
     Ok(folder)
 }
 
-/// Windows' own tools separate folders by `\`.
+/// The path of an entry inside the folder. Windows' own tools separate folders by `\`, so that is accepted too.
 fn inner_path(name: &str) -> Option<PathBuf> {
     let parts = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "."));
     // Windows drops the dots and blanks that end a name, and a colon there starts a drive or a stream.

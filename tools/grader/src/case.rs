@@ -45,7 +45,7 @@ impl Case {
         is_for_tree && !is_tree(&self.input) && (lists_tokens(&self.input) || lists_tokens(&self.expected))
     }
 
-    /// PJ's first two labs have no definition, and are known by what they read and print.
+    /// Recognises a case for one of PJ's first two labs, which have no definition, by what it reads and prints.
     fn pj_lab(&self) -> Option<Lab> {
         let lists_tokens = |text: &str| {
             token_kinds(text).is_some_and(|kinds| kinds.iter().all(|kind| PJ_TOKENS.split(' ').any(|own| own == *kind)))
@@ -87,7 +87,7 @@ pub struct CaseFiles {
     pub name: String,
     pub definition: Option<(Lab, PathBuf)>,
     pub input: PathBuf,
-    /// `None` if the case is incomplete.
+    /// The file with the expected output, or `None` if the case is incomplete.
     pub expected: Option<PathBuf>,
 }
 

@@ -5,7 +5,7 @@ use ppjc_render::shortened;
 use crate::case::token_kinds;
 use crate::flaw::{Flaw, Grade};
 
-/// Of a longer path in a tree, only so many nodes are shown at each end.
+/// If a path in a tree is long, only this many nodes are shown at each end.
 const PATH_ENDS: usize = 4;
 
 /// Line ends, blanks at the end of a line, and blank lines at the end do not count.

@@ -3,10 +3,10 @@
 use ppjc_render::shortened;
 
 const MAX_LINES: usize = 8;
-/// Of each exception in Java or C#.
+/// How many stack frames are shown of each exception in Java or C#.
 const MAX_FRAMES: usize = 3;
 
-/// Each line comes after a line end, so that the result can follow a sentence.
+/// Joins lines for showing. Each comes after a line end, so that the result can follow a sentence.
 fn shown<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
     lines.into_iter().map(|line| format!("\n{}", shortened(&line.replace('\t', "    ")))).collect()
 }
@@ -15,7 +15,8 @@ fn lines(text: &str) -> Vec<&str> {
     text.lines().map(str::trim_end).filter(|line| !line.is_empty()).collect()
 }
 
-/// Python and most others end with the cause. Java and C# name it first, and then list the frames.
+/// Picks the lines of `stderr` that give the cause of a crash. Python and most others end with the cause. Java and C#
+/// name it first, and then list the frames.
 pub fn last_words(stderr: &str) -> String {
     let lines = lines(stderr);
     let is_frame = |index: usize| {
@@ -40,7 +41,7 @@ pub fn last_words(stderr: &str) -> String {
     shown(telling.into_iter().flat_map(with_frames))
 }
 
-/// A compiler's first error is the one that counts.
+/// Picks the lines of a compiler's first error, which is the one that counts.
 pub fn first_error(output: &str) -> String {
     let lines = lines(output);
     let first = lines.iter().position(|line| line.contains("error") && !line.contains("warning")).unwrap_or(0);

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use crate::process::between_starts;
 
-/// For stdout, for stderr, and for each file that a command writes in the top of its folder.
+/// The size limit for stdout, for stderr, and for each file that a command writes in the top of its folder.
 pub const MAX_OUTPUT: u64 = 64 << 20;
 
-/// Archives made on a Mac hold a `._` twin of each file, in a folder of their own.
+/// Whether a file is to be ignored. Archives made on a Mac hold a `._` twin of each file, in a folder of their own.
 pub fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX")
 }
@@ -33,7 +33,7 @@ pub fn below(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
-/// The files that are new or changed since this was made.
+/// Finds the files that are new or changed since this value was made.
 pub struct Changes<'f> {
     folder: &'f Path,
     before: Vec<Stamp>,
@@ -60,7 +60,7 @@ impl<'f> Changes<'f> {
     }
 }
 
-/// Without a byte-order mark.
+/// Reads a file up to the size limit, and drops its byte-order mark.
 pub fn read_capped(file: File) -> io::Result<String> {
     Ok(read_as_written(file)?.trim_start_matches('\u{feff}').to_owned())
 }
@@ -81,8 +81,8 @@ pub fn largest_file(folder: &Path) -> u64 {
         .unwrap_or(0)
 }
 
-/// Links are followed, so that writing through one cannot change the original. `scratch` is left out, in case the
-/// template is the folder that holds it.
+/// Copies a folder's contents. Links are followed, so that writing through one cannot change the original. `scratch` is
+/// left out, in case the template is the folder that holds it.
 pub fn copy_contents(from: &Path, to: &Path, scratch: &Path) -> io::Result<()> {
     let here = fs::canonicalize(from)?;
     for entry in fs::read_dir(from)? {

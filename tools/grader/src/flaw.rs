@@ -13,7 +13,7 @@ use crate::target::Target;
 
 const FRISC: &str = Target::Frisc.file_name();
 const ARM: &str = Target::Arm.file_name();
-/// What the course's grader gives each program.
+/// The time that the course's grader gives each program.
 const COURSE_TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,7 +41,7 @@ pub enum Flaw {
     BuildFailed { command: String, message: String },
     #[error("the generator left no analyser in {ANALYSER_FOLDER}/: {reason}")]
     NoAnalyser { reason: String },
-    /// Only the file of [`Sandbox::target`](crate::Sandbox::target) would have counted.
+    /// The solution wrote no file for [`Sandbox::target`](crate::Sandbox::target), and no other counts.
     #[error("no {} was written", .0.file_name())]
     NoAssemblyFor(Target),
     #[error("{ARM} does not assemble: {error}: `{text}`")]
@@ -62,7 +62,7 @@ impl Flaw {
         Flaw::BuildFailed { command: command.to_owned(), message }
     }
 
-    /// `None` if the command succeeded.
+    /// The flaw in how a command has ended, or `None` if it succeeded.
     pub(crate) fn of_run(command: &str, finished: &Finished, timeout: Duration) -> Option<Flaw> {
         let command = command.to_owned();
         Some(match finished.end {
@@ -79,15 +79,15 @@ impl Flaw {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Grade {
-    /// `None` for a pass.
+    /// What was wrong, or `None` for a pass.
     pub flaw: Option<Flaw>,
-    /// Of a lab 4 program that halted.
+    /// The cycles that a lab 4 program took, if it halted.
     pub cycles: Option<u64>,
-    /// What passes, and is likely a mistake all the same.
+    /// Warnings about things that pass, but are probably mistakes.
     pub warnings: Vec<String>,
     /// What else is known of the flaw.
     pub(crate) details: Vec<String>,
-    /// What a lab 4 has written for.
+    /// The processor that a lab 4 solution has written for.
     pub target: Option<Target>,
     #[doc(hidden)]
     pub evidence: Evidence,

@@ -1,4 +1,4 @@
-//! Runs a solution on one case, and judges what it makes of it.
+//! Runs a solution on one case, and judges its output.
 
 use std::fs::{self, File};
 use std::io;
@@ -24,11 +24,11 @@ const MAX_FILES_NAMED: usize = 8;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Commands {
-    /// For labs 3 and 4.
+    /// A single command, for labs 3 and 4.
     One(String),
     /// For labs 1 and 2: the generator reads the definition, and then the analyser reads the input.
     Two { generator: String, analyser: String },
-    /// The same, with the analyser found and built once the generator has run.
+    /// As `Two`, but the analyser is found and built once the generator has run.
     #[doc(hidden)]
     Generator { generator: String, analysers: Arc<Analysers> },
 }
@@ -46,10 +46,11 @@ struct Attempt {
 }
 
 impl Solution {
-    /// A generated program may run for `max_cycles`, and in any case no longer than a command may.
+    /// Grades the solution on one case. A generated program may run for `max_cycles`, and in any case no longer than a
+    /// command may.
     pub fn grade(&self, case: &Case, max_cycles: Option<u64>) -> io::Result<Grade> {
         let scratch = self.sandbox.scratch()?;
-        // One left over in the solution's folder must not pass for new.
+        // An assembly file that is left over in the solution's folder must not be taken for a new one.
         Target::ALL.iter().for_each(|target| _ = fs::remove_file(scratch.path().join(target.file_name())));
         let changes = (case.lab == Lab::CodeGeneration).then(|| Changes::watch(scratch.path()));
         let Attempt { finished, flaw } = self.attempt(&scratch, case)?;
@@ -93,7 +94,7 @@ impl Solution {
         Ok(grade)
     }
 
-    /// The programs that the solution has written, of those that count.
+    /// The programs that the solution has written, for the processors that count.
     fn programs_in(&self, folder: &Path) -> io::Result<Vec<Assembly>> {
         let is_written = |target: &Target| {
             self.sandbox.target.is_none_or(|wanted| wanted == *target) && folder.join(target.file_name()).is_file()

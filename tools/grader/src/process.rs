@@ -31,7 +31,7 @@ impl ProcessTree {
         command.spawn().map(ProcessTree)
     }
 
-    /// Of the shell, once that has ended.
+    /// The shell's exit status, once it has ended.
     pub fn status(&mut self) -> io::Result<Option<ExitStatus>> {
         self.0.inner_mut().try_wait()
     }

@@ -9,13 +9,13 @@ use crate::task::Task;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Recipe {
-    /// Where both commands run, from the solution's top folder.
+    /// The folder in which both commands run, relative to the solution's top folder.
     pub folder: PathBuf,
     pub build: Option<String>,
     pub run: String,
-    /// What works here, and not for the course's grader.
+    /// The things that work here, but that the course's grader would refuse.
     pub objections: Vec<String>,
-    /// The build makes a program of the machine's own.
+    /// Whether the build makes a native executable.
     pub(crate) is_native: bool,
 }
 
@@ -30,7 +30,7 @@ pub enum RecipeError {
     NoTool(&'static str),
 }
 
-/// `entry` is the name that the manual gives the program.
+/// Finds the recipe for these sources. `entry` is the name that the manual gives the program.
 pub fn find(sources: &[Source], entry: &'static str) -> Result<Recipe, RecipeError> {
     let main = entry_point(sources, entry)?;
     let mut recipe = Recipe { folder: main.folder().to_owned(), ..Recipe::default() };
@@ -80,7 +80,7 @@ fn entry_point<'s>(sources: &'s [Source], entry: &'static str) -> Result<&'s Sou
 fn python(main: &Source) -> Result<&'static str, RecipeError> {
     match main.text.lines().next() {
         Some(first) if first.starts_with("#!") && first.contains("python2") => tool(&["python2", "python3", "python"]),
-        // There `python3` is often only an advertisement for the store.
+        // On Windows, `python3` is often only a link to the Microsoft Store.
         _ if cfg!(windows) => tool(&["py", "python"]),
         _ => tool(&["python3", "python"]),
     }
@@ -134,7 +134,7 @@ fn program(main: &Source) -> String {
     quoted(Path::new(".").join(format!("{}.exe", main.stem())))
 }
 
-/// All that goes into `main`'s program. A file with a `main` of its own is another program.
+/// The files that go into `main`'s program. A file with a `main` of its own is another program.
 fn files(sources: &[Source], main: &Source, languages: &[Language]) -> String {
     let mut parts = parts(sources, main.folder(), languages);
     parts.retain(|part| part.path == main.path || !part.can_start());

@@ -16,7 +16,7 @@ use crate::files::{MAX_OUTPUT, copy_contents, largest_file, read_capped, scratch
 use crate::process::{ProcessTree, shell};
 use crate::target::Target;
 
-/// A compiler may take this long, however little a case may.
+/// The time that a build may take, however short the limit for a case is.
 const BUILD_TIME: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Debug)]
@@ -24,9 +24,9 @@ const BUILD_TIME: Duration = Duration::from_secs(300);
 pub struct Sandbox {
     /// Each scratch folder starts as a copy of this one, or else empty.
     pub template: Option<PathBuf>,
-    /// For each command.
+    /// The time limit for each command.
     pub timeout: Duration,
-    /// Set it to end every command, which a Ctrl-C in the terminal does not reach.
+    /// A flag that ends every command when it is set. A Ctrl-C in the terminal does not reach them.
     pub interrupted: Arc<AtomicBool>,
     /// The processor that a lab 4 must write for. Without one, the file that it writes decides.
     pub target: Option<Target>,
@@ -109,7 +109,7 @@ impl Scratch<'_> {
         self.folder.path()
     }
 
-    /// Runs `command` in `subfolder`. However it ends, so do the processes that it started.
+    /// Runs `command` in `subfolder`. However the command ends, the processes that it started are ended too.
     pub fn run(&self, command: &str, subfolder: &str, stdin: &str) -> io::Result<Finished> {
         self.sandbox.run_in(&self.path().join(subfolder), command, stdin, self.sandbox.timeout)
     }

@@ -21,16 +21,16 @@ use crate::task::Lab;
 #[derive(Clone, Debug)]
 pub struct LeftOut {
     pub name: String,
-    /// Reads on from a count, as in "3 left out: ...".
+    /// The reason, worded so that it can follow a count, as in "3 left out: ...".
     pub reason: String,
 }
 
 #[derive(Debug, Default)]
 pub struct Search {
-    /// By name.
+    /// The cases, sorted by name.
     pub cases: Vec<CaseFiles>,
     pub left_out: Vec<LeftOut>,
-    /// Where files from different folders were put together.
+    /// Notes on the cases whose files were put together from different folders.
     pub guesses: BTreeSet<String>,
 }
 
@@ -39,7 +39,8 @@ pub fn find_cases(root: &Path) -> io::Result<Vec<CaseFiles>> {
     Ok(search(root)?.cases)
 }
 
-/// `path` is a folder, or stands for one case: any of its files, or their name without an extension.
+/// Searches for cases. `path` is a folder, or stands for one case: any of its files, or their name without an
+/// extension.
 pub fn search(path: &Path) -> io::Result<Search> {
     let path = std::path::absolute(path)?;
     let mut searcher = Searcher { root: path.clone(), listings: HashMap::new(), search: Search::default() };
@@ -141,7 +142,8 @@ impl Searcher {
         }
     }
 
-    /// For `input/X.in` with `expected/X.out`, and for the same with more folders below each.
+    /// Finds an input's answer in another folder: `expected/X.out` for `input/X.in`, and the same with more folders
+    /// below each.
     fn output_elsewhere(&mut self, input: &Path) -> Result<Option<PathBuf>, String> {
         let folder = folder_of(input);
         let forks: Vec<&Path> = folder.ancestors().take_while(|fork| fork.starts_with(&self.root)).collect();
@@ -211,7 +213,7 @@ impl Searcher {
         near.iter().flat_map(|listing| listing.definitions.iter().cloned()).collect()
     }
 
-    /// A folder that cannot be read holds nothing. `walk` reports those that were asked for.
+    /// Lists a folder. One that cannot be read counts as empty, and `walk` reports it if it was asked for.
     fn listing(&mut self, folder: &Path) -> Rc<Listing> {
         let read = || Rc::new(Listing::of(folder).unwrap_or_default());
         self.listings.entry(folder.to_owned()).or_insert_with(read).clone()
@@ -226,14 +228,15 @@ impl Searcher {
     }
 }
 
-/// How well a definition's name fits a case's: by the length of it, if it is a whole first part of that.
+/// How well a definition's name fits a case's. The score is the length of the definition's name, if that is a whole
+/// first part of the case's.
 fn fit(definition: &str, case: &str) -> usize {
     let is_digit = |character: char| character.is_ascii_digit();
     let is_whole = |rest: &&str| !(definition.ends_with(is_digit) && rest.starts_with(is_digit));
     case.strip_prefix(definition).filter(is_whole).map_or(0, |_| definition.len())
 }
 
-/// Its ASCII, whatever the encoding.
+/// The ASCII characters of the file's first line, whatever its encoding.
 fn first_line(path: &Path) -> String {
     let mut bytes = Vec::new();
     _ = File::open(path).and_then(|file| file.take(512).read_to_end(&mut bytes));

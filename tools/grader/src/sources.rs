@@ -1,4 +1,4 @@
-//! The source files of a solution, and what their text gives away.
+//! The source files of a solution, and what can be told from their text.
 
 use std::fs::File;
 use std::io::Read;
@@ -8,9 +8,9 @@ use crate::files;
 
 /// Where the manual puts the analyser of labs 1 and 2.
 pub const ANALYSER_FOLDER: &str = "analizator";
-/// What tools and tests keep in a project, and no build needs.
+/// The folders that tools and tests keep in a project, and that no build needs.
 const FOREIGN_FOLDERS: [&str; 7] = ["test", "tests", "venv", "obj", "CMakeFiles", "site-packages", "node_modules"];
-/// A generated table may be far longer than this, but shows nothing more.
+/// How much of a file is read. A generated table may be far longer than this, but shows nothing more.
 const MAX_READ: u64 = 4 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,16 +41,16 @@ impl Language {
 }
 
 pub struct Source {
-    /// From the solution's top folder.
+    /// The path from the solution's top folder.
     pub path: PathBuf,
     pub language: Language,
     pub text: String,
     pub is_utf8: bool,
-    /// Its names and signs, without comments and literals.
+    /// The file's names and signs, without comments and literals.
     words: Vec<String>,
 }
 
-/// The shallowest come first. The analyser is a program of its own, and is left out.
+/// Finds the source files, the shallowest first. The analyser is a program of its own, and is left out.
 pub fn find(folder: &Path) -> Vec<Source> {
     let all = files::below(folder);
     let is_in = |path: &Path, names: &[&str]| {
@@ -82,7 +82,7 @@ impl Source {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    /// Any Python file can be started.
+    /// Whether the file can be a program's entry point. Any Python file can.
     pub fn can_start(&self) -> bool {
         let is_main = |[before, name, after]: &[String; 3]| {
             name.eq_ignore_ascii_case("main") && after == "(" && !matches!(&**before, "." | "new" | "=" | "return")
@@ -96,7 +96,7 @@ impl Source {
         self.stem() == name || (self.language == Language::Java && declares())
     }
 
-    /// Of a Java file, with its dots.
+    /// The package of a Java file, with its dots.
     pub fn package(&self) -> Option<String> {
         let words = self
             .words
@@ -106,7 +106,8 @@ impl Source {
     }
 }
 
-/// For the languages that look like C. The first word is an empty one, so that every other has one before it.
+/// Splits a source in a language that looks like C into words. The first word is an empty one, so that every other has
+/// one before it.
 fn words(text: &str) -> Vec<String> {
     let is_in_name = |character: char| character.is_alphanumeric() || character == '_';
     let (mut words, mut rest) = (vec![String::new()], text.trim_start_matches('\u{feff}').trim_start());

@@ -58,18 +58,18 @@ pub struct Submission {
 #[derive(Debug)]
 pub struct Choice {
     pub tasks: Vec<Task>,
-    /// No entry point's name has settled it.
+    /// Whether the choice is a guess, since no entry point's name has settled it.
     pub is_guess: bool,
 }
 
-/// It works only while its [`Submission`] lives.
+/// A solution that is ready to run. It works only while its [`Submission`] lives.
 pub struct Prepared {
     pub solution: Solution,
     pub recipe: Recipe,
 }
 
 impl Submission {
-    /// Without a `path`, commands run in an empty folder.
+    /// Copies or unpacks the solution at `path`. Without a `path`, commands run in an empty folder.
     pub fn open(path: Option<&Path>, overrides: &Overrides) -> Result<Submission, SubmissionError> {
         // A course's web site often puts each student's archive in a folder of its own.
         let archive = path.and_then(|path| match &files::entries(path)[..] {
@@ -88,7 +88,7 @@ impl Submission {
         Ok(Submission { copy, is_from_archive: archive.is_some(), sources, overrides, built: Vec::new() })
     }
 
-    /// Those of `wanted` that it solves.
+    /// Chooses the tasks among `wanted` that the submission solves.
     pub fn choose(&self, wanted: &[Task]) -> Choice {
         let Overrides { command, generator, analyser, .. } = &self.overrides;
         let series = self.series();
@@ -120,7 +120,8 @@ impl Submission {
         words.iter().any(|word| in_source(word) || in_command(word))
     }
 
-    /// `None` if nothing tells. Lab 3 has the same entry point in both series, so the words of the grammars count too.
+    /// The series that the submission is for, or `None` if nothing tells. Lab 3 has the same entry point in both
+    /// series, so the words of the grammars count too.
     fn series(&self) -> Option<Series> {
         let is_named_for = |series: Series| {
             let mut tasks = Task::all().filter(|task| task.series == series && task.lab != Lab::Semantics);
@@ -172,7 +173,7 @@ impl Submission {
             let programs: Vec<_> = changes.so_far().into_iter().filter(|path| is_program(&folder.join(path))).collect();
             let [program] = &programs[..] else { return Err(SubmissionError::NoProgram) };
             recipe.run = quoted(Path::new(".").join(program));
-            // A second task needs it built no more.
+            // A second task does not need the program built again.
             self.overrides.command = task.analyser_entry().is_none().then(|| recipe.run.clone());
         }
         let run = recipe.run.clone();
@@ -192,7 +193,7 @@ impl Submission {
         Ok(Prepared { solution: Solution { commands, sandbox }, recipe })
     }
 
-    /// Its `run` is empty if that is whatever program the user's own build makes.
+    /// The recipe for `task`. Its `run` is empty if the program to run is whatever the user's own build makes.
     fn recipe(&self, task: Task) -> Result<Recipe, RecipeError> {
         let Overrides { build, command, generator, .. } = self.overrides.clone();
         if let Some(run) = command.or(generator) {
@@ -205,7 +206,7 @@ impl Submission {
         }
     }
 
-    /// The folder that is all of an archive, unless the user's `command` goes into that by itself.
+    /// The folder that wraps all of an archive's contents, unless the user's `command` goes into that folder by itself.
     fn wrapper(&self, command: &str) -> PathBuf {
         let name = match &files::entries(self.copy.path())[..] {
             [only] if only.is_dir() && self.is_from_archive => only.file_name().map(PathBuf::from),

@@ -24,7 +24,8 @@ pub use ppjc_views::{
     flag_bits, guesses,
 };
 
-/// `should_stop` is asked now and then, and ends the run as a time limit. An error from `show` ends it at once.
+/// Runs the program to its end, and passes each event to `show`. `should_stop` is called now and then, and can end the
+/// run as a time limit does. An error from `show` ends the run at once.
 pub fn run<E>(
     program: &Program,
     options: &Options,
@@ -34,7 +35,7 @@ pub fn run<E>(
     ppjc_views::run(program, options, should_stop, show)
 }
 
-/// Of reserved space, only the first word is listed.
+/// Lists each line of assembly with its address and its bytes. Only the first word of reserved space is listed.
 pub fn listing(program: &Program) -> Vec<ListingRow> {
     ppjc_views::listing(program)
 }

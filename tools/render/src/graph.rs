@@ -19,7 +19,7 @@ pub enum Shape {
 #[non_exhaustive]
 pub enum Edge {
     Arrow,
-    /// From a tree's node to its child.
+    /// An edge from a tree's node to its child.
     Branch,
 }
 
@@ -30,7 +30,7 @@ pub struct Port {
     pub cell: usize,
 }
 
-/// Its `Display` is the DOT language.
+/// A graph, whose `Display` writes it in the DOT language.
 pub struct Graph {
     statements: String,
 }
@@ -46,7 +46,7 @@ impl Graph {
         Graph { statements: "  ordering=out\n  ranksep=0.7\n  splines=polyline\n".to_owned() }
     }
 
-    /// Edges name the node by `id`.
+    /// Adds a node, which edges name by `id`.
     pub fn node(&mut self, id: usize, shape: Shape, lines: &[impl AsRef<str>]) {
         let shape = match shape {
             Shape::Box => "shape=box style=rounded",
@@ -56,7 +56,8 @@ impl Graph {
         self.statements += &format!("  n{id} [{shape} label={}]\n", label(lines));
     }
 
-    /// A row of boxes, each of which an arrow can point at. A record would lose the arrows between neighbours.
+    /// Adds a row of boxes, each of which an arrow can point at. Graphviz's record shape would lose the arrows between
+    /// neighbours.
     pub fn row(&mut self, id: usize, cells: &[String]) {
         let escape =
             |text| visible(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\");
@@ -75,7 +76,7 @@ impl Graph {
         self.statements += &format!("  n{id} [shape=plain label=<{table}>]\n");
     }
 
-    /// From one row's cell to another's, whose depth compares to the first's as `slope` says.
+    /// Adds an arrow from one row's cell to another's. `slope` says how the second row's depth compares to the first's.
     pub fn cell_arrow(&mut self, from: Port, to: Port, slope: Ordering) {
         let (leaves, enters) = match slope {
             Ordering::Less => ("n", "s"),
@@ -87,14 +88,14 @@ impl Graph {
         self.statements += &format!("  {ends} [constraint=false color=blue]\n");
     }
 
-    /// What `fill` adds gets a frame with a title.
+    /// Draws a frame with a title around whatever `fill` adds.
     pub fn group(&mut self, title: &str, fill: impl FnOnce(&mut Graph)) {
         self.statements += &format!("  subgraph cluster_{} {{\n  label={}\n", self.statements.len(), label(&[title]));
         fill(self);
         self.statements += "  }\n";
     }
 
-    /// Only an arrow shows `text`.
+    /// Adds an edge. `text` is shown only if the edge is an arrow.
     pub fn edge(&mut self, from: usize, to: usize, edge: Edge, text: &str) {
         let style = match edge {
             Edge::Arrow => format!("label={}", label(&[text])),
@@ -115,7 +116,7 @@ fn label(lines: &[impl AsRef<str>]) -> String {
     quoted(&lines.iter().map(|line| visible(line.as_ref()).replace('\\', "\\\\") + end).collect::<String>())
 }
 
-/// `text` has its backslashes in order already.
+/// Quotes `text` for DOT. Its backslashes must already be escaped.
 fn quoted(text: &str) -> String {
     // Graphviz reads no string of more than 16 KiB, but joins strings with `+`.
     const MAX_PIECE: usize = 8_000;

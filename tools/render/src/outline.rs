@@ -6,7 +6,7 @@ use crate::graph::{Edge, Graph, Shape};
 use crate::report::Report;
 
 pub struct OutlineNode {
-    /// The root has 0.
+    /// The node's depth, which is 0 for the root.
     pub depth: usize,
     pub label: String,
 }
@@ -16,7 +16,7 @@ pub struct Outline(pub Vec<OutlineNode>);
 
 impl Outline {
     fn lines(&self) -> Vec<String> {
-        // Indenting without end would make a deep tree's text quadratic.
+        // The deepest indentation. Without a limit, the size of a deep tree's text would be quadratic.
         const MAX_INDENT: usize = 100;
         let line = |OutlineNode { depth, label }: &OutlineNode| match *depth {
             ..MAX_INDENT => format!("{}{label}", "  ".repeat(*depth)),
@@ -25,13 +25,13 @@ impl Outline {
         self.0.iter().map(line).collect()
     }
 
-    /// The JSON is flat too, so that no reader runs out of stack.
+    /// Adds the tree to a report. The JSON is a flat list too, so that no reader runs out of stack.
     pub fn add_to(&self, report: Report, key: &'static str, title: &str) -> Report {
         let nodes = self.0.iter().map(|node| json!({ "depth": node.depth, "label": node.label }));
         report.passage(key, title, self.lines(), nodes.collect())
     }
 
-    /// With the leaves in boxes.
+    /// Draws the tree, with the leaves in boxes.
     pub fn graph(&self) -> Graph {
         let (mut graph, mut ancestors) = (Graph::tree(), Vec::new());
         for (id, node) in self.0.iter().enumerate() {

@@ -22,13 +22,13 @@ pub enum Cell {
     Text(String),
     Number(usize),
     Flag(bool),
-    /// `{a, b}`
+    /// A set, shown as `{a, b}`.
     Set(Vec<String>),
-    /// `a b`, or `ε`
+    /// A sequence, shown as `a b`, or as `ε` if it is empty.
     Sequence(Vec<String>),
-    /// The same in one string, with a zero after each symbol, for the many rows of a trace.
+    /// A sequence that is stored in one string, with a zero after each symbol, for the many rows of a trace.
     Packed(String),
-    /// `s4/r1`: what a cell of a parse table holds, the winner first.
+    /// The actions in a cell of a parse table, shown as `s4/r1`, with the winner first.
     Actions(Vec<String>),
 }
 
@@ -75,11 +75,11 @@ impl Cell {
 }
 
 enum Body {
-    /// Columns that we name, so JSON can use them as keys.
+    /// A table whose columns have fixed names, which JSON can use as keys.
     Records(Vec<&'static str>, Vec<Vec<Cell>>),
-    /// Rows and columns that the grammar names.
+    /// A table whose rows and columns are named by the grammar.
     Matrix(Vec<String>, Vec<(String, Vec<Cell>)>),
-    /// Lines for people, and the same for programs.
+    /// Lines of text for people, with the same content as JSON for programs.
     Passage(Vec<String>, Value),
 }
 
@@ -116,7 +116,8 @@ impl Report {
         self.with(key, title, Body::Matrix(columns, rows.into_iter().collect()))
     }
 
-    /// Adds lines for people, and the same for programs. Without lines, it shows in JSON alone.
+    /// Adds lines of text for people, with the same content as JSON for programs. Without lines, the section shows in
+    /// JSON alone.
     pub fn passage(self, key: &'static str, title: &str, lines: Vec<String>, json: Value) -> Report {
         self.with(key, title, Body::Passage(lines, json))
     }

@@ -1,4 +1,4 @@
-//! The one way in which users' text is made safe to show.
+//! Makes users' text safe to show. All of ppjc does so through this file.
 
 /// Writes out the characters that would move a terminal's cursor, or the text around them.
 pub fn visible(text: &str) -> String {
@@ -14,7 +14,7 @@ pub fn visible(text: &str) -> String {
     shown
 }
 
-/// As [`visible`], and cut short if it would fill more than a few rows.
+/// Escapes a line as [`visible`] does, and cuts it short if it would fill more than a few rows.
 pub fn shortened(line: &str) -> String {
     const MAX_CHARACTERS: usize = 200;
     match line.char_indices().nth(MAX_CHARACTERS) {

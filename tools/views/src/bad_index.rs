@@ -1,5 +1,6 @@
-//! Without `--checked`, a bad index reads or overwrites whatever lies there, and shows only later if at all. So when
-//! such a run goes wrong, the interpreter runs the program again, and names the index.
+//! Finds the array index that was out of bounds in a run that went wrong. Without `--checked`, a bad index reads or
+//! overwrites whatever lies there, and shows only later if at all. So the interpreter runs the program again, and names
+//! the index.
 
 use ppjc_driver::{Message, faults};
 use ppjc_frontend::Severity;
@@ -9,13 +10,13 @@ use crate::source_map::SourceMap;
 
 #[derive(Clone)]
 pub struct BadIndex {
-    /// As `--checked` would have reported it.
+    /// The message that `--checked` would have given.
     message: Message,
     pub is_store: bool,
 }
 
 impl BadIndex {
-    /// The first in so many steps of the interpreter.
+    /// Finds the first bad index within this many steps of the interpreter.
     pub fn find(map: &SourceMap, steps: u64) -> Option<BadIndex> {
         let compilation = map.compilation.filter(|compilation| !compilation.options.checked)?;
         let (mut limits, mut last) = (Limits::default(), None);
@@ -26,14 +27,14 @@ impl BadIndex {
         Some(BadIndex { message, is_store: matches!(last, Some(Op::StoreElement(_))) })
     }
 
-    /// As the reason for which a run was stopped.
+    /// Reports the index as the reason why a run was stopped.
     pub fn error(mut self) -> Message {
         let help = "without `--checked`, FRISC did not stop here, and the run went astray after it";
         self.message.diagnostic.help = Some(help.to_owned());
         self.message
     }
 
-    /// As the likely cause of something else.
+    /// Reports the index as the likely cause of something else.
     pub fn warning(mut self) -> Message {
         self.message.diagnostic.severity = Severity::Warning;
         self.message.diagnostic.help = Some("FRISC stops at a bad index only with `--checked`".to_owned());

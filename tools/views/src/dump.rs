@@ -14,12 +14,12 @@ const REACH: u32 = 0x1000;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Registers {
-    /// All but PC: R0 to R7 on FRISC, and R0 to LR on ARM.
+    /// All registers but PC: R0 to R7 on FRISC, and R0 to LR on ARM.
     pub general: Vec<u32>,
     pub pc: u32,
     /// The status register.
     pub sr: u32,
-    /// Its bits by name.
+    /// The status register's bits, by name.
     pub flags: String,
     pub cycles: u64,
     pub instructions: u64,
@@ -28,7 +28,7 @@ pub struct Registers {
 }
 
 impl Registers {
-    /// Of FRISC.
+    /// Reads the registers of a FRISC.
     pub fn of(cpu: &frisc_sim::Cpu) -> Registers {
         Registers::of_any(cpu)
     }
@@ -64,7 +64,7 @@ pub struct ChangedWord {
     pub address: u32,
     pub old: u32,
     pub new: u32,
-    /// The labels in it, or the last one before it with the distance. Empty if none is near.
+    /// The labels in the word, or else the last label before it with the distance. It is empty if no label is near.
     pub name: String,
 }
 
@@ -76,7 +76,7 @@ pub struct Dump {
 }
 
 impl Dump {
-    /// Of a run on FRISC. [`Ended::dump`](crate::Ended::dump) serves every processor.
+    /// Makes the dump of a run on FRISC. [`Ended::dump`](crate::Ended::dump) serves every processor.
     pub fn new(program: &Program, cpu: &frisc_sim::Cpu) -> Dump {
         Dump::of_any(program, cpu)
     }

@@ -1,4 +1,4 @@
-//! A run that has ended, and what is to be said of it.
+//! A run that has ended, and the messages about how it ended.
 
 use ppjc_driver::{CallChain, Message};
 
@@ -13,16 +13,16 @@ use crate::program::Program;
 #[non_exhaustive]
 pub struct Ended<P: Processor = frisc_sim::Cpu> {
     pub cpu: P,
-    /// `None` if the program has stopped by itself.
+    /// The fault that ended the run, or `None` if the program has stopped by itself.
     pub fault: Option<P::Fault>,
-    /// If one was asked for.
+    /// The profile, if one was asked for.
     pub profile: Option<Profile>,
     pub(crate) diagnosis: Diagnosis,
-    /// Those of hand-written code that had not returned, if they are known.
+    /// The calls of hand-written code that had not returned, if they are known.
     pub(crate) calls: CallChain,
     /// The first mistake that was warned of, which the rest mostly follow from.
     pub(crate) first_mistake: Option<Message>,
-    /// The run was ended because it had gone on for so long after a mistake that makes programs loop.
+    /// Whether the run was ended because it had gone on for long after a mistake that makes programs loop.
     pub(crate) is_given_up: bool,
 }
 
@@ -68,7 +68,7 @@ impl<P: Processor> Ended<P> {
         Dump::of_any(program, &self.cpu)
     }
 
-    /// Takes a run that `should_stop` has ended for one that Ctrl-C has. Tells whether it was such a run.
+    /// If `should_stop` has ended the run, records Ctrl-C as the cause. Returns whether it was such a run.
     pub fn blame_ctrl_c(&mut self) -> bool {
         let was_stopped = self.fault.and_then(P::limit_in) == Some(Limit::Time);
         if was_stopped {

@@ -12,9 +12,9 @@ use crate::source_map::{Content, Placement, printable};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ListingRow {
-    /// `None` for a line that puts nothing in memory.
+    /// The address, or `None` for a line that puts nothing in memory.
     pub address: Option<u32>,
-    /// Up to a word, in the order of memory.
+    /// The row's bytes, at most a word of them, in the order of memory.
     pub bytes: Vec<u8>,
     pub text: String,
 }
@@ -27,7 +27,8 @@ impl Display for ListingRow {
     }
 }
 
-/// Of reserved space, only the first word is listed. A literal pool comes after the statement that it follows in memory.
+/// Lists the program. Only the first word of reserved space is listed. A literal pool comes after the statement that it
+/// follows in memory.
 pub fn listing<P: Processor>(program: &Program<P>) -> Vec<ListingRow> {
     let (layout, mut rows) = (&program.map.layout, Vec::new());
     let mut placements: Vec<(Line, &Placement)> = Vec::new();

@@ -1,4 +1,4 @@
-//! What a run can come to, and what can be found wrong with it.
+//! The ways in which a run can end, and the mistakes that can be found in it.
 
 use ppjc_driver::Message;
 
@@ -8,7 +8,7 @@ use crate::bad_index::BadIndex;
 #[non_exhaustive]
 pub struct Verdict {
     pub warnings: Vec<Message>,
-    /// R6, or why that is no result.
+    /// The result in R6, or the reason why there is none.
     pub result: Result<i32, Box<Message>>,
     /// The run came to a valid instruction that the simulator lacks, so the program may well be right.
     pub is_unsupported: bool,
@@ -42,7 +42,8 @@ pub enum Limit {
 #[derive(Clone, Default)]
 pub struct Diagnosis {
     pub bad_index: Option<BadIndex>,
-    /// Compiled code has left its rails, so that neither its result nor its fault means anything.
+    /// Whether compiled code has done what it never does by itself, so that neither its result nor its fault means
+    /// anything.
     pub is_derailed: bool,
     /// The run has reached outside memory, and the processor has let it.
     pub has_strayed: bool,
@@ -57,10 +58,10 @@ pub struct Finding {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Harm {
-    /// It may spoil a run that still ends well, so it is told at once.
+    /// The mistake may spoil a run that still ends well, so it is reported at once.
     Silent,
-    /// It mostly leads to a fault, and is told only then.
+    /// The mistake mostly leads to a fault, and is reported only then.
     Faults,
-    /// It mostly makes the run go on for ever. It is told at once, and a long run is then given up.
+    /// The mistake mostly makes the run go on for ever. It is reported at once, and a long run is then given up.
     Loops,
 }

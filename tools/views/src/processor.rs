@@ -28,7 +28,7 @@ pub trait Processor: Clone + Sized + 'static {
     #[doc(hidden)]
     type Pipeline: Pipeline<Self>;
 
-    /// As people write it.
+    /// The processor's name, as people write it.
     const NAME: &str;
     #[doc(hidden)]
     const FACTS: Facts;
@@ -68,11 +68,11 @@ pub trait Processor: Clone + Sized + 'static {
     /// The addresses of the words that differ from the image's, in order.
     #[doc(hidden)]
     fn changed_words(&self, image: &Self::Image) -> Vec<u32>;
-    /// Tells whether the edit could be made.
+    /// Makes an edit, and returns whether it could be made.
     #[doc(hidden)]
     fn edit(&mut self, edit: Edit) -> bool;
 
-    /// `None` if the next word is no instruction.
+    /// The cost of the next instruction, or `None` if the next word is not an instruction.
     #[doc(hidden)]
     fn next_cost(&self) -> Option<Cost>;
     #[doc(hidden)]
@@ -150,9 +150,9 @@ pub struct Facts {
 /// How the processor's assembly language writes numbers and addresses, which the debugger follows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Notation {
-    /// Numbers are hex, and round brackets read memory.
+    /// Numbers are hex, and parentheses read memory.
     Frisc,
-    /// Numbers are decimal and may follow a `#`, and round brackets group.
+    /// Numbers are decimal and may follow a `#`, and parentheses group.
     Gnu,
 }
 
@@ -178,7 +178,7 @@ pub struct Cost {
 
 /// What the next instruction is about to do, beyond what the registers will show.
 pub struct Effects {
-    /// False if its condition does not hold.
+    /// Whether the instruction acts, which it does unless its condition is false.
     pub acts: bool,
     pub stores: Vec<Store>,
 }
@@ -206,20 +206,21 @@ pub trait Run<P: Processor>: Clone {
     fn new(cpu: P) -> Self;
     fn cpu(&self) -> &P;
     fn cpu_mut(&mut self) -> &mut P;
-    /// Outermost first.
+    /// The calls and interrupts that have not returned, outermost first.
     fn frames(&self) -> impl DoubleEndedIterator<Item = Frame> + ExactSizeIterator;
     /// How many words are on the stack.
     fn stack_words(&self) -> u32;
     /// Executes one instruction, unless it would end after cycle `max_cycles`.
     fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, P::Fault>;
-    /// Runs as fast as it can to cycle `until`, or past that by at most a memory of straight code.
+    /// Runs as fast as it can to cycle `until`. It may go further by the time that a whole memory of code without jumps
+    /// takes.
     fn hurry(&mut self, until: u64) -> Result<Status, P::Fault>;
 }
 
 /// Warns of a program's mistakes as a run comes to them.
 pub trait Linter<P: Processor> {
     fn new(image: &P::Image) -> Self;
-    /// To be called once before every step.
+    /// Looks for a mistake in the next instruction. It must be called once before every step.
     fn before_step(&mut self, map: &SourceMap, image: &P::Image, run: &P::Run) -> Option<Finding>;
     /// A mistake that the processor notes itself, so that it may be asked for at any time. It is told once.
     fn noted_mistake(&mut self, _map: &SourceMap, _cpu: &P) -> Option<Message> {

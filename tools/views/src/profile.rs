@@ -1,4 +1,4 @@
-//! Where the cycles go.
+//! The profiler, which counts the cycles of each function and each line.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -13,14 +13,14 @@ use crate::processor::{Cost, Processor, Run};
 use crate::program::Program;
 use crate::source_map::SourceMap;
 
-/// By the class of the instructions that took them.
+/// A number of cycles, split by the class of the instructions that took them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cycles {
     pub alu: u64,
     pub memory: u64,
     pub control: u64,
-    /// Stolen by a DMA, or spent entering an interrupt.
+    /// The cycles that a DMA stole, or that were spent entering an interrupt.
     pub devices: u64,
 }
 
@@ -39,7 +39,7 @@ impl AddAssign for Cycles {
     }
 }
 
-/// Each list has the hottest first.
+/// The profile of a run. In each list, the row with the most cycles comes first.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Profile {
@@ -53,7 +53,7 @@ pub struct Profile {
 pub struct ProfileRow {
     /// A function's name, or a line's number and text.
     pub name: String,
-    /// Only in a row of [`Profile::lines`].
+    /// The line's number, which only a row of [`Profile::lines`] has.
     pub line: Option<Line>,
     pub cycles: Cycles,
 }
@@ -65,7 +65,7 @@ struct Account {
     line: Option<Line>,
 }
 
-/// Whom to charge for the next instruction.
+/// The routine and the line that the next instruction's cycles are charged to.
 pub struct Charge {
     account: Account,
     cost: Cost,
@@ -117,7 +117,7 @@ impl Ledger {
         sums.into_iter()
     }
 
-    /// With rows for the cycles that belong to no instruction.
+    /// Sorts the rows by their cycles, with added rows for the cycles that belong to no instruction.
     fn hottest_first(&self, rows: impl Iterator<Item = ProfileRow>) -> Vec<ProfileRow> {
         let others = [("(entering interrupts)", self.entering_interrupts), ("(stolen by the DMA)", self.stolen)];
         let row = |(name, devices): (&str, u64)| ProfileRow {

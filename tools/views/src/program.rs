@@ -17,7 +17,7 @@ pub struct Program<'a, P: Processor = frisc_sim::Cpu> {
 }
 
 impl<P: Processor> Program<'_, P> {
-    /// Of code and data, without the stack.
+    /// The size of the code and the data, without the stack.
     pub fn bytes(&self) -> usize {
         self.map.assembly().map_or(self.map.layout.bytes.len(), |assembly| assembly.bytes() as usize)
     }
@@ -27,7 +27,7 @@ impl<P: Processor> Program<'_, P> {
         Run::new(P::boot(self.image, &self.board))
     }
 
-    /// Inside one of the compiler's helpers, this is the line that called it.
+    /// The source line that is running. Inside one of the compiler's helpers, it is the line that called the helper.
     pub(crate) fn present_line(&self, run: &P::Run) -> Option<Line> {
         let callers = run.frames().rev().take(if self.map.is_compiled() { 2 } else { 0 }).map(|frame| frame.waits_at);
         std::iter::once(run.cpu().pc()).chain(callers).find_map(|address| self.map.line_at(address))

@@ -49,7 +49,7 @@ pub enum Change {
         address: u32,
         value: u32,
     },
-    /// Its condition did not hold.
+    /// The instruction did nothing, since its condition did not hold.
     NotTaken,
     ArmRegister(arm_sim::Reg, u32),
     Cpsr(u32),
@@ -81,7 +81,7 @@ impl Display for Change {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TraceRow {
-    /// The first that the instruction takes.
+    /// The first cycle that the instruction takes.
     pub cycle: u64,
     pub instruction: PlacedInstruction,
     pub changes: Vec<Change>,
@@ -134,7 +134,7 @@ impl Display for OutputRow {
 #[non_exhaustive]
 pub struct CycleRow {
     pub cycle: Cycle,
-    /// `None` in a bubble, whose cause `cycle` has.
+    /// The instruction that is fetched, or `None` in a bubble, whose cause `cycle` has.
     pub fetched: Option<PlacedInstruction>,
     pub executed: Option<PlacedInstruction>,
 }
@@ -176,7 +176,7 @@ fn describe(diversion: Diversion) -> String {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ThreeStageRow {
-    /// Counted from 1.
+    /// The number of the cycle, counted from 1.
     pub cycle: u64,
     pub fetch: Stage,
     pub decode: Stage,
@@ -188,11 +188,11 @@ pub struct ThreeStageRow {
 #[non_exhaustive]
 pub enum Stage {
     Holds(PlacedInstruction),
-    /// It waits, because the execute stage has the bus.
+    /// The stage waits, because the execute stage has the bus.
     StructuralHazard,
-    /// It waits, because the execute stage needs another cycle to compute.
+    /// The stage waits, because the execute stage needs another cycle to compute.
     Stalled,
-    /// It is empty, because a jump has thrown away what was fetched after it.
+    /// The stage is empty, because a jump has thrown away what was fetched after it.
     ControlHazard,
 }
 

@@ -17,15 +17,16 @@ use crate::trace::{self, Before};
 pub const MAX_REPLAYED: u64 = 20_000_000;
 /// A wrong return or a bad store often makes a program loop for ever. So a run this long counts as one that has failed.
 const SUSPICIOUS_CYCLES: u64 = 1 << 28;
-/// So many instructions of hand-written code are always examined, which takes a few milliseconds.
+/// This many instructions at the start of hand-written code are always examined, which takes a few milliseconds.
 const BEGINNING: u64 = 100_000;
-/// The same for the interpreter, in its steps.
+/// In a run that seems endless, the interpreter looks for a bad index in this many of its first steps.
 const INTERPRETED_BEGINNING: u64 = 1_000_000;
-/// A run step by step is looked at sooner, since it is slower.
+/// A run that goes step by step is slower, so it is checked for an endless loop sooner: after this many steps.
 const SUSPICIOUS_STEPS: u64 = 1 << 22;
-/// On average. More means that a DMA does the work, and a replay would take long for nothing.
+/// The most cycles that an instruction takes on average. More means that a DMA does the work, and a replay would take
+/// long for nothing.
 const MAX_CYCLES_PER_INSTRUCTION: u64 = 20;
-/// Instructions between two questions whether to stop, when going step by step.
+/// How many instructions run between two calls of `should_stop`, when going step by step.
 const SLICE: u64 = 1 << 12;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,7 +56,8 @@ impl View {
     }
 }
 
-/// `should_stop` is asked now and then, and ends the run as a time limit. An error from `show` ends it at once.
+/// Runs the program to its end, and passes each event to `show`. `should_stop` is called now and then, and can end the
+/// run as a time limit does. An error from `show` ends the run at once.
 pub fn run<P: Processor, E>(
     program: &Program<P>,
     options: &Options,

@@ -1,4 +1,4 @@
-//! The names and lines that a program's addresses have.
+//! Maps a program's addresses to its names and its source lines.
 
 use std::fmt::{self, Display};
 
@@ -14,9 +14,9 @@ pub struct Layout<'a> {
     /// The address of the first byte, where the run starts.
     pub origin: u32,
     pub bytes: &'a [u8],
-    /// In order of address.
+    /// The bytes that each statement fills, sorted by address.
     pub placements: Vec<Placement<'a>>,
-    /// In order of address.
+    /// The labels, sorted by address.
     pub labels: &'a [(String, u32)],
     pub constants: &'a [(String, u32)],
 }
@@ -42,7 +42,7 @@ pub enum Content<'a> {
 pub struct SourceMap<'a> {
     pub layout: Layout<'a>,
     pub assembly_lines: Vec<&'a str>,
-    /// Present if ppjc compiled the program. Lines are then those of the ppjC source.
+    /// The compilation, if ppjc compiled the program. Lines are then those of the ppjC source.
     pub compilation: Option<&'a Compilation>,
     /// The file that the user wrote, unless it is not at hand.
     pub source: Option<&'a File>,
@@ -69,7 +69,7 @@ impl Display for CodePlace {
 pub struct SourceLine {
     pub function: String,
     pub line: Line,
-    /// Empty if the source is not at hand.
+    /// The line's text, which is empty if the source is not at hand.
     pub text: String,
 }
 
@@ -84,7 +84,7 @@ impl<'a> Layout<'a> {
         self.origin + self.bytes.len() as u32
     }
 
-    /// Empty outside the image.
+    /// The image's bytes from `address` on. There are none outside the image.
     pub fn bytes_from(&self, address: u32) -> &'a [u8] {
         self.bytes.get(address.wrapping_sub(self.origin) as usize..).unwrap_or_default()
     }
@@ -96,13 +96,13 @@ impl<'a> Layout<'a> {
 }
 
 impl<'a> SourceMap<'a> {
-    /// For anyone's assembly.
+    /// Makes the map for assembly that anyone has written.
     pub fn written(layout: Layout<'a>, file: &'a File) -> SourceMap<'a> {
         let lines: Vec<_> = file.text().lines().collect();
         SourceMap { layout, assembly_lines: lines.clone(), compilation: None, source: Some(file), source_lines: lines }
     }
 
-    /// For what ppjc has just compiled.
+    /// Makes the map for what ppjc has just compiled.
     pub fn compiled(layout: Layout<'a>, compilation: &'a Compilation) -> SourceMap<'a> {
         let source = compilation.source.as_ref();
         SourceMap {

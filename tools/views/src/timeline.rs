@@ -15,13 +15,13 @@ pub struct Timeline<P: Processor> {
     /// Earlier states, in order, about `spacing` instructions apart. The first is the start.
     copies: Vec<P::Run>,
     spacing: u64,
-    /// With their times, in order. Each is made again whenever the run comes to it.
+    /// The user's edits with their times, in order. Each is made again whenever the run comes to it.
     edits: Vec<(u64, Edit)>,
     max_cycles: Option<u64>,
 }
 
 impl<P: Processor> Timeline<P> {
-    /// More cycles than the fast loop can overrun by.
+    /// A number of cycles that the fast loop cannot overrun its limit by.
     const OVERRUN: u64 = P::FACTS.memory_size as u64 / 2 + 8;
 
     pub fn new(now: P::Run, max_cycles: Option<u64>) -> Timeline<P> {
@@ -33,13 +33,13 @@ impl<P: Processor> Timeline<P> {
         self.now.cpu().instructions()
     }
 
-    /// One instruction. Gives the words that it has sent out.
+    /// Executes one instruction, and returns the words that it has sent out.
     pub fn forward(&mut self) -> Vec<OutputRow> {
         let status = self.now.step(self.max_cycles);
         self.arrive(status)
     }
 
-    /// At least one instruction and at most `most`, in the fast loop if there is room for that.
+    /// Executes at least one instruction and at most `most`, in the fast loop if there is room for that.
     pub fn hurry(&mut self, most: u64) -> Vec<OutputRow> {
         let (time, cycles) = (self.time(), self.now.cpu().cycles());
         let to_edit = self.edits.iter().find(|edit| edit.0 > time).map(|edit| edit.0 - time);
@@ -61,7 +61,7 @@ impl<P: Processor> Timeline<P> {
             return outputs;
         }
         for &(_, edit) in self.edits.iter().filter(|edit| edit.0 == time) {
-            // It has worked before, on the same state.
+            // The edit cannot fail, since it has worked before on the same state.
             self.now.cpu_mut().edit(edit);
         }
         if self.copies.last().is_some_and(|last| time >= last.cpu().instructions() + self.spacing) {
@@ -74,7 +74,8 @@ impl<P: Processor> Timeline<P> {
         outputs
     }
 
-    /// The future that the run had is forgotten, with the edits in it. Tells whether the edit could be made.
+    /// Makes an edit, and forgets the future that the run had, with the edits in it. Returns whether the edit could be
+    /// made.
     pub fn edit(&mut self, edit: Edit) -> bool {
         if !self.now.cpu_mut().edit(edit) {
             return false;
@@ -87,7 +88,7 @@ impl<P: Processor> Timeline<P> {
         true
     }
 
-    /// `time` is no later than now.
+    /// Goes back to `time`, which must be no later than now.
     pub fn go_to(&mut self, time: u64) {
         (self.now, self.end) = (self.copy_before(time).clone(), None);
         while self.time() < time && self.end.is_none() {
@@ -95,7 +96,7 @@ impl<P: Processor> Timeline<P> {
         }
     }
 
-    /// The last one from `time` or earlier.
+    /// The last copy from `time` or earlier.
     fn copy_before(&self, time: u64) -> &P::Run {
         &self.copies[self.copies.partition_point(|copy| copy.cpu().instructions() <= time) - 1]
     }

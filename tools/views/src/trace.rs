@@ -24,7 +24,7 @@ impl Before {
         }
     }
 
-    /// `cpu` has run the instruction.
+    /// Makes the instruction's row, once `cpu` has run it.
     pub fn row<P: Processor>(self, cpu: &P) -> TraceRow {
         // The entry into an interrupt has its own row, so its push and its change of the status are left out here.
         let interrupt = cpu.aftermath().interrupt;

@@ -5,7 +5,7 @@ use frisc_sim::Machine;
 /// The mask and the name of each flag of ARM's CPSR, from the highest.
 pub const ARM_FLAGS: [(u32, &str); 4] = [(1 << 31, "N"), (1 << 30, "Z"), (1 << 29, "C"), (1 << 28, "V")];
 
-/// In hex, and in decimal where that differs.
+/// Writes a word in hex, and also in decimal where that differs.
 pub fn show_word(word: u32) -> String {
     if word < 10 { word.to_string() } else { format!("{word:X} ({})", word as i32) }
 }

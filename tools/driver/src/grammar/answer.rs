@@ -31,7 +31,7 @@ impl Loaded {
         }
     }
 
-    /// For the drawing of a plain grammar's trace, if that has steps and no repairs.
+    /// What is needed to draw a plain grammar's trace, if that has steps and no repairs.
     pub fn growth(&self, method: Method, word: &File, manner: Manner, max_steps: usize) -> Option<Growth> {
         let (grammar, options) = self.in_manner(manner);
         let word =
@@ -89,7 +89,8 @@ impl<'a> Worker<'a> {
         self.text(self.form.render(report).map_err(Stop::Misused)?)
     }
 
-    /// The course has only one form of LL(1).
+    /// The method to use in the chosen notation. The course has only one form of LL(1), which is its pushdown
+    /// automaton.
     fn in_notation(&self, method: Method) -> Method {
         if (method, self.options.notation) == (Method::Ll1, Notation::Course) { Method::Pushdown } else { method }
     }

@@ -16,10 +16,10 @@ use crate::message::{Message, Rejection, Warned};
 pub struct Loaded {
     pub(super) file: File,
     pub(super) as_written: Translation,
-    /// Without the productions that take part in no word, and so have no say in a class or a table.
+    /// The grammar without the productions that take part in no word, which should not affect a class or a table.
     pub(super) useful: Translation,
     pub(super) attributes: Option<AttributeGrammar>,
-    /// A plain grammar with output symbols, as one whose rules print them.
+    /// For a plain grammar with output symbols, an attribute grammar whose rules print them.
     printing: Option<AttributeGrammar>,
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Translation {
 }
 
 impl Loaded {
-    /// Warns of symbols that are useless, or probably not what was meant.
+    /// Reads a grammar, and warns of symbols that are useless, or probably not what was meant.
     pub fn read(file: &File) -> Result<Warned<Loaded>, Rejection> {
         if Kind::of(file.text()) == Some(Kind::San) {
             let grammar = Grammar::from_san(file.text()).map_err(|error| Rejection::of(file, Kind::San, [error]))?;

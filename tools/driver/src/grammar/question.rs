@@ -6,7 +6,7 @@ use ppjc_workbench::{Format, Method, Report};
 use crate::file::File;
 use crate::message::{Message, Rejection};
 
-/// `docs/grammars.md` and `docs/attribute-grammars.md` describe the answers.
+/// A question about a grammar. `docs/grammars.md` and `docs/attribute-grammars.md` describe the answers.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Question {
@@ -31,14 +31,14 @@ pub enum Question {
     },
 }
 
-/// What changes the answers about tables, traces and automata.
+/// The options that change the answers about tables, traces and automata.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Manner {
     pub notation: Notation,
-    /// Productions that take part in no word stay in.
+    /// Whether to keep the productions that take part in no word.
     pub keeps_useless: bool,
-    /// A trace goes on after an error.
+    /// Whether a trace repairs an error and goes on.
     pub repairs: bool,
 }
 
@@ -54,7 +54,7 @@ pub enum Form {
 #[non_exhaustive]
 pub struct Answer {
     pub warnings: Vec<Message>,
-    /// A trace has a text even if its word is rejected.
+    /// The answer's text, if there is one. A trace has a text even if its word is rejected.
     pub text: Option<String>,
     pub rejection: Option<Rejection>,
 }

@@ -11,7 +11,7 @@ use crate::file::File;
 use crate::kind::Kind;
 use crate::message::{Message, Rejection};
 
-/// Many texts have blanks that no rule is for.
+/// Only this many dropped characters are reported, since many texts have blanks that no rule matches.
 const MAX_DROPPED_SHOWN: usize = 20;
 
 /// The tokens of `text`, by the lines of an exam or by a `.lan`.

@@ -1,6 +1,7 @@
 //! The standalone analysers of labs 1 and 2, which build with plain `rustc`.
 
-/// The file `name`. `items` define the function `run` that its `main` calls.
+/// Writes the source of an analyser, for a file called `name`. `items` must define the function `run` that its `main`
+/// calls.
 pub fn source(name: &str, items: &str) -> String {
     let upper_half: Vec<u8> = (128..=255).collect();
     let code_page = encoding_rs::WINDOWS_1250.decode_without_bom_handling(&upper_half).0;

@@ -30,12 +30,12 @@ pub struct TestCase {
 pub enum CaseError {
     #[error(transparent)]
     Rejected(#[from] Rejection),
-    /// The last message is the fault.
+    /// The program faults. The last message is the fault.
     #[error("the program faults")]
     Faults(Vec<Message>),
 }
 
-/// Without a `lab`, a valid program makes a case for lab 4, and any other one for lab 3.
+/// Makes a test case of a source. Without a `lab`, a valid program makes a case for lab 4, and any other one for lab 3.
 pub fn test_case(source: &File, lab: Option<CaseLab>, limits: &Limits) -> Result<Warned<TestCase>, CaseError> {
     let run = match source.language() {
         Language::Pj if let Some(lab @ (CaseLab::Lexer | CaseLab::Parser)) = lab => {

@@ -1,4 +1,4 @@
-//! Lab 1: the tokens of a text.
+//! Lab 1: scans a text, and writes its tokens.
 
 use std::io::{self, Write};
 
@@ -21,9 +21,10 @@ const MAX_UNMATCHED_SHOWN: usize = 20;
 #[non_exhaustive]
 pub enum TokenForm {
     Text,
-    /// Its index in the symbol table, which is written last (manual, 2.2.6).
+    /// The token's index in the symbol table, which is written last (manual, 2.2.6).
     SymbolIndex,
-    /// Its index in one of the textbook's three tables, whose name stands for its own. They are written last.
+    /// The token's index in one of the textbook's three tables, whose name is printed in place of the token's. The
+    /// tables are written last.
     TableIndex,
 }
 

@@ -1,4 +1,4 @@
-//! Lab 2: the tree of a list of tokens.
+//! Lab 2: parses a list of tokens, and writes its tree.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -28,12 +28,12 @@ pub struct Statistics {
 }
 
 impl ParserDefinition {
-    /// ppjC's, whose table needs no building.
+    /// ppjC's definition, whose table is already built.
     pub fn ppjc() -> ParserDefinition {
         ParserDefinition { table: Cow::Borrowed(lab::table()), statistics: None }
     }
 
-    /// Warns of each conflict.
+    /// Reads a `.san` and builds its table, with a warning for each conflict.
     pub fn read(file: &File) -> Result<Warned<ParserDefinition>, Rejection> {
         let grammar = Grammar::from_san(file.text()).map_err(|error| Rejection::of(file, Kind::San, [error]))?;
         let automaton = Automaton::new(&grammar, Method::Lr1).map_err(Rejection::because)?;
@@ -52,7 +52,7 @@ impl ParserDefinition {
         })
     }
 
-    /// Known if the definition was read.
+    /// The size of the automaton, which is known only if the definition was read from a file.
     pub fn statistics(&self) -> Option<Statistics> {
         self.statistics
     }
@@ -71,7 +71,7 @@ impl ParserDefinition {
     }
 }
 
-/// Terminals of a [`ParserDefinition`].
+/// A list of tokens, as terminals of a [`ParserDefinition`].
 pub struct Tokens<'a> {
     table: &'a Table,
     list: Vec<Token<'a>>,
@@ -105,7 +105,7 @@ pub struct Parsed<'a> {
 }
 
 impl Parsed<'_> {
-    /// As the lab prints it.
+    /// Writes the tree as the lab prints it.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         self.tree.write(self.tokens.table, &self.tokens.list, out)
     }

@@ -15,7 +15,8 @@ pub fn tree(tree: &Tree, table: &Table, tokens: &[Token]) -> Graph {
     outline(tree, label).graph()
 }
 
-/// Each of the lexer's states points to its start. `None` if the DFA is too large to build.
+/// Draws a lexer's DFA, with an arrow from each of the lexer's states to where it starts. Returns `None` if the DFA is
+/// too large to build.
 pub fn dfa(lexer: &Lexer) -> Option<Graph> {
     let (mut dfa, mut graph) = (lexer.dfa()?, Graph::automaton());
     let ids: HashMap<State, usize> = dfa.states().zip(0..).collect();
@@ -43,7 +44,7 @@ pub fn dfa(lexer: &Lexer) -> Option<Graph> {
     Some(graph)
 }
 
-/// `0-9 _ a-z`, with a space spelt as in a `.lan`.
+/// Writes a set of bytes in the form `0-9 _ a-z`, with a space spelt as in a `.lan`.
 fn ranges(bytes: &[u8]) -> String {
     let show = |byte: u8| match byte {
         b' ' => "\\_".to_owned(),

@@ -1,4 +1,5 @@
-//! The four labs of the lighter series. Their `err` lines are answers, and a message beside each explains it.
+//! The four labs for PJ, which are the course's lighter series. Their `err` lines are answers, and a message beside
+//! each explains it.
 
 use std::fmt::{self, Display};
 
@@ -87,7 +88,7 @@ fn read(file: &File) -> Result<Tree<'_>, Rejection> {
     ppjc_pj::read_tree(file.text()).map_err(|error| Rejection::of(file, Kind::Tree, [without_edits(*error)]))
 }
 
-/// A fix is for the source, and not for what a lab has made of it.
+/// Removes an error's fix, which is meant for the source and not for what a lab has made of it.
 fn without_edits(mut error: Diagnostic) -> Diagnostic {
     error.edits.clear();
     error

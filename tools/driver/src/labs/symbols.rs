@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-/// Keywords, operators and special signs; identifiers; constants.
+/// The names of the three tables: one for keywords, operators and special signs, one for identifiers, and one for
+/// constants.
 const TABLES: [&str; 3] = ["KROS", "IDN", "KON"];
-/// A definition does not say which tokens are constants, so that goes by the words in their names.
+/// A definition does not say which tokens are constants, so a token counts as one if its name has one of these words.
 const CONSTANTS: [&str; 10] = ["KON", "CONST", "BROJ", "NUM", "ZNAK", "NIZ", "STR", "LIT", "OPERAND", "CIJELI"];
 
 /// A token's name and text.
@@ -22,7 +23,8 @@ impl<'a> SymbolTables<'a> {
         SymbolTables { is_split, indices: HashMap::new(), tables: Default::default() }
     }
 
-    /// What stands for the token, and its index. The lab counts from 0, and the textbook from 1.
+    /// Enters a token, and returns the name to print for it and its index. The lab counts from 0, and the textbook from
+    /// 1.
     pub fn enter(&mut self, name: &'a str, text: &'a str) -> (&'a str, usize) {
         let table = if self.is_split { table_of(name) } else { 0 };
         let index = *self.indices.entry((name, text)).or_insert_with(|| {

@@ -29,7 +29,7 @@ set WHAT = VALUE      changes it; going back undoes that
 list, l               the lines around this one
 quit, q               an empty line repeats the last command on a terminal";
 
-/// Places are in the user's words: a line or an expression, as the help says.
+/// A command of the debugger. A place is kept as the user typed it: a line or an expression, as the help says.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Command {
@@ -39,7 +39,7 @@ pub enum Command {
         condition: Option<String>,
     },
     Watch(String),
-    /// One stop, or all.
+    /// Deletes one breakpoint or watch, or all of them.
     Delete(Option<StopId>),
     ListStops,
     Step(Stride, u32),
@@ -48,7 +48,7 @@ pub enum Command {
     Finish,
     Continue,
     Back(Stride, u32),
-    /// Back to the last breakpoint.
+    /// Runs backwards to the last breakpoint.
     Reverse,
     Restart,
     Registers,
@@ -163,7 +163,8 @@ impl FromStr for Command {
     }
 }
 
-/// A last number is the count, unless the place would be unfinished without it.
+/// Reads the arguments of a command that shows memory. A last number is the count, unless the place would be unfinished
+/// without it.
 fn memory(arguments: &[&str], width: Width) -> Command {
     let is_unfinished = |word: &str| {
         word.ends_with(['+', '-', '*', '&'])

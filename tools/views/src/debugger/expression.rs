@@ -1,4 +1,4 @@
-//! What the user can ask about a moment of a run, as a tree, and its value then.
+//! The debugger's expressions, as trees, and their values at one moment of a run.
 
 use frisc_sim::isa::Width;
 use ppjc_backend_frisc::Place;
@@ -16,7 +16,7 @@ pub enum Expression {
     Status,
     /// The bit of the status register with this mask.
     Flag(u32),
-    /// Of a ppjC program. An array's value is its address.
+    /// A variable of a ppjC program. An array's value is its address.
     Variable(Place, Type),
     Memory(Width, Box<Expression>),
     Binary(Operator, Box<[Expression; 2]>),
@@ -39,7 +39,7 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// Comparisons are signed.
+    /// Applies the operator. Comparisons are signed.
     fn apply(self, left: i32, right: i32) -> i32 {
         match self {
             Operator::Either => (left != 0 || right != 0).into(),
@@ -80,7 +80,7 @@ impl Expression {
         }
     }
 
-    /// Where it lies, if it is in memory. Anything else stands for the address that is its value.
+    /// The expression's address, if it lies in memory. For any other expression, its value is taken as the address.
     pub fn address<P: Processor>(&self, run: &impl Run<P>) -> u32 {
         match *self {
             Expression::Variable(Place::Fixed(address), _) => address,
@@ -97,7 +97,8 @@ impl Expression {
         }
     }
 
-    /// As `DATA`, `DATA+4` and `DATA+R1` are, and `END-DATA` is not.
+    /// Whether the expression is an address based on a label, as `DATA`, `DATA+4` and `DATA+R1` are, and `END-DATA` is
+    /// not.
     pub fn is_labelled_place(&self) -> bool {
         match self {
             Expression::Label(_) => true,

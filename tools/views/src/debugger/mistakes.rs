@@ -1,4 +1,5 @@
-//! The mistakes along a timeline. The linter must see each instruction once, though the run may go back over it.
+//! Keeps the mistakes that have been found along a timeline. The linter must see each instruction once, though the run
+//! may go back over it.
 
 use ppjc_driver::Message;
 
@@ -8,9 +9,9 @@ use crate::timeline::Timeline;
 
 pub struct KnownMistakes<P: Processor> {
     linter: P::Linter,
-    /// The first time that the linter has not seen.
+    /// The first moment of the run that the linter has not seen.
     next_time: u64,
-    /// With their times. There is at most one of each kind.
+    /// The mistakes found, with their times. There is at most one of each kind.
     found: Vec<(u64, Message)>,
 }
 
@@ -27,7 +28,7 @@ impl<P: Processor> KnownMistakes<P> {
         known
     }
 
-    /// The first of those that the run has come to.
+    /// The first mistake that the run has come to.
     pub fn first(&self) -> Option<Message> {
         self.found.first().map(|found| found.1.clone())
     }
@@ -40,7 +41,7 @@ impl<P: Processor> KnownMistakes<P> {
         self.next_time > time + 1
     }
 
-    /// Of the instruction that is next, or of the one that has just run.
+    /// The mistakes of the instruction that is next, or of the one that has just run.
     pub fn at(&mut self, program: &Program<P>, timeline: &Timeline<P>) -> Vec<Message> {
         let (time, run) = (timeline.time(), &timeline.now);
         if time == self.next_time && timeline.end.is_none() {

@@ -18,7 +18,7 @@ use crate::source_map::{CodePlace, Content};
 pub struct Moment<'a, P: Processor> {
     pub program: &'a Program<'a, P>,
     pub run: &'a P::Run,
-    /// Where to say what was guessed.
+    /// The notes that tell the user what was guessed.
     pub notes: &'a RefCell<Vec<Message>>,
 }
 
@@ -27,7 +27,7 @@ impl<P: Processor> Moment<'_, P> {
         self.notes.borrow_mut().push(Message::note(text));
     }
 
-    /// With the locals of the code at `scope`.
+    /// A reader of expressions that sees the locals of the code at `scope`.
     fn reader(&self, scope: u32) -> Reader<'_, P> {
         Reader::new(&self.program.map, self.run.cpu(), scope)
     }
@@ -73,7 +73,8 @@ impl<P: Processor> Moment<'_, P> {
         Ok(vec![Self::in_memory(address)? & !3])
     }
 
-    /// Of the first line from `wanted` on that has code. The compiler may have put that in several places.
+    /// The addresses of the first line from `wanted` on that has code. The compiler may have put that code in several
+    /// places.
     fn line_addresses(&self, wanted: Line) -> Result<Vec<u32>, CommandError> {
         let code =
             self.program.map.layout.placements.iter().filter(|placement| matches!(placement.content, Content::Code(_)));
@@ -97,11 +98,12 @@ impl<P: Processor> Moment<'_, P> {
         self.lone_address(place).map_or_else(|| Ok(self.read(place)?.address(self.run)), Ok)
     }
 
-    /// What to print, watch or set. A label, a distance from one, and an address by itself stand for the word there.
+    /// Reads what to print, watch or set. A label, an offset from a label, and an address by itself stand for the word
+    /// there.
     pub fn subject(&self, text: &str) -> Result<Expression, CommandError> {
         let word_at = |address: Expression| Expression::Memory(Width::Word, address.into());
         let is_flag = matches!(self.reader(self.run.cpu().pc()).read(text), Ok(Expression::Flag(_)));
-        // In ppjC, `a` is more likely a variable that is not in sight.
+        // In ppjC, a word such as `a` is more likely a variable that is out of scope than a number in hex.
         let is_variable = self.program.map.is_compiled() && text.starts_with(|first: char| first.is_ascii_lowercase());
         if let Some(address) = (!is_flag && !is_variable).then(|| self.lone_address(text)).flatten() {
             return Ok(word_at(Expression::Number(address)));
@@ -110,7 +112,7 @@ impl<P: Processor> Moment<'_, P> {
         Ok(if expression.is_labelled_place() { word_at(expression) } else { expression })
     }
 
-    /// A watch on a local stays with the call that is running now.
+    /// Reads what to watch. A watch on a local stays with the call that is running now.
     pub fn watched(&self, text: &str) -> Result<Expression, CommandError> {
         match self.subject(text)? {
             variable @ Expression::Variable(..) => {
@@ -121,7 +123,7 @@ impl<P: Processor> Moment<'_, P> {
         }
     }
 
-    /// Of a breakpoint at `address`.
+    /// Reads the condition of a breakpoint at `address`.
     pub fn condition(&self, address: u32, text: &str) -> Result<Expression, CommandError> {
         let condition = self.read_at(address, text)?;
         if condition.is_constant() { Err(CommandError::NeverChanges(text.to_owned())) } else { Ok(condition) }
@@ -145,7 +147,7 @@ impl<P: Processor> Moment<'_, P> {
     }
 }
 
-/// `line 12`.
+/// Reads a place of the form `line 12`.
 fn line_in(place: &str) -> Option<Line> {
     place.strip_prefix("line ")?.parse().ok().map(Line)
 }

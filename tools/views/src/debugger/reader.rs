@@ -1,5 +1,5 @@
-//! Reads an expression by recursive descent, in the language of the program at hand. In FRISC's assembly, numbers are hex
-//! and brackets of either kind read memory. In ARM's and in ppjC, numbers are decimal and round brackets group.
+//! Reads an expression by recursive descent, in the language of the program at hand. In FRISC's assembly, numbers are
+//! hex and brackets of either kind read memory. In ARM's and in ppjC, numbers are decimal and parentheses group.
 
 use frisc_sim::isa::Width;
 use ppjc_ir::{Scalar, Type};
@@ -9,7 +9,8 @@ use super::expression::{Expression, Operator};
 use crate::processor::{Notation, Processor};
 use crate::source_map::SourceMap;
 
-/// From the loosest to the tightest. A sign comes before those that it starts with.
+/// The binary operators, from the lowest precedence to the highest. A sign comes before any shorter one that it starts
+/// with.
 const LEVELS: [&[(&str, Operator)]; 6] = [
     &[("||", Operator::Either)],
     &[("&&", Operator::Both)],
@@ -27,7 +28,7 @@ const LEVELS: [&[(&str, Operator)]; 6] = [
     &[("*", Operator::Times)],
 ];
 
-/// Keeps the tree, and so the recursion over it, shallow.
+/// The longest expression. The limit keeps the tree, and so the recursion over it, shallow.
 const MAX_LENGTH: usize = 256;
 
 pub struct Reader<'a, P> {
@@ -129,7 +130,7 @@ impl<'a, P: Processor> Reader<'a, P> {
     }
 
     fn part_of_processor(&self, word: &str) -> Option<Expression> {
-        // In ppjC a small letter is a variable that is not in sight, and must not pass for a flag.
+        // In ppjC, a lower-case letter is a variable that is out of scope, and must not be taken for a flag.
         let is_exact = self.map.is_compiled() && word.len() == 1;
         Some(match &*if is_exact { word.to_owned() } else { word.to_ascii_uppercase() } {
             "PC" => Expression::Pc,

@@ -19,11 +19,11 @@ use crate::words::show_word;
 #[non_exhaustive]
 pub enum Reply {
     Help,
-    /// All of them, or the one that has just been made.
+    /// All the breakpoints and watches, or the one that has just been made.
     Stops(Vec<StopInfo>),
-    /// So many stops.
+    /// The number of breakpoints and watches that were deleted.
     Deleted(usize),
-    /// Without reasons, the run went as far as it was told to.
+    /// The run has stopped. If there are no reasons, it went as far as it was told to.
     Stopped {
         outputs: Vec<OutputRow>,
         reasons: Vec<Reason>,
@@ -73,7 +73,7 @@ fn texts(items: &[impl Display]) -> impl Iterator<Item = String> {
     items.iter().map(|item| item.to_string().trim_end().to_owned())
 }
 
-/// Its address, its kind, its registers and its state.
+/// Describes a device by its address, its kind, its registers and its state.
 fn device_row(device: &DeviceState) -> String {
     let registers: String = device.registers.iter().map(|word| format!(" {word:08X}")).collect();
     format!("{:08X}  {:<13}{registers}  {device}", device.address, device.kind).trim_end().to_owned()
@@ -90,7 +90,7 @@ pub enum Reason {
         new: u32,
     },
     Interrupted,
-    /// Its warning comes with the reply.
+    /// The run has come to a mistake, whose warning comes with the reply.
     Mistake,
     ManyOutputs,
 }
@@ -114,7 +114,7 @@ pub struct Position {
     pub address: u32,
     pub instruction: String,
     pub line: Option<Line>,
-    /// Only in a program that ppjc compiled.
+    /// The source line, which is known only in a program that ppjc compiled.
     pub source: Option<SourceLine>,
     pub ending: Option<Ending>,
 }
@@ -166,7 +166,7 @@ impl Display for MemoryWord {
 }
 
 impl MemoryWord {
-    /// Whose return address it is, or else its label.
+    /// A remark on the word: the call whose return address it is, or else its label.
     pub fn remark(&self) -> String {
         match self.pushed_by {
             Some(call) if self.is_of_interrupt => format!("return address of the interrupt {call}"),
@@ -188,7 +188,7 @@ pub struct Call {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Printed {
-    /// Of a register or of memory.
+    /// The value of a register or of a word in memory.
     Word(u32),
     Scalar(i32),
     Array(Vec<i32>),

@@ -19,9 +19,9 @@ use crate::rows::OutputRow;
 use crate::run::MAX_REPLAYED;
 use crate::timeline::Timeline;
 
-/// Instructions between two questions whether to stop.
+/// How many instructions run between two calls of `should_stop`.
 const SLICE: u64 = 1 << 12;
-/// The same in the fast loop.
+/// How many instructions run between two calls of `should_stop` in the fast loop.
 const FAST_SLICE: u64 = 1 << 21;
 /// A run stops to show its outputs when it has this many.
 const MAX_OUTPUTS: usize = 1 << 16;
@@ -35,13 +35,14 @@ pub struct Debugger<'a, P: Processor = frisc_sim::Cpu> {
     /// Whether the run has yet to look at its first instruction.
     is_fresh: bool,
     max_cycles: Option<u64>,
-    /// After so many instructions, a `continue` that has no stops looks for no more mistakes, and goes at full speed.
+    /// After this many instructions, a `continue` that has no breakpoints or watches looks for no more mistakes, and
+    /// goes at full speed.
     pub patience: u64,
     /// The warnings and notes of the present command.
     messages: RefCell<Vec<Message>>,
 }
 
-/// A step by lines ends where this changes.
+/// Where the run is in the source. A step by lines ends where this changes.
 #[derive(Clone, Copy, PartialEq)]
 struct Spot {
     line: Option<Line>,
@@ -56,7 +57,7 @@ enum Calls {
 }
 
 impl<'a, P: Processor> Debugger<'a, P> {
-    /// Stands before the first instruction.
+    /// Makes a debugger that stands before the first instruction.
     pub fn new(program: &'a Program<'a, P>, max_cycles: Option<u64>) -> Debugger<'a, P> {
         let mut timeline = Timeline::new(program.start(), max_cycles);
         let mistakes = KnownMistakes::up_to_now(program, &mut timeline);
@@ -104,8 +105,8 @@ impl<'a, P: Processor> Debugger<'a, P> {
         })
     }
 
-    /// The warnings are the mistakes that the run has come to, and notes on how the command was read. `should_stop` is
-    /// asked now and then while it goes on.
+    /// Executes a command. The warnings are the mistakes that the run has come to, and notes on how the command was
+    /// read. `should_stop` is called now and then while the run goes on.
     pub fn execute(
         &mut self,
         command: &Command,

@@ -7,7 +7,7 @@ use ppjc_ir::Line;
 use super::expression::Expression;
 use crate::processor::{Processor, Run};
 
-/// Counted from 1, and never used again.
+/// The number of a breakpoint or a watch. Numbers count from 1, and are never used again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StopId(pub u32);
 
@@ -16,7 +16,7 @@ pub struct StopId(pub u32);
 pub struct StopInfo {
     pub id: StopId,
     pub description: String,
-    /// Of a breakpoint.
+    /// The line of a breakpoint.
     pub line: Option<Line>,
 }
 
@@ -27,7 +27,7 @@ impl Display for StopInfo {
 }
 
 pub enum Trigger {
-    /// At any of these addresses.
+    /// A breakpoint, which stops at any of these addresses.
     Break {
         addresses: Vec<u32>,
         condition: Option<Expression>,
@@ -46,7 +46,7 @@ impl Stop {
         addresses.contains(&run.cpu().pc()) && condition.as_ref().is_none_or(|condition| condition.value(run) != 0)
     }
 
-    /// A breakpoint's is always 0.
+    /// The present value of a watch. For a breakpoint it is always 0.
     pub fn watched_value<P: Processor>(&self, run: &impl Run<P>) -> u32 {
         if let Trigger::Watch(watched) = &self.trigger { watched.value(run) } else { 0 }
     }

@@ -11,11 +11,11 @@ use crate::processor::{Processor, Run};
 
 const MAX_ROWS: u32 = 1 << 12;
 const MAX_FRAMES: usize = 32;
-/// On each side of the present one.
+/// How many lines are listed on each side of the present one.
 const LISTED_LINES: u32 = 4;
 
 impl<P: Processor> Moment<'_, P> {
-    /// `end` is how the run has ended, if it has.
+    /// Where the run stands. `end` is how the run has ended, if it has.
     pub fn position(&self, end: Option<Result<(), P::Fault>>) -> Position {
         let (map, cpu, line) = (&self.program.map, self.run.cpu(), self.program.present_line(self.run));
         let ending = end.map(|end| cpu.ending(map, self.program.image, end.err()));

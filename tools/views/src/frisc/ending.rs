@@ -1,4 +1,4 @@
-//! What a finished run on FRISC has come to.
+//! Works out the result of a finished run on FRISC, or what went wrong in it.
 
 use std::borrow::Cow;
 
@@ -17,7 +17,7 @@ use crate::source_map::{CodePlace, SourceMap};
 
 /// How far the interpreter looks for a bad index that may not be there: about a tenth of a second's worth.
 const MAX_SEARCHED: u64 = 20_000_000;
-/// Optimised code does no more steps of the interpreter than this in an instruction, by far.
+/// A generous bound on how many of the interpreter's steps one instruction of optimised code stands for.
 const STEPS_PER_INSTRUCTION: u64 = 1_000;
 
 /// The checks that ppjc has put in the program, also if that has been saved and read back as assembly.

@@ -1,4 +1,4 @@
-//! The classic mistakes of FRISC programs in words.
+//! Describes the classic mistakes of FRISC programs in words.
 
 use frisc_sim::devices::{Board, System};
 use frisc_sim::inspect::{Mistake, MistakeFinder, Tracked};
@@ -21,7 +21,7 @@ pub struct FriscLinter {
 }
 
 impl FriscLinter {
-    /// The first access to a device that is not there, unless it has been told of.
+    /// The first access to a device that is not there, unless it has already been reported.
     fn absent_device(&self, map: &SourceMap, cpu: &Cpu) -> Option<DeviceAccess> {
         cpu.first_absent_device().filter(|_| !self.has_told_of_device && !map.is_compiled())
     }
@@ -72,7 +72,7 @@ impl Linter<Cpu> for FriscLinter {
 struct Describer<'a> {
     map: &'a SourceMap<'a>,
     cpu: &'a Cpu,
-    /// Of the instruction to blame.
+    /// The address of the instruction to blame.
     address: u32,
 }
 
@@ -175,7 +175,7 @@ impl Describer<'_> {
     }
 }
 
-/// What to do about a vector that is none.
+/// The advice for an interrupt vector that holds no routine's address.
 pub fn vector_help(vector: u32) -> &'static str {
     match vector {
         8 => "after `ORG 8`, write `DW` and the routine's label",

@@ -144,7 +144,7 @@ impl Processor for Cpu {
         }
     }
 
-    /// Anyone else's code may return where it likes.
+    /// Only code that ppjc compiled can go astray. Anyone else's may return where it likes.
     fn has_gone_astray(&self, map: &SourceMap) -> bool {
         map.is_compiled() && self.first_stray_return().is_some()
     }

@@ -1,4 +1,4 @@
-//! FRISC's two stages as rows.
+//! Shows the two stages of FRISC's pipeline, with a row for each cycle.
 
 use frisc_sim::inspect::{Cycle, Fetch, Pipeline, Tracked};
 use frisc_sim::{Cpu, Fault, Status};
@@ -9,7 +9,7 @@ use crate::rows::{CycleRow, Event};
 use crate::source_map::SourceMap;
 use crate::timeline::Timeline;
 
-/// A DMA may take the bus for millions of cycles, which all look alike.
+/// The most rows of recent cycles that are kept. A DMA may take the bus for millions of cycles, which all look alike.
 const MAX_RECENT_ROWS: usize = 64;
 
 impl processor::Pipeline<Cpu> for Pipeline {
@@ -37,7 +37,7 @@ impl processor::Pipeline<Cpu> for Pipeline {
 }
 
 impl Debugger<'_> {
-    /// The pipeline from so many instructions ago up to the fetch of the next one. It is found by going over those again.
+    /// The pipeline from this many instructions ago up to the fetch of the next one. It is found by replaying them.
     pub fn recent_cycles(&mut self, instructions: u64) -> Vec<CycleRow> {
         let (map, timeline) = (&self.program.map, &mut self.timeline);
         let (now, end, time) = (timeline.now.clone(), timeline.end, timeline.time());

@@ -1,4 +1,5 @@
-//! The calls that led to a fault. A run keeps none, so that one that ends well pays nothing: they come from a replay.
+//! Finds the calls that led to a fault, by replaying the run. The run itself keeps no record of calls, so that one that
+//! ends well pays nothing.
 
 use frisc_sim::inspect::Tracked;
 use frisc_sim::{Cpu, Image};
@@ -7,9 +8,9 @@ use ppjc_ir::{Activation, Fault, FaultKind, FunctionId, OptLevel, Traceback};
 
 use crate::source_map::SourceMap;
 
-/// `cpu` has halted at `fault`, which is one of the `checks`.
+/// Finds the calls, given that `cpu` has halted at `fault`, which is one of the `checks`.
 pub fn find(map: &SourceMap, image: &Image, checks: &Assembly, cpu: &Cpu, fault: Fault) -> Traceback {
-    // Inlining leaves no calls to see, so the level without it goes first.
+    // Inlining leaves no calls to see, so the replay first tries the optimisation level without it.
     let plain = || {
         let compilation = map.compilation.filter(|compilation| compilation.options.level > OptLevel::O1)?;
         let mut options = compilation.options;
@@ -21,10 +22,10 @@ pub fn find(map: &SourceMap, image: &Image, checks: &Assembly, cpu: &Cpu, fault:
     plain.or_else(|| replay(checks, image, fault, u64::MAX)).unwrap_or_default()
 }
 
-/// How many times the cycles the level below may take, before it is given up on.
+/// A replay at the lower level is given up once it has taken this many times the run's cycles.
 const MAX_SLOWDOWN: u64 = 1_000;
 
-/// `None` unless the run ends in `fault` again.
+/// Replays the run, and returns its calls. Returns `None` unless the run ends in `fault` again.
 fn replay(assembly: &Assembly, image: &Image, fault: Fault, max_cycles: u64) -> Option<Traceback> {
     let (run, _) = Tracked::run(image, max_cycles);
     let functions = assembly.functions();
