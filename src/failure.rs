@@ -23,15 +23,15 @@ pub enum Failure {
     Fault(Vec<Message>),
     /// Ctrl-C has ended a run.
     Interrupted(Vec<Message>),
-    /// The reader of stdout has seen enough.
+    /// The reader of stdout has closed the pipe.
     ClosedPipe,
 }
 
 impl Failure {
-    /// The result on stdout has said why.
+    /// A test has failed. There is no message, since the result on stdout has said why.
     pub const FAILED_TEST: Failure = Failure::Rejected(Vec::new());
 
-    /// `action` is a verb: what could not be done to `path`.
+    /// The failure for an I/O error on a file. `action` is a verb: what could not be done to `path`.
     pub fn file(action: &str, path: &Path, error: io::Error) -> Failure {
         Failure::io(format!("cannot {action} {}", path.display()), &error)
     }
@@ -56,7 +56,7 @@ impl Failure {
         }
     }
 
-    /// What has yet to be said of it.
+    /// Takes the messages that have not been shown yet.
     pub fn take_messages(&mut self) -> Vec<Message> {
         match self {
             Failure::Rejected(messages)
@@ -84,7 +84,7 @@ impl From<ArmRefusal> for Failure {
     }
 }
 
-/// For writes to stdout. An error with any other file goes through [`Failure::file`], which names it.
+/// Converts an error in writing to stdout. An error with any other file goes through [`Failure::file`], which names it.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         match error.kind() {

@@ -6,7 +6,7 @@ use std::path::Path;
 use ppjc_diagnostics::Misspelling;
 use ppjc_driver::Message;
 
-/// The words that are flags here and commands elsewhere, with what does the same.
+/// The words that are commands in other tools but not in ppjc, each with the flags that do the same here.
 const MODES: [(&str, &str); 9] = [
     ("run", "--run "),
     ("jit", "--jit "),
@@ -19,8 +19,8 @@ const MODES: [(&str, &str); 9] = [
     ("frisc", ""),
 ];
 
-/// `--message-format` may come before a command too. Anything else there belongs to `ppjc FILE`, so that a file may
-/// be called `lex`, and clap then looks for no command. So the flag is moved behind it.
+/// Moves a `--message-format` that comes before a command to after it. Anything else before a command belongs to
+/// `ppjc FILE`, so that a file may be called `lex`, and clap then looks for no command.
 pub fn with_command_first(mut arguments: Vec<OsString>, cli: impl Fn() -> clap::Command) -> Vec<OsString> {
     let command = match arguments.get(1).and_then(|first| first.to_str()) {
         Some("--message-format") => 3,
@@ -33,7 +33,8 @@ pub fn with_command_first(mut arguments: Vec<OsString>, cli: impl Fn() -> clap::
     arguments
 }
 
-/// What was meant by two files, or by a first word that is no flag and no file but looks like a command.
+/// Says what was probably meant by two files, or by a first word that is neither a flag nor a file but looks like a
+/// command.
 pub fn advice(arguments: &[OsString], cli: &clap::Command) -> Option<Message> {
     let mut words = arguments.iter().enumerate().skip(1).filter(|(index, word)| {
         !word.as_encoded_bytes().starts_with(b"-") && !takes_a_value(&arguments[index - 1], cli)

@@ -23,7 +23,7 @@ pub fn definition(spec: Option<&Path>, built_in: &str, file: Option<Option<&Path
     }
 }
 
-/// `source` gives the text for a file of that name.
+/// Writes an analyser into `directory`. `source` gives the text for a file of that name.
 pub fn write(directory: &Path, name: &str, source: impl FnOnce(&str) -> String, spec: &Input) -> Outcome {
     output::create_directory(directory)?;
     output::write(&directory.join(name), source(name).as_bytes(), &[spec])

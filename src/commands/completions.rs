@@ -1,4 +1,4 @@
-//! `ppjc completions`
+//! `ppjc completions`: writes a shell's completion script.
 
 use clap_complete::Shell;
 

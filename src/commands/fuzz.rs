@@ -121,7 +121,7 @@ fn fuzz_solution(args: &Args, report: &Reporter) -> Outcome {
     outcome
 }
 
-/// The last lab that it solves, since each builds on those before it.
+/// Chooses the last lab that the submission solves, since each lab builds on those before it.
 fn choose_task(args: &Args, submission: &Submission, report: &Reporter) -> Outcome<Task> {
     // A bare command shows nothing of its series.
     let series = args.language.series().or(args.running.has_command().then_some(Series::PpjC));
@@ -168,7 +168,7 @@ fn fuzz(args: &Args, subject: Subject, judge: &Judge, stop: &AtomicBool, report:
     };
     let (bar, mut shown) = (solution::progress_bar(campaign.cases), Ok(()));
     let mut found = |finding: &Finding, avoided: &[Need]| {
-        // Saved first, since the terminal may be gone.
+        // The finding is saved before it is printed, since the terminal may be gone.
         let saved = args.out.as_deref().map(|out| save(out, finding, subject)).transpose();
         let printed = bar.suspend(|| output::print(describe(finding, avoided, saved.as_ref().ok().cloned().flatten())));
         if shown.is_ok() {
@@ -225,7 +225,7 @@ fn list(needs: &[Need]) -> String {
     needs.iter().map(Need::to_string).collect::<Vec<_>>().join(", ")
 }
 
-/// Shrinking would repeat an engine's panic on every step.
+/// Shows the panic of each place only once, since shrinking would repeat an engine's panic on every step.
 fn show_each_panic_once() {
     let (show, seen) = (std::panic::take_hook(), Mutex::new(HashSet::new()));
     std::panic::set_hook(Box::new(move |panic| {
@@ -247,7 +247,7 @@ fn save(out: &Path, finding: &Finding, subject: Subject) -> Outcome<Saved> {
         Subject::Lexers => ("lexer".to_owned(), None),
         Subject::Parsers => ("parser".to_owned(), None),
         Subject::Pj(lab, _) => (format!("pj_lab{}", lab as u8), Some(finding.source.clone())),
-        // At the end, the note moves no line of the program.
+        // The note goes at the end, where it moves no line of the program.
         Subject::Programs(profile) => (
             format!("{profile:?}").to_lowercase(),
             Some(format!("{}// ppjc fuzz: seed {}, shrunk\n", finding.source, finding.seed)),

@@ -78,7 +78,7 @@ pub struct AssemblyChoice {
 }
 
 impl AssemblyChoice {
-    /// `has_frisc_flags` tells whether a flag was given that only FRISC has.
+    /// Decides which processor the file is for. `has_frisc_flags` tells whether a flag was given that only FRISC has.
     pub fn target(&self, file: &File, has_frisc_flags: bool, report: &Reporter) -> Outcome<TargetName> {
         let found = || match assembly::target_of(file) {
             // Such a flag says more than the file's name does.

@@ -71,7 +71,7 @@ impl Args {
         given.filter_map(|(flag, value)| Some(format!(" --{flag} {}", quoted(value?)))).chain(target).collect()
     }
 
-    /// From here on, Ctrl-C first ends the commands that are running and removes their folders.
+    /// Makes the sandbox. After this, Ctrl-C first ends the commands that are running and removes their folders.
     pub fn sandbox(&self) -> Outcome<Sandbox> {
         let mut sandbox = Sandbox::default();
         (sandbox.timeout, sandbox.interrupted) = (self.timeout, signals::catch_endings().map_err(failure)?);
@@ -79,7 +79,7 @@ impl Args {
         Ok(sandbox)
     }
 
-    /// For when ppjc itself is tested.
+    /// Refuses a target that ppjc cannot write for, when ppjc itself is tested.
     pub fn require_own_target(&self) -> Outcome {
         match self.target {
             Some(TargetName::Arm) => {
@@ -118,7 +118,7 @@ pub fn announce(task: Task, recipe: &Recipe, report: &Reporter) {
     describe(&task.to_string(), recipe, report);
 }
 
-/// The same for the analyser, which is known only once a generator has run.
+/// Says which commands were chosen for the analyser, which is known only once a generator has run.
 pub fn announce_analyser(task: Task, prepared: &Prepared, report: &Reporter) {
     analyser(prepared).iter().for_each(|recipe| describe(&format!("{task}'s analyser"), recipe, report));
 }
@@ -141,7 +141,7 @@ pub fn failure(error: io::Error) -> Failure {
     }
 }
 
-/// It is drawn only on a terminal.
+/// Makes a progress bar, which is drawn only on a terminal.
 pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     let template = if length.is_some() { "{wide_bar} {pos}/{len} {elapsed}" } else { "{spinner} {pos} {elapsed}" };
     let style = ProgressStyle::with_template(template).expect("the template is valid");
@@ -152,7 +152,7 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     bar
 }
 
-/// In the course's layout, with the `source` that it was made from.
+/// Saves a case in the course's layout, with the `source` that it was made from.
 pub fn save_case(folder: &Path, source: Option<&str>, case: &Case) -> Outcome {
     let definition = Some(&*case.definition).filter(|definition| !definition.is_empty());
     let files = [
@@ -174,7 +174,7 @@ pub fn save_case(folder: &Path, source: Option<&str>, case: &Case) -> Outcome {
 /// Saves the program that a solution has written for the case in `folder`. With `flags` for `ppjc sim`, it gives the
 /// command that debugs it.
 pub fn save_assembly(folder: &Path, assembly: Option<&Assembly>, flags: Option<&str>) -> Outcome<Option<String>> {
-    // One from an earlier run would mislead.
+    // An assembly file from an earlier run would mislead, so it is removed.
     [Target::Frisc, Target::Arm].iter().for_each(|target| _ = std::fs::remove_file(folder.join(target.file_name())));
     let Some(Assembly { target, text }) = assembly else { return Ok(None) };
     let path = folder.join(target.file_name());

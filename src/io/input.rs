@@ -11,7 +11,7 @@ use same_file::Handle;
 use crate::failure::{Failure, Outcome};
 
 pub struct Input {
-    /// `None` for stdin.
+    /// The file's path, or `None` for stdin.
     pub path: Option<PathBuf>,
     pub file: File,
 }
@@ -39,7 +39,7 @@ pub fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// 0 for a pipe.
+/// The file's size, which is 0 for a pipe.
 fn size(file: &fs::File) -> u64 {
     file.metadata().map_or(0, |metadata| metadata.len())
 }

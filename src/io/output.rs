@@ -10,12 +10,14 @@ use same_file::Handle;
 use super::input::{Input, is_dash};
 use crate::failure::{Failure, Outcome};
 
-/// Gives `write` a buffered stdout, and ends the command if its reader goes away. So no verdict may come after.
+/// Gives `write` a buffered stdout, and ends the command if its reader goes away. So a command must not decide its
+/// status after this.
 pub fn until_closed<T>(write: impl FnOnce(&mut dyn Write) -> Outcome<T>) -> Outcome<T> {
     buffered(io::stdout().lock(), write)
 }
 
-/// As [`until_closed`], but the command goes on to its own status even if nobody reads.
+/// Gives `write` a buffered stdout as [`until_closed`] does, but the command goes on to its own status even if nobody
+/// reads.
 pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Outcome<T>) -> Outcome<T> {
     buffered(IgnoringClosed(io::stdout().lock()), write)
 }
@@ -43,7 +45,7 @@ pub fn print(text: impl std::fmt::Display) -> Outcome {
     to_stdout(|out| Ok(write!(out, "{text}")?))
 }
 
-/// `path` may be `-` for stdout.
+/// Writes `contents` to `path`, which may be `-` for stdout.
 pub fn write(path: &Path, contents: &[u8], inputs: &[&Input]) -> Outcome {
     let write_all = |out: &mut dyn Write| Ok(out.write_all(contents)?);
     if is_dash(path) {

@@ -16,7 +16,7 @@ use super::output;
 use super::report::Reporter;
 use crate::failure::{Failure, Outcome};
 
-/// Until `quit` or the end of the commands. `timeout` is for each command.
+/// Runs the debugger until `quit` or the end of the commands. `timeout` is for each command.
 pub fn debug<P: Processor>(debugger: &mut Debugger<P>, timeout: Option<Duration>, report: &Reporter) -> Outcome {
     let interrupted = Arc::new(AtomicBool::new(false));
     let mut commands = if io::stdin().is_terminal() {
@@ -52,7 +52,7 @@ pub fn debug<P: Processor>(debugger: &mut Debugger<P>, timeout: Option<Duration>
 }
 
 enum Commands {
-    /// An empty line repeats the last.
+    /// An empty line repeats the last command.
     Typed {
         editor: Box<DefaultEditor>,
         last: String,

@@ -10,7 +10,7 @@ use ppjc_frontend::Severity;
 use ppjc_render::visible;
 use serde_json::{Value, json};
 
-/// A person needs no more examples of one fix. The JSON has them all.
+/// The most edits of one fix that are shown to a person. The JSON has them all.
 const MAX_PATCHES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -19,7 +19,7 @@ pub enum MessageFormat {
     Json,
 }
 
-/// If stderr cannot be written to, there is nowhere to say so.
+/// Writes messages to stderr. If stderr cannot be written to, there is nowhere to say so.
 pub struct Reporter {
     format: MessageFormat,
 }
@@ -47,12 +47,12 @@ impl Reporter {
         warned.value
     }
 
-    /// One with no place.
+    /// Shows a warning that is not about a place in a file.
     pub fn warning(&self, text: impl Display) {
         self.message(&Message::warning(text));
     }
 
-    /// What ppjc has chosen or guessed.
+    /// Shows a note, which tells what ppjc has chosen or guessed.
     pub fn note(&self, text: impl Display) {
         self.message(&Message::note(text));
     }

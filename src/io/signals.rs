@@ -1,4 +1,4 @@
-//! Ctrl-C during a run, and a closed terminal.
+//! Handles Ctrl-C during a run, and the closing of the terminal.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
@@ -6,7 +6,8 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGINT, TERM_SIGNALS};
 use signal_hook::{flag, low_level};
 
-/// From now on, Ctrl-C only sets this flag, so that a run can say where it was. A second one ends the process at once.
+/// Makes Ctrl-C only set the returned flag, so that a run can say where it was. A second Ctrl-C ends the process at
+/// once.
 pub fn catch_ctrl_c() -> &'static AtomicBool {
     static PRESSED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
         let pressed = Arc::default();
@@ -18,8 +19,8 @@ pub fn catch_ctrl_c() -> &'static AtomicBool {
     &PRESSED
 }
 
-/// From now on, whatever asks the process to end only sets this flag, so that it can first end its children and say
-/// what it has found. A second Ctrl-C ends it at once.
+/// Makes every signal that asks the process to end only set the returned flag, so that the process can first end its
+/// children and say what it has found. A second Ctrl-C ends it at once.
 pub fn catch_endings() -> std::io::Result<Arc<AtomicBool>> {
     let asked = Arc::<AtomicBool>::default();
     flag::register_conditional_default(SIGINT, asked.clone())?;

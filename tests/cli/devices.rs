@@ -18,7 +18,7 @@ fn the_examples_take_the_cycles_that_the_rules_give() {
 
     for machine in ["friscjs", "classic"] {
         // The timer starts in cycle 9, so its third request comes in 309, during a `LOAD` that ends in 310. Entering
-        // takes 3 and the routine 21. Then come `CMP`, `JP`, a last round of 5, and `HALT`.
+        // takes 3 and the routine 21. Then come `CMP`, `JP`, a last iteration of 5, and `HALT`.
         let timer = example("timer", &format!("--board lab4 --stats --lint --machine {machine}"));
         assert!(timer.stderr.starts_with("cycles: 344\n"), "{}", timer.stderr);
         assert_eq!(timer.ok(), "3\n");

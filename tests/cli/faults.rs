@@ -139,7 +139,8 @@ fn ctrl_c_says_which_line_was_running() {
         let folder = Folder::new().with("p.c", source.concat());
         let mut command = Command::new(crate::support::PPJC);
         let child = command.args(engine.split(' ')).arg(folder.path("p.c")).stderr(Stdio::piped()).spawn().unwrap();
-        // Once it has had this much of a processor, it is past compiling. An emulator needs more.
+        // Once the process has had this much processor time, it has finished compiling. Under an emulator it needs
+        // more.
         let ticks =
             || crate::support::read(format!("/proc/{}/stat", child.id())).split(' ').nth(13).unwrap().parse::<u32>();
         while ticks().unwrap() < if option_env!("PPJC_UNDER_TEST").is_some() { 300 } else { 30 } {

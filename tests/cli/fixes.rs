@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{Folder, is_installed, ppjc, run_in};
 
-/// `$` stands for the start of `main`.
+/// Expands `source`, in which `$` stands for the start of `main`.
 fn program(source: &str) -> String {
     source.replace('$', "int main(void) {\n    ") + "\n"
 }
@@ -28,7 +28,7 @@ fn apply(source: &str, message: &Value) -> String {
     fixed
 }
 
-/// The source has one mistake. With its fix it must have none, and return `expected`.
+/// Checks that the source has one mistake, and that with its fix it has none and returns `expected`.
 #[track_caller]
 fn assert_fixed(source: &str, expected: i32) {
     let source = program(source);

@@ -1,4 +1,4 @@
-//! Long programs are ordinary, and past a limit the refusal is short.
+//! Long programs compile like any others, and one that is past a limit gets a short error.
 
 use crate::shapes::{SHAPES, Shape};
 use crate::support::ppjc;
@@ -64,7 +64,7 @@ fn a_million_brackets_get_one_short_message() {
     }
 }
 
-/// Times are the benchmark's business. But the code is a measure of the work too, and an exact one.
+/// The benchmarks measure the time. This test measures the size of the code, which shows the work too, and is exact.
 #[test]
 fn awkward_shapes_run_and_their_code_grows_in_proportion() {
     for Shape { name, size, source } in SHAPES {

@@ -1,4 +1,4 @@
-//! The loops that the optimiser reshapes give what the interpreter gives, for every number of rounds.
+//! The loops that the optimiser reshapes give what the interpreter gives, for every number of iterations.
 
 use crate::support::ppjc;
 
@@ -40,7 +40,7 @@ const ON_VECTORS: &[&str] = &[
     "for (i = 0; i < n; i = i + 2) r = r + (a[i] ^ b[i + 1]) + s[k];",
     "for (i = 0; i < n; i++) a[k] = a[k] + s[i];",
     "for (i = 0; i < n; i++) { x = b[i]; a[i] = x + 1; }",
-    // Around another loop.
+    // These loops have another loop inside.
     "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j < 20; j++) x = x + b[j] * a[j * 7 + i]; s[i] = (char)x; }",
     "if (k > 0) for (i = 0; i < n; i++) { x = i; for (j = 0; j < k; j++) x = x * 3 + b[i + j] + j; a[i] = x; }",
     "if (k > 0) for (i = n / 3; i > 0; i--) { x = 1; for (j = k; j > 0; j--) if (b[i + j * (n / 8)] > 0) x = x * 5; \
@@ -86,7 +86,7 @@ const OTHERS: &[&str] = &[
      else if (j == -2) x = 1; else if (j == 8) r = -r; else r--; }",
 ];
 
-/// Calls `f` with every `n` up to `most`, with arrays that are apart and that are one.
+/// Makes a program that calls `f` with every `n` up to `most`, both with separate arrays and with the same array twice.
 fn program(body: &str, most: u32) -> String {
     format!(
         "int p[160], q[160], seed = 1; char u[160], v[160];
@@ -115,7 +115,7 @@ fn every_remainder_and_overlap_gives_the_interpreters_result() {
 }
 
 #[test]
-fn a_bad_index_in_the_last_round_keeps_its_line_and_its_value() {
+fn a_bad_index_in_the_last_iteration_keeps_its_line_and_its_value() {
     let mut faults = 0;
     for body in ON_VECTORS.iter().chain(OTHERS) {
         let source = program(body, 170);
@@ -203,7 +203,7 @@ fn a_division_by_a_constant_is_exact_on_vectors() {
 }
 
 #[test]
-fn indices_that_reach_round_the_whole_range_do_not_fool_the_guard_of_a_nest() {
+fn indices_that_wrap_around_the_whole_range_do_not_fool_the_guard_of_a_nest() {
     let elements: String = (0..9).rev().map(|n| format!(" + a[i * 32767 + j * 32767 + {}]", n * 32_000)).collect();
     let source = format!(
         "int a[64] = {{0}}, g = 32768; int main(void) {{ int i, j, x, r = 0, n = g++; if (n < 1) return 0;

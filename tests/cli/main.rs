@@ -1,4 +1,5 @@
-//! The `ppjc` binary, driven as a user drives it. One test program, since each would link all of Cranelift.
+//! Tests that drive the `ppjc` binary as a user does. They form one test program, since each separate one would link
+//! all of Cranelift.
 
 mod arm;
 mod arm_grading;

@@ -1,8 +1,8 @@
-//! What a student reads. Each message is a snapshot, so that a change to its words is seen and meant.
+//! The messages that a student reads. Each is a snapshot, so that no change to its words goes unnoticed.
 
 use crate::support::{Folder, PPJC, ppjc};
 
-/// `$` stands for the start of `main`.
+/// The messages for `source`, in which `$` stands for the start of `main`.
 fn stderr(source: &str, status: i32) -> String {
     let run = Folder::new().with("p.c", source.replace('$', "int main(void) {\n ")).run("--check p.c", "");
     assert_eq!((run.status, &*run.stdout), (status, ""), "{source}");

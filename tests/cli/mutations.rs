@@ -69,7 +69,7 @@ fn no_command_panics_on_damaged_input() {
     }
 }
 
-/// In this process, where far more cases fit the time.
+/// This test runs in this process, where far more cases fit in the time.
 #[test]
 fn a_source_is_compiled_or_gets_an_error_with_a_place() {
     let source =

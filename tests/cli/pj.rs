@@ -1,4 +1,4 @@
-//! PJ through every command.
+//! Tests of every command on PJ.
 
 use crate::support::{ENGINES, Folder, PPJC, entries, is_installed, ppjc, read, shared};
 

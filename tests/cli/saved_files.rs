@@ -1,4 +1,4 @@
-//! Files as people save them.
+//! Every command reads files in the encodings and with the line ends that people save them in.
 
 use crate::support::{Folder, ppjc, read, root};
 

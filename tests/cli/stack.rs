@@ -16,7 +16,7 @@ fn the_trials_run_at_every_level() {
         for level in ["-O0", "-O1", "-O2", "-O2 --checked"] {
             assert_eq!(ppjc(&format!("--run {level} -"), &source).ok(), expected, "{name} {level}");
         }
-        // The test before an unrolled loop is not repaid in a round or two.
+        // The test before an unrolled loop costs more than unrolling saves in an iteration or two.
         assert!(cycles("-O2", &source) <= cycles("-O1", &source) + 20, "{name}");
     }
 }

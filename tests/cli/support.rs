@@ -37,7 +37,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Stdout, from a run that must have succeeded.
+    /// Checks that the run has succeeded, and returns its stdout.
     #[track_caller]
     pub fn ok(self) -> String {
         assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
@@ -74,7 +74,7 @@ impl Folder {
         read(self.path(name))
     }
 
-    /// `arguments` are split at spaces.
+    /// Runs `ppjc` in the folder. `arguments` are split at spaces.
     pub fn run(&self, arguments: &str, stdin: impl AsRef<[u8]>) -> Run {
         self.run_with(arguments.split_whitespace(), stdin)
     }
@@ -88,7 +88,7 @@ impl Folder {
     }
 }
 
-/// The time limit only turns a hang into a failure.
+/// Runs a program in a folder. The time limit is there only to turn a hang into a failure.
 pub fn run_in(
     folder: &Path,
     program: impl AsRef<std::ffi::OsStr>,

@@ -12,7 +12,7 @@ fn with_case_and_tool() -> Folder {
     folder.with("my tools/x.exe", std::fs::read(PPJC).unwrap())
 }
 
-/// With its drive, which a path from a build on Linux lacks.
+/// The quoted path of ppjc, with the drive that a path from a build on Linux lacks.
 fn quoted_ppjc() -> String {
     format!("\"{}\"", std::path::absolute(PPJC).unwrap().display())
 }

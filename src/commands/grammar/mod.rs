@@ -53,7 +53,8 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     answer.rejection.map_or(Ok(()), |rejection| Err(rejection.into()))
 }
 
-/// The first argument is a grammar if it names a file and more follow. Otherwise the word begins with it.
+/// Runs a typed table. The first argument is a grammar if it names a file and more follow. Otherwise the word begins
+/// with it.
 fn run_table(
     trace: &Trace,
     table: &Input,

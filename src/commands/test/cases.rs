@@ -29,7 +29,7 @@ impl Named {
 }
 
 impl Cases {
-    /// There is at least one.
+    /// Finds the cases to run. If it succeeds, there is at least one.
     pub fn find(path: &Path, series: Option<Series>, lab: Option<Lab>, report: &Reporter) -> Outcome<Cases> {
         if let Some(Ok(lab @ 1..=4)) = path.to_str().and_then(|name| name.strip_prefix("lab")).map(str::parse::<u8>)
             && !path.exists()

@@ -11,7 +11,7 @@ use crate::commands::solution;
 use crate::failure::{Failure, Outcome};
 use crate::io::report::Reporter;
 
-/// These are someone's submission, though the course takes none of them.
+/// An archive of one of these kinds is someone's submission too, though the course takes none of them.
 const OTHER_ARCHIVES: [&str; 6] = ["rar", "7z", "tar", "gz", "tgz", "xz"];
 
 pub fn grade(folder: &Path, marker: &Marker, report: &Reporter) -> Outcome<Vec<Sheet>> {
@@ -44,7 +44,7 @@ fn submissions(folder: &Path, report: &Reporter) -> Outcome<Vec<PathBuf>> {
     }
 }
 
-/// Without `.zip`, unless that is all that tells it from another.
+/// A submission's name. It leaves out `.zip`, unless that is all that tells it from another.
 fn name(path: &Path, all: &[PathBuf]) -> String {
     let short =
         |path: &Path| if path.is_dir() { path.file_name() } else { path.file_stem() }.map(|name| name.to_owned());

@@ -30,7 +30,8 @@ fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; 
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// On one line, and never a formula. A spreadsheet set to Croatian splits cells at `;`, so one may start there too.
+/// Writes a cell on one line, and so that it is never taken for a formula. A spreadsheet set to Croatian splits cells
+/// at `;`, so a formula could start there too.
 fn text(cell: &str) -> String {
     let line = cell.split('\n').map(|line| visible(line.trim_matches(' '))).collect::<Vec<_>>().join(" | ");
     let guard = |part: &str| {

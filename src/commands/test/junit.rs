@@ -3,7 +3,7 @@
 use super::sheet::{Graded, Sheet};
 use super::text;
 
-/// One for each sheet.
+/// Writes a test suite for each sheet.
 pub fn suites(sheets: &[Sheet]) -> String {
     let suites: String = sheets.iter().map(suite).collect();
     format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n{suites}</testsuites>\n", counts(sheets))
@@ -37,7 +37,7 @@ fn case(case: &Graded, prefix: &str) -> String {
     format!("    <testcase name=\"{name}\" classname=\"{prefix}lab{lab}\" time=\"{seconds:.3}\">{failure}</testcase>\n")
 }
 
-/// XML cannot hold most control characters, even escaped.
+/// Escapes text for XML, which cannot hold most control characters even when they are escaped.
 fn escape(text: &str) -> String {
     let escape = |character: char| match character {
         '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' => format!("&#{};", u32::from(character)),

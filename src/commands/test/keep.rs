@@ -10,12 +10,12 @@ use crate::io::output;
 
 pub struct Keeper {
     pub folder: PathBuf,
-    /// Those that name the solution.
+    /// The flags that name the solution.
     pub flags: String,
 }
 
 impl Keeper {
-    /// Gives the commands that show the failure.
+    /// Saves a failure, and returns the commands that show it.
     pub fn keep(&self, name: &str, case: &Case, grade: &Grade) -> Outcome<Vec<String>> {
         let (folder, Evidence { stdout, stderr, assembly }) = (self.folder.join(name), &grade.evidence);
         solution::save_case(&folder, None, case)?;

@@ -23,7 +23,7 @@ const LABS: [(Lab, CaseLab); 4] = [
     (Lab::CodeGeneration, CaseLab::CodeGeneration),
 ];
 
-/// A source that makes no case does not keep the others from being written.
+/// Writes a case for each source. A source that makes no case does not keep the others from being written.
 pub fn cases(
     folder: &Path,
     sources: &[PathBuf],
@@ -73,7 +73,7 @@ pub fn cases(
     outcome
 }
 
-/// A `test.c` is known by its folder.
+/// The name of a source's case. A `test.c` is named after its folder.
 fn case_name(source: &Path) -> PathBuf {
     let stem = source.file_stem().filter(|stem| !stem.as_encoded_bytes().starts_with(b".")).unwrap_or("case".as_ref());
     source.parent().and_then(Path::file_name).filter(|_| stem == "test").unwrap_or(stem).into()

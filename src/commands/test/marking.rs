@@ -65,7 +65,7 @@ impl<'a> Marker<'a> {
         Ok(Sheet { cases, left_out: self.cases.left_out.clone(), is_ours: true, ..Sheet::default() })
     }
 
-    /// The solution on the command line.
+    /// Grades the solution on the command line.
     pub fn solution(&self, report: &Reporter) -> Outcome<Sheet> {
         let (path, sandbox) = (self.running.solution.as_deref(), self.sandbox()?);
         let ready = self.ready(path, &sandbox).map_err(|error| self.running.refusal(error))?;
@@ -101,7 +101,7 @@ impl<'a> Marker<'a> {
         Ok(sheet)
     }
 
-    /// One of a class. Whatever is wrong with it costs it points, and stops nothing.
+    /// Grades one submission of a class. Whatever is wrong with it costs it points, and does not stop the grading.
     pub fn submission(&self, name: &str, path: &Path, sandbox: &Sandbox, bar: &ProgressBar) -> Outcome<Sheet> {
         let mut sheet =
             Sheet { name: Some(name.to_owned()), left_out: self.cases.left_out.clone(), ..Sheet::default() };
@@ -182,7 +182,7 @@ fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>) -
     };
     let started = Instant::now();
     let grade = match solution.grade(case, None) {
-        // It has left something that cannot be read, which is no reason to stop grading others.
+        // The solution has left something that cannot be read, which is no reason to stop grading others.
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
             return Ok(Graded::new(name, case.lab, Some(error.to_string())));
         }

@@ -1,4 +1,4 @@
-//! `ppjc test`: the course's grader, at home.
+//! `ppjc test`: grades solutions on the user's own machine, as the course's grader does.
 
 mod cases;
 mod class;
@@ -75,7 +75,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         None if args.running.has_solution() => vec![marker.solution(report)?],
         None => vec![marker.ourselves()?],
     };
-    // A script reads only stdout, and its user should know too.
+    // A script reads only stdout, so the cases that are left out are also named on stderr, for its user.
     if args.format != Format::Text {
         let left_out = if args.class.is_some() { &cases.left_out } else { &sheets[0].left_out };
         text::left_out(left_out).iter().for_each(|line| report.warning(line));

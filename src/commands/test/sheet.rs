@@ -7,24 +7,24 @@ use ppjc_grader::{Lab, LeftOut, Target};
 
 #[derive(Default)]
 pub struct Sheet {
-    /// Of a submission in a class.
+    /// The name of a submission in a class.
     pub name: Option<String>,
     pub cases: Vec<Graded>,
     pub left_out: Vec<LeftOut>,
-    /// Why none of it could be run.
+    /// Why none of the solution could be run.
     pub problem: Option<String>,
     /// What the course's grader would refuse.
     pub objections: Vec<String>,
-    /// ppjc itself was tested.
+    /// Whether ppjc itself was tested.
     pub is_ours: bool,
-    /// How many of the cases that are left out are so because ppjc could not run what the solution wrote.
+    /// How many cases are left out because ppjc could not run what the solution wrote.
     pub ungraded: usize,
 }
 
 pub struct Graded {
     pub name: String,
     pub lab: Lab,
-    /// `None` for a pass.
+    /// Why the case failed, or `None` for a pass.
     pub failure: Option<String>,
     pub warnings: Vec<String>,
     /// The commands that show a failure that was kept.
@@ -32,9 +32,9 @@ pub struct Graded {
     pub cycles: Option<u64>,
     pub ppjc_cycles: Option<u64>,
     pub time: Duration,
-    /// What a lab 4 has written for.
+    /// The processor that a lab 4 solution has written for.
     pub target: Option<Target>,
-    /// The failure is ppjc's, which lacks something that the program uses.
+    /// Whether the failure is ppjc's, which lacks something that the program uses.
     pub is_unsupported: bool,
 }
 
@@ -78,7 +78,8 @@ impl Sheet {
         self.cases.len() - self.passed()
     }
 
-    /// Rounded down, so that only a full score reads as 100. `None` if ppjc could judge none of its cases.
+    /// The score, rounded down so that only a full score reads as 100. It is `None` if ppjc could judge none of the
+    /// cases.
     pub fn percent(&self) -> Option<usize> {
         (self.ungraded == 0 || !self.cases.is_empty()).then(|| 100 * self.passed() / self.cases.len().max(1))
     }
@@ -87,13 +88,13 @@ impl Sheet {
         self.failed() == 0 && self.ungraded == 0
     }
 
-    /// Why it has lost points: its problem, or else its first failure.
+    /// Why the solution has lost points: its problem, or else its first failure.
     pub fn reason(&self) -> Option<String> {
         let first = || self.cases.iter().find_map(|case| Some(format!("{}: {}", case.name, case.failure.as_ref()?)));
         self.problem.clone().or_else(first)
     }
 
-    /// Its objections, and then each warning with the number of cases that have it.
+    /// The objections to the solution, and then each warning with the number of cases that have it.
     pub fn warnings(&self) -> Vec<String> {
         let mut counts = BTreeMap::<&str, usize>::new();
         self.cases.iter().flat_map(|case| &case.warnings).for_each(|warning| *counts.entry(warning).or_default() += 1);

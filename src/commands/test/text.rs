@@ -7,7 +7,7 @@ use ppjc_render::{shortened, visible};
 
 use super::sheet::{Graded, Sheet};
 
-/// Later failures get one line each.
+/// This many failures are explained in full. Later ones get one line each.
 const MAX_EXPLAINED: usize = 20;
 const MAX_NAMES: usize = 3;
 const MAX_NAME_WIDTH: usize = 40;
@@ -55,7 +55,7 @@ fn percent(sheet: &Sheet) -> String {
     sheet.percent().map_or("-".to_owned(), |percent| format!("{percent}%"))
 }
 
-/// A line for each reason.
+/// Describes the cases that are left out, with a line for each reason.
 pub fn left_out(all: &[LeftOut]) -> Vec<String> {
     let mut by_reason = BTreeMap::<&str, Vec<&str>>::new();
     all.iter().for_each(|one| by_reason.entry(&one.reason).or_default().push(&one.name));
