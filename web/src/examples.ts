@@ -32,7 +32,7 @@ function startingWith(name: string, examples: Example[]): Example[] {
   return examples.toSorted((a, b) => Number(b.name === name) - Number(a.name === name));
 }
 
-/** A view opens on its first. */
+/** The examples of each view. A view opens on its first example. */
 export const examples: Record<ViewName, Example[]> = {
   compile: startingWith("primes.c", [
     ...all(/^\w+\.c$/, () => ({ language: "ppjc" })),

@@ -125,7 +125,7 @@ function setUpFiles(): void {
     event.stopPropagation();
     if (event.type === "drop") take(event.dataTransfer.files);
   };
-  // Before the editor sees the file, which it would read as UTF-8.
+  // These listeners run before the editor sees the file, which it would read as UTF-8.
   window.addEventListener("dragover", onDrag, true);
   window.addEventListener("drop", onDrag, true);
 }

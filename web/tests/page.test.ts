@@ -37,7 +37,7 @@ test("a share link holds the text and the settings", async ({ page, browser }) =
   await expect(editor(other)).toHaveText("rez = 6");
 });
 
-// Neither of these may ever be edited: users have stored their like.
+// Neither the link nor the saved text may ever be edited, since users have stored ones like them.
 test("links and saved text of version 1 open", async ({ page }) => {
   await page.goto(
     `${PAGE}#v1=JYuxCsJAEER_5dj6CrFQSGchWCiCiFWac2-Di8lduD2iEvLv7pJuZt68GSamDzTQFRYEDx1THwWaGWQkiko2ug4BX5xIG_ZBhO0ptTBWnYzTkMtvzc8cinkpq-Ah0sRIsrJKXzPc5fo4ur13t12b3OlwvrfJzELhPWZO1e5bWJY_`,

@@ -28,7 +28,7 @@ function timeFrom(page: Page, event: string, selector: string, done: RegExp) {
 
 test("from opening the file to the first result", async ({ browser }) => {
   const times = [];
-  for (let round = 0; round < 7; round++) {
+  for (let trial = 0; trial < 7; trial++) {
     const page = await browser.newPage();
     await page.addInitScript(() => {
       const check = () =>
@@ -72,10 +72,10 @@ test("from a keystroke to fresh panes", async ({ page }) => {
     await expect(visible(page, ".pane:not(.stale)").last()).toHaveAttribute("data-stage", right);
     await editor(page).focus();
     const times = [];
-    for (let round = 1; round <= 21; round++) {
+    for (let trial = 1; trial <= 21; trial++) {
       await page.keyboard.press("Shift+ArrowLeft");
       const timer = await timeFrom(page, "keydown", ".pane .cm-content", /./);
-      await page.keyboard.press(String(1 + (round % 9)));
+      await page.keyboard.press(String(1 + (trial % 9)));
       times.push(await timer.evaluate(({ time }) => time));
     }
     await page.keyboard.press("Shift+ArrowLeft");
@@ -99,8 +99,8 @@ test("the simulator", async ({ page }, { outputDir }) => {
   ] as const) {
     await tab(page, view);
     const times = [];
-    for (let round = 0; round < 5; round++) {
-      await type(page, text + "\n".repeat(round));
+    for (let trial = 0; trial < 5; trial++) {
+      await type(page, text + "\n".repeat(trial));
       await expect(status(page)).not.toHaveText(stdout.trim());
       const timer = await timeFrom(page, "click", "[role=status]", new RegExp(`^${stdout.trim()}$`));
       await part(page, "run").click();

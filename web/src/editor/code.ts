@@ -7,12 +7,12 @@ import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keym
 import { type Colouring, colours, highlighting } from "./colours.ts";
 
 export interface LineMark {
-  /** Counted from 1. */
+  /** The line's number, counted from 1. */
   line: number;
   attributes?: Record<string, string>;
 }
 
-/** Each is also a class of the style sheet. */
+/** The layers of marks on lines. Each name is also a class of the style sheet. */
 const LAYERS = ["lit", "costly", "next", "changed"] as const;
 export type Layer = (typeof LAYERS)[number];
 
@@ -32,7 +32,7 @@ const layers = LAYERS.map((layer) =>
 
 export class Code {
   readonly view: EditorView;
-  /** Hears of the line under the pointer or the cursor, or of 0 when there is none. */
+  /** Is called with the line under the pointer or the cursor, or with 0 when there is none. */
   onPoint: (line: number) => void = () => undefined;
   private readonly language = new Compartment();
   private colouring: Colouring | undefined;
@@ -79,7 +79,7 @@ export class Code {
     this.colouring = colouring;
   }
 
-  /** They last until the text changes. */
+  /** Sets a layer's marks, which last until the text changes. */
   mark(layer: Layer, marks: LineMark[]): void {
     const { doc } = this.view.state;
     const ranges = marks

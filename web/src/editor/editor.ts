@@ -32,7 +32,7 @@ export class Editor extends Code {
     this.list = part(root, "notices", HTMLElement);
   }
 
-  /** They are about the text as it is now. */
+  /** Shows messages, which must be about the text as it is now. */
   show(notices: Notice[]): void {
     const { state } = this.view;
     const fix =
@@ -63,7 +63,7 @@ export class Editor extends Code {
     this.list.replaceChildren(...notices.map((notice) => this.item(notice, fix(notice))));
   }
 
-  /** In place of all other messages. */
+  /** Shows a crash in place of all other messages. */
   showCrash(message: string): void {
     this.show([{ level: "error", message, span: null, related: null, details: [], edits: [] }]);
   }

@@ -43,7 +43,7 @@ class Column {
 
 const [dots, addresses] = [new Column(), new Column()];
 
-/** `toggle` gets the line of a click in the margin, or the cursor's for F9. */
+/** Makes the margin. `toggle` gets the line of a click in the margin, or the cursor's line for F9. */
 export function margin(toggle: (line: number) => void): Extension {
   const at = (view: EditorView, offset: number): boolean => {
     toggle(view.state.doc.lineAt(offset).number);
@@ -77,7 +77,7 @@ export function showBreakpoints(view: EditorView, lines: number[]): void {
   dots.set(view, new Map(lines.map((line) => [line, DOT])));
 }
 
-/** One for each line. */
+/** Shows the addresses in the margin. `all` has an entry for each line. */
 export function showAddresses(view: EditorView, all: (number | null)[]): void {
   addresses.set(
     view,

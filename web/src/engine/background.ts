@@ -2,10 +2,10 @@
 
 import type { FromWorker } from "./calls.ts";
 
-/** The answer is no longer wanted. */
+/** The error of a request whose answer is no longer wanted. */
 export class Stopped extends Error {}
 
-/** Work this short is let finish, since a new worker would take longer to start. */
+/** Work this short is allowed to finish, since a new worker would take longer to start. */
 const GRACE_MILLISECONDS = 300;
 
 interface Waiter {
@@ -25,7 +25,7 @@ export class Background {
     return this.waiters.length > 0;
   }
 
-  /** Requests are answered in order. */
+  /** Sends a request. Requests are answered in order. */
   send(message: unknown): Promise<string> {
     const answer = new Promise<string>((resolve, reject) => this.waiters.push({ resolve, reject }));
     this.worker ??= this.start().then((worker) => this.listenTo(worker));
@@ -37,7 +37,7 @@ export class Background {
     return answer;
   }
 
-  /** As `send`, but every earlier request is given up. */
+  /** Sends a request, and gives up every earlier one. */
   async sendInstead(message: unknown): Promise<string> {
     const turn = ++this.turn;
     if (this.isBusy) await Promise.race([this.idle, new Promise((resolve) => setTimeout(resolve, GRACE_MILLISECONDS))]);
@@ -75,7 +75,7 @@ export class Background {
   }
 }
 
-/** Lets `work` go on by itself. Only a crash is told, to `tell`. */
+/** Lets `work` go on by itself, and calls `tell` only if it crashes. */
 export function launch(work: Promise<void>, tell: (crash: string) => void): void {
   work.catch((error: unknown) => {
     if (!(error instanceof Stopped))

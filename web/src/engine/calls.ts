@@ -16,5 +16,5 @@ export interface Calls {
 /** A worker's first message is the module's bytes. */
 export type ToWorker = ArrayBuffer | { name: keyof Calls; json: string };
 
-/** One for each request, in order. */
+/** A worker's answer. It sends one for each request, in order. */
 export type FromWorker = { text: string } | { crash: string };

@@ -25,7 +25,7 @@ export class Engine extends Background {
     ) as Calls[K]["answer"];
   }
 
-  /** Every earlier question is given up. */
+  /** Asks a question, and gives up every earlier one. */
   async askInstead<K extends keyof Calls>(name: K, request: Calls[K]["request"]): Promise<Calls[K]["answer"]> {
     return JSON.parse(
       await this.sendInstead({ name, json: JSON.stringify(request) } satisfies ToWorker),

@@ -1,4 +1,4 @@
-// The libraries, off the page's thread.
+// The worker that runs the libraries, so that they do not block the page's thread.
 
 import * as wasm from "../../generated/ppjc_web";
 import type { FromWorker, ToWorker } from "./calls.ts";

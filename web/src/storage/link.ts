@@ -4,7 +4,7 @@ import { deflateSync, inflateSync, strFromU8, strToU8 } from "fflate";
 import { fromBase64, toBase64 } from "./base64.ts";
 import { asFields, asViewName, type Fields, VERSION, type ViewName } from "./fields.ts";
 
-/** A short link could unpack to gigabytes. */
+/** The most bytes that a link may hold. Without a limit, a short link could unpack to gigabytes. */
 const MAX_BYTES = 4 << 20;
 
 export interface Shared {
@@ -12,14 +12,14 @@ export interface Shared {
   fields: Fields;
 }
 
-/** Throws an error for the user if there is too much. */
+/** Makes a share link's fragment. Throws an error for the user if there is too much to share. */
 export function toFragment(shared: Shared): string {
   const bytes = strToU8(JSON.stringify(shared));
   if (bytes.length > MAX_BYTES) throw new Error("The text is too long for a link.");
   return `#${VERSION}=${toBase64(deflateSync(bytes, { level: 9 }))}`;
 }
 
-/** Nothing for a fragment that is no share link. Throws an error for the user if it is one and cannot be read. */
+/** Reads a fragment. Returns nothing unless it is a share link, and throws an error for the user if unreadable. */
 export function fromFragment(fragment: string): Shared | undefined {
   const [, version, packed = ""] = /^#(v\d+)=(.*)$/.exec(fragment) ?? [];
   if (version === undefined) return undefined;

@@ -8,7 +8,7 @@ import { Engine } from "../engine/engine.ts";
 import { Pane } from "./pane.ts";
 import { type Change, isRunKey, View } from "./view.ts";
 
-/** A text that has just been opened runs unasked, but no longer than this. */
+/** A text that has just been opened runs by itself, but for no more than this many cycles. */
 const UNASKED_CYCLES = 100_000_000;
 const SIDES = ["left", "right"];
 
@@ -107,7 +107,7 @@ export class CompileView extends View {
     this.editor.show([...this.notices.running, ...this.notices.compiling]);
   }
 
-  /** Everything but what is pointed at scrolls to the line. */
+  /** Highlights a source line. Every pane but the one that is pointed at scrolls to it. */
   private light(line: number, pointer: Editor | Pane): void {
     if (line === this.litLine) return;
     this.litLine = line;

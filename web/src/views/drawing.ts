@@ -8,7 +8,7 @@ const PAN_PIXELS = 60;
 export function drawing(source: string): HTMLElement {
   const picture = new DOMParser().parseFromString(source, "image/svg+xml").querySelector("svg");
   if (!picture) return make("p", "error", "This graph could not be drawn.");
-  // They hold only the nodes' inner names.
+  // The titles hold only the nodes' internal names.
   picture.querySelectorAll("title").forEach((title) => title.remove());
   const frame = Object.assign(make("div", "frame", picture), {
     tabIndex: 0,
@@ -24,7 +24,7 @@ export function drawing(source: string): HTMLElement {
     box.x += right / scale;
     box.y += down / scale;
   };
-  /** The point `around` stays where it is. */
+  /** Zooms by `factor`, so that the point `around` stays where it is. */
   const zoom = (factor: number, around = new DOMPoint(box.x + box.width / 2, box.y + box.height / 2)): void => {
     if (box.width / factor > 4 * whole.width || box.width / factor < 20) return;
     Object.assign(box, {

@@ -21,7 +21,7 @@ export class FriscView extends View {
   private loading: Promise<unknown> = Promise.resolve();
   private last: Debugged | undefined;
   private notices: { assembling: Notice[]; running: Notice[] } = { assembling: [], running: [] };
-  /** Changes to end the run that is going on. */
+  /** A counter of runs. Changing it ends the run that is going on. */
   private runs = 0;
   private answers = 0;
 

@@ -11,10 +11,10 @@ import { section } from "./sections.ts";
 import { player } from "./trace.ts";
 import { View } from "./view.ts";
 
-/** In characters of DOT. Nobody could read a larger drawing, and the page would be slow with it. */
+/** The largest drawing, in characters of DOT. Nobody could read a larger one, and it would slow the page. */
 const MAX_DRAWING = 200_000;
 
-/** The topics that each control has a say in. */
+/** The topics that each control affects. */
 const TOPICS_OF: Record<string, Topic[]> = {
   method: ["table", "automaton", "trace"],
   word: ["trace", "evaluate", "scan", "typed"],

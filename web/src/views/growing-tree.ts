@@ -29,7 +29,7 @@ export class GrowingTree {
     this.element.setAttribute("height", String(this.height));
   }
 
-  /** Shows it as `step` leaves it, and gives a node of that step. */
+  /** Shows the tree as `step` leaves it, and returns a node of that step. */
   growTo(step: number): Element | undefined {
     for (const piece of this.pieces)
       piece.element.setAttribute("class", piece.step > step ? "unborn" : piece.step === step ? "newborn" : "");

@@ -1,4 +1,4 @@
-// One stage of a compilation, whose lines know the source's.
+// A pane that shows one stage of a compilation, with each line linked to its line in the source.
 
 import { foldGutter, foldKeymap, foldService } from "@codemirror/language";
 import { EditorState } from "@codemirror/state";
@@ -19,13 +19,13 @@ const STAGES: Record<Stage, { colouring: Colouring; file: string }> = {
 };
 
 export class Pane {
-  /** Hears of the source's line that is pointed at. */
+  /** Is called with the source line that is pointed at. */
   onPoint: (line: number) => void = () => undefined;
   private readonly code: Code;
   private readonly jump: HTMLSelectElement;
   private origins: number[] = [];
   private stage: Stage = "ir";
-  /** Of each line of a tree, its indentation. */
+  /** The indentation of each line of a tree. */
   private depths: number[] = [];
 
   constructor(private readonly root: HTMLElement) {

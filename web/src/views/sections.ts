@@ -3,7 +3,7 @@
 import type { Section } from "../../generated/ppjc_web";
 import { count, make, table } from "../dom.ts";
 
-/** A browser takes about a second to lay out so many. */
+/** The most cells that a table shows. A browser takes about a second to lay out so many. */
 const MAX_CELLS = 30_000;
 
 export function section({ key, title, shape, rows, conflicts, rows_left_out = 0 }: Section): HTMLElement {

@@ -9,13 +9,13 @@ import { recall, remember } from "../storage/saved.ts";
 
 type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
 
-/** The name of a control, `text`, or `all`. */
+/** What has changed: the name of a control, `text`, or `all`. */
 export type Change = string;
 
 const EARLIER = "Your earlier text";
 
 export abstract class View {
-  /** Hears of each change that the user makes. */
+  /** Is called for each change that the user makes. */
   onEdit: () => void = () => undefined;
   private readonly controls: Control[];
   private readonly picker: HTMLSelectElement;
@@ -40,14 +40,14 @@ export abstract class View {
   /** Works the view out again. */
   protected abstract refresh(change: Change): void;
 
-  /** With the saved text or the first example, and then with `given` over that. */
+  /** Opens the view with the saved text or the first example, and then puts `given` over that. */
   open(given?: Fields): void {
     this.fill(asFields(recall(this.name)) ?? examples[this.name][0]?.fields ?? { text: "" });
     if (given) this.replace(given);
     else this.refresh("all");
   }
 
-  /** The user's own text stays within reach, in the list of examples. */
+  /** Replaces the view's fields. The user's own text is kept in the list of examples. */
   replace(fields: Fields): void {
     const { text } = this.editor;
     const isOwn = text.trim() !== "" && !examples[this.name].some((example) => example.fields.text === text);
@@ -64,7 +64,7 @@ export abstract class View {
     };
   }
 
-  /** A checkbox has `on` or nothing. */
+  /** The value of a control. That of a checkbox is `on` or empty. */
   protected setting(name: string): string {
     const control = this.controls.find((control) => control.name === name);
     return control instanceof HTMLInputElement && control.type === "checkbox" && !control.checked
@@ -102,7 +102,7 @@ export abstract class View {
     this.say("Failed", "error");
   }
 
-  /** `tone` is a class of the style sheet. */
+  /** Shows a status. `tone` is a class of the style sheet. */
   protected say(status: string, tone: "value" | "error" | "muted"): void {
     const box = part(this.root, "status", HTMLElement);
     if (box.textContent !== status) box.textContent = status;
@@ -113,7 +113,7 @@ export abstract class View {
     part(this.root, name, HTMLButtonElement).onclick = action;
   }
 
-  /** For when the user's hands are on the keyboard. */
+  /** Adds a keyboard shortcut. */
   protected onKey(isWanted: (event: KeyboardEvent) => boolean, action: (event: KeyboardEvent) => void): void {
     window.addEventListener("keydown", (event) => {
       if (this.root.hidden || !isWanted(event)) return;

@@ -8,9 +8,9 @@ use tsify::Tsify;
 
 use crate::notice::Notice;
 
-/// The slider goes no further.
+/// The most steps of a trace that the slider reaches.
 const MAX_STEPS: usize = 2_000;
-/// The page shows no more rows of a section.
+/// The most rows of a section that the page shows.
 const MAX_ROWS: usize = MAX_STEPS + 1;
 
 #[derive(Clone, Copy, PartialEq, Deserialize, Tsify)]
@@ -33,7 +33,7 @@ pub enum Topic {
 pub struct GrammarRequest {
     text: String,
     topic: Topic,
-    /// As `--method` takes it.
+    /// The parsing method, named as `--method` takes it.
     method: String,
     word: String,
     in_course_notation: bool,
@@ -43,7 +43,7 @@ pub struct GrammarRequest {
 #[serde(rename_all = "lowercase")]
 pub enum Shape {
     Records,
-    /// Its first column names the rows.
+    /// A table whose first column names the rows.
     Matrix,
     /// Lines, with no heading.
     Passage,
@@ -76,7 +76,7 @@ pub struct CellName {
 pub struct TreeNode {
     label: String,
     children: Vec<usize>,
-    /// The step that adds it.
+    /// The step that adds the node.
     step: usize,
 }
 
@@ -84,9 +84,9 @@ pub struct TreeNode {
 pub struct Answered {
     notices: Vec<Notice>,
     sections: Vec<Section>,
-    /// In the DOT language.
+    /// The drawing, in the DOT language.
     drawing: Option<String>,
-    /// Of a trace: the method's table, the cell that each step reads, and the tree.
+    /// For a trace: the method's table, the cell that each step reads, and the tree.
     table: Option<Section>,
     cells: Vec<CellName>,
     nodes: Vec<TreeNode>,

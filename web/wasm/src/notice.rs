@@ -33,12 +33,12 @@ pub struct Remark {
 pub struct Notice {
     level: Level,
     message: String,
-    /// Absent unless it is in the editor's text.
+    /// The message's place, which is absent unless it is in the editor's text.
     span: Option<Span>,
     related: Option<Remark>,
-    /// Its label, its help and its calls.
+    /// The message's label, its help and its calls.
     details: Vec<String>,
-    /// All together, they are the fix.
+    /// The edits that together make the fix.
     edits: Vec<Remark>,
 }
 

@@ -9,7 +9,8 @@ use tsify::Tsify;
 use crate::notice::Notice;
 use crate::source::{Optimisation, Source};
 
-/// A tree is mostly indentation, and can be far larger than the page could show.
+/// The most bytes of a tree that are shown. A tree is mostly indentation, and can be far larger than the page could
+/// show.
 const MAX_TREE_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Deserialize, Tsify)]
@@ -33,7 +34,7 @@ pub struct CompileRequest {
 #[derive(Default, Serialize, Tsify)]
 pub struct Listing {
     text: String,
-    /// For each of its lines, the source's, or 0.
+    /// For each line of the text, the source line that it comes from, or 0.
     origins: Vec<u32>,
     /// Why there is no text.
     absence: Option<String>,
@@ -42,7 +43,7 @@ pub struct Listing {
 #[derive(Serialize, Tsify)]
 pub struct Compiled {
     notices: Vec<Notice>,
-    /// One for each stage that was asked for.
+    /// A listing for each stage that was asked for.
     listings: Vec<Listing>,
 }
 
@@ -104,13 +105,13 @@ fn tree(file: &File) -> Result<String, Rejection> {
     }
 }
 
-/// A token's second word is its line.
+/// Makes the listing of tokens. A token's second word is its source line.
 fn of_tokens(text: String) -> Listing {
     let origin = |line: &str| line.trim_ascii_start().split(' ').nth(1)?.parse().ok();
     Listing { origins: text.lines().map(|line| origin(line).unwrap_or(0)).collect(), text, absence: None }
 }
 
-/// `line N` holds until the next one, or the function's end.
+/// Makes the listing of the IR. A `line N` holds until the next one, or the function's end.
 fn of_ir(text: String) -> Listing {
     let origins = text.lines().scan(0, |origin, line| {
         let marked = line.trim_start().strip_prefix("line ").and_then(|number| number.parse().ok());

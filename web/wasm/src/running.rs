@@ -31,7 +31,7 @@ pub enum Outcome {
     Fault {
         fault: Box<Notice>,
     },
-    /// It has reached `max_cycles`.
+    /// The run has reached `max_cycles`.
     Unfinished,
     Rejected {
         reason: String,
@@ -76,7 +76,7 @@ pub struct LineCost {
 #[derive(Default, Serialize, Tsify)]
 pub struct Costs {
     lines: Vec<LineCost>,
-    /// Of the part of the run that was profiled.
+    /// The cycles of the part of the run that was profiled.
     cycles: u64,
 }
 
@@ -91,7 +91,7 @@ pub fn profile(source: Source) -> Costs {
     costs.unwrap_or_default()
 }
 
-/// `read` gets the run at its end, and the mistakes that it came to.
+/// Simulates the program. `read` gets the run at its end, and the mistakes that it came to.
 fn simulate<T>(
     source: &Source,
     file: &File,

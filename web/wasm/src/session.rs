@@ -18,9 +18,9 @@ use crate::state::MachineState;
 
 /// A `continue` answers after this long, so that the page can show it and stop it.
 const SLICE_MILLISECONDS: f64 = 60.0;
-/// See [`Debugger::patience`]. It takes a few hundredths of a second.
+/// The debugger's [`Debugger::patience`]. So many instructions take a few hundredths of a second.
 const PATIENCE: u64 = 200_000;
-/// The page keeps no more lines.
+/// The most lines of output that the page keeps.
 const MAX_OUTPUTS: usize = 500;
 
 #[wasm_bindgen]
@@ -66,7 +66,7 @@ pub struct Loaded {
 
 #[derive(Deserialize, Tsify)]
 pub struct DebugRequest {
-    /// As at the debugger's prompt. One that fails ends the list.
+    /// The commands, as at the debugger's prompt. One that fails ends the list.
     commands: Vec<String>,
     /// Where to show memory from.
     memory: String,
@@ -76,16 +76,16 @@ pub struct DebugRequest {
 pub struct Debugged {
     /// What the prompt would print for the last command.
     reply: String,
-    /// Its time is up, and another `continue` takes it further.
+    /// Whether the run's time is up, so that another `continue` would take it further.
     is_unfinished: bool,
-    /// It has come to a breakpoint, a watch or a mistake, or its command has failed.
+    /// Whether the run has come to a breakpoint, a watch or a mistake, or its command has failed.
     is_held: bool,
     breakpoints: Vec<Breakpoint>,
     outputs: Vec<OutputLine>,
     notices: Vec<Notice>,
-    /// Once the run has ended.
+    /// The outcome, once the run has ended.
     outcome: Option<Outcome>,
-    /// Then also the first word that it has changed.
+    /// Once the run has ended, the address of the first word that it has changed.
     first_change: Option<u32>,
     state: MachineState,
 }

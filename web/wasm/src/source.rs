@@ -24,7 +24,7 @@ pub enum Optimisation {
 pub struct Source {
     text: String,
     language: SourceLanguage,
-    /// For a run and for the passes.
+    /// The optimisation level for a run and for the passes.
     pub level: Optimisation,
     checked: bool,
 }

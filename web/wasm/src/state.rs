@@ -20,7 +20,7 @@ pub struct Flag {
 pub struct Word {
     address: u32,
     value: u32,
-    /// Its label, or whose return address it is.
+    /// The word's label, or the call whose return address it is.
     remark: String,
 }
 
@@ -41,7 +41,7 @@ pub struct DeviceView {
 
 #[derive(Serialize, Tsify)]
 pub struct MachineState {
-    /// Of the next instruction.
+    /// The line of the next instruction.
     line: Option<u32>,
     /// R0 to R7.
     registers: Vec<u32>,
@@ -59,7 +59,7 @@ pub struct MachineState {
 }
 
 impl MachineState {
-    /// Memory is shown from `place`, which is any expression of the debugger's.
+    /// Reads the state. Memory is shown from `place`, which is any expression of the debugger's.
     pub fn of(debugger: &mut Debugger, place: String) -> MachineState {
         let mut words = |command: Command| match debugger.execute(&command, &|| false)?.value {
             Reply::Memory(words) => Ok(words.iter().map(word).collect()),
