@@ -268,8 +268,6 @@ impl Doubt {
 
 /// The candidate that a misspelt name most likely stands for.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let lower = name.to_lowercase();
     let alike = candidates.filter(|candidate| name.len() < 100 && candidate.len().abs_diff(name.len()) <= 2);
-    let (distance, best) = alike.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other)).min()?;
-    (distance <= name.len() / 3).then(|| best.to_owned())
+    ppjc_diagnostics::Misspelling::new(name).nearest(alike).map(str::to_owned)
 }
