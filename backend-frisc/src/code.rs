@@ -2,12 +2,9 @@
 
 use frisc_sim::isa::{Address, AluOp, Cond, Instruction, Operand, Reg, ReturnKind, Width};
 use ppjc_ir::{FunctionId, GlobalId, Line, LocalId, Scalar};
+pub use ppjc_machine::Label;
 
 use crate::helpers::Helper;
-
-/// Numbered within its function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Label(pub u32);
 
 /// What stands for a number in an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,27 +20,8 @@ pub enum Number {
     Pooled(i32),
     /// The lowest address that a checked frame may reach.
     StackLimit,
-    /// What cannot be known until the frame is laid out.
-    Pending(Pending),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pending {
-    /// The offset from SP of this byte of the local arrays.
-    Array(i32),
-    /// The offset from SP of a word that holds a value. The first are the arguments that came on the stack.
-    Word(u32),
-    /// A function that may come back to this one.
-    Recursion(Recursion),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Recursion {
-    pub callee: FunctionId,
-    /// How many of its arguments go on the stack.
-    pub stack_arguments: u32,
-    /// The bytes of stack that the caller holds meanwhile at `-O0`.
-    pub allowance: u32,
+    /// The offset from SP of this byte of the local arrays. It becomes a literal when the frame is laid out.
+    InArrays(i32),
 }
 
 pub type Instr = Instruction<Number>;

@@ -240,7 +240,7 @@ impl Emitter<'_> {
                 format!("K_{value:08X}")
             }
             Number::StackLimit => "STACK_LIMIT".to_owned(),
-            Number::Pending(_) => unreachable!("the frame has been laid out"),
+            Number::InArrays(_) => unreachable!("the frame has been laid out"),
         }
     }
 }

@@ -6,8 +6,8 @@
 //! | `addresses`, `multiply`, `divide`, `truth` | spell out in SSA form what FRISC has no instruction for |
 //! | `erratum` | takes the guard for a fault of FRISCjs out of loops |
 //! | `select` | chooses instructions and their `operands`, as `templates` on virtual registers |
-//! | `allocate` | gives them real ones |
-//! | `words`, `recursion` | make the frame small, and smaller still during a recursive call |
+//! | `ppjc_machine::allocate` | gives them real ones |
+//! | `ppjc_machine::share_slots`, `pack_frames` | make the frame small, and smaller still during a recursive call |
 //! | `frame` | sets up the stack on the paths that need it |
 //! | `peephole`, `layout` | drop needless comparisons and jumps |
 //!
@@ -15,31 +15,27 @@
 //! by the callee. Instead callees are compiled first, so a caller knows exactly which registers a call changes.
 
 mod addresses;
-mod allocate;
 mod divide;
 mod erratum;
 mod frame;
-mod frequency;
 mod layout;
-mod machine;
 mod multiply;
 mod operands;
 mod peephole;
 mod pointers;
-mod recursion;
+mod processor;
 mod select;
 mod templates;
 #[cfg(test)]
 mod tests;
 mod truth;
-mod words;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use frame::Frame;
-use machine::{Code, RegSet};
 use ppjc_ir::passes::{self, Folding};
 use ppjc_ir::ssa::{CallGraph, Cfg, Function};
 use ppjc_ir::{FunctionId, Module};
+use ppjc_machine::{Allocation, Processor, RegisterSet};
+use processor::Frisc;
 use select::Callee;
 
 use crate::code::{Item, Routine};
@@ -60,7 +56,7 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
     let mut program = passes::optimise(module, passes::Options { level, checks: checked, spares_stack: true, verify });
     let graph = CallGraph::of_program(&program);
     // A function that has not been compiled yet is part of a recursion, and may change anything.
-    let mut changes = SecondaryMap::<FunctionId, RegSet>::with_default(RegSet::ALL);
+    let mut changes = SecondaryMap::<FunctionId, RegisterSet>::with_default(Frisc::ALLOCATABLE);
     let (mut stack, mut routines, mut spares_stack) = (StackChecks::default(), Vec::new(), true);
     let (mut code_bytes, mut sure_to_return) = (0, EntitySet::new());
     for &id in &graph.bottom_up {
@@ -76,15 +72,17 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
         prepare(function, options.level.into());
         let callee = |callee| Callee { changes: changes[callee], recurses: graph.is_recursive_call(id, callee) };
         let selected = select::select(function, &callee);
-        let mut code = allocate::allocate(&selected);
-        changes[id] = code.changes;
-        run(&mut code, "share words", |code| words::share(code, selected.frame.incoming));
-        let frame = Frame { needs: selected.frame, words: code.words };
-        let bytes = frame_size(&module.functions[id], frame.bytes().into())?;
-        run(&mut code, "pack frames", |code| spares_stack &= recursion::pack_frames(code, frame));
-        frame::insert(&mut code, frame, stack.needs_check(id, bytes, &graph), function.line);
-        run(&mut code, "reuse flags", |code| code.blocks.values_mut().for_each(peephole::reuse_flags));
-        let code = layout::linearise(code.blocks);
+        let mut allocation = ppjc_machine::allocate(selected);
+        check(&allocation, "allocate", verify);
+        changes[id] = allocation.clobbers;
+        run(&mut allocation, "share words", ppjc_machine::share_slots);
+        check(&allocation, "share words", verify);
+        let bytes = frame_size(&module.functions[id], allocation.frame().bytes().into())?;
+        run(&mut allocation, "pack frames", |allocation| spares_stack &= ppjc_machine::pack_frames(allocation));
+        check(&allocation, "pack frames", verify);
+        let mut code = frame::insert(&allocation, stack.needs_check(id, bytes, &graph), function.line);
+        run(&mut code, "reuse flags", peephole::reuse_flags);
+        let code = layout::linearise(code);
         code_bytes += 4 * code.iter().filter(|entry| !matches!(entry.item, Item::Label(_))).count() as u64;
         // By then the exact size helps nobody.
         if code_bytes > 2 * u64::from(frisc_sim::MEMORY_SIZE) {
@@ -95,9 +93,15 @@ pub fn routines(module: &Module, options: &Options) -> Result<Optimised, Error> 
     Ok(Optimised { routines, spares_stack })
 }
 
-fn run(code: &mut Code, name: &'static str, pass: impl FnOnce(&mut Code)) {
-    let show = |code: &Code| code.blocks.values().map(|block| format!("{:?}", block.code)).collect();
-    passes::observed(code, name, show, pass);
+fn run<C: ToString>(code: &mut C, name: &'static str, pass: impl FnOnce(&mut C)) {
+    passes::observed(code, name, C::to_string, pass);
+}
+
+/// If `verify` is set, proves the allocation right, and panics if the step that has just run has broken it.
+fn check(allocation: &Allocation<Frisc>, step: &str, verify: bool) {
+    if verify && let Err(rejection) = ppjc_machine::check(allocation) {
+        panic!("the allocation is wrong after `{step}`: {rejection}\n{}\n{allocation}", allocation.code);
+    }
 }
 
 fn prepare_loops(function: &mut Function, folding: Folding, sure_to_return: &EntitySet<FunctionId>) {

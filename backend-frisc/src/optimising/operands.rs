@@ -1,26 +1,28 @@
-//! What FRISC can make of a value as an operand: an immediate, a base with an offset, or else a register.
+//! The part of instruction selection that chooses addressing modes: whether a value is used as an immediate, as a base
+//! with an offset, or from a register.
 
 use cranelift_entity::PrimaryMap;
 use frisc_sim::isa::Instruction::{Alu, Move};
 use frisc_sim::isa::{AluOp, Operand, Reg, fits_immediate};
 use ppjc_ir::ssa::{Arith, Function, Op, Region, Slot, Value};
+use ppjc_machine::Virtual;
 use rustc_hash::FxHashMap;
 
-use super::machine::Virtual;
-use super::templates::{Base, Location, Source, Writer};
-use crate::code::{self, Instr, Number, Pending};
+use super::templates::{Base, Location, Source, WriteFrisc, Writer};
+use crate::code::{self, Instr, Item, Number};
 
-/// A value's virtual register has its number.
+/// Gives the virtual register of an SSA value, which has the same number.
 pub fn own(value: Value) -> Virtual {
     Virtual::from_u32(value.as_u32())
 }
 
 pub struct Operands<'a> {
     function: &'a Function,
-    /// Where each local array starts among them all.
+    /// The offset of each local array from the start of the first.
     slots: PrimaryMap<Slot, i32>,
-    pub constants: FxHashMap<Virtual, Instr>,
-    /// SP plus each index that has been used. It serves every local array.
+    /// The instruction that makes each constant which some template reads from a register.
+    pub constants: FxHashMap<Virtual, Item>,
+    /// For each index that has been used, the register with SP plus that index. It serves as a base for every local array.
     stack_bases: FxHashMap<Virtual, Virtual>,
 }
 
@@ -29,19 +31,20 @@ impl<'a> Operands<'a> {
         Operands { function, slots, constants: FxHashMap::default(), stack_bases: FxHashMap::default() }
     }
 
-    /// At a block's start and at a call, past which a base is cheaper to make again than to keep.
+    /// Forgets the bases at a block's start and at a call, where computing one again is cheaper than keeping it.
     pub fn forget_bases(&mut self) {
         self.stack_bases.clear();
     }
 
     /// The offset from SP of a byte of a local array.
     pub fn in_array(&self, slot: Slot, offset: i32) -> Number {
-        Number::Pending(Pending::Array(self.slots[slot] + offset))
+        Number::InArrays(self.slots[slot] + offset)
     }
 
+    /// Splits an address into a base and an offset.
     pub fn location(&mut self, pointer: Value, out: &mut Writer) -> Location {
         let function = self.function;
-        // An offset stays well within an immediate, even with an address added to it.
+        // The offset must fit an immediate even after a global's address has been added to it.
         let (rest, offset) =
             Some(function.split_offset(pointer)).filter(|part| part.1.unsigned_abs() < 1 << 16).unwrap_or((pointer, 0));
         let (region, index) = match function[rest] {
@@ -61,7 +64,7 @@ impl<'a> Operands<'a> {
             (Region::Slot(slot), Some(index)) => {
                 let base = *self.stack_bases.entry(index).or_insert_with(|| {
                     let base = out.temporary();
-                    out.define(base, |out, dest| Alu(AluOp::Add, Reg::SP, out.operand(Source::Register(index)), dest));
+                    out.define(base, |out, dest| Alu(AluOp::Add, Reg::SP, out.source(Source::Register(index)), dest));
                     base
                 });
                 Location { base: Base::Register(base), offset: self.in_array(slot, offset) }
@@ -77,14 +80,15 @@ impl<'a> Operands<'a> {
         }
     }
 
-    /// The allocator makes a constant where it is needed. A local array's address is an addition, made for each use.
+    /// Gives a virtual register that holds `value`. A constant is left for the allocator to make where it is needed, and
+    /// the address of a local array is computed anew for each use.
     pub fn register(&mut self, value: Value, out: &mut Writer) -> Virtual {
         if let Op::Address(Region::Slot(slot)) = self.function[value] {
             let address = out.temporary();
             out.define(address, |_, dest| Alu(AluOp::Add, Reg::SP, Operand::Imm(self.in_array(slot, 0)), dest));
             return address;
         }
-        self.constants.extend(self.made_in(value, Reg::new(0)).map(|instruction| (own(value), instruction)));
+        self.constants.extend(self.made_in(value, Reg::new(0)).map(|instruction| (own(value), instruction.into())));
         own(value)
     }
 

@@ -1,34 +1,43 @@
-//! Chooses FRISC instructions for a function in SSA form.
+//! Instruction selection: chooses FRISC instructions, on virtual registers, for a function in SSA form.
 //!
-//! Constants become immediates and the constant parts of an address become its offset. What that leaves unused is
-//! selected too, and dropped at the end.
+//! ```text
+//! v2 = add v1, 8;  v3 = load v2    =>    LOAD t3, (t1+8)
+//! ```
+//!
+//! Each SSA instruction is expanded by itself, but may look at how its operands were computed: a constant becomes an
+//! immediate, and the constant part of an address becomes its offset. The instructions that this leaves unused, such as
+//! the addition above, are selected too, and dead code elimination removes them at the end.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use frisc_sim::isa::Instruction::{Alu, Cmp, Jp, Load, Move};
-use frisc_sim::isa::{Address, AluOp, Cond, Operand, Reg, Width, fits_immediate};
+use frisc_sim::isa::Instruction::{Alu, Cmp, Jp, Load};
+use frisc_sim::isa::{AluOp, Cond, Operand, Reg, Width, fits_immediate};
 use ppjc_ir::ssa::{Arith, Block, Cfg, Function, Loops, Op, Position, Ranges, Slot, Terminator, Test, Value};
 use ppjc_ir::{Comparison, FunctionId, Scalar};
+use ppjc_machine::{
+    BlockId, Constraint, Exit, FrameNeeds, Recursion, Register, RegisterSet, Role, Template, Virtual, VirtualBlock,
+    VirtualCode, estimate_frequencies,
+};
 use rustc_hash::FxHashMap;
 
 use super::erratum;
-use super::frequency::frequencies;
-use super::machine::{ARGUMENT_REGISTERS, BlockId, Exit, FrameNeeds, RegSet, Role, Virtual, VirtualBlock, VirtualCode};
 use super::operands::{Operands, own};
-use super::templates::{Base, Location, Source, Writer, remove_unused};
-use crate::code::{self, Item, Label, Number, Pending, Recursion, Trap};
+use super::processor::{ARGUMENTS, Frisc, RESULT, registers};
+use super::templates::{Base, Location, Source, WriteFrisc, Writer};
+use crate::code::{self, Item, Label, Number, Trap};
 use crate::helpers::Helper;
 
-/// An array up to this size is zeroed without a loop.
+/// An array of up to this many bytes is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
 
-/// What a caller knows of a function.
+/// What a caller knows about the function that it calls.
 pub struct Callee {
-    pub changes: RegSet,
-    /// It may come back to the caller.
+    /// The registers that the call may change.
+    pub changes: RegisterSet,
+    /// Whether the call may come back to the calling function.
     pub recurses: bool,
 }
 
-pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode {
+pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode<Frisc> {
     let complements = erratum::hoist_complements(function);
     split_edges(function);
     let cfg = Cfg::new(function);
@@ -41,8 +50,8 @@ pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) ->
     let mut array_bytes = 0;
     let slots = function.slots.values().map(|&bytes| (array_bytes as i32, array_bytes += bytes).0).collect();
     let [incoming, outgoing] = [function.parameters().len(), argument_counts.max().unwrap_or(0)]
-        .map(|arguments| arguments.saturating_sub(ARGUMENT_REGISTERS) as u32);
-    let frame = FrameNeeds { array_bytes, incoming, outgoing };
+        .map(|arguments| arguments.saturating_sub(ARGUMENTS.len()) as u32);
+    let frame = FrameNeeds { incoming, saved_bytes: 4, array_bytes, outgoing };
     let mut ids = SecondaryMap::new();
     order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
 
@@ -56,10 +65,12 @@ pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) ->
         out: Writer::new(function.value_count(), function.blocks.len(), function.line),
         divisions: FxHashMap::default(),
     };
-    let frequencies = frequencies(function, &cfg, &loops);
-    let mut blocks = order.iter().map(|&block| selector.block(block, frequencies[block], loops.depth(block))).collect();
-    remove_unused(&mut blocks);
-    VirtualCode { blocks, virtual_count: selector.out.virtual_count, constants: selector.operands.constants, frame }
+    let blocks = order.iter().map(|&block| selector.block(block, loops.depth(block))).collect();
+    let (virtual_count, constants) = (selector.out.virtual_count(), selector.operands.constants);
+    let mut code = VirtualCode { blocks, virtual_count, constants, frame };
+    code.remove_unused();
+    estimate_frequencies(&mut code);
+    code
 }
 
 /// Gives the allocator a block for its moves on every edge that may need one.
@@ -89,11 +100,11 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    fn block(&mut self, block: Block, frequency: f32, loop_depth: u32) -> VirtualBlock {
+    fn block(&mut self, block: Block, loop_depth: u32) -> VirtualBlock<Frisc> {
         let (function, data) = (self.function, &self.function[block]);
         let mut parameters: Vec<_> = data.parameters.iter().map(|&value| own(value)).collect();
         if block == Function::ENTRY {
-            self.receive(&std::mem::take(&mut parameters));
+            self.out.receive(&std::mem::take(&mut parameters), &ARGUMENTS);
         }
         self.divisions.clear();
         self.operands.forget_bases();
@@ -121,24 +132,17 @@ impl Selector<'_> {
             }
             Terminator::Return(result) => {
                 if let Some(result) = result.map(|result| self.register(result)) {
-                    self.out.fix(result, Role::Read, Reg::RESULT);
-                    self.out.emit([], false);
+                    self.out.operand(result, Role::Read, Constraint::Fixed(RESULT));
+                    self.out.emit([]);
                 }
                 Exit::Return
             }
         };
-        VirtualBlock {
-            parameters,
-            code: std::mem::take(&mut self.out.code),
-            exit,
-            arguments,
-            loop_depth,
-            line: data.line,
-            frequency,
-        }
+        let templates = self.out.take_templates();
+        VirtualBlock { parameters, templates, exit, arguments, loop_depth, line: data.line, frequency: 0.0 }
     }
 
-    /// Gives the label that the table must have.
+    /// Jumps to entry `index` of a table if the table has one, and gives the label that the table must have.
     fn jump_into_table(&mut self, index: Value, length: usize) -> Label {
         let (index, table) = (self.register(index), self.out.label());
         let (offset, entry) = (self.out.temporary(), self.out.temporary());
@@ -146,19 +150,8 @@ impl Selector<'_> {
         self.out.alu(AluOp::Add, offset, Source::Number(Number::Label(table)), entry);
         let compare = Cmp(self.out.name(index, Role::Read), code::immediate(length as i32));
         let jump = Jp(Cond::Ult, Operand::Reg(self.out.name(entry, Role::Read)));
-        self.out.emit([compare.into(), jump.into()], false);
+        self.out.emit([compare.into(), jump.into()]);
         table
-    }
-
-    fn receive(&mut self, parameters: &[Virtual]) {
-        let (in_registers, on_stack) = parameters.split_at(parameters.len().min(ARGUMENT_REGISTERS));
-        in_registers.iter().zip(Reg::all()).for_each(|(&value, reg)| self.out.fix(value, Role::Written, reg));
-        self.out.emit([], false);
-        for (&parameter, index) in on_stack.iter().zip(0..) {
-            self.out.define(parameter, |_, dest| {
-                Load(Width::Word, dest, Address { base: Some(Reg::SP), offset: Number::Pending(Pending::Word(index)) })
-            });
-        }
     }
 
     fn instruction(&mut self, value: Value) {
@@ -169,28 +162,25 @@ impl Selector<'_> {
             }
             Op::Opaque(inner) => {
                 let inner = self.register(inner);
-                self.out.define(result, |out, dest| Move(out.operand(Source::Register(inner)), dest));
+                self.out.copy(inner, result);
             }
             Op::Binary(op, a, b) => self.binary(op, a, b, result),
             Op::Compare(test) => {
                 let (cond, done) = (self.test(test, self.ranges.position(value), None), self.out.label());
-                let dest = self.out.name(result, Role::Written);
-                self.out.emit(
-                    [
-                        code::constant(1, dest).into(),
-                        code::jump(cond, done).into(),
-                        code::constant(0, dest).into(),
-                        Item::Label(done),
-                    ],
-                    false,
-                );
+                let dest = self.out.name(result, Role::Write);
+                self.out.emit([
+                    code::constant(1, dest).into(),
+                    code::jump(cond, done).into(),
+                    code::constant(0, dest).into(),
+                    Item::Label(done),
+                ]);
             }
             Op::Load(access) => {
                 let address = self.operands.location(access.pointer, &mut self.out);
-                self.out.define(result, |out, dest| Load(code::width(access.scalar), dest, out.place(address)));
+                self.out.define(result, |out, dest| Load(code::width(access.scalar), dest, out.address(address)));
             }
             Op::Store(access, mut stored) => {
-                // A byte's store cuts the value down by itself.
+                // STOREB keeps only the low byte, so a mask in front of it is not needed.
                 if let (Scalar::Char, &Op::Binary(Arith::And, whole, mask)) = (access.scalar, &self.function[stored])
                     && self.function.as_constant(mask) == Some(255)
                 {
@@ -205,7 +195,7 @@ impl Selector<'_> {
             }
             Op::CheckDivisor(divisor) => self.check(divisor, None, Item::Trap(Cond::Eq, Trap::DivisionByZero)),
             Op::Call(callee, ref arguments) => {
-                let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENT_REGISTERS));
+                let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENTS.len()));
                 for (&argument, offset) in on_stack.iter().zip((0..).step_by(4)) {
                     let argument = self.register(argument);
                     self.out.store(
@@ -215,21 +205,21 @@ impl Selector<'_> {
                     );
                 }
                 let Callee { changes, recurses } = (self.callee)(callee);
-                let target = if recurses {
+                if recurses {
+                    // Keeping a quotient through the call would cost a word on every level of the recursion.
                     self.divisions.clear();
+                }
+                let recursion = recurses.then(|| {
                     let (stack_arguments, allowance) = (on_stack.len() as u32, self.function.held_over_call[&value]);
-                    Number::Pending(Pending::Recursion(Recursion { callee, stack_arguments, allowance }))
-                } else {
-                    Number::Function(callee)
-                };
-                self.call(target, in_registers, &[(result, Reg::RESULT)], changes);
+                    Recursion { stack_arguments, allowance }
+                });
+                self.call(Number::Function(callee), in_registers, &[(result, RESULT)], changes).recursion = recursion;
             }
             ref op => unreachable!("{op:?} does not reach the FRISC back end"),
         }
     }
 
     fn binary(&mut self, op: Arith, mut a: Value, mut b: Value, result: Virtual) {
-        let scratch = |last| (0..=2).filter(move |&number| number != last).map(Reg::new).collect();
         let alu = match op {
             Arith::Add => AluOp::Add,
             Arith::Sub => AluOp::Sub,
@@ -240,24 +230,11 @@ impl Selector<'_> {
             Arith::Shr => AluOp::Shr,
             Arith::Sar => AluOp::Ashr,
             Arith::Mul => {
-                return self.call(Number::Helper(Helper::Multiply), &[a, b], &[(result, Reg::RESULT)], scratch(3));
+                let clobbers = RegisterSet::of(&registers([0, 1, 2]));
+                self.call(Number::Helper(Helper::Multiply), &[a, b], &[(result, RESULT)], clobbers);
+                return;
             }
-            Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem => {
-                let helper =
-                    if matches!(op, Arith::Div | Arith::Rem) { Helper::Divide } else { Helper::DivideUnsigned };
-                let both = self.divisions.get(&(helper, a, b)).copied().unwrap_or_else(|| {
-                    let both = [self.out.temporary(), self.out.temporary()];
-                    self.call(
-                        Number::Helper(helper),
-                        &[a, b],
-                        &[(both[0], Reg::RESULT), (both[1], Reg::new(0))],
-                        scratch(1),
-                    );
-                    *self.divisions.entry((helper, a, b)).or_insert(both)
-                });
-                let wanted = both[usize::from(matches!(op, Arith::Rem | Arith::UnsignedRem))];
-                return self.out.define(result, |out, dest| Move(Operand::Reg(out.name(wanted, Role::Read)), dest));
-            }
+            Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem => return self.divide(op, a, b, result),
         };
         if op.commutes() && self.function[a].floats() && self.function.as_constant(b).is_none() {
             (a, b) = (b, a);
@@ -280,15 +257,28 @@ impl Selector<'_> {
         }
     }
 
-    /// Sets the flags, and gives the condition under which `test` holds. `complement` is one that it may need.
+    /// One call of the helper gives both the quotient and the remainder, so a block that needs both calls it once.
+    fn divide(&mut self, op: Arith, a: Value, b: Value, result: Virtual) {
+        let helper = if matches!(op, Arith::Div | Arith::Rem) { Helper::Divide } else { Helper::DivideUnsigned };
+        let [quotient, remainder] = self.divisions.get(&(helper, a, b)).copied().unwrap_or_else(|| {
+            let both = [self.out.temporary(), self.out.temporary()];
+            let results = [(both[0], RESULT), (both[1], Register::new(0))];
+            self.call(Number::Helper(helper), &[a, b], &results, RegisterSet::of(&registers([0, 2])));
+            *self.divisions.entry((helper, a, b)).or_insert(both)
+        });
+        self.out.copy(if matches!(op, Arith::Rem | Arith::UnsignedRem) { remainder } else { quotient }, result);
+    }
+
+    /// Sets the flags, and gives the condition under which `test` holds. If either operand may be INT_MIN, the test is an
+    /// addition of the other's complement, which the loop's preheader may have computed already as `complement`.
     fn test(&mut self, mut test: Test, position: Position, complement: Option<Value>) -> Cond {
         let is_safe = |value| !erratum::may_be_min(self.function, &self.ranges, value, position);
         let is_equality = matches!(test.comparison, Comparison::Eq | Comparison::Ne);
         if is_equality || is_safe(test.right) || is_safe(test.left) {
             test = if is_equality || is_safe(test.right) { test } else { test.swapped() };
             let (left, right) = (self.register(test.left), self.source(test.right));
-            let compare = Cmp(self.out.name(left, Role::Read), self.out.operand(right));
-            self.out.emit([compare.into()], false);
+            let compare = Cmp(self.out.name(left, Role::Read), self.out.source(right));
+            self.out.emit([compare.into()]);
             return code::signed(test.comparison);
         }
         let (exchange, cond) = code::by_addition(test.comparison);
@@ -302,30 +292,43 @@ impl Selector<'_> {
         let add = Alu(
             AluOp::Add,
             self.out.name(left, Role::Read),
-            self.out.operand(Source::Register(inverse)),
-            self.out.name(sum, Role::Written),
+            self.out.source(Source::Register(inverse)),
+            self.out.name(sum, Role::Write),
         );
-        self.out.emit([add.into()], false);
+        self.out.emit([add.into()]);
         cond
     }
 
-    /// Compares `value` with `bound`, or else with 0, and traps.
+    /// Compares `value` with `bound`, or with 0 if there is none, and follows that with the conditional `trap`.
     fn check(&mut self, value: Value, bound: Option<Value>, trap: Item) {
         let (value, bound) =
             (self.register(value), bound.map_or(Source::Number(Number::Literal(0)), |bound| self.source(bound)));
-        let compare = Cmp(self.out.name(value, Role::Read), self.out.operand(bound));
-        self.out.emit([compare.into(), trap], false);
+        let compare = Cmp(self.out.name(value, Role::Read), self.out.source(bound));
+        self.out.emit([compare.into(), trap]);
     }
 
-    fn call(&mut self, target: Number, arguments: &[Value], results: &[(Virtual, Reg)], mut changes: RegSet) {
+    /// Emits a call whose `arguments` all go in registers, and whose `results` come back in the given ones.
+    fn call(
+        &mut self,
+        target: Number,
+        arguments: &[Value],
+        results: &[(Virtual, Register)],
+        clobbers: RegisterSet,
+    ) -> &mut Template<Frisc> {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.register(argument)).collect();
-        arguments.into_iter().zip(Reg::all()).for_each(|(value, reg)| self.out.fix(value, Role::Read, reg));
-        results.iter().for_each(|&(value, reg)| self.out.fix(value, Role::Written, reg));
+        for (value, register) in arguments.into_iter().zip(ARGUMENTS) {
+            self.out.operand(value, Role::Read, Constraint::Fixed(register));
+        }
+        for &(value, register) in results {
+            self.out.operand(value, Role::Write, Constraint::Fixed(register));
+        }
         self.operands.forget_bases();
-        changes |= results.iter().map(|result| result.1).collect();
-        self.out.emit([code::call(target).into()], false).changes = changes;
+        let call = self.out.emit([code::call(target).into()]);
+        call.clobbers = clobbers | results.iter().map(|&(_, register)| register).collect();
+        call
     }
 
+    /// Fills a local array with zeros.
     fn zero(&mut self, slot: Slot) {
         let bytes = self.function.slots[slot];
         let (zero, pointer) = (self.out.temporary(), self.out.temporary());
@@ -336,9 +339,8 @@ impl Selector<'_> {
                 self.out.store(Width::Word, zero, word);
             }
         } else {
-            let (registers, top) = ([zero, pointer].map(|value| self.out.name(value, Role::Written)), self.out.label());
-            self.out
-                .emit(code::zero_loop(Reg::SP, self.operands.in_array(slot, 0), bytes as i32, registers, top), false);
+            let (registers, top) = ([zero, pointer].map(|value| self.out.name(value, Role::Write)), self.out.label());
+            self.out.emit(code::zero_loop(Reg::SP, self.operands.in_array(slot, 0), bytes as i32, registers, top));
         }
     }
 
