@@ -12,7 +12,7 @@ use crate::code::Trap;
 pub struct Assembly {
     pub(crate) text: String,
     pub(crate) bytes: u32,
-    /// Each in order of address.
+    /// This list and the next two are sorted by address.
     pub(crate) lines: Vec<(u32, Line)>,
     pub(crate) traps: Vec<(u32, Trap)>,
     pub(crate) functions: Vec<FunctionInfo>,
@@ -24,7 +24,7 @@ pub struct Assembly {
 pub struct FunctionInfo {
     pub name: String,
     pub addresses: Range<u32>,
-    /// Only at `-O0`. Above that, locals move between registers.
+    /// The locals are listed only at `-O0`. At the other levels a local has no one place.
     pub locals: Vec<VariableInfo>,
 }
 
@@ -48,7 +48,7 @@ impl Assembly {
         &self.text
     }
 
-    /// Of code and data, without the stack.
+    /// The size of the code and the data, without the stack.
     pub fn bytes(&self) -> u32 {
         self.bytes
     }
@@ -59,7 +59,7 @@ impl Assembly {
             .unwrap_or_else(|errors| panic!("ppjc wrote bad assembly: {}", errors[0]))
     }
 
-    /// What the program has come to, once `cpu` has halted: main's value, or the fault that the `HALT` stands for.
+    /// Gives the outcome once `cpu` has halted, which is main's value or the fault that the `HALT` stands for.
     pub fn result(&self, cpu: &Cpu) -> Result<i32, Fault> {
         let Ok(index) = self.traps.binary_search_by_key(&cpu.pc(), |trap| trap.0) else { return Ok(cpu.result()) };
         let kind = match (self.traps[index].1, Instruction::decode(cpu.read(cpu.pc() - 4, Width::Word))) {

@@ -1,4 +1,5 @@
-//! A function's finished code, before it has addresses or is text.
+//! The form in which every level hands a function's code to `emit`: FRISC instructions whose numbers may still be
+//! names, such as labels and globals. The short sequences of instructions that all levels use are written here too.
 
 use frisc_sim::isa::{Address, AluOp, Cond, Instruction, Operand, Reg, ReturnKind, Width};
 use ppjc_ir::{FunctionId, GlobalId, Line, LocalId, Scalar};
@@ -6,7 +7,7 @@ pub use ppjc_machine::Label;
 
 use crate::helpers::Helper;
 
-/// What stands for a number in an instruction.
+/// The number in an instruction, or a name that `emit` or the assembler will turn into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Number {
     Literal(i32),
@@ -14,7 +15,7 @@ pub enum Number {
     Function(FunctionId),
     Helper(Helper),
     Global(GlobalId),
-    /// So many bytes into a global. FRISCjs has no sums, so it is written as the address itself.
+    /// The address that is this many bytes into a global. FRISCjs cannot add to a label, so it is written as a number.
     Within(GlobalId, i32),
     /// The address of a word that holds this value, which is too large for an instruction.
     Pooled(i32),
@@ -26,11 +27,11 @@ pub enum Number {
 
 pub type Instr = Instruction<Number>;
 
-/// What a `HALT` means if it is not the program's end.
+/// The fault that a `HALT` reports, if it is not the one at the program's end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trap {
     DivisionByZero,
-    /// The instruction before compares the index with the length.
+    /// The instruction before the `HALT` compares the index with the length.
     IndexOutOfBounds,
     StackOverflow,
 }
@@ -38,7 +39,8 @@ pub enum Trap {
 impl Trap {
     pub const ALL: [Trap; 3] = [Trap::DivisionByZero, Trap::IndexOutOfBounds, Trap::StackOverflow];
 
-    /// `recover` reads these back, also from what earlier releases wrote, so they must not change.
+    /// Gives the comment beside the `HALT`. `recover` reads these comments back, also from the files of earlier
+    /// releases, so they must not change.
     pub fn comment(self) -> &'static str {
         match self {
             Trap::DivisionByZero => "fault: division by zero",
@@ -52,15 +54,16 @@ impl Trap {
 pub enum Item {
     Label(Label),
     Instruction(Instr),
-    /// A conditional `HALT`.
+    /// A `HALT` that stops the program with a fault if the condition holds.
     Trap(Cond, Trap),
 }
 
+/// An item with what the listing says about its origin.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub item: Item,
     pub line: Line,
-    /// The variable that the instruction reaches through the frame, for a comment.
+    /// The variable that the instruction reaches through the frame. The listing names it in a comment.
     pub about: Option<LocalId>,
 }
 
@@ -76,10 +79,12 @@ impl From<Instr> for Item {
     }
 }
 
+/// The finished code of one function.
 pub struct Routine {
     pub function: FunctionId,
     pub code: Vec<Entry>,
-    /// The offset of each local from the frame pointer, where there is one.
+    /// The offset of each local from the frame pointer. Only `-O0` has a frame pointer, so other levels leave this
+    /// empty.
     pub locals: Vec<(LocalId, i32)>,
 }
 
@@ -138,14 +143,15 @@ pub fn zero_loop(base: Reg, offset: Number, bytes: i32, [zero, pointer]: [Reg; 2
     ]
 }
 
+/// Gives the condition under which a signed comparison holds after `CMP`.
 pub fn signed(comparison: ppjc_ir::Comparison) -> Cond {
     [Cond::Eq, Cond::Ne, Cond::Slt, Cond::Sle, Cond::Sgt, Cond::Sge][comparison as usize]
 }
 
-/// How to order two numbers when either may be INT_MIN, for which `CMP` on FRISCjs sets V wrongly.
+/// Tells how to compare two numbers when either may be INT_MIN, for which `CMP` on FRISCjs sets V wrongly.
 ///
-/// `a + !b` is `a - b - 1`, and an addition's flags are right. After it, `_SGE` means `a > b` and `_SLT` means `a <=
-/// b`. Gives whether the operands must be exchanged first, and the condition.
+/// `a + !b` is `a - b - 1`, and the flags of an addition are right. After it, `_SGE` means `a > b`, and `_SLT` means
+/// `a <= b`. The result says whether the operands must be exchanged first, and which condition to test.
 pub fn by_addition(comparison: ppjc_ir::Comparison) -> (bool, Cond) {
     use ppjc_ir::Comparison::*;
     (matches!(comparison, Lt | Ge), if matches!(comparison, Gt | Lt) { Cond::Sge } else { Cond::Slt })

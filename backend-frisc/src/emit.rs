@@ -60,13 +60,15 @@ struct Emitter<'a> {
     level: OptLevel,
     out: Assembly,
     helpers: BTreeSet<Helper>,
+    /// The constants that are too large for an instruction, and so go in a literal pool after the code.
     pool: BTreeSet<u32>,
-    /// Of the next instruction.
+    /// The address of the next instruction.
     address: u64,
-    /// Goes on the next statement.
+    /// The label that the next statement will get.
     label: Option<String>,
+    /// The first line of the source after all those that comments have quoted.
     first_unshown: Line,
-    /// Counted from 1, to keep each routine's labels apart.
+    /// The number of the present routine, counted from 1. It is part of each label, to keep routines' labels apart.
     routine: u32,
 }
 
@@ -144,7 +146,7 @@ impl Emitter<'_> {
         });
     }
 
-    /// The helpers and the constants that the code has used, and the stack's limit.
+    /// Writes the helpers and the constants that the code has used, and the label of the stack's limit.
     fn end(&mut self) {
         if self.level == OptLevel::O0 {
             self.show_source(self.first_unshown..=Line(u32::MAX));
@@ -180,7 +182,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// At `-O0` every line of the source is shown, those without code too.
+    /// Quotes a line of the source in a comment. At `-O0` the lines before it that have no code are quoted too.
     fn show_line(&mut self, line: Line) {
         self.out.lines.push((self.address as u32, line));
         if self.source.is_empty() {
@@ -218,7 +220,7 @@ impl Emitter<'_> {
         text.push('\n');
     }
 
-    /// The number as an operand. Whatever it names is noted as used.
+    /// Gives the text of a number as an operand, and notes any helper or pooled constant that it names as used.
     fn name(&mut self, number: Number) -> String {
         // A name that the compiler made up has a dot, and its index keeps it apart from the user's.
         let label = |prefix, index, name: &str| match name.contains('.') {
@@ -245,7 +247,7 @@ impl Emitter<'_> {
     }
 }
 
-/// In decimal. Below 10 that is also hex, and needs no mark.
+/// Writes a number in decimal. A single digit means the same in hex, the assembler's default, so it needs no `%D`.
 fn literal(value: i32) -> String {
     if value.unsigned_abs() > 9 { format!("%D {value}") } else { value.to_string() }
 }

@@ -1,5 +1,6 @@
-//! The routines that multiply and divide, since FRISC cannot. Each takes R0 and R1, may change R0, R2 and R6, and
-//! takes time that grows with the number of bits in its operands.
+//! The run-time routines that multiply and divide, since FRISC has no instruction for either. They multiply by shifting
+//! and adding, and divide by binary long division, so their time grows with the number of bits in the operands. Each
+//! takes its operands in R0 and R1, and may change R0, R2 and R6.
 //!
 //! `-O0` gets short loops that are easy to read. The other levels get unrolled ones that take about half the time.
 
@@ -9,9 +10,9 @@ use std::fmt::Write;
 pub enum Helper {
     /// The product comes back in R6. R1 changes too.
     Multiply,
-    /// The quotient comes back in R6, and the remainder in R0. R1 is kept, and is not 0.
+    /// The quotient comes back in R6, and the remainder in R0. The divisor in R1 must not be 0, and is kept.
     Divide,
-    /// As `Divide`, which runs on into it.
+    /// This is `Divide` for unsigned operands. The code of `Divide` falls through into it.
     DivideUnsigned,
 }
 
@@ -27,7 +28,7 @@ impl Helper {
         }
     }
 
-    /// Lines of assembly. One that starts with a space has no label.
+    /// Gives the helper's lines of assembly. A line that starts with a space has no label.
     pub fn text(self, is_unrolled: bool) -> String {
         match (self, is_unrolled) {
             (Helper::Multiply, false) => MULTIPLY_LOOP.to_owned(),
@@ -161,7 +162,8 @@ fn divide_unrolled() -> String {
     let skip_below = |bit: u32| format!(" SHR R0, %D {bit}, R2\n CMP R2, R1\n JP_ULT H_udiv_{}\n", bit - 1);
     text.extend([2, 4, 8, 12, 16, 24].map(skip_below));
     for bit in (1..32).rev() {
-        // A bit of the top half does not fit an instruction, so those are gathered low and shifted up together.
+        // The quotient's top 16 bits do not fit an immediate, so they are gathered in the low half and shifted up
+        // together.
         let (next, weight) = (if bit == 16 { "half".to_owned() } else { (bit - 1).to_string() }, 1 << (bit % 16));
         _ = write!(text, "H_udiv_{bit} SHR R0, %D {bit}, R2\n CMP R2, R1\n JP_ULT H_udiv_{next}\n");
         _ = write!(text, " SHL R1, %D {bit}, R2\n SUB R0, R2, R0\n OR R6, {weight:X}, R6\n");

@@ -1,4 +1,4 @@
-//! What a caller asks for, and why it may be refused.
+//! The options of a compilation for FRISC, and the errors with which it can fail.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +14,8 @@ pub struct Options {
     pub level: OptLevel,
     /// Check every index, and zero local arrays.
     pub checked: bool,
-    /// Verify the code after each pass, and panic if one has broken it. This is the default in a debug build.
+    /// Verify the code after each pass, check each register allocation, and panic if either is wrong. This is the
+    /// default in a debug build.
     pub verify: bool,
 }
 

@@ -1,8 +1,8 @@
-//! Where things are in FRISC's memory: three instructions that start the program, the globals, the code, and the
-//! stack, which grows down from the end.
+//! The layout of FRISC's memory. From address 0 up, it holds three instructions that start the program, the globals and
+//! the code. The stack grows down from the end.
 //!
-//! The globals come before the code so that their addresses are known while it is generated. An element is then one
-//! `(register+number)` away, which FRISCjs does not allow with a label.
+//! The globals come before the code so that their addresses are known while it is generated. An element can then be
+//! reached as `(register+number)`, a form in which FRISCjs does not allow a label.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use frisc_sim::MEMORY_SIZE;
@@ -10,13 +10,15 @@ use ppjc_ir::{Function, FunctionId, GlobalId, Module};
 
 use crate::Error;
 
+/// The size of the three instructions that start the program.
 pub const START_BYTES: u32 = 12;
-/// Kept free between the program and the stack's limit, for the frames that do not check it.
+/// This many bytes are kept free between the program and the stack's limit, for the frames that do not check the limit.
 pub const STACK_RESERVE: u32 = 256;
-/// What a function may take of the stack before its own check: the return address, and one saved register.
+/// A function may take this much stack before its own check, for the return address and one saved register.
 const ENTRY_BYTES: u32 = 8;
 
 pub struct MemoryMap {
+    /// The address of each global.
     pub globals: PrimaryMap<GlobalId, u32>,
     pub code_start: u32,
 }
@@ -38,10 +40,10 @@ impl MemoryMap {
 }
 
 /// Decides which functions check for stack overflow: the recursive ones, and those that with their unchecked callees
-/// could use up the reserve. Functions are presented callees first.
+/// could use up the reserve. It must be asked about a function's callees before the function itself.
 #[derive(Default)]
 pub struct StackChecks {
-    /// Below the caller's frame, down to the next check.
+    /// The most stack that a call of each function can take before some check of the limit runs.
     unchecked_bytes: SecondaryMap<FunctionId, u32>,
 }
 
@@ -55,7 +57,7 @@ impl StackChecks {
     }
 }
 
-/// A frame's size, if it can fit in memory at all.
+/// Gives a frame's size as a `u32`, or an error if the frame is too large for the whole memory.
 pub fn frame_size(function: &Function, bytes: u64) -> Result<u32, Error> {
     let too_large = || Error::FrameTooLarge { function: function.name.clone(), line: function.line, bytes };
     u32::try_from(bytes).ok().filter(|&bytes| bytes < MEMORY_SIZE).ok_or_else(too_large)

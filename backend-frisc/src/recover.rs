@@ -1,5 +1,5 @@
 //! Reads back from ppjc's own assembly what its labels and comments say: the functions, the source lines, and which
-//! `HALT`s are faults. The file itself is then all that it takes to report a fault.
+//! `HALT`s are faults. So a fault can be reported from the assembly file alone, without its source.
 
 use frisc_sim::isa::Instruction;
 use frisc_sim::{Content, Image};
@@ -9,8 +9,8 @@ use crate::code::Trap;
 use crate::{Assembly, FunctionInfo};
 
 impl Assembly {
-    /// From the text of a program and its image. `None` if it has none of ppjc's faults, as anyone else's has not.
-    /// Its variables are not recovered.
+    /// Rebuilds an `Assembly`, except for its variables, from a program's text and image. Gives `None` if the text has
+    /// none of ppjc's marks for faults, as is the case for a program that someone else wrote.
     pub fn recover(text: &str, image: &Image) -> Option<Assembly> {
         let mut assembly = Assembly { bytes: image.bytes().len() as u32, ..Assembly::default() };
         let mut placements = image.placements().iter().peekable();
@@ -21,7 +21,7 @@ impl Assembly {
             if let ("", Some(Ok(shown))) = (code, comment.split_once(':').map(|(digits, _)| digits.parse())) {
                 source_line = Line(shown);
             }
-            // A function's label may stand alone, above one of its own.
+            // A function's label may stand alone on a line, above the label of its first block.
             if label.is_empty() {
                 label = code.split([' ', '\t']).next().unwrap_or_default();
             }
@@ -45,7 +45,8 @@ impl Assembly {
     }
 }
 
-/// Undoes what `emit` makes of a name: `F_main`, or `F7_main__7` for one that the compiler made up.
+/// Gives the name behind a function's label. `emit` writes `F_main`, or `F7_main__7` for a name that the compiler made
+/// up.
 fn function_name(label: &str) -> Option<String> {
     let (index, name) = label.strip_prefix('F')?.split_once('_')?;
     if index.is_empty() {

@@ -1,5 +1,9 @@
-//! `-O0`: the lab manual's way (5.6). Every operand goes through the stack, and each IR instruction becomes the same
-//! few FRISC instructions wherever it stands.
+//! Code generation for `-O0`, by the method of the lab manual (5.6): FRISC is used as a stack machine. Every operand
+//! goes through the stack, and each IR instruction becomes the same few FRISC instructions wherever it stands.
+//!
+//! ```text
+//! add    =>    POP R1;  POP R0;  ADD R0, R1, R0;  PUSH R0
+//! ```
 //!
 //! The caller pushes the arguments, first to last, and removes them after the call. The result comes back in R6.
 //! R5 points into the frame:
@@ -11,7 +15,7 @@
 //! R5-4 ...   locals, then operands
 //! ```
 //!
-//! An array on the stack is its address. With checks, its length is pushed before that.
+//! An array is pushed as its address. When indices are checked, its length is pushed before the address.
 
 use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::Instruction::{self, Alu, Cmp, Load, Move, Pop, Push, Store};
@@ -59,11 +63,12 @@ struct Writer<'m> {
     module: &'m Module,
     function: &'m Function,
     checked: bool,
-    /// From R5.
+    /// The offset of each local from R5.
     offsets: SecondaryMap<LocalId, i32>,
     local_bytes: u32,
-    /// The words that each operand on the stack takes, here and at each label.
+    /// How many words each operand that is now on the stack takes.
     operands: Vec<u32>,
+    /// The same list at each label to which a jump has been written.
     operands_at: FxHashMap<ppjc_ir::Label, Vec<u32>>,
     operand_bytes: u32,
     most_operand_bytes: u32,
@@ -200,7 +205,7 @@ impl<'m> Writer<'m> {
         self.pushed(words(ty, self.checked));
     }
 
-    /// A scalar, even a `char`, has a whole word.
+    /// Loads or stores a scalar variable. Even a `char` variable has a whole word.
     fn access(&mut self, make: fn(Width, Reg, Address<Number>) -> Instr, reg: Reg, variable: Variable) {
         match variable {
             Variable::Global(global) => {
@@ -334,7 +339,7 @@ impl<'m> Writer<'m> {
         self.most_operand_bytes = self.most_operand_bytes.max(self.operand_bytes);
     }
 
-    /// Of an array with its length, this pops only the address.
+    /// Pops the top operand. If that is an array with its length, the caller must still pop the length.
     fn pop(&mut self, reg: Reg) {
         self.operand_bytes -= 4 * self.operands.pop().unwrap_or(0);
         self.emit([Instruction::Pop(reg)]);
@@ -355,7 +360,7 @@ impl<'m> Writer<'m> {
     }
 }
 
-/// What a value of this type takes on the stack.
+/// Gives the number of words that a value of this type takes on the stack.
 fn words(ty: Type, checked: bool) -> u32 {
     if checked && !matches!(ty, Type::Scalar(_)) { 2 } else { 1 }
 }

@@ -14,10 +14,12 @@
 //! | [`shrink_wrap()`] | setting up the frame only on the paths that use it | the same |
 //! | [`place_blocks`] | block placement | one list of instructions and jumps |
 //!
-//! [`check()`] proves an allocation right, and may run after each step that gives one. `docs/registers.md` explains both
-//! the allocator and the checker.
+//! [`check()`] proves an allocation right, and may run after each step that gives one. `docs/registers.md` explains
+//! both the allocator and the checker.
 //!
 //! Every item here is for ppjc's own back ends, and may change in any release.
+
+#![doc(hidden)]
 
 mod allocate;
 mod allocation;

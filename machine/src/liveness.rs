@@ -23,7 +23,8 @@ pub const DEAD: Distance = Distance::MAX;
 pub const PAST_A_CALL: Distance = 200;
 /// The length that is charged for an edge which leaves a loop.
 const PAST_THE_LOOP: Distance = 20_000;
-/// A constant can always be made again, so it counts as live in an earlier block only if it is read within this distance.
+/// A constant can always be made again, so it counts as live in an earlier block only if it is read within this
+/// distance.
 const CONSTANT_HORIZON: Distance = 100;
 
 /// The live values, each with its next-use distance.

@@ -5,9 +5,9 @@
 //! ```
 //!
 //! The edges are taken in order of the time that falling through would save, and each joins two chains of blocks if it
-//! leads from the end of one to the start of another. This is the bottom-up method of Pettis and Hansen, "Profile Guided
-//! Code Positioning" (1990), with estimated frequencies. A jump that remains is replaced by a copy of its target where
-//! that is short. Any order is correct, because every edge that does not fall through gets a jump.
+//! leads from the end of one to the start of another. This is the bottom-up method of Pettis and Hansen, "Profile
+//! Guided Code Positioning" (1990), with estimated frequencies. A jump that remains is replaced by a copy of its target
+//! where that is short. Any order is correct, because every edge that does not fall through gets a jump.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 

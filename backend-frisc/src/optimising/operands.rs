@@ -22,7 +22,8 @@ pub struct Operands<'a> {
     slots: PrimaryMap<Slot, i32>,
     /// The instruction that makes each constant which some template reads from a register.
     pub constants: FxHashMap<Virtual, Item>,
-    /// For each index that has been used, the register with SP plus that index. It serves as a base for every local array.
+    /// For each index that has been used, the register with SP plus that index. It serves as a base for every local
+    /// array.
     stack_bases: FxHashMap<Virtual, Virtual>,
 }
 
@@ -80,8 +81,8 @@ impl<'a> Operands<'a> {
         }
     }
 
-    /// Gives a virtual register that holds `value`. A constant is left for the allocator to make where it is needed, and
-    /// the address of a local array is computed anew for each use.
+    /// Gives a virtual register that holds `value`. A constant is left for the allocator to make where it is needed,
+    /// and the address of a local array is computed anew for each use.
     pub fn register(&mut self, value: Value, out: &mut Writer) -> Virtual {
         if let Op::Address(Region::Slot(slot)) = self.function[value] {
             let address = out.temporary();

@@ -269,8 +269,8 @@ impl Selector<'_> {
         self.out.copy(if matches!(op, Arith::Rem | Arith::UnsignedRem) { remainder } else { quotient }, result);
     }
 
-    /// Sets the flags, and gives the condition under which `test` holds. If either operand may be INT_MIN, the test is an
-    /// addition of the other's complement, which the loop's preheader may have computed already as `complement`.
+    /// Sets the flags, and gives the condition under which `test` holds. If either operand may be INT_MIN, the test is
+    /// an addition of the other's complement, which the loop's preheader may have computed already as `complement`.
     fn test(&mut self, mut test: Test, position: Position, complement: Option<Value>) -> Cond {
         let is_safe = |value| !erratum::may_be_min(self.function, &self.ranges, value, position);
         let is_equality = matches!(test.comparison, Comparison::Eq | Comparison::Ne);

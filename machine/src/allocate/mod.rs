@@ -1,4 +1,5 @@
-//! Register allocation, after Braun and Hack, "Register Spilling and Live-Range Splitting for SSA-Form Programs" (2009).
+//! Register allocation, after Braun and Hack, "Register Spilling and Live-Range Splitting for SSA-Form Programs"
+//! (2009).
 //!
 //! One walk over the blocks keeps track of what each register holds. When a register is needed and none is free, the
 //! value with the greatest next-use distance is spilled to the frame, and it is reloaded when it is next read. With two

@@ -132,7 +132,8 @@ impl<P: Processor> Edges<'_, P> {
         let mut arriving = Facts::default();
         for (place, symbol) in facts.iter() {
             let Symbol::Value(value) = symbol else { continue };
-            // In a loop, `to` is about to give its values new contents, so the copies from the last iteration are stale.
+            // In a loop, `to` is about to give its values new contents, so the copies from the last iteration are
+            // stale.
             let unchanged = Some(value).filter(|&value| self.defined_in[value] != Some(to));
             let names = parameters_of.get(&value).into_iter().flatten().copied().chain(unchanged);
             for value in names.filter(|&value| self.is_worth_keeping(place, value, to)) {
