@@ -1,7 +1,7 @@
 //! The simulator on seeded random programs, against Unicorn and against itself.
 //!
 //! `PPJC_ARM_ROUNDS=100 cargo test -p arm-sim --test simulator_random -- --nocapture` tries a hundred times as many.
-//! That finds a few sequences which overwrite themselves in the one way that `src/cpu/block.rs` does not model.
+//! That finds a few programs which overwrite themselves in ways that `src/cpu/block.rs` does not model.
 
 mod unicorn;
 
@@ -36,7 +36,14 @@ fn judged(
         let mut tally = Tally::default();
         for cases in batches {
             for (case, answer) in cases.iter().zip(judge::ask(&cases, limit)) {
+                let known = tally.differences.len();
                 tally.add(case, &answer, limit);
+                // Rarely, an earlier run leaves Unicorn deaf to a fault. So a new processor confirms the first few
+                // differences.
+                if known < 20 && tally.differences.len() > known {
+                    tally.differences.pop();
+                    tally.add(case, &judge::ask(std::slice::from_ref(case), limit)[0], limit);
+                }
                 tally.differences.extend(examine(case, &answer));
             }
         }

@@ -8,8 +8,10 @@
 //!
 //! It also chains blocks: once a branch has been taken, its translation jumps straight to that of its target. A block
 //! that is chained to itself stays so when it is overwritten, and the old code then runs until it leaves the loop. So
-//! the simplest endless recursion survives its own stack, and ends only at the bottom of memory. One case is not
-//! modelled: a block that overwrites itself and then the block it is chained to goes on into the old code of that too.
+//! the simplest endless recursion survives its own stack, and ends only at the bottom of memory.
+//!
+//! Chains between two blocks are not modelled. Through one, the course's simulator can enter the old code of a block
+//! that has just been overwritten.
 
 use std::sync::Arc;
 
