@@ -4,8 +4,9 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use ppjc_backend_cranelift as native;
 use ppjc_driver::assembly::ArmRefusal;
-use ppjc_driver::{Message, Rejection, WriteError};
+use ppjc_driver::{Message, Rejection, WriteError, compile};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -100,5 +101,20 @@ impl From<WriteError> for Failure {
             WriteError::Rejected(rejection) => rejection.into(),
             WriteError::Output(error) => error.into(),
         }
+    }
+}
+
+impl From<native::Error> for Failure {
+    fn from(error: native::Error) -> Failure {
+        let mut message = Message::error(&error);
+        match error {
+            native::Error::Invalid(_) | native::Error::GlobalsTooLarge { .. } => {
+                return Failure::Rejected(vec![message]);
+            }
+            native::Error::Broken(broken) => message = compile::bug_report(&broken),
+            native::Error::Resources(_) => {}
+            _ => message.diagnostic.help = Some("`--interpret` gives the same result without native code".to_owned()),
+        }
+        Failure::Fault(vec![message])
     }
 }

@@ -8,7 +8,7 @@ mod usage;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{analyze, assemble, codegen, compile, completions, fuzz, grammar, lex, parse, sim, test};
+use commands::{analyze, assemble, codegen, compile, completions, fuzz, grammar, lex, opt, parse, sim, test};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 use io::signals;
@@ -56,6 +56,8 @@ enum Command {
     Sim(sim::Args),
     /// Assemble a FRISC or an ARM program, and write its memory image
     Assemble(assemble::Args),
+    /// Run passes of the optimiser on SSA text, and print the result
+    Opt(opt::Args),
     /// Grade a solution, or ppjc itself, on a folder of test cases
     Test(test::Args),
     /// Test ppjc's engines, or your own solution, on random inputs
@@ -84,9 +86,10 @@ fn main() -> ExitCode {
         Some(Command::Lex(args)) => lex::run(&args, &report),
         Some(Command::Parse(args)) => parse::run(&args, &report),
         Some(Command::Analyze(args)) => analyze::run(&args, &report),
-        Some(Command::Codegen(args)) => codegen::run(&args),
+        Some(Command::Codegen(args)) => codegen::run(&args, &report),
         Some(Command::Sim(args)) => sim::run(&args, &report),
         Some(Command::Assemble(args)) => assemble::run(&args, &report),
+        Some(Command::Opt(args)) => opt::run(&args, &report),
         Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
         Some(Command::Grammar(args)) => grammar::run(&args, &report),

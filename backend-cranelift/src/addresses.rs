@@ -24,10 +24,10 @@ impl<'a> Bases<'a> {
         Bases { layout, globals_address, frame: None, slots: PrimaryMap::new(), kept: None }
     }
 
-    /// At the function's entry. A function with loops keeps the bases.
+    /// Lays out the local arrays, at the function's entry. A function with loops also makes both bases there, once.
     pub fn set_up(&mut self, builder: &mut FunctionBuilder, source: &Function, has_loops: bool) {
         let mut bytes = 0;
-        for &size in source.slots.values() {
+        for size in source.slots.keys().map(|slot| source.slot_bytes(slot)) {
             self.slots.push(bytes);
             bytes += size.next_multiple_of(16);
         }
@@ -52,7 +52,7 @@ impl<'a> Bases<'a> {
         builder.ins().iconst(I64, self.globals_address as i64)
     }
 
-    /// Without local arrays, nothing reads it.
+    /// The base of the local arrays. In a function that has none, it is a 0 that nothing reads.
     fn arrays(&self, builder: &mut FunctionBuilder) -> clif::Value {
         match self.frame {
             Some(frame) => builder.ins().stack_addr(I64, frame, 0),

@@ -4,14 +4,12 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{CompiledCode, Context, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
-use ppjc_ir::passes;
-use ppjc_ir::ssa::Function;
-use ppjc_ir::{FunctionId, Line, OptLevel};
+use ppjc_ir::pipeline::is_worth_threads;
+use ppjc_ir::{FunctionId, Line};
 use rayon::prelude::*;
 
 use crate::memory::Addresses;
 use crate::plan::Plan;
-use crate::tune::tune;
 use crate::{Error, translate};
 
 /// Listings are of code that never runs, so they show made-up addresses.
@@ -41,32 +39,15 @@ impl Plan<'_> {
         let scratch = || (Context::new(), FunctionBuilderContext::new());
         let compile = |(context, builder): &mut (Context, FunctionBuilderContext), &id: &FunctionId| {
             context.clear();
-            self.translate(id, addresses, &mut context.func, builder);
+            translate::function(self, id, addresses, &mut context.func, builder);
             self.machine_code(context, FuncId::from_u32(id.as_u32()))
         };
-        if passes::is_worth_threads(self.reachable.iter().map(|&id| self.module.functions[id].code.len()).sum()) {
+        if is_worth_threads(self.reachable.iter().map(|&id| self.module.functions[id].code.len()).sum()) {
             self.reachable.par_iter().map_init(scratch, compile).collect()
         } else {
             let mut scratch = scratch();
             self.reachable.iter().map(|id| compile(&mut scratch, id)).collect()
         }
-    }
-
-    fn translate(
-        &self,
-        id: FunctionId,
-        addresses: Addresses,
-        target: &mut clif::Function,
-        builder: &mut FunctionBuilderContext,
-    ) {
-        let mut tuned: Function;
-        let mut function = &self.program.functions[id];
-        if self.options.level == OptLevel::O2 && function.blocks.len() > 1 {
-            tuned = function.clone();
-            tune(&mut tuned, &self.module);
-            function = &tuned;
-        }
-        translate::function(self, id, function, addresses, target, builder);
     }
 
     pub fn machine_code(&self, context: &mut Context, id: FuncId) -> Result<MachineCode, Error> {
@@ -103,7 +84,7 @@ impl Plan<'_> {
         ids.sort_unstable();
         let sections = ids.into_iter().map(|id| {
             let mut function = clif::Function::new();
-            self.translate(id, LISTING_ADDRESSES, &mut function, &mut FunctionBuilderContext::new());
+            translate::function(self, id, LISTING_ADDRESSES, &mut function, &mut FunctionBuilderContext::new());
             Ok(format!("; {} is u0:{}\n{}", self.program.functions[id].name, id.as_u32(), show(self, function)?))
         });
         Ok(sections.collect::<Result<Vec<_>, Error>>()?.join("\n"))

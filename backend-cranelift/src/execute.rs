@@ -93,7 +93,7 @@ impl Stack {
         // finds itself past the limit. The former are not recursive, so each is in the chain at most once.
         let frames = |checked: bool| {
             let all = plan.reachable.iter().zip(functions);
-            all.filter(move |(id, _)| plan.duties[**id].checks_stack == checked).map(|(_, code)| code.frame)
+            all.filter(move |(id, _)| plan.safeguards[**id].checks_stack == checked).map(|(_, code)| code.frame)
         };
         let unchecked = frames(false).sum();
         let Some(largest) = frames(true).max() else { return Ok(Stack { budget: 0, margin: unchecked }) };

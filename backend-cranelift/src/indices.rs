@@ -20,7 +20,7 @@ pub fn held_wide(function: &Function) -> EntitySet<Value> {
             wide.extend(can_be_wide(index).then_some(index));
         }
     }
-    // A number that goes round a loop through a block where paths meet stays wide all the way.
+    // A number that goes around a loop through a block where paths meet stays wide all the way.
     let edges = || function.blocks.values().rev().flat_map(|block| block.terminator.edges());
     for edge in edges().chain(edges()) {
         for (&parameter, &argument) in function[edge.target].parameters.iter().zip(&edge.arguments) {

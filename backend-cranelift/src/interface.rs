@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use ppjc_ir::pipeline::BrokenCode;
 use ppjc_ir::{Fault, OptLevel, VerifyError};
 
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +37,7 @@ impl Default for Options {
 #[non_exhaustive]
 pub struct Run {
     pub result: Result<i32, Fault>,
-    /// Of machine code.
+    /// The size of the machine code.
     pub bytes: usize,
 }
 
@@ -55,4 +56,8 @@ pub enum Error {
     UnsupportedHost { triple: String },
     #[error("this system does not let a program run code that it has made: {0}")]
     NoExecutableMemory(std::io::Error),
+    /// [`Options::verify`] has found a bug in ppjc.
+    #[doc(hidden)]
+    #[error(transparent)]
+    Broken(#[from] BrokenCode),
 }

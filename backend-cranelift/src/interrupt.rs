@@ -1,7 +1,8 @@
 //! Finds where native code is at a Ctrl-C. Polling a flag would slow every run, so a signal's handler reads the program
 //! counter instead. That takes knowing the system; on any other, Ctrl-C just ends the process.
 //!
-//! The handler only stores to atomics, which is safe wherever a thread is interrupted. The waiting thread does the rest.
+//! The handler only stores to atomics, which is safe wherever a thread is interrupted. The waiting thread does the
+//! rest.
 
 pub use system::CtrlC;
 
@@ -54,7 +55,8 @@ mod system {
         /// The address that the watched thread is executing. `runner` is that thread's handle.
         pub fn sample<T>(&self, _runner: &ScopedJoinHandle<T>) -> Option<usize> {
             let thread = Some(THREAD.load(SeqCst)).filter(|&thread| thread != 0)?;
-            // SAFETY: a thread's id stays valid until the thread is joined, which cannot be while its handle is borrowed.
+            // SAFETY: a thread's id stays valid until the thread is joined, which cannot be while its handle is
+            // borrowed.
             unsafe { libc::pthread_kill(thread as libc::pthread_t, libc::SIGINT) };
             // A thread that has ended, or that blocks the signal, never answers.
             (0..500).find_map(|_| {

@@ -19,12 +19,14 @@ mod interface;
 mod interrupt;
 mod link;
 mod memory;
+mod pipeline;
 mod plan;
 mod translate;
-mod tune;
 mod vectors;
 
 pub use interface::{Cpu, Error, Options, Run};
+#[doc(hidden)]
+pub use pipeline::PIPELINE;
 use plan::Plan;
 use ppjc_ir::{Fault, Line, Module, OptLevel, Traceback};
 
@@ -34,7 +36,8 @@ pub fn run(module: &Module, options: &Options) -> Result<Run, Error> {
 }
 
 /// As [`run`], for a process that Ctrl-C should end. Just before that, `report` is given the line that was running.
-/// It is called on the caller's thread, and this costs the run nothing. It works on Linux and macOS, and `report` is never called elsewhere.
+/// It is called on the caller's thread, and this costs the run nothing. It works on Linux and macOS, and `report` is
+/// never called elsewhere.
 pub fn run_until_ctrl_c(module: &Module, options: &Options, report: &(dyn Fn(Line) + Sync)) -> Result<Run, Error> {
     Ok(execute::execute(&Plan::new(module, options)?, Some(report))?.0)
 }

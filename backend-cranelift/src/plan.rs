@@ -5,28 +5,28 @@ use std::borrow::Cow;
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_entity::SecondaryMap;
-use ppjc_ir::passes;
-use ppjc_ir::ssa::{CallGraph, Op, Program, Ty};
+use ppjc_ir::analysis::CallEffects;
+use ppjc_ir::pipeline::{Optimised, Settings};
+use ppjc_ir::ssa::{Program, Ty};
 use ppjc_ir::{FunctionId, Module};
 use target_lexicon::Triple;
 
 use crate::memory::Layout;
+use crate::pipeline::PIPELINE;
 use crate::{Error, Options, host, vectors};
 
 /// The stack that a program may use.
 pub const STACK_BYTES: u64 = 128 << 20;
-/// Cranelift's time grows faster than a function does, so one of more instructions is compiled in pieces.
-const HUGE_FUNCTION: usize = 4_000;
 /// A function with less in local arrays than this, and no recursion, is covered by the stack's margin.
 const UNCHECKED_FRAME_BYTES: u64 = 16 << 10;
 
-/// What a function does beyond its source.
+/// What the code of a function must do, beyond its source, to keep the process safe.
 #[derive(Clone, Copy, Default)]
-pub struct Duties {
+pub struct Safeguards {
     pub checks_stack: bool,
-    /// Its arrays alone are larger than the stack, so it is compiled to just the fault.
+    /// The function's arrays alone are larger than the stack, so it is compiled to just the fault.
     pub always_overflows: bool,
-    /// It can fault, and so returns a `Status` after its result.
+    /// The function can fault, and so returns a `Status` after its result.
     pub returns_status: bool,
 }
 
@@ -41,7 +41,7 @@ pub struct Plan<'m> {
     pub shuffles_bytes: bool,
     /// The functions that can run.
     pub reachable: Vec<FunctionId>,
-    pub duties: SecondaryMap<FunctionId, Duties>,
+    pub safeguards: SecondaryMap<FunctionId, Safeguards>,
 }
 
 impl<'m> Plan<'m> {
@@ -49,22 +49,19 @@ impl<'m> Plan<'m> {
         // Memory safety rests on the module's types, and anyone can build a module.
         ppjc_ir::verify(module)?;
         let (isa, layout) = (host::instruction_set(Triple::host(), options)?, Layout::new(module)?);
-        let module = passes::without_huge_functions(passes::zero_unset_locals(Cow::Borrowed(module)), HUGE_FUNCTION);
-        let &Options { level, verify, .. } = options;
-        let program = passes::optimise(&module, passes::Options { level, checks: true, spares_stack: false, verify });
-        let graph = CallGraph::of_program(&program);
-        let mut duties = SecondaryMap::<FunctionId, Duties>::new();
-        for &id in &graph.bottom_up {
-            let function = &program.functions[id];
-            let array_bytes: u64 = function.slots.values().map(|&bytes| u64::from(bytes)).sum();
-            let checks_stack = graph.is_recursive(id) || array_bytes > UNCHECKED_FRAME_BYTES;
-            let can_fault =
-                |op: &Op| op.is_check() || matches!(*op, Op::Call(callee, _) if duties[callee].returns_status);
-            let returns_status = checks_stack
-                || id == program.entry
-                || options.time_limit.is_some()
-                || function.instructions().any(|value| can_fault(&function[value]));
-            duties[id] = Duties { checks_stack, always_overflows: array_bytes > STACK_BYTES, returns_status };
+        let settings = Settings { level: options.level, checks: true, verify: options.verify };
+        let Optimised { module, program } = PIPELINE.optimise(module, settings, None)?;
+        let calls = CallEffects::new(&program);
+        let mut safeguards = SecondaryMap::<FunctionId, Safeguards>::new();
+        for &id in &calls.graph.bottom_up {
+            let (array_bytes, effects) = (program.functions[id].frame_bytes(), calls.of(id));
+            let may_fault =
+                effects.may_fault || effects.largest_frame > UNCHECKED_FRAME_BYTES || options.time_limit.is_some();
+            safeguards[id] = Safeguards {
+                checks_stack: calls.graph.is_recursive(id) || array_bytes > UNCHECKED_FRAME_BYTES,
+                always_overflows: array_bytes > STACK_BYTES,
+                returns_status: may_fault || id == program.entry,
+            };
         }
         Ok(Plan {
             module,
@@ -74,16 +71,17 @@ impl<'m> Plan<'m> {
             layout,
             shuffles_bytes: host::shuffles_bytes(&*isa),
             isa,
-            reachable: graph.bottom_up,
-            duties,
+            reachable: calls.graph.bottom_up,
+            safeguards,
         })
     }
 
     pub fn type_of(&self, ty: Ty) -> clif::Type {
         match ty {
-            Ty::Pointer => self.isa.pointer_type(),
+            Ty::Array(_) | Ty::Element(_) => self.isa.pointer_type(),
             Ty::Vector(lanes) => vectors::type_of(lanes),
-            _ => types::I32,
+            Ty::Int | Ty::Char | Ty::Length => types::I32,
+            Ty::Bytes | Ty::SmallBytes => unreachable!("no pass of this back end does arithmetic on an address"),
         }
     }
 
@@ -93,7 +91,7 @@ impl<'m> Plan<'m> {
         signature
             .params
             .extend(function.parameters().iter().map(|&value| AbiParam::new(self.type_of(function.ty(value)))));
-        let results = usize::from(function.result.is_some()) + usize::from(self.duties[id].returns_status);
+        let results = usize::from(function.result.is_some()) + usize::from(self.safeguards[id].returns_status);
         signature.returns.resize(results, AbiParam::new(types::I32));
         signature
     }

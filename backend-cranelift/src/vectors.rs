@@ -114,7 +114,8 @@ fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value, s
     builder.ins().extractlane(gathered, 0)
 }
 
-/// Reverses the words, then exchanges the halves of each word, and then the bytes of each half, as far as the lanes need.
+/// Reverses the words, then exchanges the halves of each word, and then the bytes of each half, as far as the lanes
+/// need.
 fn reverse_by_shifting(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value) -> clif::Value {
     let mut reversed = pick_words(builder, [vector; 2], [3, 2, 1, 0]);
     for pair in [Lanes::Words, Lanes::Halves].into_iter().filter(|pair| pair.bits() > lanes.bits()) {

@@ -7,6 +7,7 @@ use frisc_sim::{Cpu, Dialect, Image, Machine};
 use ppjc_ir::{Fault, FaultKind, Line, Type};
 
 use crate::code::Trap;
+use crate::interface::Fallback;
 
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {
@@ -17,6 +18,7 @@ pub struct Assembly {
     pub(crate) traps: Vec<(u32, Trap)>,
     pub(crate) functions: Vec<FunctionInfo>,
     pub(crate) globals: Vec<VariableInfo>,
+    pub(crate) fallback: Option<Fallback>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +53,11 @@ impl Assembly {
     /// The size of the code and the data, without the stack.
     pub fn bytes(&self) -> u32 {
         self.bytes
+    }
+
+    /// Says so if the program was compiled at a lower level than was asked for.
+    pub fn fallback(&self) -> Option<&Fallback> {
+        self.fallback.as_ref()
     }
 
     /// Assembles the text, as strictly as the course's simulator would.

@@ -20,46 +20,69 @@ mod optimising;
 mod recover;
 mod stack;
 
-use std::borrow::Cow;
-
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
-pub use interface::{Error, Options, SourceLines};
+pub use interface::{Error, Fallback, Options, SourceLines};
 use memory_map::MemoryMap;
-use ppjc_ir::ssa::CallGraph;
-use ppjc_ir::{Module, OptLevel};
-
-/// A function of more instructions is optimised in pieces.
-const HUGE_FUNCTION: usize = 20_000;
+#[doc(hidden)]
+pub use optimising::PIPELINE;
+use ppjc_ir::analysis::CallGraph;
+use ppjc_ir::pipeline::{Observer, Settings};
+use ppjc_ir::{FunctionId, Module, OptLevel};
 
 /// Compiles a module that has passed [`ppjc_ir::verify`].
 ///
 /// What runs at `-O0` should run at every level. So a program that a level would make too large, or make recurse with
-/// more stack than `-O0` takes, is compiled at the level below.
+/// more stack than `-O0` takes, is compiled at a lower level. [`Assembly::fallback`] then says so.
 pub fn compile(module: &Module, source: &SourceLines, options: &Options) -> Result<Assembly, Error> {
-    let map = MemoryMap::new(module)?;
-    let module = &*ppjc_ir::passes::zero_unset_locals(Cow::Borrowed(module));
-    let below = match options.level {
-        OptLevel::O0 => {
-            return emit::program(module, &map, &stack::routines(module, options.checked)?, source, options.level);
-        }
-        OptLevel::O1 => OptLevel::O0,
-        _ => OptLevel::O1,
-    };
-    let split = ppjc_ir::passes::without_huge_functions(Cow::Borrowed(module), HUGE_FUNCTION);
-    let optimised = optimising::routines(&split, options).and_then(|optimised| {
-        Ok((emit::program(&split, &map, &optimised.routines, source, options.level)?, optimised.spares_stack))
+    compile_observed(module, source, options, None)
+}
+
+/// As [`compile`], and shows `observer` the code after each step.
+#[doc(hidden)]
+pub fn compile_observed(
+    module: &Module,
+    source: &SourceLines,
+    options: &Options,
+    observer: Observer,
+) -> Result<Assembly, Error> {
+    let (&Options { level, checked, verify }, map) = (options, MemoryMap::new(module)?);
+    if level == OptLevel::O0 {
+        let zeroed = ppjc_ir::stack_passes::zero_unset_locals(module);
+        let module = zeroed.as_ref().unwrap_or(module);
+        return emit::program(module, &map, &stack::routines(module, checked)?, source, level);
+    }
+    let optimised = PIPELINE.optimise(module, Settings { level, checks: checked, verify }, observer)?;
+    let attempt = optimising::routines(&optimised, verify, observer).and_then(|routines| {
+        let assembly = emit::program(&optimised.module, &map, &routines.all, source, level)?;
+        Ok((assembly, routines.deeper_recursion.or_else(|| split_recursion(module))))
     });
-    match optimised {
-        Ok((assembly, true)) if !has_huge_recursion(module) => Ok(assembly),
+    let below = if level == OptLevel::O1 { OptLevel::O0 } else { OptLevel::O1 };
+    let fall_back = |function: Option<FunctionId>| {
+        let assembly = compile_observed(module, source, &Options { level: below, ..*options }, observer)?;
+        let used = assembly.fallback.as_ref().map_or(below, |further| further.used);
+        let recursion = function.map(|id| optimised.module.functions[id].name.clone());
+        Ok(Assembly { fallback: Some(Fallback { wanted: level, used, recursion }), ..assembly })
+    };
+    match attempt {
+        Ok((assembly, None)) => Ok(assembly),
+        // A program that is too large as stack code has no `-O0` to fall short of.
+        Ok((assembly, deeper @ Some(_))) => fall_back(deeper).or_else(|error| keep_unless_broken(error, Ok(assembly))),
+        Err(error @ Error::Broken(_)) => Err(error),
         // `-O1` makes the smallest code, so its size is the one to report.
-        Err(_) if below == OptLevel::O1 => compile(module, source, &Options { level: below, ..*options }),
-        _ => compile(module, source, &Options { level: below, ..*options }).or(optimised.map(|(assembly, _)| assembly)),
+        Err(_) if below == OptLevel::O1 => fall_back(None),
+        Err(at_o1) => fall_back(None).or(Err(at_o1)),
     }
 }
 
-/// Each level of such a recursion would have a frame for the function and another for its piece.
-fn has_huge_recursion(module: &Module) -> bool {
-    let mut huge = module.functions.iter().filter(|(_, function)| function.code.len() > HUGE_FUNCTION).peekable();
-    let graph = huge.peek().map(|_| CallGraph::of_module(module));
-    graph.is_some_and(|graph| huge.any(|(id, _)| graph.is_recursive(id)))
+/// A bug that the verifier finds at the lower level must not be hidden.
+fn keep_unless_broken(error: Error, kept: Result<Assembly, Error>) -> Result<Assembly, Error> {
+    if let Error::Broken(_) = error { Err(error) } else { kept }
+}
+
+/// A recursive function that is so large that it is split. Each level then has two frames, its own and its piece's.
+fn split_recursion(module: &Module) -> Option<FunctionId> {
+    let is_huge = |&id: &FunctionId| module.functions[id].code.len() > PIPELINE.target.largest_function;
+    let mut huge = module.functions.keys().filter(is_huge).peekable();
+    let graph = huge.peek().map(|_| CallGraph::of_module(module))?;
+    huge.find(|&id| graph.is_recursive(id))
 }

@@ -48,7 +48,7 @@ pub struct StackChecks {
 }
 
 impl StackChecks {
-    pub fn needs_check(&mut self, id: FunctionId, frame: u32, graph: &ppjc_ir::ssa::CallGraph) -> bool {
+    pub fn needs_check(&mut self, id: FunctionId, frame: u32, graph: &ppjc_ir::analysis::CallGraph) -> bool {
         let callees = graph.callees(id).iter().map(|&callee| self.unchecked_bytes[callee]);
         let total = ENTRY_BYTES + frame + callees.fold(crate::helpers::STACK_BYTES, u32::max);
         let checks = graph.is_recursive(id) || total > STACK_RESERVE;

@@ -20,7 +20,7 @@
 use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::Instruction::{self, Alu, Cmp, Load, Move, Pop, Push, Store};
 use frisc_sim::isa::{Address, AluOp, Cond, Operand, Reg, Width};
-use ppjc_ir::ssa::CallGraph;
+use ppjc_ir::analysis::CallGraph;
 use ppjc_ir::{BinaryOp, Comparison, Function, Line, LocalId, Module, Op, Scalar, Type, UnaryOp, Variable};
 use rustc_hash::FxHashMap;
 

@@ -10,25 +10,31 @@ use frisc_sim::{Cpu, Machine};
 use ppjc_backend_cranelift as native;
 use ppjc_backend_frisc as frisc;
 use ppjc_grader::{End, Sandbox};
-use ppjc_ir::{Fault, Module, OptLevel};
+use ppjc_ir::pipeline::{Observer, Settings};
+use ppjc_ir::stack_passes::{spill_operands, split_functions};
+use ppjc_ir::{Fault, Module, OptLevel, ssa};
 
+use crate::blame;
 use crate::reference::Reference;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
     /// The IR printed, parsed back and interpreted.
     IrText,
-    /// On each machine.
+    /// The SSA form that native code is made from, interpreted. That shows an access out of bounds as a finding, where
+    /// native code might crash the fuzzer or do no harm by luck.
+    NativeSsa,
+    /// FRISC code, on each of the three machines.
     Frisc(OptLevel),
-    /// With a time limit, so that a wrong loop ends.
+    /// The JIT with a time limit, so that a wrong loop ends.
     Jit(OptLevel),
     /// The JIT without a time limit, whose checks change the code.
     Unlimited(OptLevel),
     /// The JIT without the processor's optional instructions.
     Baseline,
-    /// Cut up as only a huge function would be, then run natively.
+    /// The JIT, after every function has been split as only a huge one would be.
     Split,
-    /// The same, on FRISC.
+    /// FRISC code, after the same splitting.
     SplitFrisc(OptLevel),
     /// The JIT's replay of a fault, which must also find the interpreter's chain of calls.
     Replay,
@@ -37,11 +43,12 @@ pub enum Engine {
 
 impl Engine {
     /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 14] = [
+    pub const ALL: [Engine; 15] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
         Engine::Frisc(OptLevel::O2),
+        Engine::NativeSsa,
         Engine::Jit(OptLevel::O0),
         Engine::Jit(OptLevel::O1),
         Engine::Jit(OptLevel::O2),
@@ -59,6 +66,7 @@ impl Engine {
         let expected = show(reference.run.result);
         let results = catch_unwind(AssertUnwindSafe(|| match self {
             Engine::IrText => Ok(vec![reparse(&reference.module).map_or(expected.clone(), str::to_owned)]),
+            Engine::NativeSsa => Ok(vec![interpret_ssa(reference)]),
             Engine::Frisc(level) => Ok(simulate(&reference.module, reference, level, checked)),
             Engine::SplitFrisc(level) => {
                 Ok(in_pieces(reference).map_or(Vec::new(), |module| simulate(&module, reference, level, checked)))
@@ -75,11 +83,30 @@ impl Engine {
         let wrong = results.iter().position(|result| *result != expected);
         Ok(wrong.map(|index| {
             format!(
-                "{self}{} gives {}, and --interpret gives {expected}",
+                "{self}{} gives {}, and --interpret gives {expected}{}",
                 ["", " --machine classic", " --machine frisc3"][index],
-                results[index]
+                results[index],
+                self.blame(reference, checked).map_or(String::new(), |blame| format!("; {blame}"))
             )
         }))
+    }
+
+    /// Names the first pass that changes the result, for an engine that runs passes.
+    fn blame(self, reference: &Reference, checked: bool) -> Option<String> {
+        let (level, is_frisc) = match self {
+            Engine::IrText | Engine::Frisc(OptLevel::O0) | Engine::Replay | Engine::Gcc => return None,
+            Engine::Frisc(level) | Engine::SplitFrisc(level) => (level, true),
+            _ => (self.native_options().level, false),
+        };
+        let pieces = matches!(self, Engine::Split | Engine::SplitFrisc(_)).then(|| in_pieces(reference)).flatten();
+        let module = pieces.as_ref().unwrap_or(&reference.module);
+        let settings = Settings { level, checks: checked || !is_frisc, verify: true };
+        let compile = |observer: Observer| match is_frisc {
+            true => drop(frisc::PIPELINE.optimise(module, settings, observer)),
+            false => drop(native::PIPELINE.optimise(module, settings, observer)),
+        };
+        // A pass that has panicked or broken the code has been reported already, and would do so again here.
+        catch_unwind(AssertUnwindSafe(|| blame::first_wrong_pass(&reference.run, compile))).ok()
     }
 
     fn run_natively(self, module: &Module) -> String {
@@ -103,6 +130,7 @@ impl fmt::Display for Engine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Engine::IrText => write!(f, "--emit ir"),
+            Engine::NativeSsa => write!(f, "the SSA form for --jit, interpreted,"),
             Engine::Frisc(level) => write!(f, "--run -{level:?}"),
             Engine::Jit(level) => write!(f, "--jit -{level:?} --timeout 5"),
             Engine::Unlimited(level) => write!(f, "--jit -{level:?}"),
@@ -123,6 +151,15 @@ fn reparse(module: &Module) -> Option<&'static str> {
     (module.to_string().parse().as_ref() != Ok(module)).then_some("text that does not read back as the same module")
 }
 
+fn interpret_ssa(reference: &Reference) -> String {
+    let settings = Settings { level: OptLevel::O2, checks: true, verify: true };
+    match native::PIPELINE.optimise(&reference.module, settings, None) {
+        Ok(optimised) => ssa::interpret(&optimised.program, &blame::limits(&reference.run))
+            .map_or_else(|stop| format!("`{stop}`"), |value| value.to_string()),
+        Err(broken) => broken.to_string(),
+    }
+}
+
 fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> Vec<String> {
     let mut options = frisc::Options::default();
     (options.level, options.checked, options.verify) = (level, checked, true);
@@ -137,15 +174,19 @@ fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bo
     vec![run(Machine::FriscJs), run(Machine::Classic), run(Machine::Frisc3)]
 }
 
-/// More than any of our code takes, by far.
+/// A limit that is far above what any right code of ours takes.
 fn max_cycles(reference: &Reference) -> u64 {
     1_000_000 + 1_000 * reference.run.steps
 }
 
-/// `None` if there is nothing to cut.
+/// The program with its largest function in about five pieces, or `None` if there is nothing to cut.
 fn in_pieces(reference: &Reference) -> Option<Module> {
     let piece = reference.module.functions.values().map(|function| function.code.len()).max()? / 5 + 1;
-    ppjc_ir::passes::split_functions(&reference.module, piece, piece)
+    let mut module = reference.module.clone();
+    for (id, function) in reference.module.functions.iter().filter(|(_, function)| function.code.len() > piece) {
+        module.functions[id] = spill_operands(&reference.module, function)?;
+    }
+    split_functions(&module, piece, piece)
 }
 
 /// What is wrong with the replay, if anything is.

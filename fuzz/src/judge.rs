@@ -116,6 +116,8 @@ fn on_engines(
         (Engine::Replay, _) => reference.run.result.is_err_and(|fault| fault.kind != FaultKind::StackOverflow),
         // Each level of a recursion has two frames there.
         (Engine::SplitFrisc(_), _) if reference.run.stack_peak > SMALL_STACK => false,
+        // The SSA interpreter has a stack of its own size.
+        (Engine::NativeSsa, _) => reference.run.stack_peak <= SMALL_STACK,
         (Engine::Split, Scope::Sample) => reference.run.steps % 8 == 1,
         (Engine::SplitFrisc(level), Scope::Sample) => reference.run.steps % 8 == 1 + level as u64,
         (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 2 == 0,

@@ -10,6 +10,7 @@
 //! assert!(matches!(verdict, Verdict::Agreed));
 //! ```
 
+mod blame;
 mod campaign;
 mod dice;
 mod engines;

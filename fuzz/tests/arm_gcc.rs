@@ -1,5 +1,5 @@
-//! gcc compiles fuzzed programs for ARM. Our assembler must make GNU's image of each, and our simulator must then give the
-//! value that the interpreter gives.
+//! gcc compiles fuzzed programs for ARM. Our assembler must make GNU's image of each, and our simulator must then give
+//! the value that the interpreter gives.
 
 #[path = "../../arm-sim/tests/gnu/mod.rs"]
 mod gnu;

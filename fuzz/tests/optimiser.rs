@@ -1,13 +1,17 @@
 //! What the optimiser does to the programs of the tests' fuzzing budget.
 
-use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 use frisc_sim::isa::Reg;
 use frisc_sim::{Cpu, MEMORY_SIZE, Machine, Status};
 use ppjc_backend_frisc::{Assembly, Options};
 use ppjc_fuzz::{Profile, Programs, test_case};
-use ppjc_ir::passes::{Changes, changes_during, zero_unset_locals};
-use ppjc_ir::{Module, OptLevel};
+use ppjc_ir::passes::{INTO_SSA, SCALAR_OPTIMISATIONS};
+use ppjc_ir::pipeline::{Change, Code, Event, Settings, Step, When, run_steps, to_ssa};
+use ppjc_ir::ssa::{self, Program, Stop, TextError};
+use ppjc_ir::stack_passes::zero_unset_locals;
+use ppjc_ir::{Limits, Module, OptLevel};
 use proptest::strategy::ValueTree;
 
 /// The first of those that `tests/cli/fuzzing.rs` runs.
@@ -25,35 +29,89 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
 }
 
 #[rustfmt::skip]
-const PASSES: [&str; 36] = [
-    "addresses", "arguments", "carry", "constant globals", "count down", "dead code", "divide", "forward memory",
-    "hoist", "inline", "loop elements", "loop globals", "multiply", "narrow", "native pointers", "own arrays",
-    "pack frames", "peel", "pointers", "products", "promote", "remainders", "reuse flags", "rotate", "selects",
-    "share words", "simplify", "sink", "switch", "tail calls", "thread", "tidy", "truth", "unroll", "vectorise",
-    "vectorise nests",
+const PASSES: &[&str] = &[
+    "address-lowering", "address-strength-reduction", "argument-origins", "argument-propagation", "base-case-inlining", "block-placement",
+    "cfg-simplification", "code-sinking", "comparison-lowering", "complement-hoisting", "constant-globals",
+    "count-down-to-equality", "critical-edge-splitting", "dead-code-elimination", "dead-function-elimination",
+    "division-lowering", "division-sharing", "element-promotion", "element-strength-reduction", "flag-reuse",
+    "frame-insertion", "frame-packing", "global-promotion", "if-conversion", "inlining", "instruction-selection",
+    "jump-threading", "load-elimination", "loop-invariant-code-motion", "loop-peeling", "loop-rotation",
+    "loop-unrolling", "loop-vectorisation", "multiplication-lowering", "outer-loop-vectorisation",
+    "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-propagation",
+    "recursion-inlining", "register-allocation", "ssa-construction", "stack-slot-colouring", "switch-conversion",
+    "tail-recursion-elimination", "translation", "value-numbering",
 ];
 
 /// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.
 #[test]
 fn every_pass_changes_one_program_in_fifty() {
-    const PROGRAMS: u64 = 500;
-    let mut programs_changed = Changes::new();
+    const PROGRAMS: u64 = 400;
+    // For each pass, the number of programs by the greatest change that the pass has made to them.
+    let mut counts = BTreeMap::<&str, BTreeMap<Change, u64>>::new();
     for module in modules(PROGRAMS) {
-        let changes = changes_during(|| {
-            for_frisc(&module, OptLevel::O2);
-            ppjc_backend_cranelift::clif(&module, &Default::default()).unwrap();
-        });
-        changes.into_iter().for_each(|(pass, count)| *programs_changed.entry(pass).or_default() += count.min(1));
+        let greatest = RefCell::new(BTreeMap::new());
+        let observer = |event: Event| {
+            if !matches!(event.code, Code::StackIr(_)) {
+                let mut greatest = greatest.borrow_mut();
+                let change = greatest.entry(event.pass).or_insert(event.change);
+                *change = event.change.max(*change);
+            }
+        };
+        let mut options = Options::default();
+        (options.level, options.verify) = (OptLevel::O2, false);
+        ppjc_backend_frisc::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
+        let settings = Settings { level: OptLevel::O2, checks: true, verify: false };
+        ppjc_backend_cranelift::PIPELINE.optimise(&module, settings, Some(&observer)).unwrap();
+        for (pass, change) in greatest.into_inner() {
+            *counts.entry(pass).or_default().entry(change).or_default() += 1;
+        }
     }
-    assert_eq!(Vec::from_iter(programs_changed.keys().copied()), PASSES);
-    assert!(programs_changed.values().all(|&count| count as u64 * 50 >= PROGRAMS), "{programs_changed:#?}");
+    assert_eq!(Vec::from_iter(counts.keys().copied()), PASSES);
+    // The vectoriser makes a local change even where it then gives up, so only a pass's greatest kind of change counts.
+    let fires = |counts: &BTreeMap<Change, u64>| {
+        counts.last_key_value().is_some_and(|(&change, &count)| change != Change::Nothing && count * 50 >= PROGRAMS)
+    };
+    let rare: Vec<_> = counts.iter().filter(|(_, counts)| !fires(counts)).collect();
+    assert!(rare.is_empty(), "{rare:?}");
+}
+
+/// `ppjc opt` runs any passes in any order, on text. So no pass may rely on what the tables happen to run before it.
+#[test]
+fn passes_in_any_order_keep_the_result_and_their_text_reads_back() {
+    let (frisc, native) = (&ppjc_backend_frisc::PIPELINE, &ppjc_backend_cranelift::PIPELINE);
+    let passes = [frisc.passes(), native.passes()].concat();
+    let count = std::env::var("PPJC_ORDERS").map_or(120, |count| count.parse().unwrap());
+    for (seed, module) in modules(count).enumerate() {
+        let mut random = fastrand::Rng::with_seed(seed as u64);
+        let expected = ppjc_ir::interpret(&module, &Default::default()).result.map_err(Stop::Fault);
+        let level = [OptLevel::O1, OptLevel::O2, OptLevel::O2][seed % 3];
+        let settings = Settings { level, checks: random.bool(), verify: true };
+        let (mut program, mut names) = (to_ssa(&module, settings), Vec::new());
+        // Most passes find little to do before the first of these, and nothing in a loop before the second.
+        let first = [&INTO_SSA, &SCALAR_OPTIMISATIONS].into_iter().take(random.usize(..4));
+        for pass in first.chain((0..30).map(|_| passes[random.usize(..passes.len())])) {
+            let target = [frisc.target, native.target][(seed / 3) % 2];
+            names.push(pass.name);
+            let step = Step { level: OptLevel::O0, when: When::Always, pass };
+            if let Err(broken) = run_steps(&mut program, &[step], target, settings, None) {
+                panic!("program {seed}, after {names:?}: {broken}\n{}", broken.listing);
+            }
+        }
+        let text = program.to_string();
+        let read: Program =
+            text.parse().unwrap_or_else(|error: TextError| panic!("{error} at {}", &text[error.span.start..]));
+        assert_eq!(read.to_string(), text);
+        let mut limits = Limits::default();
+        limits.steps = Some(1 << 28);
+        assert_eq!(ssa::interpret(&read, &limits), expected, "program {seed}, after {names:?}");
+    }
 }
 
 /// Zeroing a local once more would be right, but it would cost time that the source does not ask for.
 #[test]
 fn the_front_end_leaves_no_local_for_a_back_end_to_zero() {
     for module in modules(400) {
-        assert!(matches!(zero_unset_locals(Cow::Borrowed(&module)), Cow::Borrowed(_)), "{module}");
+        assert!(zero_unset_locals(&module).is_none(), "{module}");
     }
 }
 
@@ -75,9 +133,9 @@ fn a_recursion_takes_no_more_stack_when_optimised() {
         deep += u32::from(bytes > 4_000);
         for level in [OptLevel::O1, OptLevel::O2] {
             let optimised = for_frisc(&module, level);
-            given_up += u32::from(optimised.text() == plain.text());
+            given_up += u32::from(optimised.fallback().is_some());
             assert!(stack_bytes(&optimised) <= bytes + 128, "{level:?}\n{module}");
         }
     }
-    assert!(deep >= 20 && given_up == 0, "{deep} deep, {given_up} compiled at -O0 instead");
+    assert!(deep >= 20 && given_up == 0, "{deep} deep, {given_up} compiled at a lower level");
 }

@@ -3,14 +3,13 @@
 //! Memory is a row of cells: first the globals, and then a stack of frames and operands. Calls use no stack of the
 //! host's.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
-
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
+use crate::activations::{ActivationTree, Argument};
+use crate::limits::{Clock, Limits};
 use crate::{
-    Activation, BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, LocalId, Module, Op,
-    Traceback, Type, UnaryOp, Variable,
+    Activation, BinaryOp, Fault, FaultKind, Function, FunctionId, GlobalId, Instruction, Line, Local, LocalId, Module,
+    Op, Traceback, Type, UnaryOp, Variable,
 };
 
 /// A number in the low half under the bit `SET`, or a reference with its length in the low half and its first cell in
@@ -27,18 +26,6 @@ fn number(value: i32) -> Cell {
 const STACK_CELLS: usize = 1 << 24;
 /// What a call costs of the stack besides its locals.
 const CALL_CELLS: usize = 4;
-/// Instructions between two looks at the clock.
-const SLICE: u64 = 1 << 16;
-
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Limits {
-    pub time: Option<Duration>,
-    /// Instructions. Running out of them is reported as the time limit.
-    pub steps: Option<u64>,
-    /// The run ends soon after this is set.
-    pub interrupt: Option<&'static AtomicBool>,
-}
 
 /// What ppjc defines and the lab manual does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,7 +50,7 @@ pub enum Undefined {
 #[non_exhaustive]
 pub struct Run {
     pub result: Result<i32, Fault>,
-    /// Empty without a fault.
+    /// The calls that were running at the fault. It is empty if there was none.
     pub traceback: Traceback,
     pub steps: u64,
     /// The most scalars and array elements that were on the stack at once.
@@ -79,6 +66,17 @@ pub fn interpret(module: &Module, limits: &Limits) -> Run {
 
 /// As [`interpret`], showing `watch` each instruction before it runs.
 pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction)) -> Run {
+    run(module, limits, watch, None)
+}
+
+/// As [`interpret`], and also records each call with its arguments and its result.
+#[doc(hidden)]
+pub fn interpret_with_activations(module: &Module, limits: &Limits) -> (Run, ActivationTree) {
+    let mut tree = ActivationTree::default();
+    (run(module, limits, |_| {}, Some(&mut tree)), tree)
+}
+
+fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: Option<&mut ActivationTree>) -> Run {
     let bytes = module.global_bytes();
     if bytes > Module::MAX_GLOBAL_BYTES {
         let fault = Fault { kind: FaultKind::GlobalsTooLarge { bytes }, line: module.functions[module.entry].line };
@@ -92,14 +90,15 @@ pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&I
         stack: Vec::new(),
         callers: Vec::new(),
         stack_peak: 0,
-        steps: 0,
+        clock: Clock::start(limits),
+        tree,
         undefined: Vec::new(),
     };
-    let result = machine.run(limits, watch);
+    let result = machine.run(watch);
     Run {
         result: result.map_err(|stop| stop.fault),
         traceback: result.map_or_else(|stop| machine.traceback(stop), |_| Traceback::default()),
-        steps: machine.steps,
+        steps: machine.clock.steps,
         stack_peak: machine.stack_peak,
         undefined: machine.undefined,
     }
@@ -179,31 +178,20 @@ struct Machine<'a> {
     stack: Vec<Cell>,
     callers: Vec<Frame<'a>>,
     stack_peak: usize,
-    steps: u64,
+    clock: Clock,
+    tree: Option<&'a mut ActivationTree>,
     undefined: Vec<(Undefined, Line)>,
 }
 
 impl<'a> Machine<'a> {
-    fn run(&mut self, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Result<i32, Stop> {
-        // Not every platform has a clock.
-        let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
+    fn run(&mut self, mut watch: impl FnMut(&Instruction)) -> Result<i32, Stop> {
         let mut frame = self.enter(self.module.entry)?;
-        let mut next_look = 0;
         loop {
             let instruction = &frame.layout.function.code[frame.next];
             let &Instruction { op, line } = instruction;
             let stop = move |kind| Stop { fault: Fault { kind, line }, function: frame.layout.id };
-            if self.steps == next_look {
-                if limits.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
-                    return Err(stop(FaultKind::Interrupted));
-                }
-                if limits.steps == Some(self.steps) || deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                    return Err(stop(FaultKind::TimeLimit));
-                }
-                next_look = limits.steps.unwrap_or(u64::MAX).min(self.steps + SLICE);
-            }
+            self.clock.tick().map_err(stop)?;
             watch(instruction);
-            self.steps += 1;
             let target = frame.layout.targets[frame.next];
             frame.next += 1;
             match op {
@@ -221,6 +209,7 @@ impl<'a> Machine<'a> {
                     let has_result = frame.layout.function.result.is_some();
                     self.note(has_result && op == Op::ReturnDefault, Undefined::MissingReturn, line);
                     let result = if has_result && op == Op::Return { self.pop() } else { 0 };
+                    self.tree.iter_mut().for_each(|tree| tree.leave(has_result.then_some(result)));
                     self.stack.truncate(frame.base);
                     self.stack.extend(has_result.then_some(number(result)));
                     let Some(caller) = self.callers.pop() else { return Ok(result) };
@@ -240,7 +229,7 @@ impl<'a> Machine<'a> {
         Traceback::new(self.module, [Activation { function, line: fault.line }].into_iter().chain(callers).collect())
     }
 
-    /// The arguments on the stack become the first locals.
+    /// Starts a call. The arguments on the stack become the first locals.
     fn enter(&mut self, function: FunctionId) -> Result<Frame<'a>, Stop> {
         let layout = &self.layouts[function];
         let base = self.stack.len() - layout.function.parameter_count;
@@ -248,8 +237,35 @@ impl<'a> Machine<'a> {
         if self.stack_peak > STACK_CELLS {
             return Err(Stop { fault: Fault { kind: FaultKind::StackOverflow, line: layout.function.line }, function });
         }
+        if self.tree.is_some() {
+            self.record_call(layout, base);
+        }
         self.stack.resize(base + layout.size, UNSET);
         Ok(Frame { layout, base, next: 0 })
+    }
+
+    fn record_call(&mut self, layout: &Layout, base: usize) {
+        let Some(tree) = self.tree.take() else { return };
+        tree.enter(layout.id, || {
+            let arguments = layout.function.parameters().zip(&self.stack[base..]);
+            let argument = |((_, local), &cell): ((LocalId, &Local), &Cell)| match local.ty {
+                Type::Scalar(_) => Argument::Number(cell as i32),
+                _ => self.array_at((cell >> 32) as usize),
+            };
+            arguments.map(argument).collect()
+        });
+        self.tree = Some(tree);
+    }
+
+    /// The array that starts at this cell.
+    fn array_at(&self, cell: usize) -> Argument {
+        let Some(place) = cell.checked_sub(self.globals.cells.len()) else {
+            let global = self.module.globals.keys().find(|&id| self.globals.starts[id] == cell);
+            return Argument::GlobalArray(global.expect("a reference is to the start of an array"));
+        };
+        let Frame { layout, base, .. } = self.callers[self.callers.partition_point(|frame| frame.base <= place) - 1];
+        let local = layout.function.locals.keys().find(|&id| base + layout.offsets[id] == place);
+        Argument::LocalArray(layout.id, local.expect("a reference is to the start of an array"))
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! The stack IR, which is all that ppjc's front end and back ends know of each other. `docs/ir.md` describes it.
 //!
-//! A [`Module`] prints as text and parses back, [`verify()`] checks its types, and [`interpret()`] runs it as it stands.
+//! A [`Module`] prints as text and parses back, [`verify()`] checks its types, and [`interpret()`] runs it as it
+//! stands.
 //!
 //! ```
 //! let text = "ppjc-ir 1  entry main  function main() -> int { const 6  const 7  mul  return }";
@@ -8,21 +9,36 @@
 //! assert_eq!(ppjc_ir::interpret(&module, &Default::default()).result, Ok(42));
 //! ```
 
+#[doc(hidden)]
+pub mod activations;
 mod fault;
 mod interpret;
+mod limits;
 mod module;
 mod operators;
 mod text;
 mod verify;
 
-// The optimiser's form is shared with ppjc's own back ends, and changes with them: it is no public interface.
+// The optimiser is shared with ppjc's own back ends and changes with them, so it is no public interface.
+// `docs/optimiser.md` describes it.
+#[doc(hidden)]
+pub mod analysis;
+#[doc(hidden)]
+pub mod edit;
 #[doc(hidden)]
 pub mod passes;
 #[doc(hidden)]
+pub mod pipeline;
+#[doc(hidden)]
 pub mod ssa;
+#[doc(hidden)]
+pub mod stack_passes;
 
 pub use fault::{Activation, Fault, FaultKind, Traceback};
-pub use interpret::{Limits, Run, Undefined, interpret, interpret_watching};
+#[doc(hidden)]
+pub use interpret::interpret_with_activations;
+pub use interpret::{Run, Undefined, interpret, interpret_watching};
+pub use limits::Limits;
 pub use module::{
     Function, FunctionId, Global, GlobalId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type,
     Variable,

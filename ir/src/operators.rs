@@ -53,7 +53,7 @@ impl BinaryOp {
     }
 }
 
-/// Of signed numbers.
+/// A comparison of signed numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Eq,
@@ -65,6 +65,17 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub(crate) const ALL: [Comparison; 6] = {
+        use Comparison::*;
+        [Eq, Ne, Lt, Le, Gt, Ge]
+    };
+
+    /// The operator as C writes it.
+    #[doc(hidden)]
+    pub fn sign(self) -> &'static str {
+        ["==", "!=", "<", "<=", ">", ">="][self as usize]
+    }
+
     #[inline]
     pub fn holds(self, a: i32, b: i32) -> bool {
         match self {

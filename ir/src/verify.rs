@@ -3,11 +3,12 @@
 //! The types on the operand stack are followed through each function in one pass from top to bottom. That is enough
 //! because the stack must be empty at a jump back.
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Function, FunctionId, Global, Label, Local, Module, Op, Scalar, Type, UnaryOp, Variable};
+use crate::{Function, FunctionId, Global, GlobalId, Label, Local, Module, Op, Scalar, Type, UnaryOp, Variable};
 
-const MAX_ARRAY_LENGTH: u32 = 1 << 24;
+pub(crate) const MAX_ARRAY_LENGTH: u32 = 1 << 24;
 const INT: Type = Type::Scalar(Scalar::Int);
 const CHAR: Type = Type::Scalar(Scalar::Char);
 
@@ -103,14 +104,19 @@ pub fn verify(module: &Module) -> Result<(), VerifyError> {
     Ok(())
 }
 
-fn declarations(module: &Module) -> Result<(), VerifyError> {
+pub(crate) fn globals(globals: &PrimaryMap<GlobalId, Global>) -> Result<(), VerifyError> {
     let mut names = Names::default();
-    for (id, global) in &module.globals {
+    for (id, global) in globals {
         let problem = names.declare(&global.name).and_then(|()| has_storage(&global.name, global.ty));
         problem
             .and_then(|()| initial_values(global))
             .map_err(|problem| VerifyError::new(None, Some(Variable::Global(id)), problem))?;
     }
+    Ok(())
+}
+
+fn declarations(module: &Module) -> Result<(), VerifyError> {
+    globals(&module.globals)?;
     let mut names = Names::default();
     for (id, function) in &module.functions {
         names.declare(&function.name).map_err(|problem| VerifyError::new(Some(id), None, problem))?;

@@ -41,6 +41,8 @@ pub struct Allocation<P: Processor> {
     pub slots: u32,
     /// The registers that a call of this function may change.
     pub clobbers: RegisterSet,
+    /// Frame packing has found a recursive call that holds more stack than it does at `-O0`.
+    pub exceeds_allowance: bool,
 }
 
 impl<P: Processor> Allocation<P> {

@@ -1,7 +1,7 @@
 //! The part of a back end that follows instruction selection and is the same for every processor.
 //!
-//! A back end describes its processor by the trait [`Processor`], selects instructions with a [`Builder`], and then
-//! takes each function through these steps:
+//! A back end describes its processor by the trait [`Processor`], selects instructions with a [`Builder`], and lists
+//! its [`MachineSteps`], which take each function through these:
 //!
 //! | Step | Technique | Gives |
 //! | --- | --- | --- |
@@ -40,6 +40,7 @@ mod rewrite;
 mod share_slots;
 mod shrink_wrap;
 mod slot_liveness;
+mod stage;
 mod template;
 mod text;
 mod virtual_code;
@@ -61,5 +62,6 @@ pub use registers::{Register, RegisterSet};
 pub use rewrite::rewrite;
 pub use share_slots::share_slots;
 pub use shrink_wrap::{FrameCode, shrink_wrap};
+pub use stage::{Callee, Compiled, Job, MachinePass, MachineSteps};
 pub use template::{Body, Constraint, Operand, OperandIndex, Recursion, Role, Template, Virtual};
 pub use virtual_code::{VirtualBlock, VirtualCode};

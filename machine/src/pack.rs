@@ -21,17 +21,17 @@ use crate::registers::{Register, RegisterSet};
 use crate::slot_liveness::{live_at_ends, step_back};
 use crate::template::{Recursion, Template};
 
-/// Tells whether every recursive call now keeps within its allowance. The slots must not be renumbered afterwards.
-pub fn pack_frames<P: Processor>(allocation: &mut Allocation<P>) -> bool {
+/// Sets `exceeds_allowance` if some call has too much live. The slots must not be renumbered afterwards.
+pub fn pack_frames<P: Processor>(allocation: &mut Allocation<P>) {
     let frame = allocation.frame();
     let is_too_deep = |call: &Recursion| {
         frame.held_bytes(frame.slots) + 4 * (frame.needs.outgoing - call.stack_arguments) > call.allowance
     };
     let templates = allocation.code.blocks.values().flat_map(|block| &block.templates);
     if !templates.filter_map(|template| template.recursion).any(|call| is_too_deep(&call)) {
-        return true;
+        return;
     }
-    let (mut at_end, mut all_fit) = (live_at_ends(allocation), true);
+    let mut at_end = live_at_ends(allocation);
     for (id, steps) in &mut allocation.steps {
         let (templates, live) = (&allocation.code.blocks[id].templates, &mut at_end[id]);
         for step in std::mem::take(steps).into_iter().rev() {
@@ -43,13 +43,12 @@ pub fn pack_frames<P: Processor>(allocation: &mut Allocation<P>) -> bool {
                     steps.extend(plan.steps(&templates[index], index, registers).into_iter().rev());
                     continue;
                 }
-                all_fit = false;
+                allocation.exceeds_allowance = true;
             }
             steps.push(step);
         }
         steps.reverse();
     }
-    all_fit
 }
 
 struct Plan {

@@ -8,6 +8,7 @@ use ppjc_ir::OptLevel;
 use super::options::{self, DEFAULT_OUTPUT};
 use crate::failure::Outcome;
 use crate::io::output;
+use crate::io::report::Reporter;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,8 +27,9 @@ pub struct Args {
     checked: bool,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let input = args.language.read(args.file.as_deref())?;
     let assembly = labs::codegen(&input.file, &options::for_frisc(&input.file, args.level, args.checked))?;
+    assembly.fallback().inspect(|fallback| report.note(fallback));
     output::write(&args.output, assembly.text().as_bytes(), &[&input])
 }

@@ -1,13 +1,16 @@
 //! `ppjc FILE`: compiles a source file, and writes, runs or shows the result.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
-use ppjc_driver::{File, Language, Message, compile, faults};
+use ppjc_driver::{File, Language, Message, compile, faults, optimiser};
+use ppjc_ir::ssa::{self, Stop};
 use ppjc_ir::{Fault, FaultKind, Limits, Module, Op, OptLevel, Traceback};
 use ppjc_views::Program;
 
+use super::emit::{self, Stage};
 use super::options::{self, DEFAULT_OUTPUT};
 use super::simulate;
 use crate::failure::{Failure, Outcome};
@@ -16,18 +19,19 @@ use crate::io::report::Reporter;
 use crate::io::{output, signals};
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check", "emit"]))]
+#[command(group = clap::ArgGroup::new("mode").args(["jit", "run", "interpret", "check"]))]
+#[command(group = clap::ArgGroup::new("native").args(["jit", "emit"]).multiple(true))]
 #[command(mut_group("simulator", only_with_run))]
 pub struct Args {
-    /// A ppjC or PJ source, or IR from `--emit ir`; `-` is stdin
+    /// A ppjC or PJ source, IR from `--emit ir`, or SSA text to interpret; `-` is stdin
     #[arg(required = true)]
     file: Option<PathBuf>,
     #[command(flatten)]
     language: options::LanguageChoice,
     /// Write FRISC assembly (the default)
-    #[arg(long, conflicts_with_all = ["jit", "interpret", "emit"])]
+    #[arg(long, conflicts_with_all = ["jit", "interpret"])]
     target: Option<Target>,
-    /// Run natively and print main's value
+    /// Run natively and print main's value; with --emit, show the stage for native code
     #[arg(long)]
     jit: bool,
     /// Compile for FRISC, simulate, and print main's value
@@ -36,14 +40,17 @@ pub struct Args {
     /// Run the IR and print main's value
     #[arg(long)]
     interpret: bool,
+    /// With --interpret, print the tree of calls on stderr, with their arguments and results
+    #[arg(long, requires = "interpret", conflicts_with_all = ["jit", "run", "check", "emit"])]
+    activations: bool,
     /// Only report errors and warnings
     #[arg(long)]
     check: bool,
     /// Print a stage of the compilation
-    #[arg(long, value_name = "STAGE")]
+    #[arg(long, value_name = "STAGE", conflicts_with_all = ["run", "interpret", "check"])]
     emit: Option<Stage>,
     /// Where to write; `-` is stdout [default: a.frisc, or stdout for --emit]
-    #[arg(short, value_name = "PATH", conflicts_with_all = ["jit", "interpret", "check"])]
+    #[arg(short, value_name = "PATH", conflicts_with_all = ["interpret", "check"])]
     output: Option<PathBuf>,
     /// 0 is the manual's stack code, 1 keeps the course's rule on folding, 2 does all
     /// [default: 2 natively; for FRISC 1, or 0 for PJ]
@@ -53,7 +60,7 @@ pub struct Args {
     #[arg(long)]
     checked: bool,
     /// Which of this machine's instructions native code may use [default: native]
-    #[arg(long, conflicts_with_all = ["run", "interpret", "check", "target"], requires = "mode")]
+    #[arg(long, conflicts_with_all = ["run", "interpret", "check", "target"], requires = "native")]
     cpu: Option<CpuName>,
     /// Verify the code after each pass, to find a bug in ppjc
     #[arg(long)]
@@ -85,27 +92,25 @@ enum CpuName {
     Baseline,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Stage {
-    /// As lab 1 prints them
-    Tokens,
-    /// As lab 2 prints it
-    Tree,
-    /// The stack IR
-    Ir,
-    /// The SSA form after each pass for FRISC, with what the pass changed; -O2 unless another level is given
-    Passes,
-    /// Cranelift's IR
-    Clif,
-    /// This machine's assembly
-    Native,
-}
-
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     args.simulator.check_input(args.file.as_deref())?;
+    if args.jit && args.emit.is_none() && args.output.is_some() {
+        return Err(Failure::Usage("`--jit` writes no file, so `-o` needs `--emit` beside it".to_owned()));
+    }
     let input = args.language.read(args.file.as_deref())?;
     if let Some(stage) = args.emit {
-        return emit(args, stage, &input, report);
+        let frisc = frisc_options(args, &input.file, Some(args.level.unwrap_or(OptLevel::O2)));
+        let request = emit::Request {
+            stage,
+            is_native: args.jit,
+            is_frisc: args.target.is_some(),
+            frisc,
+            native: native_options(args),
+        };
+        return emit::run(&request, &input, args.output.as_deref(), report);
+    }
+    if (args.check || args.interpret) && ssa::is_ssa_text(input.file.text()) {
+        return check_or_interpret_ssa(args, &input.file);
     }
     let source = compile::source(&input.file);
     if let (true, Some(source)) = (args.check && input.file.language() == Language::PpjC, source) {
@@ -125,7 +130,7 @@ fn run_natively(args: &Args, module: &Module, source: Option<&File>, report: &Re
     let options = native_options(args);
     let without_calls = |fault| faults::describe(fault, &Traceback::default(), source);
     let on_ctrl_c = |line| report.message(&without_calls(Fault { kind: FaultKind::Interrupted, line }));
-    let run = native::run_until_ctrl_c(module, &options, &on_ctrl_c).map_err(native_failure)?;
+    let run = native::run_until_ctrl_c(module, &options, &on_ctrl_c)?;
     if args.stats {
         report.statistic("bytes", run.bytes);
     }
@@ -144,28 +149,56 @@ fn run_natively(args: &Args, module: &Module, source: Option<&File>, report: &Re
 }
 
 fn interpret(args: &Args, module: &Module, source: Option<&File>, report: &Reporter) -> Outcome {
-    let mut limits = Limits::default();
-    (limits.time, limits.interrupt) = (args.timeout, Some(signals::catch_ctrl_c()));
-    let run = ppjc_ir::interpret(module, &limits);
+    let run = if args.activations {
+        let (run, tree) = ppjc_ir::interpret_with_activations(module, &limits(args));
+        // The result must still be printed if nobody reads stderr any more.
+        _ = std::io::stderr().write_all(optimiser::activation_tree(module, &tree).as_bytes());
+        run
+    } else {
+        ppjc_ir::interpret(module, &limits(args))
+    };
     if args.stats {
         report.statistic("instructions", run.steps);
     }
-    let value = run.result.map_err(|fault| {
-        let messages = vec![faults::describe(fault, &run.traceback, source)];
-        match fault.kind {
-            FaultKind::GlobalsTooLarge { .. } => Failure::Rejected(vec![Message::error(fault.kind)]),
-            FaultKind::Interrupted => Failure::Interrupted(messages),
-            _ => Failure::Fault(messages),
-        }
-    })?;
+    let value = run.result.map_err(|fault| interpreter_failure(fault, &run.traceback, source))?;
     output::print(format_args!("{value}\n"))
 }
 
+fn check_or_interpret_ssa(args: &Args, file: &File) -> Outcome {
+    let program = optimiser::read_ssa(file)?;
+    match () {
+        _ if args.check => Ok(()),
+        _ if args.activations => {
+            Err(Failure::Usage("`--activations` takes a source or the stack IR, and this is SSA text".to_owned()))
+        }
+        _ => match ssa::interpret(&program, &limits(args)) {
+            Ok(value) => output::print(format_args!("{value}\n")),
+            Err(Stop::Fault(fault)) => Err(interpreter_failure(fault, &Traceback::default(), None)),
+            Err(violation) => Err(Failure::Fault(vec![Message::error(violation)])),
+        },
+    }
+}
+
+fn limits(args: &Args) -> Limits {
+    let mut limits = Limits::default();
+    (limits.time, limits.interrupt) = (args.timeout, Some(signals::catch_ctrl_c()));
+    limits
+}
+
+fn interpreter_failure(fault: Fault, traceback: &Traceback, source: Option<&File>) -> Failure {
+    let messages = vec![faults::describe(fault, traceback, source)];
+    match fault.kind {
+        FaultKind::GlobalsTooLarge { .. } => Failure::Rejected(vec![Message::error(fault.kind)]),
+        FaultKind::Interrupted => Failure::Interrupted(messages),
+        _ => Failure::Fault(messages),
+    }
+}
+
 fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
-    let mut options = options::for_frisc(&input.file, args.level, args.checked);
-    options.verify |= args.verify;
+    let options = frisc_options(args, &input.file, args.level);
     let compilation = compile::frisc(module, compile::source(&input.file), &options)?;
     let assembly = &compilation.assembly;
+    assembly.fallback().inspect(|fallback| report.note(fallback));
     if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {
         output::write(path, assembly.text().as_bytes(), &[input])?;
     }
@@ -180,29 +213,10 @@ fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> O
     Ok(())
 }
 
-fn emit(args: &Args, stage: Stage, input: &Input, report: &Reporter) -> Outcome {
-    let module = || compile::module(&input.file).map(|module| report.warnings_of(module));
-    let text = match stage {
-        Stage::Tokens => compile::tokens(&input.file)?.into_bytes(),
-        // A long program's tree is mostly indentation, and can be far larger than memory.
-        Stage::Tree if args.output.is_none() => {
-            return output::until_closed(|out| Ok(compile::write_tree(&input.file, out)?));
-        }
-        Stage::Tree => {
-            let mut text = Vec::new();
-            compile::write_tree(&input.file, &mut text)?;
-            text
-        }
-        Stage::Ir => module()?.to_string().into_bytes(),
-        Stage::Passes => {
-            let mut options = options::for_frisc(&input.file, args.level.or(Some(OptLevel::O2)), args.checked);
-            options.verify |= args.verify;
-            report.warnings_of(ppjc_driver::passes(&module()?, &options)).into_bytes()
-        }
-        Stage::Clif => native::clif(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
-        Stage::Native => native::native(&module()?, &native_options(args)).map_err(native_failure)?.into_bytes(),
-    };
-    output::write(args.output.as_deref().unwrap_or(Path::new("-")), &text, &[input])
+fn frisc_options(args: &Args, file: &File, level: Option<OptLevel>) -> ppjc_backend_frisc::Options {
+    let mut options = options::for_frisc(file, level, args.checked);
+    options.verify |= args.verify;
+    options
 }
 
 fn native_options(args: &Args) -> native::Options {
@@ -211,14 +225,4 @@ fn native_options(args: &Args) -> native::Options {
     options.cpu = if args.cpu == Some(CpuName::Baseline) { native::Cpu::Baseline } else { native::Cpu::Native };
     options.verify |= args.verify;
     options
-}
-
-fn native_failure(error: native::Error) -> Failure {
-    let mut message = Message::error(&error);
-    match error {
-        native::Error::Invalid(_) | native::Error::GlobalsTooLarge { .. } => return Failure::Rejected(vec![message]),
-        native::Error::Resources(_) => {}
-        _ => message.diagnostic.help = Some("`--interpret` gives the same result without native code".to_owned()),
-    }
-    Failure::Fault(vec![message])
 }

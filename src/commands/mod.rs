@@ -8,11 +8,13 @@ pub mod completions;
 pub mod fuzz;
 pub mod grammar;
 pub mod lex;
+pub mod opt;
 pub mod parse;
 pub mod sim;
 pub mod test;
 
 mod analyser;
+mod emit;
 mod options;
 mod simulate;
 mod solution;

@@ -1,7 +1,7 @@
 //! Ends the command with a message and status 3 when it runs out of memory.
 //!
-//! Rust would abort, and from outside an abort looks the same as a crash. Only the allocator can tell the two apart, and
-//! an allocator cannot be written without `unsafe`.
+//! Rust would abort, and from outside an abort looks the same as a crash. Only the allocator can tell the two apart,
+//! and an allocator cannot be written without `unsafe`.
 
 #![allow(unsafe_code)]
 

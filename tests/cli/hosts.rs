@@ -32,7 +32,8 @@ fn the_first_x86_64_runs_vector_loops() {
     }
 }
 
-/// Linux 6.3 and later can forbid a process to make written memory executable, as systemd's `MemoryDenyWriteExecute` does.
+/// Linux 6.3 and later can forbid a process to make written memory executable, as systemd's `MemoryDenyWriteExecute`
+/// does.
 #[test]
 #[cfg(target_os = "linux")]
 fn a_system_that_forbids_new_code_gets_a_message() {

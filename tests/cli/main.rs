@@ -22,6 +22,7 @@ mod limits;
 mod loops;
 mod messages;
 mod mutations;
+mod passes;
 mod pj;
 mod released;
 mod resources;

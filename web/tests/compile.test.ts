@@ -56,8 +56,8 @@ test("the tree folds, and the passes show their changes", async ({ page }) => {
   await expect(left).toContainText("KR_INT 1 int");
   await left.locator(".cm-foldGutter span:visible").first().click();
   await expect(left.locator(".cm-line:visible", { hasText: /\S/ })).toHaveText(["<prijevodna_jedinica>…"]);
-  await right.getByLabel("Go to a pass").selectOption({ label: "main: promote" });
-  await expect(right.locator('[data-sign="-"]', { hasText: "set var" }).first()).toBeInViewport();
+  await right.getByLabel("Go to a pass").selectOption({ label: "main: ssa-construction" });
+  await expect(right.locator('[data-sign="-"]', { hasText: "set " }).first()).toBeInViewport();
 });
 
 test("Stop ends an endless loop, and the page goes on", async ({ page }) => {

@@ -1,4 +1,4 @@
-//! One function in SSA form to Cranelift's IR, value for value and block for block.
+//! Translates one function from SSA form to Cranelift's IR, value for value and block for block.
 //! The addresses are in `pointers`, and what follows a failed check in `failures`.
 
 mod failures;
@@ -9,7 +9,8 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use ppjc_ir::ssa::{Block, Cfg, Edge, Function, Loops, Op, Terminator, Test, Value, VectorOp};
+use ppjc_ir::analysis::{Cfg, Loops};
+use ppjc_ir::ssa::{Block, Edge, Function, Op, Terminator, Test, Value, VectorOp};
 use ppjc_ir::{FunctionId, Line, OptLevel, Scalar};
 use rustc_hash::FxHashMap;
 
@@ -21,15 +22,15 @@ use crate::{arithmetic, indices, vectors};
 /// Every address is checked or known to be valid before it is used.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// Fills `target` with `source`.
+/// Fills `target` with the function that has this id.
 pub fn function(
     plan: &Plan,
     id: FunctionId,
-    source: &Function,
     addresses: Addresses,
     target: &mut clif::Function,
     context: &mut FunctionBuilderContext,
 ) {
+    let source = &plan.program.functions[id];
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
@@ -70,7 +71,7 @@ enum Cause {
         index: Value,
         length: Value,
     },
-    /// It has returned this status.
+    /// A callee has returned this status.
     Callee(clif::Value),
 }
 
@@ -82,18 +83,18 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
-    /// Those of `values` that have 64 bits.
+    /// The values that are held in 64 bits.
     wide: EntitySet<Value>,
     bases: Bases<'a>,
     callees: FxHashMap<FunctionId, clif::FuncRef>,
     failures: Vec<Failure>,
-    /// Returns the status that it is given.
+    /// The block that returns the status that it is given.
     unwind: Option<clif::Block>,
 }
 
 impl Translator<'_> {
     fn body(&mut self) {
-        let (source, duties) = (self.source, self.plan.duties[self.id]);
+        let (source, safeguards) = (self.source, self.plan.safeguards[self.id]);
         let cfg = Cfg::new(source);
         let order = Loops::new(&cfg).layout(source);
         for &block in &order {
@@ -105,20 +106,20 @@ impl Translator<'_> {
             }
         }
         self.builder.switch_to_block(self.block(Function::ENTRY));
-        if duties.always_overflows {
+        if safeguards.always_overflows {
             let failure = self.failure(Cause::Check(Status::StackOverflow), source.line);
             self.builder.ins().jump(failure, &[]);
             return;
         }
         self.bases.set_up(&mut self.builder, source, cfg.has_loops());
-        if duties.checks_stack {
+        if safeguards.checks_stack {
             self.check_stack();
         }
         for block in order {
             if block != Function::ENTRY {
                 self.builder.switch_to_block(self.block(block));
             }
-            let repeats = cfg.predecessors(block).iter().any(|&from| cfg.is_back_edge(from, block));
+            let repeats = cfg.is_target_of_back_edge(block);
             if self.plan.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
                 self.check_time(source[block].line);
             }
@@ -126,7 +127,7 @@ impl Translator<'_> {
                 self.values[value] = self.instruction(value);
             }
             self.set_line(source[block].line);
-            self.terminator(&source[block].terminator, duties.returns_status);
+            self.terminator(&source[block].terminator, safeguards.returns_status);
         }
     }
 
@@ -164,7 +165,7 @@ impl Translator<'_> {
                     Scalar::Char => self.builder.ins().uload8(ty, TRUSTED, base, offset),
                 });
             }
-            Op::Call(callee, ref arguments) => return self.call(callee, arguments, line),
+            Op::Call(callee, ref arguments, _) => return self.call(callee, arguments, line),
             Op::Store(access, stored) => {
                 let ((base, offset), stored) = (self.address(access.pointer), self.value(stored));
                 match access.scalar {
@@ -198,7 +199,7 @@ impl Translator<'_> {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.value(argument)).collect();
         let call = self.builder.ins().call(reference, &arguments);
         let mut results = self.builder.inst_results(call).to_vec();
-        if let Some(status) = results.pop_if(|_| self.plan.duties[callee].returns_status) {
+        if let Some(status) = results.pop_if(|_| self.plan.safeguards[callee].returns_status) {
             if self.plan.keeps_trail {
                 self.fail_if(status, Cause::Callee(status), line);
             } else {
@@ -224,9 +225,12 @@ impl Translator<'_> {
             }
             Terminator::Switch { index, table, edges } => {
                 let targets = [edges.len() - 1].into_iter().chain(table.iter().copied());
-                let targets: Vec<_> = targets.map(|edge| self.block(edges[edge].target)).collect();
-                let calls: Vec<_> =
-                    targets.into_iter().map(|target| self.builder.func.dfg.block_call(target, &[])).collect();
+                let made = &mut FxHashMap::default();
+                let targets: Vec<_> = targets.map(|edge| self.edge(&edges[edge], made)).collect();
+                let call = |(target, arguments): &(clif::Block, Vec<BlockArg>)| {
+                    self.builder.func.dfg.block_call(*target, arguments)
+                };
+                let calls: Vec<_> = targets.iter().map(call).collect();
                 let table = self.builder.create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
                 let index = self.value(*index);
                 self.builder.ins().br_table(index, table);
@@ -239,7 +243,7 @@ impl Translator<'_> {
         }
     }
 
-    /// `made` has the arguments that are at hand, narrow or wide.
+    /// `made` has the arguments that have been made already, each with whether it is wide.
     fn edge(&mut self, edge: &Edge, made: &mut FxHashMap<(Value, bool), clif::Value>) -> (clif::Block, Vec<BlockArg>) {
         let pairs = self.source[edge.target].parameters.iter().zip(&edge.arguments);
         let arguments = pairs.map(|(&parameter, &argument)| {
@@ -267,7 +271,7 @@ impl Translator<'_> {
         }
     }
 
-    /// A number, with zeros above it.
+    /// Gives a number in 64 bits, with zeros in the upper half.
     fn widened(&mut self, value: Value) -> clif::Value {
         match self.source[value] {
             Op::Const(number) => self.builder.ins().iconst(I64, i64::from(number as u32)),
@@ -283,7 +287,7 @@ impl Translator<'_> {
         self.values[value].expect("a value is defined before its uses")
     }
 
-    /// Of the instructions that follow.
+    /// Sets the source line of the instructions that follow.
     fn set_line(&mut self, line: Line) {
         self.builder.set_srcloc(clif::SourceLoc::new(line.0));
     }

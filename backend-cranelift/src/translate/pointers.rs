@@ -1,4 +1,4 @@
-//! The addresses of elements, and the zeroing of a local array.
+//! Translates the addresses of elements, and the zeroing of a local array.
 
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
@@ -16,7 +16,7 @@ const MAX_UNROLLED_ZERO: u32 = 256;
 const MAX_FOLDED_INDEX: u32 = 1 << 24;
 
 impl Translator<'_> {
-    /// A pointer as a value and a constant, which a load or a store takes as its offset.
+    /// Splits a pointer into a value and a constant, which a load or a store takes as its offset.
     pub(super) fn address(&mut self, pointer: Value) -> (clif::Value, i32) {
         let (scalar, array, index) = match self.source[pointer] {
             Op::Address(region) => return self.bases.of(&mut self.builder, region),
@@ -37,14 +37,16 @@ impl Translator<'_> {
         (self.builder.ins().iadd(base, scaled), offset)
     }
 
-    /// Cranelift drops it if only loads and stores use the pointer, since they make their own.
+    /// Computes a pointer as one value. Cranelift drops this if only loads and stores use the pointer, since they make
+    /// their own addresses.
     pub(super) fn whole_address(&mut self, pointer: Value) -> clif::Value {
         let (base, offset) = self.address(pointer);
         if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
     }
 
     pub(super) fn zero(&mut self, slot: Slot, line: Line) {
-        let ((base, start), bytes) = (self.bases.of(&mut self.builder, Region::Slot(slot)), self.source.slots[slot]);
+        let ((base, start), bytes) =
+            (self.bases.of(&mut self.builder, Region::Slot(slot)), self.source.slot_bytes(slot));
         if bytes <= MAX_UNROLLED_ZERO {
             // Each array is padded to whole vectors.
             let zeros = vectors::constant(&mut self.builder, Lanes::Words, |_| 0);

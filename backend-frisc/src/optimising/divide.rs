@@ -1,9 +1,20 @@
-//! Division by a constant without a loop. FRISC has no wide multiplication, so the usual magic number will not do.
+//! Replaces a division by a constant with straight code, since FRISC has no instruction for it and its routine is a
+//! loop.
 //!
-//! A small dividend is multiplied by the rounded-up reciprocal, if that fits 32 bits. A large one is summed, shifted,
-//! once for each 1 in the reciprocal's binary expansion. That falls a little short, and what is left over is small.
+//! ```text
+//! v1 = udiv v0, 3     =>     v2 = mul v0, 171        (where v0 is at most 255)
+//!                            v1 = shr v2, 9
+//! ```
+//!
+//! FRISC has no wide multiplication, so the usual magic number will not do. A small dividend is multiplied by the
+//! rounded-up reciprocal, if the product fits in 32 bits. A large one is shifted and summed, once for each 1 in the
+//! reciprocal's binary expansion. That sum falls a little short, and what is left over is then a small dividend. It is
+//! safe because each error is bounded for the whole range of the dividend. See chapter 10 of Warren, "Hacker's Delight"
+//! (2012).
 
-use ppjc_ir::ssa::{Arith, Cfg, Cursor, Function, Loops, Op, Range, Ranges, Value};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::pipeline::{Change, Context, Pass};
+use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Value};
 
 use super::multiply::Planner;
 
@@ -11,21 +22,23 @@ use super::multiply::Planner;
 const MAX_LENGTH: usize = 24;
 const MAX_LENGTH_IN_LOOP: usize = 56;
 
-pub fn expand_constant_divisions(function: &mut Function) {
+pub const DIVISION_LOWERING: Pass =
+    Pass::on_function("division-lowering", "Replaces a division by a constant with shifts and additions", lower);
+
+fn lower(function: &mut Function, context: &Context) -> Change {
     let divisor_of = |function: &Function, value| match function[value] {
         Op::Binary(op, _, divisor) if op.divides() => function.as_constant(divisor).filter(|&divisor| divisor != 0),
         _ => None,
     };
     if function.instructions().all(|value| divisor_of(function, value).is_none()) {
-        return;
+        return Change::Nothing;
     }
-    let cfg = Cfg::new(function);
-    let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
+    let (cfg, loops, ranges) = (context.cfg(function), context.loops(function), context.ranges(function));
     let mut dividends = rustc_hash::FxHashMap::default();
     for value in function.instructions().filter(|&value| divisor_of(function, value).is_some()) {
         dividends.insert(value, ranges.at(function[value].operands()[0], ranges.position(value)));
     }
-    let mut planner = Planner::default();
+    let (mut planner, mut changed) = (Planner::default(), false);
     for &block in &cfg.order {
         function.rewrite(block, |cursor, value| {
             let (&Op::Binary(op, x, _), Some(divisor)) = (&cursor.function[value], divisor_of(cursor.function, value))
@@ -39,10 +52,12 @@ pub fn expand_constant_divisions(function: &mut Function) {
             let code = &mut cursor.function[block].code;
             let result = result.filter(|_| code.len() - before <= limit);
             code.truncate(if result.is_some() { usize::MAX } else { before });
+            changed |= result.is_some();
             result
         });
     }
     function.apply_replacements();
+    Change::local_if(changed)
 }
 
 struct Expander<'a, 'f> {
@@ -77,7 +92,7 @@ impl Expander<'_, '_> {
         })
     }
 
-    /// `x / d`, for `x` up to `most`.
+    /// Computes `x / d` for an `x` from 0 to `most`.
     fn unsigned(&mut self, x: Value, most: u64, d: u64) -> Option<Value> {
         if d.is_power_of_two() {
             return Some(self.cursor.with_constant(Arith::Shr, x, d.ilog2() as i32));
@@ -106,7 +121,7 @@ impl Expander<'_, '_> {
         Some(self.cursor.with_constant(Arith::Shr, product, shift))
     }
 
-    /// A quotient that is never too large, and a bound `e` such that the rest is below `d + 2e`.
+    /// Gives a quotient that is never too large, and a bound `e` such that the rest is below `d + 2e`.
     fn estimate(&mut self, x: Value, most: u64, d: u64) -> (Value, u64) {
         // The sum is `x` times 2^scale / d, a fraction between 1/2 and 1, whose digits repeat with some period.
         let (scale, precision) = (d.ilog2(), most.ilog2() + 1);

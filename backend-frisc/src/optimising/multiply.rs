@@ -1,20 +1,39 @@
-//! Multiplication by a constant as shifts, additions and subtractions, by Bernstein's search: an odd number is one away
-//! from an even one, or has a factor next to a power of two.
+//! Replaces a multiplication by a constant with shifts, additions and subtractions, since FRISC has no instruction for
+//! it.
+//!
+//! ```text
+//!                            v2 = shl v0, 2
+//! v1 = mul v0, 10     =>     v3 = add v2, v0
+//!                            v1 = shl v3, 1
+//! ```
+//!
+//! The shortest chain is found by a search: an odd number is one away from an even one, or has a factor that is next to
+//! a power of two. It is safe because all these operations wrap alike. See Bernstein, "Multiplication by Integer
+//! Constants" (1986).
 
+use ppjc_ir::pipeline::{Change, Context, Pass};
 use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
-pub fn expand_constant_multiplications(function: &mut Function) {
-    let mut planner = Planner::default();
+pub const MULTIPLICATION_LOWERING: Pass = Pass::on_function(
+    "multiplication-lowering",
+    "Replaces a multiplication by a constant with shifts and additions",
+    lower,
+);
+
+fn lower(function: &mut Function, _: &Context) -> Change {
+    let (mut planner, mut changed) = (Planner::default(), false);
     for block in function.blocks.keys() {
         function.rewrite(block, |cursor, value| {
             let Op::Binary(Arith::Mul, x, factor) = cursor.function[value] else { return None };
             let factor = cursor.function.as_constant(factor)?;
             let product = planner.multiply(cursor, x, factor.unsigned_abs().into());
+            changed = true;
             Some(if factor < 0 { cursor.negate(product) } else { product })
         });
     }
     function.apply_replacements();
+    Change::local_if(changed)
 }
 
 /// How to reach an odd multiple of `x` from the smaller one `from`: shift that, then add or subtract `x` or itself.
@@ -24,7 +43,7 @@ struct Step {
     shift: u32,
     op: Arith,
     with_itself: bool,
-    /// Of the whole chain.
+    /// The number of steps in the whole chain.
     length: u32,
 }
 
@@ -36,7 +55,7 @@ pub struct Planner {
 impl Planner {
     pub fn multiply(&mut self, cursor: &mut Cursor, x: Value, factor: u64) -> Value {
         match factor {
-            // Not the constant itself, which would be evaluating a variable.
+            // The constant 0 itself would break the course's rule against evaluating a variable.
             0 => cursor.with_constant(Arith::And, x, 0),
             1 => x,
             _ if factor.is_multiple_of(2) => {

@@ -11,11 +11,12 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use frisc_sim::isa::Instruction::{Alu, Cmp, Jp, Load};
 use frisc_sim::isa::{AluOp, Cond, Operand, Reg, Width, fits_immediate};
-use ppjc_ir::ssa::{Arith, Block, Cfg, Function, Loops, Op, Position, Ranges, Slot, Terminator, Test, Value};
+use ppjc_ir::analysis::{Cfg, Loops, Position, Ranges};
+use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Terminator, Test, Value};
 use ppjc_ir::{Comparison, FunctionId, Scalar};
 use ppjc_machine::{
-    BlockId, Constraint, Exit, FrameNeeds, Recursion, Register, RegisterSet, Role, Template, Virtual, VirtualBlock,
-    VirtualCode, estimate_frequencies,
+    BlockId, Callee, Constraint, Exit, FrameNeeds, Recursion, Register, RegisterSet, Role, Template, Virtual,
+    VirtualBlock, VirtualCode, estimate_frequencies,
 };
 use rustc_hash::FxHashMap;
 
@@ -29,26 +30,18 @@ use crate::helpers::Helper;
 /// An array of up to this many bytes is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
 
-/// What a caller knows about the function that it calls.
-pub struct Callee {
-    /// The registers that the call may change.
-    pub changes: RegisterSet,
-    /// Whether the call may come back to the calling function.
-    pub recurses: bool,
-}
-
-pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode<Frisc> {
-    let complements = erratum::hoist_complements(function);
-    split_edges(function);
+/// The critical edges of the function must have been split.
+pub fn select(function: &Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode<Frisc> {
     let cfg = Cfg::new(function);
     let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
-    let (function, order) = (&*function, loops.layout(function));
+    let (order, complements) = (loops.layout(function), erratum::hoisted_complements(function, &cfg, &loops));
 
     let argument_counts = function
         .instructions()
-        .map(|value| if let Op::Call(_, arguments) = &function[value] { arguments.len() } else { 0 });
+        .map(|value| if let Op::Call(_, arguments, _) = &function[value] { arguments.len() } else { 0 });
     let mut array_bytes = 0;
-    let slots = function.slots.values().map(|&bytes| (array_bytes as i32, array_bytes += bytes).0).collect();
+    let slots =
+        function.slots.keys().map(|slot| (array_bytes as i32, array_bytes += function.slot_bytes(slot)).0).collect();
     let [incoming, outgoing] = [function.parameters().len(), argument_counts.max().unwrap_or(0)]
         .map(|arguments| arguments.saturating_sub(ARGUMENTS.len()) as u32);
     let frame = FrameNeeds { incoming, saved_bytes: 4, array_bytes, outgoing };
@@ -71,20 +64,6 @@ pub fn select(function: &mut Function, callee: &dyn Fn(FunctionId) -> Callee) ->
     code.remove_unused();
     estimate_frequencies(&mut code);
     code
-}
-
-/// Gives the allocator a block for its moves on every edge that may need one.
-fn split_edges(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    for &block in &cfg.order {
-        if let Terminator::Branch(_, edges) = function[block].terminator.clone() {
-            for (index, edge) in edges.iter().enumerate() {
-                if cfg.predecessors(edge.target).len() > 1 || !edge.arguments.is_empty() {
-                    function.split_edge(block, index);
-                }
-            }
-        }
-    }
 }
 
 struct Selector<'a> {
@@ -194,7 +173,7 @@ impl Selector<'_> {
                 self.check(index, Some(length), Item::Trap(Cond::Uge, Trap::IndexOutOfBounds))
             }
             Op::CheckDivisor(divisor) => self.check(divisor, None, Item::Trap(Cond::Eq, Trap::DivisionByZero)),
-            Op::Call(callee, ref arguments) => {
+            Op::Call(callee, ref arguments, budget) => {
                 let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENTS.len()));
                 for (&argument, offset) in on_stack.iter().zip((0..).step_by(4)) {
                     let argument = self.register(argument);
@@ -209,10 +188,8 @@ impl Selector<'_> {
                     // Keeping a quotient through the call would cost a word on every level of the recursion.
                     self.divisions.clear();
                 }
-                let recursion = recurses.then(|| {
-                    let (stack_arguments, allowance) = (on_stack.len() as u32, self.function.held_over_call[&value]);
-                    Recursion { stack_arguments, allowance }
-                });
+                let recursion =
+                    recurses.then_some(Recursion { stack_arguments: on_stack.len() as u32, allowance: budget.0 });
                 self.call(Number::Function(callee), in_registers, &[(result, RESULT)], changes).recursion = recursion;
             }
             ref op => unreachable!("{op:?} does not reach the FRISC back end"),
@@ -330,7 +307,7 @@ impl Selector<'_> {
 
     /// Fills a local array with zeros.
     fn zero(&mut self, slot: Slot) {
-        let bytes = self.function.slots[slot];
+        let bytes = self.function.slot_bytes(slot);
         let (zero, pointer) = (self.out.temporary(), self.out.temporary());
         if bytes <= MAX_UNROLLED_ZERO {
             self.out.define(zero, |_, dest| code::constant(0, dest));

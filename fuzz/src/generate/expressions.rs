@@ -1,7 +1,8 @@
 //! Generates expressions with operators.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 
 use super::operands::{Expr, Level};
 use super::{BUDGET, Effects, Function, Generator, SHARED, Variable};

@@ -1,7 +1,8 @@
 //! Generates functions, and the program as a whole.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 
 use super::declarations::Storage;
 use super::loops::COUNTERS;

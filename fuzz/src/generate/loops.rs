@@ -1,7 +1,8 @@
 //! Generates loops. Each has a counter that its body can read, and can move only towards the loop's end.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 
 use super::operands::{Expr, Level};
 use super::{BUDGET, Generator, Variable};

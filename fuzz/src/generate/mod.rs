@@ -18,7 +18,7 @@ mod sweeps;
 mod violations;
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::Range;
+use ppjc_ir::analysis::Range;
 use proptest::prelude::RngExt;
 use proptest::test_runner::TestRng;
 

@@ -2,7 +2,8 @@
 //! variables and elements.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 use proptest::prelude::RngExt;
 
 use super::Generator;

@@ -5,7 +5,8 @@
 //! which is how an optimiser comes to hold a pointer into the middle of an array.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 
 use super::loops::{COUNTERS, unbiased};
 use super::operands::{Expr, Level};

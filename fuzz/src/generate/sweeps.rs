@@ -4,7 +4,8 @@
 //! may go out of bounds.
 
 use ppjc_ir::Scalar;
-use ppjc_ir::ssa::{Arith, Range};
+use ppjc_ir::analysis::Range;
+use ppjc_ir::ssa::Arith;
 
 use super::loops::{COUNTERS, unbiased};
 use super::operands::{Expr, Level};

@@ -7,24 +7,35 @@ pub enum Arith {
     Add,
     Sub,
     Mul,
-    /// A division comes after the `CheckDivisor` of its divisor.
+    /// The divisor is never 0, because a `CheckDivisor` comes first unless it is known to be needless.
     Div,
     Rem,
-    /// For operands known not to be negative, which spares the fix-ups of sign.
+    /// A division whose operands are known not to be negative, so that a back end need not handle their signs.
     UnsignedDiv,
     UnsignedRem,
     And,
     Or,
     Xor,
-    /// A shift's count is a constant from 0 to 31.
+    /// The count of each of the three shifts is a constant from 0 to 31.
     Shl,
+    /// Shifts right, and fills with zeros.
     Shr,
-    /// Shifts the sign in.
+    /// Shifts right, and fills with the sign.
     Sar,
 }
 
 impl Arith {
-    /// `None` for a division by zero.
+    pub const ALL: [Arith; 13] = {
+        use Arith::*;
+        [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, And, Or, Xor, Shl, Shr, Sar]
+    };
+
+    /// The operation's name in SSA text.
+    pub fn name(self) -> &'static str {
+        ["add", "sub", "mul", "div", "rem", "udiv", "urem", "and", "or", "xor", "shl", "shr", "sar"][self as usize]
+    }
+
+    /// The result, or `None` for a division by zero.
     pub fn apply(self, a: i32, b: i32) -> Option<i32> {
         match self {
             Arith::Add => BinaryOp::Add.apply(a, b),
@@ -43,7 +54,7 @@ impl Arith {
         }
     }
 
-    /// Both commutative and associative.
+    /// Whether the operation is both commutative and associative.
     pub fn commutes(self) -> bool {
         matches!(self, Arith::Add | Arith::Mul | Arith::And | Arith::Or | Arith::Xor)
     }
@@ -52,7 +63,11 @@ impl Arith {
         matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
     }
 
-    /// The right operand that gives the left one back.
+    pub fn shifts(self) -> bool {
+        matches!(self, Arith::Shl | Arith::Shr | Arith::Sar)
+    }
+
+    /// The identity element: the right operand that gives the left one back.
     pub fn identity(self) -> Option<i32> {
         match self {
             Arith::Mul | Arith::Div | Arith::UnsignedDiv => Some(1),

@@ -1,14 +1,16 @@
-//! Turns stack code into blocks, by running it on a stack of values.
+//! Translates the stack IR into basic blocks, by running each function on a stack of values in place of numbers.
 //!
-//! Scalar locals become variables, for `promote` to finish, unless there is `crowding`. An operand that differs between
-//! the ways into a label becomes a parameter of its block.
+//! The scalar locals stay variables for now, read by `Get` and written by `Set`, and SSA construction turns them into
+//! values afterwards. An operand that differs between the ways into a label becomes a parameter of that label's block.
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use rustc_hash::FxHashMap;
 
-use super::crowding::variables_in_memory;
-use super::{Access, Arith, Block, Cursor, Function, Op, Region, Terminator, Test, Ty, Value, Var};
-use crate::{self as ir, Comparison, Label, LocalId, Module, Scalar, Type, UnaryOp, Variable};
+use super::memory_variables::variables_in_memory;
+use super::{
+    Access, Arith, Block, Cursor, Function, Op, Origin, Region, StackBudget, Terminator, Test, Ty, Value, Var,
+};
+use crate::{self as ir, Comparison, Label, Local, LocalId, Module, Scalar, Type, UnaryOp, Variable};
 
 /// What plain stack code keeps for a call: the return address and a frame pointer.
 const LINK_BYTES: u32 = 8;
@@ -28,11 +30,12 @@ struct Operand {
     length: Option<Value>,
 }
 
+/// Where a local is kept.
 #[derive(Clone, Copy)]
 enum Home {
     Variable(Var),
     Memory(Access),
-    Fixed(Operand),
+    Array(Operand),
 }
 
 /// A label's block, and the blocks that jump to it with their stacks.
@@ -50,7 +53,7 @@ pub fn build(module: &Module, source: &ir::Function, options: BuildOptions) -> F
     let mut builder = Builder { module, options, cursor, homes, stack, targets, literals, local_bytes };
     let in_memory = variables_in_memory(source);
     for (id, local) in &source.locals {
-        let home = builder.home(local.ty, in_memory.contains(id));
+        let home = builder.home(local, in_memory.contains(id));
         builder.homes.push(home);
         if let (true, Type::Scalar(scalar)) = ((id.as_u32() as usize) < source.parameter_count, local.ty) {
             let value = builder.cursor.function.add_parameter(Function::ENTRY, scalar.into());
@@ -66,6 +69,7 @@ pub fn build(module: &Module, source: &ir::Function, options: BuildOptions) -> F
         }
         is_reached = instruction.op.falls_through();
     }
+    function.clear_unreachable_blocks();
     function
 }
 
@@ -78,27 +82,30 @@ struct Builder<'a> {
     targets: FxHashMap<Label, Target>,
     /// The values that may be made of literals alone, and so may fold to a constant.
     literals: EntitySet<Value>,
-    /// With the parameters.
+    /// The room that the locals and the parameters take at `-O0`.
     local_bytes: u32,
 }
 
 impl Builder<'_> {
-    fn home(&mut self, ty: Type, is_in_memory: bool) -> Home {
+    fn home(&mut self, local: &Local, is_in_memory: bool) -> Home {
         let function = &mut *self.cursor.function;
-        match ty {
+        match local.ty {
             Type::Scalar(scalar) if is_in_memory => {
-                let region = Region::Slot(function.slots.push(4));
-                Home::Memory(Access::new(scalar, Some(region), function.floating(Op::Address(region))))
+                let slot = function.slots.push(local.clone());
+                Home::Memory(self.scalar_in(Region::Slot(slot), scalar))
             }
-            Type::Scalar(scalar) => Home::Variable(function.variables.push(scalar.into())),
-            Type::Reference(_) => {
-                let value = function.add_parameter(Function::ENTRY, Ty::Pointer);
+            Type::Scalar(scalar) => {
+                Home::Variable(function.variables.push(super::Variable { name: local.name.clone(), ty: scalar.into() }))
+            }
+            Type::Reference(scalar) => {
+                let value = function.add_parameter(Function::ENTRY, Ty::Array(scalar));
                 let length = self.options.checks.then(|| function.add_parameter(Function::ENTRY, Ty::Length));
-                Home::Fixed(Operand { value, length })
+                function.lengths.extend(length.map(|length| (value, length)));
+                Home::Array(Operand { value, length })
             }
-            Type::Array(_, length) => {
-                let slot = function.slots.push(ty.padded_bytes());
-                Home::Fixed(self.array(Region::Slot(slot), length))
+            Type::Array(..) => {
+                let slot = function.slots.push(local.clone());
+                Home::Array(self.array(Region::Slot(slot), local.ty))
             }
         }
     }
@@ -119,7 +126,7 @@ impl Builder<'_> {
                     let zero = self.constant(0);
                     self.store(Variable::Local(local), zero);
                 }
-                Home::Fixed(array) => {
+                Home::Array(array) => {
                     if let Op::Address(Region::Slot(slot)) = self.cursor.function[array.value]
                         && (self.options.checks || op == ir::Op::Clear(local))
                     {
@@ -159,7 +166,7 @@ impl Builder<'_> {
                 let (right, left) = (self.pop(), self.pop());
                 self.compute(Op::Compare(Test { comparison, left, right }), Ty::Int);
             }
-            // This is how the value of an assignment is kept, and that holds a variable.
+            // A `dup` keeps the value of an assignment, which counts as the value of a variable.
             ir::Op::Dup => {
                 let top = self.pop_operand();
                 let value = self.hidden(top.value);
@@ -171,10 +178,9 @@ impl Builder<'_> {
                 let callee = &self.module.functions[id];
                 let operands = self.stack.drain(self.stack.len() - callee.parameter_count..);
                 let arguments = operands.flat_map(|operand| [Some(operand.value), operand.length]).flatten().collect();
-                let result = self.cursor.add(Op::Call(id, arguments), callee.result.map_or(Ty::Int, Ty::from));
                 let operand_words: u32 = self.stack.iter().map(|operand| 1 + u32::from(operand.length.is_some())).sum();
-                let held = self.local_bytes.saturating_add(LINK_BYTES + 4 * operand_words);
-                self.cursor.function.held_over_call.insert(result, held);
+                let budget = StackBudget(self.local_bytes.saturating_add(LINK_BYTES + 4 * operand_words));
+                let result = self.cursor.add(Op::Call(id, arguments, budget), callee.result.map_or(Ty::Int, Ty::from));
                 self.stack.extend(callee.result.map(|_| Operand { value: result, length: None }));
             }
             control => self.control(control),
@@ -214,7 +220,7 @@ impl Builder<'_> {
                 continue;
             }
             let function = &mut *self.cursor.function;
-            let ty = if function.ty(operand.value) == Ty::Pointer { Ty::Pointer } else { Ty::Int };
+            let ty = Some(function.ty(operand.value)).filter(|ty| ty.is_address()).unwrap_or(Ty::Int);
             operand.value = function.add_parameter(block, ty);
             operand.length = operand.length.map(|_| function.add_parameter(block, Ty::Length));
             self.literals.insert(operand.value);
@@ -243,13 +249,13 @@ impl Builder<'_> {
     fn load(&mut self, variable: Variable) {
         match variable {
             Variable::Local(local) => match self.homes[local] {
-                Home::Variable(var) => self.compute(Op::Get(var), self.cursor.function.variables[var]),
+                Home::Variable(var) => self.compute(Op::Get(var), self.cursor.function.variables[var].ty),
                 Home::Memory(access) => self.compute(Op::Load(access), access.scalar.into()),
-                Home::Fixed(array) => self.stack.push(array),
+                Home::Array(array) => self.stack.push(array),
             },
             Variable::Global(global) => match self.module.globals[global].ty {
-                Type::Array(_, length) => {
-                    let array = self.array(Region::Array(global), length);
+                ty @ Type::Array(..) => {
+                    let array = self.array(Region::Array(global), ty);
                     self.stack.push(array);
                 }
                 ty => {
@@ -266,7 +272,7 @@ impl Builder<'_> {
             Variable::Local(local) => match self.homes[local] {
                 Home::Variable(var) => Op::Set(var, self.hidden(value)),
                 Home::Memory(access) => Op::Store(access, value),
-                Home::Fixed(_) => unreachable!("verified code stores only scalars"),
+                Home::Array(_) => unreachable!("verified code stores only scalars"),
             },
         };
         self.cursor.add(op, Ty::Int);
@@ -278,20 +284,28 @@ impl Builder<'_> {
         if let Some(length) = array.length {
             self.cursor.add(Op::CheckIndex(index, length), Ty::Int);
         }
-        Access::new(scalar, None, self.cursor.add(Op::Element(scalar, array.value, index), Ty::Pointer))
+        let pointer = self.cursor.add(Op::Element(scalar, array.value, index), Ty::Element(scalar));
+        Access { scalar, origin: Origin::AnyArray, pointer }
     }
 
     fn global(&mut self, global: ir::GlobalId) -> Access {
-        let (scalar, region) = (self.module.globals[global].ty.scalar(), Region::Variable(global));
-        Access::new(scalar, Some(region), self.cursor.function.floating(Op::Address(region)))
+        self.scalar_in(Region::Variable(global), self.module.globals[global].ty.scalar())
     }
 
-    fn array(&mut self, region: Region, length: u32) -> Operand {
-        let length = self.options.checks.then(|| self.constant(length as i32));
-        Operand { value: self.cursor.function.floating(Op::Address(region)), length }
+    fn scalar_in(&mut self, region: Region, scalar: Scalar) -> Access {
+        Access { scalar, origin: Origin::Region(region), pointer: self.address(region, Type::Scalar(scalar)) }
     }
 
-    /// `value` as a variable holds it.
+    fn array(&mut self, region: Region, ty: Type) -> Operand {
+        let length = self.options.checks.then(|| self.constant(ty.count() as i32));
+        Operand { value: self.address(region, ty), length }
+    }
+
+    fn address(&mut self, region: Region, ty: Type) -> Value {
+        self.cursor.function.add_value(Op::Address(region), Ty::address_of(ty), self.cursor.line)
+    }
+
+    /// Hides `value` from constant folding, if the level forbids computing with what a variable holds.
     fn hidden(&mut self, value: Value) -> Value {
         let must_hide = self.options.opaque_variables && self.literals.contains(value);
         if must_hide { self.cursor.add(Op::Opaque(value), self.cursor.function.ty(value)) } else { value }

@@ -1,46 +1,44 @@
-//! A function's arenas, and the edits that passes make to them.
+//! A function in SSA form, and the basic edits that passes make to it. Values and blocks live in arenas, and refer to
+//! each other by their ids.
 
+use std::hash::{Hash, Hasher};
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHasher};
 
-use super::{Arith, Block, Edge, Lanes, Op, Region, Slot, Terminator, Value, Var};
-use crate::{GlobalId, Line, Scalar};
+use super::{Arith, Block, Edge, Lanes, Op, Region, Slot, Terminator, Ty, Value, Var, VectorOp};
+use crate::{Line, Local};
 
-/// All but `Pointer` and `Vector` are 32-bit numbers, and differ only in what is known of their range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ty {
-    Int,
-    Char,
-    /// Of an array.
-    Length,
-    /// On FRISC, a number in or near the range of its memory.
-    Address,
-    Pointer,
-    Vector(Lanes),
-}
-
-impl From<Scalar> for Ty {
-    fn from(scalar: Scalar) -> Ty {
-        if scalar == Scalar::Int { Ty::Int } else { Ty::Char }
-    }
-}
-
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 struct ValueData {
     op: Op,
     ty: Ty,
     line: Line,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub struct BlockData {
     pub parameters: Vec<Value>,
     pub code: Vec<Value>,
     pub terminator: Terminator,
-    /// Of the terminator.
+    /// The source line of the terminator.
     pub line: Line,
+    /// The block is the header of a loop that the vectoriser has written or left little to do, so unrolling cannot pay.
+    pub no_unroll: bool,
+}
+
+impl BlockData {
+    fn new(terminator: Terminator, line: Line) -> BlockData {
+        BlockData { parameters: Vec::new(), code: Vec::new(), terminator, line, no_unroll: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    /// A variable that a pass makes for a moment has an empty name.
+    pub name: String,
+    pub ty: Ty,
 }
 
 #[derive(Clone)]
@@ -48,60 +46,76 @@ pub struct Function {
     pub name: String,
     pub line: Line,
     pub result: Option<Ty>,
-    /// A block that cannot be reached is empty.
+    /// Between passes, a block that cannot be reached is empty.
     pub blocks: PrimaryMap<Block, BlockData>,
-    /// Each local array's size in bytes, a multiple of four.
-    pub slots: PrimaryMap<Slot, u32>,
-    pub variables: PrimaryMap<Var, Ty>,
-    /// For each call, the bytes of stack that plain stack code would hold while it runs, not counting its arguments.
-    pub held_over_call: FxHashMap<Value, u32>,
-    /// No pass may make a value live through a call. In a recursion, each such value costs stack on every level.
-    pub is_frugal: bool,
-    /// The verifier runs after each pass.
-    pub is_verified: bool,
-    /// For the array parameters whose length is not the next parameter, since all calls pass the same.
-    pub fixed_lengths: FxHashMap<Value, i32>,
+    /// The locals in the frame. They lie in this order, and each takes whole words.
+    pub slots: PrimaryMap<Slot, Local>,
+    pub variables: PrimaryMap<Var, Variable>,
+    /// The length of each array parameter that has one. It is a constant, or another parameter of the function.
+    pub lengths: FxHashMap<Value, Value>,
+    /// Nothing calls the function, so its code has been dropped. It stays only so that the others keep their ids.
+    pub is_removed: bool,
     values: PrimaryMap<Value, ValueData>,
     floating: FxHashMap<Op, Value>,
 }
 
 impl Function {
-    /// No edge leads here.
+    /// The block at which the function starts. No edge leads to it.
     pub const ENTRY: Block = Block(0);
 
     pub fn new(name: String, line: Line, result: Option<Ty>) -> Function {
-        let (blocks, slots, variables, held_over_call, values, floating) = Default::default();
-        let mut function = Function {
-            name,
-            line,
-            result,
-            blocks,
-            slots,
-            variables,
-            held_over_call,
-            is_frugal: false,
-            is_verified: false,
-            fixed_lengths: FxHashMap::default(),
-            values,
-            floating,
-        };
+        let (blocks, slots, variables, lengths, values, floating) = Default::default();
+        let mut function =
+            Function { name, line, result, blocks, slots, variables, lengths, is_removed: false, values, floating };
         function.add_block(Terminator::Return(None), line);
         function
     }
 
     pub fn add_block(&mut self, terminator: Terminator, line: Line) -> Block {
-        self.blocks.push(BlockData { parameters: Vec::new(), code: Vec::new(), terminator, line })
+        self.blocks.push(BlockData::new(terminator, line))
     }
 
     /// Empties `block` and gives what it held.
     pub fn take_block(&mut self, block: Block) -> BlockData {
-        let empty = BlockData {
-            parameters: Vec::new(),
-            code: Vec::new(),
-            terminator: Terminator::Return(None),
-            line: self.line,
-        };
+        let empty = BlockData::new(Terminator::Return(None), self.line);
         std::mem::replace(&mut self[block], empty)
+    }
+
+    /// The blocks that can be reached, in reverse postorder. For structured code that is the order of the source.
+    pub fn reverse_postorder(&self) -> Vec<Block> {
+        self.reverse_postorder_by(|_, _| false)
+    }
+
+    /// The first target of a branch comes first, unless `prefers_second` says otherwise of the two targets.
+    pub fn reverse_postorder_by(&self, prefers_second: impl Fn(Block, Block) -> bool) -> Vec<Block> {
+        let mut order = Vec::with_capacity(self.blocks.len());
+        let mut is_seen = SecondaryMap::<Block, bool>::with_capacity(self.blocks.len());
+        let mut pending = vec![(Function::ENTRY, false)];
+        while let Some((block, is_done)) = pending.pop() {
+            if is_done {
+                order.push(block);
+            } else if !std::mem::replace(&mut is_seen[block], true) {
+                pending.push((block, true));
+                match self[block].terminator.edges() {
+                    [a, b] if prefers_second(a.target, b.target) => {
+                        pending.extend([(b.target, false), (a.target, false)])
+                    }
+                    edges => pending.extend(edges.iter().map(|edge| (edge.target, false))),
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+
+    /// Empties the blocks that cannot be reached, and gives the others in reverse postorder.
+    pub fn clear_unreachable_blocks(&mut self) -> Vec<Block> {
+        let (order, mut reached) = (self.reverse_postorder(), EntitySet::with_capacity(self.blocks.len()));
+        reached.extend(order.iter().copied());
+        for block in self.blocks.keys().filter(|&block| !reached.contains(block)) {
+            self.take_block(block);
+        }
+        order
     }
 
     /// Puts a new, empty block on an edge of `block`.
@@ -130,9 +144,22 @@ impl Function {
         &self[Function::ENTRY].parameters
     }
 
-    /// A value that the caller will put in a block, unless it floats.
+    pub fn add_variable(&mut self, ty: Ty) -> Var {
+        self.variables.push(Variable { name: String::new(), ty })
+    }
+
+    /// Makes a value, which the caller must put in a block unless it floats.
     pub fn add_value(&mut self, op: Op, ty: Ty, line: Line) -> Value {
-        if op.floats() { self.floating(op) } else { self.values.push(ValueData { op, ty, line }) }
+        if !op.floats() {
+            return self.values.push(ValueData { op, ty, line });
+        }
+        // Each constant and each address has just one value, so equal constants compare equal.
+        *self.floating.entry(op.clone()).or_insert_with(|| self.values.push(ValueData { op, ty, line: self.line }))
+    }
+
+    /// Gives a value that has been made already another meaning.
+    pub fn redefine(&mut self, value: Value, op: Op, ty: Ty, line: Line) {
+        self.values[value] = ValueData { op, ty, line };
     }
 
     pub fn append(&mut self, block: Block, op: Op, ty: Ty, line: Line) -> Value {
@@ -141,14 +168,22 @@ impl Function {
         value
     }
 
-    /// The one value for a constant or an address.
-    pub fn floating(&mut self, op: Op) -> Value {
-        let ty = if matches!(op, Op::Address(_)) { Ty::Pointer } else { Ty::Int };
-        *self.floating.entry(op.clone()).or_insert_with(|| self.values.push(ValueData { op, ty, line: self.line }))
+    pub fn constant(&mut self, number: i32) -> Value {
+        self.add_value(Op::Const(number), Ty::Int, self.line)
     }
 
-    pub fn constant(&mut self, number: i32) -> Value {
-        self.floating(Op::Const(number))
+    pub fn address_of_slot(&mut self, slot: Slot) -> Value {
+        self.add_value(Op::Address(Region::Slot(slot)), Ty::address_of(self.slots[slot].ty), self.line)
+    }
+
+    /// The room that a local takes in the frame.
+    pub fn slot_bytes(&self, slot: Slot) -> u32 {
+        self.slots[slot].ty.padded_bytes()
+    }
+
+    /// The room that all the locals in the frame take.
+    pub fn frame_bytes(&self) -> u64 {
+        self.slots.keys().map(|slot| u64::from(self.slot_bytes(slot))).sum()
     }
 
     pub fn as_constant(&self, value: Value) -> Option<i32> {
@@ -159,7 +194,7 @@ impl Function {
         self.as_constant(value).filter(|&number| number > 0 && number.count_ones() == 1)
     }
 
-    /// `value` as another value plus a constant.
+    /// Writes `value` as another value plus a constant, which is 0 unless `value` is such an addition.
     pub fn split_offset(&self, value: Value) -> (Value, i32) {
         match self[value] {
             Op::Binary(Arith::Add, base, offset) => {
@@ -169,28 +204,25 @@ impl Function {
         }
     }
 
-    /// Whether `pointer` is known to be the address of a global, or of the first element of an array. That is not known
-    /// of a block's parameter, since passes send the addresses of elements through those too.
-    pub fn starts_a_region(&self, pointer: Value) -> bool {
-        matches!(self[pointer], Op::Address(_)) || self.parameters().contains(&pointer)
-    }
-
-    /// How many elements of `scalar` the array has room for, if that is known.
-    pub fn length_of(&mut self, array: Value, scalar: Scalar, of_global: impl Fn(GlobalId) -> u32) -> Option<Value> {
-        let length = match self[array] {
-            Op::Address(Region::Array(global)) => of_global(global) as i32,
-            Op::Address(Region::Slot(slot)) => (self.slots[slot] / scalar.bytes()) as i32,
-            _ if let Some(&length) = self.fixed_lengths.get(&array) => length,
-            _ => {
-                let next = self.parameters().iter().copied().skip_while(|&parameter| parameter != array).nth(1);
-                return next.filter(|&next| self.ty(next) == Ty::Length);
-            }
-        };
-        Some(self.constant(length))
-    }
-
     pub fn ty(&self, value: Value) -> Ty {
         self.values[value].ty
+    }
+
+    /// The type that the result of `op` has unless it is declared otherwise.
+    pub fn usual_type(&self, op: &Op) -> Ty {
+        match *op {
+            Op::Element(scalar, ..) | Op::Advance(scalar, ..) => Ty::Element(scalar),
+            Op::Load(access) => access.scalar.into(),
+            Op::Get(var) => self.variables[var].ty,
+            Op::Vector(VectorOp::Lane(_), ..) => Ty::Int,
+            Op::Vector(VectorOp::Widen, ..) => Ty::Vector(Lanes::Words),
+            Op::Vector(_, lanes, _) => Ty::Vector(lanes),
+            _ => Ty::Int,
+        }
+    }
+
+    pub fn set_ty(&mut self, value: Value, ty: Ty) {
+        self.values[value].ty = ty;
     }
 
     pub fn line_of(&self, value: Value) -> Line {
@@ -206,7 +238,7 @@ impl Function {
         self.blocks.values().flat_map(|block| block.code.iter().copied())
     }
 
-    /// Instructions and edges: a measure of the code that it will take.
+    /// An estimate of the size of the machine code: the instructions and the branches.
     pub fn size(&self) -> usize {
         self.blocks.values().map(|block| block.code.len() + block.terminator.edges().len() / 2).sum()
     }
@@ -231,7 +263,7 @@ impl Function {
 
     /// Makes `old` stand for `new`. Its uses change, and it leaves its block, at the next [`Self::apply_replacements`].
     pub fn replace(&mut self, old: Value, new: Value) {
-        self[old] = Op::Alias(self.resolve(new));
+        self[old] = Op::Replaced(self.resolve(new));
     }
 
     pub fn resolve(&self, value: Value) -> Value {
@@ -252,13 +284,13 @@ impl Function {
                 let mut op = std::mem::replace(&mut values[value].op, Op::Parameter);
                 op.map_operands(|operand| resolve(values, operand));
                 values[value].op = op;
-                !matches!(values[value].op, Op::Alias(_))
+                !matches!(values[value].op, Op::Replaced(_))
             });
             block.terminator.map_operands(|operand| resolve(values, operand));
         }
     }
 
-    /// Drops the block parameters that `keep` refuses, with their arguments. The function's own stay.
+    /// Drops the block parameters that `keep` refuses, with their arguments. The parameters of the function stay.
     pub fn retain_parameters(&mut self, keep: impl Fn(&Function, Value) -> bool) {
         let kept = |block: &BlockData| block.parameters.iter().map(|&value| keep(self, value)).collect();
         let masks: PrimaryMap<Block, smallvec::SmallVec<[bool; 16]>> = self.blocks.values().map(kept).collect();
@@ -283,10 +315,20 @@ impl Function {
             }
         }
     }
+
+    /// A hash of the code. It lets the pipeline check a pass that says that it has changed nothing.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        for block in self.blocks.values() {
+            block.hash(&mut hasher);
+            block.parameters.iter().chain(&block.code).for_each(|&value| self.values[value].hash(&mut hasher));
+        }
+        hasher.finish()
+    }
 }
 
 fn resolve(values: &PrimaryMap<Value, ValueData>, mut value: Value) -> Value {
-    while let Op::Alias(next) = values[value].op {
+    while let Op::Replaced(next) = values[value].op {
         value = next;
     }
     value
@@ -305,7 +347,7 @@ impl Cursor<'_> {
     }
 
     pub fn binary(&mut self, op: Arith, left: Value, right: Value) -> Value {
-        self.add(Op::Binary(op, left, right), Ty::Int)
+        self.add(Op::Binary(op, left, right), self.function.ty(left).in_arithmetic(self.function.ty(right)))
     }
 
     pub fn with_constant(&mut self, op: Arith, left: Value, right: i32) -> Value {

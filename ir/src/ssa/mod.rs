@@ -1,46 +1,39 @@
-//! The form that passes and optimising back ends work on: basic blocks of values in static single assignment.
+//! The form that the optimiser works on: basic blocks of instructions in *static single assignment* (SSA) form.
 //!
-//! Every instruction is named by the [`Value`] that it defines, even one with no result. Blocks take parameters in
-//! place of φ-functions. Constants and addresses float: they are in no block, and a back end makes them where needed.
+//! Each instruction is named by the [`Value`] that it defines, even if it has no result. Where the textbook puts a
+//! φ-function at the top of a block, the block has a parameter, and each edge into the block passes an argument.
+//! Constants and the addresses of variables *float*: they are in no block, and a back end makes them where it needs
+//! them.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `types`, `ops`, `arith`, `vector`, `function`, `program` | define the form |
+//! | `build`, `memory_variables` | translate the stack IR into it |
+//! | `text` | prints it and reads it back |
+//! | `verify` | checks its structure and its types |
+//! | `interpret` | runs it, and checks what types cannot |
 
 mod arith;
 mod build;
-mod calls;
-mod cfg;
-mod check;
-mod crowding;
 mod function;
 mod ids;
-mod induction;
-mod linear;
-mod loops;
+mod interpret;
+mod memory_variables;
 mod ops;
-mod print;
-mod range;
-mod ranges;
+mod program;
+mod text;
+mod types;
 mod vector;
+mod verify;
 
 pub use arith::Arith;
 pub use build::{BuildOptions, build};
-pub use calls::CallGraph;
-pub use cfg::Cfg;
-pub use check::check;
-pub use function::{BlockData, Cursor, Function, Ty};
+pub use function::{BlockData, Cursor, Function, Variable};
 pub use ids::{Block, Slot, Value, Var};
-pub use induction::{Counter, Induction};
-pub use linear::{Linear, Term};
-pub use loops::{Loop, Loops};
-pub use ops::{Access, Edge, Op, Region, Terminator, Test};
-pub use range::Range;
-pub use ranges::{Position, Ranges};
+pub use interpret::{Stop, Violation, interpret};
+pub use ops::{Access, Edge, Op, Origin, Region, StackBudget, Terminator, Test};
+pub use program::{Declarations, Globals, Program, Signature};
+pub use text::{Listing, TextError, is_ssa_text};
+pub use types::Ty;
 pub use vector::{Lanes, VectorOp};
-
-use cranelift_entity::PrimaryMap;
-
-use crate::FunctionId;
-
-/// A module's functions under their own ids. Its globals stay in the module.
-pub struct Program {
-    pub functions: PrimaryMap<FunctionId, Function>,
-    pub entry: FunctionId,
-}
+pub use verify::{VerifyError, verify};

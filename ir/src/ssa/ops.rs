@@ -1,10 +1,11 @@
-//! Instructions and terminators.
+//! The instructions that a block holds, and the terminators that end it.
 
 use smallvec::SmallVec;
 
 use super::{Arith, Block, Lanes, Slot, Value, Var, VectorOp};
 use crate::{Comparison, FunctionId, GlobalId, Scalar};
 
+/// A comparison of two values, which are taken as signed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Test {
     pub comparison: Comparison,
@@ -28,77 +29,78 @@ pub enum Region {
     /// A global scalar, which no pointer reaches.
     Variable(GlobalId),
     Array(GlobalId),
-    /// A local array.
+    /// A local in the frame.
     Slot(Slot),
 }
 
+/// The memory that an access is known to stay in. Alias analysis finds this from the pointer. The access then keeps it,
+/// because later passes turn pointers into plain arithmetic, from which it could not be found again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// Some array, but it is not known which.
+    AnyArray,
+    /// An array that came as an argument. It existed before this call, so it is none of the function's own locals.
+    Argument,
+    Region(Region),
+}
+
+/// What a load or a store touches: one `int` or one `char`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub scalar: Scalar,
-    /// `None` for some array, not known which.
-    pub region: Option<Region>,
-    /// The array came as an argument, so it is no `Region::Slot`.
-    pub is_borrowed: bool,
+    pub origin: Origin,
     pub pointer: Value,
 }
 
 impl Access {
-    pub fn new(scalar: Scalar, region: Option<Region>, pointer: Value) -> Access {
-        Access { scalar, region, is_borrowed: false, pointer }
-    }
-
-    pub fn may_overlap(self, other: Access) -> bool {
-        let regions_meet = match (self.region, other.region) {
-            (Some(region), _) => other.may_be_in(region),
-            (_, Some(region)) => self.may_be_in(region),
-            (None, None) => true,
-        };
-        self.scalar == other.scalar && regions_meet
-    }
-
-    fn may_be_in(self, region: Region) -> bool {
-        match (self.region, region) {
-            (Some(own), _) => own == region,
-            (None, Region::Variable(_)) => false,
-            (None, Region::Array(_)) => true,
-            (None, Region::Slot(_)) => !self.is_borrowed,
-        }
+    /// The global scalar that it touches, if it touches one.
+    pub fn global_variable(self) -> Option<GlobalId> {
+        if let Origin::Region(Region::Variable(global)) = self.origin { Some(global) } else { None }
     }
 }
+
+/// The bytes of stack that a caller holds during a call when it is compiled at `-O0`, not counting the arguments.
+/// A back end with a small stack keeps each recursive call within this.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct StackBudget(pub u32);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Const(i32),
     Address(Region),
-    /// Of a block. The entry block's are the function's.
+    /// A parameter of a block. The parameters of the entry block are those of the function.
     Parameter,
-    /// A copy that hides a constant once it is in a variable, since the course's rule forbids computing with it.
-    /// It stays in its place, so it can also give a value a type that holds only there.
+    /// A copy that no pass looks through. At `-O1` it hides each constant that is put in a variable, since the course
+    /// forbids computing with a variable's value. It never moves, so it can also give a value a type that holds only
+    /// here.
     Opaque(Value),
     Binary(Arith, Value, Value),
-    /// 1 if the test holds, or 0.
+    /// Gives 1 if the test holds, and otherwise 0.
     Compare(Test),
+    /// Gives the first value if the test holds, and otherwise the second.
     Select(Test, Value, Value),
-    /// The address of an array's element, from the array's address and an index.
+    /// Gives the address of an element, from the start of its array and its index.
     Element(Scalar, Value, Value),
-    /// A pointer moved by a number of elements, which may be negative.
+    /// Moves the address of an element by a number of elements, which may be negative.
     Advance(Scalar, Value, Value),
     Load(Access),
     Store(Access, Value),
+    /// Fills a local with zeros.
     Zero(Slot),
-    /// Faults unless the index is below the length, as unsigned numbers.
+    /// Faults unless the index is at least 0 and below the length.
     CheckIndex(Value, Value),
+    /// Faults if the value is 0.
     CheckDivisor(Value),
-    Call(FunctionId, Box<[Value]>),
+    Call(FunctionId, Box<[Value]>, StackBudget),
     Vector(VectorOp, Lanes, Box<[Value]>),
-    /// Reads a variable that `promote` has yet to turn into values.
+    /// Reads a variable, which holds 0 until it is set. SSA construction removes every `Get` and `Set`.
     Get(Var),
     Set(Var, Value),
-    /// Was replaced by this value. See [`Function::replace`](super::Function::replace).
-    Alias(Value),
+    /// Marks a value that has been replaced by this one. See [`Function::replace`](super::Function::replace).
+    Replaced(Value),
 }
 
-/// One body for shared and for mutable access.
+/// Visits the operands of an instruction, through a shared or a mutable reference.
 macro_rules! visit_operands {
     ($op:expr, $visit:expr) => {
         match $op {
@@ -107,7 +109,7 @@ macro_rules! visit_operands {
             | Op::CheckDivisor(a)
             | Op::Opaque(a)
             | Op::Set(_, a)
-            | Op::Alias(a) => $visit(a),
+            | Op::Replaced(a) => $visit(a),
             Op::Binary(_, a, b)
             | Op::Compare(Test { left: a, right: b, .. })
             | Op::Element(_, a, b)
@@ -115,7 +117,9 @@ macro_rules! visit_operands {
             | Op::Store(Access { pointer: a, .. }, b)
             | Op::CheckIndex(a, b) => [a, b].into_iter().for_each($visit),
             Op::Select(Test { left, right, .. }, a, b) => [left, right, a, b].into_iter().for_each($visit),
-            Op::Call(_, arguments) | Op::Vector(_, _, arguments) => IntoIterator::into_iter(arguments).for_each($visit),
+            Op::Call(_, arguments, _) | Op::Vector(_, _, arguments) => {
+                IntoIterator::into_iter(arguments).for_each($visit)
+            }
         }
     };
 }
@@ -139,7 +143,7 @@ impl Op {
         matches!(self, Op::Const(_) | Op::Address(_))
     }
 
-    /// Its result depends on its operands alone, and it does nothing else.
+    /// Whether the result depends on the operands alone, and the instruction does nothing else.
     pub fn is_pure(&self) -> bool {
         match self {
             Op::Vector(op, ..) => !matches!(op, VectorOp::Load(_) | VectorOp::Store(_)),
@@ -147,12 +151,12 @@ impl Op {
         }
     }
 
-    /// Of a load or a store of one element.
+    /// What the instruction touches, if it is a load or a store of one element.
     pub fn access(&self) -> Option<Access> {
         if let Op::Load(access) | Op::Store(access, _) = *self { Some(access) } else { None }
     }
 
-    /// Of any load or store.
+    /// The address that the instruction uses, if it is a load or a store of an element or of a vector.
     pub fn pointer(&self) -> Option<Value> {
         match self {
             Op::Vector(VectorOp::Load(_) | VectorOp::Store(_), _, operands) => Some(operands[0]),
@@ -160,11 +164,19 @@ impl Op {
         }
     }
 
+    pub fn access_mut(&mut self) -> Option<&mut Access> {
+        if let Op::Load(access) | Op::Store(access, _) = self { Some(access) } else { None }
+    }
+
     pub fn is_check(&self) -> bool {
         matches!(self, Op::CheckIndex(..) | Op::CheckDivisor(_))
     }
 
-    /// It must run even if nothing uses its result.
+    pub fn is_call(&self) -> bool {
+        matches!(self, Op::Call(..))
+    }
+
+    /// Whether the instruction must run even if nothing uses its result.
     pub fn has_effect(&self) -> bool {
         self.is_check()
             || matches!(
@@ -172,19 +184,10 @@ impl Op {
                 Op::Store(..) | Op::Zero(_) | Op::Call(..) | Op::Set(..) | Op::Vector(VectorOp::Store(_), ..)
             )
     }
-
-    /// Whether it can change what `access` reads.
-    pub fn may_write(&self, access: Access) -> bool {
-        match self {
-            Op::Store(store, _) => store.may_overlap(access),
-            Op::Zero(slot) => access.may_be_in(Region::Slot(*slot)),
-            Op::Call(..) | Op::Vector(VectorOp::Store(_), ..) => true,
-            _ => false,
-        }
-    }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// An edge of the control-flow graph, with an argument for each parameter of its target.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Edge {
     pub target: Block,
     pub arguments: SmallVec<[Value; 4]>,
@@ -196,13 +199,12 @@ impl From<Block> for Edge {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Terminator {
     Jump(Edge),
     /// Takes the first edge if the test holds. The first is also the one that comes first in the source.
     Branch(Test, [Edge; 2]),
-    /// Takes the edge that `table` gives for the index, or the last edge if the index is outside it. Each edge has no
-    /// arguments, and is the only way into its target.
+    /// Takes the edge that `table` gives for the index, or the last edge if the index is outside it.
     Switch {
         index: Value,
         table: Box<[usize]>,

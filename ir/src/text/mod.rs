@@ -3,6 +3,7 @@
 
 mod parse;
 mod print;
+pub(crate) mod words;
 
 pub use parse::TextError;
 
@@ -13,7 +14,7 @@ const VERSION: u32 = 1;
 
 /// Whether `text` claims to be IR rather than a source program.
 pub fn is_ir_text(text: &str) -> bool {
-    parse::words(text).next().is_some_and(|(word, _)| word == MAGIC)
+    words::starts_with(text, MAGIC)
 }
 
 /// The instructions that take no operand.

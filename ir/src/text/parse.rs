@@ -1,4 +1,4 @@
-//! Text as a module. Line breaks are blanks like any other, and `#` starts a comment.
+//! Reads the text of the stack IR as a module.
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -6,11 +6,9 @@ use std::str::FromStr;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
+use super::words::{Expected, Read, Words};
 use super::{MAGIC, PLAIN_OPS, VERSION};
-use crate::{
-    Function, FunctionId, Global, GlobalId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type,
-    Variable, VerifyError, verify,
-};
+use crate::{Function, FunctionId, GlobalId, Instruction, Label, LocalId, Module, Op, Variable, VerifyError, verify};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -31,13 +29,10 @@ impl TextError {
     }
 }
 
-/// Each word with its offset. A punctuation mark is a word by itself.
-pub fn words(text: &str) -> impl Iterator<Item = (&str, usize)> {
-    let is_mark = |character| "(){}[]:,=@".contains(character);
-    let code = text.lines().map(|line| line.split('#').next().unwrap_or(line));
-    let pieces = code.flat_map(str::split_ascii_whitespace).flat_map(move |run| run.split_inclusive(is_mark));
-    let words = pieces.flat_map(move |piece| <[&str; 2]>::from(piece.split_at(piece.trim_end_matches(is_mark).len())));
-    words.filter(|word| !word.is_empty()).map(|word| (word, word.as_ptr().addr() - text.as_ptr().addr()))
+impl From<Expected> for TextError {
+    fn from(Expected { what, span }: Expected) -> TextError {
+        TextError::Expected { what, span }
+    }
 }
 
 impl FromStr for Module {
@@ -45,23 +40,24 @@ impl FromStr for Module {
 
     /// The module that comes back has passed [`verify()`].
     fn from_str(text: &str) -> Result<Module, TextError> {
-        let words: Vec<_> = words(text).chain([("", text.trim_ascii_end().len())]).collect();
-        // Functions may be called before their definitions.
-        let headers = words.windows(3).filter(|words| words[0].0 == "function" && words[2].0 == "(");
-        let functions = headers.enumerate().map(|(index, words)| (words[1].0, FunctionId::new(index))).collect();
+        let mut words = Words::new(text, "(){}[]:,=@");
+        words.expect(MAGIC, "`ppjc-ir` and a version")?;
+        let version = words.number()?;
+        if version > VERSION {
+            return Err(TextError::NewerVersion { version, span: words.span(words.at - 1) });
+        }
+        let functions = words.function_names().zip(0..).map(|(name, index)| (name, FunctionId::new(index))).collect();
         let (globals, locals) = Default::default();
-        let mut parser = Parser { words, at: 0, line: Line(1), functions, globals, locals, places: Places::default() };
+        let mut parser = Parser { words, functions, globals, locals, places: Places::default() };
         let module = parser.module()?;
-        verify(&module).map_err(|error| TextError::Invalid { span: parser.span(parser.places.of(&error)), error })?;
+        let invalid = |error| TextError::Invalid { span: parser.words.span(parser.places.of(&error)), error };
+        verify(&module).map_err(invalid)?;
         Ok(module)
     }
 }
 
 struct Parser<'a> {
-    /// Ends with an empty word.
-    words: Vec<(&'a str, usize)>,
-    at: usize,
-    line: Line,
+    words: Words<'a>,
     functions: FxHashMap<&'a str, FunctionId>,
     globals: FxHashMap<&'a str, GlobalId>,
     locals: FxHashMap<&'a str, LocalId>,
@@ -92,71 +88,64 @@ impl Places {
     }
 }
 
-struct Declaration<'a> {
-    name: &'a str,
-    ty: Type,
-    place: usize,
-}
-
-type Parsed<T> = Result<T, TextError>;
-
-impl<'a> Parser<'a> {
-    fn module(&mut self) -> Parsed<Module> {
-        self.expect(MAGIC, "`ppjc-ir` and a version")?;
-        let version = self.number()?;
-        if version > VERSION {
-            return Err(TextError::NewerVersion { version, span: self.span(self.at - 1) });
-        }
-        self.expect("entry", "`entry` and a function's name")?;
+impl Parser<'_> {
+    fn module(&mut self) -> Read<Module> {
+        self.words.expect("entry", "`entry` and a function's name")?;
         let mut module = Module { entry: self.callee()?, globals: PrimaryMap::new(), functions: PrimaryMap::new() };
-        while self.at + 1 < self.words.len() {
-            if self.eat("global") {
-                let Declaration { name, ty, place } = self.declaration()?;
-                self.places.globals.push(place);
-                let initial = if self.eat("=") { self.list(Self::number)? } else { Vec::new() };
-                self.globals.insert(name, module.globals.push(Global { name: name.to_owned(), ty, initial }));
-            } else if !self.position()? {
-                self.expect("function", "`global`, `line` or `function`")?;
+        while !self.words.peek(0).is_empty() {
+            if self.words.eat("global") {
+                self.places.globals.push(self.words.at);
+                self.globals.insert(self.words.peek(0), module.globals.next_key());
+                module.globals.push(self.words.global()?);
+            } else if !self.words.position()? {
+                self.words.expect("function", "`global`, `line` or `function`")?;
                 module.functions.push(self.function()?);
             }
         }
         Ok(module)
     }
 
-    fn function(&mut self) -> Parsed<Function> {
-        let mut places = FunctionPlaces { name: self.at, locals: PrimaryMap::new(), code: Vec::new() };
-        let (name, line) = (self.name()?.to_owned(), self.line);
-        self.expect("(", "`(`")?;
-        let mut declarations = if self.words[self.at].0 == ")" { Vec::new() } else { self.list(Self::declaration)? };
-        let parameter_count = declarations.len();
-        self.expect(")", "`,` or `)`")?;
-        let result = if self.eat("->") { Some(self.scalar()?) } else { None };
-        self.expect("{", "`{`")?;
-        while self.eat("local") {
-            declarations.push(self.declaration()?);
+    fn function(&mut self) -> Read<Function> {
+        let mut places = FunctionPlaces { name: self.words.at, locals: PrimaryMap::new(), code: Vec::new() };
+        let (name, line) = (self.words.name()?.to_owned(), self.words.line);
+        let mut function =
+            Function { name, line, locals: PrimaryMap::new(), parameter_count: 0, result: None, code: Vec::new() };
+        self.locals = FxHashMap::default();
+        self.words.expect("(", "`(`")?;
+        while if function.locals.is_empty() { self.words.peek(0) != ")" } else { self.words.eat(",") } {
+            self.declare(&mut function, &mut places)?;
         }
-        let locals: PrimaryMap<_, _> =
-            declarations.iter().map(|&Declaration { name, ty, .. }| Local { name: name.to_owned(), ty }).collect();
-        self.locals = declarations.iter().map(|declaration| declaration.name).zip(locals.keys()).collect();
-        places.locals = declarations.iter().map(|declaration| declaration.place).collect();
-        let mut code = Vec::new();
-        while !self.eat("}") {
-            if !self.position()? {
-                places.code.push(self.at);
-                code.push(Instruction { op: self.op()?, line: self.line });
+        function.parameter_count = function.locals.len();
+        self.words.expect(")", "`,` or `)`")?;
+        function.result = if self.words.eat("->") { Some(self.words.scalar()?) } else { None };
+        self.words.expect("{", "`{`")?;
+        while self.words.eat("local") {
+            self.declare(&mut function, &mut places)?;
+        }
+        while !self.words.eat("}") {
+            if !self.words.position()? {
+                places.code.push(self.words.at);
+                function.code.push(Instruction { op: self.op()?, line: self.words.line });
             }
         }
         self.places.functions.push(places);
-        Ok(Function { name, line, locals, parameter_count, result, code })
+        Ok(function)
     }
 
-    fn op(&mut self) -> Parsed<Op> {
+    fn declare(&mut self, function: &mut Function, places: &mut FunctionPlaces) -> Read<()> {
+        self.locals.insert(self.words.peek(0), places.locals.push(self.words.at));
+        function.locals.push(self.words.declaration()?);
+        Ok(())
+    }
+
+    fn op(&mut self) -> Read<Op> {
+        const WHAT: &str = "an instruction or `}`";
         if let Ok(label) = self.label() {
-            self.expect(":", "`:` after a label")?;
+            self.words.expect(":", "`:` after a label")?;
             return Ok(Op::Label(label));
         }
-        Ok(match self.word("an instruction or `}`", |_, word| Some(word).filter(|word| !word.is_empty()))? {
-            "const" => Op::Const(self.number()?),
+        Ok(match self.words.word(WHAT, Some)? {
+            "const" => Op::Const(self.words.number()?),
             "load" => Op::Load(self.variable()?),
             "store" => Op::Store(self.variable()?),
             "declare" => Op::Declare(self.local()?),
@@ -167,93 +156,29 @@ impl<'a> Parser<'a> {
             "call" => Op::Call(self.callee()?),
             word => match PLAIN_OPS.iter().find(|entry| entry.0 == word) {
                 Some(&(_, op)) => op,
-                None => {
-                    return Err(TextError::Expected { what: "an instruction or `}`", span: self.span(self.at - 1) });
-                }
+                None => return Err(Expected { what: WHAT, span: self.words.span(self.words.at - 1) }),
             },
         })
     }
 
-    /// `line N`, which holds for all that follows.
-    fn position(&mut self) -> Parsed<bool> {
-        let is_there = self.eat("line");
-        if is_there {
-            self.line = Line(self.number()?);
-        }
-        Ok(is_there)
-    }
-
-    /// `name: int`, `name: int[8]` or `name: int[]`.
-    fn declaration(&mut self) -> Parsed<Declaration<'a>> {
-        let (place, name) = (self.at, self.name()?);
-        self.expect(":", "`:` and a type")?;
-        let scalar = self.scalar()?;
-        if !self.eat("[") {
-            return Ok(Declaration { name, ty: Type::Scalar(scalar), place });
-        }
-        let ty = self.number().map_or(Type::Reference(scalar), |length| Type::Array(scalar, length));
-        self.expect("]", "a length or `]`")?;
-        Ok(Declaration { name, ty, place })
-    }
-
-    fn list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.eat(",") {
-            items.push(item(self)?);
-        }
-        Ok(items)
-    }
-
-    fn variable(&mut self) -> Parsed<Variable> {
-        if self.eat("@") {
-            self.word("a global declared above", |parser, word| parser.globals.get(word).copied().map(Variable::Global))
+    fn variable(&mut self) -> Read<Variable> {
+        if self.words.eat("@") {
+            self.words.word("a global declared above", |word| self.globals.get(word).copied().map(Variable::Global))
         } else {
             self.local().map(Variable::Local)
         }
     }
 
-    fn local(&mut self) -> Parsed<LocalId> {
-        self.word("a local of this function", |parser, word| parser.locals.get(word).copied())
+    fn local(&mut self) -> Read<LocalId> {
+        self.words.word("a local of this function", |word| self.locals.get(word).copied())
     }
 
-    fn callee(&mut self) -> Parsed<FunctionId> {
-        self.word("a function that this file defines", |parser, word| parser.functions.get(word).copied())
+    fn callee(&mut self) -> Read<FunctionId> {
+        self.words.word("a function that this file defines", |word| self.functions.get(word).copied())
     }
 
-    fn label(&mut self) -> Parsed<Label> {
+    fn label(&mut self) -> Read<Label> {
         let number = |word: &str| word.strip_prefix('L')?.parse().ok().filter(|&number| number < u32::MAX);
-        self.word("a label such as `L1`", |_, word| number(word).map(Label::from_u32))
-    }
-
-    fn scalar(&mut self) -> Parsed<Scalar> {
-        self.word("`int` or `char`", |_, word| [Scalar::Int, Scalar::Char].into_iter().find(|s| s.to_string() == word))
-    }
-
-    fn name(&mut self) -> Parsed<&'a str> {
-        self.word("a name", |_, word| crate::verify::is_name(word).then_some(word))
-    }
-
-    fn number<T: FromStr>(&mut self) -> Parsed<T> {
-        self.word("a number", |_, word| word.parse().ok())
-    }
-
-    fn expect(&mut self, expected: &str, what: &'static str) -> Parsed<()> {
-        self.word(what, |_, word| (word == expected).then_some(()))
-    }
-
-    fn eat(&mut self, expected: &str) -> bool {
-        self.expect(expected, "").is_ok()
-    }
-
-    /// Consumes the next word if `read` makes something of it.
-    fn word<T>(&mut self, what: &'static str, read: impl FnOnce(&Self, &'a str) -> Option<T>) -> Parsed<T> {
-        let value = read(self, self.words[self.at].0).ok_or(TextError::Expected { what, span: self.span(self.at) })?;
-        self.at += 1;
-        Ok(value)
-    }
-
-    fn span(&self, index: usize) -> Range<usize> {
-        let (word, start) = self.words[index];
-        start..start + word.len()
+        self.words.word("a label such as `L1`", |word| number(word).map(Label::from_u32))
     }
 }

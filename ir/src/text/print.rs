@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{MAGIC, PLAIN_OPS, VERSION};
-use crate::{Function, Module, Op, Scalar, Type, Variable};
+use crate::{Function, Global, Module, Op, Scalar, Type, Variable};
 
 impl Display for Scalar {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -24,12 +24,16 @@ impl Display for Type {
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         writeln!(f, "{MAGIC} {VERSION}\nentry {}", self.functions[self.entry].name)?;
-        for global in self.globals.values() {
-            let values: Vec<_> = global.initial.iter().map(i32::to_string).collect();
-            let equals = if values.is_empty() { "" } else { " = " };
-            writeln!(f, "global {}: {}{equals}{}", global.name, global.ty, values.join(", "))?;
-        }
+        self.globals.values().try_for_each(|global| global.write(f))?;
         self.functions.values().try_for_each(|function| self.write_function(function, f))
+    }
+}
+
+impl Global {
+    pub(crate) fn write(&self, f: &mut Formatter) -> fmt::Result {
+        let values: Vec<_> = self.initial.iter().map(i32::to_string).collect();
+        let equals = if values.is_empty() { "" } else { " = " };
+        writeln!(f, "global {}: {}{equals}{}", self.name, self.ty, values.join(", "))
     }
 }
 

@@ -48,7 +48,7 @@ pub fn allocate<P: Processor>(code: VirtualCode<P>) -> Allocation<P> {
         steps[id].iter().for_each(|step| clobbers |= changed_by(step, &block.templates));
     }
     let slots = allocator.slot_count();
-    Allocation { code, steps, slots, clobbers }
+    Allocation { code, steps, slots, clobbers, exceeds_allowance: false }
 }
 
 fn allocate_block<P: Processor>(allocator: &mut Allocator<P>, id: BlockId) -> Vec<Step> {

@@ -34,7 +34,8 @@ fn checked_allocation<const N: usize>(seed: u64) -> (Allocation<Toy<N>>, bool) {
     assert_accepted(&allocation, "allocate");
     share_slots(&mut allocation);
     assert_accepted(&allocation, "share slots");
-    let fits = pack_frames(&mut allocation);
+    pack_frames(&mut allocation);
+    let fits = !allocation.exceeds_allowance;
     assert_accepted(&allocation, "pack frames");
     (allocation, fits)
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 use frisc_sim::{AsmError, Dialect, Image, Machine};
 use ppjc_backend_frisc::{Assembly, Error, Options, SourceLines};
 use ppjc_frontend::{Diagnostic, Program, Severity, Syntax, lab};
+use ppjc_ir::pipeline::BrokenCode;
 use ppjc_ir::{Line, Module, OptLevel};
 
 use crate::file::{File, Language};
@@ -97,6 +98,7 @@ pub fn frisc(module: Module, source: Option<&File>, options: &Options) -> Result
 pub(crate) fn frisc_with_lines(module: &Module, lines: &SourceLines, options: &Options) -> Result<Assembly, Rejection> {
     ppjc_backend_frisc::compile(module, lines, options).map_err(|error| {
         let help = match error {
+            Error::Broken(ref broken) => return bug_report(broken).into(),
             Error::TooLarge { .. } if options.level == OptLevel::O0 => {
                 "-O1 makes much smaller code, and --jit has no such limit"
             }
@@ -121,4 +123,11 @@ pub fn assemble(file: &File, dialect: Dialect, machine: Machine) -> Result<Warne
         diagnostic
     };
     Ok(Warned { warnings: Message::all(file, image.warnings().iter().map(warning)), value: image })
+}
+
+/// Reports what `--verify` has found.
+#[doc(hidden)]
+pub fn bug_report(broken: &BrokenCode) -> Message {
+    let help = "this is a bug in ppjc. `--emit passes` shows the code after each pass";
+    Diagnostic::error(0..0, broken.to_string()).help(help).into()
 }

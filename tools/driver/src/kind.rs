@@ -19,6 +19,7 @@ pub enum Kind {
     Ir,
     Binary,
     ArmAssembly,
+    Ssa,
 }
 
 impl Kind {
@@ -41,6 +42,7 @@ impl Kind {
         Some(match () {
             _ if head.contains('\0') || first.starts_with("%PDF") || first.starts_with("{\\rtf") => Kind::Binary,
             _ if ppjc_ir::is_ir_text(head) => Kind::Ir,
+            _ if ppjc_ir::ssa::is_ssa_text(head) => Kind::Ssa,
             _ if first.starts_with("%V") => Kind::San,
             _ if first.starts_with(['{', '%']) && mentions(&["%X"]) => Kind::Lan,
             _ if first.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).is_some_and(is_name) => Kind::Tree,
@@ -110,6 +112,7 @@ impl Kind {
             Kind::Assembly => ("FRISC assembly", "run it with `ppjc sim FILE`"),
             Kind::ArmAssembly => ("ARM assembly", "run it with `ppjc sim FILE`"),
             Kind::Ir => ("ppjc's IR", "compile or run it with `ppjc FILE`"),
+            Kind::Ssa => ("ppjc's SSA text", "`ppjc opt FILE` runs passes on it, and `ppjc --interpret FILE` runs it"),
             Kind::Binary => {
                 ("a binary file or a formatted document", "save it as plain text, in UTF-8, UTF-16 or Windows-1250")
             }

@@ -21,7 +21,8 @@ pub mod grammar;
 mod kind;
 pub mod labs;
 mod message;
-mod passes;
+#[doc(hidden)]
+pub mod optimiser;
 mod spanned;
 mod vocabulary;
 
@@ -29,5 +30,5 @@ pub use calls::{Call, CallChain, Link};
 pub use file::{File, Language, Position};
 pub use kind::Kind;
 pub use message::{Message, Rejection, Warned, WriteError};
-pub use passes::passes;
+pub use optimiser::passes;
 pub use vocabulary::Target;

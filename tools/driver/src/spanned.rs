@@ -63,3 +63,9 @@ impl Spanned for arm_sim::AsmError {
         diagnostic
     }
 }
+
+impl Spanned for ppjc_ir::ssa::TextError {
+    fn into_diagnostic(self) -> Diagnostic {
+        Diagnostic::error(self.span.clone(), self.to_string())
+    }
+}

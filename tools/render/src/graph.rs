@@ -46,6 +46,12 @@ impl Graph {
         Graph { statements: "  ordering=out\n  ranksep=0.7\n  splines=polyline\n".to_owned() }
     }
 
+    /// An empty graph that grows downwards, for nodes that hold code.
+    #[doc(hidden)]
+    pub fn flow() -> Graph {
+        Graph { statements: "  node [fontname=monospace]\n".to_owned() }
+    }
+
     /// Adds a node, which edges name by `id`.
     pub fn node(&mut self, id: usize, shape: Shape, lines: &[impl AsRef<str>]) {
         let shape = match shape {

@@ -2,8 +2,8 @@
 //! command prints.
 //!
 //! A [`Program`] is an image with the names and lines that its addresses have. [`run`] runs it to its end, showing what
-//! the [`Options`] ask for. A [`debugger::Debugger`] takes commands instead, and can go backwards. All of that is written
-//! once, over the trait [`Processor`]. The modules `frisc` and `arm` hold what is particular to each.
+//! the [`Options`] ask for. A [`debugger::Debugger`] takes commands instead, and can go backwards. All of that is
+//! written once, over the trait [`Processor`]. The modules `frisc` and `arm` hold what is particular to each.
 //!
 //! ```
 //! use ppjc_driver::{File, assembly};

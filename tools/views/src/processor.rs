@@ -1,5 +1,5 @@
-//! What the views need to know of a processor: its registers by name, its memory, a step with its effects, and its calls
-//! and returns. FRISC and ARM share no instruction, and this is all that they have in common.
+//! What the views need to know of a processor: its registers by name, its memory, a step with its effects, and its
+//! calls and returns. FRISC and ARM share no instruction, and this is all that they have in common.
 
 use std::fmt::Debug;
 

@@ -8,7 +8,7 @@ pub struct Builder<'f> {
 }
 
 impl Builder<'_> {
-    /// The same place, for four lanes of 32 bits.
+    /// A builder at the same place, for four lanes of 32 bits.
     pub fn words(&mut self) -> Builder<'_> {
         let Cursor { block, line, .. } = self.cursor;
         Builder { cursor: Cursor { function: self.cursor.function, block, line }, lanes: Lanes::Words }
@@ -29,12 +29,11 @@ impl Builder<'_> {
     }
 
     pub fn with_constant(&mut self, op: Arith, a: Value, number: i32) -> Value {
-        let is_shift = matches!(op, Arith::Shl | Arith::Shr | Arith::Sar);
-        let b = if is_shift { self.cursor.function.constant(number) } else { self.constant(number) };
+        let b = if op.shifts() { self.cursor.function.constant(number) } else { self.constant(number) };
         self.binary(op, a, b)
     }
 
-    /// A counter's values in the first rounds.
+    /// The vector of a counter's values in the first iterations.
     pub fn ramp(&mut self, start: Value, step: i32, goes_down: bool) -> Value {
         let ramp = self.add(VectorOp::Ramp(step), []);
         let ramp = if goes_down { self.add(VectorOp::Reverse, [ramp]) } else { ramp };

@@ -1,18 +1,19 @@
 //! Divides four words by a constant, as a multiplication by its reciprocal (Granlund and Montgomery).
 
 use super::builder::Builder;
-use crate::ssa::{Arith, Range, Value, VectorOp};
+use crate::analysis::Range;
+use crate::ssa::{Arith, Value, VectorOp};
 
 /// The dividend of a `/` or a `%`.
 #[derive(Clone, Copy)]
 pub struct Dividend {
     pub vector: Value,
-    /// In the lanes whose result is used.
+    /// The range of the lanes whose result is used.
     pub range: Range,
 }
 
 impl Builder<'_> {
-    /// The divisor is above 1.
+    /// Gives the quotient or the remainder. The divisor is above 1.
     pub fn divide(&mut self, op: Arith, dividend: Dividend, divisor: i32) -> Value {
         let quotient = if divisor.count_ones() == 1 {
             self.by_shifting(dividend, divisor)
@@ -37,7 +38,7 @@ impl Builder<'_> {
         self.with_constant(Arith::Sar, moved, divisor.ilog2() as i32)
     }
 
-    /// If the dividend is so small that its product with an exact enough reciprocal fits a lane.
+    /// Works only if the dividend is so small that its product with an exact enough reciprocal fits in a lane.
     fn within_a_word(&mut self, dividend: Dividend, divisor: i32) -> Option<Value> {
         let (largest, divisor) = (dividend.range.magnitude().max(1), i64::from(divisor));
         let reciprocal = |bits: i32| (1 << bits) / divisor + 1;
@@ -58,7 +59,7 @@ impl Builder<'_> {
         self.negate_where(signs, quotient)
     }
 
-    /// A mask of the negative lanes. Where there can be none, `simplify` drops what is done with it.
+    /// A mask of the negative lanes. Where there can be none, value numbering drops what is done with it.
     fn signs(&mut self, dividend: Dividend) -> Value {
         if dividend.range.low >= 0 { self.constant(0) } else { self.with_constant(Arith::Sar, dividend.vector, 31) }
     }

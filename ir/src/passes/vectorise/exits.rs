@@ -1,11 +1,13 @@
-//! Lets a vector loop do the last round too, and leave without entering the original.
+//! Lets a vector loop do the last iteration too, and leave without entering the original.
 
 use cranelift_entity::SecondaryMap;
 
-use super::super::copy::map_operands;
-use crate::ssa::{Block, Edge, Function, Induction, Value};
+use crate::analysis::Induction;
+use crate::edit::map_operands;
+use crate::ssa::{Block, Edge, Function, Value};
 
-/// Makes all that the loops give to the code after them an argument of their one exit.
+/// Makes all that the loops give to the code after them an argument of their one exit. This is known as loop-closed SSA
+/// form.
 pub fn pass_results_as_arguments(function: &mut Function, loops: &[Induction]) {
     let (mut loop_of_block, mut loop_of_value) = (SecondaryMap::new(), SecondaryMap::new());
     let mut exits = Vec::new();
@@ -46,7 +48,7 @@ impl Exit {
         Some(Exit { target: edge.target, variables: variables.collect::<Option<_>>()? })
     }
 
-    /// The edge to take in place of `onward`, which would start another round.
+    /// The edge to take in place of `onward`, which would start another iteration.
     pub fn instead_of(&self, onward: &Edge) -> Edge {
         Edge { target: self.target, arguments: self.variables.iter().map(|&index| onward.arguments[index]).collect() }
     }

@@ -1,15 +1,15 @@
-//! A loop around another, which could not go on vectors itself. In a product of matrices, the inner loop leaps down a
-//! column, but four rounds of the outer one read four columns that lie side by side.
+//! Outer loop vectorisation is for a nest whose inner loop cannot be vectorised itself. In a product of matrices, the
+//! inner loop leaps down a column, but four iterations of the outer one read four columns that lie side by side.
 //!
-//! The inner loop must count alike in every round of the outer. It then stays a loop, and all lanes go through it
+//! The inner loop must count alike in every iteration of the outer. It then stays a loop, and all lanes go through it
 //! together: its counters are plain numbers, and its other variables are vectors.
 
-use super::super::guard::Counted;
-use crate::ssa::{Block, Cfg, Function, Induction, Linear, Op, Ranges, Value};
+use crate::analysis::{Cfg, Induction, Linear, Ranges, TripCount};
+use crate::ssa::{Block, Function, Op, Value};
 
 pub struct Inner {
     pub this: Induction,
-    pub counted: Counted,
+    pub trip_count: TripCount,
 }
 
 impl Inner {
@@ -21,23 +21,24 @@ impl Inner {
         outer: &mut Induction,
         mut this: Induction,
     ) -> Option<Inner> {
-        let counted = Counted::recognise(function, &this, ranges)?;
+        let trip_count = TripCount::recognise(function, &this, ranges)?;
         let is_fixed = |sum: &Linear| {
             sum.terms
                 .iter()
                 .flat_map(|term| [term.value].into_iter().chain(term.times))
                 .all(|value| outer.is_invariant(value))
         };
-        // One lane's store could overtake what another reads in a later round of the inner loop.
+        // One lane's store could overtake what another reads in a later iteration of the inner loop.
         let stores = this.code(function).any(|value| matches!(function[value], Op::Store(..)));
-        let counts_alike = is_fixed(&counted.start) && is_fixed(&counted.bound) && counted.step.terms.is_empty();
+        let counts_alike =
+            is_fixed(&trip_count.start) && is_fixed(&trip_count.bound) && trip_count.step.terms.is_empty();
         if stores || !counts_alike || this.has_side_exit || !cfg.dominates(this.latch, outer.latch) {
             return None;
         }
         this.counters.retain(|counter| outer.is_invariant(counter.start) && counter.step.terms.is_empty());
         outer.inner_counters = this.counters.iter().map(|counter| counter.parameter).collect();
         outer.blocks.sort_by_key(|&block| cfg.rank(block));
-        Some(Inner { this, counted })
+        Some(Inner { this, trip_count })
     }
 
     pub fn contains(&self, block: Block) -> bool {

@@ -1,5 +1,5 @@
-//! The variables that gather a result over the rounds. Their operation is associative and commutative, so each lane can
-//! gather its own share.
+//! A *reduction* is a variable that gathers a result over the iterations, such as a sum. Its operation is associative
+//! and commutative, so each lane can gather its own share.
 //!
 //! A reduction's *chain* is the values that lead from the variable to its next value. If nothing else in the loop reads
 //! the chain, no lane depends on another.
@@ -7,11 +7,12 @@
 use rustc_hash::FxHashSet;
 
 use crate::Comparison::{Ge, Gt, Le, Lt};
-use crate::ssa::{Arith, Function, Induction, Op, Test, Value, VectorOp};
+use crate::analysis::Induction;
+use crate::ssa::{Arith, Function, Op, Test, Value, VectorOp};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    /// One that commutes.
+    /// The operation is one that commutes.
     Arith(Arith),
     Min,
     Max,
@@ -44,7 +45,7 @@ impl Kind {
         }
     }
 
-    /// For `a < b ? a : b` and its like.
+    /// Recognises `a < b ? a : b` and its like.
     pub fn of_select(op: &Op) -> Option<Kind> {
         let &Op::Select(test, a, b) = op else { return None };
         let test = [test, test.swapped()].into_iter().find(|test| (test.left, test.right) == (a, b))?;
@@ -62,11 +63,11 @@ pub struct Reduction {
     pub chain: FxHashSet<Value>,
     /// The chain's last value.
     pub end: Value,
-    /// A sum may be cut to its low bits in each round, which is the same as cutting it once.
+    /// A sum may be cut to its low bits in each iteration, which is the same as cutting it once.
     pub mask: Option<i32>,
 }
 
-/// `None` if some variable of the loop is neither a counter nor a reduction.
+/// Gives `None` if some variable of the loop is neither a counter nor a reduction.
 pub fn find(function: &Function, this: &Induction) -> Option<Vec<Reduction>> {
     let variables = function[this.header()].parameters.iter().zip(&this.back_edge(function).arguments);
     let others = variables.filter(|(parameter, _)| this.counter(**parameter).is_none());

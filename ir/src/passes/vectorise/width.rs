@@ -1,11 +1,12 @@
-//! Whether a loop over `char`s can do with lanes of 8 or 16 bits.
+//! Decides whether a loop over `char`s can do with lanes of 8 or 16 bits.
 //!
 //! The low bits of a sum, a product or a bitwise result depend only on the low bits of the operands, and a `char` store
 //! needs no more. So only what is compared, shifted right or gathered must fit a lane whole.
 
 use super::reductions::{Kind, Reduction};
 use crate::Scalar;
-use crate::ssa::{Arith, Block, Function, Induction, Lanes, Op, Position, Range, Ranges, Test, Value};
+use crate::analysis::{Induction, Position, Range, Ranges};
+use crate::ssa::{Arith, Block, Function, Lanes, Op, Test, Value};
 
 pub fn is_enough(
     function: &Function,
@@ -29,7 +30,7 @@ pub fn is_enough(
             function.as_constant(count).is_some_and(|count| count < lanes.bits())
                 && (op == Arith::Shl || (op == Arith::Shr && is_natural))
         }
-        // Processors multiply no bytes.
+        // Processors have no multiplication for lanes of bytes.
         (&Op::Binary(op, ..), _) => !op.divides() && (op != Arith::Mul || lanes != Lanes::Bytes),
         _ => true,
     };
@@ -37,7 +38,7 @@ pub fn is_enough(
         block == this.latch
             || function[block].terminator.test_on(0).is_none_or(|test| can_compare(test, ranges.end(block)))
     };
-    // What one round adds to a sum is made in a narrow lane, and then widened.
+    // What one iteration adds to a sum is made in a narrow lane, and then widened.
     let can_gather = |reduction: &Reduction| {
         let terms = this.code(function).filter(|value| reduction.chain.contains(value));
         let added = terms.filter(|&value| matches!(function[value], Op::Binary(..))).flat_map(|value| {

@@ -1,24 +1,24 @@
 //! Writes the guard and the vector loops of a plan.
 
-use super::super::guard::Guard;
 use super::builder::Builder;
+use super::iteration::Iteration;
 use super::plan::{Body, Plan};
 use super::reductions::Reduction;
-use super::round::Round;
 use crate::Comparison;
+use crate::edit::Guard;
 use crate::ssa::{Arith, Block, Edge, Function, Lanes, Op, Terminator, Test, Ty, Value, VectorOp};
 
-/// Instructions in a round of the unrolled vector loop.
+/// The most instructions in an iteration of the unrolled vector loop.
 const MAX_UNROLLED: usize = 64;
 
-/// What goes from one round of a vector loop to the next.
+/// What goes from one iteration of a vector loop to the next.
 #[derive(Clone)]
 struct State {
-    /// How many more rounds of the original may be done on vectors.
+    /// How many more iterations of the original may be done on vectors.
     spare: Value,
-    /// Each counter of the original, for the first of the rounds.
+    /// Each counter of the original, for the first of the iterations.
     counters: Vec<Value>,
-    /// The same, for each lane.
+    /// Each counter again, as a vector with its value for each lane.
     ramps: Vec<Value>,
     /// For each reduction, four words that have yet to be combined.
     partials: Vec<Value>,
@@ -44,17 +44,16 @@ impl State {
     }
 }
 
-/// Gives the headers of the vector loops and of the original.
-pub fn write(function: &mut Function, Plan { body, counted, reaches, exit }: &Plan) -> Vec<Block> {
+pub fn write(function: &mut Function, Plan { body, trip_count, checks, exit }: &Plan) {
     let Body { original, reductions, lanes, .. } = body;
     let reserved = i32::from(exit.is_none());
     let mut guard = Guard::new(function, original);
-    guard.require_rounds(counted, lanes.count() + reserved);
-    let inner = body.inner.as_ref().map(|inner| &inner.counted);
-    inner.into_iter().for_each(|inner| guard.require_rounds(inner, 1));
-    guard.cover((original, counted), inner, reaches);
+    guard.require_iterations(trip_count, lanes.count() + reserved);
+    let inner = body.inner.as_ref().map(|inner| &inner.trip_count);
+    inner.into_iter().for_each(|inner| guard.require_iterations(inner, 1));
+    guard.cover((original, trip_count), inner, checks);
     body.streams.require_no_overlap(&mut guard, original, *lanes);
-    let spare = guard.last_round(counted).plus(&(1 - reserved).into()).emit(&mut guard.cursor);
+    let spare = guard.last_iteration(trip_count).plus(&(1 - reserved).into()).emit(&mut guard.cursor);
     let Guard { cursor, original: mut rest } = guard;
 
     let mut out = Builder { cursor, lanes: *lanes };
@@ -69,7 +68,7 @@ pub fn write(function: &mut Function, Plan { body, counted, reaches, exit }: &Pl
     let is_worth = |&copies: &i32| {
         inner.is_none()
             && copies as usize * size <= MAX_UNROLLED
-            && counted.most_rounds > i64::from(4 * copies * lanes.count())
+            && trip_count.most_iterations > i64::from(4 * copies * lanes.count())
     };
     let mut headers = vec![original.header()];
     headers.extend(body.inner.as_ref().map(|inner| inner.this.header()));
@@ -97,10 +96,11 @@ pub fn write(function: &mut Function, Plan { body, counted, reaches, exit }: &Pl
         Some(out) => Terminator::Branch(any_left, [rest, out]),
         None => Terminator::Jump(rest),
     };
-    headers
+    // The new loops are unrolled already, and the original now does only the last few iterations.
+    headers.into_iter().for_each(|header| out.cursor.function[header].no_unroll = true);
 }
 
-/// A loop whose rounds do `copies` vectors each, for as long as there are that many. Leaves `out` behind it, and
+/// A loop whose iterations do `copies` vectors each, for as long as there are that many. Leaves `out` behind it, and
 /// gives its header and the state after it.
 fn write_loop(out: &mut Builder, body: &Body, entering: &State, copies: i32) -> (Block, State) {
     let ((header, mut state), (exit, leaving)) =
@@ -115,7 +115,7 @@ fn write_loop(out: &mut Builder, body: &Body, entering: &State, copies: i32) -> 
     go_on_if_enough(out, entering);
     out.cursor.block = header;
     for _ in 0..copies {
-        Round::new(out, body, &state.counters, &state.ramps).write(&mut state.partials);
+        Iteration::new(out, body, &state.counters, &state.ramps).write(&mut state.partials);
         for (index, counter) in body.original.counters.iter().enumerate() {
             let step = counter.step.constant.wrapping_mul(count);
             state.counters[index] = out.cursor.with_constant(Arith::Add, state.counters[index], step);

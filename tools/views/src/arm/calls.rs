@@ -1,5 +1,6 @@
-//! Follows the calls of an ARM program. ARM has no instruction that only returns, and keeps a return address in LR until
-//! the program saves it. So a call is a jump that has set LR, and a return is a jump to where a call would come back.
+//! Follows the calls of an ARM program. ARM has no instruction that only returns, and keeps a return address in LR
+//! until the program saves it. So a call is a jump that has set LR, and a return is a jump to where a call would come
+//! back.
 
 use arm_sim::isa::{AluOp, Direction, Op, Operand, Shift};
 use arm_sim::{Cpu, Fault, MEMORY_SIZE, Reg, STACK_TOP};

@@ -1,7 +1,7 @@
 //! Notices the classic mistakes of hand-written and student-generated ARM, at the instruction that makes them.
 //!
-//! A wrong return is found by where its address has come from: LR as it was at reset, LR as a later call has left it, or
-//! a word of the stack other than the one that LR was saved in.
+//! A wrong return is found by where its address has come from: LR as it was at reset, LR as a later call has left it,
+//! or a word of the stack other than the one that LR was saved in.
 
 use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};

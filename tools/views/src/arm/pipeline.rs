@@ -1,5 +1,6 @@
-//! The ARM7TDMI's three stages as rows. While an instruction executes, the next is decoded and the one after it fetched.
-//! An instruction that takes longer makes the other two wait, and a jump throws both away and fetches two new ones.
+//! The ARM7TDMI's three stages as rows. While an instruction executes, the next is decoded and the one after it
+//! fetched. An instruction that takes longer makes the other two wait, and a jump throws both away and fetches two new
+//! ones.
 
 use arm_sim::{Cpu, Fault};
 use frisc_sim::Status;

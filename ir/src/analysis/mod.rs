@@ -1,0 +1,42 @@
+//! Analyses find facts about a function or a program, and change nothing. Each kind of fact is in one file. A pass gets
+//! them from its [`Context`](crate::pipeline::Context), which drops them whenever the code changes.
+//!
+//! | File | Finds |
+//! | --- | --- |
+//! | `cfg`, `dominators` | the order of the blocks, their predecessors, and which blocks dominate which |
+//! | `loops` | the natural loops, and how they nest |
+//! | `liveness` | the values that the program needs |
+//! | `range`, `ranges` | an interval for each value |
+//! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
+//! | `alias`, `dependence` | whether two accesses can touch the same memory, at once or in different iterations |
+//! | `call_graph`, `effects` | who calls whom, and what a call may do |
+//! | `call_free` | the stretches of a function that have no call in them |
+
+pub mod alias;
+mod call_free;
+mod call_graph;
+mod cfg;
+mod dependence;
+mod dominators;
+mod effects;
+mod induction;
+mod linear;
+mod liveness;
+mod loops;
+mod range;
+mod ranges;
+mod trip_count;
+
+pub use call_free::{Stretch, call_free_stretches};
+pub use call_graph::CallGraph;
+pub use cfg::Cfg;
+pub use dependence::{Dependence, LoopAccess, Subscript};
+pub use dominators::Dominators;
+pub use effects::{CallEffects, Effects};
+pub use induction::{Counter, Induction};
+pub use linear::{Linear, Term};
+pub use liveness::Liveness;
+pub use loops::{Loop, Loops};
+pub use range::Range;
+pub use ranges::{Position, Ranges};
+pub use trip_count::TripCount;

@@ -1,0 +1,14 @@
+//! Edits that several passes need. None of them is an optimisation by itself.
+
+mod copy;
+mod guard;
+mod inline;
+mod linear;
+mod loops;
+mod variables;
+
+pub use copy::{copy_block, copy_blocks, map_operands};
+pub use guard::{BoundsChecks, CountedLoop, Guard};
+pub use inline::{can_be_inlined, inline_calls};
+pub use loops::insert_preheaders;
+pub use variables::{demote_to_variables, promote_variables};

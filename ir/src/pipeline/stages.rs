@@ -1,0 +1,79 @@
+//! A back end's table of steps, and the way through its three stages: the stack IR, SSA form and machine code.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::run::finish_program;
+use super::{
+    BrokenCode, Change, Code, Event, Observer, Pass, Settings, StackPass, Step, Target, is_worth_threads, run_steps,
+};
+use crate::ssa::{self, BuildOptions, Program};
+use crate::{Module, OptLevel};
+
+pub struct Pipeline<Machine> {
+    pub target: &'static Target,
+    /// The passes on the stack IR, which see the whole program.
+    pub stack_ir: &'static [StackPass],
+    pub ssa: &'static [Step],
+    /// The steps from SSA form to machine code, which see one function. Only the back end knows what they are.
+    pub machine: Machine,
+}
+
+/// A program after the first two stages.
+pub struct Optimised<'m> {
+    /// The stack IR after its passes. It has the same functions as `program`.
+    pub module: Cow<'m, Module>,
+    pub program: Program,
+}
+
+impl<Machine> Pipeline<Machine> {
+    /// Runs the passes on the stack IR and on SSA form. The module must have passed [`verify`](crate::verify()).
+    pub fn optimise<'m>(
+        &self,
+        module: &'m Module,
+        settings: Settings,
+        observer: Observer,
+    ) -> Result<Optimised<'m>, BrokenCode> {
+        let mut module = Cow::Borrowed(module);
+        for &StackPass { name: pass, run } in self.stack_ir {
+            let changed = run(&module, self.target);
+            let change = Change::structural_if(changed.is_some());
+            module = changed.map_or(module, Cow::Owned);
+            if settings.verify
+                && let Err(error) = crate::verify(&module)
+            {
+                let function = module.functions[error.function.unwrap_or(module.entry)].name.clone();
+                return Err(BrokenCode { pass, function, problem: error.to_string(), listing: module.to_string() });
+            }
+            observer.inspect(|observer| observer(Event { pass, change, code: Code::StackIr(&module) }));
+        }
+        let mut program = to_ssa(&module, settings);
+        finish_program(&program, "translation", Change::Structural, settings, observer)?;
+        run_steps(&mut program, self.ssa, self.target, settings, observer)?;
+        Ok(Optimised { module, program })
+    }
+
+    /// Each pass on SSA form that the table has, with those inside its groups, in the order in which they first run.
+    pub fn passes(&self) -> Vec<&'static Pass> {
+        let (mut passes, mut pending) = (Vec::<&Pass>::new(), Vec::from_iter(self.ssa.iter().rev()));
+        while let Some(&Step { pass, .. }) = pending.pop() {
+            if passes.iter().all(|known| known.name != pass.name) {
+                passes.push(pass);
+                pending.extend(pass.steps().iter().rev());
+            }
+        }
+        passes
+    }
+}
+
+/// The SSA form of a verified module, before any pass.
+pub fn to_ssa(module: &Module, settings: Settings) -> Program {
+    let options = BuildOptions { checks: settings.checks, opaque_variables: settings.level == OptLevel::O1 };
+    let (sources, build) = (module.functions.values().as_slice(), |source| ssa::build(module, source, options));
+    let functions: Vec<_> = match is_worth_threads(sources.iter().map(|source| source.code.len()).sum()) {
+        true => sources.par_iter().map(build).collect(),
+        false => sources.iter().map(build).collect(),
+    };
+    Program { globals: module.globals.clone(), functions: functions.into_iter().collect(), entry: module.entry }
+}
