@@ -15,7 +15,7 @@ const NATIVE: Target = Target {
     addressing: Addressing::ScaledIndex,
     has_vectors: true,
     // Branches are predicted so much better than a jump through a table that a long chain of them is still quicker.
-    costs: Costs { shortest_jump_table: 12 },
+    costs: Costs { shortest_jump_table: 12, division: 8, compares_with_minimum_slowly: false },
     // Cranelift's time grows faster than the size of a function.
     largest_function: 4_000,
 };
@@ -48,8 +48,6 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, HasNests, &OUTER_LOOP_VECTORISATION),
         Step::each_function(O2, After(VECTORISERS), &CLEAN_UP),
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
-        Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEAD_CODE_ELIMINATION),
-        Step::each_function(O2, After(&[&LOOP_UNROLLING]), &CFG_SIMPLIFICATION),
         Step::each_function(O2, After(LOOP_COPIERS), &DEEP_CLEAN_UP),
         Step::each_function(O2, HasLoops, &PREDICTIVE_COMMONING),
         Step::each_function(O2, HasLoops, &ELEMENT_STRENGTH_REDUCTION),

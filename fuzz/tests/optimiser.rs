@@ -30,13 +30,13 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
 
 #[rustfmt::skip]
 const PASSES: &[&str] = &[
-    "address-lowering", "address-strength-reduction", "argument-origins", "argument-propagation", "base-case-inlining", "block-placement",
+    "address-lowering", "address-strength-reduction", "argument-propagation", "base-case-inlining", "block-placement",
     "cfg-simplification", "code-sinking", "comparison-lowering", "complement-hoisting", "constant-globals",
     "count-down-to-equality", "critical-edge-splitting", "dead-code-elimination", "dead-function-elimination",
     "division-lowering", "division-sharing", "element-promotion", "element-strength-reduction", "flag-reuse",
     "frame-insertion", "frame-packing", "global-promotion", "if-conversion", "inlining", "instruction-selection",
     "jump-threading", "load-elimination", "loop-invariant-code-motion", "loop-peeling", "loop-rotation",
-    "loop-unrolling", "loop-vectorisation", "multiplication-lowering", "outer-loop-vectorisation",
+    "loop-unrolling", "loop-vectorisation", "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation",
     "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-propagation",
     "recursion-inlining", "register-allocation", "ssa-construction", "stack-slot-colouring", "switch-conversion",
     "tail-recursion-elimination", "translation", "value-numbering",

@@ -66,3 +66,29 @@ fn every_link_leads_to_a_file_and_a_heading() {
         }
     }
 }
+
+/// In a `console` block, each command follows `$ `, and all that it prints comes next.
+#[test]
+fn the_tour_shows_what_its_commands_print() {
+    let folder = Folder::new().with("bin/ppjc", format!("#!/bin/sh\nexec '{PPJC}' \"$@\"\n"));
+    std::os::unix::fs::symlink(root().join("examples"), folder.path("examples")).unwrap();
+    let page = read(root().join("docs/tour.md"));
+    let blocks = page.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
+    let sessions: Vec<_> =
+        blocks.flat_map(|block| block.split("\n$ ").skip(1)).map(|rest| rest.split_once('\n').unwrap()).collect();
+    assert!(sessions.len() >= 10);
+    let is_for_this_host =
+        |command: &str| !command.contains("--emit native") || cfg!(all(target_arch = "x86_64", target_os = "linux"));
+    for (command, shown) in sessions.into_iter().filter(|(command, _)| is_for_this_host(command)) {
+        let script = format!("chmod +x bin/ppjc; PATH=$PWD/bin:$PATH; {command}");
+        let run = run_in(&folder.path(""), "bash", ["-o", "pipefail", "-c", &script], b"");
+        assert_eq!(run.ok().trim_end(), shown, "{command}");
+    }
+}
+
+#[test]
+fn the_example_of_ssa_text_runs() {
+    let page = read(root().join("docs/ssa.md"));
+    let text = page.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert_eq!(crate::support::ppjc("--interpret -", text).ok(), "9\n");
+}

@@ -68,6 +68,7 @@ fn what_fits_only_as_stack_code_is_compiled_so() {
     let program = |last: &u32| format!("{arrays} int last[{last}], x = 7; int main(void) {{ return x++ * x / x; }}");
     let lengths: Vec<u32> = (1..=1024).collect();
     let source = program(&lengths[lengths.partition_point(|last| ppjc("--run -O0 -", program(last)).status == 0) - 1]);
-    assert_eq!(ppjc("--run -O2 -", &source).ok(), "7\n");
-    assert_eq!(ppjc("-O2 -o - -", &source).ok(), ppjc("-O0 -o - -", &source).ok());
+    let run = ppjc("--run -O2 -", &source);
+    assert!(run.stdout == "7\n" && run.stderr.contains("compiled at -O0, because at -O2 it would not fit"), "{run:?}");
+    assert_eq!(ppjc("-O2 -o - -", &source).stdout, ppjc("-O0 -o - -", &source).ok());
 }

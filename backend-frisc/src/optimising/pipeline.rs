@@ -20,7 +20,7 @@ const FRISC: Target = Target {
     small_memory: Some(frisc_sim::MEMORY_SIZE),
     addressing: Addressing::Offset,
     has_vectors: false,
-    costs: Costs { shortest_jump_table: 5 },
+    costs: Costs { shortest_jump_table: 5, division: 30, compares_with_minimum_slowly: true },
     largest_function: 20_000,
 };
 
@@ -39,12 +39,10 @@ pub static PIPELINE: Pipeline<MachineSteps<Frisc>> = Pipeline {
         Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
         Step::each_function(O1, HasLoops, &ADDRESS_STRENGTH_REDUCTION),
-        Step::each_function(O1, HasLoops, &DEAD_CODE_ELIMINATION),
+        Step::each_function(O1, After(&[&ADDRESS_STRENGTH_REDUCTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O1, HasLoops, &PRODUCT_STRENGTH_REDUCTION),
         Step::each_function(O1, HasLoops, &CLEAN_UP),
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
-        Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEAD_CODE_ELIMINATION),
-        Step::each_function(O2, After(&[&LOOP_UNROLLING]), &CFG_SIMPLIFICATION),
         Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEEP_CLEAN_UP),
         Step::each_function(O1, HasLoops, &PREDICTIVE_COMMONING),
         Step::each_function(O1, Always, &ADDRESS_LOWERING),

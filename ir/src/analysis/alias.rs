@@ -27,6 +27,7 @@ pub fn origin_of(function: &Function, pointer: Value) -> Origin {
     match function[pointer] {
         Op::Address(region) => Origin::Region(region),
         Op::Element(_, array, _) => origin_of(function, array),
+        Op::Parameter if function.parameters().contains(&pointer) => Origin::Argument,
         _ => Origin::AnyArray,
     }
 }

@@ -2,7 +2,7 @@
 //! It extends alias analysis with the indices of the two, which it compares as linear forms.
 
 use super::{Induction, Linear, alias};
-use crate::ssa::{Access, Function, Op, Value};
+use crate::ssa::{Access, Function, Op, Ty, Value};
 
 /// What is known of the element that an access touches.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +43,7 @@ pub enum Dependence {
 impl LoopAccess {
     pub fn new(function: &Function, this: &Induction, instruction: Value) -> Option<LoopAccess> {
         let (access, is_store) = (function[instruction].access()?, function[instruction].has_effect());
-        let is_start = function[access.pointer].floats() || function.parameters().contains(&access.pointer);
+        let is_start = function[access.pointer].floats() || matches!(function.ty(access.pointer), Ty::Array(_));
         let (base, subscript, form) = match function[access.pointer] {
             Op::Element(_, array, index) => (array, Subscript::Index(index), this.form(function, index)?),
             _ if is_start => (access.pointer, Subscript::First, 0.into()),

@@ -7,12 +7,14 @@
 //! | `loops` | the natural loops, and how they nest |
 //! | `liveness` | the values that the program needs |
 //! | `range`, `ranges` | an interval for each value |
+//! | `bits` | the low bits of a value that are needed, and those that are known to be 0 |
 //! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
 //! | `alias`, `dependence` | whether two accesses can touch the same memory, at once or in different iterations |
 //! | `call_graph`, `effects` | who calls whom, and what a call may do |
 //! | `call_free` | the stretches of a function that have no call in them |
 
 pub mod alias;
+pub mod bits;
 mod call_free;
 mod call_graph;
 mod cfg;

@@ -9,7 +9,7 @@ use super::load_elimination::LOAD_ELIMINATION;
 use super::loop_invariant_code_motion::LOOP_INVARIANT_CODE_MOTION;
 use super::loop_peeling::LOOP_PEELING;
 use super::loop_rotation::LOOP_ROTATION;
-use super::own_arrays::OWN_ARRAYS;
+use super::mask_elimination::MASK_ELIMINATION;
 use super::range_propagation::RANGE_PROPAGATION;
 use super::scalar_promotion::GLOBAL_PROMOTION;
 use super::ssa_construction::SSA_CONSTRUCTION;
@@ -73,13 +73,11 @@ pub const SCALAR_OPTIMISATIONS: Pass = Pass::group(
         Step::each_function(O2, Always, &JUMP_THREADING),
         Step::each_function(O2, Always, &CLEAN_UP),
         Step::each_function(O1, HasLoops, &LOOP_ROTATION),
-        Step::each_function(O1, After(&[&LOOP_ROTATION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O2, HasLoops, &GLOBAL_PROMOTION),
-        Step::each_function(O2, After(&[&GLOBAL_PROMOTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O1, HasLoops, &CLEAN_UP),
-        Step::each_function(O1, Always, &OWN_ARRAYS),
         Step::each_function(O1, Always, &LOAD_ELIMINATION),
         Step::each_function(O1, Always, &RANGE_PROPAGATION),
+        Step::each_function(O1, Always, &MASK_ELIMINATION),
         Step::each_function(O1, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
         Step::each_function(O1, Always, &CLEAN_UP),
     ],
@@ -89,9 +87,11 @@ pub const DEEP_CLEAN_UP: Pass = Pass::group(
     "deep-clean-up",
     "Group: uses all that has become known by copying loops",
     &[
+        Step::each_function(O0, Always, &CFG_SIMPLIFICATION),
         Step::each_function(O0, Always, &CLEAN_UP),
         Step::each_function(O0, Always, &LOAD_ELIMINATION),
         Step::each_function(O0, Always, &RANGE_PROPAGATION),
+        Step::each_function(O0, Always, &MASK_ELIMINATION),
         Step::each_function(O0, Always, &CLEAN_UP),
         Step::each_function(O0, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
     ],
@@ -102,10 +102,5 @@ pub const PEEL_NESTS: Pass = Pass::repeated(
     "peel-nests",
     "Group: peels up to two levels of short inner loops",
     2,
-    &[
-        Step::each_function(O0, Always, &LOOP_PEELING),
-        Step::each_function(O0, After(&[&LOOP_PEELING]), &DEAD_CODE_ELIMINATION),
-        Step::each_function(O0, After(&[&LOOP_PEELING]), &CFG_SIMPLIFICATION),
-        Step::each_function(O0, After(&[&LOOP_PEELING]), &DEEP_CLEAN_UP),
-    ],
+    &[Step::each_function(O0, Always, &LOOP_PEELING), Step::each_function(O0, After(&[&LOOP_PEELING]), &DEEP_CLEAN_UP)],
 );

@@ -11,7 +11,7 @@
 //! fails, so a fault keeps its line and its index.
 
 use crate::Comparison;
-use crate::analysis::{Induction, Ranges, TripCount};
+use crate::analysis::{Induction, TripCount};
 use crate::edit::{BoundsChecks, Guard, copy_blocks, demote_to_variables, promote_variables};
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Value};
@@ -22,6 +22,9 @@ const MAX_SIZE: usize = 64;
 const MAX_EXACT_SIZE: usize = 112;
 /// A loop known to have fewer iterations is not worth the test before it.
 const MIN_ITERATIONS: i64 = 10;
+const MAX_COPIES: usize = 16;
+/// An iteration that is left over counts as so many tests, since it has its checks and keeps the original loop in the code.
+const LEFT_OVER_COST: usize = 3;
 
 struct Plan {
     original: Induction,
@@ -48,13 +51,12 @@ pub const LOOP_UNROLLING: Pass = Pass::on_loops(
 fn unroll(function: &mut Function, context: &Context) -> Change {
     let mut candidates = context.innermost_loops(function);
     candidates.retain(|this| !this.counters.is_empty() && !function[this.header()].no_unroll);
-    let plans: Vec<_> =
-        candidates.into_iter().filter_map(|this| plan(function, this, context.ranges(function))).collect();
+    let plans: Vec<_> = candidates.into_iter().filter_map(|this| plan(function, context, this)).collect();
     if plans.is_empty() {
         return Change::Nothing;
     }
     // The guards are written first, while they can still use the values of other loops directly.
-    let entries: Vec<_> = plans.iter().map(|plan| write_guard(function, plan)).collect();
+    let entries: Vec<_> = plans.iter().map(|plan| write_guard(function, context, plan)).collect();
     let blocks: Vec<_> = plans.iter().flat_map(|plan| plan.original.blocks.iter().copied()).collect();
     demote_to_variables(function, &blocks);
     plans.iter().zip(entries).for_each(|(plan, (entry, limit))| write_copy(function, plan, entry, limit));
@@ -62,51 +64,56 @@ fn unroll(function: &mut Function, context: &Context) -> Change {
     Change::Structural
 }
 
-fn plan(function: &Function, original: Induction, ranges: &Ranges) -> Option<Plan> {
-    let trip_count = TripCount::recognise(function, &original, ranges)
-        .filter(|trip_count| trip_count.most_iterations >= MIN_ITERATIONS)?;
-    let has = |wanted: fn(&Op) -> bool| original.code(function).any(|value| wanted(&function[value]));
-    if has(|op| matches!(op, Op::Call(..) | Op::Zero(_))) {
+fn plan(function: &Function, context: &Context, original: Induction) -> Option<Plan> {
+    let trip_count = TripCount::recognise(function, &original, context.ranges(function))?;
+    let count = |wanted: fn(&Op) -> bool| original.code(function).filter(|&value| wanted(&function[value])).count();
+    if trip_count.most_iterations < MIN_ITERATIONS || count(|op| matches!(op, Op::Call(..) | Op::Zero(_))) > 0 {
         return None;
     }
     let mut checks = BoundsChecks::default();
     let covered = checks.add_checks(function, (&original, &trip_count), None);
-    let size = original.code(function).count() - covered.len() + 2 * (original.blocks.len() - 1);
-    // Beside a long body or a division, the loop's own test costs nothing that shows.
-    let only_divides =
-        has(|op| matches!(op, Op::Binary(op, ..) if op.divides())) && !has(|op| matches!(op, Op::Load(_)));
-    let most = if only_divides || 2 * size > MAX_SIZE { 1 } else { 16 };
+    // A back end turns a division by a constant into something cheaper.
+    let is_slow =
+        |&value: &Value| matches!(function[value], Op::Binary(op, _, by) if op.divides() && !function[by].floats());
+    let divisions = original.code(function).filter(is_slow).count();
+    let instructions = original.code(function).count() - covered.len() + 2 * (original.blocks.len() - 1);
+    let size = instructions + divisions * (context.target.costs.division - 1);
     // Only a loop that reads its data may become straight code. Any other would be run at compile time.
-    let fewest_iterations =
-        if has(|op| matches!(op, Op::Load(_))) && !has(|op| matches!(op, Op::Store(..))) { 1 } else { 2 };
+    let only_reads = count(|op| matches!(op, Op::Load(_))) > 0 && count(|op| matches!(op, Op::Store(..))) == 0;
+    let copies = best_copies(&trip_count, size, only_reads);
+    // A single copy is still worth having if it has no checks.
+    let is_worth_it = copies > 1 || (!covered.is_empty() && instructions <= MAX_EXACT_SIZE);
+    is_worth_it.then_some(Plan { original, trip_count, checks, covered, copies })
+}
 
-    let exact = trip_count.iterations().and_then(|iterations| {
-        let fits = |&copies: &usize| copies * size <= MAX_EXACT_SIZE && iterations / copies as i64 >= fewest_iterations;
-        // The fewest tests. Iterations that are left over also keep the original loop in the code.
-        (1..=most).filter(fits).min_by_key(|&copies| iterations / copies as i64 + 3 * (iterations % copies as i64))
-    });
-    // A bound that is known to be in the hundreds is likely to be reached.
-    let most = most.min(
-        if (256..1 << 16).contains(&trip_count.most_iterations) && trip_count.step.terms.is_empty() && size <= 6 {
-            8
-        } else {
-            4
-        },
-    );
-    let copies = exact.or_else(|| [8, 4, 2, 1].into_iter().find(|&copies| copies <= most && copies * size <= MAX_SIZE));
-    let copies =
-        copies.or((size <= MAX_EXACT_SIZE).then_some(1)).filter(|&copies| copies > 1 || !covered.is_empty())?;
-    Some(Plan { original, trip_count, checks, covered, copies })
+/// The number of copies with which the fewest tests are made. More copies save more tests, but they also leave more
+/// iterations over, which the original loop must do.
+fn best_copies(trip_count: &TripCount, size: usize, may_vanish: bool) -> usize {
+    // Beside a long body, the loop's own test costs next to nothing.
+    if 2 * size > MAX_SIZE {
+        return 1;
+    }
+    let best = match trip_count.iterations().map(|iterations| iterations as usize) {
+        Some(iterations) => (1..=MAX_COPIES)
+            .filter(|copies| copies * size <= MAX_EXACT_SIZE && iterations / copies >= if may_vanish { 1 } else { 2 })
+            .min_by_key(|copies| iterations / copies + LEFT_OVER_COST * (iterations % copies)),
+        // On average, half of the iterations that fill the copy once are left over.
+        None => [1, 2, 4, 8]
+            .into_iter()
+            .filter(|copies| copies * size <= MAX_SIZE)
+            .min_by_key(|copies| trip_count.likely_iterations() / copies + LEFT_OVER_COST * copies / 2),
+    };
+    best.unwrap_or(1)
 }
 
 /// Gives the block that will enter the copy, and the value that the counter must be short of for an iteration of it.
-fn write_guard(function: &mut Function, plan: &Plan) -> (Block, Value) {
+fn write_guard(function: &mut Function, context: &Context, plan: &Plan) -> (Block, Value) {
     let mut guard = Guard::new(function, &plan.original);
     guard.require_iterations(&plan.trip_count, plan.copies as i32);
     guard.cover((&plan.original, &plan.trip_count), None, &plan.checks);
     let limit = plan.trip_count.limit(if plan.is_exact() { 1 } else { plan.copies as i32 }).emit(&mut guard.cursor);
-    if !plan.trip_count.counts_up {
-        // FRISC compares more quickly with what is known not to be this.
+    // One test here lets range analysis speed up the test in every iteration.
+    if !plan.trip_count.counts_up && context.target.costs.compares_with_minimum_slowly {
         guard.require(&limit.into(), Comparison::Ne, &i32::MIN.into());
     }
     // The limit may be a value of another loop that is copied too, and only an instruction gets the right copy.

@@ -11,7 +11,7 @@
 //! See Harrison, "Compiler Analysis of the Value Ranges for Variables" (1977).
 
 use crate::Comparison;
-use crate::analysis::Cfg;
+use crate::analysis::{Cfg, bits};
 use crate::pipeline::{Change, Context, Folding, Pass};
 use crate::ssa::{Arith, Block, Function, Op, Terminator, Test, Value};
 
@@ -82,10 +82,9 @@ fn propagate(function: &mut Function, context: &Context) -> Change {
     Change::local_if(changed || !replacements.is_empty())
 }
 
-/// The shift that does a division by a power of two, right after a test has shown that it leaves no remainder.
+/// The shift that does a division by a power of two, if that is known to leave no remainder. Only then does a shift,
+/// which rounds down, agree with a division of a negative number, which rounds toward zero.
 fn exact_shift(function: &Function, cfg: &Cfg, block: Block, dividend: Value, divisor: Value) -> Option<i32> {
-    let (divisor, test) = (function.as_power_of_two(divisor)?, cfg.test_into(function, block)?);
-    let Op::Binary(Arith::And, masked, mask) = function[test.left] else { return None };
-    let is_zero = test.comparison == Comparison::Eq && function.as_constant(test.right) == Some(0);
-    (is_zero && masked == dividend && function.as_constant(mask) == Some(divisor - 1)).then(|| divisor.ilog2() as i32)
+    let shift = function.as_power_of_two(divisor)?.ilog2();
+    (bits::trailing_zeros(function, cfg, dividend, block) >= shift).then_some(shift as i32)
 }

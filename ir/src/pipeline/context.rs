@@ -39,7 +39,6 @@ pub struct Context<'a> {
     pub id: FunctionId,
     pub globals: &'a Globals,
     pub calls: &'a CallEffects,
-    pub(super) is_recursive_in_source: bool,
     /// All the functions, which only a step that goes through them callees first can see.
     pub(super) functions: Option<&'a PrimaryMap<FunctionId, Function>>,
     pub(super) analyses: Analyses,
@@ -81,7 +80,7 @@ impl<'a> Context<'a> {
     /// Whether no pass may make one more value live during a call. In a recursion such a value takes stack on every
     /// level, and a program that runs at `-O0` must not overflow a small stack when it is optimised.
     pub fn must_save_stack(&self) -> bool {
-        self.target.small_memory.is_some() && self.is_recursive_in_source
+        self.target.small_memory.is_some() && self.calls.graph.is_recursive(self.id)
     }
 
     /// Whether the loop has counters from which to derive new ones, and those would not cost stack that must be saved.

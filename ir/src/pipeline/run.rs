@@ -38,7 +38,6 @@ pub fn run_steps(
     settings: Settings,
     observer: Observer,
 ) -> Result<(), BrokenCode> {
-    let source_graph = CallGraph::of_program(program);
     let steps: Vec<&Step> = steps.iter().filter(|step| settings.level >= step.level).collect();
     // Neighbouring steps on each function are done together, so that a function keeps its analyses between them.
     let is_on_each = |step: &Step| step.pass.scope == Scope::EachFunction;
@@ -51,14 +50,7 @@ pub fn run_steps(
         }
         let calls = CallEffects::new(program);
         let Program { globals, functions, .. } = program;
-        let stage = Stage {
-            steps,
-            target,
-            settings,
-            calls,
-            declarations: Declarations::new(globals, functions),
-            source_graph: &source_graph,
-        };
+        let stage = Stage { steps, target, settings, calls, declarations: Declarations::new(globals, functions) };
         match pass.scope {
             Scope::CalleesFirst => stage.callees_first(functions, observer)?,
             _ => stage.each_function(functions, observer)?,
@@ -102,7 +94,6 @@ struct Stage<'a> {
     settings: Settings,
     calls: CallEffects,
     declarations: Declarations<'a>,
-    source_graph: &'a CallGraph,
 }
 
 impl Stage<'_> {
@@ -139,7 +130,6 @@ impl Stage<'_> {
             id,
             globals: self.declarations.globals,
             calls: &self.calls,
-            is_recursive_in_source: self.source_graph.is_recursive(id),
             functions,
             analyses: Analyses::default(),
         };

@@ -37,4 +37,8 @@ pub enum Addressing {
 pub struct Costs {
     /// The number of tests from which one jump through a table is quicker than a chain of them.
     pub shortest_jump_table: usize,
+    /// About how many plain instructions a division by a variable is worth.
+    pub division: usize,
+    /// A comparison takes longer unless one of its operands is known not to be `INT_MIN`.
+    pub compares_with_minimum_slowly: bool,
 }

@@ -102,7 +102,6 @@ impl Simplifier<'_, '_> {
             (Arith::Mul | Arith::Div, -1, _) => {
                 return Rewrite::Becomes(Op::Binary(Arith::Sub, self.cursor.function.constant(0), a));
             }
-            (Arith::And, ..) if let Some(sum) = without_inner_mask(self.cursor, a, number) => (op, sum, number),
             (Arith::Sub, ..) => (Arith::Add, a, number.wrapping_neg()),
             (_, _, Some((inner, first))) if op.commutes() => (op, inner, op.apply(first, number).unwrap_or_default()),
             (Arith::Shl | Arith::Shr | Arith::Sar, _, Some((inner, first))) if first + number < 32 => {
@@ -168,25 +167,15 @@ impl Simplifier<'_, '_> {
     }
 }
 
-/// The low bits of `(x & mask) + y` are those of `x + y`, so a checksum need not be cut down after each term.
-fn without_inner_mask(cursor: &mut Cursor, sum: Value, mask: i32) -> Option<Value> {
-    let function = &*cursor.function;
-    let (&Op::Binary(Arith::Add, a, b), 0) = (&function[sum], mask & mask.wrapping_add(1)) else { return None };
-    let (whole, other) = [(a, b), (b, a)].into_iter().find_map(|(cut, other)| match function[cut] {
-        Op::Binary(Arith::And, whole, inner) if function.as_constant(inner) == Some(mask) => Some((whole, other)),
-        _ => None,
-    })?;
-    // A counter that wraps, as in `i = (i + 1) & 15`, is wanted whole in each iteration.
-    function.as_constant(other).is_none().then(|| cursor.binary(Arith::Add, whole, other))
-}
-
 fn address_plus_offset(function: &Function, a: Value, b: Value) -> Option<(Value, (Value, i32))> {
     let (address, index) = [(a, b), (b, a)].into_iter().find(|pair| matches!(function[pair.0], Op::Address(_)))?;
     Some((address, function.split_offset(index))).filter(|(_, (_, offset))| *offset != 0)
 }
 
-/// The access with its origin, if that was unknown and its pointer now shows it.
+/// The access with a better origin, if its pointer now shows one.
 fn with_origin(function: &Function, access: Access) -> Option<Access> {
-    let origin = (access.origin == Origin::AnyArray).then(|| alias::origin_of(function, access.pointer))?;
-    (origin != Origin::AnyArray).then_some(Access { origin, ..access })
+    let origin = alias::origin_of(function, access.pointer);
+    let is_better =
+        !matches!(access.origin, Origin::Region(_)) && origin != access.origin && origin != Origin::AnyArray;
+    is_better.then_some(Access { origin, ..access })
 }

@@ -44,11 +44,9 @@ impl Recorder {
     fn record(&mut self, Event { pass, change, code }: Event) {
         match code {
             Code::StackIr(_) if change == Change::Nothing => {}
-            Code::StackIr(module) => self.stack_ir.add(pass, module.to_string(), Form::StackIr),
+            Code::StackIr(module) => self.stack_ir.add(pass, module.to_string()),
             Code::Function { id, function, declarations } => self.function(pass, id, function, declarations),
-            Code::Machine { id, listing } => {
-                self.functions.entry(id).or_default().add(pass, listing.to_owned(), Form::Machine)
-            }
+            Code::Machine { id, listing } => self.functions.entry(id).or_default().add(pass, listing.to_owned()),
             Code::Program(program) => {
                 let declarations = program.declarations();
                 program.functions.iter().for_each(|(id, function)| self.function(pass, id, function, &declarations));
@@ -60,42 +58,33 @@ impl Recorder {
         let history =
             self.functions.entry(id).or_insert_with(|| History { name: function.name.clone(), ..History::default() });
         if !function.is_removed {
-            history.add(pass, Listing::for_comparing(declarations, function).to_string(), Form::Ssa);
+            history.add(pass, Listing::for_comparing(declarations, function).to_string());
         } else if !std::mem::take(&mut history.last).is_empty() {
             _ = writeln!(history.text, "== {}: {pass} removes it", history.name);
         }
     }
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Form {
-    #[default]
-    StackIr,
-    Ssa,
-    Machine,
-}
-
 #[derive(Default)]
 struct History {
     name: String,
     text: String,
-    /// The code after the last pass, and the form that it was in.
+    /// The code after the last pass.
     last: String,
-    form: Form,
 }
 
 impl History {
-    fn add(&mut self, pass: &str, listing: String, form: Form) {
+    fn add(&mut self, pass: &str, listing: String) {
         if listing == self.last {
             _ = writeln!(self.text, "== {}: {pass} changes nothing", self.name);
             return;
         }
         _ = writeln!(self.text, "== {}: {pass}", self.name);
-        // The first listing in a new form has nothing to be compared with.
-        let before = if form == self.form { &self.last } else { &listing };
+        // The first listing has nothing to be compared with.
+        let before = if self.last.is_empty() { &listing } else { &self.last };
         for change in TextDiff::from_lines(before, &listing).iter_all_changes() {
             _ = write!(self.text, "{} {}", change.tag(), change.value());
         }
-        (self.last, self.form) = (listing, form);
+        self.last = listing;
     }
 }

@@ -44,10 +44,11 @@ pub fn procedures(module: &Module) -> Vec<Procedure> {
     // A basic block is as long as it can be, so the blocks that the labels of the stack IR have left must be merged.
     let steps = [Step::each_function(OptLevel::O0, When::Always, &CFG_SIMPLIFICATION)];
     run_steps(&mut program, &steps, ppjc_backend_frisc::PIPELINE.target, settings, None).expect("nothing is verified");
-    program.functions.keys().map(|id| procedure(module, &program, id)).collect()
+    let globals = module.globals.values().map(|global| &*global.name).collect();
+    program.functions.keys().map(|id| procedure(module, &program, &globals, id)).collect()
 }
 
-fn procedure(module: &Module, program: &Program, id: FunctionId) -> Procedure {
+fn procedure(module: &Module, program: &Program, globals: &HashSet<&str>, id: FunctionId) -> Procedure {
     let (source, mut function) = (&module.functions[id], program.functions[id].clone());
     // The copies that pass arguments along an edge of a branch need a block to be in.
     for block in function.reverse_postorder() {
@@ -59,16 +60,15 @@ fn procedure(module: &Module, program: &Program, id: FunctionId) -> Procedure {
         }
     }
     let parameters: Vec<_> = source.parameters().map(|(_, local)| local.name.clone()).collect();
-    let variables =
-        source.locals.values().map(|local| &local.name).chain(module.globals.values().map(|global| &global.name));
-    let order = function.reverse_postorder();
+    let (order, uses) = (function.reverse_postorder(), function.use_counts());
     let mut writer = Writer {
         program,
         function: &function,
-        uses: function.use_counts().iter().map(|(value, &count)| (value, count)).collect(),
+        uses: function.instructions().map(|value| (value, uses[value])).collect(),
         numbers: order.iter().copied().zip(1..).collect(),
         names: function.parameters().iter().copied().zip(parameters.iter().cloned()).collect(),
-        taken: variables.cloned().collect(),
+        locals: source.locals.values().map(|local| &*local.name).collect(),
+        globals,
         temporaries: 0,
         statements: Vec::new(),
     };
@@ -84,7 +84,8 @@ struct Writer<'a> {
     /// What each value is written as: a temporary, a variable, or a whole expression if its reader can take one.
     names: HashMap<Value, String>,
     /// The names of the source, which no temporary may have.
-    taken: HashSet<String>,
+    locals: HashSet<&'a str>,
+    globals: &'a HashSet<&'a str>,
     temporaries: u32,
     statements: Vec<String>,
 }
@@ -246,7 +247,11 @@ impl Writer<'_> {
 
     fn region(&self, region: Region) -> String {
         match region {
-            Region::Variable(global) | Region::Array(global) => self.program.globals[global].name.clone(),
+            Region::Variable(global) | Region::Array(global) => {
+                // Labels have replaced the source's scopes, so a global that a local hides somewhere needs a mark.
+                let name = &self.program.globals[global].name;
+                if self.locals.contains(&**name) { format!("::{name}") } else { name.clone() }
+            }
             Region::Slot(slot) => self.function.slots[slot].name.clone(),
         }
     }
@@ -268,7 +273,7 @@ impl Writer<'_> {
             _ => loop {
                 self.temporaries += 1;
                 let name = format!("t{}", self.temporaries);
-                if !self.taken.contains(&name) {
+                if !self.locals.contains(&*name) && !self.globals.contains(&*name) {
                     break self.names.entry(value).or_insert(name).clone();
                 }
             },
