@@ -91,5 +91,7 @@ pub fn plain(builder: &mut FunctionBuilder, op: Arith, a: clif::Value, b: clif::
         Arith::Shl => instruction.ishl(a, b),
         Arith::Shr => instruction.ushr(a, b),
         Arith::Sar => instruction.sshr(a, b),
+        Arith::MulHigh => instruction.smulhi(a, b),
+        Arith::UnsignedMulHigh => instruction.umulhi(a, b),
     }
 }

@@ -15,7 +15,7 @@ const NATIVE: Target = Target {
     addressing: Addressing::ScaledIndex,
     has_vectors: true,
     // Branches are predicted so much better than a jump through a table that a long chain of them is still quicker.
-    costs: Costs { shortest_jump_table: 12, division: 8, compares_with_minimum_slowly: false },
+    costs: Costs { shortest_jump_table: 12, multiplication: Some(1), division: 8, compares_with_minimum_slowly: false },
     // Cranelift's time grows faster than the size of a function.
     largest_function: 4_000,
 };

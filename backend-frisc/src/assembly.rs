@@ -3,19 +3,20 @@
 use std::ops::Range;
 
 use frisc_sim::isa::{Instruction, Operand, Reg, Width};
-use frisc_sim::{Cpu, Dialect, Image, Machine};
-use ppjc_ir::{Fault, FaultKind, Line, Type};
+use frisc_sim::{Content, Cpu, Dialect, Image, Machine};
+use ppjc_ir::{Fault, Line, Type};
+use ppjc_machine::program::{Fallback, FunctionEntry, Home, ProgramMap, Statement, Syntax, VariableEntry};
 
-use crate::code::Trap;
-use crate::interface::Fallback;
+use crate::processor::reg;
+
+pub const SYNTAX: Syntax = Syntax { comment: ';', after_label: "", comment_column: 40 };
 
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {
     pub(crate) text: String,
     pub(crate) bytes: u32,
-    /// This list and the next two are sorted by address.
-    pub(crate) lines: Vec<(u32, Line)>,
-    pub(crate) traps: Vec<(u32, Trap)>,
+    pub(crate) map: ProgramMap,
+    /// These two repeat the map's entries, with FRISC's own names for registers.
     pub(crate) functions: Vec<FunctionInfo>,
     pub(crate) globals: Vec<VariableInfo>,
     pub(crate) fallback: Option<Fallback>,
@@ -46,6 +47,42 @@ pub enum Place {
 }
 
 impl Assembly {
+    pub(crate) fn new(text: String, bytes: u32, map: ProgramMap) -> Assembly {
+        let variable = |VariableEntry { name, ty, home }: &VariableEntry| {
+            let place = match *home {
+                Home::Fixed(address) => Place::Fixed(address),
+                Home::Relative(register, offset) => Place::Relative(reg(register), offset),
+            };
+            VariableInfo { name: name.clone(), ty: *ty, place }
+        };
+        let function = |FunctionEntry { name, addresses, locals }: &FunctionEntry| FunctionInfo {
+            name: name.clone(),
+            addresses: addresses.clone(),
+            locals: locals.iter().map(variable).collect(),
+        };
+        let (functions, globals) =
+            (map.functions.iter().map(function).collect(), map.globals.iter().map(variable).collect());
+        Assembly { text, bytes, map, functions, globals, fallback: None }
+    }
+
+    /// Rebuilds an `Assembly`, except for its variables, from a program's text and image. Gives `None` if the text has
+    /// none of ppjc's marks for faults, as is the case for a program that someone else wrote.
+    pub fn recover(text: &str, image: &Image) -> Option<Assembly> {
+        let statements = image.placements().iter().map(|placement| {
+            let bytes = image.bytes().get(placement.address as usize..).and_then(<[u8]>::first_chunk);
+            Statement {
+                line: placement.line,
+                addresses: placement.address..placement.address + placement.size,
+                is_code: placement.content == Content::Code,
+                stops: matches!(
+                    bytes.and_then(|&word| Instruction::decode(u32::from_le_bytes(word))),
+                    Some(Instruction::Halt(_))
+                ),
+            }
+        });
+        Some(Assembly::new(text.to_owned(), image.bytes().len() as u32, ProgramMap::recover(text, SYNTAX, statements)?))
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -68,30 +105,26 @@ impl Assembly {
 
     /// Gives the outcome once `cpu` has halted, which is main's value or the fault that the `HALT` stands for.
     pub fn result(&self, cpu: &Cpu) -> Result<i32, Fault> {
-        let Ok(index) = self.traps.binary_search_by_key(&cpu.pc(), |trap| trap.0) else { return Ok(cpu.result()) };
-        let kind = match (self.traps[index].1, Instruction::decode(cpu.read(cpu.pc() - 4, Width::Word))) {
-            (Trap::DivisionByZero, _) => FaultKind::DivisionByZero,
-            (Trap::IndexOutOfBounds, Some(Instruction::Cmp(index, length))) => {
-                let length = match length {
-                    Operand::Reg(reg) => cpu.register(reg),
-                    Operand::Imm(length) => length as u32,
-                };
-                FaultKind::IndexOutOfBounds { index: cpu.register(index) as i32, length }
-            }
-            _ => FaultKind::StackOverflow,
+        let compared = || match Instruction::decode(cpu.read(cpu.pc() - 4, Width::Word))? {
+            Instruction::Cmp(left, Operand::Reg(right)) => Some([cpu.register(left), cpu.register(right)]),
+            Instruction::Cmp(left, Operand::Imm(right)) => Some([cpu.register(left), right as u32]),
+            _ => None,
         };
-        Err(Fault { kind, line: self.line_at(cpu.pc()).unwrap_or_default() })
+        self.map.fault_at(cpu.pc(), compared).map_or(Ok(cpu.result()), Err)
     }
 
     /// The source line of the instruction at `address`. The start-up code and the helpers have none.
     pub fn line_at(&self, address: u32) -> Option<Line> {
-        self.function_at(address)?;
-        self.lines[..self.lines.partition_point(|entry| entry.0 <= address)].last().map(|entry| entry.1)
+        self.map.line_at(address)
     }
 
     pub fn function_at(&self, address: u32) -> Option<&FunctionInfo> {
-        let index = self.functions.partition_point(|function| function.addresses.end <= address);
-        self.functions.get(index).filter(|function| function.addresses.contains(&address))
+        self.map.function_index_at(address).map(|index| &self.functions[index])
+    }
+
+    #[doc(hidden)]
+    pub fn map(&self) -> &ProgramMap {
+        &self.map
     }
 
     pub fn functions(&self) -> &[FunctionInfo] {

@@ -2,8 +2,9 @@
 //! names, such as labels and globals. The short sequences of instructions that all levels use are written here too.
 
 use frisc_sim::isa::{Address, AluOp, Cond, Instruction, Operand, Reg, ReturnKind, Width};
-use ppjc_ir::{FunctionId, GlobalId, Line, LocalId, Scalar};
+use ppjc_ir::{FunctionId, GlobalId, Scalar};
 pub use ppjc_machine::Label;
+pub use ppjc_machine::program::Trap;
 
 use crate::helpers::Helper;
 
@@ -27,29 +28,6 @@ pub enum Number {
 
 pub type Instr = Instruction<Number>;
 
-/// The fault that a `HALT` reports, if it is not the one at the program's end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    DivisionByZero,
-    /// The instruction before the `HALT` compares the index with the length.
-    IndexOutOfBounds,
-    StackOverflow,
-}
-
-impl Trap {
-    pub const ALL: [Trap; 3] = [Trap::DivisionByZero, Trap::IndexOutOfBounds, Trap::StackOverflow];
-
-    /// Gives the comment beside the `HALT`. `recover` reads these comments back, also from the files of earlier
-    /// releases, so they must not change.
-    pub fn comment(self) -> &'static str {
-        match self {
-            Trap::DivisionByZero => "fault: division by zero",
-            Trap::IndexOutOfBounds => "fault: index out of bounds",
-            Trap::StackOverflow => "fault: stack overflow",
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Item {
     Label(Label),
@@ -58,34 +36,10 @@ pub enum Item {
     Trap(Cond, Trap),
 }
 
-/// An item with what the listing says about its origin.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub item: Item,
-    pub line: Line,
-    /// The variable that the instruction reaches through the frame. The listing names it in a comment.
-    pub about: Option<LocalId>,
-}
-
-impl Item {
-    pub fn on(self, line: Line) -> Entry {
-        Entry { item: self, line, about: None }
-    }
-}
-
 impl From<Instr> for Item {
     fn from(instruction: Instr) -> Item {
         Item::Instruction(instruction)
     }
-}
-
-/// The finished code of one function.
-pub struct Routine {
-    pub function: FunctionId,
-    pub code: Vec<Entry>,
-    /// The offset of each local from the frame pointer. Only `-O0` has a frame pointer, so other levels leave this
-    /// empty.
-    pub locals: Vec<(LocalId, i32)>,
 }
 
 pub const RETURN: Instr = Instruction::Ret(Cond::Always, ReturnKind::Subroutine);

@@ -16,9 +16,6 @@ pub enum Helper {
     DivideUnsigned,
 }
 
-/// The most stack that a helper takes, with its return address.
-pub const STACK_BYTES: u32 = 20;
-
 impl Helper {
     pub fn label(self) -> &'static str {
         match self {

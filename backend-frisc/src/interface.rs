@@ -1,31 +1,9 @@
-//! The options of a compilation for FRISC, and the errors with which it can fail.
-
-use std::collections::BTreeMap;
-use std::fmt;
+//! Why a program may be refused.
 
 use frisc_sim::MEMORY_SIZE;
+use ppjc_ir::Line;
 use ppjc_ir::pipeline::BrokenCode;
-use ppjc_ir::{Line, OptLevel};
-
-/// The text of the source's lines, to be shown in comments.
-pub type SourceLines<'a> = BTreeMap<Line, &'a str>;
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    pub level: OptLevel,
-    /// Check every index, and zero local arrays.
-    pub checked: bool,
-    /// Verify the code after each pass, check each register allocation, and give an error if either is wrong. This is
-    /// the default in a debug build.
-    pub verify: bool,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options { level: OptLevel::O1, checked: false, verify: cfg!(debug_assertions) }
-    }
-}
+use ppjc_machine::program::Refusal;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -36,28 +14,19 @@ pub enum Error {
     FrameTooLarge { function: String, line: Line, bytes: u64 },
     #[error("the program needs more than twice the {MEMORY_SIZE} bytes (256 KiB) that FRISC has")]
     FarTooLarge,
-    /// [`Options::verify`] has found a bug in ppjc.
+    /// `Options::verify` has found a bug in ppjc.
     #[doc(hidden)]
     #[error(transparent)]
-    Broken(#[from] BrokenCode),
+    Broken(BrokenCode),
 }
 
-/// Says that a program was compiled at a lower level than was asked for. Its `Display` gives the reason.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Fallback {
-    pub wanted: OptLevel,
-    pub used: OptLevel,
-    /// The function whose recursion would have taken more stack. Without one, the code would have been too large.
-    pub(crate) recursion: Option<String>,
-}
-
-impl fmt::Display for Fallback {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "this is compiled at -{:?}, because at -{:?} ", self.used, self.wanted)?;
-        match &self.recursion {
-            Some(function) => write!(f, "the recursion of `{function}` would take more stack than at -O0"),
-            None => write!(f, "it would not fit in FRISC's memory"),
+impl Error {
+    pub(crate) fn of(refusal: Refusal) -> Error {
+        match refusal {
+            Refusal::TooLarge { bytes } => Error::TooLarge { bytes },
+            Refusal::FrameTooLarge { function, line, bytes } => Error::FrameTooLarge { function, line, bytes },
+            Refusal::FarTooLarge => Error::FarTooLarge,
+            Refusal::Broken(broken) => Error::Broken(broken),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The FRISC back end: from the IR to assembly that FRISCjs accepts and every machine runs alike.
 //!
-//! `-O0` is `stack`, which follows the lab manual. `-O1` and `-O2` are `optimising`. Both give a `Routine` for each
+//! `-O0` is `stack`, which follows the lab manual. `-O1` and `-O2` are `optimising`. Both give a routine for each
 //! function, and `emit` writes those out with the data and the `helpers`. `docs/frisc.md` describes the output.
 //!
 //! ```
@@ -17,17 +17,21 @@ mod helpers;
 mod interface;
 mod memory_map;
 mod optimising;
-mod recover;
+mod processor;
 mod stack;
 
 pub use assembly::{Assembly, FunctionInfo, Place, VariableInfo};
-pub use interface::{Error, Fallback, Options, SourceLines};
-use memory_map::MemoryMap;
+use code::Item;
+use frisc_sim::isa::{Cond, Instruction, ReturnKind};
+pub use interface::Error;
 #[doc(hidden)]
 pub use optimising::PIPELINE;
-use ppjc_ir::analysis::CallGraph;
-use ppjc_ir::pipeline::{Observer, Settings};
-use ppjc_ir::{FunctionId, Module, OptLevel};
+use ppjc_ir::pipeline::{Observer, Pipeline};
+use ppjc_ir::{Module, OptLevel};
+use ppjc_machine::program::{self, Addresses, BackEnd, Refusal, Routine};
+pub use ppjc_machine::program::{Fallback, Options, SourceLines};
+use ppjc_machine::{Located, MachineSteps, Placed};
+use processor::Frisc;
 
 /// Compiles a module that has passed [`ppjc_ir::verify`].
 ///
@@ -45,44 +49,39 @@ pub fn compile_observed(
     options: &Options,
     observer: Observer,
 ) -> Result<Assembly, Error> {
-    let (&Options { level, checked, verify }, map) = (options, MemoryMap::new(module)?);
-    if level == OptLevel::O0 {
-        let zeroed = ppjc_ir::stack_passes::zero_unset_locals(module);
-        let module = zeroed.as_ref().unwrap_or(module);
-        return emit::program(module, &map, &stack::routines(module, checked)?, source, level);
-    }
-    let optimised = PIPELINE.optimise(module, Settings { level, checks: checked, verify }, observer)?;
-    let attempt = optimising::routines(&optimised, verify, observer).and_then(|routines| {
-        let assembly = emit::program(&optimised.module, &map, &routines.all, source, level)?;
-        Ok((assembly, routines.deeper_recursion.or_else(|| split_recursion(module))))
-    });
-    let below = if level == OptLevel::O1 { OptLevel::O0 } else { OptLevel::O1 };
-    let fall_back = |function: Option<FunctionId>| {
-        let assembly = compile_observed(module, source, &Options { level: below, ..*options }, observer)?;
-        let used = assembly.fallback.as_ref().map_or(below, |further| further.used);
-        let recursion = function.map(|id| optimised.module.functions[id].name.clone());
-        Ok(Assembly { fallback: Some(Fallback { wanted: level, used, recursion }), ..assembly })
-    };
-    match attempt {
-        Ok((assembly, None)) => Ok(assembly),
-        // A program that is too large as stack code has no `-O0` to fall short of.
-        Ok((assembly, deeper @ Some(_))) => fall_back(deeper).or_else(|error| keep_unless_broken(error, Ok(assembly))),
-        Err(error @ Error::Broken(_)) => Err(error),
-        // `-O1` makes the smallest code, so its size is the one to report.
-        Err(_) if below == OptLevel::O1 => fall_back(None),
-        Err(at_o1) => fall_back(None).or(Err(at_o1)),
-    }
+    let (assembly, fallback) = program::compile::<Frisc>(module, source, options, observer).map_err(Error::of)?;
+    Ok(Assembly { fallback, ..assembly })
 }
 
-/// A bug that the verifier finds at the lower level must not be hidden.
-fn keep_unless_broken(error: Error, kept: Result<Assembly, Error>) -> Result<Assembly, Error> {
-    if let Error::Broken(_) = error { Err(error) } else { kept }
-}
+impl BackEnd for Frisc {
+    type Assembly = Assembly;
+    const MEMORY_BYTES: u32 = frisc_sim::MEMORY_SIZE;
 
-/// A recursive function that is so large that it is split. Each level then has two frames, its own and its piece's.
-fn split_recursion(module: &Module) -> Option<FunctionId> {
-    let is_huge = |&id: &FunctionId| module.functions[id].code.len() > PIPELINE.target.largest_function;
-    let mut huge = module.functions.keys().filter(is_huge).peekable();
-    let graph = huge.peek().map(|_| CallGraph::of_module(module))?;
-    huge.find(|&id| graph.is_recursive(id))
+    fn pipeline() -> &'static Pipeline<MachineSteps<Frisc>> {
+        &PIPELINE
+    }
+
+    fn place_globals(module: &Module) -> Result<Addresses, Refusal> {
+        memory_map::place_globals(module)
+    }
+
+    fn spell(code: Vec<Located<Placed<Frisc>>>) -> Vec<Located<Item>> {
+        let item = |placed: Placed<Frisc>| match placed {
+            Placed::Label(label) => Item::Label(label),
+            Placed::Instruction(item) => item,
+            Placed::Jump(cond, label) => code::jump(cond.unwrap_or(Cond::Always), label).into(),
+            Placed::Return(cond) => Instruction::Ret(cond.unwrap_or(Cond::Always), ReturnKind::Subroutine).into(),
+        };
+        code.into_iter().map(|Located { instruction, line }| Located { instruction: item(instruction), line }).collect()
+    }
+
+    fn write(
+        module: &Module,
+        addresses: &Addresses,
+        routines: &[Routine<Item>],
+        source: &SourceLines,
+        level: OptLevel,
+    ) -> Result<Assembly, Refusal> {
+        emit::program(module, addresses, routines, source, level)
+    }
 }

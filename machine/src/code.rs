@@ -1,6 +1,6 @@
 //! A function as basic blocks of real instructions, after register allocation and before block placement.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use ppjc_ir::Line;
 
 use crate::blocks::{BlockId, Exit};
@@ -40,4 +40,13 @@ impl<P: Processor> Block<P> {
 pub struct Code<P: Processor> {
     pub blocks: PrimaryMap<BlockId, Block<P>>,
     pub frame: Frame,
+}
+
+impl<P: Processor> Code<P> {
+    /// Counts the edges that lead to each block.
+    pub fn count_ways_in(&self) -> SecondaryMap<BlockId, u32> {
+        let mut counts = SecondaryMap::new();
+        self.blocks.values().flat_map(|block| block.exit.targets()).for_each(|&target| counts[target] += 1);
+        counts
+    }
 }

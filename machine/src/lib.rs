@@ -1,4 +1,4 @@
-//! The part of a back end that follows instruction selection and is the same for every processor.
+//! The part of a back end that is the same for every processor. [`program`] has what concerns a whole program, and `-O0`.
 //!
 //! A back end describes its processor by the trait [`Processor`], selects instructions with a [`Builder`], and lists
 //! its [`MachineSteps`], which take each function through these:
@@ -30,13 +30,16 @@ mod code;
 mod frame;
 mod frequency;
 mod liveness;
+mod merge_blocks;
 mod pack;
 mod parallel_move;
 mod place;
 mod placement;
 mod processor;
+pub mod program;
 mod registers;
 mod rewrite;
+mod selection;
 mod share_slots;
 mod shrink_wrap;
 mod slot_liveness;
@@ -53,15 +56,18 @@ pub use check::{Flaw, Rejection, check};
 pub use code::{Block, Code, Located};
 pub use frame::{Frame, FrameNeeds, Slot};
 pub use frequency::estimate_frequencies;
+pub use merge_blocks::merge_blocks;
 pub use pack::pack_frames;
 pub use parallel_move::{Temporaries, sequence_moves};
 pub use place::{Move, Place};
 pub use placement::{Placed, place_blocks};
 pub use processor::{Kind, Processor};
-pub use registers::{Register, RegisterSet};
+pub use registers::{Register, RegisterSet, registers};
 pub use rewrite::rewrite;
+pub use selection::{Boundary, Callee, Selector, Surroundings, array_offsets, own, select, stored_value};
 pub use share_slots::share_slots;
 pub use shrink_wrap::{FrameCode, shrink_wrap};
-pub use stage::{Callee, Compiled, Job, MachinePass, MachineSteps};
+pub use stage::{MachinePass, MachineSteps};
 pub use template::{Body, Constraint, Operand, OperandIndex, Recursion, Role, Template, Virtual};
+pub use text::replace_words;
 pub use virtual_code::{VirtualBlock, VirtualCode};

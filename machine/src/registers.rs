@@ -99,3 +99,13 @@ impl fmt::Display for RegisterSet {
         f.write_str(&self.iter().map(|register| register.to_string()).collect::<Vec<_>>().join(" "))
     }
 }
+
+/// Gives the registers that have these numbers.
+pub const fn registers<const N: usize>(numbers: [u8; N]) -> [Register; N] {
+    let (mut all, mut index) = ([Register::new(0); N], 0);
+    while index < N {
+        all[index] = Register::new(numbers[index]);
+        index += 1;
+    }
+    all
+}

@@ -13,15 +13,8 @@ use crate::code::{Code, Located};
 use crate::placement::Placed;
 use crate::processor::Processor;
 use crate::registers::RegisterSet;
+use crate::selection::Surroundings;
 use crate::virtual_code::VirtualCode;
-
-/// What a caller knows about the function that it calls.
-pub struct Callee {
-    /// The registers that the call may change.
-    pub changes: RegisterSet,
-    /// Whether the call may come back to the calling function.
-    pub recurses: bool,
-}
 
 /// A step that improves the code and leaves it in the same form.
 pub struct MachinePass<Form> {
@@ -29,11 +22,9 @@ pub struct MachinePass<Form> {
     pub run: fn(&mut Form),
 }
 
-type Callees<'a> = &'a dyn Fn(FunctionId) -> Callee;
-
 /// The steps run in the order of the fields. Each plain function among them turns the code into its next form.
 pub struct MachineSteps<P: Processor + 'static> {
-    pub instruction_selection: fn(&Function, Callees) -> VirtualCode<P>,
+    pub instruction_selection: fn(&Function, Surroundings) -> VirtualCode<P>,
     pub register_allocation: fn(VirtualCode<P>) -> Allocation<P>,
     pub on_allocation: &'static [MachinePass<Allocation<P>>],
     /// Takes whether the function must check for stack overflow, and the line of its heading.
@@ -46,7 +37,7 @@ pub struct MachineSteps<P: Processor + 'static> {
 pub struct Job<'a> {
     pub id: FunctionId,
     pub function: &'a Function,
-    pub callees: Callees<'a>,
+    pub surroundings: Surroundings<'a>,
     pub verify: bool,
     pub observer: Observer<'a>,
 }
@@ -72,7 +63,7 @@ impl<P: Processor> MachineSteps<P> {
             last_listing = listing;
         };
 
-        let selected = (self.instruction_selection)(job.function, job.callees);
+        let selected = (self.instruction_selection)(job.function, job.surroundings);
         show("instruction-selection", &selected);
         let mut allocation = (self.register_allocation)(selected);
         show("register-allocation", &allocation);

@@ -147,3 +147,13 @@ fn in_brackets<T: Display>(items: &[T]) -> String {
     let items: Vec<_> = items.iter().map(T::to_string).collect();
     if items.is_empty() { String::new() } else { format!("({})", items.join(", ")) }
 }
+
+/// Replaces each word of `text` for which `new` has another. A back end renames the registers of an instruction so.
+pub fn replace_words(text: &str, new: impl Fn(&str) -> Option<String>) -> String {
+    let is_separator = |character: char| !character.is_ascii_alphanumeric();
+    let replaced = |piece: &str| {
+        let (word, rest) = piece.split_at(piece.trim_end_matches(is_separator).len());
+        new(word).unwrap_or_else(|| word.to_owned()) + rest
+    };
+    text.split_inclusive(is_separator).map(replaced).collect()
+}

@@ -6,8 +6,8 @@ use frisc_sim::isa::{Instruction, Operand, Reg};
 use ppjc_ir::Line;
 use ppjc_machine::{Allocation, Code, FrameCode, rewrite, shrink_wrap};
 
-use super::processor::Frisc;
 use crate::code::{self, Item, Number};
+use crate::processor::Frisc;
 
 /// Writes the allocation out as FRISC instructions, with its frame. `line` is the line of the function's heading.
 pub fn insert(allocation: &Allocation<Frisc>, checks_stack: bool, line: Line) -> Code<Frisc> {

@@ -5,16 +5,11 @@ use cranelift_entity::PrimaryMap;
 use frisc_sim::isa::Instruction::{Alu, Move};
 use frisc_sim::isa::{AluOp, Operand, Reg, fits_immediate};
 use ppjc_ir::ssa::{Arith, Function, Op, Region, Slot, Value};
-use ppjc_machine::Virtual;
+use ppjc_machine::{Virtual, own};
 use rustc_hash::FxHashMap;
 
 use super::templates::{Base, Location, Source, WriteFrisc, Writer};
 use crate::code::{self, Instr, Item, Number};
-
-/// Gives the virtual register of an SSA value, which has the same number.
-pub fn own(value: Value) -> Virtual {
-    Virtual::from_u32(value.as_u32())
-}
 
 pub struct Operands<'a> {
     function: &'a Function,

@@ -11,8 +11,8 @@
 use frisc_sim::isa::{AluOp, Cond, Instruction};
 use ppjc_machine::{Block, Code, Exit};
 
-use super::processor::Frisc;
 use crate::code::{Item, immediate};
+use crate::processor::Frisc;
 
 pub fn reuse_flags(code: &mut Code<Frisc>) {
     code.blocks.values_mut().for_each(reuse_flags_in_block);

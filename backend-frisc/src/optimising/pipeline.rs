@@ -8,11 +8,9 @@ use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING}
 use ppjc_machine::{MachinePass, MachineSteps, Processor, allocate, pack_frames, place_blocks, share_slots};
 
 use super::comparisons::COMPARISON_LOWERING;
-use super::divide::DIVISION_LOWERING;
 use super::erratum::{COMPLEMENT_HOISTING, COUNT_DOWN_TO_EQUALITY};
-use super::multiply::MULTIPLICATION_LOWERING;
-use super::processor::Frisc;
 use super::{frame, peephole, select};
+use crate::processor::Frisc;
 
 const FRISC: Target = Target {
     name: "frisc",
@@ -20,7 +18,7 @@ const FRISC: Target = Target {
     small_memory: Some(frisc_sim::MEMORY_SIZE),
     addressing: Addressing::Offset,
     has_vectors: false,
-    costs: Costs { shortest_jump_table: 5, division: 30, compares_with_minimum_slowly: true },
+    costs: Costs { shortest_jump_table: 5, multiplication: None, division: 30, compares_with_minimum_slowly: true },
     largest_function: 20_000,
 };
 

@@ -8,120 +8,88 @@
 //! immediate, and the constant part of an address becomes its offset. The instructions that this leaves unused, such as
 //! the addition above, are selected too, and dead code elimination removes them at the end.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use frisc_sim::isa::Instruction::{Alu, Cmp, Jp, Load};
 use frisc_sim::isa::{AluOp, Cond, Operand, Reg, Width, fits_immediate};
 use ppjc_ir::analysis::{Cfg, Loops, Position, Ranges};
-use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Terminator, Test, Value};
-use ppjc_ir::{Comparison, FunctionId, Scalar};
+use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Test, Value};
+use ppjc_ir::{Comparison, FunctionId};
 use ppjc_machine::{
-    BlockId, Callee, Constraint, Exit, FrameNeeds, Recursion, Register, RegisterSet, Role, Template, Virtual,
-    VirtualBlock, VirtualCode, estimate_frequencies,
+    Boundary, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode, array_offsets, own, registers,
+    stored_value,
 };
 use rustc_hash::FxHashMap;
 
 use super::erratum;
-use super::operands::{Operands, own};
-use super::processor::{ARGUMENTS, Frisc, RESULT, registers};
+use super::operands::Operands;
 use super::templates::{Base, Location, Source, WriteFrisc, Writer};
 use crate::code::{self, Item, Label, Number, Trap};
 use crate::helpers::Helper;
+use crate::processor::{ARGUMENTS, Frisc, RESULT};
 
 /// An array of up to this many bytes is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
 
-/// The critical edges of the function must have been split.
-pub fn select(function: &Function, callee: &dyn Fn(FunctionId) -> Callee) -> VirtualCode<Frisc> {
+pub fn select(function: &Function, surroundings: Surroundings) -> VirtualCode<Frisc> {
     let cfg = Cfg::new(function);
-    let (loops, ranges) = (Loops::new(&cfg), Ranges::new(function, &cfg));
-    let (order, complements) = (loops.layout(function), erratum::hoisted_complements(function, &cfg, &loops));
-
-    let argument_counts = function
-        .instructions()
-        .map(|value| if let Op::Call(_, arguments, _) = &function[value] { arguments.len() } else { 0 });
-    let mut array_bytes = 0;
-    let slots =
-        function.slots.keys().map(|slot| (array_bytes as i32, array_bytes += function.slot_bytes(slot)).0).collect();
-    let [incoming, outgoing] = [function.parameters().len(), argument_counts.max().unwrap_or(0)]
-        .map(|arguments| arguments.saturating_sub(ARGUMENTS.len()) as u32);
-    let frame = FrameNeeds { incoming, saved_bytes: 4, array_bytes, outgoing };
-    let mut ids = SecondaryMap::new();
-    order.iter().enumerate().for_each(|(index, &block)| ids[block] = BlockId::new(index));
-
-    let mut selector = Selector {
+    let loops = Loops::new(&cfg);
+    let selector = FriscSelector {
         function,
-        callee,
-        ranges,
-        complements,
-        ids,
-        operands: Operands::new(function, slots),
+        ranges: Ranges::new(function, &cfg),
+        complements: erratum::hoisted_complements(function, &cfg, &loops),
+        operands: Operands::new(function, array_offsets(function)),
         out: Writer::new(function.value_count(), function.blocks.len(), function.line),
         divisions: FxHashMap::default(),
     };
-    let blocks = order.iter().map(|&block| selector.block(block, loops.depth(block))).collect();
-    let (virtual_count, constants) = (selector.out.virtual_count(), selector.operands.constants);
-    let mut code = VirtualCode { blocks, virtual_count, constants, frame };
-    code.remove_unused();
-    estimate_frequencies(&mut code);
-    code
+    ppjc_machine::select(function, &loops, surroundings, selector)
 }
 
-struct Selector<'a> {
+struct FriscSelector<'a> {
     function: &'a Function,
-    callee: &'a dyn Fn(FunctionId) -> Callee,
     ranges: Ranges,
     complements: SecondaryMap<Block, Option<Value>>,
-    ids: SecondaryMap<Block, BlockId>,
     operands: Operands<'a>,
     out: Writer,
     /// The quotient and the remainder of each division made in this block.
     divisions: FxHashMap<(Helper, Value, Value), [Virtual; 2]>,
 }
 
-impl Selector<'_> {
-    fn block(&mut self, block: Block, loop_depth: u32) -> VirtualBlock<Frisc> {
-        let (function, data) = (self.function, &self.function[block]);
-        let mut parameters: Vec<_> = data.parameters.iter().map(|&value| own(value)).collect();
-        if block == Function::ENTRY {
-            self.out.receive(&std::mem::take(&mut parameters), &ARGUMENTS);
-        }
-        self.divisions.clear();
-        self.operands.forget_bases();
-        for &value in &data.code {
-            self.out.line = function.line_of(value);
-            self.instruction(value);
-        }
-        self.out.line = data.line;
-        let mut arguments = Vec::new();
-        let exit = match &data.terminator {
-            Terminator::Jump(edge) => {
-                arguments.extend(edge.arguments.iter().map(|&argument| self.register(argument)));
-                Exit::Jump(self.ids[edge.target])
-            }
-            Terminator::Branch(test, edges) => Exit::Branch(
-                self.test(*test, self.ranges.end(block), self.complements[block]),
-                edges.each_ref().map(|edge| self.ids[edge.target]),
-            ),
-            Terminator::Switch { index, table, edges } => {
-                let targets = [edges.len() - 1].into_iter().chain(table.iter().copied());
-                Exit::Table(
-                    self.jump_into_table(*index, table.len()),
-                    targets.map(|edge| self.ids[edges[edge].target]).collect(),
-                )
-            }
-            Terminator::Return(result) => {
-                if let Some(result) = result.map(|result| self.register(result)) {
-                    self.out.operand(result, Role::Read, Constraint::Fixed(RESULT));
-                    self.out.emit([]);
-                }
-                Exit::Return
-            }
-        };
-        let templates = self.out.take_templates();
-        VirtualBlock { parameters, templates, exit, arguments, loop_depth, line: data.line, frequency: 0.0 }
+impl Selector for FriscSelector<'_> {
+    type Processor = Frisc;
+    const ARGUMENTS: &'static [Register] = &ARGUMENTS;
+    const RESULT: Register = RESULT;
+
+    fn out(&mut self) -> &mut Writer {
+        &mut self.out
     }
 
-    /// Jumps to entry `index` of a table if the table has one, and gives the label that the table must have.
+    fn register(&mut self, value: Value) -> Virtual {
+        self.operands.register(value, &mut self.out)
+    }
+
+    fn branch(&mut self, block: Block, test: Test) -> Cond {
+        self.test(test, self.ranges.end(block), self.complements[block])
+    }
+
+    fn call_instruction(callee: FunctionId) -> Item {
+        code::call(Number::Function(callee)).into()
+    }
+
+    fn store_argument(&mut self, argument: Virtual, offset: i32) {
+        self.out.store(Width::Word, argument, Location { base: Base::Stack, offset: Number::Literal(offset) });
+    }
+
+    fn forget(&mut self, at: Boundary) {
+        self.operands.forget_bases();
+        if at != Boundary::Call {
+            self.divisions.clear();
+        }
+    }
+
+    fn take_constants(&mut self) -> FxHashMap<Virtual, Item> {
+        std::mem::take(&mut self.operands.constants)
+    }
+
     fn jump_into_table(&mut self, index: Value, length: usize) -> Label {
         let (index, table) = (self.register(index), self.out.label());
         let (offset, entry) = (self.out.temporary(), self.out.temporary());
@@ -158,13 +126,8 @@ impl Selector<'_> {
                 let address = self.operands.location(access.pointer, &mut self.out);
                 self.out.define(result, |out, dest| Load(code::width(access.scalar), dest, out.address(address)));
             }
-            Op::Store(access, mut stored) => {
-                // STOREB keeps only the low byte, so a mask in front of it is not needed.
-                if let (Scalar::Char, &Op::Binary(Arith::And, whole, mask)) = (access.scalar, &self.function[stored])
-                    && self.function.as_constant(mask) == Some(255)
-                {
-                    stored = whole;
-                }
+            Op::Store(access, stored) => {
+                let stored = stored_value(self.function, access, stored);
                 let (address, stored) = (self.operands.location(access.pointer, &mut self.out), self.register(stored));
                 self.out.store(code::width(access.scalar), stored, address);
             }
@@ -173,29 +136,12 @@ impl Selector<'_> {
                 self.check(index, Some(length), Item::Trap(Cond::Uge, Trap::IndexOutOfBounds))
             }
             Op::CheckDivisor(divisor) => self.check(divisor, None, Item::Trap(Cond::Eq, Trap::DivisionByZero)),
-            Op::Call(callee, ref arguments, budget) => {
-                let (in_registers, on_stack) = arguments.split_at(arguments.len().min(ARGUMENTS.len()));
-                for (&argument, offset) in on_stack.iter().zip((0..).step_by(4)) {
-                    let argument = self.register(argument);
-                    self.out.store(
-                        Width::Word,
-                        argument,
-                        Location { base: Base::Stack, offset: Number::Literal(offset) },
-                    );
-                }
-                let Callee { changes, recurses } = (self.callee)(callee);
-                if recurses {
-                    // Keeping a quotient through the call would cost a word on every level of the recursion.
-                    self.divisions.clear();
-                }
-                let recursion =
-                    recurses.then_some(Recursion { stack_arguments: on_stack.len() as u32, allowance: budget.0 });
-                self.call(Number::Function(callee), in_registers, &[(result, RESULT)], changes).recursion = recursion;
-            }
             ref op => unreachable!("{op:?} does not reach the FRISC back end"),
         }
     }
+}
 
+impl FriscSelector<'_> {
     fn binary(&mut self, op: Arith, mut a: Value, mut b: Value, result: Virtual) {
         let alu = match op {
             Arith::Add => AluOp::Add,
@@ -208,10 +154,11 @@ impl Selector<'_> {
             Arith::Sar => AluOp::Ashr,
             Arith::Mul => {
                 let clobbers = RegisterSet::of(&registers([0, 1, 2]));
-                self.call(Number::Helper(Helper::Multiply), &[a, b], &[(result, RESULT)], clobbers);
+                self.call(code::call(Number::Helper(Helper::Multiply)).into(), &[a, b], &[(result, RESULT)], clobbers);
                 return;
             }
             Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem => return self.divide(op, a, b, result),
+            Arith::MulHigh | Arith::UnsignedMulHigh => unreachable!("only a target with a multiplier gets these"),
         };
         if op.commutes() && self.function[a].floats() && self.function.as_constant(b).is_none() {
             (a, b) = (b, a);
@@ -240,7 +187,12 @@ impl Selector<'_> {
         let [quotient, remainder] = self.divisions.get(&(helper, a, b)).copied().unwrap_or_else(|| {
             let both = [self.out.temporary(), self.out.temporary()];
             let results = [(both[0], RESULT), (both[1], Register::new(0))];
-            self.call(Number::Helper(helper), &[a, b], &results, RegisterSet::of(&registers([0, 2])));
+            self.call(
+                code::call(Number::Helper(helper)).into(),
+                &[a, b],
+                &results,
+                RegisterSet::of(&registers([0, 2])),
+            );
             *self.divisions.entry((helper, a, b)).or_insert(both)
         });
         self.out.copy(if matches!(op, Arith::Rem | Arith::UnsignedRem) { remainder } else { quotient }, result);
@@ -284,27 +236,6 @@ impl Selector<'_> {
         self.out.emit([compare.into(), trap]);
     }
 
-    /// Emits a call whose `arguments` all go in registers, and whose `results` come back in the given ones.
-    fn call(
-        &mut self,
-        target: Number,
-        arguments: &[Value],
-        results: &[(Virtual, Register)],
-        clobbers: RegisterSet,
-    ) -> &mut Template<Frisc> {
-        let arguments: Vec<_> = arguments.iter().map(|&argument| self.register(argument)).collect();
-        for (value, register) in arguments.into_iter().zip(ARGUMENTS) {
-            self.out.operand(value, Role::Read, Constraint::Fixed(register));
-        }
-        for &(value, register) in results {
-            self.out.operand(value, Role::Write, Constraint::Fixed(register));
-        }
-        self.operands.forget_bases();
-        let call = self.out.emit([code::call(target).into()]);
-        call.clobbers = clobbers | results.iter().map(|&(_, register)| register).collect();
-        call
-    }
-
     /// Fills a local array with zeros.
     fn zero(&mut self, slot: Slot) {
         let bytes = self.function.slot_bytes(slot);
@@ -319,10 +250,6 @@ impl Selector<'_> {
             let (registers, top) = ([zero, pointer].map(|value| self.out.name(value, Role::Write)), self.out.label());
             self.out.emit(code::zero_loop(Reg::SP, self.operands.in_array(slot, 0), bytes as i32, registers, top));
         }
-    }
-
-    fn register(&mut self, value: Value) -> Virtual {
-        self.operands.register(value, &mut self.out)
     }
 
     fn source(&mut self, value: Value) -> Source {

@@ -4,8 +4,8 @@ use frisc_sim::isa::Instruction::{Alu, Store};
 use frisc_sim::isa::{Address, AluOp, Operand, Reg, Width};
 use ppjc_machine::{Builder, Constraint, Role, Virtual};
 
-use super::processor::{Frisc, reg};
 use crate::code::{Instr, Number};
+use crate::processor::{Frisc, reg};
 
 pub type Writer = Builder<Frisc>;
 

@@ -103,6 +103,11 @@ impl Range {
                 let limit = ((a.high.max(b.high).max(!a.low).max(!b.low) + 1) as u64).next_power_of_two() as i64;
                 Range::new(if both_natural { 0 } else { -limit }, limit - 1)
             }
+            Arith::MulHigh => corners(|a, b| (a * b) >> 32),
+            Arith::UnsignedMulHigh if a.low >= 0 && (b.low >= 0 || b.high < 0) => {
+                corners(|a, b| (a * (b & 0xFFFF_FFFF)) >> 32)
+            }
+            Arith::UnsignedMulHigh => Range::FULL,
             Arith::Shl => corners(|a, count| a << count),
             Arith::Shr if a.low < 0 => Range::new(0, i64::from(u32::MAX) >> b.low),
             Arith::Shr | Arith::Sar => corners(|a, count| a >> count),
@@ -128,7 +133,10 @@ mod tests {
             let (a, b) = (range(left), range(right));
             let shifts = if b.low >= 0 && b.high < 32 { &[Shl, Shr, Sar][..] } else { &[] };
             for (&x, &y) in left.iter().flat_map(|x| right.iter().map(move |y| (x, y))) {
-                for &op in [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, And, Or, Xor].iter().chain(shifts) {
+                for &op in [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, And, Or, Xor, MulHigh, UnsignedMulHigh]
+                    .iter()
+                    .chain(shifts)
+                {
                     assert!(
                         op.apply(x, y).is_none_or(|result| Range::apply(op, a, b).contains(result)),
                         "{op:?} {x} {y}"

@@ -5,10 +5,12 @@ mod guard;
 mod inline;
 mod linear;
 mod loops;
+mod multiply;
 mod variables;
 
 pub use copy::{copy_block, copy_blocks, map_operands};
 pub use guard::{BoundsChecks, CountedLoop, Guard};
 pub use inline::{can_be_inlined, inline_calls};
 pub use loops::insert_preheaders;
+pub use multiply::Multiplier;
 pub use variables::{demote_to_variables, promote_variables};

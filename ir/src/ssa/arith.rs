@@ -22,17 +22,21 @@ pub enum Arith {
     Shr,
     /// Shifts right, and fills with the sign.
     Sar,
+    /// Gives the upper 32 bits of the signed product.
+    MulHigh,
+    UnsignedMulHigh,
 }
 
 impl Arith {
-    pub const ALL: [Arith; 13] = {
+    pub const ALL: [Arith; 15] = {
         use Arith::*;
-        [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, And, Or, Xor, Shl, Shr, Sar]
+        [Add, Sub, Mul, Div, Rem, UnsignedDiv, UnsignedRem, And, Or, Xor, Shl, Shr, Sar, MulHigh, UnsignedMulHigh]
     };
 
     /// The operation's name in SSA text.
     pub fn name(self) -> &'static str {
-        ["add", "sub", "mul", "div", "rem", "udiv", "urem", "and", "or", "xor", "shl", "shr", "sar"][self as usize]
+        ["add", "sub", "mul", "div", "rem", "udiv", "urem", "and", "or", "xor", "shl", "shr", "sar", "mulhi", "umulhi"]
+            [self as usize]
     }
 
     /// The result, or `None` for a division by zero.
@@ -51,6 +55,8 @@ impl Arith {
             Arith::Shl => Some(a << b),
             Arith::Shr => Some((a as u32 >> b) as i32),
             Arith::Sar => Some(a >> b),
+            Arith::MulHigh => Some(((i64::from(a) * i64::from(b)) >> 32) as i32),
+            Arith::UnsignedMulHigh => Some(((u64::from(a as u32) * u64::from(b as u32)) >> 32) as i32),
         }
     }
 
@@ -63,6 +69,10 @@ impl Arith {
         matches!(self, Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem)
     }
 
+    pub fn multiplies_high(self) -> bool {
+        matches!(self, Arith::MulHigh | Arith::UnsignedMulHigh)
+    }
+
     pub fn shifts(self) -> bool {
         matches!(self, Arith::Shl | Arith::Shr | Arith::Sar)
     }
@@ -72,7 +82,7 @@ impl Arith {
         match self {
             Arith::Mul | Arith::Div | Arith::UnsignedDiv => Some(1),
             Arith::And => Some(-1),
-            Arith::Rem | Arith::UnsignedRem => None,
+            Arith::Rem | Arith::UnsignedRem | Arith::MulHigh | Arith::UnsignedMulHigh => None,
             _ => Some(0),
         }
     }

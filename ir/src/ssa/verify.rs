@@ -162,7 +162,7 @@ impl Verifier<'_> {
         require(expected == found, Problem::ArgumentCount { expected, found })?;
         let exists = match op {
             VectorOp::Load(scalar) | VectorOp::Store(scalar) => has_words || scalar == Scalar::Char,
-            VectorOp::Binary(op) => !op.divides(),
+            VectorOp::Binary(op) => !op.divides() && !op.multiplies_high(),
             VectorOp::MultiplyHigh | VectorOp::Alternate => has_words,
             VectorOp::Lane(lane) => has_words && lane < 4,
             _ => true,

@@ -61,6 +61,7 @@ impl Candidate {
 fn has_vector_form(function: &Function, value: Value) -> bool {
     match function[value] {
         Op::Binary(op, _, divisor) if op.divides() => function.as_constant(divisor).is_some_and(|number| number > 1),
+        Op::Binary(op, ..) if op.multiplies_high() => false,
         Op::Binary(..) | Op::Compare(_) | Op::Select(..) => {
             function[value].operands().into_iter().all(|operand| function.ty(operand).is_number())
         }

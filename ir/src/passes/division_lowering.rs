@@ -1,29 +1,31 @@
-//! Replaces a division by a constant with straight code, since FRISC has no instruction for it and its routine is a
-//! loop.
+//! Replaces a division by a constant with a multiplication by its reciprocal, for a processor that cannot divide.
 //!
 //! ```text
 //! v1 = udiv v0, 3     =>     v2 = mul v0, 171        (where v0 is at most 255)
 //!                            v1 = shr v2, 9
 //! ```
 //!
-//! FRISC has no wide multiplication, so the usual magic number will not do. A small dividend is multiplied by the
-//! rounded-up reciprocal, if the product fits in 32 bits. A large one is shifted and summed, once for each 1 in the
-//! reciprocal's binary expansion. That sum falls a little short, and what is left over is then a small dividend. It is
-//! safe because each error is bounded for the whole range of the dividend. See chapter 10 of Warren, "Hacker's Delight"
-//! (2012).
+//! A small dividend is multiplied by the rounded-up reciprocal, if the product fits in 32 bits. A large one needs the upper
+//! half of a 64-bit product (Granlund and Montgomery, 1994). A processor with no multiplier shifts and sums it instead,
+//! once for each 1 in the reciprocal's binary expansion. That sum falls a little short, and what is left over is then a
+//! small dividend. It is safe because each error is bounded for the whole range of the dividend. See chapter 10 of Warren,
+//! "Hacker's Delight" (2012).
 
-use ppjc_ir::analysis::Range;
-use ppjc_ir::pipeline::{Change, Context, Pass};
-use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Value};
+use crate::analysis::Range;
+use crate::pipeline::{Change, Context, Pass};
+use crate::ssa::{Arith, Cursor, Function, Op, Value};
 
-use super::multiply::Planner;
+use crate::edit::Multiplier;
 
 /// The longest expansions, in instructions. Past them the helper is smaller, and on small dividends no slower.
 const MAX_LENGTH: usize = 24;
 const MAX_LENGTH_IN_LOOP: usize = 56;
 
-pub const DIVISION_LOWERING: Pass =
-    Pass::on_function("division-lowering", "Replaces a division by a constant with shifts and additions", lower);
+pub const DIVISION_LOWERING: Pass = Pass::on_function(
+    "division-lowering",
+    "Replaces a division by a constant with a multiplication, or with shifts and additions",
+    lower,
+);
 
 fn lower(function: &mut Function, context: &Context) -> Change {
     let divisor_of = |function: &Function, value| match function[value] {
@@ -34,11 +36,12 @@ fn lower(function: &mut Function, context: &Context) -> Change {
         return Change::Nothing;
     }
     let (cfg, loops, ranges) = (context.cfg(function), context.loops(function), context.ranges(function));
+    let has_wide_product = context.target.costs.multiplication.is_some();
     let mut dividends = rustc_hash::FxHashMap::default();
     for value in function.instructions().filter(|&value| divisor_of(function, value).is_some()) {
         dividends.insert(value, ranges.at(function[value].operands()[0], ranges.position(value)));
     }
-    let (mut planner, mut changed) = (Planner::default(), false);
+    let (mut multiplier, mut changed) = (Multiplier::new(context.target), false);
     for &block in &cfg.order {
         function.rewrite(block, |cursor, value| {
             let (&Op::Binary(op, x, _), Some(divisor)) = (&cursor.function[value], divisor_of(cursor.function, value))
@@ -47,7 +50,8 @@ fn lower(function: &mut Function, context: &Context) -> Change {
             };
             let range = dividends.get(&value).copied().filter(|range| !range.is_empty())?;
             let before = cursor.function[block].code.len();
-            let result = Expander { cursor, planner: &mut planner }.signed(op, x, range, divisor);
+            let result =
+                Expander { cursor, multiplier: &mut multiplier, has_wide_product }.signed(op, x, range, divisor);
             let limit = if loops.depth(block) > 0 { MAX_LENGTH_IN_LOOP } else { MAX_LENGTH };
             let code = &mut cursor.function[block].code;
             let result = result.filter(|_| code.len() - before <= limit);
@@ -60,9 +64,28 @@ fn lower(function: &mut Function, context: &Context) -> Change {
     Change::local_if(changed)
 }
 
+/// `factor / 2^(32 + shift)` is just above `1 / d`.
+struct Reciprocal {
+    factor: u64,
+    shift: i32,
+}
+
+impl Reciprocal {
+    /// The least exact one for dividends up to `most`, which is at most 2^31. `d` is no power of two.
+    fn new(most: u64, d: u64) -> Reciprocal {
+        let with_shift = |shift: i32| Reciprocal { factor: (1u64 << (32 + shift)).div_ceil(d), shift };
+        let is_exact = |it: &Reciprocal| (it.factor * d - (1 << (32 + it.shift))) * most < 1 << (32 + it.shift);
+        (0..=d.ilog2() as i32)
+            .map(with_shift)
+            .find(is_exact)
+            .expect("the excess is below `d`, so the last shift is exact")
+    }
+}
+
 struct Expander<'a, 'f> {
     cursor: &'a mut Cursor<'f>,
-    planner: &'a mut Planner,
+    multiplier: &'a mut Multiplier,
+    has_wide_product: bool,
 }
 
 impl Expander<'_, '_> {
@@ -79,6 +102,8 @@ impl Expander<'_, '_> {
             let bias = self.cursor.with_constant(Arith::Shr, sign, 32 - bits);
             let biased = self.cursor.binary(Arith::Add, x, bias);
             self.cursor.with_constant(Arith::Sar, biased, bits)
+        } else if self.has_wide_product && d > 1 {
+            self.signed_by_upper_half(x, range.magnitude() as u64, d)
         } else {
             let sign = self.cursor.with_constant(Arith::Sar, x, 31);
             let magnitude = self.apply_sign(x, sign);
@@ -98,11 +123,28 @@ impl Expander<'_, '_> {
             return Some(self.cursor.with_constant(Arith::Shr, x, d.ilog2() as i32));
         }
         self.small(x, most, d).or_else(|| {
+            if self.has_wide_product {
+                let Reciprocal { factor, shift } = Reciprocal::new(most, d);
+                let upper = self.cursor.with_constant(Arith::UnsignedMulHigh, x, factor as i32);
+                return Some(self.cursor.with_constant(Arith::Shr, upper, shift));
+            }
             let (estimate, error) = self.estimate(x, most, d);
             let rest = self.left_over(x, estimate, d);
             let correction = self.small(rest, (d + 2 * error).min(most), d)?;
             Some(self.cursor.binary(Arith::Add, estimate, correction))
         })
+    }
+
+    /// Computes `x / d` for an `x` of either sign, whose magnitude is at most `most`.
+    fn signed_by_upper_half(&mut self, x: Value, most: u64, d: u64) -> Value {
+        let Reciprocal { factor, shift } = Reciprocal::new(most, d);
+        let upper = self.cursor.with_constant(Arith::MulHigh, x, factor as i32);
+        // A factor of 2^31 or more is taken as negative, which leaves the upper half short by `x`.
+        let upper = if factor >= 1 << 31 { self.cursor.binary(Arith::Add, upper, x) } else { upper };
+        // The shift rounds down, so a negative quotient needs 1 more.
+        let (rounded_down, sign) =
+            (self.cursor.with_constant(Arith::Sar, upper, shift), self.cursor.with_constant(Arith::Sar, x, 31));
+        self.cursor.binary(Arith::Sub, rounded_down, sign)
     }
 
     fn small(&mut self, x: Value, most: u64, d: u64) -> Option<Value> {
@@ -117,7 +159,7 @@ impl Expander<'_, '_> {
         let (shift, factor) = reciprocals
             .take_while(|&(_, factor)| factor * most < 1 << 32)
             .find(|&(shift, factor)| (factor * d - (1 << shift)) * most < 1 << shift)?;
-        let product = self.planner.multiply(self.cursor, x, factor);
+        let product = self.multiplier.multiply(self.cursor, x, factor);
         Some(self.cursor.with_constant(Arith::Shr, product, shift))
     }
 
@@ -143,7 +185,7 @@ impl Expander<'_, '_> {
     }
 
     fn left_over(&mut self, x: Value, quotient: Value, d: u64) -> Value {
-        let product = self.planner.multiply(self.cursor, quotient, d);
+        let product = self.multiplier.multiply(self.cursor, quotient, d);
         self.cursor.binary(Arith::Sub, x, product)
     }
 

@@ -1,40 +1,11 @@
-//! Replaces a multiplication by a constant with shifts, additions and subtractions, since FRISC has no instruction for
-//! it.
-//!
-//! ```text
-//!                            v2 = shl v0, 2
-//! v1 = mul v0, 10     =>     v3 = add v2, v0
-//!                            v1 = shl v3, 1
-//! ```
-//!
-//! The shortest chain is found by a search: an odd number is one away from an even one, or has a factor that is next to
-//! a power of two. It is safe because all these operations wrap alike. See Bernstein, "Multiplication by Integer
-//! Constants" (1986).
+//! Writes a multiplication by a constant as a chain of shifts, additions and subtractions. The shortest chain is found by
+//! a search: an odd number is one away from an even one, or has a factor that is next to a power of two. See Bernstein,
+//! "Multiplication by Integer Constants" (1986).
 
-use ppjc_ir::pipeline::{Change, Context, Pass};
-use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
-pub const MULTIPLICATION_LOWERING: Pass = Pass::on_function(
-    "multiplication-lowering",
-    "Replaces a multiplication by a constant with shifts and additions",
-    lower,
-);
-
-fn lower(function: &mut Function, _: &Context) -> Change {
-    let (mut planner, mut changed) = (Planner::default(), false);
-    for block in function.blocks.keys() {
-        function.rewrite(block, |cursor, value| {
-            let Op::Binary(Arith::Mul, x, factor) = cursor.function[value] else { return None };
-            let factor = cursor.function.as_constant(factor)?;
-            let product = planner.multiply(cursor, x, factor.unsigned_abs().into());
-            changed = true;
-            Some(if factor < 0 { cursor.negate(product) } else { product })
-        });
-    }
-    function.apply_replacements();
-    Change::local_if(changed)
-}
+use crate::pipeline::Target;
+use crate::ssa::{Arith, Cursor, Value};
 
 /// How to reach an odd multiple of `x` from the smaller one `from`: shift that, then add or subtract `x` or itself.
 #[derive(Clone, Copy)]
@@ -47,24 +18,43 @@ struct Step {
     length: u32,
 }
 
-#[derive(Default)]
-pub struct Planner {
+pub struct Multiplier {
+    /// A longer chain than this is slower than the processor's own multiplication.
+    longest_chain: u32,
     steps: FxHashMap<u64, Step>,
 }
 
-impl Planner {
+impl Multiplier {
+    pub fn new(target: &Target) -> Multiplier {
+        Multiplier { longest_chain: target.costs.multiplication.unwrap_or(u32::MAX), steps: FxHashMap::default() }
+    }
+
+    /// Whether a chain for this factor is at least as quick as a multiplication.
+    pub fn has_short_chain(&mut self, factor: u64) -> bool {
+        factor.count_ones() <= 1 || self.step(factor >> factor.trailing_zeros()).length <= self.longest_chain
+    }
+
+    /// Writes the product as a chain if that is short, and otherwise as a multiplication.
     pub fn multiply(&mut self, cursor: &mut Cursor, x: Value, factor: u64) -> Value {
+        if self.has_short_chain(factor) {
+            self.chain(cursor, x, factor)
+        } else {
+            cursor.with_constant(Arith::Mul, x, factor as i32)
+        }
+    }
+
+    fn chain(&mut self, cursor: &mut Cursor, x: Value, factor: u64) -> Value {
         match factor {
             // The constant 0 itself would break the course's rule against evaluating a variable.
             0 => cursor.with_constant(Arith::And, x, 0),
             1 => x,
             _ if factor.is_multiple_of(2) => {
-                let odd = self.multiply(cursor, x, factor >> factor.trailing_zeros());
+                let odd = self.chain(cursor, x, factor >> factor.trailing_zeros());
                 cursor.with_constant(Arith::Shl, odd, factor.trailing_zeros() as i32)
             }
             _ => {
                 let step = self.step(factor);
-                let smaller = self.multiply(cursor, x, step.from);
+                let smaller = self.chain(cursor, x, step.from);
                 let shifted = cursor.with_constant(Arith::Shl, smaller, step.shift as i32);
                 cursor.binary(step.op, shifted, if step.with_itself { smaller } else { x })
             }

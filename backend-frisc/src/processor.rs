@@ -2,7 +2,7 @@
 //! the register allocator has to write itself.
 
 use frisc_sim::isa::{Cond, Instruction, Operand, Reg, Width};
-use ppjc_machine::{Kind, Processor, Register};
+use ppjc_machine::{Kind, Processor, Register, registers, replace_words};
 
 use crate::code::{self, Item, Number};
 
@@ -53,16 +53,10 @@ impl Processor for Frisc {
             Item::Trap(cond, trap) => return format!("{} ({})", Instruction::<i32>::Halt(cond), trap.comment()),
             Item::Instruction(instruction) => instruction.map(number_text).to_string(),
         };
-        let words = text.split_inclusive(|character: char| !character.is_ascii_alphanumeric());
-        let renamed = words.map(|word| {
-            let (word, rest) = word.split_at(word.trim_end_matches(|last: char| !last.is_ascii_alphanumeric()).len());
-            match Reg::from_name(word) {
-                Some(Reg::SP) => format!("SP{rest}"),
-                Some(old) => name(Register::new(old.index() as u8)) + rest,
-                None => format!("{word}{rest}"),
-            }
-        });
-        renamed.collect()
+        replace_words(&text, |word| {
+            Reg::from_name(word)
+                .map(|old| if old == Reg::SP { "SP".to_owned() } else { name(Register::new(old.index() as u8)) })
+        })
     }
 
     fn kind(item: &Item) -> Kind {
@@ -81,15 +75,6 @@ impl Processor for Frisc {
 /// Gives the simulator's name for a register of the machine layer.
 pub fn reg(register: Register) -> Reg {
     Reg::new(register.index() as u8)
-}
-
-pub const fn registers<const N: usize>(numbers: [u8; N]) -> [Register; N] {
-    let (mut all, mut index) = ([Register::new(0); N], 0);
-    while index < N {
-        all[index] = Register::new(numbers[index]);
-        index += 1;
-    }
-    all
 }
 
 /// Writes a number in decimal. Functions and globals are shown by their positions in the module.

@@ -1,0 +1,75 @@
+//! What the shared passes may know of ARM, and every step that a program goes through at `-O1` and `-O2`.
+
+use ppjc_ir::OptLevel::{O1, O2};
+use ppjc_ir::passes::*;
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasCalls, HasLoops};
+use ppjc_ir::pipeline::{Addressing, Costs, Pipeline, Step, Target};
+use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
+use ppjc_machine::{
+    MachinePass, MachineSteps, Processor, allocate, merge_blocks, pack_frames, place_blocks, share_slots,
+};
+
+use super::{flags, frame, multiple, predication, select, write_back};
+use crate::processor::Arm;
+
+const ARM: Target = Target {
+    name: "arm",
+    registers: Arm::PREFERENCE.len(),
+    small_memory: Some(arm_sim::MEMORY_SIZE),
+    addressing: Addressing::Offset,
+    has_vectors: false,
+    costs: Costs { shortest_jump_table: 4, multiplication: Some(3), division: 25, compares_with_minimum_slowly: false },
+    largest_function: 20_000,
+};
+
+pub static PIPELINE: Pipeline<MachineSteps<Arm>> = Pipeline {
+    target: &ARM,
+    stack_ir: &[LOCAL_ZEROING, OPERAND_SPILLING, FUNCTION_SPLITTING],
+    ssa: &[
+        Step::each_function(O1, Always, &INTO_SSA),
+        Step::each_function(O1, Always, &CLEAN_UP),
+        Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
+        Step::whole_program(O2, &CONSTANT_GLOBALS),
+        Step::callees_first(O2, HasCalls, &INLINE),
+        Step::callees_first(O2, CallsItself, &INLINE_RECURSION),
+        Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
+        Step::whole_program(O2, &ARGUMENT_PROPAGATION),
+        Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
+        Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
+        Step::each_function(O1, HasLoops, &ADDRESS_STRENGTH_REDUCTION),
+        Step::each_function(O1, After(&[&ADDRESS_STRENGTH_REDUCTION]), &DEAD_CODE_ELIMINATION),
+        Step::each_function(O1, HasLoops, &PRODUCT_STRENGTH_REDUCTION),
+        Step::each_function(O1, HasLoops, &CLEAN_UP),
+        Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
+        Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEEP_CLEAN_UP),
+        Step::each_function(O1, HasLoops, &PREDICTIVE_COMMONING),
+        Step::each_function(O1, Always, &ADDRESS_LOWERING),
+        Step::each_function(O1, Always, &DIVISION_SHARING),
+        Step::each_function(O1, Always, &DIVISION_LOWERING),
+        Step::each_function(O1, Always, &MULTIPLICATION_LOWERING),
+        Step::each_function(O1, Always, &CLEAN_UP),
+        Step::each_function(O1, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
+        Step::each_function(O1, Always, &CLEAN_UP),
+        Step::each_function(O1, Always, &SWITCH_CONVERSION),
+        Step::each_function(O1, Always, &CODE_SINKING),
+        Step::each_function(O1, Always, &EDGE_SPLITTING),
+    ],
+    // The functions go through these callees first, so that a caller knows which registers each call changes.
+    machine: MachineSteps {
+        instruction_selection: select::select,
+        register_allocation: allocate,
+        on_allocation: &[
+            MachinePass { name: "stack-slot-colouring", run: share_slots },
+            MachinePass { name: "frame-packing", run: pack_frames },
+        ],
+        frame_insertion: frame::insert,
+        on_code: &[
+            MachinePass { name: "block-merging", run: merge_blocks },
+            MachinePass { name: "transfer-merging", run: multiple::merge_transfers },
+            MachinePass { name: "write-back", run: write_back::fold_additions },
+            MachinePass { name: "flag-reuse", run: flags::reuse },
+            MachinePass { name: "predication", run: predication::predicate },
+        ],
+        block_placement: place_blocks,
+    },
+};
