@@ -36,7 +36,7 @@ impl<'a> Bases<'a> {
         self.kept = has_loops.then(|| [self.globals(builder), self.arrays(builder)]);
     }
 
-    /// A base, and the region's offset from it.
+    /// Gives a base address, and the region's offset from it.
     pub fn of(&self, builder: &mut FunctionBuilder, region: Region) -> (clif::Value, i32) {
         match region {
             Region::Variable(global) | Region::Array(global) => {

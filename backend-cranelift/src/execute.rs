@@ -80,16 +80,16 @@ fn enter(entry: Entry, memory: &Memory, stack: &Stack) -> u64 {
 }
 
 struct Stack {
-    /// Above the limit that the code checks.
+    /// The stack has this many bytes above the limit that the code checks.
     budget: u64,
-    /// Below it.
+    /// The stack has this many bytes below that limit.
     margin: u64,
 }
 
 impl Stack {
     /// Most programs need little of their stack, so a system that is short of memory gets a smaller one.
     fn largest_available(plan: &Plan, functions: &[MachineCode]) -> io::Result<Stack> {
-        // Below the limit there must be room for a chain of the functions that never look, and then for the frame that
+        // Below the limit there must be room for a chain of the functions that never check it, and for the frame that
         // finds itself past the limit. The former are not recursive, so each is in the chain at most once.
         let frames = |checked: bool| {
             let all = plan.reachable.iter().zip(functions);

@@ -20,10 +20,10 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cpu {
-    /// All that this processor has.
+    /// The code may use every instruction that this processor has.
     #[default]
     Native,
-    /// Only those that every processor of the architecture has.
+    /// The code uses only the instructions that every processor of the architecture has.
     Baseline,
 }
 

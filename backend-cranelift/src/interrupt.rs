@@ -29,7 +29,7 @@ mod system {
     }
 
     impl CtrlC {
-        /// `None` if another run is being watched.
+        /// Starts to catch Ctrl-C. Gives `None` if another run is being watched.
         pub fn catch() -> Option<CtrlC> {
             IS_TAKEN.compare_exchange(false, true, SeqCst, SeqCst).ok()?;
             IS_PRESSED.store(false, SeqCst);

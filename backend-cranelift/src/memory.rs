@@ -19,7 +19,7 @@ pub enum Control {
     /// The index and the length of a failed bounds check.
     Index,
     Length,
-    /// Of a failed check, or of the last call of `memset`.
+    /// This word holds the line of a failed check, or of the last call of `memset`.
     Line,
     /// The address at which the [`Trail`] goes on.
     TrailEnd,
@@ -133,7 +133,8 @@ pub struct Trail(MmapMut);
 impl Trail {
     pub const ENTRY_BYTES: usize = 8;
 
-    /// With room for all the calls that fit `stack_bytes`. Each takes a return address and a frame pointer at least.
+    /// Makes a trail with room for all the calls that fit in `stack_bytes`. Each call takes at least a return address
+    /// and a frame pointer.
     pub fn new(stack_bytes: usize, memory: &Memory) -> io::Result<Trail> {
         let mut entries = MmapMut::map_anon((stack_bytes / 16 + 1) * Trail::ENTRY_BYTES)?;
         memory.set(Control::TrailEnd, entries.as_mut_ptr().expose_provenance() as u64);
@@ -144,7 +145,7 @@ impl Trail {
         u64::from(function.as_u32()) << 32 | u64::from(line.0)
     }
 
-    /// Innermost first.
+    /// Gives the recorded calls, with the innermost first.
     pub fn activations(&self, memory: &Memory) -> Vec<Activation> {
         let written = &self.0[..memory.get(Control::TrailEnd) as usize - self.0.as_ptr().addr()];
         let entries = written.as_chunks().0.iter().map(|&bytes| u64::from_ne_bytes(bytes));

@@ -99,7 +99,7 @@ fn load(builder: &mut FunctionBuilder, scalar: Scalar, lanes: Lanes, pointer: cl
     }
 }
 
-/// The low byte of each wide lane, together in one number.
+/// Packs the low byte of each wide lane into one number.
 fn low_bytes(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif::Value, shuffles_bytes: bool) -> clif::Value {
     let gathered = if shuffles_bytes {
         shuffle(builder, [vector; 2], |byte| byte * (lanes.bits() as usize / 8) % 16)
@@ -126,7 +126,7 @@ fn reverse_by_shifting(builder: &mut FunctionBuilder, lanes: Lanes, vector: clif
     cast(builder, type_of(lanes), reversed)
 }
 
-/// Four of the eight words of two vectors.
+/// Makes a vector from four of the eight words of two vectors.
 fn pick_words(builder: &mut FunctionBuilder, vectors: [clif::Value; 2], places: [usize; 4]) -> clif::Value {
     let bytes = shuffle(builder, vectors, |byte| 4 * places[byte / 4] + byte % 4);
     cast(builder, I32X4, bytes)

@@ -65,7 +65,7 @@ pub fn compile_observed(
     };
     match attempt {
         Ok((assembly, None)) => Ok(assembly),
-        // A program that is too large as stack code has no `-O0` to fall short of.
+        // If the program does not fit in memory at any lower level, the optimised code is kept.
         Ok((assembly, deeper @ Some(_))) => fall_back(deeper).or_else(|error| keep_unless_broken(error, Ok(assembly))),
         Err(error @ Error::Broken(_)) => Err(error),
         // `-O1` makes the smallest code, so its size is the one to report.

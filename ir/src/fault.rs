@@ -46,7 +46,7 @@ pub struct Activation {
 }
 
 impl Traceback {
-    /// With the names that the functions have in `module`.
+    /// Makes a traceback that uses the names that the functions have in `module`.
     pub fn new(module: &Module, activations: Vec<Activation>) -> Traceback {
         Traceback { names: module.functions.values().map(|function| function.name.clone()).collect(), activations }
     }

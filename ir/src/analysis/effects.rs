@@ -1,5 +1,5 @@
 //! Interprocedural side-effect analysis: what a call may do besides giving its result. A function may do whatever its
-//! own instructions or its callees may do, so the functions are summed up callees first.
+//! own instructions or its callees may do, so callees are summarised before their callers.
 //!
 //! Passes keep a program's behaviour, so a summary stays true while they run, although a new one might be sharper.
 

@@ -9,7 +9,7 @@ pub struct TripCount {
     /// The counter is the left operand of the latch's test.
     pub is_on_the_left: bool,
     pub start: Linear,
-    /// The first value that ends the loop.
+    /// The loop ends when the counter reaches or passes this value.
     pub bound: Linear,
     /// The size of the step, which is positive even if the loop counts down.
     pub step: Linear,

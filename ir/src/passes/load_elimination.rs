@@ -94,7 +94,7 @@ fn at_start(
         let values: Vec<Value> = sources.iter().map(|&source| seen_in(source)).collect::<Option<_>>()?;
         let position = function[block].parameters.len();
         for (&source, value) in sources.iter().zip(values) {
-            // A block that is here twice has both its edges done at once.
+            // A source with two edges into the block is listed twice, and its first visit extends both edges.
             let edges = function[source].terminator.edges_mut().iter_mut();
             edges
                 .filter(|edge| edge.target == block && edge.arguments.len() == position)

@@ -23,7 +23,8 @@ const MAX_EXACT_SIZE: usize = 112;
 /// A loop known to have fewer iterations is not worth the test before it.
 const MIN_ITERATIONS: i64 = 10;
 const MAX_COPIES: usize = 16;
-/// An iteration that is left over counts as so many tests, since it has its checks and keeps the original loop in the code.
+/// An iteration that is left over costs as much as this many tests, since it has its checks and keeps the original loop
+/// in the code.
 const LEFT_OVER_COST: usize = 3;
 
 struct Plan {

@@ -137,7 +137,7 @@ impl Stage<'_> {
     }
 }
 
-/// One function's way through the steps of a stage.
+/// Holds what is kept about one function while it goes through the steps of a stage.
 struct Turn<'a> {
     stage: &'a Stage<'a>,
     context: Context<'a>,

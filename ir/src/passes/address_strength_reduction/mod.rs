@@ -42,7 +42,7 @@ fn reduce(function: &mut Function, context: &Context) -> Change {
     Change::structural_if(changed)
 }
 
-/// Tells whether the loop has got any pointer.
+/// Gives the loop the pointers that are worth their cost, and tells whether there were any.
 fn step_addresses(
     function: &mut Function,
     context: &Context,

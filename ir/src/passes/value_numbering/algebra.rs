@@ -1,7 +1,7 @@
 //! Constant folding and algebraic simplification of one instruction or one test. Each rule holds for 32-bit arithmetic
 //! that wraps. The rules also put instructions in one normal form, such as a constant on the right, so that equal
-//! values look equal. A rule that makes a constant out of a variable, such as `x * 0`, is not allowed by the course's
-//! rule.
+//! values look equal. A rule that makes a constant out of a variable, such as `x * 0`, is not applied at `-O1`,
+//! where the course forbids it.
 
 use crate::Comparison;
 use crate::analysis::alias;
