@@ -247,8 +247,10 @@ fn a_time_limit_ends_every_engine() {
 fn the_examples_return_what_they_say() {
     let examples: Vec<_> = entries(root().join("examples")).into_iter().filter(|path| path.is_file()).collect();
     assert!(examples.len() >= 12);
-    for source in examples.iter().map(read) {
-        let stated = source.split("Returns ").nth(1).unwrap().split(['.', ',']).next().unwrap();
+    for path in &examples {
+        let source = read(path);
+        let (_, rest) = source.split_once("Returns ").unwrap_or_else(|| panic!("{path:?} must say `Returns N.`"));
+        let stated = rest.split(['.', ',']).next().unwrap();
         returns(&source, stated.parse().unwrap());
         assert_eq!(ppjc("--check -", &source).stderr, "");
     }
