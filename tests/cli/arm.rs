@@ -115,6 +115,39 @@ fn a_fault_has_its_line_its_calls_and_its_likely_cause() {
 }
 
 #[test]
+fn mistakes_that_resemble_right_code_are_found() {
+    for (cause, source) in [
+        ("1 word left on the stack", "BL f|SWI 0|f: PUSH {LR}|BL g|PUSH {LR}|POP {PC}|g: BX LR"),
+        ("saved LR that has been", "BL f|NOP|SWI 0|f: PUSH {LR}|MOV R0, #8|STRB R0, [SP]|POP {PC}"),
+        ("saved LR that has been", "BL f|SWI 0|f: PUSH {LR}|MOV FP, SP|STR R0, [FP]|LDR PC, [FP]"),
+        ("grown into the program's data", "LDR SP, =top|PUSH {R0, R1}|SWI 0|.data|.word 0, 5|top:"),
+        // The calls that the loop has left behind do not hide the next mistake.
+        (
+            "1 word left",
+            "BL e|SWI 0|e: PUSH {LR}|BL f|PUSH {R0}|POP {PC}|f: PUSH {LR}|MOV R6, #100|l: SUBS R6, R6, #1|BLNE l|POP {PC}",
+        ),
+    ] {
+        let stderr = sim("--lint --max-cycles 9999", source).stderr;
+        assert!(stderr.contains(cause), "{source}\n{stderr}");
+    }
+}
+
+#[test]
+fn a_run_with_a_limit_of_cycles_is_not_given_up() {
+    // The push overwrites a constant, which looks like a stack without end. Each iteration takes 4 cycles.
+    let counting = |count: u32| {
+        format!(
+            "LDR SP, =top|PUSH {{R0}}|LDR R2, ={count}|l: SUBS R2, R2, #1|BNE l|MOV R6, #7|SWI 0|.data|.word 1|top:"
+        )
+    };
+    for (flags, source) in [("", counting(70_000_000)), ("--lint", counting(2_200_000))] {
+        sim(flags, &source).fails(3, "still running");
+        let run = sim(&format!("{flags} --max-cycles 999999999"), &source);
+        assert_eq!((run.status, &*run.stdout), (0, "7\n"), "{}", run.stderr);
+    }
+}
+
+#[test]
 fn right_code_gets_no_warning_in_any_convention() {
     for source in [
         factorial(),
@@ -128,6 +161,17 @@ fn right_code_gets_no_warning_in_any_convention() {
         "BL f|SWI 0|f: MOV R4, LR|BL g|MOV PC, R4|g: MOV R6, #1|BX LR".to_owned(),
         "MOV R0, #1|LDR PC, [PC, R0, LSL #2]|NOP|.word a, b|a: SWI 0|b: MOV R6, #1|SWI 0".to_owned(),
         "LDR SP, =top|MOV R6, #1|PUSH {R6}|SWI 0|.data|.space 64|top:".to_owned(),
+        "LDR SP, =top|PUSH {R0, R1}|POP {R5, R6}|SWI 0|.data|.word 0, 0, 0, 0|top: .word 5".to_owned(),
+        "LDR SP, =top|PUSH {R0}|POP {R6}|SWI 0|.data|.fill 64, 4, 0|top:".to_owned(),
+        // The address to come back to, or to jump to, has no name.
+        "ADD R0, PC, #4|PUSH {R0}|B f|SWI 0|f: MOV R6, #7|POP {PC}".to_owned(),
+        "LDR LR, =1f|B f|1: SWI 0|f: PUSH {LR}|MOV R6, #7|POP {PC}".to_owned(),
+        "BL f|SWI 0|f: PUSH {LR}|ADR R0, 1f|PUSH {R0}|B g|1: POP {PC}|g: MOV R6, #7|POP {PC}".to_owned(),
+        "LDR R0, =table|LDR PC, [R0, #4]|1: MOV R6, #1|2: MOV R6, #7|SWI 0|table: .word 1b, 2b".to_owned(),
+        "BL f|SWI 0|f: PUSH {LR}|LDR R0, =table|LDR PC, [R0]|1: MOV R6, #7|POP {PC}|table: .word 1b".to_owned(),
+        // `BL` serves as the jump of a loop, even more often than calls are remembered.
+        "BL f|SWI 0|f: PUSH {LR}|MOV R6, #100|l: SUBS R6, R6, #1|BLNE l|POP {PC}".to_owned(),
+        "BL f|SWI 0|f: PUSH {LR}|LDR R6, =300000|l: SUBS R6, R6, #1|BLNE l|POP {PC}".to_owned(),
         // The run may also stop at the end of the image.
         "MOV R6, #1|.align 4|MOV R0, R0".to_owned(),
     ] {

@@ -172,8 +172,11 @@ impl<P: Processor, E> Runner<'_, P, E> {
     }
 
     /// Ends a long run that is unlikely ever to end by itself. One that began with a store outside an array has most
-    /// likely overwritten its own counter.
+    /// likely overwritten its own counter. That is only a guess, so a limit that the user has chosen overrules it.
     fn given_up(&self, cpu: &P) -> Option<Ended<P>> {
+        if self.options.max_cycles.is_some() {
+            return None;
+        }
         let bad_index = BadIndex::find(&self.program.map, INTERPRETED_BEGINNING).filter(|bad_index| bad_index.is_store);
         let is_derailed = bad_index.is_some();
         (is_derailed || self.seems_endless).then(|| Ended {

@@ -2,16 +2,17 @@
 //! until the program saves it. So a call is a jump that has set LR, and a return is a jump to where a call would come
 //! back.
 
+use std::ops::Range;
+
 use arm_sim::isa::{AluOp, Direction, Op, Operand, Shift};
 use arm_sim::{Cpu, Fault, MEMORY_SIZE, Reg, STACK_TOP};
 use frisc_sim::Status;
+use rustc_hash::FxHashMap;
 
 use crate::processor::{Frame, Run};
 
 /// Memory has no room for more return addresses than this, so older calls cannot be returned to.
 const MAX_CALLS: usize = MEMORY_SIZE as usize / 2;
-/// Some programs use `BL` as a plain jump, and a return then passes over so many calls at most.
-const MAX_SKIPPED: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -28,6 +29,8 @@ pub struct Tracked {
     pub cpu: Cpu,
     /// Outermost first.
     pub calls: Vec<Call>,
+    /// How many of the calls come back to each address. It spares a jump that is no return a search of them all.
+    waiting: FxHashMap<u32, u32>,
     /// Whether the last instruction wrote PC.
     pub has_jumped: bool,
     /// LR has been set from PC, as in `MOV LR, PC`, so the next jump is a call.
@@ -38,7 +41,8 @@ pub struct Tracked {
 
 impl Run<Cpu> for Tracked {
     fn new(cpu: Cpu) -> Tracked {
-        Tracked { cpu, calls: Vec::new(), has_jumped: false, is_link_set: false, stack_top: STACK_TOP }
+        let (calls, waiting) = Default::default();
+        Tracked { cpu, calls, waiting, has_jumped: false, is_link_set: false, stack_top: STACK_TOP }
     }
 
     fn cpu(&self) -> &Cpu {
@@ -100,19 +104,29 @@ impl Tracked {
         let target = self.cpu.pc();
         if std::mem::take(&mut self.is_link_set) || links(op) {
             if self.calls.len() == MAX_CALLS {
-                self.calls.drain(..MAX_CALLS / 2);
+                self.forget(0..MAX_CALLS / 2);
             }
-            self.calls.push(Call { site, callee: target, return_address: self.cpu.register(Reg::LR), slot: None });
+            let return_address = self.cpu.register(Reg::LR);
+            self.calls.push(Call { site, callee: target, return_address, slot: None });
+            *self.waiting.entry(return_address).or_default() += 1;
         } else if !matches!(op, Op::Branch { .. })
             && let Some(skipped) = self.calls_skipped_by(target)
         {
-            self.calls.truncate(self.calls.len() - skipped - 1);
+            self.forget(self.calls.len() - skipped - 1..self.calls.len());
         }
     }
 
-    /// If a jump to `target` returns from some call: how many later calls it leaves without a return.
+    fn forget(&mut self, calls: Range<usize>) {
+        for call in self.calls.drain(calls) {
+            self.waiting.entry(call.return_address).and_modify(|count| *count -= 1);
+        }
+    }
+
+    /// If a jump to `target` returns from some call: how many later calls it leaves without a return. There may be
+    /// any number of those, since some programs use `BL` as the jump of a loop.
     pub fn calls_skipped_by(&self, target: u32) -> Option<usize> {
-        self.calls.iter().rev().take(MAX_SKIPPED).position(|call| call.return_address == target)
+        self.waiting.get(&target).filter(|&&count| count > 0)?;
+        self.calls.iter().rev().position(|call| call.return_address == target)
     }
 }
 

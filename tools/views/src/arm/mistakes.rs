@@ -8,9 +8,9 @@ use std::mem::{Discriminant, discriminant};
 
 use arm_sim::isa::{Direction, Op};
 use arm_sim::{Content, Cpu, Image, LOAD_ADDRESS, MEMORY_SIZE, Reg, Width};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::calls::{Tracked, base_of, copied_by, links, next_op, slot_of, writes};
+use super::calls::{Call, Tracked, base_of, copied_by, links, next_op, slot_of, writes};
 
 /// All numbers but counts are addresses.
 pub enum Mistake {
@@ -85,6 +85,8 @@ pub struct MistakeFinder {
     /// For each word of memory that has been stored to, the last instruction to do it.
     writers: FxHashMap<u32, Writer>,
     link: Origin,
+    /// Every address that a call has put in LR.
+    return_addresses: FxHashSet<u32>,
     /// The last instruction, if it was part of the program's code.
     previous: Option<u32>,
     has_started: bool,
@@ -105,7 +107,7 @@ impl MistakeFinder {
         let own = next_op(&run.cpu).and_then(|op| {
             let wrong_return = self.examine_return(image, run, op);
             self.is_lost = wrong_return.is_some() && arrival.is_none();
-            self.remember(&run.cpu, op);
+            self.remember(run, op);
             Some(Blame { address: pc, mistake: wrong_return.or_else(|| examine_push(image, &run.cpu, op))? })
         });
         [arrival, own].into_iter().flatten().find(|blame| self.reported.insert(discriminant(&blame.mistake)))
@@ -133,7 +135,7 @@ impl MistakeFinder {
     fn examine_return(&self, image: &Image, run: &Tracked, op: Op) -> Option<Mistake> {
         let cpu = &run.cpu;
         let (target, origin) = match slot_of(cpu, op, Direction::Load, Reg::PC) {
-            Some(slot) if is_on_the_stack(op) => (cpu.read(slot, Width::Word), Origin::Memory(slot)),
+            Some(slot) if is_on_the_stack(run, op, slot) => (cpu.read(slot, Width::Word), Origin::Memory(slot)),
             _ if writes(op, Reg::PC) && copied_by(op) == Some(Reg::LR) => (cpu.register(Reg::LR), self.link),
             _ => return None,
         };
@@ -143,20 +145,28 @@ impl MistakeFinder {
             return None;
         }
         let call = run.calls.last();
-        let is_labelled_code = || {
-            image.labels().iter().any(|label| label.1 == target)
-                && image.placement_at(target).is_some_and(|placement| placement.content == Content::Code)
-        };
         Some(match (origin, call.and_then(|call| Some((call.site, call.slot?)))) {
             (Origin::Computed, _) => return None,
             (Origin::Reset, _) => Mistake::ReturnWithoutCall,
             (Origin::Call(by), _) => Mistake::LinkOverwritten { call: call.map(|call| call.site), by },
-            // A program may push a label as the address to come back to.
-            (Origin::Memory(_), _) if is_labelled_code() && skipped.is_none() => return None,
+            (Origin::Memory(used), _) if skipped.is_none() && self.is_intended(image, call, used, target) => {
+                return None;
+            }
             (Origin::Memory(used), Some((call, saved))) => self.wrong_slot(call, saved, used),
             (Origin::Memory(_), None) if call.is_none() && target == 0 => Mistake::ReturnWithoutCall,
             (Origin::Memory(_), None) => Mistake::LinkNeverSaved { call: call.map(|call| call.site) },
         })
+    }
+
+    /// A program may push any address in its code as the one to come back to. But where `call` has saved LR, a change
+    /// to that word or the address of a finished call is more likely a mistake, unless a label names the target.
+    fn is_intended(&self, image: &Image, call: Option<&Call>, used: u32, target: u32) -> bool {
+        let is_code = target.is_multiple_of(4)
+            && image.placement_at(target).is_some_and(|placement| placement.content == Content::Code);
+        let is_suspect = call
+            .and_then(|call| call.slot)
+            .is_some_and(|saved| saved == used || self.return_addresses.contains(&target));
+        is_code && (!is_suspect || image.labels().iter().any(|label| label.1 == target))
     }
 
     /// LR was saved at `saved`, and the return has taken the word at `used`.
@@ -177,7 +187,9 @@ impl MistakeFinder {
         }
     }
 
-    fn remember(&mut self, cpu: &Cpu, op: Op) {
+    fn remember(&mut self, run: &Tracked, op: Op) {
+        let cpu = &run.cpu;
+        self.return_addresses.extend(links(op).then(|| cpu.pc().wrapping_add(4)));
         if let Some(access) =
             cpu.next_access().filter(|access| access.direction == Direction::Store && access.address < MEMORY_SIZE)
         {
@@ -188,25 +200,28 @@ impl MistakeFinder {
         if writes(op, Reg::LR) {
             self.link = match slot_of(cpu, op, Direction::Load, Reg::LR) {
                 _ if links(op) => Origin::Call(cpu.pc()),
-                Some(slot) if is_on_the_stack(op) => Origin::Memory(slot),
+                Some(slot) if is_on_the_stack(run, op, slot) => Origin::Memory(slot),
                 _ => Origin::Computed,
             };
         }
     }
 }
 
-/// A load with a register for its offset, or relative to PC, reads a table of jumps or a literal.
-fn is_on_the_stack(op: Op) -> bool {
+/// Whether `op` reads the stack at `slot`. Any other load of an address reads a table of jumps or a literal.
+fn is_on_the_stack(run: &Tracked, op: Op, slot: u32) -> bool {
     let is_indexed =
         matches!(op, Op::Transfer { address, .. } if matches!(address.offset, arm_sim::isa::Offset::Register(..)));
-    !is_indexed && base_of(op) != Some(Reg::PC)
+    (!is_indexed && base_of(op) == Some(Reg::SP)) || run.calls.last().is_some_and(|call| call.slot == Some(slot))
 }
 
-/// A program may keep its stack in space that it has reserved, but not on its code or its constants.
+/// A program may keep its stack in space that it has reserved or filled with zeros, but not on its code or its
+/// constants.
 fn examine_push(image: &Image, cpu: &Cpu, op: Op) -> Option<Mistake> {
     let access =
         cpu.next_access().filter(|access| access.direction == Direction::Store && base_of(op) == Some(Reg::SP))?;
     let content = image.placement_at(access.address)?.content;
-    matches!(content, Content::Code | Content::Data | Content::Pool)
+    let original = image.bytes().iter().skip((access.address - LOAD_ADDRESS) as usize).take(access.bytes as usize);
+    let is_blank = content == Content::Data && original.copied().all(|byte| byte == 0);
+    (matches!(content, Content::Code | Content::Data | Content::Pool) && !is_blank)
         .then_some(Mistake::StackRunsIntoProgram { target: access.address, content })
 }
