@@ -41,6 +41,11 @@ impl Cfg {
         &self.nodes[block].predecessors
     }
 
+    /// Each predecessor once. Whoever looks at all the edges of each needs this, or else a switch takes quadratic time.
+    pub fn distinct_predecessors(&self, block: Block) -> impl Iterator<Item = Block> {
+        self.predecessors(block).chunk_by(Block::eq).map(|equal| equal[0])
+    }
+
     /// The test that holds in `block` because its only way in is an edge of a branch.
     pub fn test_into(&self, function: &Function, block: Block) -> Option<Test> {
         let &[source] = self.predecessors(block) else { return None };

@@ -127,7 +127,7 @@ impl Ranges {
     fn parameter(&self, function: &Function, cfg: &Cfg, block: Block, index: usize, phase: Phase) -> Range {
         let old = self.ranges[function[block].parameters[index]];
         let mut all = Range::EMPTY;
-        for &source in cfg.predecessors(block) {
+        for source in cfg.distinct_predecessors(block) {
             let (terminator, end) = (&function[source].terminator, self.ends[source]);
             for (number, edge) in terminator.edges().iter().enumerate().filter(|(_, edge)| edge.target == block) {
                 let argument = edge.arguments[index];

@@ -36,7 +36,7 @@ fn thread(function: &mut Function, context: &Context) -> Change {
     blocks.sort_by_key(|&block| std::cmp::Reverse(cfg.rank(block)));
     let mut changed = false;
     for block in blocks {
-        cfg.predecessors(block).iter().for_each(|&source| changed |= bypass(function, source, block));
+        cfg.distinct_predecessors(block).for_each(|source| changed |= bypass(function, source, block));
     }
     Change::structural_if(changed)
 }
