@@ -55,6 +55,8 @@ fn the_verifier_tells_arrays_from_elements_and_bytes_from_numbers() {
         ("if 1 < 2 then b1 else b2; b1:; b2:; return 0", 13, "the block above must end"),
         ("v = load @g; return v", 11, "`load.int` or `load.char`"),
         ("v = i8x16.load.int @a; return 0", 11, "no such operation"),
+        ("p: int[4] = opaque @a; return 0", 11, "only an array parameter"),
+        ("return 0; }; function h(p: &int) {; b0: return", 13, "the address of an element"),
     ] {
         let run = Folder::new().with("a.ssa", main_with(code)).run("opt a.ssa", "");
         assert!(
@@ -75,6 +77,15 @@ fn the_interpreter_catches_what_types_cannot() {
         ("b: bytes = add @a, 16; v = load.char b in @a; return v", "not in the memory that it says"),
         ("v = div 1, 0; return v", "no check before it"),
         ("store.char @c, 256; return 0", "a `char` holds 256"),
+        ("call f(@a, 0); return 0", "a `length` holds 0"),
+        ("n: length = add 16777216, 1; return 0", "a `length` holds 16777217"),
+        ("b: small_bytes = shl 1, 29; return 0", "a `small_bytes` holds 536870912"),
+        ("v = call h(); return v; }; function h() -> char {; b0: return 300", "a `char` holds 300"),
+        ("b: bytes = add @c, 4; store.int b, 9; return 0", "not in the memory that it says"),
+        (
+            "v = call h(); return v; }; function h() -> int {; local s: char[5]; b0: e = element.char $s, 5; v = load.char e; return v",
+            "outside its array",
+        ),
         ("call f(@a, 5); return 0", "shorter than the length 5"),
         ("check_index 4, 4; return 0", "index 4 is out of bounds"),
         ("v = call main(); return v", "stack overflow"),
@@ -82,6 +93,28 @@ fn the_interpreter_catches_what_types_cannot() {
         ppjc("--interpret -", main_with(code)).fails(3, message);
     }
     ppjc("--interpret --timeout 0.1 -", main_with("jump b1; b1:; jump b1")).fails(3, "time limit");
+}
+
+#[test]
+fn value_numbering_keeps_an_address_an_address() {
+    for zero in ["sub p, p", "xor p, p", "mul p, 0", "and p, 0"] {
+        let code = format!("p: bytes = add @a, 4; q: bytes = {zero}; r: bytes = add q, 16; v = load.int r; return v");
+        let after = ppjc("opt - --passes value-numbering", main_with(&code)).ok();
+        assert_eq!(ppjc("--interpret -", after).ok(), "0\n");
+    }
+}
+
+/// Quadratic time would be minutes.
+#[test]
+fn a_switch_with_many_edges_into_one_block_is_optimised_quickly() {
+    let cases: Vec<_> = (0..50_000).map(|case| format!("{case}: b1({case})")).collect();
+    let switch = format!("x = load.int @g; switch x [{}] else b1(0)", cases.join(", "));
+    let text = main_with(&format!("{switch}; b1(r): if r < 9 then b2 else b3; b2: return 1; b3: return 2"));
+    for pass in ["range-propagation", "jump-threading"] {
+        let start = std::time::Instant::now();
+        ppjc(&format!("opt - --passes {pass}"), &text).ok();
+        assert!(start.elapsed().as_secs() < 20, "{pass}");
+    }
 }
 
 /// Nothing may panic, and whatever the verifier lets through must survive every pass.
@@ -160,7 +193,7 @@ fn the_graphs_have_the_source_lines_and_are_valid_dot() {
     assert_eq!(edges(&cfg), ["n0 -> n1", "n1 -> n2", "n1 -> n3", "n2 -> n1"]);
     assert_eq!(edges(&dominators), ["n0 -> n1", "n1 -> n2", "n1 -> n3"]);
     for dot in [cfg, dominators].iter().filter(|_| is_installed("dot")) {
-        let drawn = run_in(&root(), "dot", ["-Tsvg"], dot.as_bytes()).ok();
+        let drawn = run_in(root(), "dot", ["-Tsvg"], dot.as_bytes()).ok();
         assert!(drawn.contains("line 5: s = s + v[i]; /* &quot;&lt;b&gt;&quot; \\l &amp; */"), "{drawn}");
     }
 }

@@ -11,6 +11,8 @@ pub enum Arith {
     Div,
     Rem,
     /// A division whose operands are known not to be negative, so that a back end need not handle their signs.
+    /// Code motion may take it ahead of the test that showed this. So a negative operand is no fault, and gives a
+    /// result that must not be used.
     UnsignedDiv,
     UnsignedRem,
     And,

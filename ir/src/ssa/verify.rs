@@ -53,6 +53,8 @@ enum Problem {
     GlobalScalar,
     #[error("only an array parameter of the function has a length, which is a constant or a `length` parameter")]
     Length,
+    #[error("a function cannot take the address of an element: pass the array and an index")]
+    ElementParameter,
     #[error("vectors of this type have no such operation")]
     Lanes,
 }
@@ -95,6 +97,8 @@ impl Verifier<'_> {
         };
         let length = function.lengths.get(&value);
         require(length.is_none_or(|length| block == Function::ENTRY && is_length(length)), Problem::Length)?;
+        // Address lowering turns such an address into bytes, one function at a time, so it cannot change a signature.
+        require(block != Function::ENTRY || !matches!(function.ty(value), Ty::Element(_)), Problem::ElementParameter)?;
         require(self.homes[value].replace(block).is_none() && function[value] == Op::Parameter, Problem::Misplaced)
     }
 
@@ -105,6 +109,7 @@ impl Verifier<'_> {
             self.operand(block, operand, index == 0 && op.access().is_some())?;
         }
         require(self.homes[value].replace(block).is_none(), Problem::Misplaced)?;
+        require(!self.function.lengths.contains_key(&value), Problem::Length)?;
         let declared = self.function.ty(value);
         match self.result_type(op)? {
             Some(found) => require(found.fits(declared), Problem::Result { declared, found }),

@@ -29,7 +29,16 @@ impl Simplifier<'_, '_> {
     pub fn rewrite(&mut self, value: Value) -> Rewrite {
         let function = &*self.cursor.function;
         match function[value] {
-            Op::Binary(op, a, b) => self.binary(op, a, b),
+            Op::Binary(op, a, b) => {
+                let is_address = function.ty(a).in_arithmetic(function.ty(b)).is_address();
+                match self.binary(op, a, b) {
+                    // The result may be the pointer of an access, which a plain number cannot be.
+                    Rewrite::Equals(other) if is_address && self.cursor.function.ty(other).is_number() => {
+                        Rewrite::Stays
+                    }
+                    rewrite => rewrite,
+                }
+            }
             Op::Compare(test) => match self.test(test) {
                 Outcome::Is(holds) => self.constant(holds.into()),
                 Outcome::Depends(simpler) if simpler != test => Rewrite::Becomes(Op::Compare(simpler)),

@@ -111,11 +111,11 @@ pub fn plan(function: &mut Function, context: &Context, Candidate { mut original
     Some(Plan { body, trip_count, checks, exit })
 }
 
-/// How many elements an array has room for, if that is known.
+/// How many elements an array has, if that is known.
 fn length_of(function: &mut Function, context: &Context, array: Value) -> Option<Value> {
     let length = match function[array] {
         Op::Address(Region::Array(global)) => context.globals[global].ty.count(),
-        Op::Address(Region::Slot(slot)) => function.slot_bytes(slot) / function.slots[slot].ty.scalar().bytes(),
+        Op::Address(Region::Slot(slot)) => function.slots[slot].ty.count(),
         _ => return function.lengths.get(&array).copied(),
     };
     Some(function.constant(length as i32))

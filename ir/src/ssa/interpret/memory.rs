@@ -29,6 +29,7 @@ struct Object {
 pub struct Memory {
     bytes: Vec<u8>,
     objects: Vec<Object>,
+    global_count: usize,
     /// The address after the last object.
     end: usize,
 }
@@ -36,7 +37,8 @@ pub struct Memory {
 impl Memory {
     pub fn new(globals: &Globals) -> Memory {
         let size: usize = globals.values().map(|global| global.ty.padded_bytes() as usize).sum();
-        let mut memory = Memory { bytes: vec![0; FIRST_ADDRESS + size], objects: Vec::new(), end: FIRST_ADDRESS };
+        let bytes = vec![0; FIRST_ADDRESS + size];
+        let mut memory = Memory { bytes, objects: Vec::new(), global_count: globals.len(), end: FIRST_ADDRESS };
         for global in globals.values() {
             let (start, scalar) = (memory.end, global.ty.scalar());
             memory.objects.push(Object { start, ty: global.ty });
@@ -74,6 +76,10 @@ impl Memory {
 
     pub fn ty(&self, object: ObjectId) -> Type {
         self.objects[object.0 as usize].ty
+    }
+
+    pub fn is_global_scalar(&self, object: ObjectId) -> bool {
+        (object.0 as usize) < self.global_count && matches!(self.ty(object), Type::Scalar(_))
     }
 
     /// The pointer as a processor with 32-bit addresses has it.
@@ -114,8 +120,9 @@ impl Memory {
         self.bytes[address..address + size].copy_from_slice(&value.to_le_bytes()[..size]);
     }
 
+    /// The bytes of the object, without the padding that fills its last word.
     fn extent(&self, object: ObjectId) -> Range<usize> {
         let Object { start, ty } = self.objects[object.0 as usize];
-        start..start + ty.padded_bytes() as usize
+        start..start + (ty.count() * ty.scalar().bytes()) as usize
     }
 }

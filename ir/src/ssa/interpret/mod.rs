@@ -1,8 +1,8 @@
 //! Runs a program in SSA form. If a pass is right, the result before it and after it is the same.
 //!
 //! The interpreter also checks the promises that passes rely on and that types cannot show: every access stays inside
-//! its array and its origin, a `char` is from 0 to 255, an array is as long as it is said to be, and no division by
-//! zero is left without its check. Native code would break such a promise in silence.
+//! its array and its origin, a number is in the range of its type, an array is as long as it is said to be, and no
+//! division by zero is left without its check. Native code would break such a promise in silence.
 
 mod memory;
 mod vectors;
@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use vectors::Vector;
 
 use super::{Access, Block, Edge, Function, Lanes, Op, Origin, Program, Region, Terminator, Test, Ty, Value, VectorOp};
+use crate::analysis::Range;
 use crate::limits::Clock;
 use crate::{Fault, FaultKind, FunctionId, Limits, Line, Module, Scalar};
 
@@ -38,8 +39,8 @@ pub enum Violation {
     WrongOrigin,
     #[error("a division by zero has no check before it")]
     UncheckedDivision,
-    #[error("a `char` holds {0}")]
-    NotAChar(i32),
+    #[error("a `{0}` holds {1}")]
+    OutOfRange(Ty, i32),
     #[error("an array is shorter than the length {0} that comes with it")]
     WrongLength(i32),
 }
@@ -191,6 +192,7 @@ impl<'p> Machine<'p> {
             }
             Terminator::Return(result) => {
                 let result = result.map_or(0, |result| self.number(result));
+                self.function().result.map_or(Ok(()), |ty| check_range(ty, result))?;
                 self.cells.truncate(self.frame.first_cell);
                 self.memory.pop_from(self.frame.first_object);
                 let Some(caller) = self.callers.pop() else { return Ok(Some(result)) };
@@ -219,8 +221,10 @@ impl<'p> Machine<'p> {
     }
 
     fn define(&mut self, value: Value, datum: Datum) -> Result<(), Trouble> {
-        if let (Ty::Char, Datum::Number(number)) = (self.function().ty(value), datum) {
-            check_char(number)?;
+        match (self.function().ty(value), datum) {
+            (ty, Datum::Number(number)) => check_range(ty, number)?,
+            (ty @ Ty::SmallBytes, Datum::Pointer(pointer)) => check_range(ty, self.memory.address(pointer))?,
+            _ => {}
         }
         self.cells[self.frame.first_cell + self.frame.layout.cells[value]] = datum;
         Ok(())
@@ -245,7 +249,7 @@ impl<'p> Machine<'p> {
             Op::Load(access) => return Ok(Datum::Number(self.memory.read(self.locate(access)?, access.scalar))),
             Op::Store(access, stored) => {
                 let (address, stored) = (self.locate(access)?, self.number(stored));
-                (access.scalar == Scalar::Char).then(|| check_char(stored)).transpose()?;
+                check_range(access.scalar.into(), stored)?;
                 self.memory.write(address, access.scalar, stored);
             }
             Op::Zero(slot) => self.memory.zero(self.object(Region::Slot(slot))),
@@ -298,6 +302,7 @@ impl<'p> Machine<'p> {
         let pointer = self.pointer(access.pointer)?;
         let address = self.memory.elements(pointer, access.scalar, 1).and_then(|mut elements| elements.next());
         let is_in_origin = match access.origin {
+            Origin::AnyArray | Origin::Argument if self.memory.is_global_scalar(pointer.object) => false,
             Origin::AnyArray => true,
             Origin::Argument => pointer.object < self.frame.first_object,
             Origin::Region(region) => pointer.object == self.object(region),
@@ -351,6 +356,7 @@ impl<'p> Machine<'p> {
     }
 }
 
-fn check_char(number: i32) -> Result<(), Violation> {
-    if (0..256).contains(&number) { Ok(()) } else { Err(Violation::NotAChar(number)) }
+/// Range analysis takes the range of a type on trust, so this holds a number to the very same range.
+fn check_range(ty: Ty, number: i32) -> Result<(), Violation> {
+    if Range::of_type(ty).contains(number) { Ok(()) } else { Err(Violation::OutOfRange(ty, number)) }
 }
