@@ -90,7 +90,8 @@ async function grammar(page: Page, file: string) {
 }
 
 // `valid.pas` is the input of `pascal.ag`. The page does not grade, so it has no use for a solution or for cases.
-for (const file of files.filter((file) => !/\.(pas|py|in|out)$/.test(file))) {
+// It simulates only FRISC, so it has none for ARM assembly either.
+for (const file of files.filter((file) => !/\.(pas|py|in|out|s)$/.test(file))) {
   test(file, async ({ page }) => {
     await open(page, file);
     await (/\.(c|pj)$/.test(file) ? program : file.endsWith(".frisc") ? assembly : grammar)(page, file);
