@@ -1,7 +1,7 @@
 //! Constant folding and algebraic simplification of one instruction or one test. Each rule holds for 32-bit arithmetic
 //! that wraps. The rules also put instructions in one normal form, such as a constant on the right, so that equal
-//! values look equal. A rule that makes a constant out of a variable, such as `x * 0`, is not allowed by the course's
-//! rule.
+//! values look equal. A rule that makes a constant out of a variable, such as `x * 0`, is not applied at `-O1`,
+//! where the course forbids it.
 
 use crate::Comparison;
 use crate::analysis::alias;
@@ -29,7 +29,16 @@ impl Simplifier<'_, '_> {
     pub fn rewrite(&mut self, value: Value) -> Rewrite {
         let function = &*self.cursor.function;
         match function[value] {
-            Op::Binary(op, a, b) => self.binary(op, a, b),
+            Op::Binary(op, a, b) => {
+                let is_address = function.ty(a).in_arithmetic(function.ty(b)).is_address();
+                match self.binary(op, a, b) {
+                    // The result may be the pointer of an access, which a plain number cannot be.
+                    Rewrite::Equals(other) if is_address && self.cursor.function.ty(other).is_number() => {
+                        Rewrite::Stays
+                    }
+                    rewrite => rewrite,
+                }
+            }
             Op::Compare(test) => match self.test(test) {
                 Outcome::Is(holds) => self.constant(holds.into()),
                 Outcome::Depends(simpler) if simpler != test => Rewrite::Becomes(Op::Compare(simpler)),
