@@ -69,7 +69,7 @@ pub fn compile<B: BackEnd>(
     match attempt {
         Ok((assembly, None)) => Ok((assembly, None)),
         Ok((assembly, deeper)) => match fall_back(deeper) {
-            // A program that is too large as stack code has no `-O0` to fall short of.
+            // If the program does not fit in memory at any lower level, the optimised code is kept.
             Err(Refusal::TooLarge { .. } | Refusal::FrameTooLarge { .. } | Refusal::FarTooLarge) => {
                 Ok((assembly, None))
             }
