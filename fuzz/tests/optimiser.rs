@@ -30,16 +30,17 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
 
 #[rustfmt::skip]
 const PASSES: &[&str] = &[
-    "address-lowering", "address-strength-reduction", "argument-propagation", "base-case-inlining", "block-placement",
-    "cfg-simplification", "code-sinking", "comparison-lowering", "complement-hoisting", "constant-globals",
-    "count-down-to-equality", "critical-edge-splitting", "dead-code-elimination", "dead-function-elimination",
-    "division-lowering", "division-sharing", "element-promotion", "element-strength-reduction", "flag-reuse",
-    "frame-insertion", "frame-packing", "global-promotion", "if-conversion", "inlining", "instruction-selection",
-    "jump-threading", "load-elimination", "loop-invariant-code-motion", "loop-peeling", "loop-rotation",
-    "loop-unrolling", "loop-vectorisation", "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation",
-    "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-propagation",
-    "recursion-inlining", "register-allocation", "ssa-construction", "stack-slot-colouring", "switch-conversion",
-    "tail-recursion-elimination", "translation", "value-numbering",
+    "address-lowering", "address-strength-reduction", "argument-propagation", "base-case-inlining", "block-merging",
+    "block-placement", "cfg-simplification", "code-sinking", "comparison-lowering", "complement-hoisting",
+    "constant-globals", "count-down-to-equality", "critical-edge-splitting", "dead-code-elimination",
+    "dead-function-elimination", "division-lowering", "division-sharing", "element-promotion",
+    "element-strength-reduction", "flag-reuse", "frame-insertion", "frame-packing", "global-promotion", "if-conversion",
+    "inlining", "instruction-selection", "jump-threading", "load-elimination", "loop-invariant-code-motion",
+    "loop-peeling", "loop-rotation", "loop-unrolling", "loop-vectorisation", "mask-elimination",
+    "multiplication-lowering", "outer-loop-vectorisation", "predication", "predictive-commoning", "preheader-insertion",
+    "product-strength-reduction", "range-propagation", "recursion-inlining", "register-allocation", "ssa-construction",
+    "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination", "transfer-merging", "translation",
+    "value-numbering", "write-back",
 ];
 
 /// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.
@@ -60,6 +61,7 @@ fn every_pass_changes_one_program_in_fifty() {
         let mut options = Options::default();
         (options.level, options.verify) = (OptLevel::O2, false);
         ppjc_backend_frisc::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
+        ppjc_backend_arm::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
         let settings = Settings { level: OptLevel::O2, checks: true, verify: false };
         ppjc_backend_cranelift::PIPELINE.optimise(&module, settings, Some(&observer)).unwrap();
         for (pass, change) in greatest.into_inner() {
@@ -90,7 +92,7 @@ fn passes_in_any_order_keep_the_result_and_their_text_reads_back() {
         // Most passes find little to do before the first of these, and nothing in a loop before the second.
         let first = [&INTO_SSA, &SCALAR_OPTIMISATIONS].into_iter().take(random.usize(..4));
         for pass in first.chain((0..30).map(|_| passes[random.usize(..passes.len())])) {
-            let target = [frisc.target, native.target][(seed / 3) % 2];
+            let target = [frisc.target, native.target, ppjc_backend_arm::PIPELINE.target][(seed / 3) % 3];
             names.push(pass.name);
             let step = Step { level: OptLevel::O0, when: When::Always, pass };
             if let Err(broken) = run_steps(&mut program, &[step], target, settings, None) {
