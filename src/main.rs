@@ -15,9 +15,10 @@ use io::signals;
 
 const AFTER_HELP: &str = "\
 Examples:
-  ppjc program.c             write a.frisc
-  ppjc --run program.c       run it on the FRISC simulator
-  ppjc --jit program.c       run it natively
+  ppjc program.c               write a.frisc
+  ppjc --run program.c         run it on the FRISC simulator
+  ppjc --target arm program.c  write a.s; PPJC_TARGET=arm makes ARM the default
+  ppjc --jit program.c         run it natively
   ppjc lex program.c | ppjc parse | ppjc analyze
 
 Exit status: 0 done; 1 the input is rejected or a test failed; \
@@ -49,7 +50,7 @@ enum Command {
     /// Lab 3: read a tree and print its first semantic error, or nothing
     #[command(visible_alias = "lab3")]
     Analyze(analyze::Args),
-    /// Lab 4: read a tree and write a.frisc
+    /// Lab 4: read a tree and write a.frisc, or a.s for ARM
     #[command(visible_alias = "lab4")]
     Codegen(codegen::Args),
     /// Assemble and run a FRISC or an ARM program, and print R6

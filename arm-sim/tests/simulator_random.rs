@@ -32,7 +32,7 @@ fn judged(
     limit: u64,
     examine: impl Fn(&Case, &Answer) -> Option<String>,
 ) -> Option<Tally> {
-    judge::is_unicorn_installed().then(|| {
+    unicorn::python::is_unicorn_installed().then(|| {
         let mut tally = Tally::default();
         for cases in batches {
             for (case, answer) in cases.iter().zip(judge::ask(&cases, limit)) {
@@ -144,7 +144,7 @@ fn the_fast_loop_agrees_with_single_steps_on_whole_programs() {
 
 #[test]
 fn the_courses_script_prints_r6_even_after_a_fault() {
-    if judge::is_unicorn_installed() {
+    if unicorn::python::is_unicorn_installed() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.bin");
         std::fs::write(&path, arm_sim::assemble("mvn r6, #4\nldr r6, [r6]\n").unwrap().bytes()).unwrap();

@@ -48,8 +48,9 @@ fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     /// Its name, the tools that it needs, and itself.
     type Part = (&'static str, &'static [&'static str], fn(&Workspace));
-    let parts: [Part; 8] = [
+    let parts: [Part; 9] = [
         ("cycles", &[], cycles),
+        ("arm-cycles", &["arm-none-eabi-gcc", "arm-none-eabi-objcopy"], arm_cycles),
         ("native", &["gcc", "tcc"], native),
         ("compile", &["gcc", "tcc", "python3"], compile),
         ("growth", &["/usr/bin/time"], growth),
@@ -70,17 +71,42 @@ fn main() {
 }
 
 fn cycles(workspace: &Workspace) {
-    println!(
-        "| Program | Anchor | `-O0` | `-O1` | `-O2` | `-O1` / anchor | `-O2` / anchor |\n| --- |{}",
-        " ---: |".repeat(6)
-    );
+    compare_cycles(workspace, "frisc", ["Anchor", "anchor"], |program| program.anchor_cycles);
+}
+
+/// gcc's code is linked with libgcc's division, and its cycles are counted on our simulator.
+fn arm_cycles(workspace: &Workspace) {
+    workspace.write("start.s", include_str!("arm_start.s"));
+    compare_cycles(workspace, "arm", ["gcc -O2", "gcc"], |program| {
+        let flags = "-mcpu=arm7tdmi -marm -O2 -w -nostdlib -Wl,-Ttext=0x10000 start.s p.c -lgcc -o a.elf";
+        workspace.run(&Job::new("arm-none-eabi-gcc", flags));
+        workspace.run(&Job::new("arm-none-eabi-objcopy", "-O binary a.elf a.bin"));
+        let mut cpu = arm_sim::Cpu::new(&arm_sim::Image::from_bytes(fs::read(workspace.path("a.bin")).unwrap()));
+        cpu.run(Some(1 << 30)).unwrap();
+        assert_eq!(cpu.result().to_string(), program.result, "gcc's {}", program.name);
+        assert!(!cpu.are_cycles_estimated(), "libgcc is not the one for an ARM7TDMI");
+        cpu.cycles() as f64
+    });
+}
+
+/// Prints ppjc's cycles at each level beside a peer's. `peer_cycles` finds each program's source in `p.c`.
+fn compare_cycles(
+    workspace: &Workspace,
+    target: &str,
+    [title, peer]: [&str; 2],
+    peer_cycles: impl Fn(&Program) -> f64,
+) {
+    println!("| Program | {title} | `-O0` | `-O1` | `-O2` | `-O1` / {peer} | `-O2` / {peer} |");
+    println!("| --- |{}", " ---: |".repeat(6));
     let mut ratios = [Vec::new(), Vec::new()];
     for program in Program::all() {
         workspace.write("p.c", &program.source);
-        let run = |level| workspace.run(&Job::new(PPJC, &format!("--run --stats {level} p.c")).prints(&program.result));
+        let theirs = peer_cycles(&program);
+        let job = |level| Job::new(PPJC, &format!("--run --target {target} --stats {level} p.c"));
+        let run = |level| workspace.run(&job(level).prints(&program.result));
         let [o0, o1, o2] = ["-O0", "-O1", "-O2"].map(|level| statistic(&run(level).1, "cycles"));
-        let [first, second] = [o1, o2].map(|cycles| cycles / program.anchor_cycles);
-        println!("| {} | {} | {o0} | {o1} | {o2} | {first:.2} | {second:.2} |", program.name, program.anchor_cycles);
+        let [first, second] = [o1, o2].map(|cycles| cycles / theirs);
+        println!("| {} | {theirs} | {o0} | {o1} | {o2} | {first:.2} | {second:.2} |", program.name);
         ratios[0].push(first);
         ratios[1].push(second);
     }

@@ -61,6 +61,7 @@ impl Workspace {
             .args(&job.arguments)
             .current_dir(self.0.path())
             .env_remove("LD_LIBRARY_PATH")
+            .env_remove("PPJC_TARGET")
             .stdout(stdout)
             .stderr(stderr);
         let time =

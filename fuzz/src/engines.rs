@@ -7,6 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use frisc_sim::{Cpu, Machine};
+use ppjc_backend_arm as arm;
 use ppjc_backend_cranelift as native;
 use ppjc_backend_frisc as frisc;
 use ppjc_grader::{End, Sandbox};
@@ -26,6 +27,8 @@ pub enum Engine {
     NativeSsa,
     /// FRISC code, on each of the three machines.
     Frisc(OptLevel),
+    /// ARM code, assembled from its text.
+    Arm(OptLevel),
     /// The JIT with a time limit, so that a wrong loop ends.
     Jit(OptLevel),
     /// The JIT without a time limit, whose checks change the code.
@@ -36,18 +39,23 @@ pub enum Engine {
     Split,
     /// FRISC code, after the same splitting.
     SplitFrisc(OptLevel),
+    /// ARM code, after the same splitting.
+    SplitArm(OptLevel),
     /// The JIT's replay of a fault, which must also find the interpreter's chain of calls.
     Replay,
     Gcc,
 }
 
 impl Engine {
-    /// FRISC comes before the JIT because a wrong shared pass is then found in a simulator, not in this process.
-    pub const ALL: [Engine; 15] = [
+    /// FRISC and ARM come before the JIT because a wrong shared pass is then found in a simulator, not in this process.
+    pub const ALL: [Engine; 20] = [
         Engine::IrText,
         Engine::Frisc(OptLevel::O0),
         Engine::Frisc(OptLevel::O1),
         Engine::Frisc(OptLevel::O2),
+        Engine::Arm(OptLevel::O0),
+        Engine::Arm(OptLevel::O1),
+        Engine::Arm(OptLevel::O2),
         Engine::NativeSsa,
         Engine::Jit(OptLevel::O0),
         Engine::Jit(OptLevel::O1),
@@ -57,6 +65,8 @@ impl Engine {
         Engine::Split,
         Engine::SplitFrisc(OptLevel::O1),
         Engine::SplitFrisc(OptLevel::O2),
+        Engine::SplitArm(OptLevel::O1),
+        Engine::SplitArm(OptLevel::O2),
         Engine::Replay,
         Engine::Gcc,
     ];
@@ -67,9 +77,13 @@ impl Engine {
         let results = catch_unwind(AssertUnwindSafe(|| match self {
             Engine::IrText => Ok(vec![reparse(&reference.module).map_or(expected.clone(), str::to_owned)]),
             Engine::NativeSsa => Ok(vec![interpret_ssa(reference)]),
-            Engine::Frisc(level) => Ok(simulate(&reference.module, reference, level, checked)),
+            Engine::Frisc(level) => Ok(on_frisc(&reference.module, reference, level, checked)),
             Engine::SplitFrisc(level) => {
-                Ok(in_pieces(reference).map_or(Vec::new(), |module| simulate(&module, reference, level, checked)))
+                Ok(in_pieces(reference).map_or(Vec::new(), |module| on_frisc(&module, reference, level, checked)))
+            }
+            Engine::Arm(level) => Ok(vec![on_arm(&reference.module, reference, level, checked)]),
+            Engine::SplitArm(level) => {
+                Ok(in_pieces(reference).iter().map(|module| on_arm(module, reference, level, checked)).collect())
             }
             Engine::Replay => Ok(vec![replay(reference).unwrap_or(expected.clone())]),
             Engine::Jit(_) | Engine::Unlimited(_) | Engine::Baseline => Ok(vec![self.run_natively(&reference.module)]),
@@ -93,17 +107,22 @@ impl Engine {
 
     /// Names the first pass that changes the result, for an engine that runs passes.
     fn blame(self, reference: &Reference, checked: bool) -> Option<String> {
-        let (level, is_frisc) = match self {
-            Engine::IrText | Engine::Frisc(OptLevel::O0) | Engine::Replay | Engine::Gcc => return None,
-            Engine::Frisc(level) | Engine::SplitFrisc(level) => (level, true),
-            _ => (self.native_options().level, false),
+        let (level, checks) = match self {
+            Engine::IrText | Engine::Replay | Engine::Gcc => return None,
+            Engine::Frisc(OptLevel::O0) | Engine::Arm(OptLevel::O0) => return None,
+            Engine::Frisc(level) | Engine::SplitFrisc(level) | Engine::Arm(level) | Engine::SplitArm(level) => {
+                (level, checked)
+            }
+            _ => (self.native_options().level, true),
         };
-        let pieces = matches!(self, Engine::Split | Engine::SplitFrisc(_)).then(|| in_pieces(reference)).flatten();
+        let is_split = matches!(self, Engine::Split | Engine::SplitFrisc(_) | Engine::SplitArm(_));
+        let pieces = is_split.then(|| in_pieces(reference)).flatten();
         let module = pieces.as_ref().unwrap_or(&reference.module);
-        let settings = Settings { level, checks: checked || !is_frisc, verify: true };
-        let compile = |observer: Observer| match is_frisc {
-            true => drop(frisc::PIPELINE.optimise(module, settings, observer)),
-            false => drop(native::PIPELINE.optimise(module, settings, observer)),
+        let settings = Settings { level, checks, verify: true };
+        let compile = |observer: Observer| match self {
+            Engine::Frisc(_) | Engine::SplitFrisc(_) => drop(frisc::PIPELINE.optimise(module, settings, observer)),
+            Engine::Arm(_) | Engine::SplitArm(_) => drop(arm::PIPELINE.optimise(module, settings, observer)),
+            _ => drop(native::PIPELINE.optimise(module, settings, observer)),
         };
         // A pass that has panicked or broken the code has been reported already, and would do so again here.
         catch_unwind(AssertUnwindSafe(|| blame::first_wrong_pass(&reference.run, compile))).ok()
@@ -132,11 +151,13 @@ impl fmt::Display for Engine {
             Engine::IrText => write!(f, "--emit ir"),
             Engine::NativeSsa => write!(f, "the SSA form for --jit, interpreted,"),
             Engine::Frisc(level) => write!(f, "--run -{level:?}"),
+            Engine::Arm(level) => write!(f, "--run --target arm -{level:?}"),
             Engine::Jit(level) => write!(f, "--jit -{level:?} --timeout 5"),
             Engine::Unlimited(level) => write!(f, "--jit -{level:?}"),
             Engine::Baseline => write!(f, "--jit --cpu baseline"),
             Engine::Split => write!(f, "--jit with every function in pieces"),
             Engine::SplitFrisc(level) => write!(f, "--run -{level:?} with every function in pieces"),
+            Engine::SplitArm(level) => write!(f, "--run --target arm -{level:?} with every function in pieces"),
             Engine::Replay => write!(f, "--jit, replayed for its calls"),
             Engine::Gcc => write!(f, "gcc"),
         }
@@ -160,10 +181,8 @@ fn interpret_ssa(reference: &Reference) -> String {
     }
 }
 
-fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> Vec<String> {
-    let mut options = frisc::Options::default();
-    (options.level, options.checked, options.verify) = (level, checked, true);
-    let assembly = match frisc::compile(module, &Default::default(), &options) {
+fn on_frisc(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> Vec<String> {
+    let assembly = match frisc::compile(module, &Default::default(), &verifying(level, checked)) {
         Ok(assembly) => assembly,
         Err(error) => return vec![error.to_string()],
     };
@@ -172,6 +191,26 @@ fn simulate(module: &Module, reference: &Reference, level: OptLevel, checked: bo
         cpu.run(Some(max_cycles(reference))).map_or_else(|fault| format!("`{fault}`"), |()| show(assembly.result(&cpu)))
     };
     vec![run(Machine::FriscJs), run(Machine::Classic), run(Machine::Frisc3)]
+}
+
+fn on_arm(module: &Module, reference: &Reference, level: OptLevel, checked: bool) -> String {
+    let assembly = match arm::compile(module, &Default::default(), &verifying(level, checked)) {
+        Ok(assembly) => assembly,
+        Err(error) => return error.to_string(),
+    };
+    let mut cpu = arm_sim::Cpu::new(&assembly.image());
+    match cpu.run(Some(max_cycles(reference))) {
+        Err(fault) => format!("`{fault}`"),
+        Ok(()) if cpu.are_cycles_estimated() => "code that is not all ARMv4T".to_owned(),
+        Ok(()) => show(assembly.result(&cpu)),
+    }
+}
+
+/// The options for FRISC and for ARM, which share their type.
+fn verifying(level: OptLevel, checked: bool) -> frisc::Options {
+    let mut options = frisc::Options::default();
+    (options.level, options.checked, options.verify) = (level, checked, true);
+    options
 }
 
 /// A limit that is far above what any right code of ours takes.

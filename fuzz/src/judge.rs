@@ -4,7 +4,7 @@ use std::io;
 use std::mem::{Discriminant, discriminant};
 
 use ppjc_grader::{Flaw, Grade, Solution};
-use ppjc_ir::FaultKind;
+use ppjc_ir::{FaultKind, OptLevel};
 
 use crate::engines::Engine;
 use crate::options::Profile;
@@ -116,10 +116,14 @@ fn on_engines(
         (Engine::Replay, _) => reference.run.result.is_err_and(|fault| fault.kind != FaultKind::StackOverflow),
         // Each level of a recursion has two frames there.
         (Engine::SplitFrisc(_), _) if reference.run.stack_peak > SMALL_STACK => false,
+        (Engine::SplitArm(_), _) if reference.run.stack_peak > SMALL_STACK / 2 => false,
+        (Engine::Arm(_), _) => reference.suits_arm(),
         // The SSA interpreter has a stack of its own size.
         (Engine::NativeSsa, _) => reference.run.stack_peak <= SMALL_STACK,
         (Engine::Split, Scope::Sample) => reference.run.steps % 8 == 1,
         (Engine::SplitFrisc(level), Scope::Sample) => reference.run.steps % 8 == 1 + level as u64,
+        (Engine::SplitArm(level), Scope::Sample) => reference.run.steps % 8 == 3 + level as u64,
+        (Engine::Jit(level @ (OptLevel::O0 | OptLevel::O1)), Scope::Sample) => reference.run.steps % 2 == level as u64,
         (Engine::Unlimited(_), Scope::Sample) => reference.run.steps % 2 == 0,
         (Engine::Baseline, Scope::Sample) => reference.run.steps % 2 == 1,
         _ => true,

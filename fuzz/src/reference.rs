@@ -15,6 +15,8 @@ pub const SMALL_STACK: usize = 4_000;
 /// The most stack that any program may use, in words. With ppjc's own code it fits in FRISC's memory, with room for the
 /// program.
 const MAX_STACK: usize = 20_000;
+/// The same for ARM, whose stack has at most half as much room.
+const MAX_ARM_STACK: usize = 8_000;
 
 pub struct Reference {
     pub module: Module,
@@ -43,6 +45,12 @@ impl Reference {
             (_, result) => result.is_ok() && run.undefined.is_empty(),
         };
         is_fair.then_some(Reference { module, run })
+    }
+
+    /// Whether ARM must give the same result: its stack has room for the run, or no stack has.
+    pub fn suits_arm(&self) -> bool {
+        self.run.stack_peak <= MAX_ARM_STACK
+            || self.run.result.is_err_and(|fault| fault.kind == FaultKind::StackOverflow)
     }
 }
 

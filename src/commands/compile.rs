@@ -1,17 +1,19 @@
 //! `ppjc FILE`: compiles a source file, and writes, runs or shows the result.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ppjc_backend_cranelift as native;
+use ppjc_driver::back_end::BackEnd;
+use ppjc_driver::compile::Compilation;
 use ppjc_driver::{File, Language, Message, compile, faults, optimiser};
 use ppjc_ir::ssa::{self, Stop};
 use ppjc_ir::{Fault, FaultKind, Limits, Module, Op, OptLevel, Traceback};
 use ppjc_views::Program;
 
 use super::emit::{self, Stage};
-use super::options::{self, DEFAULT_OUTPUT};
+use super::options::{self, TargetName};
 use super::simulate;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
@@ -28,13 +30,13 @@ pub struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     language: options::LanguageChoice,
-    /// Write FRISC assembly (the default)
+    /// The processor to compile for [default: PPJC_TARGET, or else frisc]
     #[arg(long, conflicts_with_all = ["jit", "interpret"])]
-    target: Option<Target>,
+    target: Option<TargetName>,
     /// Run natively and print main's value; with --emit, show the stage for native code
     #[arg(long)]
     jit: bool,
-    /// Compile for FRISC, simulate, and print main's value
+    /// Compile for FRISC or ARM, simulate, and print main's value
     #[arg(long)]
     run: bool,
     /// Run the IR and print main's value
@@ -49,14 +51,14 @@ pub struct Args {
     /// Print a stage of the compilation
     #[arg(long, value_name = "STAGE", conflicts_with_all = ["run", "interpret", "check"])]
     emit: Option<Stage>,
-    /// Where to write; `-` is stdout [default: a.frisc, or stdout for --emit]
+    /// Where to write; `-` is stdout [default: a.frisc, a.s for ARM, or stdout for --emit]
     #[arg(short, value_name = "PATH", conflicts_with_all = ["interpret", "check"])]
     output: Option<PathBuf>,
     /// 0 is the manual's stack code, 1 keeps the course's rule on folding, 2 does all
-    /// [default: 2 natively; for FRISC 1, or 0 for PJ]
+    /// [default: 2 natively; for FRISC and ARM 1, or 0 for PJ]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = options::level, overrides_with = "level")]
     level: Option<OptLevel>,
-    /// Check array indices on FRISC too
+    /// Check array indices on FRISC and ARM too
     #[arg(long)]
     checked: bool,
     /// Which of this machine's instructions native code may use [default: native]
@@ -79,11 +81,6 @@ fn only_with_run(group: clap::ArgGroup) -> clap::ArgGroup {
     group.requires("run").conflicts_with_all(["jit", "interpret", "check", "emit"])
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
-    Frisc,
-}
-
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum CpuName {
     /// All that this processor has
@@ -99,14 +96,9 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     }
     let input = args.language.read(args.file.as_deref())?;
     if let Some(stage) = args.emit {
-        let frisc = frisc_options(args, &input.file, Some(args.level.unwrap_or(OptLevel::O2)));
-        let request = emit::Request {
-            stage,
-            is_native: args.jit,
-            is_frisc: args.target.is_some(),
-            frisc,
-            native: native_options(args),
-        };
+        let assembly = assembly_options(args, &input.file, Some(args.level.unwrap_or(OptLevel::O2)));
+        let request =
+            emit::Request { stage, is_native: args.jit, target: args.target, assembly, native: native_options(args) };
         return emit::run(&request, &input, args.output.as_deref(), report);
     }
     if (args.check || args.interpret) && ssa::is_ssa_text(input.file.text()) {
@@ -122,7 +114,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
         _ if args.check => Ok(()),
         _ if args.jit => run_natively(args, &module, source, report),
         _ if args.interpret => interpret(args, &module, source, report),
-        _ => for_frisc(args, module, &input, report),
+        _ => for_a_simulator(args, module, &input, report),
     }
 }
 
@@ -194,27 +186,49 @@ fn interpreter_failure(fault: Fault, traceback: &Traceback, source: Option<&File
     }
 }
 
-fn for_frisc(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
-    let options = frisc_options(args, &input.file, args.level);
-    let compilation = compile::frisc(module, compile::source(&input.file), &options)?;
-    let assembly = &compilation.assembly;
-    assembly.fallback().inspect(|fallback| report.note(fallback));
-    if let Some(path) = args.output.as_deref().or((!args.run).then_some(Path::new(DEFAULT_OUTPUT))) {
-        output::write(path, assembly.text().as_bytes(), &[input])?;
+fn for_a_simulator(args: &Args, module: Module, input: &Input, report: &Reporter) -> Outcome {
+    match TargetName::to_compile_for(args.target)? {
+        TargetName::Arm if args.simulator.names_a_machine() => Err(Failure::Usage(
+            "`--machine` names a FRISC, and the target is ARM; leave it out, or write `--target frisc`".to_owned(),
+        )),
+        target @ TargetName::Arm => {
+            let Some(compilation) = generate(args, target, module, input, report)? else { return Ok(()) };
+            let image = ppjc_backend_arm::Assembly::image(&compilation.assembly);
+            let program = Program::compiled_for_arm(&image, &compilation);
+            simulate::run(&program, &args.simulator, args.timeout, args.stats, report)
+        }
+        target @ TargetName::Frisc => {
+            let Some(compilation) = generate(args, target, module, input, report)? else { return Ok(()) };
+            let image = ppjc_backend_frisc::Assembly::image(&compilation.assembly, args.simulator.machine());
+            let program = Program::compiled(&image, &compilation);
+            simulate::run(&program, &args.simulator, args.timeout, args.stats, report)
+        }
     }
-    if args.run {
-        let image = assembly.image(args.simulator.machine());
-        let program = Program::compiled(&image, &compilation);
-        return simulate::run(&program, &args.simulator, args.timeout, args.stats, report);
-    }
-    if args.stats {
-        report.statistic("bytes", assembly.bytes());
-    }
-    Ok(())
 }
 
-fn frisc_options(args: &Args, file: &File, level: Option<OptLevel>) -> ppjc_backend_frisc::Options {
-    let mut options = options::for_frisc(file, level, args.checked);
+/// Compiles, and writes the file if one is wanted. Gives the compilation back if it is to be run.
+fn generate<A: BackEnd>(
+    args: &Args,
+    target: TargetName,
+    module: Module,
+    input: &Input,
+    report: &Reporter,
+) -> Outcome<Option<Compilation<A>>> {
+    let options = assembly_options(args, &input.file, args.level);
+    let compilation = compile::generate::<A>(module, compile::source(&input.file), &options)?;
+    let assembly = &compilation.assembly;
+    assembly.fallback().inspect(|fallback| report.note(fallback));
+    if let Some(path) = args.output.as_deref().or((!args.run).then_some(target.default_output())) {
+        output::write(path, assembly.text().as_bytes(), &[input])?;
+    }
+    if args.stats && !args.run {
+        report.statistic("bytes", assembly.bytes());
+    }
+    Ok(args.run.then_some(compilation))
+}
+
+fn assembly_options(args: &Args, file: &File, level: Option<OptLevel>) -> ppjc_backend_frisc::Options {
+    let mut options = options::for_assembly(file, level, args.checked);
     options.verify |= args.verify;
     options
 }

@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use ppjc_backend_cranelift as native;
+use ppjc_driver::back_end::{ArmAssembly, FriscAssembly};
 use ppjc_driver::{compile, optimiser};
 use ppjc_ir::Module;
 use ppjc_ir::pipeline::Settings;
 
+use super::options::TargetName;
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::output;
@@ -28,7 +30,7 @@ pub enum Stage {
     Dominators,
     /// The SSA form before any pass, for `ppjc opt`; -O2 unless another level is given
     Ssa,
-    /// The code after each pass for FRISC, or with --jit for this machine; -O2 unless another level is given
+    /// The code after each pass for the target, or with --jit for this machine; -O2 unless another level is given
     Passes,
     /// Cranelift's IR
     Clif,
@@ -40,15 +42,19 @@ pub struct Request {
     pub stage: Stage,
     /// `--jit` was given.
     pub is_native: bool,
-    /// `--target frisc` was given.
-    pub is_frisc: bool,
-    pub frisc: ppjc_backend_frisc::Options,
+    /// The value of `--target`, if it was given.
+    pub target: Option<TargetName>,
+    pub assembly: ppjc_backend_frisc::Options,
     pub native: native::Options,
 }
 
 impl Request {
     fn settings(&self) -> Settings {
-        Settings { level: self.frisc.level, checks: self.is_native || self.frisc.checked, verify: self.frisc.verify }
+        Settings {
+            level: self.assembly.level,
+            checks: self.is_native || self.assembly.checked,
+            verify: self.assembly.verify,
+        }
     }
 }
 
@@ -56,7 +62,7 @@ pub fn run(request: &Request, input: &Input, path: Option<&Path>, report: &Repor
     let (file, stage) = (&input.file, request.stage);
     let (is_of_a_back_end, is_of_cranelift) =
         (matches!(stage, Stage::Ssa | Stage::Passes), matches!(stage, Stage::Clif | Stage::Native));
-    if !is_of_a_back_end && (request.is_frisc || (request.is_native && !is_of_cranelift)) {
+    if !is_of_a_back_end && (request.target.is_some() || (request.is_native && !is_of_cranelift)) {
         return Err(Failure::Usage("only `--emit ssa` and `--emit passes` take `--target` or `--jit`".to_owned()));
     }
     let module = || compile::module(file).map(|module| report.warnings_of(module));
@@ -69,7 +75,10 @@ pub fn run(request: &Request, input: &Input, path: Option<&Path>, report: &Repor
         Stage::Dominators => optimiser::dominator_tree(&module()?, compile::source(file)),
         Stage::Ssa => report.warnings_of(optimiser::ssa(file, request.settings())?).to_string(),
         Stage::Passes if request.is_native => native_passes(&module()?, request.settings(), report),
-        Stage::Passes => report.warnings_of(optimiser::passes(&module()?, &request.frisc)),
+        Stage::Passes => report.warnings_of(match TargetName::to_compile_for(request.target)? {
+            TargetName::Frisc => optimiser::passes_of::<FriscAssembly>(&module()?, &request.assembly),
+            TargetName::Arm => optimiser::passes_of::<ArmAssembly>(&module()?, &request.assembly),
+        }),
         Stage::Clif => native::clif(&module()?, &request.native)?,
         Stage::Native => native::native(&module()?, &request.native)?,
     };

@@ -86,7 +86,6 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     } else if args.lab.is_some() {
         return Err(Failure::Usage("--lab needs a solution to test: name it with --solution or --cmd".to_owned()));
     }
-    args.running.require_own_target()?;
     let profile = args.profile.map_or(Profile::Full, Profile::from);
     let is_pj = args.language.series() == Some(Series::Pj);
     let subject = if is_pj { Subject::Pj(Lab::CodeGeneration, profile) } else { Subject::Programs(profile) };

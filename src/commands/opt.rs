@@ -1,5 +1,6 @@
 //! `ppjc opt`: runs passes of the optimiser on SSA text.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use ppjc_driver::{compile, optimiser};
@@ -19,7 +20,7 @@ pub struct Args {
     /// The passes to run, in this order [default: all that the target runs at the level]
     #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
     passes: Option<Vec<String>>,
-    /// The processor that the passes work for [default: frisc, or native for passes that only it runs]
+    /// The processor that the passes work for [default: PPJC_TARGET or frisc, or another that runs the passes]
     #[arg(long)]
     target: Option<TargetName>,
     /// 1 keeps the course's rule on folding, and 2 folds anything
@@ -41,13 +42,18 @@ pub struct Args {
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum TargetName {
     Frisc,
+    Arm,
     /// This machine, as with --jit
     #[value(alias = "jit")]
     Native,
 }
 
+const TARGETS: [TargetName; 3] = [TargetName::Frisc, TargetName::Native, TargetName::Arm];
+
 /// What `opt` needs of a back end's pipeline.
 struct BackEnd {
+    /// The processor's name in a sentence.
+    title: &'static str,
     target: &'static Target,
     steps: &'static [Step],
     passes: Vec<&'static Pass>,
@@ -55,10 +61,16 @@ struct BackEnd {
 
 impl BackEnd {
     fn named(name: TargetName) -> BackEnd {
-        let (frisc, native) = (&ppjc_backend_frisc::PIPELINE, &ppjc_backend_cranelift::PIPELINE);
+        let (frisc, arm, native) =
+            (&ppjc_backend_frisc::PIPELINE, &ppjc_backend_arm::PIPELINE, &ppjc_backend_cranelift::PIPELINE);
         match name {
-            TargetName::Frisc => BackEnd { target: frisc.target, steps: frisc.ssa, passes: frisc.passes() },
-            TargetName::Native => BackEnd { target: native.target, steps: native.ssa, passes: native.passes() },
+            TargetName::Frisc => {
+                BackEnd { title: "FRISC", target: frisc.target, steps: frisc.ssa, passes: frisc.passes() }
+            }
+            TargetName::Arm => BackEnd { title: "ARM", target: arm.target, steps: arm.ssa, passes: arm.passes() },
+            TargetName::Native => {
+                BackEnd { title: "native code", target: native.target, steps: native.ssa, passes: native.passes() }
+            }
         }
     }
 
@@ -68,21 +80,18 @@ impl BackEnd {
 }
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
-    let [frisc, native] = [TargetName::Frisc, TargetName::Native].map(BackEnd::named);
-    let all: Vec<_> =
-        frisc.passes.iter().chain(native.passes.iter().filter(|pass| !frisc.has(pass))).copied().collect();
+    let mut seen = HashSet::new();
+    let all = TARGETS.into_iter().flat_map(|name| BackEnd::named(name).passes);
+    let all: Vec<&Pass> = all.filter(|pass| seen.insert(pass.name)).collect();
     if args.list {
         return list(args.target.map_or(all, |name| BackEnd::named(name).passes));
     }
     let names = args.passes.iter().flatten().map(|name| name.trim()).filter(|name| !name.is_empty());
     let chosen: Result<Vec<_>, _> = names.map(|name| optimiser::pass_named(name, &all)).collect();
     let chosen = chosen.map_err(|message| Failure::Unsupported(vec![*message]))?;
-    let back_end = match (args.target, chosen.iter().find(|pass| !frisc.has(pass))) {
-        (None, Some(pass)) if chosen.iter().all(|pass| native.has(pass)) => {
-            report.note(format_args!("the target is `native`, since FRISC does not run `{}`", pass.name));
-            native
-        }
-        (name, _) => BackEnd::named(name.unwrap_or(TargetName::Frisc)),
+    let back_end = match args.target {
+        Some(name) => BackEnd::named(name),
+        None => back_end_for(&chosen, report)?,
     };
     for pass in chosen.iter().filter(|pass| !back_end.has(pass)) {
         report.note(format_args!(
@@ -103,6 +112,19 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     };
     outcome.map_err(|broken| Failure::Fault(vec![compile::bug_report(&broken)]))?;
     output::write(&args.output, program.to_string().as_bytes(), &[&input])
+}
+
+/// The default target, unless it lacks one of the passes and another target has them all.
+fn back_end_for(passes: &[&Pass], report: &Reporter) -> Outcome<BackEnd> {
+    let default = BackEnd::named(match options::TargetName::to_compile_for(None)? {
+        options::TargetName::Frisc => TargetName::Frisc,
+        options::TargetName::Arm => TargetName::Arm,
+    });
+    let able = TARGETS.into_iter().map(BackEnd::named).find(|other| passes.iter().all(|pass| other.has(pass)));
+    let Some((lacking, able)) = passes.iter().find(|pass| !default.has(pass)).zip(able) else { return Ok(default) };
+    let (name, title) = (able.target.name, default.title);
+    report.note(format_args!("the target is `{name}`, since {title} does not run `{}`", lacking.name));
+    Ok(able)
 }
 
 fn list(mut passes: Vec<&Pass>) -> Outcome {

@@ -7,14 +7,17 @@ use frisc_sim::{Dialect, Machine};
 use ppjc_driver::{File, Language, Target, assembly, compile};
 use ppjc_grader::{Lab, Series};
 use ppjc_ir::OptLevel;
+use ppjc_render::shortened;
 
 use crate::failure::{Failure, Outcome};
 use crate::io::input::Input;
 use crate::io::report::Reporter;
 
-pub const DEFAULT_OUTPUT: &str = "a.frisc";
+/// The environment variable that names the processor to compile for when no flag does.
+const TARGET_VARIABLE: &str = "PPJC_TARGET";
 
-pub fn for_frisc(file: &File, level: Option<OptLevel>, checked: bool) -> ppjc_backend_frisc::Options {
+/// The options of the back ends for FRISC and ARM, which share their type.
+pub fn for_assembly(file: &File, level: Option<OptLevel>, checked: bool) -> ppjc_backend_frisc::Options {
     let mut options = ppjc_backend_frisc::Options::default();
     (options.level, options.checked) = (level.unwrap_or(compile::default_level(file.language())), checked);
     options
@@ -63,6 +66,40 @@ impl From<MachineName> for Machine {
 pub enum TargetName {
     Frisc,
     Arm,
+}
+
+impl TargetName {
+    /// The processor that ppjc compiles for: the flag's, or else the environment's, or else FRISC. The environment never
+    /// decides how someone's assembly is read.
+    pub fn to_compile_for(flag: Option<TargetName>) -> Outcome<TargetName> {
+        match (flag, std::env::var_os(TARGET_VARIABLE).filter(|value| !value.is_empty())) {
+            (Some(target), _) => Ok(target),
+            (None, None) => Ok(TargetName::Frisc),
+            (None, Some(value)) => {
+                let value = value.to_string_lossy();
+                clap::ValueEnum::from_str(&value, true).map_err(|_| {
+                    Failure::Usage(format!(
+                        "{TARGET_VARIABLE} is `{}`, and must be `frisc` or `arm`",
+                        shortened(&value)
+                    ))
+                })
+            }
+        }
+    }
+
+    /// The file that the course expects the program in.
+    pub fn default_output(self) -> &'static Path {
+        Path::new(ppjc_grader::Target::from(self).file_name())
+    }
+}
+
+impl From<TargetName> for ppjc_grader::Target {
+    fn from(name: TargetName) -> ppjc_grader::Target {
+        match name {
+            TargetName::Frisc => ppjc_grader::Target::Frisc,
+            TargetName::Arm => ppjc_grader::Target::Arm,
+        }
+    }
 }
 
 /// How to read a file of assembly.

@@ -75,18 +75,8 @@ impl Args {
     pub fn sandbox(&self) -> Outcome<Sandbox> {
         let mut sandbox = Sandbox::default();
         (sandbox.timeout, sandbox.interrupted) = (self.timeout, signals::catch_endings().map_err(failure)?);
-        sandbox.target = self.target.map(|name| if name == TargetName::Arm { Target::Arm } else { Target::Frisc });
+        sandbox.target = self.target.map(Target::from);
         Ok(sandbox)
-    }
-
-    /// Refuses a target that ppjc cannot write for, when ppjc itself is tested.
-    pub fn require_own_target(&self) -> Outcome {
-        match self.target {
-            Some(TargetName::Arm) => {
-                Err(Failure::Usage("ppjc writes no ARM itself: name a solution with --solution or --cmd".to_owned()))
-            }
-            _ => Ok(()),
-        }
     }
 
     pub fn pool(&self) -> Outcome<rayon::ThreadPool> {

@@ -63,7 +63,6 @@ fn a_class_may_mix_the_processors_and_a_target_insists_on_one() {
     assert_eq!(scores(""), (2, "arm,1,1,100 frisc,1,1,100 macros,0,0,".to_owned()));
     assert_eq!(scores("--target arm"), (2, "arm,1,1,100 frisc,0,1,0 macros,0,0,".to_owned()));
     assert_eq!(scores("--target frisc"), (1, "arm,0,1,0 frisc,1,1,100 macros,0,1,0".to_owned()));
-    folder.run("test cases --target arm", "").fails(2, "writes no ARM itself");
 }
 
 #[test]
@@ -72,7 +71,12 @@ fn a_kept_failure_has_its_program_and_a_command_that_debugs_it() {
     let json: Value =
         serde_json::from_str(&test(&folder, "--keep kept --format json", &writes("MOV R6, #1|SWI 0")).stdout).unwrap();
     let case = &json["cases"][0];
-    assert_eq!((&case["cycles"], &case["ppjc_cycles"]), (&4.into(), &Value::Null));
+    let ours = |flags: &str| {
+        let json = folder.run(&format!("test cases --format json {flags}"), "").ok();
+        serde_json::from_str::<Value>(&json).unwrap()["cases"][0]["cycles"].as_u64().unwrap()
+    };
+    assert_eq!((&case["cycles"], &case["ppjc_cycles"]), (&4.into(), &ours("--target arm").into()));
+    assert_ne!(ours("--target arm"), ours(""));
     assert_eq!(case["debug"][0], "ppjc sim --target arm --debug kept/answer/a.s");
     assert!(folder.run("sim --target arm --debug kept/answer/a.s", "continue").ok().ends_with("R6 = 1\n1\n"));
 }

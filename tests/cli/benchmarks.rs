@@ -26,13 +26,21 @@ fn every_engine_gives_the_expected_results() {
 
 #[test]
 fn no_cycle_count_rises() {
-    let limits = rows("cycles.tsv");
-    assert_eq!(limits.len(), rows("expected.tsv").len());
-    for row in limits {
-        for (level, limit) in ["-O0", "-O1", "-O2"].into_iter().zip(&row[1..]) {
-            let stderr = ppjc(&format!("--run --stats {level} benches/programs/{}.c", row[0]), "").stderr;
-            let cycles: u64 = stderr.lines().find_map(|line| line.strip_prefix("cycles: ")).unwrap().parse().unwrap();
-            assert!(cycles <= limit.parse().unwrap(), "{} {level} takes {cycles} cycles, up from {limit}", row[0]);
+    for (target, file) in [("frisc", "cycles.tsv"), ("arm", "arm-cycles.tsv")] {
+        let limits = rows(file);
+        assert_eq!(limits.len(), rows("expected.tsv").len());
+        for row in limits {
+            let name = &row[0];
+            for (level, limit) in ["-O0", "-O1", "-O2"].into_iter().zip(&row[1..]) {
+                let stderr =
+                    ppjc(&format!("--run --target {target} --stats {level} benches/programs/{name}.c"), "").stderr;
+                let cycles: u64 =
+                    stderr.lines().find_map(|line| line.strip_prefix("cycles: ")).unwrap().parse().unwrap();
+                assert!(
+                    cycles <= limit.parse().unwrap(),
+                    "{name} {level} takes {cycles} cycles on {target}, up from {limit}"
+                );
+            }
         }
     }
 }

@@ -117,7 +117,7 @@ fn every_stage_can_be_shown() {
 /// A file of each format version that has been released stays here, unchanged.
 #[test]
 fn stored_ir_still_runs() {
-    for engine in ["--interpret", "--jit", "--run"] {
+    for engine in ["--interpret", "--jit", "--run", "--run --target arm"] {
         assert_eq!(ppjc(&format!("{engine} tests/data/version_1.ir"), "").ok(), "1023\n");
     }
     ppjc("--check -", "ppjc-ir 2").fails(1, "reads up to version 1");

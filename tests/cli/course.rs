@@ -59,6 +59,8 @@ fn code_generation_cases() {
         let folder = Folder::new();
         assert_eq!(folder.run("lab4", read(case.join("test.in"))).ok(), "");
         assert_eq!(folder.run("sim --strict a.frisc", "").ok(), expected, "{case:?}");
+        assert_eq!(folder.run("lab4 --target arm", read(case.join("test.in"))).ok(), "");
+        assert_eq!(folder.run("sim a.s", "").ok(), expected, "{case:?}");
     }
 }
 

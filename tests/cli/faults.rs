@@ -44,10 +44,12 @@ fn every_engine_and_sim_give_the_same_chain() {
         }
         folder.run("--emit ir p.c -o p.ir", "").ok();
         for compiling in ["-O0 p.c", "-O1 p.c", "-O1 p.ir"] {
-            folder.run(&format!("--checked {compiling}"), "").ok();
-            let fault = fault(&folder, "sim --strict a.frisc");
-            assert_eq!(fault["message"], format!("{cause}, on line 2 of the source"));
-            assert_eq!((&fault["file"], &fault["calls"]), (&json!("a.frisc"), &chain), "{compiling}");
+            for (target, file) in [("frisc", "a.frisc"), ("arm", "a.s")] {
+                folder.run(&format!("--checked --target {target} {compiling}"), "").ok();
+                let fault = fault(&folder, &format!("sim --strict {file}"));
+                assert_eq!(fault["message"], format!("{cause}, on line 2 of the source"));
+                assert_eq!((&fault["file"], &fault["calls"]), (&json!(file), &chain), "{target} {compiling}");
+            }
         }
     }
 }
@@ -65,7 +67,10 @@ fn an_endless_mutual_recursion_is_folded() {
                   int x = even(0);\nint main(void) { return x; }\n";
     let folder = Folder::new().with("p.c", source);
     folder.run("p.c", "").ok();
-    for engine in ENGINES.map(|engine| format!("{engine} p.c")).into_iter().chain(["sim a.frisc".to_owned()]) {
+    folder.run("--target arm p.c", "").ok();
+    for engine in
+        ENGINES.map(|engine| format!("{engine} p.c")).into_iter().chain(["sim a.frisc", "sim a.s"].map(String::from))
+    {
         let fault = fault(&folder, &engine);
         let links = fault["calls"].as_array().unwrap();
         assert!(fault["message"].as_str().unwrap().starts_with("stack overflow") && links.len() <= 4, "{fault}");
@@ -84,7 +89,7 @@ fn the_pieces_of_a_huge_function_are_no_calls() {
          int main(void) {{ return f(1); }}",
         "x = x + g;".repeat(6_000)
     );
-    for engine in ["--jit", "--run"] {
+    for engine in ["--jit", "--run", "--run --target arm"] {
         let calls = &fault(&Folder::new().with("p.c", &source), &format!("{engine} p.c"))["calls"];
         assert_eq!(calls, &json!([link(&[("f", 4)], 1), link(&[("main", 5)], 1)]), "{engine}");
     }
@@ -93,6 +98,7 @@ fn the_pieces_of_a_huge_function_are_no_calls() {
 #[test]
 fn sim_takes_no_one_elses_halt_for_a_fault() {
     assert_eq!(ppjc("sim -", "F_main MOVE 5, R6\n CMP R6, 5\n HALT_EQ ; division by zero\n").ok(), "5\n");
+    assert_eq!(ppjc("sim -", "F_main: MOV R6, #5\n CMP R6, #5\n SWIEQ 0 @ division by zero\n").ok(), "5\n");
 }
 
 #[test]
@@ -106,6 +112,12 @@ fn a_bad_index_that_derails_an_unchecked_run_is_named() {
         // The counter is overwritten, and the loop never ends.
         ("-O0", format!("int main(void) {{ int i, a[3];\n{fill} return 1; }}")),
         ("-O0", format!("int a[3], i; int main(void) {{\n{fill} return 1; }}")),
+        ("-O0 --target arm", format!("int main(void) {{ int i, a[3];\n{fill} return 1; }}")),
+        // The return address is overwritten.
+        (
+            "-O0 --target arm",
+            "int main(void) { int a[3], i;\nfor (i = 0; i < 5; i++) a[i] = 999999; return 1; }".to_owned(),
+        ),
         // The return goes to the final `HALT`, with a value that looks like a result.
         ("", "int f(int n) { int a[3];\na[n] = 4; return 7; } int main(void) { return f(3) + 1; }".to_owned()),
         ("", "int f(int n) { int a[3];\na[n] = 999999; return 7; } int main(void) { return f(3); }".to_owned()),
@@ -131,6 +143,7 @@ fn ctrl_c_says_which_line_was_running() {
     for (engine, source) in [
         ("--interpret", [spin, plain]),
         ("--run", [spin, plain]),
+        ("--run --target arm", [spin, plain]),
         ("--run --profile", [spin, plain]),
         ("--jit", [spin, plain]),
         ("--jit", [spin, recursive]),

@@ -1,13 +1,13 @@
 //! What ppjC programs compute, on every engine. The rows follow `docs/language.md`.
 
-use crate::support::{ENGINES, entries, ppjc, read, root};
+use crate::support::{CHECKED_ENGINES, ENGINES, entries, ppjc, read, root};
 
 /// Values that no optimiser can know: `id` is recursive, and reads a global that changes.
 const OPAQUE: &str = "int calls = 0; int id(int x) { if (calls++ < 0) return id(x) + id(x); return x; }\n";
 
 #[track_caller]
 fn returns(source: &str, expected: i32) {
-    for engine in ENGINES.into_iter().chain(["--run -O0 --checked", "--run --checked", "--run -O2 --checked"]) {
+    for engine in ENGINES.into_iter().chain(CHECKED_ENGINES) {
         assert_eq!(ppjc(&format!("{engine} -"), source).ok(), format!("{expected}\n"), "{engine}\n{source}");
     }
 }

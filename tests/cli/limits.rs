@@ -3,7 +3,8 @@
 use crate::shapes::{SHAPES, Shape};
 use crate::support::ppjc;
 
-const ENGINES: [&str; 4] = ["--interpret", "--jit", "--run", "--run -O2"];
+const ENGINES: [&str; 6] =
+    ["--interpret", "--jit", "--run", "--run -O2", "--run --target arm", "--run -O2 --target arm"];
 
 fn program(body: &str) -> String {
     format!("int g; int main(void) {{ int x = ++g; {body} }}")
@@ -70,7 +71,7 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
     for Shape { name, size, source } in SHAPES {
         let sources = [source(size / 20), source(size / 5)];
         let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
-        for engine in ["--jit -O0", "--jit", "--run", "--run -O2"] {
+        for engine in ["--jit -O0", "--jit", "--run", "--run -O2", "--run --target arm", "--run -O2 --target arm"] {
             let [small, large] = [0, 1].map(|index| {
                 let run = ppjc(&format!("{engine} --stats -"), &sources[index]);
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);

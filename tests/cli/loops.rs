@@ -2,8 +2,20 @@
 
 use crate::support::ppjc;
 
-const ENGINES: [&str; 7] =
-    ["--jit", "--jit --cpu baseline", "--jit -O1", "--run", "--run -O2", "--run --checked", "--run -O2 --checked"];
+const ENGINES: [&str; 12] = [
+    "--jit",
+    "--jit --cpu baseline",
+    "--jit -O1",
+    "--run",
+    "--run -O2",
+    "--run --checked",
+    "--run -O2 --checked",
+    "--run -O0 --target arm",
+    "--run --target arm",
+    "--run -O2 --target arm",
+    "--run --checked --target arm",
+    "--run -O2 --checked --target arm",
+];
 
 /// The bodies of `int f(int a[], int b[], char s[], char t[], int n, int k)`, which has `i`, `j`, `x` and `r` too.
 const ON_VECTORS: &[&str] = &[
@@ -121,7 +133,7 @@ fn a_bad_index_in_the_last_iteration_keeps_its_line_and_its_value() {
         let source = program(body, 170);
         let expected = ppjc("--interpret -", &source);
         faults += u32::from(expected.status == 3);
-        for engine in ["--jit", "--run -O2 --checked"] {
+        for engine in ["--jit", "--run -O2 --checked", "--run -O2 --checked --target arm"] {
             let run = ppjc(&format!("{engine} -"), &source);
             assert_eq!((&run.stdout, &run.stderr), (&expected.stdout, &expected.stderr), "{engine} {body}");
         }

@@ -2,10 +2,14 @@
 //! all of Cranelift.
 
 mod arm;
+mod arm_compiling;
 mod arm_grading;
+mod arm_limits;
+mod arm_tools;
 mod benchmarks;
 mod command_line;
 mod course;
+mod course_tools;
 mod devices;
 mod docs;
 mod faults;

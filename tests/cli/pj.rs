@@ -65,6 +65,8 @@ fn frisc_code_computes_everything_at_run_time() {
         assert!(assembly.contains("CALL H_") && moves[..2] == ["1234, R0", "4321, R0"], "{assembly}");
     }
     assert!(folder.run("--run p.PJ --profile", "").stderr.contains("1: rez = 1234"));
+    assert_eq!(folder.run("--target arm p.PJ -o -", "").ok(), folder.run("--target arm -O0 p.PJ -o -", "").ok());
+    assert!(folder.run("--run --target arm p.PJ --debug", "c\nprint rez\n").ok().contains("rez = -7408"));
     assert!(folder.run("--run p.PJ --debug", "c\nprint rez\n").ok().contains("rez = -7408"));
 }
 

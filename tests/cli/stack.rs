@@ -1,6 +1,8 @@
-//! What fits FRISC's memory at `-O0` fits it at every level.
+//! What fits FRISC's or ARM's memory at `-O0` fits it at every level.
 
 use crate::support::{ppjc, read, root};
+
+const TARGETS: [&str; 2] = ["--target frisc", "--target arm"];
 
 fn cycles(flags: &str, source: &str) -> u64 {
     let stderr = ppjc(&format!("--run --stats {flags} -"), source).stderr;
@@ -44,18 +46,20 @@ const RECURSIONS: [&str; 7] = [
 
 #[test]
 fn a_recursion_goes_as_deep_when_optimised() {
-    for (functions, checks) in RECURSIONS.iter().flat_map(|functions| [(functions, ""), (functions, "--checked")]) {
+    let ways: Vec<String> =
+        TARGETS.iter().flat_map(|target| [target.to_string(), format!("{target} --checked")]).collect();
+    for (functions, flags) in RECURSIONS.iter().flat_map(|functions| ways.iter().map(move |flags| (functions, flags))) {
         let program = |depth: u32| format!("int a[8] = {{1, 2}}; {functions} int main(void) {{ return f({depth}); }}");
         let depths: Vec<u32> = (0..1 << 15).step_by(16).collect();
         let fitting =
-            depths.partition_point(|&depth| ppjc(&format!("--run -O0 {checks} -"), program(depth)).status == 0);
+            depths.partition_point(|&depth| ppjc(&format!("--run -O0 {flags} -"), program(depth)).status == 0);
         // The optimised helpers for multiplying and dividing take the room of this many levels.
         let source = program(depths[fitting - 1] - 160);
         let expected = ppjc("--interpret -", &source).ok();
         for level in ["-O1", "-O2"] {
-            assert_eq!(ppjc(&format!("--run {level} {checks} -"), &source).ok(), expected, "{level} {checks} {source}");
+            assert_eq!(ppjc(&format!("--run {level} {flags} -"), &source).ok(), expected, "{level} {flags} {source}");
             assert!(
-                cycles(&format!("{level} {checks}"), &source) < cycles(&format!("-O0 {checks}"), &source),
+                cycles(&format!("{level} {flags}"), &source) < cycles(&format!("-O0 {flags}"), &source),
                 "{source}"
             );
         }
@@ -71,4 +75,19 @@ fn what_fits_only_as_stack_code_is_compiled_so() {
     let run = ppjc("--run -O2 -", &source);
     assert!(run.stdout == "7\n" && run.stderr.contains("compiled at -O0, because at -O2 it would not fit"), "{run:?}");
     assert_eq!(ppjc("-O2 -o - -", &source).stdout, ppjc("-O0 -o - -", &source).ok());
+}
+
+#[test]
+fn the_largest_data_that_fits_arm_as_stack_code_fits_at_every_level() {
+    let program = |&words: &usize| {
+        let arrays: String =
+            (0..words).step_by(1024).map(|start| format!("int a{start}[{}];", (words - start).min(1024))).collect();
+        format!("{arrays} int x = 7; int main(void) {{ a0[x] = x++; return a0[7] * x / x; }}")
+    };
+    let sizes: Vec<usize> = (1024..48 * 1024).collect();
+    let fitting = sizes.partition_point(|words| ppjc("--run --target arm -O0 -", program(words)).status == 0);
+    assert!(4 * sizes[fitting] > 185 * 1024, "only {} words fit", sizes[fitting]);
+    for level in ["-O1", "-O2"] {
+        assert_eq!(ppjc(&format!("--run --target arm {level} -"), program(&sizes[fitting - 1])).ok(), "7\n", "{level}");
+    }
 }

@@ -14,7 +14,7 @@ pub const PPJC: &str = match option_env!("PPJC_UNDER_TEST") {
 };
 
 /// Every way to run a program, as arguments.
-pub const ENGINES: [&str; 12] = [
+pub const ENGINES: [&str; 15] = [
     "--interpret",
     "--jit -O0",
     "--jit -O1",
@@ -27,6 +27,19 @@ pub const ENGINES: [&str; 12] = [
     "--run -O2 --machine classic",
     "--run -O0 --machine frisc3",
     "--run -O2 --machine frisc3",
+    "--run -O0 --target arm",
+    "--run --target arm",
+    "--run -O2 --target arm",
+];
+
+/// The simulated processors at each level, with their indices checked.
+pub const CHECKED_ENGINES: [&str; 6] = [
+    "--run -O0 --checked",
+    "--run --checked",
+    "--run -O2 --checked",
+    "--run -O0 --checked --target arm",
+    "--run --checked --target arm",
+    "--run -O2 --checked --target arm",
 ];
 
 #[derive(Debug, PartialEq, Eq)]
@@ -79,6 +92,11 @@ impl Folder {
         self.run_with(arguments.split_whitespace(), stdin)
     }
 
+    /// Runs `ppjc` in the folder, with `PPJC_TARGET` set.
+    pub fn run_for(&self, target: &str, arguments: &str) -> Run {
+        finish(command_in(self.0.path(), PPJC).env("PPJC_TARGET", target).args(arguments.split_whitespace()))
+    }
+
     pub fn run_with(
         &self,
         arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
@@ -95,13 +113,20 @@ pub fn run_in(
     arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
     stdin: &[u8],
 ) -> Run {
+    finish(command_in(folder, program).args(arguments).write_stdin(stdin))
+}
+
+fn command_in(folder: &Path, program: impl AsRef<std::ffi::OsStr>) -> assert_cmd::Command {
     let mut command = assert_cmd::Command::new(program);
     command
         .current_dir(folder)
-        .args(arguments)
         .env_remove("CLICOLOR_FORCE")
-        .write_stdin(stdin)
+        .env_remove("PPJC_TARGET")
         .timeout(Duration::from_secs(600));
+    command
+}
+
+fn finish(command: &mut assert_cmd::Command) -> Run {
     // Now and then Wine fails to start a process, with this error.
     const INTERNAL_ERROR: i32 = 1359;
     let output = match command.output() {

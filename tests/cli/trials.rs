@@ -2,17 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{ENGINES, entries, ppjc, read, root, shared};
-
-const MORE_ENGINES: [&str; 4] =
-    ["--jit --cpu baseline", "--run -O0 --checked", "--run --checked", "--run -O2 --checked"];
+use crate::support::{CHECKED_ENGINES, ENGINES, entries, ppjc, read, root, shared};
 
 fn programs(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
     entries(folder).into_iter().filter(|path| path.is_file())
 }
 
 fn assert_gives(source: &str, expected: &str) {
-    for engine in ENGINES.iter().chain(&MORE_ENGINES) {
+    for engine in ENGINES.into_iter().chain(CHECKED_ENGINES).chain(["--jit --cpu baseline"]) {
         assert_eq!(ppjc(&format!("{engine} --verify -"), source).ok().trim(), expected, "{engine}\n{source}");
     }
 }

@@ -37,22 +37,36 @@ impl Refusal {
     }
 }
 
-fn run(directory: &Path, tool: &str, arguments: &[&str]) -> Result<(), Refusal> {
+/// Runs a tool, and gives its messages.
+fn run(directory: &Path, tool: &str, arguments: &[&str]) -> Result<String, Refusal> {
     let mut command = Command::new(format!("arm-none-eabi-{tool}"));
     let output = command.args(arguments).current_dir(directory).env("LC_ALL", "C").output().unwrap();
-    if output.status.success() { Ok(()) } else { Err(Refusal(String::from_utf8_lossy(&output.stderr).into_owned())) }
+    let messages = String::from_utf8_lossy(&output.stderr).into_owned();
+    if output.status.success() { Ok(messages) } else { Err(Refusal(messages)) }
 }
 
 /// The course's `a.bin` for this `a.s`.
 pub fn image_of(source: &str) -> Result<Vec<u8>, Refusal> {
+    image_with(source, &[], |_| true)
+}
+
+/// The same for a text that must keep to ARMv4T. Any message from the assembler is a refusal here, even a warning.
+pub fn armv4t_image_of(source: &str) -> Result<Vec<u8>, Refusal> {
+    image_with(source, &["-march=armv4t"], str::is_empty)
+}
+
+fn image_with(source: &str, flags: &[&str], is_harmless: fn(&str) -> bool) -> Result<Vec<u8>, Refusal> {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path();
     std::fs::write(path.join("a.s"), source).unwrap();
     let link = || run(path, "ld", &["-Ttext", "0x10000", "a.o", "-o", "a.elf"]);
-    run(path, "as", &["a.s", "-o", "a.o"])?;
+    let messages = run(path, "as", &[flags, &["a.s", "-o", "a.o"]].concat())?;
+    if !is_harmless(&messages) {
+        return Err(Refusal(messages));
+    }
     if let Err(refusal) = link() {
         // The linker names lines only if the assembler has recorded them.
-        return Err(run(path, "as", &["-g", "a.s", "-o", "a.o"]).and_then(|()| link()).err().unwrap_or(refusal));
+        return Err(run(path, "as", &["-g", "a.s", "-o", "a.o"]).and_then(|_| link()).err().unwrap_or(refusal));
     }
     run(path, "objcopy", &["-O", "binary", "a.elf", "a.bin"])?;
     Ok(std::fs::read(path.join("a.bin")).unwrap())

@@ -1,12 +1,12 @@
 //! Differential testing: the same cases run here and on Unicorn, and must end in the same state.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
-use std::process::{Command, Stdio};
+use std::path::Path;
 
 use arm_sim::{Cpu, Ending, Reg, Width};
 
 use super::cases::Case;
+use super::python;
 
 /// No instruction takes more cycles.
 const LONGEST: u64 = 20;
@@ -68,35 +68,9 @@ impl Answer {
     }
 }
 
-fn python() -> Command {
-    let mut command = Command::new(std::env::var_os("PPJC_PYTHON").unwrap_or("python3".into()));
-    command.arg("-B");
-    command
-}
-
-/// Says that a test skips, past the harness's capture. With `PPJC_REQUIRE_TOOLS` set, as in CI, it fails instead.
-pub fn is_unicorn_installed() -> bool {
-    let is_there = python().args(["-c", "from unicorn import Uc"]).output().is_ok_and(|run| run.status.success());
-    if !is_there {
-        assert!(std::env::var_os("PPJC_REQUIRE_TOOLS").is_none(), "Unicorn is missing");
-        _ = writeln!(std::io::stderr(), "skipped: Unicorn is not here, in the Python that PPJC_PYTHON names");
-    }
-    is_there
-}
-
 /// Runs one of the scripts beside this file, and gives what it prints.
 pub fn run_script(name: &str, arguments: &[&str], input: &str) -> String {
-    let script = format!("{}/tests/unicorn/{name}", env!("CARGO_MANIFEST_DIR"));
-    let mut child = python().arg(script).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let mut stdin = child.stdin.take().unwrap();
-    // The script answers while it reads, so one thread for both would fill the pipes and wait for ever.
-    let output = std::thread::scope(|scope| {
-        scope.spawn(move || stdin.write_all(input.as_bytes()));
-        child.wait_with_output().unwrap()
-    });
-    let printed = String::from_utf8(output.stdout).unwrap();
-    assert!(output.status.success(), "{name} failed after {} lines: {}", printed.lines().count(), output.status);
-    printed
+    python::run(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/unicorn").join(name), arguments, input)
 }
 
 /// Runs each case on Unicorn for at most `limit` instructions.

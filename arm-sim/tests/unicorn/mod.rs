@@ -3,4 +3,5 @@
 pub mod broken;
 pub mod cases;
 pub mod judge;
+pub mod python;
 pub mod random;

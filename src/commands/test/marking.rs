@@ -13,6 +13,7 @@ use super::cases::{Cases, Named};
 use super::keep::Keeper;
 use super::sheet::{Graded, Sheet};
 use super::{own, text};
+use crate::commands::options::TargetName;
 use crate::commands::solution;
 use crate::failure::{Failure, Outcome};
 use crate::io::report::Reporter;
@@ -48,10 +49,10 @@ impl<'a> Marker<'a> {
     }
 
     pub fn ourselves(&self) -> Outcome<Sheet> {
-        self.running.require_own_target()?;
+        let target = TargetName::to_compile_for(self.running.target)?;
         let cases = self.with_bar(&self.cases.all.iter().collect::<Vec<_>>(), |named| {
             let started = Instant::now();
-            let grade = own::grade(&named.case, self.running.timeout);
+            let grade = own::grade(&named.case, target, self.running.timeout);
             let cycles = grade.as_ref().ok().and_then(|grade| grade.cycles);
             let failure = grade
                 .map_or_else(|message| Some(format!("ppjc rejects the case: {message}")), |grade| grade.explanation());
@@ -89,9 +90,12 @@ impl<'a> Marker<'a> {
         let keeper = self.keep.map(|folder| Keeper { folder: folder.to_owned(), flags: self.running.as_flags(path) });
         let cases = self.with_bar(&own, |named| {
             let mut graded = grade(named, &ready, keeper.as_ref())?;
-            // ppjc has no back end for ARM to compare with.
-            if named.case.lab == Lab::CodeGeneration && graded.target.or(sandbox.target) != Some(Target::Arm) {
-                graded.ppjc_cycles = own::grade(&named.case, self.running.timeout).ok().and_then(|ours| ours.cycles);
+            if named.case.lab == Lab::CodeGeneration {
+                // Cycles can be compared only on one processor, so ppjc compiles for the solution's.
+                let is_arm = graded.target.or(sandbox.target) == Some(Target::Arm);
+                let target = if is_arm { TargetName::Arm } else { TargetName::Frisc };
+                graded.ppjc_cycles =
+                    own::grade(&named.case, target, self.running.timeout).ok().and_then(|ours| ours.cycles);
             }
             Ok(graded)
         })?;

@@ -1,13 +1,14 @@
-//! From a file to each stage of its compilation, as far as FRISC's memory.
+//! From a file to each stage of its compilation, as far as assembly for FRISC or ARM.
 
 use std::io::Write;
 
 use frisc_sim::{AsmError, Dialect, Image, Machine};
-use ppjc_backend_frisc::{Assembly, Error, Options, SourceLines};
+use ppjc_backend_frisc::{Assembly, Options, SourceLines};
 use ppjc_frontend::{Diagnostic, Program, Severity, Syntax, lab};
 use ppjc_ir::pipeline::BrokenCode;
 use ppjc_ir::{Line, Module, OptLevel};
 
+use crate::back_end::{BackEnd, NoCode};
 use crate::file::{File, Language};
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned, WriteError};
@@ -56,7 +57,7 @@ pub(crate) fn pj_module(file: &File, tree: &ppjc_pj::Tree) -> Result<Warned<Modu
     Ok(Warned { value: module, warnings: Message::all(file, translation.warnings) })
 }
 
-/// The level for FRISC unless another is asked for. PJ's handout forbids all arithmetic at compile time.
+/// The level for FRISC and ARM unless another is asked for. PJ's handout forbids all arithmetic at compile time.
 pub fn default_level(language: Language) -> OptLevel {
     if language == Language::Pj { OptLevel::O0 } else { Options::default().level }
 }
@@ -79,27 +80,37 @@ pub fn module(file: &File) -> Result<Warned<Module>, Rejection> {
     }
 }
 
-/// FRISC code, with all that it was made from.
+/// Generated code, with all that it was made from. It is FRISC's unless another type is named.
 #[non_exhaustive]
-pub struct Compilation {
+pub struct Compilation<A: ?Sized = Assembly> {
     pub source: Option<File>,
     pub module: Module,
     pub options: Options,
-    pub assembly: Assembly,
+    pub assembly: A,
 }
 
 /// Compiles for FRISC, with the lines of `source` as comments.
 pub fn frisc(module: Module, source: Option<&File>, options: &Options) -> Result<Compilation, Rejection> {
+    generate(module, source, options)
+}
+
+/// Compiles with any back end, with the lines of `source` as comments.
+#[doc(hidden)]
+pub fn generate<A: BackEnd>(
+    module: Module,
+    source: Option<&File>,
+    options: &Options,
+) -> Result<Compilation<A>, Rejection> {
     let lines = source.into_iter().flat_map(|source| source.text().lines());
-    let assembly = frisc_with_lines(&module, &(1..).map(Line).zip(lines).collect(), options)?;
+    let assembly = with_lines(&module, &(1..).map(Line).zip(lines).collect(), options)?;
     Ok(Compilation { source: source.cloned(), module, options: *options, assembly })
 }
 
-pub(crate) fn frisc_with_lines(module: &Module, lines: &SourceLines, options: &Options) -> Result<Assembly, Rejection> {
-    ppjc_backend_frisc::compile(module, lines, options).map_err(|error| {
+pub(crate) fn with_lines<A: BackEnd>(module: &Module, lines: &SourceLines, options: &Options) -> Result<A, Rejection> {
+    A::compile(module, lines, options, None).map_err(|error| {
         let help = match error {
-            Error::Broken(ref broken) => return bug_report(broken).into(),
-            Error::TooLarge { .. } if options.level == OptLevel::O0 => {
+            NoCode::Broken(ref broken) => return bug_report(broken).into(),
+            NoCode::TooLarge(_) if options.level == OptLevel::O0 => {
                 "-O1 makes much smaller code, and --jit has no such limit"
             }
             _ => "shrink its arrays or its code; --jit has no such limit",

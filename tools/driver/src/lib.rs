@@ -13,6 +13,8 @@
 
 #[doc(hidden)]
 pub mod assembly;
+#[doc(hidden)]
+pub mod back_end;
 mod calls;
 pub mod compile;
 pub mod faults;

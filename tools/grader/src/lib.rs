@@ -40,6 +40,7 @@ pub use {
     process::quoted,
     recipe::{Recipe, RecipeError},
     search::{LeftOut, Search, search},
+    simulate::run_on,
     submission::{Choice, Overrides, Prepared, Submission, SubmissionError},
     task::{Series, Task},
 };

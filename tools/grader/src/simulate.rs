@@ -14,7 +14,12 @@ const MAX_WARNINGS: usize = 3;
 
 /// Assembles and runs a FRISC program as the course's simulator would, and compares R6.
 pub fn run_assembly(text: &str, expected: &str, timeout: Duration, max_cycles: Option<u64>) -> Grade {
-    Trial { text, expected, timeout, max_cycles, is_interrupted: &|| false }.run(Target::Frisc)
+    run_on(Target::Frisc, text, expected, timeout, max_cycles)
+}
+
+/// The same for either processor.
+pub fn run_on(target: Target, text: &str, expected: &str, timeout: Duration, max_cycles: Option<u64>) -> Grade {
+    Trial { text, expected, timeout, max_cycles, is_interrupted: &|| false }.run(target)
 }
 
 /// A program, the value that it should give, and its limits.

@@ -12,6 +12,7 @@ use crate::source_map::SourceMap;
 pub struct BadIndex {
     /// The message that `--checked` would have given.
     message: Message,
+    processor: &'static str,
     pub is_store: bool,
 }
 
@@ -24,20 +25,25 @@ impl BadIndex {
         let run = interpret_watching(&compilation.module, &limits, |instruction| last = Some(instruction.op));
         let fault = run.result.err().filter(|fault| matches!(fault.kind, FaultKind::IndexOutOfBounds { .. }))?;
         let message = faults::describe(fault, &run.traceback, map.source);
-        Some(BadIndex { message, is_store: matches!(last, Some(Op::StoreElement(_))) })
+        Some(BadIndex {
+            message,
+            processor: compilation.assembly.processor(),
+            is_store: matches!(last, Some(Op::StoreElement(_))),
+        })
     }
 
     /// Reports the index as the reason why a run was stopped.
     pub fn error(mut self) -> Message {
-        let help = "without `--checked`, FRISC did not stop here, and the run went astray after it";
-        self.message.diagnostic.help = Some(help.to_owned());
+        let help =
+            format!("without `--checked`, {} did not stop here, and the run went astray after it", self.processor);
+        self.message.diagnostic.help = Some(help);
         self.message
     }
 
     /// Reports the index as the likely cause of something else.
     pub fn warning(mut self) -> Message {
         self.message.diagnostic.severity = Severity::Warning;
-        self.message.diagnostic.help = Some("FRISC stops at a bad index only with `--checked`".to_owned());
+        self.message.diagnostic.help = Some(format!("{} stops at a bad index only with `--checked`", self.processor));
         self.message
     }
 }

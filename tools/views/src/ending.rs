@@ -28,7 +28,7 @@ pub struct Ended<P: Processor = frisc_sim::Cpu> {
 
 impl<P: Processor> Ended<P> {
     pub(crate) fn new(program: &Program<P>, cpu: P, fault: Option<P::Fault>) -> Ended<P> {
-        let diagnosis = cpu.diagnose(&program.map, fault);
+        let diagnosis = cpu.diagnose(&program.map, program.image, fault);
         Ended {
             cpu,
             fault,

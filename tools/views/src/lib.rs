@@ -21,6 +21,7 @@
 
 mod arm;
 mod bad_index;
+mod compiled;
 pub mod debugger;
 mod dump;
 mod ending;
@@ -33,8 +34,10 @@ mod program;
 mod rows;
 mod run;
 mod source_map;
+mod stop;
 mod timeline;
 mod trace;
+mod traceback;
 mod words;
 
 pub use dump::{ChangedWord, Dump, Registers};

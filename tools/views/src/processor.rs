@@ -96,14 +96,10 @@ pub trait Processor: Clone + Sized + 'static {
     }
     /// Whether ppjc has put its checks in the program, also if that has been saved and read back as assembly.
     #[doc(hidden)]
-    fn has_checks(_map: &SourceMap, _image: &Self::Image) -> bool {
-        false
-    }
+    fn has_checks(map: &SourceMap, image: &Self::Image) -> bool;
     /// Looks for what has gone wrong in a run that has ended here.
     #[doc(hidden)]
-    fn diagnose(&self, _map: &SourceMap, _fault: Option<Self::Fault>) -> Diagnosis {
-        Diagnosis::default()
-    }
+    fn diagnose(&self, map: &SourceMap, image: &Self::Image, fault: Option<Self::Fault>) -> Diagnosis;
     #[doc(hidden)]
     fn verdict(&self, map: &SourceMap, image: &Self::Image, fault: Option<Self::Fault>, found: &Diagnosis) -> Verdict;
     /// How the run has ended, as the debugger tells it.

@@ -19,7 +19,7 @@ pub struct Program<'a, P: Processor = frisc_sim::Cpu> {
 impl<P: Processor> Program<'_, P> {
     /// The size of the code and the data, without the stack.
     pub fn bytes(&self) -> usize {
-        self.map.assembly().map_or(self.map.layout.bytes.len(), |assembly| assembly.bytes() as usize)
+        self.map.compilation.map_or(self.map.layout.bytes.len(), |compilation| compilation.assembly.bytes() as usize)
     }
 
     /// The run before its first instruction.

@@ -253,7 +253,7 @@ impl<P: Processor, E> Runner<'_, P, E> {
     /// Shows the ppjC line of `address`, if that is a new one.
     fn show_line(&mut self, address: u32) -> Result<(), E> {
         let map = &self.program.map;
-        match map.assembly().and_then(|assembly| assembly.function_at(address).zip(assembly.line_at(address))) {
+        match map.program().and_then(|program| program.function_at(address).zip(program.line_at(address))) {
             Some((function, line)) if self.shown_line.replace(line) != Some(line) => {
                 (self.show)(Event::Line(map.source_line(function.name.clone(), line)))
             }

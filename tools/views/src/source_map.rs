@@ -2,11 +2,12 @@
 
 use std::fmt::{self, Display};
 
-use ppjc_backend_frisc::Assembly;
+use ppjc_driver::back_end::Generated;
 use ppjc_driver::compile::Compilation;
 use ppjc_driver::{File, Message};
 use ppjc_frontend::Diagnostic;
 use ppjc_ir::Line;
+use ppjc_machine::program::ProgramMap;
 use ppjc_render::shortened;
 
 /// What an assembler has made of a program.
@@ -43,7 +44,7 @@ pub struct SourceMap<'a> {
     pub layout: Layout<'a>,
     pub assembly_lines: Vec<&'a str>,
     /// The compilation, if ppjc compiled the program. Lines are then those of the ppjC source.
-    pub compilation: Option<&'a Compilation>,
+    pub compilation: Option<&'a Compilation<dyn Generated>>,
     /// The file that the user wrote, unless it is not at hand.
     pub source: Option<&'a File>,
     source_lines: Vec<&'a str>,
@@ -103,7 +104,7 @@ impl<'a> SourceMap<'a> {
     }
 
     /// Makes the map for what ppjc has just compiled.
-    pub fn compiled(layout: Layout<'a>, compilation: &'a Compilation) -> SourceMap<'a> {
+    pub fn compiled(layout: Layout<'a>, compilation: &'a Compilation<dyn Generated>) -> SourceMap<'a> {
         let source = compilation.source.as_ref();
         SourceMap {
             layout,
@@ -119,13 +120,13 @@ impl<'a> SourceMap<'a> {
     }
 
     /// What the compiler knows of the program's functions, variables and lines.
-    pub fn assembly(&self) -> Option<&'a Assembly> {
-        self.compilation.map(|compilation| &compilation.assembly)
+    pub fn program(&self) -> Option<&'a ProgramMap> {
+        self.compilation.map(|compilation| compilation.assembly.map())
     }
 
     pub fn line_at(&self, address: u32) -> Option<Line> {
-        match self.assembly() {
-            Some(assembly) => assembly.line_at(address),
+        match self.program() {
+            Some(program) => program.line_at(address),
             None => self.layout.placement_at(address).map(|placement| placement.line),
         }
     }
@@ -161,8 +162,7 @@ impl<'a> SourceMap<'a> {
     /// The name of the routine that starts at `address`. `None` stands for the code before any call.
     pub fn routine_name(&self, address: Option<u32>) -> String {
         let address = address.unwrap_or(self.layout.origin);
-        let function =
-            self.assembly().and_then(|assembly| assembly.function_at(address)).map(|function| &function.name);
+        let function = self.program().and_then(|program| program.function_at(address)).map(|function| &function.name);
         let unnamed = || if address == self.layout.origin { "(start)".to_owned() } else { format!("(at {address:X})") };
         function.or_else(|| self.label_at(address)).cloned().unwrap_or_else(unnamed)
     }

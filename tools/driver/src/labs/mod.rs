@@ -15,4 +15,6 @@ pub use answer::{Answer, Question, answer};
 pub use cases::{CaseError, CaseLab, TestCase, test_case};
 pub use lexer::{LexerDefinition, TokenForm, scan_ppjc};
 pub use parser::{Parsed, ParserDefinition, Statistics, Tokens};
+#[doc(hidden)]
+pub use trees::generate;
 pub use trees::{analyze, codegen};

@@ -3,13 +3,14 @@
 
 use std::fmt::{self, Display};
 
-use ppjc_backend_frisc::{Assembly, Options, SourceLines};
+use ppjc_backend_frisc::{Options, SourceLines};
 use ppjc_frontend::Diagnostic;
 use ppjc_ir::Line;
 use ppjc_pj::{SyntaxError, Tree};
 use ppjc_render::{Graph, Outline, OutlineNode};
 
-use crate::compile::{frisc_with_lines, pj_module};
+use crate::back_end::BackEnd;
+use crate::compile::{pj_module, with_lines};
 use crate::file::File;
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned};
@@ -68,14 +69,14 @@ pub(super) fn analyze(file: &File) -> Result<Warned<String>, Rejection> {
     Ok(Warned { value: uses, warnings: Message::all(file, errors.into_iter().find(is_name)) })
 }
 
-pub(super) fn codegen(file: &File, options: &Options) -> Result<Assembly, Rejection> {
+pub(super) fn codegen<A: BackEnd>(file: &File, options: &Options) -> Result<A, Rejection> {
     let tree = read(file)?;
     let line = |tokens: &[ppjc_pj::Token]| {
         (Line(tokens[0].line), Vec::from_iter(tokens.iter().map(|token| token.text)).join(" "))
     };
     let lines: Vec<_> = tree.tokens.chunk_by(|a, b| a.line == b.line).map(line).collect();
     let lines: SourceLines = lines.iter().map(|(number, text)| (*number, text.as_str())).collect();
-    frisc_with_lines(&pj_module(file, &tree)?.value, &lines, options)
+    with_lines(&pj_module(file, &tree)?.value, &lines, options)
 }
 
 fn read(file: &File) -> Result<Tree<'_>, Rejection> {

@@ -5,7 +5,8 @@ use ppjc_frontend::{Diagnostic, Rule, Syntax};
 use ppjc_ir::Line;
 
 use super::pj;
-use crate::compile::frisc_with_lines;
+use crate::back_end::BackEnd;
+use crate::compile::with_lines;
 use crate::file::{File, Language};
 use crate::kind::Kind;
 use crate::message::{Rejection, Warned};
@@ -23,8 +24,13 @@ pub fn analyze(tree: &File) -> Result<Warned<String>, Rejection> {
     Ok(Warned { value: first.lab_output + "\n", warnings: vec![first.diagnostic.into()] })
 }
 
-/// What lab 4 writes.
+/// What lab 4 writes for FRISC.
 pub fn codegen(tree: &File, options: &Options) -> Result<Assembly, Rejection> {
+    generate(tree, options)
+}
+
+/// What lab 4 writes with any back end.
+pub fn generate<A: BackEnd>(tree: &File, options: &Options) -> Result<A, Rejection> {
     if tree.language() == Language::Pj {
         return pj::codegen(tree, options);
     }
@@ -39,7 +45,7 @@ pub fn codegen(tree: &File, options: &Options) -> Result<Assembly, Rejection> {
     })?;
     let lines: Vec<_> = syntax.lines().collect();
     let lines: SourceLines = lines.iter().map(|(number, text)| (Line(*number), text.as_str())).collect();
-    frisc_with_lines(&program.lower(), &lines, options)
+    with_lines(&program.lower(), &lines, options)
 }
 
 fn read(tree: &File) -> Result<Syntax<'_>, Rejection> {

@@ -10,15 +10,21 @@ use ppjc_ir::ssa::{Declarations, Function, Listing};
 use ppjc_ir::{FunctionId, Module, OptLevel};
 use similar::TextDiff;
 
+use crate::back_end::{BackEnd, FriscAssembly};
 use crate::message::{Message, Warned};
 
 /// Each function on its way to FRISC. A heading `== FUNCTION: PASS` stands over each listing, whose lines start with
 /// `+`, `-` or a blank.
 pub fn passes(module: &Module, options: &Options) -> Warned<String> {
+    passes_of::<FriscAssembly>(module, options)
+}
+
+/// The same listing for FRISC's back end or ARM's.
+pub fn passes_of<A: BackEnd>(module: &Module, options: &Options) -> Warned<String> {
     let mut notes = Vec::from_iter((options.level == OptLevel::O0).then(|| Message::note("no pass runs at -O0")));
     let text = history(module, |observer| {
-        // The passes have run even if the code then proves too large for FRISC.
-        match ppjc_backend_frisc::compile_observed(module, &Default::default(), options, observer) {
+        // The passes have run even if the code then proves too large for the memory.
+        match A::compile(module, &Default::default(), options, observer) {
             Ok(assembly) => notes.extend(assembly.fallback().map(Message::note)),
             Err(error) => notes.push(Message::warning(error)),
         }

@@ -8,7 +8,7 @@ mod three_address;
 
 pub use activations::activation_tree;
 pub use graphs::{control_flow_graph, dominator_tree};
-pub use history::{history, passes};
+pub use history::{history, passes, passes_of};
 use ppjc_diagnostics::Misspelling;
 use ppjc_frontend::Diagnostic;
 use ppjc_ir::pipeline::{Pass, Settings, to_ssa};

@@ -1,42 +1,23 @@
 //! ARM as a [`Processor`].
 
 mod calls;
+mod ending;
 mod messages;
 mod mistakes;
 mod pipeline;
+mod program;
 
 use arm_sim::isa::{Direction, Instruction, Op};
-use arm_sim::{Cpu, Fault, FaultKind, Image, LOAD_ADDRESS, MEMORY_SIZE, Reg};
+use arm_sim::{Cpu, Fault, FaultKind, Image, MEMORY_SIZE, Reg};
 use frisc_sim::isa::{Class, Width};
-use ppjc_driver::File;
-use ppjc_ir::Line;
 
+use crate::compiled::CompiledFor;
 use crate::outcome::{Diagnosis, Ending, Limit, Verdict};
 use crate::processor::{Cost, Edit, Effects, Facts, Notation, Processor, Register, Store};
-use crate::program::Program;
 use crate::rows::Change;
-use crate::source_map::{Content, Layout, Placement, SourceMap};
+use crate::source_map::SourceMap;
+use crate::stop::Stop;
 use crate::words::ARM_FLAGS;
-
-impl<'a> Program<'a, Cpu> {
-    /// Anyone's ARM assembly, and its image.
-    pub fn for_arm(image: &'a Image, file: &'a File) -> Program<'a, Cpu> {
-        let placements = image.placements().iter().map(|placement| Placement {
-            address: placement.address,
-            size: placement.size,
-            line: Line(placement.line),
-            content: match placement.content {
-                arm_sim::Content::Code => Content::Code(file.text().get(placement.span.clone()).unwrap_or_default()),
-                arm_sim::Content::Pool => Content::Pool,
-                arm_sim::Content::Space | arm_sim::Content::Padding => Content::Space,
-                _ => Content::Data,
-            },
-        });
-        let (bytes, labels, constants) = (image.bytes(), image.labels(), image.constants());
-        let layout = Layout { origin: LOAD_ADDRESS, bytes, placements: placements.collect(), labels, constants };
-        Program { image, board: (), map: SourceMap::written(layout, file) }
-    }
-}
 
 fn reg(register: Register) -> Reg {
     Reg::new(register.0 as u32)
@@ -187,19 +168,20 @@ impl Processor for Cpu {
         }
     }
 
-    /// A word that the simulator lacks is the program's own fault if the source has no instruction there.
-    fn verdict(&self, map: &SourceMap, _: &Image, fault: Option<Fault>, _: &Diagnosis) -> Verdict {
-        let is_written =
-            |address: u32| map.instruction_text(address, self.read(address, arm_sim::Width::Word)).is_some();
-        Verdict {
-            warnings: Vec::new(),
-            result: fault.map_or(Ok(self.result()), |fault| Err(messages::fault(map, self, fault).into())),
-            is_unsupported: fault
-                .is_some_and(|fault| matches!(fault.kind, FaultKind::Unsupported { .. }) && is_written(fault.address)),
-        }
+    fn has_checks(map: &SourceMap, image: &Image) -> bool {
+        Cpu::checks(map, image).is_some()
     }
 
-    fn ending(&self, _: &SourceMap, _: &Image, fault: Option<Fault>) -> Ending {
-        fault.map_or(Ending::Halted { cycles: self.cycles(), result: self.result() }, Ending::FailedOnArm)
+    fn diagnose(&self, map: &SourceMap, image: &Image, fault: Option<Fault>) -> Diagnosis {
+        Stop { map, image, cpu: self, fault }.diagnose(ending::signs(map, image, self))
+    }
+
+    fn verdict(&self, map: &SourceMap, image: &Image, fault: Option<Fault>, diagnosis: &Diagnosis) -> Verdict {
+        let stop = Stop { map, image, cpu: self, fault };
+        stop.verdict(diagnosis, || ending::verdict(&stop))
+    }
+
+    fn ending(&self, map: &SourceMap, image: &Image, fault: Option<Fault>) -> Ending {
+        fault.map_or_else(|| Stop { map, image, cpu: self, fault }.ending(self.result()), Ending::FailedOnArm)
     }
 }

@@ -1,8 +1,8 @@
 //! The debugger's expressions, as trees, and their values at one moment of a run.
 
 use frisc_sim::isa::Width;
-use ppjc_backend_frisc::Place;
 use ppjc_ir::Type;
+use ppjc_machine::program::Home;
 
 use crate::processor::{Processor, Register, Run};
 
@@ -17,7 +17,7 @@ pub enum Expression {
     /// The bit of the status register with this mask.
     Flag(u32),
     /// A variable of a ppjC program. An array's value is its address.
-    Variable(Place, Type),
+    Variable(Home, Type),
     Memory(Width, Box<Expression>),
     Binary(Operator, Box<[Expression; 2]>),
 }
@@ -83,12 +83,15 @@ impl Expression {
     /// The expression's address, if it lies in memory. For any other expression, its value is taken as the address.
     pub fn address<P: Processor>(&self, run: &impl Run<P>) -> u32 {
         match *self {
-            Expression::Variable(Place::Fixed(address), _) => address,
-            Expression::Variable(Place::Relative(base, offset), _) => {
-                // A function's first two instructions set the frame pointer. Until then, the call tells where it will
-                // be.
-                let slot = run.frames().next_back().and_then(|frame| frame.slot);
-                let frame = slot.map_or(run.cpu().register(Register(base.index())), |slot| slot.wrapping_sub(4));
+            Expression::Variable(Home::Fixed(address), _) => address,
+            Expression::Variable(Home::Relative(base, offset), _) => {
+                // The frame pointer points just under the saved return address. A function's first instructions set it,
+                // and until then the call tells where it will be. On ARM they push the return address too.
+                let frame = match run.frames().next_back().map(|frame| frame.slot) {
+                    Some(Some(slot)) => slot.wrapping_sub(4),
+                    Some(None) => run.cpu().register(P::FACTS.stack_pointer).wrapping_sub(8),
+                    None => run.cpu().register(Register(base.index())),
+                };
                 frame.wrapping_add_signed(offset)
             }
             Expression::Variable(..) => 0,

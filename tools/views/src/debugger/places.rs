@@ -67,7 +67,7 @@ impl<P: Processor> Moment<'_, P> {
             self.note(format!("`{place}` is read as a line; for the address write `0x{place}`"));
             return Ok(addresses);
         }
-        let mut functions = self.program.map.assembly().into_iter().flat_map(|assembly| assembly.functions());
+        let mut functions = self.program.map.program().into_iter().flat_map(|program| &program.functions);
         let function = functions.find(|function| function.name == place);
         let address = function.map_or_else(|| self.address(place), |function| Ok(function.addresses.start))?;
         Ok(vec![Self::in_memory(address)? & !3])

@@ -57,12 +57,12 @@ impl<'a, P: Processor> Reader<'a, P> {
 
     /// A name of the program's own: a variable, a function, a label or a constant.
     pub fn symbol(&self, name: &str) -> Option<Expression> {
-        let in_source = self.map.assembly().and_then(|assembly| {
-            let locals = assembly.function_at(self.scope).into_iter().flat_map(|function| &function.locals);
-            let variable = locals.chain(assembly.globals()).find(|variable| variable.name == name);
-            let function = || assembly.functions().iter().find(|function| function.name == name);
+        let in_source = self.map.program().and_then(|program| {
+            let locals = program.function_at(self.scope).into_iter().flat_map(|function| &function.locals);
+            let variable = locals.chain(&program.globals).find(|variable| variable.name == name);
+            let function = || program.functions.iter().find(|function| function.name == name);
             variable
-                .map(|variable| Expression::Variable(variable.place, variable.ty))
+                .map(|variable| Expression::Variable(variable.home, variable.ty))
                 .or_else(|| function().map(|function| Expression::Label(function.addresses.start)))
         });
         let among = |names: &[(String, u32)]| names.iter().find(|entry| entry.0 == name).map(|entry| entry.1);

@@ -4,7 +4,6 @@ mod ending;
 mod mistakes;
 mod pipeline;
 mod program;
-mod traceback;
 
 use frisc_sim::devices::{DeviceState, System};
 use frisc_sim::inspect::{Intent, Pipeline, Tracked};
@@ -12,10 +11,12 @@ use frisc_sim::isa::{Instruction, Reg, Width};
 use frisc_sim::{Aftermath, Cpu, Fault, FaultKind, Image, MEMORY_SIZE, Status};
 pub use mistakes::guesses;
 
+use crate::compiled::CompiledFor;
 use crate::outcome::{Diagnosis, Ending, Limit, Verdict};
 use crate::processor::{Cost, Edit, Effects, Facts, Frame, Notation, Processor, Register, Run, Store};
 use crate::rows::{Change, OutputRow};
 use crate::source_map::SourceMap;
+use crate::stop::Stop;
 use crate::words::flag_bits;
 
 fn reg(register: Register) -> Reg {
@@ -150,23 +151,20 @@ impl Processor for Cpu {
     }
 
     fn has_checks(map: &SourceMap, image: &Image) -> bool {
-        ending::checks(map, image).is_some()
+        Cpu::checks(map, image).is_some()
     }
 
-    fn diagnose(&self, map: &SourceMap, fault: Option<Fault>) -> Diagnosis {
-        ending::diagnose(map, self, fault)
+    fn diagnose(&self, map: &SourceMap, image: &Image, fault: Option<Fault>) -> Diagnosis {
+        Stop { map, image, cpu: self, fault }.diagnose(ending::signs(self))
     }
 
     fn verdict(&self, map: &SourceMap, image: &Image, fault: Option<Fault>, diagnosis: &Diagnosis) -> Verdict {
-        ending::Stop { map, image, cpu: self, fault }.verdict(diagnosis)
+        let stop = Stop { map, image, cpu: self, fault };
+        stop.verdict(diagnosis, || ending::verdict(&stop, diagnosis))
     }
 
     fn ending(&self, map: &SourceMap, image: &Image, fault: Option<Fault>) -> Ending {
-        match (fault, ending::checks(map, image).map(|checks| checks.result(self))) {
-            (Some(fault), _) => Ending::Failed(fault),
-            (_, Some(Err(fault))) => Ending::Faulted(fault),
-            _ => Ending::Halted { cycles: self.cycles(), result: self.result() },
-        }
+        fault.map_or_else(|| Stop { map, image, cpu: self, fault }.ending(self.result()), Ending::Failed)
     }
 
     fn aftermath(&self) -> Aftermath {
