@@ -286,6 +286,7 @@ fn sign(op: Arith) -> &'static str {
         Arith::Add => "+",
         Arith::Sub => "-",
         Arith::Mul => "*",
+        Arith::MulHigh | Arith::UnsignedMulHigh => "*high",
         Arith::Div | Arith::UnsignedDiv => "/",
         Arith::Rem | Arith::UnsignedRem => "%",
         Arith::And => "&",

@@ -94,7 +94,6 @@ impl Expression {
                 };
                 frame.wrapping_add_signed(offset)
             }
-            Expression::Variable(..) => 0,
             Expression::Memory(_, ref address) => address.value(run),
             _ => self.value(run),
         }
