@@ -41,7 +41,8 @@ fn a_flag_wins_over_the_environment() {
         folder().run_for("mips", command).fails(2, "PPJC_TARGET is `mips`, and must be `frisc` or `arm`");
     }
     let folder = folder();
-    for command in ["--run --stats p.c", "--emit passes p.c", "opt p.c"] {
+    folder.run_for("mips", "opt p.c").fails(2, "PPJC_TARGET");
+    for command in ["--run --stats p.c", "--emit passes p.c"] {
         assert_eq!(folder.run_for("arm", command), folder.run(&format!("{command} --target arm"), ""), "{command}");
         assert_ne!(folder.run_for("arm", command), folder.run(command, ""), "{command}");
     }
