@@ -13,7 +13,6 @@ pub fn samples() -> Vec<(&'static str, String, String)> {
         ("lex file", source.to_owned(), String::new()),
         ("parse file", ppjc("lex", source).ok(), String::new()),
         ("codegen -o - file", ppjc("--emit tree -", source).ok(), String::new()),
-        ("--run --checked --target arm --max-cycles 100000 file", source.to_owned(), String::new()),
         ("--jit --timeout 1 file", ppjc("--emit ir -", source).ok(), String::new()),
         ("lex --spec file", data("lexer/states/test.lan"), data("lexer/states/test.in")),
         ("parse --spec file", data("parser/recovery/test.san"), data("parser/recovery/test.in")),
@@ -28,6 +27,7 @@ pub fn samples() -> Vec<(&'static str, String, String)> {
             String::new(),
         ),
         ("grammar eval file -", read(root().join("examples/grammars/types.ag")), "1 + (2 + 3)".to_owned()),
+        ("--run --checked --target arm --max-cycles 100000 file", source.to_owned(), String::new()),
     ]
 }
 

@@ -4,12 +4,19 @@ use std::path::{Path, PathBuf};
 
 use crate::support::{CHECKED_ENGINES, ENGINES, entries, ppjc, read, root, shared};
 
+/// These recurse through most of FRISC's memory, and ARM's stack has less than half of that.
+const TOO_DEEP_FOR_ARM: [&str; 2] = ["frame-grows.c", "values-across-a-call.c"];
+
 fn programs(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
     entries(folder).into_iter().filter(|path| path.is_file())
 }
 
-fn assert_gives(source: &str, expected: &str) {
-    for engine in ENGINES.into_iter().chain(CHECKED_ENGINES).chain(["--jit --cpu baseline"]) {
+fn engines() -> impl Iterator<Item = &'static str> {
+    ENGINES.into_iter().chain(CHECKED_ENGINES).chain(["--jit --cpu baseline"])
+}
+
+fn assert_gives(engines: impl Iterator<Item = &'static str>, source: &str, expected: &str) {
+    for engine in engines {
         assert_eq!(ppjc(&format!("{engine} --verify -"), source).ok().trim(), expected, "{engine}\n{source}");
     }
 }
@@ -21,7 +28,12 @@ fn every_trial_gives_its_value_on_every_engine() {
         let source = read(&path);
         let stated = source.split_once("Right value: ").and_then(|(_, rest)| rest.split_once('.'));
         let expected = stated.map_or_else(|| ppjc("--interpret -", &source).ok(), |(value, _)| value.to_owned());
-        assert_gives(&source, expected.trim());
+        let suits_arm = !TOO_DEEP_FOR_ARM.iter().any(|name| path.ends_with(name));
+        assert_gives(
+            engines().filter(|engine| suits_arm || !engine.contains("--target arm")),
+            &source,
+            expected.trim(),
+        );
     }
 }
 
@@ -59,7 +71,7 @@ fn a_local_of_typed_ir_starts_as_zero_without_a_declare() {
         ),
         format!("local a: int[1]  load @yes jump_if_nonzero L1 {} L1: {} return", set(0, "const 1"), element(0)),
     ] {
-        assert_gives(&after_a_dirty_call(&body), "0");
+        assert_gives(engines(), &after_a_dirty_call(&body), "0");
     }
 }
 
