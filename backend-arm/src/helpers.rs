@@ -1,9 +1,9 @@
 //! The routines that divide, since ARMv4T has no instruction for it. Each takes the dividend in R0 and a divisor that
 //! is not 0 in R1. A quotient comes back in R2, and a remainder in R0.
 //!
-//! All of them do long division in base 2. `-O0` has one short loop that is easy to read. The other levels have the loop
-//! unrolled, at three cycles a bit for a quotient and two for a remainder, and a few comparisons skip the upper bits of
-//! the quotient that must be 0. Those routines change only R0 and R2.
+//! All of them do long division in base 2. `-O0` has one short loop that is easy to read. The other levels have the
+//! loop unrolled, at three cycles a bit for a quotient and two for a remainder, and a few comparisons skip the upper
+//! bits of the quotient that must be 0. Those routines change only R0 and R2.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;

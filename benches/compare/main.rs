@@ -1,4 +1,5 @@
-//! Runs ppjc beside gcc, tcc, flex, bison and Unicorn, checks every result, and prints the tables of `docs/performance.md`.
+//! Runs ppjc beside gcc, tcc, flex, bison and Unicorn, checks every result, and prints the tables of
+//! `docs/performance.md`.
 //!
 //! `cargo bench` runs all parts; `cargo bench -- cycles` and so on run one.
 

@@ -1,4 +1,5 @@
-//! The part of a back end that is the same for every processor. [`program`] has what concerns a whole program, and `-O0`.
+//! The part of a back end that is the same for every processor. [`program`] has what concerns a whole program, and
+//! `-O0`.
 //!
 //! A back end describes its processor by the trait [`Processor`], selects instructions with a [`Builder`], and lists
 //! its [`MachineSteps`], which take each function through these:

@@ -69,8 +69,8 @@ pub enum TargetName {
 }
 
 impl TargetName {
-    /// The processor that ppjc compiles for: the flag's, or else the environment's, or else FRISC. The environment never
-    /// decides how someone's assembly is read.
+    /// The processor that ppjc compiles for: the flag's, or else the environment's, or else FRISC. The environment
+    /// never decides how someone's assembly is read.
     pub fn to_compile_for(flag: Option<TargetName>) -> Outcome<TargetName> {
         match (flag, std::env::var_os(TARGET_VARIABLE).filter(|value| !value.is_empty())) {
             (Some(target), _) => Ok(target),

@@ -57,8 +57,8 @@ impl TripCount {
         (self.start.terms == self.bound.terms && self.step.terms.is_empty()).then_some(self.most_iterations)
     }
 
-    /// A guess at the number of iterations. A small upper bound has come from the program, such as from the length of an
-    /// array, and half of it is taken. A large one has come only from the range of an `int`, and says nothing.
+    /// A guess at the number of iterations. A small upper bound has come from the program, such as from the length of
+    /// an array, and half of it is taken. A large one has come only from the range of an `int`, and says nothing.
     pub fn likely_iterations(&self) -> usize {
         const WITHOUT_A_CLUE: usize = 16;
         let has_clue = self.step.terms.is_empty() && (0..1 << 16).contains(&self.most_iterations);

@@ -1,6 +1,6 @@
-//! Writes a multiplication by a constant as a chain of shifts, additions and subtractions. The shortest chain is found by
-//! a search: an odd number is one away from an even one, or has a factor that is next to a power of two. See Bernstein,
-//! "Multiplication by Integer Constants" (1986).
+//! Writes a multiplication by a constant as a chain of shifts, additions and subtractions. The shortest chain is found
+//! by a search: an odd number is one away from an even one, or has a factor that is next to a power of two. See
+//! Bernstein, "Multiplication by Integer Constants" (1986).
 
 use rustc_hash::FxHashMap;
 

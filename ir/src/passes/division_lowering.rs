@@ -5,11 +5,11 @@
 //!                            v1 = shr v2, 9
 //! ```
 //!
-//! A small dividend is multiplied by the rounded-up reciprocal, if the product fits in 32 bits. A large one needs the upper
-//! half of a 64-bit product (Granlund and Montgomery, 1994). A processor with no multiplier shifts and sums it instead,
-//! once for each 1 in the reciprocal's binary expansion. That sum falls a little short, and what is left over is then a
-//! small dividend. It is safe because each error is bounded for the whole range of the dividend. See chapter 10 of Warren,
-//! "Hacker's Delight" (2012).
+//! A small dividend is multiplied by the rounded-up reciprocal, if the product fits in 32 bits. A large one needs the
+//! upper half of a 64-bit product (Granlund and Montgomery, 1994). A processor with no multiplier shifts and sums it
+//! instead, once for each 1 in the reciprocal's binary expansion. That sum falls a little short, and what is left over
+//! is then a small dividend. It is safe because each error is bounded for the whole range of the dividend. See chapter
+//! 10 of Warren, "Hacker's Delight" (2012).
 
 use crate::analysis::Range;
 use crate::pipeline::{Change, Context, Pass};

@@ -1,5 +1,5 @@
-//! Replaces a multiplication by a constant with shifts, additions and subtractions, where the processor has no multiplier
-//! or those are quicker.
+//! Replaces a multiplication by a constant with shifts, additions and subtractions, where the processor has no
+//! multiplier or those are quicker.
 //!
 //! ```text
 //!                            v2 = shl v0, 2

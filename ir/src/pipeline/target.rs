@@ -37,8 +37,8 @@ pub enum Addressing {
 pub struct Costs {
     /// The number of tests from which one jump through a table is quicker than a chain of them.
     pub shortest_jump_table: usize,
-    /// How many steps of a shift and an addition one multiplication is worth. `None` if the processor has no multiplier.
-    /// One that has can also give the upper half of a product.
+    /// How many steps of a shift and an addition one multiplication is worth. `None` if the processor has no
+    /// multiplier. One that has can also give the upper half of a product.
     pub multiplication: Option<u32>,
     /// About how many plain instructions a division by a variable is worth.
     pub division: usize,

@@ -1,8 +1,8 @@
 //! Compiles a module for one back end at one level. `-O0` is stack code, and the other levels go through the back end's
 //! pipeline.
 //!
-//! What runs at `-O0` should run at every level. So a program that a level would make too large, or make recurse with more
-//! stack than `-O0` takes, is compiled at a lower level, and the result says so.
+//! What runs at `-O0` should run at every level. So a program that a level would make too large, or make recurse with
+//! more stack than `-O0` takes, is compiled at a lower level, and the result says so.
 
 use cranelift_entity::SecondaryMap;
 use ppjc_ir::analysis::CallGraph;
@@ -96,8 +96,8 @@ struct Routines<I> {
     deeper_recursion: Option<FunctionId>,
 }
 
-/// Takes each function that can run through the pipeline's last stage. No register is saved by a callee. Instead callees
-/// are compiled first, so a caller knows exactly which registers a call changes.
+/// Takes each function that can run through the pipeline's last stage. No register is saved by a callee. Instead
+/// callees are compiled first, so a caller knows exactly which registers a call changes.
 fn optimised_routines<B: BackEnd>(
     Optimised { module, program }: &Optimised,
     addresses: &Addresses,

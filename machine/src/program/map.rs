@@ -19,8 +19,8 @@ pub enum Trap {
 impl Trap {
     pub const ALL: [Trap; 3] = [Trap::DivisionByZero, Trap::IndexOutOfBounds, Trap::StackOverflow];
 
-    /// Gives the comment beside the instruction that stops. `recover` reads these comments back, also from the files of earlier
-    /// releases, so they must not change.
+    /// Gives the comment beside the instruction that stops. `recover` reads these comments back, also from the files of
+    /// earlier releases, so they must not change.
     pub fn comment(self) -> &'static str {
         match self {
             Trap::DivisionByZero => "fault: division by zero",
@@ -84,8 +84,8 @@ impl ProgramMap {
         self.traps.iter().any(|trap| trap.1 == wanted)
     }
 
-    /// The fault that a run has had if it has stopped at `address`. `compared` gives the two operands of the instruction
-    /// before that, which for a bad index are the index and the length.
+    /// The fault that a run has had if it has stopped at `address`. `compared` gives the two operands of the
+    /// instruction before that, which for a bad index are the index and the length.
     pub fn fault_at(&self, address: u32, compared: impl FnOnce() -> Option<[u32; 2]>) -> Option<Fault> {
         let kind = match (self.trap_at(address)?, compared()) {
             (Trap::DivisionByZero, _) => FaultKind::DivisionByZero,

@@ -51,8 +51,8 @@ impl ProgramMap {
     }
 }
 
-/// Gives the name behind a function's label. `label_of` writes `F_main`, or `F7_main__7` for a name that the compiler made
-/// up.
+/// Gives the name behind a function's label. `label_of` writes `F_main`, or `F7_main__7` for a name that the compiler
+/// made up.
 fn function_name(label: &str) -> Option<String> {
     let (index, name) = label.strip_prefix('F')?.split_once('_')?;
     if index.is_empty() {

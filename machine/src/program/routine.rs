@@ -3,7 +3,8 @@
 use cranelift_entity::PrimaryMap;
 use ppjc_ir::{FunctionId, GlobalId, Line, LocalId};
 
-/// The address of each global. The globals are placed before any code is made, so that code can count on their addresses.
+/// The address of each global. The globals are placed before any code is made, so that code can count on their
+/// addresses.
 pub type Addresses = PrimaryMap<GlobalId, u32>;
 
 /// An instruction or a label, with what the listing says about its origin.
@@ -19,6 +20,7 @@ pub struct Entry<I> {
 pub struct Routine<I> {
     pub function: FunctionId,
     pub code: Vec<Entry<I>>,
-    /// The offset of each local from the frame pointer. Only `-O0` has a frame pointer, so other levels leave this empty.
+    /// The offset of each local from the frame pointer. Only `-O0` has a frame pointer, so other levels leave this
+    /// empty.
     pub locals: Vec<(LocalId, i32)>,
 }

@@ -5,8 +5,8 @@
 //! add    =>    pop R1;  pop R0;  R0 = R0 + R1;  push R0
 //! ```
 //!
-//! The caller pushes the arguments, first to last, and removes them after the call. The result comes back in R6. A frame
-//! pointer points into the frame:
+//! The caller pushes the arguments, first to last, and removes them after the call. The result comes back in R6. A
+//! frame pointer points into the frame:
 //!
 //! ```text
 //! +8 ...   arguments, the last one lowest
