@@ -119,7 +119,8 @@ fn pieces(mut value: u32) -> impl Iterator<Item = Operand> {
     })
 }
 
-/// Builds a constant from immediates. A load from a literal pool takes three cycles, and few constants take more so.
+/// Builds a constant from immediates. Each takes one cycle, so only a constant that needs four is slower than a load
+/// from a literal pool.
 pub fn constant(dest: Reg, value: i32) -> Vec<Item> {
     let (ones, zeros) = (value as u32, !value as u32);
     let (first, next, bits) = if pieces(ones).count() <= pieces(zeros).count() {

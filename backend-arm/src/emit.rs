@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use arm_sim::LOAD_ADDRESS;
 use ppjc_ir::{GlobalId, Module, OptLevel, Scalar};
-use ppjc_machine::program::{Addresses, Entry, Listing, Refusal, Routine, SourceLines, label_of};
+use ppjc_machine::program::{
+    Addresses, Entry, Listing, Refusal, Routine, STACK_RESERVE, SourceLines, check_frame, label_of,
+};
 
 use crate::assembly::{Assembly, SYNTAX};
 use crate::helpers::{self, Helper};
@@ -13,7 +15,8 @@ use crate::memory_map::{image_globals, is_in_image, place_stack};
 use crate::text::{Name, text};
 use crate::{code, stack};
 
-/// A load reaches 4095 bytes. A pool is due a little sooner, since it cannot be put between every two instructions.
+/// A load reaches 4095 bytes. A pool is due a little sooner, since it needs a jump over it and may have to wait until
+/// after a trap.
 const POOL_REACH: u64 = 4000;
 
 pub fn program(
@@ -39,6 +42,13 @@ pub fn program(
     out.quote_the_rest();
     out.helper(&helpers::text(&helpers));
     let stack = place_stack(module, addresses, out.address)?;
+    for routine in routines {
+        check_frame(
+            &module.functions[routine.function],
+            routine.frame_bytes.into(),
+            stack.end - stack.start + STACK_RESERVE,
+        )?;
+    }
     out.text.push('\n');
     out.directive(format_args!(".equ STACK_TOP, 0x{:X}", stack.end), "");
     out.directive(

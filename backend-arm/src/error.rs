@@ -16,7 +16,8 @@ pub enum Error {
     )]
     TooLarge { bytes: u64 },
     #[error(
-        "a call of `{function}` needs {bytes} bytes of stack, and ARM has at most {HIGH_BYTES} (128 KiB) in one piece"
+        "a call of `{function}` needs {bytes} bytes of stack, and ARM has less than that in one piece beside the code \
+         and the globals"
     )]
     FrameTooLarge { function: String, line: Line, bytes: u64 },
     #[error("the program needs more than twice the {HIGH_BYTES} bytes (128 KiB) that ARM has for code")]

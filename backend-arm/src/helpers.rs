@@ -78,7 +78,7 @@ pub fn text(used: &BTreeSet<Helper>) -> String {
     text
 }
 
-/// This runs on into the unsigned routine, which must follow it, unless an operand is negative.
+/// If neither operand is negative, this runs on into the unsigned routine. So that routine must come right after it.
 fn signed(wanted: Wanted) -> String {
     let (label, unsigned) = (Helper::Signed(wanted).label(), Helper::Unsigned(wanted).label());
     let (noun, result, sign) = match wanted {

@@ -98,7 +98,7 @@ impl Item {
         Item { cond, ..self }
     }
 
-    /// The instruction, if this is a plain one that always runs.
+    /// Gives the operation, if this item is an `Action::Op` with no condition.
     pub fn op(self) -> Option<Op> {
         if let Item { cond: Cond::Always, action: Action::Op(op) } = self { Some(op) } else { None }
     }

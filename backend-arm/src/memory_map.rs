@@ -40,7 +40,7 @@ pub fn place_globals(module: &Module) -> Result<Addresses, Refusal> {
     let size = |id: GlobalId| module.globals[id].ty.padded_bytes();
     let total = |ids: &[GlobalId]| ids.iter().map(|&id| u64::from(size(id))).sum::<u64>();
     let mut zeroed: Vec<_> = module.globals.keys().filter(|&id| !is_in_image(&module.globals[id])).collect();
-    // Offering the low part to the largest first leaves the least of it unused.
+    // The largest are offered the low part first, so that the small ones can fill what is left.
     zeroed.sort_by_key(|&id| Reverse(size(id)));
     let mut room = LOAD_ADDRESS;
     let takes_room = |&id: &GlobalId| room.checked_sub(size(id)).map(|rest| room = rest).is_some();

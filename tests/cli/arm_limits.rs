@@ -81,6 +81,12 @@ fn a_program_that_cannot_fit_is_refused_when_it_is_compiled() {
     for source in [
         format!("{} int main(void) {{ return 0; }}", arrays(48)),
         format!("int main(void) {{ {} return a47[5]; }}", arrays(48)),
+        format!(
+            "{} int g; int main(void) {{ int b[1024]; {} {} return b[g]; }}",
+            arrays(25),
+            arrays(25),
+            (0..25).map(|n| format!("a{n}[g] = {n}; b[g] = b[g] + a{n}[++g];")).collect::<String>()
+        ),
         format!("int g; int main(void) {{ int x = ++g; {statements} return x; }}"),
     ] {
         for level in ["-O0", "-O1", "-O2"] {

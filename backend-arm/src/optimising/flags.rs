@@ -5,8 +5,9 @@
 //! CMP R0, R1;  BEQ same;  CMP R0, R1;  BLT less    =>    CMP R0, R1;  BEQ same;  BLT less
 //! ```
 //!
-//! With the suffix `S` an instruction sets Z and N from its result, as a comparison with 0 would. It does not clear V,
-//! so only the conditions that can do without V are kept.
+//! With the suffix `S` an instruction sets Z and N from its result, as a comparison with 0 would. But it may leave V
+//! set, which that comparison never does. So `LT` and `GE` become `MI` and `PL`, which read only N, and `GT` and `LE`
+//! keep their comparison.
 
 use arm_sim::isa::{AluOp, Cond, Op, Reg};
 use ppjc_machine::{Block, Code, Exit};

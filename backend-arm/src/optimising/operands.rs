@@ -138,7 +138,7 @@ impl<'a> Operands<'a> {
         let (base, index) = if self.known(b).is_some() || self.shift(a).is_some() { (b, a) } else { (a, b) };
         let is_shared = self.uses[sum] > 1 && offset != 0;
         match self.known(base).map(|start| start.plus(offset)) {
-            // The first array starts at address 0, so its index is the whole address.
+            // If the constant part of the address is 0, the index is the whole address.
             Some(Known::Number(0)) if self.shift(index).is_none() => self.location(index),
             // An array in the first 4 KiB needs no base register, which is best unless it costs a shift.
             Some(Known::Number(start)) if is_near(start) && (self.shift(index).is_none() || is_shared) => {

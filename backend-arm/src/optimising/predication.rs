@@ -8,6 +8,7 @@
 //!
 //! A taken jump costs three cycles, and an instruction whose condition fails costs one. It is safe because such an
 //! instruction does nothing, even a load from a bad address, and because no instruction that is moved sets the flags.
+//! The two blocks that a branch leads to are called its arms.
 
 use arm_sim::isa::Cond;
 use cranelift_entity::SecondaryMap;
@@ -16,7 +17,7 @@ use ppjc_machine::{Block, BlockId, Code, Exit, Located};
 use crate::code;
 use crate::processor::Arm;
 
-/// If either way is as likely, these are the most instructions at which predication is no slower than the jumps.
+/// If both ways are equally likely, predication is no slower than the jumps for up to this many instructions.
 const MAX_ONE_ARM: usize = 4;
 const MAX_BOTH_ARMS: usize = 7;
 /// The cycles that are saved where a conditional jump can go straight to its goal.

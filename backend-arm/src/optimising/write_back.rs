@@ -1,7 +1,7 @@
 //! Folds the addition that steps a pointer into a load or a store through it, which can write its address back.
 //!
 //! ```text
-//! LDR R1, [R0];  LDR R2, [R0, #4];  ADD R0, R0, #8    =>    LDR R1, [R0], #8;  LDR R2, [R0, #-4]
+//! LDR R2, [R0];  LDR R1, [R0, #4];  ADD R0, R0, #8    =>    LDR R2, [R0], #8;  LDR R1, [R0, #-4]
 //! ```
 //!
 //! This moves the step. It is safe because, between its old and its new place, the pointer is used only as the base of

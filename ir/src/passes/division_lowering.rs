@@ -6,10 +6,10 @@
 //! ```
 //!
 //! A small dividend is multiplied by the rounded-up reciprocal, if the product fits in 32 bits. A large one needs the
-//! upper half of a 64-bit product (Granlund and Montgomery, 1994). A processor with no multiplier shifts and sums it
-//! instead, once for each 1 in the reciprocal's binary expansion. That sum falls a little short, and what is left over
-//! is then a small dividend. It is safe because each error is bounded for the whole range of the dividend. See chapter
-//! 10 of Warren, "Hacker's Delight" (2012).
+//! upper half of a 64-bit product (Granlund and Montgomery, 1994). A processor with no multiplier shifts and sums the
+//! dividend instead, once for each 1 in the reciprocal's binary expansion. That sum falls a little short, and what is
+//! left over is then a small dividend. It is safe because each error is bounded for the whole range of the dividend.
+//! See chapter 10 of Warren, "Hacker's Delight" (2012).
 
 use crate::analysis::Range;
 use crate::pipeline::{Change, Context, Pass};
@@ -71,7 +71,8 @@ struct Reciprocal {
 }
 
 impl Reciprocal {
-    /// The least exact one for dividends up to `most`, which is at most 2^31. `d` is no power of two.
+    /// Gives the reciprocal with the smallest shift that is exact for dividends up to `most`, which is at most 2^31.
+    /// `d` is no power of two.
     fn new(most: u64, d: u64) -> Reciprocal {
         let with_shift = |shift: i32| Reciprocal { factor: (1u64 << (32 + shift)).div_ceil(d), shift };
         let is_exact = |it: &Reciprocal| (it.factor * d - (1 << (32 + it.shift))) * most < 1 << (32 + it.shift);

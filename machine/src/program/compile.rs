@@ -126,6 +126,7 @@ fn optimised_routines<B: BackEnd>(
         let entry = |Located { instruction, line }| Entry { item: instruction, line, about: None };
         routines.all.push(Routine {
             function: id,
+            frame_bytes: compiled.frame_bytes,
             code: B::spell(compiled.code).into_iter().map(entry).collect(),
             locals: Vec::new(),
         });

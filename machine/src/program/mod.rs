@@ -25,5 +25,5 @@ pub use listing::{Listing, Syntax, label_of};
 pub use map::{FunctionEntry, Home, ProgramMap, Trap, VariableEntry};
 pub use recover::Statement;
 pub use routine::{Addresses, Entry, Routine};
-pub use stack_checks::STACK_RESERVE;
+pub use stack_checks::{STACK_RESERVE, check_frame};
 pub use stack_machine::{R0, R1, R2, R3, RESULT, StackMachine, StackWriter, Word};

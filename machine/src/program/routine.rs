@@ -20,6 +20,8 @@ pub struct Entry<I> {
 pub struct Routine<I> {
     pub function: FunctionId,
     pub code: Vec<Entry<I>>,
+    /// The bytes of stack that a call needs for its locals and its temporary values.
+    pub frame_bytes: u32,
     /// The offset of each local from the frame pointer. Only `-O0` has a frame pointer, so other levels leave this
     /// empty.
     pub locals: Vec<(LocalId, i32)>,

@@ -104,7 +104,7 @@ impl<'m, P: StackMachine> Translator<'m, P> {
         }
         self.out.code.extend(body);
         let locals = self.function.locals.keys().map(|local| (local, self.offsets[local])).collect();
-        Routine { function, code: self.out.code, locals }
+        Routine { function, code: self.out.code, frame_bytes: self.local_bytes + self.most_operand_bytes, locals }
     }
 
     fn op(&mut self, op: Op) {
