@@ -79,7 +79,7 @@ fn cycles(workspace: &Workspace) {
 fn arm_cycles(workspace: &Workspace) {
     workspace.write("start.s", include_str!("arm_start.s"));
     compare_cycles(workspace, "arm", ["gcc -O2", "gcc"], |program| {
-        let flags = "-mcpu=arm7tdmi -marm -O2 -w -nostdlib -Wl,-Ttext=0x10000 start.s p.c -lgcc -o a.elf";
+        let flags = "-mcpu=arm7tdmi -marm -O2 -fwrapv -w -nostdlib -Wl,-Ttext=0x10000 start.s p.c -lgcc -o a.elf";
         workspace.run(&Job::new("arm-none-eabi-gcc", flags));
         workspace.run(&Job::new("arm-none-eabi-objcopy", "-O binary a.elf a.bin"));
         let mut cpu = arm_sim::Cpu::new(&arm_sim::Image::from_bytes(fs::read(workspace.path("a.bin")).unwrap()));
