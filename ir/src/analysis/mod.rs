@@ -9,6 +9,7 @@
 //! | `range`, `ranges` | an interval for each value |
 //! | `bits` | the low bits of a value that are needed, and those that are known to be 0 |
 //! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
+//! | `termination` | whether a loop must end |
 //! | `alias`, `dependence` | whether two accesses can touch the same memory, at once or in different iterations |
 //! | `call_graph`, `effects` | who calls whom, and what a call may do |
 //! | `call_free` | the stretches of a function that have no call in them |
@@ -27,6 +28,7 @@ mod liveness;
 mod loops;
 mod range;
 mod ranges;
+mod termination;
 mod trip_count;
 
 pub use call_free::{Stretch, call_free_stretches};
@@ -41,4 +43,5 @@ pub use liveness::Liveness;
 pub use loops::{Loop, Loops};
 pub use range::Range;
 pub use ranges::{Position, Ranges};
+pub use termination::must_end;
 pub use trip_count::TripCount;
