@@ -90,7 +90,7 @@ impl Stack {
     /// Most programs need little of their stack, so a system that is short of memory gets a smaller one.
     fn largest_available(plan: &Plan, functions: &[MachineCode]) -> io::Result<Stack> {
         // Below the limit there must be room for a chain of the functions that never check it, and for the frame that
-        // finds itself past the limit. The former are not recursive, so each is in the chain at most once.
+        // finds itself past the limit. Every cycle of calls has a check, so each is in the chain at most once.
         let frames = |checked: bool| {
             let all = plan.reachable.iter().zip(functions);
             all.filter(move |(id, _)| plan.safeguards[**id].checks_stack == checked).map(|(_, code)| code.frame)

@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O0, O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasCalls, HasLoops, HasNests};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLoops, HasNests};
 use ppjc_ir::pipeline::{Addressing, Costs, Pass, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 
@@ -30,11 +30,9 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O0, Always, &INTO_SSA),
         Step::each_function(O1, Always, &CLEAN_UP),
         Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
-        Step::whole_program(O2, &CONSTANT_GLOBALS),
-        Step::callees_first(O2, HasCalls, &INLINE),
+        Step::whole_program(O2, &ACROSS_CALLS),
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION_DEEPLY),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
-        Step::whole_program(O2, &ARGUMENT_PROPAGATION),
         Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
         Step::each_function(O2, Always, &IF_CONVERSION),
         Step::each_function(O2, Always, &CFG_SIMPLIFICATION),
@@ -50,11 +48,13 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
         Step::each_function(O2, After(LOOP_COPIERS), &DEEP_CLEAN_UP),
         Step::each_function(O2, HasLoops, &PREDICTIVE_COMMONING),
+        Step::each_function(O2, Always, &PARTIAL_REDUNDANCY_ELIMINATION),
         Step::each_function(O2, HasLoops, &ELEMENT_STRENGTH_REDUCTION),
         Step::each_function(O2, HasLoops, &DIVISION_SHARING),
         Step::each_function(O2, HasLoops, &CLEAN_UP),
         Step::each_function(O2, Always, &SWITCH_CONVERSION),
         Step::each_function(O2, Always, &CODE_SINKING),
+        Step::whole_program(O2, &DEAD_ARGUMENT_ELIMINATION),
         Step::each_function(O2, Always, &DEAD_CODE_ELIMINATION),
     ],
     // `translate` hands each function to Cranelift, which selects its instructions and allocates its registers.

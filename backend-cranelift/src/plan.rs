@@ -17,7 +17,7 @@ use crate::{Error, Options, host, vectors};
 
 /// The stack that a program may use.
 pub const STACK_BYTES: u64 = 128 << 20;
-/// A function with less in local arrays than this, and no recursion, is covered by the stack's margin.
+/// A function with less in local arrays than this is covered by the stack's margin, unless it is a recursion's head.
 const UNCHECKED_FRAME_BYTES: u64 = 16 << 10;
 
 /// What the code of a function must do, beyond its source, to keep the process safe.
@@ -58,7 +58,7 @@ impl<'m> Plan<'m> {
             let may_fault =
                 effects.may_fault || effects.largest_frame > UNCHECKED_FRAME_BYTES || options.time_limit.is_some();
             safeguards[id] = Safeguards {
-                checks_stack: calls.graph.is_recursive(id) || array_bytes > UNCHECKED_FRAME_BYTES,
+                checks_stack: calls.graph.is_head(id) || array_bytes > UNCHECKED_FRAME_BYTES,
                 always_overflows: array_bytes > STACK_BYTES,
                 returns_status: may_fault || id == program.entry,
             };
@@ -80,7 +80,7 @@ impl<'m> Plan<'m> {
         match ty {
             Ty::Array(_) | Ty::Element(_) => self.isa.pointer_type(),
             Ty::Vector(lanes) => vectors::type_of(lanes),
-            Ty::Int | Ty::Char | Ty::Length => types::I32,
+            Ty::Int | Ty::Char | Ty::Length | Ty::Between(..) => types::I32,
             Ty::Bytes | Ty::SmallBytes => unreachable!("no pass of this back end does arithmetic on an address"),
         }
     }

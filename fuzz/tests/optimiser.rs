@@ -31,14 +31,16 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
 #[rustfmt::skip]
 const PASSES: &[&str] = &[
     "address-lowering", "address-strength-reduction", "argument-propagation", "base-case-inlining", "block-merging",
-    "block-placement", "cfg-simplification", "code-sinking", "comparison-lowering", "complement-hoisting",
-    "constant-globals", "count-down-to-equality", "critical-edge-splitting", "dead-code-elimination",
-    "dead-function-elimination", "division-lowering", "division-sharing", "element-promotion",
+    "block-placement", "call-sinking", "cfg-simplification", "code-sinking", "comparison-lowering",
+    "complement-hoisting", "constant-globals", "count-down-to-equality", "critical-edge-splitting",
+    "dead-argument-elimination", "dead-call-elimination", "dead-code-elimination", "dead-function-elimination",
+    "dead-store-elimination", "dead-variable-elimination", "division-lowering", "division-sharing", "element-promotion",
     "element-strength-reduction", "flag-reuse", "frame-insertion", "frame-packing", "global-promotion", "if-conversion",
-    "inlining", "instruction-selection", "jump-threading", "load-elimination", "loop-invariant-code-motion",
-    "loop-peeling", "loop-rotation", "loop-unrolling", "loop-vectorisation", "mask-elimination",
-    "multiplication-lowering", "outer-loop-vectorisation", "predication", "predictive-commoning", "preheader-insertion",
-    "product-strength-reduction", "range-propagation", "recursion-inlining", "register-allocation", "ssa-construction",
+    "inlining", "instruction-selection", "jump-threading", "late-inlining", "load-elimination",
+    "loop-invariant-code-motion", "loop-peeling", "loop-rotation", "loop-unrolling", "loop-vectorisation",
+    "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination",
+    "predication", "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-inference",
+    "range-propagation", "recursion-inlining", "register-allocation", "specialisation", "ssa-construction",
     "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination", "transfer-merging", "translation",
     "value-numbering", "write-back",
 ];

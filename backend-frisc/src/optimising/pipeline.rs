@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasCalls, HasLoops};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLoops};
 use ppjc_ir::pipeline::{Addressing, Costs, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 use ppjc_machine::{MachinePass, MachineSteps, Processor, allocate, pack_frames, place_blocks, share_slots};
@@ -29,13 +29,12 @@ pub static PIPELINE: Pipeline<MachineSteps<Frisc>> = Pipeline {
         Step::each_function(O1, Always, &INTO_SSA),
         Step::each_function(O1, Always, &CLEAN_UP),
         Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
-        Step::whole_program(O2, &CONSTANT_GLOBALS),
-        Step::callees_first(O2, HasCalls, &INLINE),
+        Step::whole_program(O2, &ACROSS_CALLS),
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
-        Step::whole_program(O2, &ARGUMENT_PROPAGATION),
         Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
+        Step::whole_program(O2, &DEAD_ARGUMENT_ELIMINATION),
         Step::each_function(O1, HasLoops, &ADDRESS_STRENGTH_REDUCTION),
         Step::each_function(O1, After(&[&ADDRESS_STRENGTH_REDUCTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O1, HasLoops, &PRODUCT_STRENGTH_REDUCTION),
@@ -43,6 +42,7 @@ pub static PIPELINE: Pipeline<MachineSteps<Frisc>> = Pipeline {
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
         Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEEP_CLEAN_UP),
         Step::each_function(O1, HasLoops, &PREDICTIVE_COMMONING),
+        Step::each_function(O1, Always, &PARTIAL_REDUNDANCY_ELIMINATION),
         Step::each_function(O1, Always, &ADDRESS_LOWERING),
         Step::each_function(O1, Always, &COMPARISON_LOWERING),
         Step::each_function(O1, Always, &DIVISION_LOWERING),

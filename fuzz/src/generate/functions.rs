@@ -72,6 +72,10 @@ impl Generator<'_> {
                 }
             }
         }
+        self.has_library = self.wants_library();
+        if self.has_library {
+            self.library();
+        }
         (self.current, self.cost) = (main, 0);
         if self.dares(3) && self.has(Feature::Globals) {
             self.declaration(Storage::LateGlobal, 0);
@@ -275,6 +279,9 @@ impl Generator<'_> {
                     let call = self.sequence_point().call_of(&callee, None, 1);
                     self.use_call(call, &callee, "");
                 }
+            }
+            if self.has_library {
+                self.use_library();
             }
             if self.may_work_on_arrays() && self.one_in(3) {
                 self.work_on_arrays();

@@ -9,6 +9,7 @@
 mod declarations;
 mod expressions;
 mod functions;
+mod library;
 mod loops;
 mod operands;
 mod plain;
@@ -90,6 +91,8 @@ struct Generator<'a> {
     is_large: bool,
     /// Whether the program may have long arrays, which take long to fill and to add to the checksum.
     is_roomy: bool,
+    /// Whether the program has the functions of `library`, which `main` must then call.
+    has_library: bool,
     text: String,
     /// All the variables in scope, outermost first.
     variables: Vec<Variable>,
@@ -132,6 +135,7 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         size,
         is_large: scale == Scale::Any,
         is_roomy,
+        has_library: false,
         text,
         variables,
         names: 0,

@@ -14,7 +14,12 @@ pub struct Liveness(EntitySet<Value>);
 
 impl Liveness {
     pub fn new(function: &Function) -> Liveness {
-        let with_effect = function.instructions().filter(|&value| function[value].has_effect());
+        Liveness::without(function, |_| false)
+    }
+
+    /// Finds what is live if the effects of some instructions do not matter.
+    pub fn without(function: &Function, is_ignored: impl Fn(Value) -> bool) -> Liveness {
+        let with_effect = function.instructions().filter(|&value| function[value].has_effect() && !is_ignored(value));
         let tested = function.blocks.values().flat_map(|block| block.terminator.own_operands());
         Liveness::from_roots(function, with_effect.chain(tested).collect())
     }

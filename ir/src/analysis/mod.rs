@@ -11,17 +11,22 @@
 //! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
 //! | `termination` | whether a loop must end |
 //! | `alias`, `dependence` | whether two accesses can touch the same memory, at once or in different iterations |
-//! | `call_graph`, `effects` | who calls whom, and what a call may do |
+//! | `escape` | the variables in memory that only their own name leads to |
+//! | `call_graph`, `call_sites` | who calls whom, from where, and whether often |
+//! | `footprint`, `effects` | what a call may read and write, and whether it returns |
 //! | `call_free` | the stretches of a function that have no call in them |
 
 pub mod alias;
 pub mod bits;
 mod call_free;
 mod call_graph;
+mod call_sites;
 mod cfg;
 mod dependence;
 mod dominators;
 mod effects;
+mod escape;
+mod footprint;
 mod induction;
 mod linear;
 mod liveness;
@@ -33,10 +38,13 @@ mod trip_count;
 
 pub use call_free::{Stretch, call_free_stretches};
 pub use call_graph::CallGraph;
+pub use call_sites::{CallSite, CallSites, hot_functions};
 pub use cfg::Cfg;
 pub use dependence::{Dependence, LoopAccess, Subscript};
 pub use dominators::Dominators;
 pub use effects::{CallEffects, Effects};
+pub use escape::Escapes;
+pub use footprint::Footprint;
 pub use induction::{Counter, Induction};
 pub use linear::{Linear, Term};
 pub use liveness::Liveness;

@@ -35,9 +35,15 @@ impl Range {
         match ty {
             Ty::Char => Range::new(0, 255),
             Ty::Length => Range::new(1, 1 << 24),
+            Ty::Between(low, high) => Range::new(low.into(), high.into()),
             Ty::SmallBytes => Range::new(-(1 << 28), 1 << 28),
             Ty::Int | Ty::Array(_) | Ty::Element(_) | Ty::Bytes | Ty::Vector(_) => Range::FULL,
         }
+    }
+
+    /// The type that promises just this range, if there is a number in it.
+    pub fn as_type(self) -> Option<Ty> {
+        (!self.is_empty()).then_some(Ty::Between(self.low as i32, self.high as i32))
     }
 
     pub fn is_empty(self) -> bool {

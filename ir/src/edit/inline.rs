@@ -1,17 +1,17 @@
 //! Puts copies of other functions in the place of calls.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-use crate::FunctionId;
 use crate::analysis::{Cfg, Loops};
-use crate::ssa::{Block, Edge, Function, Op, Origin, Terminator, Value};
+use crate::ssa::{Block, Edge, Function, Op, Origin, Region, Slot, Terminator, Value};
+use crate::{FunctionId, Local};
 
 /// A caller stops growing at this size.
 const MAX_CALLER: usize = 1_000;
 
-/// A copy has no frame and no variables of its own.
+/// A variable holds 0 at the start of each call, which a copy in a loop would not see.
 pub fn can_be_inlined(function: &Function) -> bool {
-    function.slots.is_empty() && function.variables.is_empty()
+    function.variables.is_empty()
 }
 
 /// Inlines the calls for which `choose`, told whether the call is in a loop, gives a body. The calls in the deepest
@@ -58,10 +58,19 @@ fn splice(caller: &mut Function, block: Block, index: usize, callee: &Function) 
         caller.replace(call, result);
     }
 
+    let add_slot = |local: &Local| {
+        let name = format!("{}..{}", local.name, caller.slots.len());
+        caller.slots.push(Local { name, ty: local.ty })
+    };
+    let slots: PrimaryMap<Slot, Slot> = callee.slots.values().map(add_slot).collect();
+
     // In reverse postorder every value is copied before its uses.
     let mut copies = SecondaryMap::<Value, Option<Value>>::new();
     let copy_of = |caller: &mut Function, copies: &SecondaryMap<_, Option<Value>>, old: Value| {
-        copies[old].unwrap_or_else(|| caller.add_value(callee[old].clone(), callee.ty(old), callee.line))
+        copies[old].unwrap_or_else(|| match callee[old] {
+            Op::Address(Region::Slot(slot)) => caller.address_of_slot(slots[slot]),
+            ref floating => caller.add_value(floating.clone(), callee.ty(old), callee.line),
+        })
     };
     for old in order {
         let new = blocks[old];
@@ -74,10 +83,13 @@ fn splice(caller: &mut Function, block: Block, index: usize, callee: &Function) 
             match &mut op {
                 // At `-O0` both the caller and the callee would hold their frames during this call.
                 Op::Call(.., budget) => budget.0 = budget.0.saturating_add(outer_budget.0),
-                // What was an argument to the callee may be one of the caller's own arrays.
-                Op::Load(access) | Op::Store(access, _) if access.origin == Origin::Argument => {
-                    access.origin = Origin::AnyArray
-                }
+                Op::Load(access) | Op::Store(access, _) => match &mut access.origin {
+                    // What was an argument to the callee may be one of the caller's own arrays.
+                    Origin::Argument => access.origin = Origin::AnyArray,
+                    Origin::Region(Region::Slot(slot)) => *slot = slots[*slot],
+                    _ => {}
+                },
+                Op::Zero(slot) => *slot = slots[*slot],
                 _ => {}
             }
             copies[value] = Some(caller.append(new, op, callee.ty(value), callee.line_of(value)));

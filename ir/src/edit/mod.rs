@@ -6,6 +6,7 @@ mod inline;
 mod linear;
 mod loops;
 mod multiply;
+mod parameters;
 mod variables;
 
 pub use copy::{copy_block, copy_blocks, map_operands};
@@ -13,4 +14,5 @@ pub use guard::{BoundsChecks, CountedLoop, Guard};
 pub use inline::{can_be_inlined, inline_calls};
 pub use loops::insert_preheaders;
 pub use multiply::Multiplier;
+pub use parameters::{drop_parameters, fix_parameters, fixed_argument, passes_on};
 pub use variables::{demote_to_variables, promote_variables};

@@ -27,7 +27,8 @@ pub const BASE_CASE_INLINING: Pass = Pass::with_callees(
 );
 
 fn inline_base_case(function: &mut Function, context: &Context) -> Change {
-    let original = Some(context.callee(context.id)).filter(|&original| can_be_inlined(original));
+    let original =
+        Some(context.callee(context.id)).filter(|&original| can_be_inlined(original) && original.slots.is_empty());
     let Some(short) = original.and_then(|original| base_case(original, context.id)) else { return Change::Nothing };
     let (cfg, loops) = (context.cfg(function), context.loops(function));
     Change::structural_if(inline_calls(function, cfg, loops, |id, _| (id == context.id).then_some(&short)))

@@ -1,32 +1,41 @@
-//! Replaces each load of a global scalar that nothing stores to by the global's initial value.
+//! Replaces each load of a global that nothing stores to by the global's initial value. In an array, the index must be
+//! a constant.
 //!
 //! ```text
 //! global size: int = 8
 //! v1 = load.int @size      =>      (each use of v1 becomes 8)
 //! ```
 //!
-//! It is safe because no pointer leads to a global scalar, so every store to one names it.
+//! It is safe because the global's address has not escaped, so every store to it names it.
 
-use cranelift_entity::EntitySet;
+use rustc_hash::FxHashSet;
 
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, Escapes};
 use crate::pipeline::{Change, Pass};
-use crate::ssa::{Op, Program, Value};
+use crate::ssa::{Function, Globals, Op, Program, Region, Value};
 
 pub const CONSTANT_GLOBALS: Pass =
     Pass::on_program("constant-globals", "Replaces a global that is never assigned by its initial value", fold);
 
 fn fold(program: &mut Program, _: &CallGraph) -> Change {
-    let ops = program.functions.values().flat_map(|function| function.instructions().map(|value| &function[value]));
-    let mut stored = EntitySet::new();
-    stored.extend(ops.filter_map(|op| if let Op::Store(access, _) = op { access.global_variable() } else { None }));
+    let (escapes, mut stored) = (Escapes::new(program), FxHashSet::default());
+    for (id, function) in &program.functions {
+        for value in function.instructions() {
+            if let Op::Store(access, _) = function[value] {
+                stored.extend(escapes.private_region(id, function, access));
+            }
+        }
+    }
     let mut changed = false;
-    for function in program.functions.values_mut() {
-        let loaded = |value: Value| Some((value, function[value].access()?.global_variable()?));
-        let loads: Vec<_> =
-            function.instructions().filter_map(loaded).filter(|load| !stored.contains(load.1)).collect();
-        for &(load, global) in &loads {
-            let initial = function.constant(program.globals[global].initial.first().copied().unwrap_or(0));
+    for (id, function) in &mut program.functions {
+        let known = |load: Value| {
+            let Op::Load(access) = function[load] else { return None };
+            let region = escapes.private_region(id, function, access).filter(|region| !stored.contains(region))?;
+            Some((load, initial_value(&program.globals, function, region, access.pointer)?))
+        };
+        let loads: Vec<(Value, i32)> = function.instructions().filter_map(known).collect();
+        for &(load, number) in &loads {
+            let initial = function.constant(number);
             function.replace(load, initial);
         }
         if !loads.is_empty() {
@@ -35,4 +44,12 @@ fn fold(program: &mut Program, _: &CallGraph) -> Change {
         }
     }
     Change::local_if(changed)
+}
+
+/// What the program starts with at `pointer`, if that is a known place in a global.
+fn initial_value(globals: &Globals, function: &Function, region: Region, pointer: Value) -> Option<i32> {
+    let (Region::Variable(global) | Region::Array(global)) = region else { return None };
+    let index = if let Op::Element(_, _, index) = function[pointer] { function.as_constant(index)? } else { 0 };
+    let is_inside = (index as u32) < globals[global].ty.count();
+    is_inside.then(|| globals[global].initial.get(index as usize).copied().unwrap_or(0))
 }

@@ -19,8 +19,9 @@ fn eliminate(program: &mut Program, graph: &CallGraph) -> Change {
     let change = Change::local_if(graph.unreached.iter().any(|&id| !program.functions[id].is_removed));
     for &id in &graph.unreached {
         let function = &mut program.functions[id];
-        *function = Function::new(std::mem::take(&mut function.name), function.line, None);
-        function.is_removed = true;
+        let mut empty = Function::new(std::mem::take(&mut function.name), function.line, None);
+        (empty.is_removed, empty.copy_of) = (true, function.copy_of);
+        *function = empty;
     }
     change
 }

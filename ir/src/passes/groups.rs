@@ -3,6 +3,7 @@
 use super::base_case_inlining::BASE_CASE_INLINING;
 use super::cfg_simplification::CFG_SIMPLIFICATION;
 use super::dead_code_elimination::DEAD_CODE_ELIMINATION;
+use super::dead_store_elimination::DEAD_STORE_ELIMINATION;
 use super::inlining::{INLINING, RECURSION_INLINING};
 use super::jump_threading::JUMP_THREADING;
 use super::load_elimination::LOAD_ELIMINATION;
@@ -76,6 +77,7 @@ pub const SCALAR_OPTIMISATIONS: Pass = Pass::group(
         Step::each_function(O2, HasLoops, &GLOBAL_PROMOTION),
         Step::each_function(O1, HasLoops, &CLEAN_UP),
         Step::each_function(O1, Always, &LOAD_ELIMINATION),
+        Step::each_function(O1, Always, &DEAD_STORE_ELIMINATION),
         Step::each_function(O1, Always, &RANGE_PROPAGATION),
         Step::each_function(O1, Always, &MASK_ELIMINATION),
         Step::each_function(O1, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
@@ -90,6 +92,7 @@ pub const DEEP_CLEAN_UP: Pass = Pass::group(
         Step::each_function(O0, Always, &CFG_SIMPLIFICATION),
         Step::each_function(O0, Always, &CLEAN_UP),
         Step::each_function(O0, Always, &LOAD_ELIMINATION),
+        Step::each_function(O0, Always, &DEAD_STORE_ELIMINATION),
         Step::each_function(O0, Always, &RANGE_PROPAGATION),
         Step::each_function(O0, Always, &MASK_ELIMINATION),
         Step::each_function(O0, Always, &CLEAN_UP),

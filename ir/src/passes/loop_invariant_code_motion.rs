@@ -6,17 +6,16 @@
 //!        v3 = add i, v2   ...                    ...
 //! ```
 //!
-//! A pure value may move from anywhere in the loop. A check, a division or a load from an array may move only if the
-//! first iteration is sure to reach it before any other check or call, for it then faults exactly when it would have. A
-//! load must also be one that nothing in the loop may overwrite. A store that a check overtakes does not matter,
+//! A pure value may move from anywhere in the loop. A check, a division, a load from an array or a call that writes
+//! nothing may move only if the first iteration is sure to reach it before anything that may stop the run, for it then
+//! faults exactly when it would have. A call that is harmless with any arguments needs only to be in every iteration.
+//! Nothing in the loop may overwrite what a load or a call reads. A store that a check overtakes does not matter,
 //! because a fault ends the run. See section 9.1 of Aho, Lam, Sethi and Ullman, "Compilers" (2006).
 
-use crate::analysis::alias;
+use crate::analysis::Footprint;
 use crate::pipeline::{Change, Context, Pass};
-use crate::ssa::{Function, Op, Value};
+use crate::ssa::{Function, Op};
 
-/// A loop with more writes than this is taken to write everything.
-const MAX_WRITES: usize = 64;
 /// What is moved stays live through the whole loop. So only so many values are moved, and only out of the inner loops
 /// of a nest.
 const MAX_HOISTED: usize = 48;
@@ -26,40 +25,41 @@ pub const LOOP_INVARIANT_CODE_MOTION: Pass =
     Pass::on_loops("loop-invariant-code-motion", "Moves what a loop does not change out of it", hoist);
 
 fn hoist(function: &mut Function, context: &Context) -> Change {
-    let (cfg, loops) = (context.cfg(function), context.loops(function));
+    let (cfg, loops, calls) = (context.cfg(function), context.loops(function), context.calls);
     let (mut homes, mut changed) = (function.defining_blocks(), false);
     for this in loops.inner_first.iter().filter(|this| this.height <= MAX_HEIGHT) {
         let preheader = cfg.dominators.immediate(this.header);
-        let code = loops.blocks(this).iter().flat_map(|&block| &function[block].code).copied();
-        let is_write = |&value: &Value| function[value].has_effect() && !function[value].is_check();
-        let writes: Vec<Value> = code.filter(is_write).take(MAX_WRITES).collect();
-        let may_call = writes.len() == MAX_WRITES || writes.iter().any(|&write| function[write].is_call());
-        let mut room = if context.must_save_stack() && may_call { 0 } else { MAX_HOISTED };
+        let code = || loops.blocks(this).iter().flat_map(|&block| &function[block].code).map(|&value| &function[value]);
+        let written = code().fold(Footprint::default(), |all, op| all | calls.writes(function, op));
+        let mut room = if context.must_save_stack() && code().any(Op::is_call) { 0 } else { MAX_HOISTED };
 
         // What is left in an inner loop changes there, and so here too.
         let mut may_have_left = false;
         for &block in loops.own_blocks(this) {
             let latches = &cfg.predecessors(this.header)[1..];
-            let is_in_every_iteration =
-                || this.is_innermost() && matches!(*latches, [latch] if cfg.dominates(block, latch));
-            let mut is_sure_to_run = block == this.header || (!may_have_left && is_in_every_iteration());
+            let is_in_every_iteration = matches!(*latches, [latch] if cfg.dominates(block, latch));
+            let mut is_sure_to_run =
+                block == this.header || (!may_have_left && this.is_innermost() && is_in_every_iteration);
             may_have_left |= function[block].terminator.edges().iter().any(|edge| !loops.contains(this, edge.target));
             for value in std::mem::take(&mut function[block].code) {
                 let op = &function[value];
+                let is_unchanged = || !written.meets(calls.reads(function, op));
                 let may_move = match *op {
                     Op::Binary(op, _, divisor) if op.divides() => {
                         is_sure_to_run || function.as_constant(divisor).is_some_and(|n| n != 0)
                     }
-                    Op::Load(access) => {
-                        (is_sure_to_run || access.global_variable().is_some())
-                            && writes.len() < MAX_WRITES
-                            && !writes.iter().any(|&write| alias::may_write(&function[write], access))
+                    Op::Load(access) => (is_sure_to_run || access.global_variable().is_some()) && is_unchanged(),
+                    Op::Call(callee, ..) => {
+                        let is_always_harmless = calls.of(callee).is_harmless() && !calls.of(callee).has_preconditions;
+                        (is_sure_to_run || (is_in_every_iteration && is_always_harmless))
+                            && calls.has_reusable_result(op)
+                            && is_unchanged()
                     }
                     _ => op.is_pure() || (op.is_check() && is_sure_to_run),
                 };
                 if room > 0 && may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
                     (homes[value], room, changed) = (preheader, room - 1, true);
-                } else if op.is_check() || op.is_call() {
+                } else if calls.may_stop(op) {
                     (is_sure_to_run, may_have_left) = (false, true);
                 }
                 function[homes[value]].code.push(value);

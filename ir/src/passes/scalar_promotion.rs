@@ -12,7 +12,7 @@
 
 use cranelift_entity::EntitySet;
 
-use crate::analysis::{Cfg, alias};
+use crate::analysis::{Cfg, Footprint, alias};
 use crate::edit::promote_variables;
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::{Access, Block, Cursor, Function, Op, Ty};
@@ -34,20 +34,26 @@ fn promote_globals(function: &mut Function, context: &Context) -> Change {
     for this in loops.inner_first.iter().rev().filter(|this| this.height <= MAX_HEIGHT) {
         let blocks = loops.blocks(this);
         let code = || blocks.iter().flat_map(|&block| &function[block].code).map(|&value| &function[value]);
-        if done.contains(this.header) || code().any(|op| op.is_call()) {
+        let calls = || code().filter(|op| op.is_call());
+        if done.contains(this.header) || (context.must_save_stack() && calls().next().is_some()) {
             continue;
         }
+        let touched_by_calls = calls().fold(Footprint::default(), |all, call| {
+            all | context.calls.reads(function, call) | context.calls.writes(function, call)
+        });
         let mut stored: Vec<Access> = Vec::new();
         for op in code() {
             if let Op::Store(access, _) = op
                 && access.global_variable().is_some()
                 && stored.len() < MAX_PLACES
                 && !stored.contains(access)
+                && !touched_by_calls.meets(Footprint::of_access(function, *access))
             {
                 stored.push(*access);
             }
         }
-        done.extend(blocks.iter().copied());
+        // A loop inside this one may have no calls, and can then keep more.
+        done.extend(blocks.iter().copied().filter(|_| touched_by_calls.is_empty()));
         keep_in_variables(function, cfg, blocks, |block| loops.contains(this, block), &stored);
     }
     finish(function, variable_count)

@@ -41,6 +41,8 @@ pub struct Context<'a> {
     pub calls: &'a CallEffects,
     /// All the functions, which only a step that goes through them callees first can see.
     pub(super) functions: Option<&'a PrimaryMap<FunctionId, Function>>,
+    /// A loop or a recursion leads to the function. Only a step that goes callees first is told this.
+    pub is_hot: bool,
     pub(super) analyses: Analyses,
 }
 

@@ -91,7 +91,8 @@ impl Pass {
 
     /// A group that runs again while its first step makes a structural change, up to `most_runs` times in all.
     pub const fn repeated(name: &'static str, summary: &'static str, most_runs: u32, steps: &'static [Step]) -> Pass {
-        assert!(!matches!(steps[0].pass.scope, Scope::WholeProgram), "a group works on one function at a time");
+        let is_on_program = matches!(steps[0].pass.scope, Scope::WholeProgram);
+        assert!(!is_on_program || most_runs == 1, "only a group that works on one function at a time can repeat");
         Pass { name, summary, scope: steps[0].pass.scope, work: Work::Group { steps, most_runs } }
     }
 
@@ -110,6 +111,10 @@ pub enum When {
     HasNests,
     HasCalls,
     CallsItself,
+    /// The function has a result, is called, and writes nothing that its callers can see.
+    OnlyReads,
+    /// The function calls one that writes nothing.
+    CallsReader,
     /// One of these passes made a structural change when it last ran. Only steps on each function may be between them.
     After(&'static [&'static Pass]),
 }

@@ -1,12 +1,13 @@
 //! Runs steps on a program in SSA form. This is the only place that calls a pass. After each one it drops the analyses
 //! if the code has changed, verifies the code if that is asked for, and tells the observer.
 
+use cranelift_entity::EntitySet;
 use rayon::prelude::*;
 
 use super::context::Analyses;
 use super::pass::{Scope, Work};
 use super::{Change, Code, Context, Event, Observer, Pass, Step, Target, When, is_worth_threads};
-use crate::analysis::{CallEffects, CallGraph};
+use crate::analysis::{CallEffects, CallGraph, hot_functions};
 use crate::edit::insert_preheaders;
 use crate::ssa::{self, Declarations, Function, Listing, Program};
 use crate::{FunctionId, OptLevel};
@@ -48,9 +49,16 @@ pub fn run_steps(
             finish_program(program, pass.name, change, settings, observer)?;
             continue;
         }
+        if pass.scope == Scope::WholeProgram {
+            run_steps(program, pass.steps(), target, settings, observer)?;
+            continue;
+        }
         let calls = CallEffects::new(program);
+        let hot =
+            if pass.scope == Scope::CalleesFirst { hot_functions(program, &calls.graph) } else { EntitySet::new() };
         let Program { globals, functions, .. } = program;
-        let stage = Stage { steps, target, settings, calls, declarations: Declarations::new(globals, functions) };
+        let declarations = Declarations::new(globals, functions);
+        let stage = Stage { steps, target, settings, calls, hot, declarations };
         match pass.scope {
             Scope::CalleesFirst => stage.callees_first(functions, observer)?,
             _ => stage.each_function(functions, observer)?,
@@ -93,6 +101,7 @@ struct Stage<'a> {
     target: &'a Target,
     settings: Settings,
     calls: CallEffects,
+    hot: EntitySet<FunctionId>,
     declarations: Declarations<'a>,
 }
 
@@ -131,6 +140,7 @@ impl Stage<'_> {
             globals: self.declarations.globals,
             calls: &self.calls,
             functions,
+            is_hot: self.hot.contains(id),
             analyses: Analyses::default(),
         };
         Turn { stage: self, context, observer, restructured_by: Vec::new() }
@@ -152,7 +162,9 @@ impl Turn<'_> {
     }
 
     fn applies(&self, step: &Step, function: &Function) -> bool {
-        let (context, callees) = (&self.context, self.context.calls.graph.callees(self.context.id));
+        let (context, calls) = (&self.context, self.context.calls);
+        let (callees, only_reads) =
+            (calls.graph.callees(context.id), |&id: &FunctionId| calls.of(id).writes.is_empty());
         self.stage.settings.level >= step.level
             && match step.when {
                 When::Always => true,
@@ -160,6 +172,10 @@ impl Turn<'_> {
                 When::HasNests => context.loops(function).has_nests(),
                 When::HasCalls => !callees.is_empty(),
                 When::CallsItself => callees.contains(&context.id),
+                When::OnlyReads => {
+                    function.result.is_some() && calls.graph.call_count(context.id) > 0 && only_reads(&context.id)
+                }
+                When::CallsReader => callees.iter().any(only_reads),
                 When::After(passes) => passes.iter().any(|pass| self.restructured_by.contains(&pass.name)),
             }
     }

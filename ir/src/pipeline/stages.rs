@@ -51,6 +51,12 @@ impl<Machine> Pipeline<Machine> {
         let mut program = to_ssa(&module, settings);
         finish_program(&program, "translation", Change::Structural, settings, observer)?;
         run_steps(&mut program, self.ssa, self.target, settings, observer)?;
+        for function in program.functions.values() {
+            if let Some(original) = function.copy_of {
+                let copy = crate::Function { name: function.name.clone(), ..module.functions[original].clone() };
+                module.to_mut().functions.push(copy);
+            }
+        }
         Ok(Optimised { module, program })
     }
 

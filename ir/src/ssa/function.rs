@@ -8,7 +8,7 @@ use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::{Arith, Block, Edge, Lanes, Op, Region, Slot, Terminator, Ty, Value, Var, VectorOp};
-use crate::{Line, Local};
+use crate::{FunctionId, Line, Local};
 
 #[derive(Clone, Hash)]
 struct ValueData {
@@ -55,6 +55,8 @@ pub struct Function {
     pub lengths: FxHashMap<Value, Value>,
     /// Nothing calls the function, so its code has been dropped. It stays only so that the others keep their ids.
     pub is_removed: bool,
+    /// The function of the source that this one is a specialised copy of.
+    pub copy_of: Option<FunctionId>,
     values: PrimaryMap<Value, ValueData>,
     floating: FxHashMap<Op, Value>,
 }
@@ -64,9 +66,9 @@ impl Function {
     pub const ENTRY: Block = Block(0);
 
     pub fn new(name: String, line: Line, result: Option<Ty>) -> Function {
-        let (blocks, slots, variables, lengths, values, floating) = Default::default();
+        let (blocks, slots, variables, lengths, is_removed, copy_of, values, floating) = Default::default();
         let mut function =
-            Function { name, line, result, blocks, slots, variables, lengths, is_removed: false, values, floating };
+            Function { name, line, result, blocks, slots, variables, lengths, is_removed, copy_of, values, floating };
         function.add_block(Terminator::Return(None), line);
         function
     }

@@ -168,6 +168,14 @@ impl Op {
         if let Op::Load(access) | Op::Store(access, _) = self { Some(access) } else { None }
     }
 
+    /// Whether both are accesses of the same place, or calls of the same function with the same arguments.
+    pub fn names_the_same(&self, other: &Op) -> bool {
+        match (self, other) {
+            (Op::Call(a, these, _), Op::Call(b, those, _)) => a == b && these == those,
+            _ => self.access().zip(other.access()).is_some_and(|(a, b)| (a.pointer, a.scalar) == (b.pointer, b.scalar)),
+        }
+    }
+
     pub fn is_check(&self) -> bool {
         matches!(self, Op::CheckIndex(..) | Op::CheckDivisor(_))
     }

@@ -13,6 +13,8 @@ pub enum Ty {
     Char,
     /// An `Int` that is the length of an array, and so at least 1.
     Length,
+    /// An `Int` from the first of these to the second.
+    Between(i32, i32),
     /// The address at which an array starts. Two such addresses are equal, or else their arrays do not overlap.
     Array(Scalar),
     /// The address of a scalar or of any element. It may lie outside its array for as long as it is not used.
@@ -31,18 +33,18 @@ impl Ty {
     }
 
     pub fn is_number(self) -> bool {
-        matches!(self, Ty::Int | Ty::Char | Ty::Length)
+        matches!(self, Ty::Int | Ty::Char | Ty::Length | Ty::Between(..))
     }
 
     pub fn is_address(self) -> bool {
         matches!(self, Ty::Array(_) | Ty::Element(_) | Ty::Bytes | Ty::SmallBytes)
     }
 
-    /// Whether a value of this type may be used where `wanted` is expected. The ranges that `Char`, `Length` and
-    /// `SmallBytes` promise are not part of this, since only running the code can check them.
+    /// Whether a value of this type may be used where `wanted` is expected. The range that a type promises is not part
+    /// of this, since only running the code can check them.
     pub fn fits(self, wanted: Ty) -> bool {
         match wanted {
-            Ty::Int | Ty::Char | Ty::Length => self.is_number(),
+            Ty::Int | Ty::Char | Ty::Length | Ty::Between(..) => self.is_number(),
             Ty::Element(scalar) => self == wanted || self == Ty::Array(scalar),
             Ty::Bytes | Ty::SmallBytes => self.is_number() || self.is_address(),
             Ty::Array(_) | Ty::Vector(_) => self == wanted,
@@ -76,6 +78,7 @@ impl Display for Ty {
             Ty::Int => write!(f, "int"),
             Ty::Char => write!(f, "char"),
             Ty::Length => write!(f, "length"),
+            Ty::Between(low, high) => write!(f, "{low}..{high}"),
             Ty::Array(scalar) => write!(f, "{scalar}[]"),
             Ty::Element(scalar) => write!(f, "&{scalar}"),
             Ty::Bytes => write!(f, "bytes"),

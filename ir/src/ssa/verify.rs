@@ -93,7 +93,8 @@ impl Verifier<'_> {
         let function = self.function;
         let is_length = |&length: &Value| {
             function.as_constant(length).is_some_and(|length| length > 0)
-                || (function.ty(length) == Ty::Length && function.parameters().contains(&length))
+                || (matches!(function.ty(length), Ty::Length | Ty::Between(1.., _))
+                    && function.parameters().contains(&length))
         };
         let length = function.lengths.get(&value);
         require(length.is_none_or(|length| block == Function::ENTRY && is_length(length)), Problem::Length)?;

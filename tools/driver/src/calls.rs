@@ -72,7 +72,8 @@ impl CallChain {
 /// call of `main`.
 fn as_in_the_source(Traceback { names, activations }: &Traceback) -> Vec<Activation> {
     let is_added = |callee: &Activation, caller: &Activation| {
-        names[callee.function].contains("..")
+        // A piece's name ends in a number, as in `main..7`. A specialised copy, such as `f..copy7`, is a real call.
+        names[callee.function].split("..").skip(1).any(|part| part.parse::<u32>().is_ok())
             || (names[callee.function] == "main" && names[caller.function].starts_with(START_UP))
     };
     let callers = activations.array_windows().filter(|[callee, caller]| !is_added(callee, caller));

@@ -181,7 +181,12 @@ impl<'a> Reader<'_, 'a> {
         }
         let Ok(scalar) = self.words.scalar() else {
             let mut others = [Ty::Length, Ty::Bytes, Ty::SmallBytes].into_iter().chain(Lanes::ALL.map(Ty::Vector));
-            return Ok(self.words.word("a type", |word| others.find(|ty| ty.to_string() == word))?);
+            let range = |word: &str| {
+                let (low, high) = word.split_once("..")?;
+                let (low, high) = (low.parse().ok()?, high.parse().ok()?);
+                (low <= high).then_some(Ty::Between(low, high))
+            };
+            return Ok(self.words.word("a type", |word| others.find(|ty| ty.to_string() == word).or(range(word)))?);
         };
         if !self.words.eat("[") {
             return Ok(scalar.into());
