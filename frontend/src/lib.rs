@@ -28,6 +28,9 @@ pub use syntax::Syntax;
 /// The longest input, in bytes. It keeps every offset and count within 32 bits.
 pub const MAX_INPUT: usize = 1 << 30;
 
+/// The most elements that the manual lets an array have.
+pub const MANUALS_MAX_ARRAY: u32 = 1024;
+
 /// A stage stops looking after this many errors.
 const MAX_ERRORS: usize = 50;
 

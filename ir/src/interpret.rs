@@ -23,6 +23,7 @@ fn number(value: i32) -> Cell {
     SET | Cell::from(value as u32)
 }
 
+/// The stack has so many cells, and room for the program's longest local array besides.
 const STACK_CELLS: usize = 1 << 24;
 /// What a call costs of the stack besides its locals.
 const CALL_CELLS: usize = 4;
@@ -83,6 +84,7 @@ fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: 
         return Run { result: Err(fault), traceback: Traceback::default(), steps: 0, stack_peak: 0, undefined: vec![] };
     }
     let layouts: PrimaryMap<_, _> = module.functions.iter().map(|(id, function)| Layout::new(id, function)).collect();
+    let locals = module.functions.values().flat_map(|function| function.locals.values());
     let mut machine = Machine {
         module,
         layouts: &layouts,
@@ -90,6 +92,7 @@ fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: 
         stack: Vec::new(),
         callers: Vec::new(),
         stack_peak: 0,
+        stack_limit: STACK_CELLS + locals.map(|local| local.ty.count() as usize).max().unwrap_or(0),
         clock: Clock::start(limits),
         tree,
         undefined: Vec::new(),
@@ -178,6 +181,7 @@ struct Machine<'a> {
     stack: Vec<Cell>,
     callers: Vec<Frame<'a>>,
     stack_peak: usize,
+    stack_limit: usize,
     clock: Clock,
     tree: Option<&'a mut ActivationTree>,
     undefined: Vec<(Undefined, Line)>,
@@ -234,7 +238,7 @@ impl<'a> Machine<'a> {
         let layout = &self.layouts[function];
         let base = self.stack.len() - layout.function.parameter_count;
         self.stack_peak = self.stack_peak.max(base + layout.size + self.callers.len() * CALL_CELLS);
-        if self.stack_peak > STACK_CELLS {
+        if self.stack_peak > self.stack_limit {
             return Err(Stop { fault: Fault { kind: FaultKind::StackOverflow, line: layout.function.line }, function });
         }
         if self.tree.is_some() {

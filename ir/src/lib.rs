@@ -45,7 +45,7 @@ pub use module::{
 };
 pub use operators::{BinaryOp, Comparison, UnaryOp};
 pub use text::{TextError, is_ir_text};
-pub use verify::{VerifyError, verify};
+pub use verify::{MAX_ARRAY_LENGTH, VerifyError, verify};
 
 /// How much a back end may improve the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Function, FunctionId, Global, GlobalId, Label, Local, Module, Op, Scalar, Type, UnaryOp, Variable};
 
-pub(crate) const MAX_ARRAY_LENGTH: u32 = 1 << 24;
+/// The most elements that an array can have.
+pub const MAX_ARRAY_LENGTH: u32 = 1 << 24;
 const INT: Type = Type::Scalar(Scalar::Int);
 const CHAR: Type = Type::Scalar(Scalar::Char);
 

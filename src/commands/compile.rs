@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(required = true)]
     file: Option<PathBuf>,
     #[command(flatten)]
-    language: options::LanguageChoice,
+    source: options::SourceChoice,
     /// The processor to compile for [default: PPJC_TARGET, or else frisc]
     #[arg(long, conflicts_with_all = ["jit", "interpret"])]
     target: Option<TargetName>,
@@ -94,7 +94,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     if args.jit && args.emit.is_none() && args.output.is_some() {
         return Err(Failure::Usage("`--jit` writes no file, so `-o` needs `--emit` beside it".to_owned()));
     }
-    let input = args.language.read(args.file.as_deref())?;
+    let input = args.source.read(args.file.as_deref())?;
     if let Some(stage) = args.emit {
         let assembly = assembly_options(args, &input.file, Some(args.level.unwrap_or(OptLevel::O2)));
         let request =

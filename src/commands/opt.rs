@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
-    language: options::LanguageChoice,
+    source: options::SourceChoice,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -103,7 +103,7 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     // Native code always has its checks, so a source gets them here too.
     let checks = back_end.target.name == ppjc_backend_cranelift::PIPELINE.target.name;
     let (input, settings) =
-        (args.language.read(args.file.as_deref())?, Settings { level: args.level, checks, verify: true });
+        (args.source.read(args.file.as_deref())?, Settings { level: args.level, checks, verify: true });
     let mut program = report.warnings_of(optimiser::ssa(&input.file, settings)?);
     let mut run = |steps: &[Step]| run_steps(&mut program, steps, back_end.target, settings, None);
     let outcome = match args.passes {

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use frisc_sim::{Dialect, Machine};
 use ppjc_driver::{File, Language, Target, assembly, compile};
+use ppjc_frontend::MANUALS_MAX_ARRAY;
 use ppjc_grader::{Lab, Series};
-use ppjc_ir::OptLevel;
+use ppjc_ir::{MAX_ARRAY_LENGTH, OptLevel};
 use ppjc_render::shortened;
 
 use crate::failure::{Failure, Outcome};
@@ -168,4 +169,29 @@ impl LanguageChoice {
         let language = self.given().unwrap_or(file.language());
         Ok(Input { path, file: file.in_language(language) })
     }
+}
+
+/// How to read a source that is to be compiled.
+#[derive(clap::Args)]
+#[group(id = "choice_of_source")]
+pub struct SourceChoice {
+    #[command(flatten)]
+    language: LanguageChoice,
+    /// The most elements that an array may have, up to 16777216
+    #[arg(long, value_name = "N", value_parser = array_length, default_value_t = MANUALS_MAX_ARRAY)]
+    #[arg(allow_negative_numbers = true)]
+    max_array: u32,
+}
+
+impl SourceChoice {
+    /// Reads stdin for `-` or no path.
+    pub fn read(&self, path: Option<&Path>) -> Outcome<Input> {
+        let Input { path, file } = self.language.read(path)?;
+        Ok(Input { path, file: file.with_max_array(self.max_array) })
+    }
+}
+
+fn array_length(text: &str) -> Result<u32, String> {
+    let length = text.parse().ok().filter(|length| (1..=MAX_ARRAY_LENGTH).contains(length));
+    length.ok_or_else(|| format!("expected a number of elements from 1 to {MAX_ARRAY_LENGTH}, such as 1000000"))
 }

@@ -23,6 +23,7 @@ mod labs;
 mod language;
 mod layers;
 mod limits;
+mod long_arrays;
 mod loops;
 mod messages;
 mod mutations;

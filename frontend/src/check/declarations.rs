@@ -1,17 +1,14 @@
 //! Checks declarations of variables, and their initializers (manual, 4.4.6).
 
-use ppjc_ir::{Global, Line, Local, Scalar, Variable};
+use ppjc_ir::{Global, Line, Local, MAX_ARRAY_LENGTH, Scalar, Variable};
 use smallvec::SmallVec;
 
 use super::scope::Meaning;
 use super::types::Type;
 use super::{Checker, Rule, literals};
-use crate::Diagnostic;
-use crate::excerpt;
 use crate::program::{ExprKind, Expressions, Statement, Statements};
 use crate::syntax::{Node, Shape};
-
-const MAX_ARRAY_LENGTH: i32 = 1024;
+use crate::{Diagnostic, MANUALS_MAX_ARRAY, excerpt};
 
 /// What `<izravni_deklarator>` has declared.
 #[derive(Clone, Copy)]
@@ -110,18 +107,32 @@ impl<'s> Checker<'s> {
     fn array_length(&mut self, node: Node) -> u32 {
         let span = node.token(2).span();
         match literals::number(node.token_text(2), span.clone()) {
-            Ok(length @ 1..=MAX_ARRAY_LENGTH) => return length as u32,
+            Ok(length @ 1..) if length as u32 <= self.longest_array() => return length as u32,
             Ok(length) => {
                 let error = Diagnostic::error(span, format!("an array cannot have {length} elements"));
-                self.error(
-                    Rule::ArrayLength,
-                    node,
-                    error.help(format!("the length must be from 1 to {MAX_ARRAY_LENGTH}")),
-                );
+                let help = format!("the length must be from 1 to {}", self.longest_array());
+                self.error(Rule::ArrayLength, node, error.help(help + &self.way_to_allow(length as usize)));
             }
             Err(error) => self.error(Rule::ArrayLength, node, *error),
         }
         u32::MAX
+    }
+
+    fn longest_array(&self) -> u32 {
+        self.max_array.unwrap_or(MANUALS_MAX_ARRAY)
+    }
+
+    /// The end of the help on an array that is too long. It is empty if the user has no way to raise the limit.
+    fn way_to_allow(&self, length: usize) -> String {
+        match self.max_array {
+            Some(limit) if length > limit as usize && length <= MAX_ARRAY_LENGTH as usize => {
+                format!("; `--max-array {length}` allows this one")
+            }
+            Some(limit) if length > limit as usize && limit < MAX_ARRAY_LENGTH => {
+                format!("; `--max-array` raises that limit, but only to {MAX_ARRAY_LENGTH}")
+            }
+            _ => String::new(),
+        }
     }
 
     /// `<inicijalizator>`, and rule 3 of the `<init_deklarator>` at `node`. Gives a value for each element.
@@ -169,18 +180,22 @@ impl<'s> Checker<'s> {
                     format!("{count} values")
                 };
                 let error = here(&format!("this does not fit an array of length {length}")).label(label);
-                Some(match count <= MAX_ARRAY_LENGTH as usize {
+                Some(match count <= self.longest_array() as usize {
                     true => error
                         .help(format!("make the length at least {count}"))
                         .replace(node.child(0).token(2).span(), count.to_string()),
-                    false => error.help(format!("no array has more than {MAX_ARRAY_LENGTH} elements")),
+                    false => error.help(format!(
+                        "no array has more than {} elements{}",
+                        self.longest_array(),
+                        self.way_to_allow(count)
+                    )),
                 })
             }
             Type::Number(number) | Type::Array(number) => {
                 let wanted = Type::plain(number.scalar);
                 let misfits = elements.iter().filter(|(_, typed)| !typed.ty.converts_to(wanted));
                 let errors = misfits.map(|&(item, typed)| self.mismatch(item, typed.ty, wanted, "the initial value"));
-                errors.take(MAX_ARRAY_LENGTH as usize).reduce(Diagnostic::with_edits_of)
+                errors.take(MANUALS_MAX_ARRAY as usize).reduce(Diagnostic::with_edits_of)
             }
             Type::Void | Type::Error => None,
         };

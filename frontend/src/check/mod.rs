@@ -29,7 +29,7 @@ mod types;
 use std::ops::Range;
 
 use cranelift_entity::{EntitySet, ListPool, PrimaryMap};
-use ppjc_ir::{FunctionId, Global, GlobalId};
+use ppjc_ir::{FunctionId, Global, GlobalId, MAX_ARRAY_LENGTH};
 pub use rule::{Rule, SemanticError};
 use rustc_hash::FxHashMap;
 
@@ -45,6 +45,8 @@ struct Checker<'s> {
     /// The source, or the text of a lab's tree.
     text: &'s str,
     is_source: bool,
+    /// The longest array, if the user can choose it.
+    max_array: Option<u32>,
     /// The position of the program's last token.
     last_token: Range<usize>,
     scopes: scope::Scopes<'s>,
@@ -78,19 +80,30 @@ struct Checker<'s> {
 impl Syntax<'_> {
     /// Applies the semantic rules. The errors come in the manual's order, and are independent of each other.
     pub fn check(&self) -> Result<Program, Vec<SemanticError>> {
-        let mut checker = Checker::new(self);
+        self.check_with(None)
+    }
+
+    /// Does the same for a user who has the flag `--max-array`, and has set it to `length` or left it at that. The
+    /// message for a longer array then offers the flag. No array can be longer than [`MAX_ARRAY_LENGTH`].
+    pub fn check_with_max_array(&self, length: u32) -> Result<Program, Vec<SemanticError>> {
+        self.check_with(Some(length.min(MAX_ARRAY_LENGTH)))
+    }
+
+    fn check_with(&self, max_array: Option<u32>) -> Result<Program, Vec<SemanticError>> {
+        let mut checker = Checker::new(self, max_array);
         checker.translation_unit(self.root());
         checker.finish()
     }
 }
 
 impl<'s> Checker<'s> {
-    fn new(syntax: &Syntax<'s>) -> Checker<'s> {
+    fn new(syntax: &Syntax<'s>, max_array: Option<u32>) -> Checker<'s> {
         let (text, is_source) = (syntax.text(), syntax.source().is_some());
         let source_bytes = if is_source { text.len().min(MAX_INPUT) } else { 0 };
         Checker {
             text,
             is_source,
+            max_array,
             last_token: syntax.root().last_token().span(),
             scopes: Default::default(),
             signatures: Default::default(),

@@ -64,7 +64,9 @@ pub fn default_level(language: Language) -> OptLevel {
 
 /// Parses and checks a ppjC source.
 pub fn check(source: &File) -> Result<Warned<Program>, Rejection> {
-    let program = parse(source)?.check().map_err(|errors| Rejection(Message::all(source, errors)))?;
+    let syntax = parse(source)?;
+    let checked = source.max_array().map_or_else(|| syntax.check(), |length| syntax.check_with_max_array(length));
+    let program = checked.map_err(|errors| Rejection(Message::all(source, errors)))?;
     Ok(Warned { warnings: Message::all(source, program.warnings()), value: program })
 }
 

@@ -12,6 +12,7 @@ pub struct File {
     contents: Arc<Contents>,
     language: Language,
     saved_as: SavedAs,
+    max_array: Option<u32>,
 }
 
 /// What a file was before it was decoded.
@@ -56,6 +57,7 @@ impl File {
             contents: Arc::new(contents),
             language: if is_pj { Language::Pj } else { Language::PpjC },
             saved_as: SavedAs::Utf8,
+            max_array: None,
         }
     }
 
@@ -67,6 +69,16 @@ impl File {
 
     pub fn in_language(self, language: Language) -> File {
         File { language, ..self }
+    }
+
+    /// Lets the arrays of a ppjC source have `length` elements. The message for a longer one then offers the command's
+    /// flag `--max-array`. The labs keep to the manual's limit.
+    pub fn with_max_array(self, length: u32) -> File {
+        File { max_array: Some(length), ..self }
+    }
+
+    pub(crate) fn max_array(&self) -> Option<u32> {
+        self.max_array
     }
 
     /// Decodes a file from UTF-8, UTF-16 or Windows-1250, with any line ends.

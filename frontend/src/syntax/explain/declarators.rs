@@ -33,7 +33,7 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
         }
         (OpenBracket, _, [Number]) => {
             let error = here("an array's length must be a literal number")
-                .help("write a number from 1 to 1024; not even a `const` will do");
+                .help("write the number itself; not even a `const` will do");
             match constant_text(code, at).filter(|_| code.kind(at + 1) == CloseBracket) {
                 Some(number) => error.replace(code.span(at), number),
                 None => error,
@@ -103,7 +103,7 @@ fn initializer_length(code: Code, assign: usize) -> Option<usize> {
         }
         _ => 0,
     };
-    Some(length).filter(|length| (1..=1024).contains(length))
+    Some(length).filter(|length| (1..=crate::MANUALS_MAX_ARRAY as usize).contains(length))
 }
 
 /// If the name at `usage` is declared as `const int N = number`, returns the text of that number.
