@@ -3,11 +3,14 @@
 //! will be in bounds. If any test fails, the original loop does all the work, so a fault keeps its iteration, its line
 //! and its index. Range propagation later drops the tests whose outcome is known.
 
-use crate::Comparison::{self, Ge, Gt, Le, Lt};
+use crate::Comparison::{self, Eq, Ge, Gt, Le, Lt};
+use crate::MAX_ARRAY_LENGTH;
 use crate::analysis::{Induction, Linear, TripCount};
 use crate::ssa::{Arith, Cursor, Edge, Function, Op, Terminator, Test, Value};
 
 const SMALL: i32 = TripCount::SMALL;
+/// The guard first makes sure that no index travels further than this, so that its own arithmetic cannot overflow.
+const FAR: i32 = 1 << 30;
 
 /// Indices that move together and must stay below one length.
 struct IndexGroup {
@@ -43,7 +46,7 @@ impl BoundsChecks {
             let stride = this.stride(form)?;
             // With a step that is not constant, the number of iterations would take a division.
             let is_measurable = trip_count.step.terms.is_empty() || stride == trip_count.step || stride == 0.into();
-            (is_measurable && stride.constant.unsigned_abs() < SMALL as u32).then_some(stride)
+            (is_measurable && stride.constant.unsigned_abs() < MAX_ARRAY_LENGTH).then_some(stride)
         };
         let Some(form) = outer.0.form(function, index).filter(|_| outer.0.is_invariant(length)) else { return false };
         let inner_stride = inner.map_or(Some(0.into()), |inner| stride_in(inner, &form));
@@ -90,7 +93,8 @@ impl<'f> Guard<'f> {
     /// Requires at least `iterations` iterations, and a counter that does not wrap.
     pub fn require_iterations(&mut self, trip_count: &TripCount, iterations: i32) {
         if trip_count.step.as_constant().is_none() {
-            self.require_small(&trip_count.step, 1);
+            self.require(&trip_count.step, Ge, &1.into());
+            self.require(&trip_count.step, Lt, &SMALL.into());
         }
         if trip_count.step != 1.into() {
             let (comparison, edge) = if trip_count.counts_up { (Lt, i32::MAX - SMALL) } else { (Gt, i32::MIN + SMALL) };
@@ -111,9 +115,24 @@ impl<'f> Guard<'f> {
         cursor.block = next;
     }
 
-    fn require_small(&mut self, number: &Linear, least: i32) {
-        self.require(number, Ge, &least.into());
-        self.require(number, Lt, &SMALL.into());
+    /// Requires that neither number is negative, and that their product is at most [`FAR`]. That takes a division, so
+    /// the usual case of two small numbers goes around it.
+    fn require_product(&mut self, iterations: Value, stride: Value) {
+        let cursor = &mut self.cursor;
+        let bits = cursor.binary(Arith::Or, iterations, stride);
+        let high_bits = cursor.with_constant(Arith::Shr, bits, SMALL.ilog2() as i32);
+        let are_small = Test { comparison: Eq, left: high_bits, right: cursor.function.constant(0) };
+        let [onward, large] =
+            [(); 2].map(|()| cursor.function.add_block(Terminator::Jump(self.original.clone()), cursor.line));
+        cursor.function[cursor.block].terminator = Terminator::Branch(are_small, [onward.into(), large.into()]);
+        cursor.block = large;
+
+        self.require(&bits.into(), Ge, &0.into());
+        let (far, not_zero) = (self.cursor.function.constant(FAR), self.cursor.with_constant(Arith::Or, stride, 1));
+        let most = self.cursor.binary(Arith::UnsignedDiv, far, not_zero);
+        self.require(&iterations.into(), Le, &most.into());
+        self.cursor.function[self.cursor.block].terminator = Terminator::Jump(onward.into());
+        self.cursor.block = onward;
     }
 
     /// Computes the number of iterations less one. The step must be a constant.
@@ -128,11 +147,9 @@ impl<'f> Guard<'f> {
 
     /// Requires that every index is in bounds in every iteration.
     pub fn cover(&mut self, (this, trip_count): CountedLoop, inner: Option<&TripCount>, checks: &BoundsChecks) {
-        if checks.0.iter().any(|group| group.stride != 0.into()) {
-            self.require(&trip_count.distance(), Le, &SMALL.into());
-        }
+        self.limit_distance(trip_count, checks.0.iter().map(|group| (&group.stride, group.length)));
         if let Some(inner) = inner {
-            self.require(&inner.distance(), Le, &SMALL.into());
+            self.limit_distance(inner, checks.0.iter().map(|group| (&group.inner_stride, group.length)));
         }
         for IndexGroup { form, width, stride, inner_stride, length } in &checks.0 {
             let mut lowest = this.first(self.cursor.function, form);
@@ -154,6 +171,22 @@ impl<'f> Guard<'f> {
         }
     }
 
+    /// Refuses a loop whose counter goes so far that an index with one of these strides would surely leave its array,
+    /// whose length comes with it. The travel of an index with a constant stride then cannot overflow.
+    fn limit_distance<'a>(&mut self, trip_count: &TripCount, strides: impl Iterator<Item = (&'a Linear, Value)>) {
+        let limits = strides.filter(|(stride, _)| **stride != 0.into()).map(|(stride, length)| {
+            // A generous limit is more often known to hold, and a power of two fits in an instruction.
+            let length = self.cursor.function.as_constant(length).map_or(MAX_ARRAY_LENGTH, |length| length as u32);
+            let length = u64::from(length.clamp(SMALL as u32, MAX_ARRAY_LENGTH));
+            let Some(step) = trip_count.step.as_constant() else { return 2 * length.next_power_of_two() };
+            let iterations = length.div_ceil(stride.as_constant().map_or(1, i32::unsigned_abs).into());
+            (iterations * u64::from(step.unsigned_abs())).next_power_of_two().min(FAR as u64)
+        });
+        if let Some(limit) = limits.min() {
+            self.require(&trip_count.distance(), Le, &(limit as i32).into());
+        }
+    }
+
     /// How far an index with this stride moves from the first iteration to the last, up or down.
     fn travel(&mut self, trip_count: &TripCount, stride: &Linear) -> Linear {
         match (stride.as_constant(), trip_count.step.as_constant()) {
@@ -161,9 +194,9 @@ impl<'f> Guard<'f> {
             (_, None) => trip_count.distance().plus(&(-1).into()),
             (Some(stride), _) => self.last_iteration(trip_count).scaled(stride.abs()),
             (None, _) => {
-                self.require_small(stride, 0);
                 let (iterations, stride) =
                     (self.last_iteration(trip_count).emit(&mut self.cursor), stride.emit(&mut self.cursor));
+                self.require_product(iterations, stride);
                 self.cursor.binary(Arith::Mul, iterations, stride).into()
             }
         }
