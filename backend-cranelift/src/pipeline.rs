@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O0, O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLoops, HasNests};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLongBlock, HasLoops, HasNests};
 use ppjc_ir::pipeline::{Addressing, Costs, Pass, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 
@@ -25,10 +25,12 @@ const LOOP_COPIERS: &[&Pass] = &[&LOOP_VECTORISATION, &OUTER_LOOP_VECTORISATION,
 
 pub static PIPELINE: Pipeline<()> = Pipeline {
     target: &NATIVE,
+    trial: &[&INTO_SSA, &CLEAN_UP, &SHRINK],
     stack_ir: &[LOCAL_ZEROING, OPERAND_SPILLING, FUNCTION_SPLITTING],
     ssa: &[
         Step::each_function(O0, Always, &INTO_SSA),
         Step::each_function(O1, Always, &CLEAN_UP),
+        Step::each_function(O2, HasLongBlock, &SHRINK),
         Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
         Step::whole_program(O2, &ACROSS_CALLS),
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION_DEEPLY),

@@ -7,7 +7,7 @@ pub struct Shape {
     pub source: fn(usize) -> String,
 }
 
-pub const SHAPES: [Shape; 11] = [
+pub const SHAPES: [Shape; 16] = [
     Shape { name: "nested `for` loops", size: 400, source: nested_for },
     Shape { name: "nested `while` loops, a variable each", size: 990, source: nested_while },
     Shape { name: "nested `if`s, a variable each", size: 990, source: nested_if },
@@ -19,6 +19,11 @@ pub const SHAPES: [Shape; 11] = [
     Shape { name: "a sum of elements", size: 5_000, source: |size| sum(size, |k| format!("a[(x + {k}) & 7 | g]")) },
     Shape { name: "a sum in nested brackets", size: 990, source: nested_sum },
     Shape { name: "loops in a row", size: 2_000, source: loops_in_a_row },
+    Shape { name: "lines of `s = s + x + 1`", size: 10_000, source: increments },
+    Shape { name: "a sum of `x + g`", size: 10_000, source: |size| sum(size, |_| "x + g".to_owned()) },
+    Shape { name: "arithmetic that cannot be simplified", size: 10_000, source: scrambling },
+    Shape { name: "unused locals", size: 100_000, source: unused_locals },
+    Shape { name: "a call with many arguments", size: 2_000, source: many_arguments },
 ];
 
 fn each(size: usize, text: impl Fn(usize) -> String) -> String {
@@ -66,4 +71,23 @@ fn nested_sum(size: usize) -> String {
 
 fn loops_in_a_row(size: usize) -> String {
     program(1, &each(size, |k| format!("for (v0 = 0; v0 < x; v0++) s = s + a[v0] * {k};")))
+}
+
+fn increments(size: usize) -> String {
+    program(0, &each(size, |_| "s = s + x + 1;".to_owned()))
+}
+
+fn scrambling(size: usize) -> String {
+    program(0, &each(size, |k| format!("s = (s ^ {}) + x;", k & 255)))
+}
+
+fn unused_locals(size: usize) -> String {
+    program(0, &format!("{{ {} s = x; }}", each(size, |k| format!("int u{k} = {k};"))))
+}
+
+fn many_arguments(size: usize) -> String {
+    let list = |text: fn(usize) -> String, between: &str| Vec::from_iter((0..size).map(text)).join(between);
+    let (parameters, thirds) = (list(|k| format!("int p{k}"), ",\n"), list(|k| format!("p{k} / 3"), " +\n"));
+    let call = format!("for (x = 0; x < g; x++) s = s + wide({});", list(|k| format!("g + {}", k & 7), ",\n"));
+    format!("int wide({parameters}) {{\nreturn {thirds};\n}}\n{}", program(0, &call))
 }

@@ -40,9 +40,9 @@ const PASSES: &[&str] = &[
     "loop-invariant-code-motion", "loop-peeling", "loop-rotation", "loop-unrolling", "loop-vectorisation",
     "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination",
     "predication", "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-inference",
-    "range-propagation", "recursion-inlining", "register-allocation", "specialisation", "ssa-construction",
-    "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination", "transfer-merging", "translation",
-    "value-numbering", "write-back",
+    "range-propagation", "reassociation", "recursion-inlining", "register-allocation", "specialisation",
+    "ssa-construction", "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination", "transfer-merging",
+    "translation", "value-numbering", "write-back",
 ];
 
 /// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.

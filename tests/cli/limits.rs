@@ -35,6 +35,20 @@ fn a_hundred_thousand_statements_run_natively_and_are_too_many_for_frisc() {
 }
 
 #[test]
+fn a_huge_function_that_comes_to_little_compiles_to_little() {
+    let reducible = ["lines of `s = s + x + 1`", "a sum of `x + g`", "unused locals"];
+    for Shape { name, source, .. } in reducible.map(|name| SHAPES.iter().find(|shape| shape.name == name).unwrap()) {
+        let source = source(12_000);
+        let expected = ppjc("--interpret -", &source).ok();
+        for engine in ["--jit", "--run -O2", "--run -O2 --target arm"] {
+            let run = ppjc(&format!("{engine} --stats -"), &source);
+            let bytes: u32 = run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse().unwrap();
+            assert!(run.stdout == expected && bytes < 300, "{name} {engine}: {}{}", run.stdout, run.stderr);
+        }
+    }
+}
+
+#[test]
 fn data_that_cannot_fit_frisc_is_refused_with_its_size() {
     let arrays: String = (0..64).map(|n| format!("int a{n}[1024];")).collect();
     ppjc("--run -", format!("{arrays} int main(void) {{ return 0; }}")).fails(1, "the program needs 262156 bytes");
@@ -69,6 +83,8 @@ fn a_million_brackets_get_one_short_message() {
 #[test]
 fn awkward_shapes_run_and_their_code_grows_in_proportion() {
     for Shape { name, size, source } in SHAPES {
+        // FRISC has no room for more.
+        let size = size.min(10_000);
         let sources = [source(size / 20), source(size / 5)];
         let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
         for engine in ["--jit -O0", "--jit", "--run", "--run -O2", "--run --target arm", "--run -O2 --target arm"] {

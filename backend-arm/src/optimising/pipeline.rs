@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLoops};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLongBlock, HasLoops};
 use ppjc_ir::pipeline::{Addressing, Costs, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 use ppjc_machine::{
@@ -24,10 +24,12 @@ const ARM: Target = Target {
 
 pub static PIPELINE: Pipeline<MachineSteps<Arm>> = Pipeline {
     target: &ARM,
+    trial: &[&INTO_SSA, &CLEAN_UP, &SHRINK],
     stack_ir: &[LOCAL_ZEROING, OPERAND_SPILLING, FUNCTION_SPLITTING],
     ssa: &[
         Step::each_function(O1, Always, &INTO_SSA),
         Step::each_function(O1, Always, &CLEAN_UP),
+        Step::each_function(O2, HasLongBlock, &SHRINK),
         Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
         Step::whole_program(O2, &ACROSS_CALLS),
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION),

@@ -15,6 +15,7 @@ mod operands;
 mod plain;
 mod searches;
 mod statements;
+mod sums;
 mod sweeps;
 mod violations;
 

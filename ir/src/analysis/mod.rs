@@ -33,6 +33,7 @@ mod liveness;
 mod loops;
 mod range;
 mod ranges;
+mod straight_code;
 mod termination;
 mod trip_count;
 
@@ -51,5 +52,6 @@ pub use liveness::Liveness;
 pub use loops::{Loop, Loops};
 pub use range::Range;
 pub use ranges::{Position, Ranges};
+pub(crate) use straight_code::straight_functions;
 pub use termination::must_end;
 pub use trip_count::TripCount;

@@ -12,6 +12,7 @@ use super::loop_peeling::LOOP_PEELING;
 use super::loop_rotation::LOOP_ROTATION;
 use super::mask_elimination::MASK_ELIMINATION;
 use super::range_propagation::RANGE_PROPAGATION;
+use super::reassociation::REASSOCIATION;
 use super::scalar_promotion::GLOBAL_PROMOTION;
 use super::ssa_construction::SSA_CONSTRUCTION;
 use super::value_numbering::VALUE_NUMBERING;
@@ -38,6 +39,23 @@ pub const CLEAN_UP: Pass = Pass::repeated(
         Step::each_function(O0, Always, &VALUE_NUMBERING),
         Step::each_function(O0, Always, &DEAD_CODE_ELIMINATION),
         Step::each_function(O0, Always, &CFG_SIMPLIFICATION),
+    ],
+);
+
+const REASSOCIATE: Pass = Pass::group(
+    "reassociate",
+    "Group: regroups sums, and simplifies what that makes",
+    &[Step::each_function(O0, Always, &REASSOCIATION), Step::each_function(O0, After(&[&REASSOCIATION]), &CLEAN_UP)],
+);
+
+/// Each of these passes takes linear time, even on a huge block.
+pub const SHRINK: Pass = Pass::group(
+    "shrink",
+    "Group: the passes that can make a long block short, so that it is not split and may be inlined",
+    &[
+        Step::each_function(O0, Always, &LOAD_ELIMINATION),
+        Step::each_function(O0, Always, &DEAD_STORE_ELIMINATION),
+        Step::each_function(O0, Always, &REASSOCIATE),
     ],
 );
 
@@ -80,6 +98,7 @@ pub const SCALAR_OPTIMISATIONS: Pass = Pass::group(
         Step::each_function(O1, Always, &DEAD_STORE_ELIMINATION),
         Step::each_function(O1, Always, &RANGE_PROPAGATION),
         Step::each_function(O1, Always, &MASK_ELIMINATION),
+        Step::each_function(O2, Always, &REASSOCIATE),
         Step::each_function(O1, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
         Step::each_function(O1, Always, &CLEAN_UP),
     ],

@@ -1,10 +1,12 @@
 //! A *pass* is one transformation, with a name. A *step* is a row of a back end's table: a pass, with the level and the
 //! condition under which it runs.
 
+use cranelift_entity::EntitySet;
+
 use super::{Context, Target};
 use crate::analysis::CallGraph;
 use crate::ssa::{Function, Program};
-use crate::{Module, OptLevel};
+use crate::{FunctionId, Module, OptLevel};
 
 /// What a pass has done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -109,6 +111,8 @@ pub enum When {
     HasLoops,
     /// The function has a loop inside a loop.
     HasNests,
+    /// The function has a block of more instructions than people mostly write in a row.
+    HasLongBlock,
     HasCalls,
     CallsItself,
     /// The function has a result, is called, and writes nothing that its callers can see.
@@ -147,5 +151,6 @@ impl Step {
 /// A pass on the whole program in the stack IR. It runs at every level, and gives a new module if it changes anything.
 pub struct StackPass {
     pub name: &'static str,
-    pub run: fn(&Module, &Target) -> Option<Module>,
+    /// The set has the functions that are to be kept whole, whatever their size.
+    pub run: fn(&Module, &Target, &EntitySet<FunctionId>) -> Option<Module>,
 }

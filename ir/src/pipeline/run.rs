@@ -12,6 +12,8 @@ use crate::edit::insert_preheaders;
 use crate::ssa::{self, Declarations, Function, Listing, Program};
 use crate::{FunctionId, OptLevel};
 
+const LONG_BLOCK: usize = 64;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub level: OptLevel,
@@ -65,6 +67,24 @@ pub fn run_steps(
         }
     }
     Ok(())
+}
+
+/// The size that each of these functions would have after some passes on one function. The program is not changed.
+pub(super) fn sizes_after(
+    program: &Program,
+    ids: &[FunctionId],
+    passes: &[&'static Pass],
+    target: &Target,
+    settings: Settings,
+) -> Result<Vec<usize>, BrokenCode> {
+    let steps: Vec<_> = passes.iter().map(|pass| Step::each_function(OptLevel::O0, When::Always, pass)).collect();
+    let (steps, calls, hot) = (&Vec::from_iter(&steps), CallEffects::new(program), EntitySet::new());
+    let stage = Stage { steps, target, settings, calls, hot, declarations: program.declarations() };
+    let size = |&id: &FunctionId| {
+        let mut function = program.functions[id].clone();
+        stage.turn(id, None, None).run(&mut function).map(|()| function.size())
+    };
+    ids.iter().map(size).collect()
 }
 
 /// Verifies the whole program and shows it, as far as those are asked for.
@@ -170,6 +190,7 @@ impl Turn<'_> {
                 When::Always => true,
                 When::HasLoops => context.cfg(function).has_loops(),
                 When::HasNests => context.loops(function).has_nests(),
+                When::HasLongBlock => function.blocks.values().any(|block| block.code.len() > LONG_BLOCK),
                 When::HasCalls => !callees.is_empty(),
                 When::CallsItself => callees.contains(&context.id),
                 When::OnlyReads => {

@@ -2,17 +2,21 @@
 
 use std::borrow::Cow;
 
+use cranelift_entity::EntitySet;
 use rayon::prelude::*;
 
-use super::run::finish_program;
+use super::run::{finish_program, sizes_after};
 use super::{
     BrokenCode, Change, Code, Event, Observer, Pass, Settings, StackPass, Step, Target, is_worth_threads, run_steps,
 };
+use crate::analysis::straight_functions;
 use crate::ssa::{self, BuildOptions, Program};
-use crate::{Module, OptLevel};
+use crate::{FunctionId, Module, OptLevel};
 
 pub struct Pipeline<Machine> {
     pub target: &'static Target,
+    /// The cheap passes that are tried on a huge function of straight code. If they make it small, it is not split.
+    pub trial: &'static [&'static Pass],
     /// The passes on the stack IR, which see the whole program.
     pub stack_ir: &'static [StackPass],
     pub ssa: &'static [Step],
@@ -35,9 +39,51 @@ impl<Machine> Pipeline<Machine> {
         settings: Settings,
         observer: Observer,
     ) -> Result<Optimised<'m>, BrokenCode> {
+        let whole = self.functions_to_keep_whole(module, settings)?;
+        let Optimised { mut module, mut program } = self.translate(module, &whole, settings, observer)?;
+        finish_program(&program, "translation", Change::Structural, settings, observer)?;
+        run_steps(&mut program, self.ssa, self.target, settings, observer)?;
+        for function in program.functions.values() {
+            if let Some(original) = function.copy_of {
+                let copy = crate::Function { name: function.name.clone(), ..module.functions[original].clone() };
+                module.to_mut().functions.push(copy);
+            }
+        }
+        Ok(Optimised { module, program })
+    }
+
+    /// Splitting a function, or keeping its variables in memory, saves compile time and hides much from the passes.
+    /// Straight code needs neither, unless it is still too large for the back end once it has been simplified.
+    fn functions_to_keep_whole(
+        &self,
+        module: &Module,
+        settings: Settings,
+    ) -> Result<EntitySet<FunctionId>, BrokenCode> {
+        if settings.level < OptLevel::O2 {
+            return Ok(EntitySet::new());
+        }
+        let (mut whole, limit) =
+            (straight_functions(module, self.target.small_memory.is_some()), self.target.largest_function);
+        let huge: Vec<_> = whole.iter().filter(|&id| module.functions[id].code.len() > limit).collect();
+        if !huge.is_empty() {
+            let program = self.translate(module, &whole, settings, None)?.program;
+            let sizes = sizes_after(&program, &huge, self.trial, self.target, settings)?;
+            huge.into_iter().zip(sizes).filter(|&(_, size)| size > 2 * limit).for_each(|(id, _)| _ = whole.remove(id));
+        }
+        Ok(whole)
+    }
+
+    /// Runs the passes on the stack IR, and builds SSA form.
+    fn translate<'m>(
+        &self,
+        module: &'m Module,
+        whole: &EntitySet<FunctionId>,
+        settings: Settings,
+        observer: Observer,
+    ) -> Result<Optimised<'m>, BrokenCode> {
         let mut module = Cow::Borrowed(module);
         for &StackPass { name: pass, run } in self.stack_ir {
-            let changed = run(&module, self.target);
+            let changed = run(&module, self.target, whole);
             let change = Change::structural_if(changed.is_some());
             module = changed.map_or(module, Cow::Owned);
             if settings.verify
@@ -48,16 +94,7 @@ impl<Machine> Pipeline<Machine> {
             }
             observer.inspect(|observer| observer(Event { pass, change, code: Code::StackIr(&module) }));
         }
-        let mut program = to_ssa(&module, settings);
-        finish_program(&program, "translation", Change::Structural, settings, observer)?;
-        run_steps(&mut program, self.ssa, self.target, settings, observer)?;
-        for function in program.functions.values() {
-            if let Some(original) = function.copy_of {
-                let copy = crate::Function { name: function.name.clone(), ..module.functions[original].clone() };
-                module.to_mut().functions.push(copy);
-            }
-        }
-        Ok(Optimised { module, program })
+        Ok(Optimised { program: build(&module, whole, settings), module })
     }
 
     /// Each pass on SSA form that the table has, with those inside its groups, in the order in which they first run.
@@ -75,9 +112,16 @@ impl<Machine> Pipeline<Machine> {
 
 /// The SSA form of a verified module, before any pass.
 pub fn to_ssa(module: &Module, settings: Settings) -> Program {
-    let options = BuildOptions { checks: settings.checks, opaque_variables: settings.level == OptLevel::O1 };
-    let (sources, build) = (module.functions.values().as_slice(), |source| ssa::build(module, source, options));
-    let functions: Vec<_> = match is_worth_threads(sources.iter().map(|source| source.code.len()).sum()) {
+    build(module, &EntitySet::new(), settings)
+}
+
+fn build(module: &Module, whole: &EntitySet<FunctionId>, settings: Settings) -> Program {
+    let (checks, opaque_variables) = (settings.checks, settings.level == OptLevel::O1);
+    let build = |&(id, source): &(FunctionId, &crate::Function)| {
+        ssa::build(module, source, BuildOptions { checks, opaque_variables, all_variables: whole.contains(id) })
+    };
+    let sources: Vec<_> = module.functions.iter().collect();
+    let functions: Vec<_> = match is_worth_threads(sources.iter().map(|(_, source)| source.code.len()).sum()) {
         true => sources.par_iter().map(build).collect(),
         false => sources.iter().map(build).collect(),
     };

@@ -21,6 +21,8 @@ pub struct BuildOptions {
     pub checks: bool,
     /// Keep the course's rule: hide the value of every constant that is put in a variable.
     pub opaque_variables: bool,
+    /// Keep no scalar in memory, however many there are.
+    pub all_variables: bool,
 }
 
 /// An entry of the operand stack: a number, or an array's address and length.
@@ -51,7 +53,7 @@ pub fn build(module: &Module, source: &ir::Function, options: BuildOptions) -> F
     let bytes = |ty| if let Type::Reference(_) = ty { 4 + 4 * u32::from(options.checks) } else { ty.padded_bytes() };
     let local_bytes = source.locals.values().fold(0u32, |sum, local| sum.saturating_add(bytes(local.ty)));
     let mut builder = Builder { module, options, cursor, homes, stack, targets, literals, local_bytes };
-    let in_memory = variables_in_memory(source);
+    let in_memory = if options.all_variables { EntitySet::new() } else { variables_in_memory(source) };
     for (id, local) in &source.locals {
         let home = builder.home(local, in_memory.contains(id));
         builder.homes.push(home);

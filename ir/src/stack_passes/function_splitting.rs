@@ -14,7 +14,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::pipeline::StackPass;
@@ -29,7 +29,7 @@ const PIECE: usize = 1_500;
 
 pub const FUNCTION_SPLITTING: StackPass = StackPass {
     name: "function-splitting",
-    run: |module, target| split_functions(module, target.largest_function, PIECE),
+    run: |module, target, whole| split_all_but(module, whole, target.largest_function, PIECE),
 };
 
 /// A piece reaches arrays through references, which `clear` does not take.
@@ -41,7 +41,12 @@ const ZEROING: &str = "ppjc-ir 1 entry none function none() -> int { return_defa
 
 /// Cuts each function of more than `limit` instructions into pieces of about `piece`. Gives `None` if there is none.
 pub fn split_functions(module: &Module, limit: usize, piece: usize) -> Option<Module> {
-    let huge: Vec<_> = module.functions.iter().filter(|(_, function)| function.code.len() > limit).collect();
+    split_all_but(module, &EntitySet::new(), limit, piece)
+}
+
+fn split_all_but(module: &Module, whole: &EntitySet<FunctionId>, limit: usize, piece: usize) -> Option<Module> {
+    let is_huge = |&(id, function): &(FunctionId, &Function)| function.code.len() > limit && !whole.contains(id);
+    let huge: Vec<_> = module.functions.iter().filter(is_huge).collect();
     if huge.is_empty() {
         return None;
     }

@@ -11,11 +11,14 @@
 //! enormous expression. The pass is safe because each depth of the stack has a local of its own, which nothing else
 //! uses.
 
+use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::CallGraph;
 use crate::pipeline::{StackPass, Target};
-use crate::{Function, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp, Variable};
+use crate::{
+    Function, FunctionId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type, UnaryOp, Variable,
+};
 
 /// The most instructions between two places where the stack is empty.
 const MAX_STRETCH: usize = 64;
@@ -24,11 +27,11 @@ const MAX_DEPTH: usize = 32;
 
 pub const OPERAND_SPILLING: StackPass = StackPass { name: "operand-spilling", run: spill_where_needed };
 
-fn spill_where_needed(module: &Module, target: &Target) -> Option<Module> {
+fn spill_where_needed(module: &Module, target: &Target, whole: &EntitySet<FunctionId>) -> Option<Module> {
     // New locals would make each level of a recursion take more stack.
     let graph = target.small_memory.map(|_| CallGraph::of_module(module));
     let mut changed = None;
-    for (id, function) in &module.functions {
+    for (id, function) in module.functions.iter().filter(|&(id, _)| !whole.contains(id)) {
         let may_grow = graph.as_ref().is_none_or(|graph| !graph.is_recursive(id));
         if (function.code.len() > target.largest_function || (may_grow && has_deep_operands(module, function)))
             && let Some(spilled) = spill_operands(module, function)

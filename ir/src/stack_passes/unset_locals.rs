@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::pipeline::StackPass;
 use crate::{Function, Instruction, Label, LocalId, Module, Op, Type, Variable};
 
-pub const LOCAL_ZEROING: StackPass = StackPass { name: "local-zeroing", run: |module, _| zero_unset_locals(module) };
+pub const LOCAL_ZEROING: StackPass = StackPass { name: "local-zeroing", run: |module, _, _| zero_unset_locals(module) };
 
 /// Gives `None` if no local needs it.
 pub fn zero_unset_locals(module: &Module) -> Option<Module> {
