@@ -15,7 +15,7 @@ use crate::memory::{Control, Memory, Trail};
 use crate::plan::{Plan, STACK_BYTES};
 use crate::{Error, Run};
 
-/// Stack for the host's own frames: those that enter the program, `memset`, and a signal handler's.
+/// Stack for the host's own frames: those that enter the program, the C library's, and a signal handler's.
 const HOST_STACK_BYTES: u64 = 512 << 10;
 /// How often the waiting thread looks at the clock and for Ctrl-C.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
@@ -49,7 +49,7 @@ pub fn execute(plan: &Plan, on_interrupt: Option<OnInterrupt>) -> Result<(Run, T
             if let (Some(ctrl_c), Some(report)) = (&ctrl_c, on_interrupt)
                 && ctrl_c.is_pressed()
             {
-                // Outside its own code, the program is in `memset`.
+                // Outside its own code, the program is in `memset` or `memmove`.
                 let line_at = |address| code.line_at(&functions, address).unwrap_or(memory.last_line());
                 ctrl_c.sample(&runner).map(line_at).into_iter().for_each(report);
                 ctrl_c.end_the_process();

@@ -57,7 +57,7 @@ impl Code {
         // Cranelift calls a library for what the processor lacks, and would panic at a function that it cannot find.
         for relocation in functions.iter().flat_map(|code| &code.relocations) {
             if let ModuleRelocTarget::LibCall(call) = relocation.name
-                && call != LibCall::Memset
+                && !matches!(call, LibCall::Memset | LibCall::Memmove)
             {
                 return Err(failed(&format_args!("the processor has no instruction for {call}")));
             }
@@ -69,6 +69,7 @@ impl Code {
         builder.memory_provider(Box::new(arena));
         // A search by name finds nothing in a static binary.
         builder.symbol("memset", libc::memset as *const u8);
+        builder.symbol("memmove", libc::memmove as *const u8);
         let mut module = JITModule::new(builder);
         // Code is defined as bytes, so the declared signature is never looked at.
         let signature = module.make_signature();

@@ -19,7 +19,7 @@ pub enum Control {
     /// The index and the length of a failed bounds check.
     Index,
     Length,
-    /// This word holds the line of a failed check, or of the last call of `memset`.
+    /// This word holds the line of a failed check, or of the last call of `memset` or `memmove`.
     Line,
     /// The address at which the [`Trail`] goes on.
     TrailEnd,
@@ -109,7 +109,7 @@ impl Memory {
         self.controls[control as usize].store(value, Relaxed);
     }
 
-    /// The line of the last failed check or call of `memset`.
+    /// The line of the last failed check or call of `memset` or `memmove`.
     pub fn last_line(&self) -> Line {
         Line(self.get(Control::Line) as u32)
     }

@@ -14,6 +14,7 @@ const NATIVE: Target = Target {
     small_memory: None,
     addressing: Addressing::ScaledIndex,
     has_vectors: true,
+    has_block_moves: true,
     // Branches are predicted so much better than a jump through a table that a long chain of them is still quicker.
     costs: Costs { shortest_jump_table: 12, multiplication: Some(1), division: 8, compares_with_minimum_slowly: false },
     // Cranelift's time grows faster than the size of a function.
@@ -44,6 +45,8 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, HasNests, &PEEL_NESTS),
         Step::each_function(O2, HasLoops, &ELEMENT_PROMOTION),
         Step::each_function(O2, After(&[&ELEMENT_PROMOTION]), &DEAD_CODE_ELIMINATION),
+        Step::each_function(O2, HasLoops, &LOOP_IDIOM_RECOGNITION),
+        Step::each_function(O2, After(&[&LOOP_IDIOM_RECOGNITION]), &DEEP_CLEAN_UP),
         Step::each_function(O2, HasLoops, &LOOP_VECTORISATION),
         Step::each_function(O2, HasNests, &OUTER_LOOP_VECTORISATION),
         Step::each_function(O2, After(VECTORISERS), &CLEAN_UP),

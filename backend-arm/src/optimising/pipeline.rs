@@ -18,6 +18,7 @@ const ARM: Target = Target {
     small_memory: Some(arm_sim::MEMORY_SIZE),
     addressing: Addressing::Offset,
     has_vectors: false,
+    has_block_moves: false,
     costs: Costs { shortest_jump_table: 4, multiplication: Some(3), division: 25, compares_with_minimum_slowly: false },
     largest_function: 20_000,
 };

@@ -174,6 +174,8 @@ impl Translator<'_> {
                 };
             }
             Op::Zero(slot) => self.zero(slot, line),
+            Op::Fill(scalar, to, byte, count) => self.fill(scalar, to, byte, count, line),
+            Op::Move(scalar, to, from, count) => self.copy(scalar, to, from, count, line),
             Op::CheckIndex(index, length) => {
                 let operands = (self.value(index), self.value(length));
                 let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, operands.0, operands.1);

@@ -1,4 +1,4 @@
-//! Translates the addresses of elements, and the zeroing of a local array.
+//! Translates the addresses of elements, and what fills or copies many elements at once.
 
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
@@ -55,10 +55,33 @@ impl Translator<'_> {
             }
         } else {
             let start = self.builder.ins().iadd_imm_s(base, i64::from(start));
-            let line = self.int(line.0);
-            self.set_control(Control::Line, line);
+            self.leave_for_library(line);
             let (zero, bytes) = (self.builder.ins().iconst(I8, 0), self.builder.ins().iconst(I64, i64::from(bytes)));
             self.builder.call_memset(self.plan.isa.frontend_config(), start, zero, bytes);
         }
+    }
+
+    pub(super) fn fill(&mut self, scalar: Scalar, to: Value, byte: Value, count: Value, line: Line) {
+        self.leave_for_library(line);
+        let (to, byte, bytes) = (self.value(to), self.value(byte), self.bytes_of(scalar, count));
+        let byte = self.builder.ins().ireduce(I8, byte);
+        self.builder.call_memset(self.plan.isa.frontend_config(), to, byte, bytes);
+    }
+
+    pub(super) fn copy(&mut self, scalar: Scalar, to: Value, from: Value, count: Value, line: Line) {
+        self.leave_for_library(line);
+        let (to, from, bytes) = (self.value(to), self.value(from), self.bytes_of(scalar, count));
+        self.builder.call_memmove(self.plan.isa.frontend_config(), to, from, bytes);
+    }
+
+    fn bytes_of(&mut self, scalar: Scalar, count: Value) -> clif::Value {
+        let count = self.widened(count);
+        self.builder.ins().ishl_imm_u(count, i64::from(scalar.bytes().ilog2()))
+    }
+
+    /// Records the line, which Ctrl-C could not find from an address in the C library.
+    fn leave_for_library(&mut self, line: Line) {
+        let line = self.int(line.0);
+        self.set_control(Control::Line, line);
     }
 }

@@ -18,6 +18,7 @@ const FRISC: Target = Target {
     small_memory: Some(frisc_sim::MEMORY_SIZE),
     addressing: Addressing::Offset,
     has_vectors: false,
+    has_block_moves: false,
     costs: Costs { shortest_jump_table: 5, multiplication: None, division: 30, compares_with_minimum_slowly: true },
     largest_function: 20_000,
 };

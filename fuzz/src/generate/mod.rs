@@ -11,6 +11,7 @@ mod expressions;
 mod functions;
 mod library;
 mod loops;
+mod moves;
 mod operands;
 mod plain;
 mod searches;

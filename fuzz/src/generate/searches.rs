@@ -50,7 +50,7 @@ impl Generator<'_> {
     }
 
     /// Sets every element, to numbers that differ from each other.
-    fn fill(&mut self, array: &Variable) {
+    pub(super) fn fill(&mut self, array: &Variable) {
         let (i, length) = (COUNTERS[self.loop_depth as usize], array.length.unwrap_or(1));
         let counter = Expr::int(i.to_owned(), Level::Postfix, Range::new(0, length.into()));
         let (op, factor) = (self.operator(&[Arith::Mul, Arith::Mul, Arith::Xor]), self.pick(&[1, 3, 37, 1001]));

@@ -35,6 +35,7 @@ impl Generator<'_> {
             6 if self.has(Feature::Quotient) && self.has(Feature::Mod) && self.one_in(4) => self.digits(),
             7 if self.maybe(Feature::Blocks, 4) => self.flag(),
             9 if self.is_large && self.has(Feature::Blocks) && self.dares(4) => self.repeated_terms(),
+            9 if self.may_work_on_arrays() && self.dares(5) => self.block_moves(),
             10..13 => self.branch(depth - 1),
             13 => self.block(depth - 1),
             14 if !self.is_in_main() => {

@@ -54,6 +54,9 @@ pub fn may_write(op: &Op, access: Access) -> bool {
     match *op {
         Op::Store(store, _) => may_alias(store, access),
         Op::Zero(slot) => origins_meet(Origin::Region(Region::Slot(slot)), access.origin),
+        Op::Fill(scalar, ..) | Op::Move(scalar, ..) => {
+            scalar == access.scalar && origins_meet(Origin::AnyArray, access.origin)
+        }
         Op::Call(..) | Op::Vector(VectorOp::Store(_), ..) => true,
         _ => false,
     }

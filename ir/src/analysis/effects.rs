@@ -110,6 +110,7 @@ impl CallEffects {
         match *op {
             Op::Load(access) => Footprint::of_access(function, access),
             Op::Vector(VectorOp::Load(scalar), _, ref operands) => Footprint::of_array(function, scalar, operands[0]),
+            Op::Move(scalar, _, from, _) => Footprint::of_array(function, scalar, from),
             Op::Call(callee, ref arguments, _) => self.of(callee).reads.at_call(function, arguments),
             _ => Footprint::default(),
         }
@@ -120,6 +121,7 @@ impl CallEffects {
         match *op {
             Op::Store(access, _) => Footprint::of_access(function, access),
             Op::Vector(VectorOp::Store(scalar), _, ref operands) => Footprint::of_array(function, scalar, operands[0]),
+            Op::Fill(scalar, to, ..) | Op::Move(scalar, to, ..) => Footprint::of_array(function, scalar, to),
             Op::Zero(slot) => Footprint::of_region(function.slots[slot].ty.scalar(), Region::Slot(slot)),
             Op::Call(callee, ref arguments, _) => self.of(callee).writes.at_call(function, arguments),
             _ => {

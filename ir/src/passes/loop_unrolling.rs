@@ -68,7 +68,9 @@ fn unroll(function: &mut Function, context: &Context) -> Change {
 fn plan(function: &Function, context: &Context, original: Induction) -> Option<Plan> {
     let trip_count = TripCount::recognise(function, &original, context.ranges(function))?;
     let count = |wanted: fn(&Op) -> bool| original.code(function).filter(|&value| wanted(&function[value])).count();
-    if trip_count.most_iterations < MIN_ITERATIONS || count(|op| matches!(op, Op::Call(..) | Op::Zero(_))) > 0 {
+    if trip_count.most_iterations < MIN_ITERATIONS
+        || count(|op| op.is_block_move() || matches!(op, Op::Call(..) | Op::Zero(_))) > 0
+    {
         return None;
     }
     let mut checks = BoundsChecks::default();

@@ -34,7 +34,9 @@ fn carry_loads(function: &mut Function, context: &Context) -> Change {
     for this in context.innermost_loops(function) {
         // The first load moves ahead of the whole iteration, so nothing may keep the iteration from reaching it.
         let is_obstacle = |value: Value| {
-            function[value].is_check() || matches!(function[value], Op::Call(..) | Op::Zero(_) | Op::Vector(..))
+            function[value].is_check()
+                || function[value].is_block_move()
+                || matches!(function[value], Op::Call(..) | Op::Zero(_) | Op::Vector(..))
         };
         if this.has_side_exit || this.code(function).any(is_obstacle) {
             continue;

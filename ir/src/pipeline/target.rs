@@ -12,6 +12,8 @@ pub struct Target {
     pub addressing: Addressing,
     /// The processor has vectors of 128 bits.
     pub has_vectors: bool,
+    /// The back end has `fill` and `move`, which are quicker than a long loop.
+    pub has_block_moves: bool,
     pub costs: Costs,
     /// The back end takes too long on a function with more instructions of stack IR than this, so it is split.
     pub largest_function: usize,

@@ -87,6 +87,12 @@ pub enum Op {
     Store(Access, Value),
     /// Fills a local with zeros.
     Zero(Slot),
+    /// Takes the address of an element, a number and a count. It sets each byte of so many elements to the number's low
+    /// byte.
+    Fill(Scalar, Value, Value, Value),
+    /// Takes the addresses of two elements and a count. It copies so many elements from the second address on to the
+    /// first, and reads them all before it writes any.
+    Move(Scalar, Value, Value, Value),
     /// Faults unless the index is at least 0 and below the length.
     CheckIndex(Value, Value),
     /// Faults if the value is 0.
@@ -116,6 +122,7 @@ macro_rules! visit_operands {
             | Op::Advance(_, a, b)
             | Op::Store(Access { pointer: a, .. }, b)
             | Op::CheckIndex(a, b) => [a, b].into_iter().for_each($visit),
+            Op::Fill(_, a, b, c) | Op::Move(_, a, b, c) => [a, b, c].into_iter().for_each($visit),
             Op::Select(Test { left, right, .. }, a, b) => [left, right, a, b].into_iter().for_each($visit),
             Op::Call(_, arguments, _) | Op::Vector(_, _, arguments) => {
                 IntoIterator::into_iter(arguments).for_each($visit)
@@ -180,6 +187,10 @@ impl Op {
         matches!(self, Op::CheckIndex(..) | Op::CheckDivisor(_))
     }
 
+    pub fn is_block_move(&self) -> bool {
+        matches!(self, Op::Fill(..) | Op::Move(..))
+    }
+
     pub fn is_call(&self) -> bool {
         matches!(self, Op::Call(..))
     }
@@ -187,6 +198,7 @@ impl Op {
     /// Whether the instruction must run even if nothing uses its result.
     pub fn has_effect(&self) -> bool {
         self.is_check()
+            || self.is_block_move()
             || matches!(
                 self,
                 Op::Store(..) | Op::Zero(_) | Op::Call(..) | Op::Set(..) | Op::Vector(VectorOp::Store(_), ..)

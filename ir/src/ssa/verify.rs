@@ -150,6 +150,13 @@ impl Verifier<'_> {
             Op::Load(access) => self.access(access).map(|()| Some(access.scalar.into()))?,
             Op::Store(access, stored) => self.access(access).and(self.expect([(stored, Ty::Int)])).map(|()| None)?,
             Op::Zero(_) => None,
+            Op::Fill(scalar, to, byte, count) => {
+                self.pointer(to, scalar).and(self.expect([(byte, Ty::Int), (count, Ty::Int)])).map(|()| None)?
+            }
+            Op::Move(scalar, to, from, count) => {
+                self.pointer(to, scalar).and(self.pointer(from, scalar))?;
+                self.expect([(count, Ty::Int)]).map(|()| None)?
+            }
             Op::CheckIndex(index, length) => self.expect([(index, Ty::Int), (length, Ty::Length)]).map(|()| None)?,
             Op::CheckDivisor(number) | Op::Set(_, number) => self.expect([(number, Ty::Int)]).map(|()| None)?,
             Op::Get(var) => Some(self.function.variables[var].ty),

@@ -37,6 +37,7 @@ mod write;
 
 use plan::{Candidate, plan};
 
+use crate::edit::pass_results_as_arguments;
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::Function;
 
@@ -70,7 +71,7 @@ fn vectorise(function: &mut Function, context: &Context, find: Finder) -> Change
     if candidates.is_empty() {
         return Change::Nothing;
     }
-    exits::pass_results_as_arguments(function, &Vec::from_iter(candidates.into_iter().map(|found| found.original)));
+    pass_results_as_arguments(function, &Vec::from_iter(candidates.into_iter().map(|found| found.original)));
     let context = &context.afresh();
     let plans: Vec<_> =
         find(function, context).into_iter().filter_map(|found| plan(function, context, found)).collect();

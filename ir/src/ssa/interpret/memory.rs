@@ -74,6 +74,14 @@ impl Memory {
         self.bytes[extent].fill(0);
     }
 
+    pub fn fill(&mut self, addresses: Range<usize>, byte: u8) {
+        self.bytes[addresses].fill(byte);
+    }
+
+    pub fn copy(&mut self, from: Range<usize>, to: usize) {
+        self.bytes.copy_within(from, to);
+    }
+
     pub fn ty(&self, object: ObjectId) -> Type {
         self.objects[object.0 as usize].ty
     }

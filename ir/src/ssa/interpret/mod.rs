@@ -253,6 +253,13 @@ impl<'p> Machine<'p> {
                 self.memory.write(address, access.scalar, stored);
             }
             Op::Zero(slot) => self.memory.zero(self.object(Region::Slot(slot))),
+            Op::Fill(scalar, to, byte, count) => {
+                self.memory.fill(self.block(scalar, to, count)?, self.number(byte) as u8)
+            }
+            Op::Move(scalar, to, from, count) => {
+                self.memory.copy(self.block(scalar, from, count)?, self.block(scalar, to, count)?.start)
+            }
+            Op::CheckIndex(_, length) if self.number(length) < 0 => check_range(Ty::Length, self.number(length))?,
             Op::CheckIndex(index, length) if self.number(index) as u32 >= self.number(length) as u32 => {
                 return fault(FaultKind::IndexOutOfBounds {
                     index: self.number(index),
@@ -295,6 +302,14 @@ impl<'p> Machine<'p> {
             VectorOp::Lane(lane) => Datum::Number(vectors[0].signed(lanes, lane.into())),
             _ => Datum::Vector(vectors::apply(op, lanes, vectors)),
         })
+    }
+
+    /// The addresses of the bytes that a block move reads or writes.
+    fn block(&self, scalar: Scalar, first: Value, count: Value) -> Result<std::ops::Range<usize>, Violation> {
+        let (first, count) = (self.pointer(first)?, self.number(count));
+        let is_possible = count > 0 && !self.memory.is_global_scalar(first.object);
+        let start = is_possible.then(|| self.memory.elements(first, scalar, count)?.next()).flatten();
+        start.map(|start| start..start + count as usize * scalar.bytes() as usize).ok_or(Violation::OutOfBounds)
     }
 
     /// The address that an access touches.

@@ -256,7 +256,9 @@ impl<'a> Reader<'_, 'a> {
                 let (pointer, stored) = (self.operand()?, self.next_operand()?);
                 Op::Store(self.access(scalar, pointer)?, stored)
             }
-            (_, "element" | "advance" | "load" | "store", None) => {
+            (_, "fill", Some(scalar)) => Op::Fill(scalar, self.operand()?, self.next_operand()?, self.next_operand()?),
+            (_, "move", Some(scalar)) => Op::Move(scalar, self.operand()?, self.next_operand()?, self.next_operand()?),
+            (_, "element" | "advance" | "load" | "store" | "fill" | "move", None) => {
                 return self.fail(place, format!("write `{name}.int` or `{name}.char`"));
             }
             _ => return self.fail(place, format!("expected {WHAT}")),

@@ -94,6 +94,8 @@ impl<'a> Listing<'a> {
             Op::Load(access) => format!("load.{} {operands}{}", access.scalar, self.origin(access)),
             Op::Store(access, _) => format!("store.{} {operands}{}", access.scalar, self.origin(access)),
             Op::Zero(slot) => format!("zero {}", self.region(Region::Slot(slot))),
+            Op::Fill(scalar, ..) => format!("fill.{scalar} {operands}"),
+            Op::Move(scalar, ..) => format!("move.{scalar} {operands}"),
             Op::CheckIndex(..) => format!("check_index {operands}"),
             Op::CheckDivisor(_) => format!("check_divisor {operands}"),
             Op::Call(callee, _, budget) => {
