@@ -7,6 +7,7 @@
 //! | `loops` | the natural loops, and how they nest |
 //! | `liveness` | the values that the program needs |
 //! | `range`, `ranges` | an interval for each value |
+//! | `inequalities` | that one value is below another, where their intervals do not show it |
 //! | `bits` | the low bits of a value that are needed, and those that are known to be 0 |
 //! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
 //! | `termination` | whether a loop must end |
@@ -28,6 +29,7 @@ mod effects;
 mod escape;
 mod footprint;
 mod induction;
+mod inequalities;
 mod linear;
 mod liveness;
 mod loops;
@@ -47,6 +49,7 @@ pub use effects::{CallEffects, Effects};
 pub use escape::Escapes;
 pub use footprint::Footprint;
 pub use induction::{Counter, Induction};
+pub use inequalities::Inequalities;
 pub use linear::{Linear, Term};
 pub use liveness::Liveness;
 pub use loops::{Loop, Loops};

@@ -197,6 +197,11 @@ impl Ranges {
             || self.facts_at(test.left, position).any(|fact| fact.other == Some(test.right) && implies(fact.comparison))
     }
 
+    /// The comparisons with other values that `value` is known to have passed at `position`.
+    pub(super) fn comparisons(&self, value: Value, position: Position) -> impl Iterator<Item = (Comparison, Value)> {
+        self.facts_at(value, position).filter_map(|fact| Some((fact.comparison, fact.other?)))
+    }
+
     /// Applies the facts about `value` to `range`. What it is compared with is narrowed too, but only one level deep.
     fn narrow(&self, range: Range, value: Value, position: Position) -> Range {
         let of_other = |fact: &Fact| fact.other.map_or(Range::exactly(0), |other| self.ranges[other]);

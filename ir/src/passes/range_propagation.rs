@@ -11,7 +11,7 @@
 //! See Harrison, "Compiler Analysis of the Value Ranges for Variables" (1977).
 
 use crate::Comparison;
-use crate::analysis::{Cfg, bits};
+use crate::analysis::{Cfg, Inequalities, bits};
 use crate::pipeline::{Change, Context, Folding, Pass};
 use crate::ssa::{Arith, Block, Function, Op, Terminator, Test, Value};
 
@@ -23,10 +23,10 @@ pub const RANGE_PROPAGATION: Pass = Pass::on_function(
 
 fn propagate(function: &mut Function, context: &Context) -> Change {
     let (cfg, ranges, folding) = (context.cfg(function), context.ranges(function), context.folding);
-    let mut changed = false;
-    let decide = |test: Test, at| {
+    let (inequalities, mut changed) = (Inequalities::new(function, cfg, ranges), false);
+    let decide = |function: &Function, test: Test, at| {
         let outcomes = [(test, true), (test.negated(), false)].into_iter().filter(|_| folding == Folding::Anything);
-        outcomes.into_iter().find(|&(test, _)| ranges.proves(test, at)).map(|(_, holds)| holds)
+        outcomes.into_iter().find(|&(test, _)| inequalities.proves(function, test, at)).map(|(_, holds)| holds)
     };
     // Replacements wait for the end, since the facts are about the values as they were.
     let mut replacements: Vec<(Value, Value)> = Vec::new();
@@ -36,12 +36,11 @@ fn propagate(function: &mut Function, context: &Context) -> Change {
             let range = |value| ranges.at(value, at);
             let replacement = match function[value] {
                 Op::CheckIndex(index, length) => {
-                    let is_below =
-                        || ranges.proves(Test { comparison: Comparison::Lt, left: index, right: length }, at);
-                    (range(index).low >= 0 && is_below()).then_some(index)
+                    let is_below = Test { comparison: Comparison::Lt, left: index, right: length };
+                    (range(index).low >= 0 && inequalities.proves(function, is_below, at)).then_some(index)
                 }
                 Op::CheckDivisor(divisor) => (!range(divisor).contains(0)).then_some(divisor),
-                Op::Compare(test) => decide(test, at).map(|holds| function.constant(holds.into())),
+                Op::Compare(test) => decide(function, test, at).map(|holds| function.constant(holds.into())),
                 Op::Binary(..) if let (Some(number), Folding::Anything) = (ranges.of(value).only_value(), folding) => {
                     Some(function.constant(number))
                 }
@@ -68,7 +67,7 @@ fn propagate(function: &mut Function, context: &Context) -> Change {
         }
         // The branch is left for value numbering to remove, so that the graph stays as it is.
         if let Terminator::Branch(test, _) = function[block].terminator
-            && let Some(holds) = decide(test, ranges.end(block))
+            && let Some(holds) = decide(function, test, ranges.end(block))
         {
             let (left, right) = (function.constant(holds.into()), function.constant(0));
             if let Terminator::Branch(test, _) = &mut function[block].terminator {
