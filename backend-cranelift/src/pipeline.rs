@@ -43,6 +43,7 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         // entry.
         Step::each_function(O2, HasNests, &DEEP_CLEAN_UP),
         Step::each_function(O2, HasNests, &PEEL_NESTS),
+        Step::each_function(O2, HasLoops, &SIMPLIFY_LOOPS),
         Step::each_function(O2, HasLoops, &ELEMENT_PROMOTION),
         Step::each_function(O2, After(&[&ELEMENT_PROMOTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O2, HasLoops, &LOOP_IDIOM_RECOGNITION),

@@ -36,6 +36,7 @@ pub static PIPELINE: Pipeline<MachineSteps<Frisc>> = Pipeline {
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
         Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
+        Step::each_function(O2, HasLoops, &SIMPLIFY_LOOPS),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
         Step::whole_program(O2, &DEAD_ARGUMENT_ELIMINATION),
         Step::each_function(O1, HasLoops, &ADDRESS_STRENGTH_REDUCTION),

@@ -14,6 +14,7 @@ mod loops;
 mod moves;
 mod operands;
 mod plain;
+mod reshaping;
 mod searches;
 mod statements;
 mod sums;

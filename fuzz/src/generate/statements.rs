@@ -50,6 +50,7 @@ impl Generator<'_> {
             17 if self.may_count() && self.has(Feature::Large) && self.dares(2) => self.wrapping_loop(),
             20 if self.may_count() && self.has(Feature::Large) && self.dares(3) => self.descent(),
             8 if self.may_work_on_arrays() && self.one_in(2) => self.work_on_arrays(),
+            9 | 21 if self.may_write_loop_to_reshape() => self.loop_to_reshape(),
             5 | 18 | 19 if self.may_count() && self.is_cheap_here() => self.sweep(),
             18.. if self.may_loop() => self.repetition(depth - 1),
             _ => self.expression_statement(),

@@ -10,6 +10,7 @@
 //! | `inequalities` | that one value is below another, where their intervals do not show it |
 //! | `bits` | the low bits of a value that are needed, and those that are known to be 0 |
 //! | `linear`, `induction`, `trip_count` | the induction variables of a loop, and how often it runs |
+//! | `recurrence` | the variables of a loop that are polynomials in the number of the iteration |
 //! | `termination` | whether a loop must end |
 //! | `alias`, `dependence` | whether two accesses can touch the same memory, at once or in different iterations |
 //! | `escape` | the variables in memory that only their own name leads to |
@@ -36,6 +37,7 @@ mod loops;
 mod range;
 mod ranges;
 mod straight_code;
+mod recurrence;
 mod termination;
 mod trip_count;
 
@@ -56,5 +58,7 @@ pub use loops::{Loop, Loops};
 pub use range::Range;
 pub use ranges::{Position, Ranges};
 pub(crate) use straight_code::straight_functions;
+pub(crate) use recurrence::Recurrence;
+pub(crate) use termination::endless_loops;
 pub use termination::must_end;
 pub use trip_count::TripCount;

@@ -8,6 +8,8 @@
 //!
 //! A variable that is divided in each iteration comes down to 0, and so does the divisor in Euclid's algorithm.
 
+use cranelift_entity::EntitySet;
+
 use super::{Cfg, Loop, Loops, Range};
 use crate::Comparison;
 use crate::ssa::{Arith, Block, Function, Op, Test, Value};
@@ -42,6 +44,14 @@ pub fn must_end(function: &Function, cfg: &Cfg, loops: &Loops, this: &Loop) -> b
         goes_on.is_some_and(|test| progress.must_fail(test) || progress.must_fail(test.swapped()))
             || function[block].code.iter().any(checks_a_counter)
     })
+}
+
+/// The headers of the loops that may never end.
+pub fn endless_loops(function: &Function, cfg: &Cfg, loops: &Loops) -> EntitySet<Block> {
+    let mut headers = EntitySet::new();
+    headers
+        .extend(loops.inner_first.iter().filter(|this| !must_end(function, cfg, loops, this)).map(|this| this.header));
+    headers
 }
 
 /// How the variables of one loop change from each iteration to the next.

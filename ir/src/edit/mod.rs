@@ -9,6 +9,7 @@ mod loops;
 mod multiply;
 mod parameters;
 mod variables;
+mod versions;
 
 pub use copy::{copy_block, copy_blocks, map_operands};
 pub use guard::{BoundsChecks, CountedLoop, Guard};
@@ -18,3 +19,4 @@ pub use loops::insert_preheaders;
 pub use multiply::Multiplier;
 pub use parameters::{drop_parameters, fix_parameters, fixed_argument, passes_on};
 pub use variables::{demote_to_variables, promote_variables};
+pub(crate) use versions::{Versions, take_edge};

@@ -4,12 +4,16 @@ use super::base_case_inlining::BASE_CASE_INLINING;
 use super::cfg_simplification::CFG_SIMPLIFICATION;
 use super::dead_code_elimination::DEAD_CODE_ELIMINATION;
 use super::dead_store_elimination::DEAD_STORE_ELIMINATION;
+use super::final_value_replacement::FINAL_VALUE_REPLACEMENT;
 use super::inlining::{INLINING, RECURSION_INLINING};
 use super::jump_threading::JUMP_THREADING;
 use super::load_elimination::LOAD_ELIMINATION;
+use super::loop_deletion::LOOP_DELETION;
 use super::loop_invariant_code_motion::LOOP_INVARIANT_CODE_MOTION;
 use super::loop_peeling::LOOP_PEELING;
 use super::loop_rotation::LOOP_ROTATION;
+use super::loop_splitting::LOOP_SPLITTING;
+use super::loop_unswitching::LOOP_UNSWITCHING;
 use super::mask_elimination::MASK_ELIMINATION;
 use super::range_propagation::RANGE_PROPAGATION;
 use super::reassociation::REASSOCIATION;
@@ -125,4 +129,26 @@ pub const PEEL_NESTS: Pass = Pass::repeated(
     "Group: peels up to two levels of short inner loops",
     2,
     &[Step::each_function(O0, Always, &LOOP_PEELING), Step::each_function(O0, After(&[&LOOP_PEELING]), &DEEP_CLEAN_UP)],
+);
+
+/// A loop that goes leaves the one around it innermost, and a loop that has lost one test may lose another.
+pub const SIMPLIFY_LOOPS: Pass = Pass::repeated(
+    "simplify-loops",
+    "Group: removes the loops that need not run, and takes tests out of the others",
+    5,
+    &[
+        Step::each_function(O0, HasLoops, &SIMPLIFY_LOOPS_ONCE),
+        Step::each_function(O0, After(&[&SIMPLIFY_LOOPS_ONCE]), &DEEP_CLEAN_UP),
+    ],
+);
+
+const SIMPLIFY_LOOPS_ONCE: Pass = Pass::group(
+    "simplify-loops-once",
+    "Group: one round of simplify-loops, with no cleaning up",
+    &[
+        Step::each_function(O0, Always, &LOOP_DELETION),
+        Step::each_function(O0, Always, &FINAL_VALUE_REPLACEMENT),
+        Step::each_function(O0, Always, &LOOP_SPLITTING),
+        Step::each_function(O0, Always, &LOOP_UNSWITCHING),
+    ],
 );
