@@ -22,7 +22,7 @@ const NATIVE: Target = Target {
 };
 
 const VECTORISERS: &[&Pass] = &[&LOOP_VECTORISATION, &OUTER_LOOP_VECTORISATION];
-const LOOP_COPIERS: &[&Pass] = &[&LOOP_VECTORISATION, &OUTER_LOOP_VECTORISATION, &LOOP_UNROLLING];
+const LOOP_COPIERS: &[&Pass] = &[&LOOP_VECTORISATION, &OUTER_LOOP_VECTORISATION, &LOOP_UNROLLING, &SEARCH_UNROLLING];
 
 pub static PIPELINE: Pipeline<()> = Pipeline {
     target: &NATIVE,
@@ -44,6 +44,8 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, HasNests, &DEEP_CLEAN_UP),
         Step::each_function(O2, HasNests, &PEEL_NESTS),
         Step::each_function(O2, HasLoops, &SIMPLIFY_LOOPS),
+        Step::each_function(O2, HasNests, &LOOP_INTERCHANGE),
+        Step::each_function(O2, After(&[&LOOP_INTERCHANGE]), &DEEP_CLEAN_UP),
         Step::each_function(O2, HasLoops, &ELEMENT_PROMOTION),
         Step::each_function(O2, After(&[&ELEMENT_PROMOTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O2, HasLoops, &LOOP_IDIOM_RECOGNITION),
@@ -52,6 +54,7 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, HasNests, &OUTER_LOOP_VECTORISATION),
         Step::each_function(O2, After(VECTORISERS), &CLEAN_UP),
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
+        Step::each_function(O2, HasLoops, &SEARCH_UNROLLING),
         Step::each_function(O2, After(LOOP_COPIERS), &DEEP_CLEAN_UP),
         Step::each_function(O2, HasLoops, &PREDICTIVE_COMMONING),
         Step::each_function(O2, Always, &PARTIAL_REDUNDANCY_ELIMINATION),

@@ -37,13 +37,13 @@ const PASSES: &[&str] = &[
     "dead-store-elimination", "dead-variable-elimination", "division-lowering", "division-sharing", "element-promotion",
     "element-strength-reduction", "final-value-replacement", "flag-reuse", "frame-insertion", "frame-packing",
     "global-promotion", "if-conversion", "inlining", "instruction-selection", "jump-threading", "late-inlining",
-    "load-elimination", "loop-deletion", "loop-idiom-recognition", "loop-invariant-code-motion", "loop-peeling",
-    "loop-rotation", "loop-splitting", "loop-unrolling", "loop-unswitching", "loop-vectorisation", "mask-elimination",
-    "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination", "predication",
-    "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-inference", "range-propagation",
-    "reassociation", "recursion-inlining", "register-allocation", "specialisation", "ssa-construction",
-    "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination", "transfer-merging", "translation",
-    "value-numbering", "write-back",
+    "load-elimination", "loop-deletion", "loop-idiom-recognition", "loop-interchange", "loop-invariant-code-motion",
+    "loop-peeling", "loop-rotation", "loop-splitting", "loop-unrolling", "loop-unswitching", "loop-vectorisation",
+    "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination",
+    "predication", "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-inference",
+    "range-propagation", "reassociation", "recursion-inlining", "register-allocation", "search-unrolling",
+    "specialisation", "ssa-construction", "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination",
+    "transfer-merging", "translation", "value-numbering", "write-back",
 ];
 
 /// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.

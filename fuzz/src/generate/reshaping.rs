@@ -1,5 +1,6 @@
 //! Generates the loops that the optimiser replaces or reshapes: sums that have a closed form, loops whose results are
-//! unused, and bodies that test an invariant or the counter. Their arithmetic may wrap, so they are not portable.
+//! unused, bodies that test an invariant or the counter, nests that walk down columns, and scans that have no count.
+//! Their arithmetic may wrap, so they are not portable.
 
 use ppjc_ir::Scalar;
 use ppjc_ir::analysis::Range;
@@ -28,9 +29,11 @@ impl Generator<'_> {
     }
 
     pub(super) fn loop_to_reshape(&mut self) {
-        match self.below(5) {
+        match self.below(7) {
             0 | 1 => self.series(),
             2 => self.idle_loop(),
+            3 if self.may_nest_in_a_sweep() => self.walk_down_columns(),
+            4 => self.scan(),
             _ => self.loop_with_tests(),
         }
     }
@@ -117,6 +120,73 @@ impl Generator<'_> {
         if self.one_in(4) {
             self.fold("s", &a);
         }
+        self.emit("} }");
+    }
+
+    /// Opens a block with an array whose elements differ, and which goes into the checksum at [`Self::leave_scope`].
+    fn open_with_array(&mut self, scalar: Scalar, length: u32) -> String {
+        let (array, seed) = (self.new_variable('a', scalar, Some(length), false), self.sequence_point().leaf());
+        let (name, seed) = (array.name.clone(), seed.at(Level::Product));
+        self.emit(format!("{{ {scalar} {name}[{length}];"));
+        self.emit(format!("for (k = 0; k < {length}; k++) {name}[k] = ({scalar})(k * 37 + {seed} | 1);"));
+        self.cost += length;
+        self.variables.push(array);
+        name
+    }
+
+    /// Writes a nest whose inner loop goes down the columns of a matrix. The rows may overlap, and the body may read
+    /// what another column has written.
+    fn walk_down_columns(&mut self) {
+        let (scope, [j, i]) = (self.variables.len(), [0, 1].map(|inside| COUNTERS[self.loop_depth as usize + inside]));
+        let [rows, columns, pitch, sum] = [(); 4].map(|()| self.sequence_point().leaf());
+        let rows = self.open_with(rows.up_to(1).arithmetic(Arith::Add, &Expr::number(2)));
+        let columns = self.open_with(columns.up_to(3).arithmetic(Arith::Add, &Expr::number(15)));
+        let least_pitch = Expr::number(self.pick(&[16, 18, 18]));
+        let (pitch, sum) = (self.open_with(pitch.up_to(1).arithmetic(Arith::Add, &least_pitch)), self.open_with(sum));
+        let length = if self.risks_fault() { 50 } else { 58 };
+        let [matrix, other] = [(); 2].map(|()| self.open_with_array(Scalar::Int, length));
+        let (here, offset) = (format!("{matrix}[{i} * {pitch} + {j}]"), self.pick(&[0, 0, 0, 1]));
+        let read = format!("{matrix}[{i} * {pitch} + {j} + {offset}]");
+        let (row, nothing) = (format!("{other}[{j}]"), String::new());
+        let [before, body, after] = self.pick(&[
+            [nothing.clone(), format!("{here} = {read} * 3 + {i} - {j};"), nothing.clone()],
+            [
+                nothing.clone(),
+                format!("if ({read} & 2) {here} = {row} + {i}; {sum} = {sum} - {here};"),
+                nothing.clone(),
+            ],
+            [nothing.clone(), format!("{sum} = {sum} + {read}; {here} = {sum};"), nothing.clone()],
+            [nothing.clone(), format!("{sum} = {sum} + {read} * {j};"), nothing.clone()],
+            [nothing.clone(), format!("{row} = {row} * 3 + {read};"), nothing.clone()],
+            [nothing.clone(), format!("{other}[{i}] = {other}[{i}] * 3 + {read};"), nothing],
+            [format!("{sum} = {j};"), format!("{sum} = {sum} * 3 + {read};"), format!("{row} = {sum};")],
+            [format!("{sum} = 0;"), format!("{sum} = {sum} + {read} * {other}[{i}];"), format!("{row} = {sum};")],
+        ]);
+        let across =
+            self.pick(&[format!("{j} = 0; {j} < {columns}; {j}++"), format!("{j} = {columns} - 1; {j} >= 0; {j}--")]);
+        let down = self.pick(&[format!("{i} = 0; {i} < {rows}; {i}++"), format!("{i} = {rows} - 1; {i} >= 0; {i}--")]);
+        self.emit(format!("for ({across}) {{ {before} for ({down}) {{ {body} }} {after} }}"));
+        self.cost += length;
+        self.fold("s", &sum);
+        self.leave_scope(scope);
+        self.emit("} } } } } }");
+    }
+
+    /// Writes a loop that goes along an array until it finds a zero. If a fault is wanted, there may be none.
+    fn scan(&mut self) {
+        let (scope, scalar, length) = (self.variables.len(), self.scalar(), 16 + self.below(8));
+        let (array, stride) = (self.open_with_array(scalar, length), self.pick(&[1, 1, -1, 2, -2]));
+        let (end, steps) = (self.below(length) as i32, self.below(length) as i32);
+        let start = (0..=steps).map(|back| end - back * stride).rfind(|start| (0..length as i32).contains(start));
+        if !self.risks_fault() {
+            self.emit(format!("{array}[{end}] = ({scalar})0;"));
+        }
+        let index = self.open_with(Expr::number(start.unwrap_or(end)));
+        let body =
+            self.pick(&[String::new(), format!("s = s * 3 + {array}[{index}];"), "if (s++ == 7) break;".to_owned()]);
+        self.emit(format!("while ({array}[{index}]) {{ {body} {}; }}", self.counting(&index, stride)));
+        self.fold("s", &index);
+        self.leave_scope(scope);
         self.emit("} }");
     }
 

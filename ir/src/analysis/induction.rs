@@ -101,6 +101,11 @@ impl Induction {
         !self.defined.contains(&value)
     }
 
+    /// Whether the sum is made of loop invariants alone.
+    pub(crate) fn is_fixed(&self, sum: &Linear) -> bool {
+        sum.terms.iter().all(|term| self.is_invariant(term.value) && term.times.is_none_or(|it| self.is_invariant(it)))
+    }
+
     pub fn counter(&self, value: Value) -> Option<&Counter> {
         self.counters.iter().find(|counter| counter.parameter == value)
     }

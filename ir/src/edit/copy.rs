@@ -52,3 +52,11 @@ pub fn copy_blocks(function: &mut Function, blocks: &[Block]) -> FxHashMap<Block
     }
     copies
 }
+
+/// Removes the copies of the `unwanted` instructions from the blocks that [`copy_blocks`] has made.
+pub fn drop_copies(function: &mut Function, copies: &FxHashMap<Block, Block>, unwanted: &[Value]) {
+    for (&old, &new) in copies {
+        let mut is_wanted = function[old].code.clone().into_iter().map(|value| !unwanted.contains(&value));
+        function[new].code.retain(|_| is_wanted.next().unwrap_or(true));
+    }
+}

@@ -11,6 +11,7 @@ mod parameters;
 mod variables;
 mod versions;
 
+pub(crate) use copy::drop_copies;
 pub use copy::{copy_block, copy_blocks, map_operands};
 pub use guard::{BoundsChecks, CountedLoop, Guard};
 pub use inline::{can_be_inlined, inline_calls};

@@ -25,7 +25,7 @@ fn delete_loops(function: &mut Function, context: &Context) -> Change {
     let (cfg, loops) = (context.cfg(function), context.loops(function));
     let (endless, uses) = (endless_loops(function, cfg, loops), function.use_counts());
     let is_idle = |this: &&Loop| {
-        let has_effect = |&value: &Value| function[value].has_effect();
+        let has_effect = |&value: &Value| context.has_effect(&function[value]);
         loops.blocks(this).iter().all(|&block| !endless.contains(block) && !function[block].code.iter().any(has_effect))
     };
     let idle = loops.inner_first.iter().filter(is_idle);

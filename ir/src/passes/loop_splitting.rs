@@ -127,8 +127,7 @@ impl<'a> Sweep<'a> {
             let test = function[block].terminator.test_on(edge)?;
             let test = [test, test.swapped()].into_iter().find(|test| self.this.is_invariant(test.right))?;
             let offset = self.this.form(function, test.left)?.minus(&self.counter.parameter.into());
-            let mut factors = offset.terms.iter().flat_map(|term| [term.value].into_iter().chain(term.times));
-            let is_fixed = factors.all(|value| self.this.is_invariant(value) && function.ty(value).is_number());
+            let is_fixed = self.this.is_fixed(&offset) && function.ty(test.left).is_number();
             Some(Turn { block, edge, limit: self.limit(function, test, is_fixed.then_some(&offset)?)? })
         })
     }

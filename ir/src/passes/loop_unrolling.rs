@@ -12,7 +12,7 @@
 
 use crate::Comparison;
 use crate::analysis::{Induction, TripCount};
-use crate::edit::{BoundsChecks, Guard, copy_blocks, demote_to_variables, promote_variables};
+use crate::edit::{BoundsChecks, Guard, copy_blocks, demote_to_variables, drop_copies, promote_variables};
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Value};
 
@@ -130,11 +130,7 @@ fn write_copy(function: &mut Function, plan: &Plan, entry: Block, limit: Value) 
     function[entry].terminator.edges_mut()[0].target = header_of(0);
 
     for (iteration, blocks) in iterations.iter().enumerate() {
-        for old in &original.blocks {
-            let pairs = function[*old].code.iter().zip(&function[blocks[old]].code);
-            let needed = pairs.filter(|(old, _)| !plan.covered.contains(old)).map(|(_, &new)| new).collect();
-            function[blocks[old]].code = needed;
-        }
+        drop_copies(function, blocks, &plan.covered);
         let latch = blocks[&original.latch];
         let Terminator::Branch(test, mut edges) = function[latch].terminator.clone() else {
             unreachable!("a counted loop ends with its test")

@@ -7,7 +7,7 @@ use cranelift_entity::PrimaryMap;
 
 use super::Target;
 use crate::analysis::{CallEffects, Cfg, Induction, Liveness, Loop, Loops, Ranges};
-use crate::ssa::{Function, Globals};
+use crate::ssa::{Function, Globals, Op};
 use crate::{FunctionId, OptLevel};
 
 /// What may be computed at compile time.
@@ -72,6 +72,11 @@ impl<'a> Context<'a> {
     pub fn innermost_loops(&self, function: &Function) -> Vec<Induction> {
         let innermost = self.loops(function).inner_first.iter().filter(|this| this.is_innermost());
         innermost.filter_map(|this| self.induction(function, this)).collect()
+    }
+
+    /// Whether the instruction must run even if nothing uses its result. A harmless call need not.
+    pub(crate) fn has_effect(&self, op: &Op) -> bool {
+        self.calls.of_call(op).map_or(op.has_effect(), |effects| !effects.is_harmless())
     }
 
     /// The same context with no analyses, for a pass that must look again after a first change.
