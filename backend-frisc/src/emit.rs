@@ -9,7 +9,7 @@ use ppjc_machine::program::{Addresses, Entry, Listing, Refusal, Routine, STACK_R
 
 use crate::assembly::{Assembly, SYNTAX};
 use crate::code::{Item, Label, Number, Trap};
-use crate::helpers::Helper;
+use crate::helpers::{Helper, QUARTER_SQUARES, QUARTER_SQUARES_OF};
 use crate::stack;
 
 pub fn program(
@@ -109,8 +109,13 @@ impl Emitter<'_> {
         if self.helpers.contains(&Helper::Divide) {
             self.helpers.insert(Helper::DivideUnsigned);
         }
+        let has_table = self.helpers.contains(&Helper::MultiplyByTable);
+        self.helpers.extend(has_table.then_some(Helper::Multiply));
         self.helpers.iter().for_each(|helper| self.out.helper(&helper.text(level != OptLevel::O0)));
         self.out.text.push('\n');
+        if has_table {
+            self.quarter_squares();
+        }
         for value in self.pool.clone() {
             let label = self.name(Number::Pooled(value as i32));
             self.out.label(label);
@@ -124,6 +129,18 @@ impl Emitter<'_> {
             let label = self.name(Number::StackLimit);
             self.out.label(label);
             self.out.directive("DW 0", "");
+        }
+    }
+
+    fn quarter_squares(&mut self) {
+        const ROW: i32 = 16;
+        for first in QUARTER_SQUARES_OF.step_by(ROW as usize) {
+            if first == 0 {
+                self.out.label(QUARTER_SQUARES.to_owned());
+            }
+            let row: Vec<_> = (first..first + ROW).map(|number| Hex(number * number / 4).to_string()).collect();
+            self.out.directive(format_args!("DH {}", row.join(", ")), "");
+            self.out.address += 2 * ROW as u64;
         }
     }
 

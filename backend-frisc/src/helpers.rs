@@ -2,12 +2,15 @@
 //! and adding, and divide by binary long division, so their time grows with the number of bits in the operands. Each
 //! takes its operands in R0 and R1, and may change R0, R2 and R6.
 //!
-//! `-O0` gets short loops that are easy to read. The other levels get unrolled ones that take about half the time.
+//! `-O0` gets short loops that are easy to read. The other levels get unrolled ones that take about half the time. In a
+//! loop, their multiplication first tries a table, which takes 1.5 KB.
 
 use std::fmt::Write;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Helper {
+    /// This is `Multiply` with a quick way for small operands. Its code falls through into that of `Multiply`.
+    MultiplyByTable,
     /// The product comes back in R6. R1 changes too.
     Multiply,
     /// The quotient comes back in R6, and the remainder in R0. The divisor in R1 must not be 0, and is kept.
@@ -19,6 +22,7 @@ pub enum Helper {
 impl Helper {
     pub fn label(self) -> &'static str {
         match self {
+            Helper::MultiplyByTable => "H_mul_small",
             Helper::Multiply => "H_mul",
             Helper::Divide => "H_div",
             Helper::DivideUnsigned => "H_udiv",
@@ -28,6 +32,7 @@ impl Helper {
     /// Gives the helper's lines of assembly. A line that starts with a space has no label.
     pub fn text(self, is_unrolled: bool) -> String {
         match (self, is_unrolled) {
+            (Helper::MultiplyByTable, _) => MULTIPLY_BY_TABLE.to_owned(),
             (Helper::Multiply, false) => MULTIPLY_LOOP.to_owned(),
             (Helper::Multiply, true) => multiply_by_digits(),
             (Helper::Divide, _) => DIVIDE_SIGNED.to_owned(),
@@ -36,6 +41,35 @@ impl Helper {
         }
     }
 }
+
+/// The label of the entry for 0 in the table of quarter squares.
+pub const QUARTER_SQUARES: &str = "H_squares";
+/// The sums and the differences that `MULTIPLY_BY_TABLE` looks up, and one more to fill the last word.
+pub const QUARTER_SQUARES_OF: std::ops::Range<i32> = -256..512;
+
+/// Quarter-square multiplication. The sum and the difference are both odd or both even, so the fractions that the table
+/// drops are equal.
+const MULTIPLY_BY_TABLE: &str = "\
+; R6 = R0 * R1: if both are bytes, or both signed bytes, looks up (R0 + R1)^2 / 4 - (R0 - R1)^2 / 4
+H_mul_small OR R0, R1, R2
+ CMP R2, 0FF
+ JP_UGT H_mul_signs
+H_mul_table SHL R0, 1, R0
+ ADD R0, H_squares, R0
+ SHL R1, 1, R1
+ ADD R0, R1, R6
+ SUB R0, R1, R2
+ LOADH R6, (R6)
+ LOADH R2, (R2)
+ SUB R6, R2, R6
+ RET
+H_mul_signs JP_SGT H_mul
+ ADD R0, 80, R2
+ ADD R1, 80, R6
+ OR R2, R6, R2
+ CMP R2, 0FF
+ JP_ULE H_mul_table
+";
 
 const MULTIPLY_LOOP: &str = "\
 ; R6 = R0 * R1: adds R0, shifted, for each bit of R1

@@ -30,13 +30,14 @@ fn for_frisc(module: &Module, level: OptLevel) -> Assembly {
 
 #[rustfmt::skip]
 const PASSES: &[&str] = &[
-    "address-lowering", "address-strength-reduction", "argument-propagation", "base-case-inlining", "block-merging",
-    "block-placement", "call-sinking", "cfg-simplification", "code-sinking", "comparison-lowering",
-    "complement-hoisting", "constant-globals", "count-down-to-equality", "critical-edge-splitting",
-    "dead-argument-elimination", "dead-call-elimination", "dead-code-elimination", "dead-function-elimination",
-    "dead-store-elimination", "dead-variable-elimination", "division-lowering", "division-sharing", "element-promotion",
-    "element-strength-reduction", "final-value-replacement", "flag-reuse", "frame-insertion", "frame-packing",
-    "global-promotion", "if-conversion", "inlining", "instruction-selection", "jump-threading", "late-inlining",
+    "accumulator-passing", "address-lowering", "address-strength-reduction", "argument-propagation",
+    "base-case-inlining", "block-merging", "block-placement", "call-sinking", "cfg-simplification", "choice-commoning",
+    "code-sinking", "comparison-lowering", "complement-hoisting", "complete-peeling", "constant-globals",
+    "count-down-to-equality", "critical-edge-splitting", "dead-argument-elimination", "dead-call-elimination",
+    "dead-code-elimination", "dead-function-elimination", "dead-store-elimination", "dead-variable-elimination",
+    "division-lowering", "division-sharing", "element-promotion", "element-strength-reduction",
+    "final-value-replacement", "flag-reuse", "frame-insertion", "frame-packing", "global-promotion", "if-conversion",
+    "index-scaling", "inlining", "instruction-selection", "jump-threading", "late-inlining", "leaf-inlining",
     "load-elimination", "loop-deletion", "loop-idiom-recognition", "loop-interchange", "loop-invariant-code-motion",
     "loop-peeling", "loop-rotation", "loop-splitting", "loop-unrolling", "loop-unswitching", "loop-vectorisation",
     "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination",
@@ -65,6 +66,8 @@ fn every_pass_changes_one_program_in_fifty() {
         (options.level, options.verify) = (OptLevel::O2, false);
         ppjc_backend_frisc::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
         ppjc_backend_arm::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
+        options.level = OptLevel::O1;
+        ppjc_backend_frisc::compile_observed(&module, &Default::default(), &options, Some(&observer)).unwrap();
         let settings = Settings { level: OptLevel::O2, checks: true, verify: false };
         ppjc_backend_cranelift::PIPELINE.optimise(&module, settings, Some(&observer)).unwrap();
         for (pass, change) in greatest.into_inner() {

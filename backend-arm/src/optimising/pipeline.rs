@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLongBlock, HasLoops};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasCalls, HasLongBlock, HasLoops, HasNests};
 use ppjc_ir::pipeline::{Addressing, Costs, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 use ppjc_machine::{
@@ -31,20 +31,27 @@ pub static PIPELINE: Pipeline<MachineSteps<Arm>> = Pipeline {
         Step::each_function(O1, Always, &INTO_SSA),
         Step::each_function(O1, Always, &CLEAN_UP),
         Step::each_function(O2, HasLongBlock, &SHRINK),
+        Step::whole_program(O2, &ACCUMULATOR_PASSING),
         Step::each_function(O2, CallsItself, &TAIL_RECURSION_ELIMINATION),
         Step::whole_program(O2, &ACROSS_CALLS),
+        Step::callees_first(O1, HasCalls, &INLINE_LEAVES),
         Step::callees_first(O2, CallsItself, &INLINE_RECURSION),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
         Step::each_function(O1, Always, &SCALAR_OPTIMISATIONS),
         Step::each_function(O2, HasLoops, &SIMPLIFY_LOOPS),
         Step::whole_program(O1, &DEAD_FUNCTION_ELIMINATION),
         Step::whole_program(O2, &DEAD_ARGUMENT_ELIMINATION),
+        Step::each_function(O2, HasNests, &PEEL_NESTS),
+        Step::each_function(O2, HasLoops, &ELEMENT_PROMOTION),
+        Step::each_function(O1, HasLoops, &CHOICE_COMMONING),
+        Step::each_function(O1, HasLoops, &DEAD_CODE_ELIMINATION),
         Step::each_function(O1, HasLoops, &ADDRESS_STRENGTH_REDUCTION),
         Step::each_function(O1, After(&[&ADDRESS_STRENGTH_REDUCTION]), &DEAD_CODE_ELIMINATION),
         Step::each_function(O1, HasLoops, &PRODUCT_STRENGTH_REDUCTION),
         Step::each_function(O1, HasLoops, &CLEAN_UP),
         Step::each_function(O2, HasLoops, &LOOP_UNROLLING),
         Step::each_function(O2, After(&[&LOOP_UNROLLING]), &DEEP_CLEAN_UP),
+        Step::each_function(O2, HasNests, &PEEL_COMPLETELY),
         Step::each_function(O1, HasLoops, &PREDICTIVE_COMMONING),
         Step::each_function(O1, Always, &PARTIAL_REDUNDANCY_ELIMINATION),
         Step::each_function(O1, Always, &ADDRESS_LOWERING),
@@ -53,10 +60,11 @@ pub static PIPELINE: Pipeline<MachineSteps<Arm>> = Pipeline {
         Step::each_function(O1, Always, &MULTIPLICATION_LOWERING),
         Step::each_function(O1, Always, &CLEAN_UP),
         Step::each_function(O1, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
+        Step::each_function(O1, HasLoops, &INDEX_SCALING),
         Step::each_function(O1, Always, &CLEAN_UP),
         Step::each_function(O1, Always, &SWITCH_CONVERSION),
-        Step::each_function(O1, Always, &CODE_SINKING),
         Step::each_function(O1, Always, &EDGE_SPLITTING),
+        Step::each_function(O1, Always, &CODE_SINKING),
     ],
     // The functions go through these callees first, so that a caller knows which registers each call changes.
     machine: MachineSteps {

@@ -14,8 +14,8 @@ use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Test, Value};
 use ppjc_ir::{Comparison, FunctionId};
 use ppjc_machine::program::Trap;
 use ppjc_machine::{
-    Boundary, Label, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode, own, registers,
-    stored_value,
+    Boundary, Constraint, Count, Label, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode,
+    find_counts, own, registers, stored_value,
 };
 use rustc_hash::FxHashMap;
 
@@ -25,7 +25,7 @@ use super::templates::{Location, Source, WriteArm, Writer};
 use crate::code;
 use crate::helpers::{Helper, Wanted};
 use crate::item::{Action, Callee, InFrame, Item, Pseudo};
-use crate::processor::Arm;
+use crate::processor::{Arm, reg};
 
 /// An array of up to this many bytes is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
@@ -33,8 +33,13 @@ const MAX_UNROLLED_ZERO: u32 = 48;
 pub fn select(function: &Function, surroundings: Surroundings) -> VirtualCode<Arm> {
     let cfg = Cfg::new(function);
     let (ranges, stretches) = (Ranges::new(function, &cfg), number_stretches(function));
-    let selector =
-        ArmSelector { function, ranges, stretches, operands: Operands::new(function, surroundings.addresses) };
+    let selector = ArmSelector {
+        function,
+        ranges,
+        stretches,
+        counts: find_counts(function),
+        operands: Operands::new(function, surroundings.addresses),
+    };
     ppjc_machine::select(function, &Loops::new(&cfg), surroundings, selector)
 }
 
@@ -54,6 +59,7 @@ struct ArmSelector<'a> {
     function: &'a Function,
     ranges: Ranges,
     stretches: SecondaryMap<Value, u32>,
+    counts: FxHashMap<Value, Count>,
     operands: Operands<'a>,
 }
 
@@ -112,11 +118,18 @@ impl Selector for ArmSelector<'_> {
                 self.out().define(result, |_, dest| known.made_in(dest))
             }
             Op::Opaque(inner) => self.out().copy(own(inner), result),
+            Op::Binary(..) if let Some(&Count { addend, test, .. }) = self.counts.get(&value) => {
+                let (addend, (instruction, cond)) = (self.register(addend), self.test(test));
+                let out = self.out();
+                let addend = out.operand(addend, Role::Read, Constraint::Any);
+                let sum = reg(out.operand(result, Role::Write, Constraint::Tied(addend)).stand_in());
+                out.emit([instruction, code::alu(AluOp::Add, sum, sum, code::byte(1)).when(cond)]).is_pure = true;
+            }
             Op::Binary(op, a, b) => self.binary(value, op, a, b),
             Op::Compare(test) => {
                 let (instruction, cond) = self.test(test);
                 let set = code::set_if(cond, self.out().name(result, Role::Write));
-                self.out().emit([instruction].into_iter().chain(set));
+                self.out().emit([instruction].into_iter().chain(set)).is_pure = true;
             }
             Op::Load(access) => {
                 let location = self.operands.location(access.pointer);

@@ -13,7 +13,8 @@ use ppjc_ir::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use ppjc_ir::analysis::Range;
 use ppjc_ir::pipeline::{Change, Context, Pass};
 use ppjc_ir::ssa::{Arith, Cursor, Function, Op, Test, Value};
-use rustc_hash::FxHashMap;
+use ppjc_machine::{Count, find_counts};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The largest power of two that an instruction can hold.
 const IMMEDIATE: i64 = 1 << 18;
@@ -32,9 +33,10 @@ fn lower(function: &mut Function, context: &Context) -> Change {
     let (cfg, ranges, value_count) = (context.cfg(function), context.ranges(function), function.value_count());
     let of_operands =
         |value: Value| [0, 1].map(|index| ranges.at(function[value].operands()[index], ranges.position(value)));
+    let counted: FxHashSet<Value> = counted_inequalities(function).values().map(|count| count.comparison).collect();
     let known: FxHashMap<Value, [Range; 2]> = function
         .instructions()
-        .filter(|&value| is_comparison(function, value))
+        .filter(|&value| is_comparison(function, value) && !counted.contains(&value))
         .map(|value| (value, of_operands(value)))
         .collect();
     for &block in &cfg.order {
@@ -69,4 +71,11 @@ fn expand(cursor: &mut Cursor, Test { comparison, left, right }: Test, [a, b]: [
         _ => return None,
     };
     Some(cursor.with_constant(Arith::Shr, negative_if_true, 31))
+}
+
+/// The sums such as `count + (a != b)`. They are left for instruction selection, which adds the inequality as a carry.
+pub fn counted_inequalities(function: &Function) -> FxHashMap<Value, Count> {
+    let mut counts = find_counts(function);
+    counts.retain(|_, count| count.test.comparison == Ne);
+    counts
 }

@@ -34,7 +34,7 @@ fn reuse_flags_in_block(block: &mut Block<Frisc>) {
     {
         return;
     }
-    *cond = match (*cond, matches!(op, AluOp::Add | AluOp::Sub)) {
+    *cond = match (*cond, matches!(op, AluOp::Add | AluOp::Adc | AluOp::Sub)) {
         (Cond::Eq | Cond::Ne, _) | (_, false) => *cond,
         (Cond::Slt, true) => Cond::Negative,
         (Cond::Sge, true) => Cond::NotNegative,

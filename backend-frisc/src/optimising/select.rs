@@ -15,14 +15,14 @@ use ppjc_ir::analysis::{Cfg, Loops, Position, Ranges};
 use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Test, Value};
 use ppjc_ir::{Comparison, FunctionId};
 use ppjc_machine::{
-    Boundary, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode, array_offsets, own, registers,
-    stored_value,
+    Boundary, Count, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode, array_offsets, own,
+    registers, stored_value,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::erratum;
 use super::operands::Operands;
 use super::templates::{Base, Location, Source, WriteFrisc, Writer};
+use super::{comparisons, erratum};
 use crate::code::{self, Item, Label, Number, Trap};
 use crate::helpers::Helper;
 use crate::processor::{ARGUMENTS, Frisc, RESULT};
@@ -33,6 +33,7 @@ const MAX_UNROLLED_ZERO: u32 = 48;
 pub fn select(function: &Function, surroundings: Surroundings) -> VirtualCode<Frisc> {
     let cfg = Cfg::new(function);
     let loops = Loops::new(&cfg);
+    let counts = comparisons::counted_inequalities(function);
     let selector = FriscSelector {
         function,
         ranges: Ranges::new(function, &cfg),
@@ -40,6 +41,10 @@ pub fn select(function: &Function, surroundings: Surroundings) -> VirtualCode<Fr
         operands: Operands::new(function, array_offsets(function)),
         out: Writer::new(function.value_count(), function.blocks.len(), function.line),
         divisions: FxHashMap::default(),
+        homes: function.defining_blocks(),
+        loops: &loops,
+        counted: counts.values().map(|count| count.comparison).collect(),
+        counts,
     };
     ppjc_machine::select(function, &loops, surroundings, selector)
 }
@@ -52,6 +57,11 @@ struct FriscSelector<'a> {
     out: Writer,
     /// The quotient and the remainder of each division made in this block.
     divisions: FxHashMap<(Helper, Value, Value), [Virtual; 2]>,
+    homes: SecondaryMap<Value, Block>,
+    loops: &'a Loops,
+    counts: FxHashMap<Value, Count>,
+    /// The comparisons that the `counts` take in.
+    counted: FxHashSet<Value>,
 }
 
 impl Selector for FriscSelector<'_> {
@@ -111,7 +121,15 @@ impl Selector for FriscSelector<'_> {
                 let inner = self.register(inner);
                 self.out.copy(inner, result);
             }
+            Op::Binary(..) if let Some(&count) = self.counts.get(&value) => self.count_inequality(count, result),
+            Op::Binary(Arith::Mul, a, b) => {
+                let is_in_loop = self.loops.depth(self.homes[value]) > 0;
+                let helper = Number::Helper(if is_in_loop { Helper::MultiplyByTable } else { Helper::Multiply });
+                let clobbers = RegisterSet::of(&registers([0, 1, 2]));
+                self.call(code::call(helper).into(), &[a, b], &[(result, RESULT)], clobbers);
+            }
             Op::Binary(op, a, b) => self.binary(op, a, b, result),
+            Op::Compare(_) if self.counted.contains(&value) => {}
             Op::Compare(test) => {
                 let (cond, done) = (self.test(test, self.ranges.position(value), None), self.out.label());
                 let dest = self.out.name(result, Role::Write);
@@ -152,11 +170,7 @@ impl FriscSelector<'_> {
             Arith::Shl => AluOp::Shl,
             Arith::Shr => AluOp::Shr,
             Arith::Sar => AluOp::Ashr,
-            Arith::Mul => {
-                let clobbers = RegisterSet::of(&registers([0, 1, 2]));
-                self.call(code::call(Number::Helper(Helper::Multiply)).into(), &[a, b], &[(result, RESULT)], clobbers);
-                return;
-            }
+            Arith::Mul => unreachable!("a helper multiplies"),
             Arith::Div | Arith::Rem | Arith::UnsignedDiv | Arith::UnsignedRem => return self.divide(op, a, b, result),
             Arith::MulHigh | Arith::UnsignedMulHigh => unreachable!("only a target with a multiplier gets these"),
         };
@@ -179,6 +193,19 @@ impl FriscSelector<'_> {
                 self.out.alu(alu, a, b, result);
             }
         }
+    }
+
+    /// Adds 1 if the test's operands differ. Adding -1 to any number but 0 sets the carry.
+    fn count_inequality(&mut self, Count { addend, test, .. }: Count, result: Virtual) {
+        let (sum, mut bits) = (self.register(addend), self.register(test.left));
+        if self.function.as_constant(test.right) != Some(0) {
+            let (left, right) = (std::mem::replace(&mut bits, self.out.temporary()), self.source(test.right));
+            self.out.alu(AluOp::Xor, left, right, bits);
+        }
+        let (bits, unused) = (self.out.name(bits, Role::Read), self.out.temporary());
+        let carry = Alu(AluOp::Add, bits, code::immediate(-1), self.out.name(unused, Role::Write));
+        self.out.emit([carry.into()]);
+        self.out.alu(AluOp::Adc, sum, Source::Number(Number::Literal(0)), result);
     }
 
     /// One call of the helper gives both the quotient and the remainder, so a block that needs both calls it once.

@@ -72,6 +72,10 @@ impl Generator<'_> {
                 }
             }
         }
+        self.has_classics = self.wants_classics();
+        if self.has_classics {
+            self.classics();
+        }
         self.has_library = self.wants_library();
         if self.has_library {
             self.library();
@@ -279,6 +283,9 @@ impl Generator<'_> {
                     let call = self.sequence_point().call_of(&callee, None, 1);
                     self.use_call(call, &callee, "");
                 }
+            }
+            if self.has_classics {
+                self.use_classics();
             }
             if self.has_library {
                 self.use_library();

@@ -6,6 +6,7 @@
 //! - Every function keeps a checksum `s`. A variable is folded into it when its scope ends, and the globals at the end
 //!   of `main`, so no store can go unseen.
 
+mod classics;
 mod declarations;
 mod expressions;
 mod functions;
@@ -96,6 +97,8 @@ struct Generator<'a> {
     is_roomy: bool,
     /// Whether the program has the functions of `library`, which `main` must then call.
     has_library: bool,
+    /// The same for the functions of `classics`.
+    has_classics: bool,
     text: String,
     /// All the variables in scope, outermost first.
     variables: Vec<Variable>,
@@ -139,6 +142,7 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         is_large: scale == Scale::Any,
         is_roomy,
         has_library: false,
+        has_classics: false,
         text,
         variables,
         names: 0,

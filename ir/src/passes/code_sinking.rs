@@ -41,7 +41,11 @@ fn sink(function: &mut Function, context: &Context) -> Change {
     let mut copies = FxHashMap::<(Block, Value), Value>::default();
     for (value, blocks) in readers.iter().filter(|(_, blocks)| (1..=MAX_READERS).contains(&blocks.len())) {
         let places = places(function, cfg, blocks);
-        if places.iter().any(|&place| !loops.are_in_one(place, homes[value])) {
+        let is_after_loop = |place: Block| match *cfg.predecessors(place) {
+            [only] => loops.are_in_one(only, homes[value]) && loops.depth(place) < loops.depth(only),
+            _ => false,
+        };
+        if places.iter().any(|&place| !loops.are_in_one(place, homes[value]) && !is_after_loop(place)) {
             continue;
         }
         for place in places {
@@ -84,11 +88,24 @@ fn places(function: &Function, cfg: &Cfg, readers: &[Block]) -> Vec<Block> {
     let target = |&block: &Block| {
         if let Terminator::Jump(edge) = &function[block].terminator { Some(edge.target) } else { None }
     };
+    // An empty block on an edge needs no jump of its own. It is worth filling only if it is the one reader, and is not
+    // on the way round a loop.
+    let outside_edge = |&block: &Block| match (cfg.predecessors(block), target(&block)) {
+        (&[source], Some(next)) if function[block].code.is_empty() && function[block].parameters.is_empty() => {
+            if readers.len() > 1 || cfg.is_back_edge(block, next) {
+                source
+            } else {
+                block
+            }
+        }
+        _ => block,
+    };
+    let readers: Vec<Block> = readers.iter().map(outside_edge).collect();
     let are_last_of_arms =
         readers.iter().all(|reader| target(reader).is_some() && target(reader) == target(&readers[0]))
             && readers.windows(2).all(|pair| !cfg.dominates(pair[0], pair[1]));
     if are_last_of_arms {
-        readers.to_vec()
+        readers
     } else {
         readers.iter().copied().reduce(|a, b| cfg.dominators.common(a, b)).into_iter().collect()
     }

@@ -7,10 +7,11 @@ use super::dead_store_elimination::DEAD_STORE_ELIMINATION;
 use super::final_value_replacement::FINAL_VALUE_REPLACEMENT;
 use super::inlining::{INLINING, RECURSION_INLINING};
 use super::jump_threading::JUMP_THREADING;
+use super::leaf_inlining::LEAF_INLINING;
 use super::load_elimination::LOAD_ELIMINATION;
 use super::loop_deletion::LOOP_DELETION;
 use super::loop_invariant_code_motion::LOOP_INVARIANT_CODE_MOTION;
-use super::loop_peeling::LOOP_PEELING;
+use super::loop_peeling::{COMPLETE_PEELING, LOOP_PEELING};
 use super::loop_rotation::LOOP_ROTATION;
 use super::loop_splitting::LOOP_SPLITTING;
 use super::loop_unswitching::LOOP_UNSWITCHING;
@@ -150,5 +151,22 @@ const SIMPLIFY_LOOPS_ONCE: Pass = Pass::group(
         Step::each_function(O0, Always, &FINAL_VALUE_REPLACEMENT),
         Step::each_function(O0, Always, &LOOP_SPLITTING),
         Step::each_function(O0, Always, &LOOP_UNSWITCHING),
+    ],
+);
+
+pub const INLINE_LEAVES: Pass = Pass::group(
+    "inline-leaves",
+    "Group: inlines the small callees that `-O1` may, and joins their blocks to the caller's",
+    &[Step::callees_first(O0, Always, &LEAF_INLINING), Step::each_function(O0, After(&[&LEAF_INLINING]), &CLEAN_UP)],
+);
+
+/// The copies are not given to load elimination, which would keep more of their elements than there are registers.
+pub const PEEL_COMPLETELY: Pass = Pass::group(
+    "peel-completely",
+    "Group: peels the inner loops in which much depends on the counter alone, and folds that",
+    &[
+        Step::each_function(O0, Always, &COMPLETE_PEELING),
+        Step::each_function(O0, After(&[&COMPLETE_PEELING]), &CFG_SIMPLIFICATION),
+        Step::each_function(O0, After(&[&COMPLETE_PEELING]), &CLEAN_UP),
     ],
 );

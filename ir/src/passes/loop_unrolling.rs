@@ -14,11 +14,12 @@ use crate::Comparison;
 use crate::analysis::{Induction, TripCount};
 use crate::edit::{BoundsChecks, Guard, copy_blocks, demote_to_variables, drop_copies, promote_variables};
 use crate::pipeline::{Change, Context, Pass};
-use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Value};
+use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Ty, Value};
 
 /// The most instructions in an iteration of the copy.
 const MAX_SIZE: usize = 64;
-/// The limit is higher where the number of iterations is known, so that none need be left over.
+/// The limit is higher where the number of iterations is known, so that none need be left over. It is also
+/// higher on a small processor, which has no prediction of branches to hide the cost of a test.
 const MAX_EXACT_SIZE: usize = 112;
 /// A loop known to have fewer iterations is not worth the test before it.
 const MIN_ITERATIONS: i64 = 10;
@@ -83,7 +84,8 @@ fn plan(function: &Function, context: &Context, original: Induction) -> Option<P
     let size = instructions + divisions * (context.target.costs.division - 1);
     // Only a loop that reads its data may become straight code. Any other would be run at compile time.
     let only_reads = count(|op| matches!(op, Op::Load(_))) > 0 && count(|op| matches!(op, Op::Store(..))) == 0;
-    let copies = best_copies(&trip_count, size, only_reads);
+    let max_size = if context.target.small_memory.is_some() { MAX_EXACT_SIZE } else { MAX_SIZE };
+    let copies = best_copies(&trip_count, size, max_size, only_reads);
     // A single copy is still worth having if it has no checks.
     let is_worth_it = copies > 1 || (!covered.is_empty() && instructions <= MAX_EXACT_SIZE);
     is_worth_it.then_some(Plan { original, trip_count, checks, covered, copies })
@@ -91,9 +93,9 @@ fn plan(function: &Function, context: &Context, original: Induction) -> Option<P
 
 /// The number of copies with which the fewest tests are made. More copies save more tests, but they also leave more
 /// iterations over, which the original loop must do.
-fn best_copies(trip_count: &TripCount, size: usize, may_vanish: bool) -> usize {
+fn best_copies(trip_count: &TripCount, size: usize, max_size: usize, may_vanish: bool) -> usize {
     // Beside a long body, the loop's own test costs next to nothing.
-    if 2 * size > MAX_SIZE {
+    if 2 * size > max_size {
         return 1;
     }
     let best = match trip_count.iterations().map(|iterations| iterations as usize) {
@@ -103,7 +105,7 @@ fn best_copies(trip_count: &TripCount, size: usize, may_vanish: bool) -> usize {
         // On average, half of the iterations that fill the copy once are left over.
         None => [1, 2, 4, 8]
             .into_iter()
-            .filter(|copies| copies * size <= MAX_SIZE)
+            .filter(|copies| copies * size <= max_size)
             .min_by_key(|copies| trip_count.likely_iterations() / copies + LEFT_OVER_COST * copies / 2),
     };
     best.unwrap_or(1)
@@ -111,16 +113,34 @@ fn best_copies(trip_count: &TripCount, size: usize, may_vanish: bool) -> usize {
 
 /// Gives the block that will enter the copy, and the value that the counter must be short of for an iteration of it.
 fn write_guard(function: &mut Function, context: &Context, plan: &Plan) -> (Block, Value) {
+    let is_slow = context.target.costs.compares_with_minimum_slowly;
+    let compared = compared_value(function, &plan.original).filter(|_| is_slow);
     let mut guard = Guard::new(function, &plan.original);
     guard.require_iterations(&plan.trip_count, plan.copies as i32);
     guard.cover((&plan.original, &plan.trip_count), None, &plan.checks);
     let limit = plan.trip_count.limit(if plan.is_exact() { 1 } else { plan.copies as i32 }).emit(&mut guard.cursor);
-    // One test here lets range analysis speed up the test in every iteration.
-    if !plan.trip_count.counts_up && context.target.costs.compares_with_minimum_slowly {
-        guard.require(&limit.into(), Comparison::Ne, &i32::MIN.into());
+    // One test here lets range analysis speed up a test in every iteration.
+    for value in compared.into_iter().chain((is_slow && !plan.trip_count.counts_up).then_some(limit)) {
+        guard.require(&value.into(), Comparison::Ne, &i32::MIN.into());
     }
     // The limit may be a value of another loop that is copied too, and only an instruction gets the right copy.
     (guard.cursor.block, guard.cursor.with_constant(Arith::Add, limit, 0))
+}
+
+/// A value from before the loop that its body compares for order: a search's key, or the start of a running maximum.
+fn compared_value(function: &Function, this: &Induction) -> Option<Value> {
+    let body = this.blocks.iter().filter(|&&block| block != this.latch);
+    let tests = body.filter_map(|&block| function[block].terminator.test_on(0));
+    let ordered = tests.filter(|test| !matches!(test.comparison, Comparison::Eq | Comparison::Ne));
+    let start = |value: Value| {
+        let position = function[this.header()].parameters.iter().position(|&parameter| parameter == value)?;
+        Some(this.entry(function).arguments[position])
+    };
+    ordered.filter(|test| !function[test.right].floats()).find_map(|test| {
+        let lesser = if matches!(test.comparison, Comparison::Lt | Comparison::Le) { test.left } else { test.right };
+        let invariant = [test.left, test.right].into_iter().find(|&value| this.is_invariant(value));
+        invariant.or_else(|| start(lesser)).filter(|&value| function.ty(value) == Ty::Int)
+    })
 }
 
 fn write_copy(function: &mut Function, plan: &Plan, entry: Block, limit: Value) {

@@ -30,9 +30,13 @@ pub fn choose<P: Processor>(allocator: &mut Allocator<P>, id: BlockId) -> Regist
             (for_join(allocator, id), *likeliest.expect("the block has a predecessor"))
         }
     };
-    let arrives_in = |held: Held| allocator.at_end[model].register_of(passed_as(allocator, held.value, model, id));
-    let mut values: Vec<_> =
-        values.into_iter().take(P::PREFERENCE.len()).map(|held| (held, arrives_in(held))).collect();
+    let arrives_in = |held: Held| {
+        let argument = passed_as(allocator, held.value, model, id);
+        // An argument that is kept beside its parameter stays where it is.
+        let is_kept = argument != held.value && values.iter().any(|other| other.value == argument);
+        allocator.at_end[model].register_of(argument).filter(|_| !is_kept)
+    };
+    let mut values: Vec<_> = values.iter().take(P::PREFERENCE.len()).map(|&held| (held, arrives_in(held))).collect();
     // The values that must survive a call choose first, and then those that arrive in a register.
     let meets_no_call = |value| allocator.hints.clobbered[allocator.webs.of(value)].is_empty();
     values.sort_by_key(|&(held, wish)| (meets_no_call(held.value), wish.is_none()));

@@ -24,6 +24,7 @@ pub fn assign<P: Processor>(
 ) -> Assignment {
     let registers = choose_registers(allocator, template);
     let changed = template.clobbers | template.writes().map(|(index, _)| registers[index]).collect();
+    let arguments: RegisterSet = template.reads().map(|(index, _)| registers[index]).collect();
     // `open` has the registers in which a value can survive, and `homeless` the live values that still need one.
     let mut open = P::ALLOCATABLE.without(changed);
     let (mut homeless, mut after, mut moves) = (allocator.file, RegisterFile::default(), Vec::new());
@@ -31,8 +32,11 @@ pub fn assign<P: Processor>(
         let (value, register, next_use) = (operand.value, registers[index], next_uses[index]);
         moves.push(Move { from: allocator.place(value, &allocator.file), to: Place::Register(register) });
         let held = Held { value, is_saved: allocator.file.is_saved(value), next_use };
-        // If the template leaves the argument's register alone, the value can stay there.
-        if open.contains(register) && next_use != DEAD && after.register_of(value).is_none() {
+        // If the template leaves the argument's register alone, the value can stay there, unless it has a safer one.
+        let clobbered = allocator.hints.clobbered[allocator.webs.of(value)];
+        let is_safer = |old| clobbered.contains(register) && !(clobbered | arguments | changed).contains(old);
+        let stays = open.contains(register) && !allocator.file.register_of(value).is_some_and(is_safer);
+        if stays && next_use != DEAD && after.register_of(value).is_none() {
             after.set(register, Some(held));
         }
         open.remove(register);

@@ -20,8 +20,8 @@ pub struct Hints {
     pub next_uses: SecondaryMap<BlockId, Vec<SmallVec<[Distance; 3]>>>,
     /// The register pressure of each block: the most registers that it could use at once, not counting constants.
     pub pressure: SecondaryMap<BlockId, usize>,
-    /// For each web, the registers that calls clobber while it is live. A call that clobbers all is left out, because
-    /// no choice of register helps against it.
+    /// For each web, the registers that calls clobber, or need for other values, while it is live. A call that clobbers
+    /// all is left out, because no choice of register helps against it.
     pub clobbered: SecondaryMap<Virtual, RegisterSet>,
     /// For each web, a register in which a call or the return will need it.
     pub wanted_in: SecondaryMap<Virtual, Option<Register>>,
@@ -59,7 +59,11 @@ impl Hints {
             };
             self.pressure[id] = self.pressure[id].max(surviving + template.clobbers.len().max(results().count()));
             if !template.clobbers.is_empty() && template.clobbers != P::ALLOCATABLE {
-                survivors().take(MAX_EXAMINED).for_each(|value| self.clobbered[webs.of(value)] |= template.clobbers);
+                for value in survivors().take(MAX_EXAMINED) {
+                    let others = template.reads().map(|(_, operand)| operand).filter(|operand| operand.value != value);
+                    let taken: RegisterSet = others.filter_map(|operand| operand.fixed()).collect();
+                    self.clobbered[webs.of(value)] |= template.clobbers | taken;
+                }
             }
         });
         code.blocks[id].parameters.iter().for_each(|&parameter| webs.note_definition(parameter, &at_start));
