@@ -1,66 +1,51 @@
-//! Operations on two numbers, where Cranelift's own instruction would trap or be slow.
+//! Operations on two numbers, where Cranelift's own instruction would be slow. Division has a file of its own.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::FunctionBuilder;
 use ppjc_ir::Comparison;
-use ppjc_ir::ssa::Arith;
+use ppjc_ir::ssa::{Arith, Function, Op, Value};
 
 /// `constant` is the value of `b`, if that is known.
-pub fn binary(
-    builder: &mut FunctionBuilder,
-    op: Arith,
-    a: clif::Value,
-    b: clif::Value,
-    constant: Option<i32>,
-) -> clif::Value {
-    match (op, constant) {
-        (Arith::Div | Arith::UnsignedDiv, Some(divisor @ 2..)) => {
-            quotient(builder, a, divisor as u32, op == Arith::Div)
-        }
-        (Arith::Rem | Arith::UnsignedRem, Some(divisor @ 2..)) => {
-            let quotient = quotient(builder, a, divisor as u32, op == Arith::Rem);
-            let multiple = binary(builder, Arith::Mul, quotient, b, constant);
-            builder.ins().isub(a, multiple)
-        }
-        (Arith::Div, None | Some(-1)) => {
-            // The processor traps on INT_MIN / -1, so a division by -1 is a negation. Cranelift guards `srem` itself.
-            let is_minus_one = builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
-            let (negated, one) = (builder.ins().ineg(a), builder.ins().iconst(I32, 1));
-            let (a, b) = (builder.ins().select(is_minus_one, negated, a), builder.ins().select(is_minus_one, one, b));
-            builder.ins().sdiv(a, b)
-        }
-        (Arith::Mul, Some(factor @ (3 | 5 | 9))) => {
-            // An addition of a scaled operand is one quick instruction on every 64-bit processor.
-            let scaled = builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
-            builder.ins().iadd(a, scaled)
-        }
-        _ => plain(builder, op, a, b),
-    }
+pub fn product(builder: &mut FunctionBuilder, a: clif::Value, b: clif::Value, constant: Option<i32>) -> clif::Value {
+    let shifted = constant.filter(|&factor| factor > 1).and_then(|factor| by_shifts(builder, a, factor as u32));
+    shifted.unwrap_or_else(|| builder.ins().imul(a, b))
 }
 
-/// Multiplies by the reciprocal, rounded up, with enough bits that no dividend can tell (Granlund and Montgomery).
-fn quotient(builder: &mut FunctionBuilder, dividend: clif::Value, divisor: u32, may_be_negative: bool) -> clif::Value {
-    let bits = divisor.next_power_of_two().ilog2();
-    if divisor.is_power_of_two() && may_be_negative {
-        // A shift rounds down, so a negative dividend is first moved up.
-        let signs = if bits == 1 { dividend } else { builder.ins().sshr_imm_u(dividend, 31) };
-        let bias = builder.ins().ushr_imm_u(signs, i64::from(32 - bits));
-        let moved = builder.ins().iadd(dividend, bias);
-        return builder.ins().sshr_imm_u(moved, i64::from(bits));
-    }
-    let wide =
-        if may_be_negative { builder.ins().sextend(I64, dividend) } else { builder.ins().uextend(I64, dividend) };
-    let reciprocal = builder.ins().iconst(I64, (1 << (31 + bits)) / i64::from(divisor) + 1);
-    let product = builder.ins().imul(wide, reciprocal);
-    let shifted = builder.ins().sshr_imm_u(product, i64::from(31 + bits));
-    let rounded_down = builder.ins().ireduce(I32, shifted);
-    if !may_be_negative {
-        return rounded_down;
-    }
-    let sign = builder.ins().sshr_imm_u(dividend, 31);
-    builder.ins().isub(rounded_down, sign)
+/// The number and the count of a rotation to the left, if `value` joins two shifts that make one.
+pub fn as_rotation(function: &Function, value: Value) -> Option<(Value, i32)> {
+    let Op::Binary(Arith::Add | Arith::Or | Arith::Xor, a, b) = function[value] else { return None };
+    [(a, b), (b, a)].into_iter().find_map(|(high, low)| match (&function[high], &function[low]) {
+        (&Op::Binary(Arith::Shl, number, left), &Op::Binary(Arith::Shr, same, right)) if number == same => {
+            let left = function.as_constant(left)?;
+            (left + function.as_constant(right)? == 32).then_some((number, left))
+        }
+        _ => None,
+    })
+}
+
+/// Multiplies in at most two quick steps, if the factor allows it. A multiplication takes as long as three, which
+/// matters where each result is needed for the next, as in a hash.
+fn by_shifts(builder: &mut FunctionBuilder, a: clif::Value, factor: u32) -> Option<clif::Value> {
+    let mut shifted = |value, power: u32| match power {
+        1 => value,
+        _ => builder.ins().ishl_imm_u(value, i64::from(power.ilog2())),
+    };
+    let power = 1 << factor.trailing_zeros();
+    Some(match factor / power {
+        1 => shifted(a, power),
+        // Adding an operand that is scaled by 2, 4 or 8 is one instruction on every 64-bit processor.
+        odd if (odd - 1).is_power_of_two() && (power == 1 || odd <= 9) => {
+            let low = shifted(a, power);
+            let high = shifted(low, odd - 1);
+            builder.ins().iadd(low, high)
+        }
+        odd if (odd + 1).is_power_of_two() && power == 1 => {
+            let high = shifted(a, odd + 1);
+            builder.ins().isub(high, a)
+        }
+        _ => return None,
+    })
 }
 
 pub fn signed(comparison: Comparison) -> IntCC {

@@ -12,6 +12,8 @@
 mod addresses;
 mod arithmetic;
 mod compile;
+mod division;
+mod divisors;
 mod execute;
 mod host;
 mod indices;

@@ -20,9 +20,10 @@ pub fn program(
     level: OptLevel,
 ) -> Result<Assembly, Refusal> {
     let (out, (helpers, pool)) = (Listing::new(SYNTAX, source, level, 0), Default::default());
-    let mut emitter = Emitter { module, addresses, out, helpers, pool };
+    let mut emitter = Emitter { module, addresses, out, helpers, pool, has_room_for_table: false };
     emitter.start();
     module.globals.keys().for_each(|id| emitter.global(id));
+    emitter.has_room_for_table = emitter.out.address < u64::from(MEMORY_SIZE / 2);
     Listing::in_order(module, routines).into_iter().for_each(|routine| emitter.routine(routine));
     emitter.end(level);
     let Listing { text, map, address, .. } = emitter.out;
@@ -41,6 +42,8 @@ struct Emitter<'a> {
     helpers: BTreeSet<Helper>,
     /// The constants that are too large for an instruction, and so go in a literal pool after the code.
     pool: BTreeSet<u32>,
+    /// The table for multiplying takes its memory from the stack, so a program with large globals goes without it.
+    has_room_for_table: bool,
 }
 
 impl Emitter<'_> {
@@ -153,6 +156,9 @@ impl Emitter<'_> {
             Number::Function(id) => label_of('F', id.as_u32(), &self.module.functions[id].name),
             Number::Global(id) => label_of('G', id.as_u32(), &self.module.globals[id].name),
             Number::Within(id, offset) => Hex(self.addresses[id] as i32 + offset).to_string(),
+            Number::Helper(Helper::MultiplyByTable) if !self.has_room_for_table => {
+                self.name(Number::Helper(Helper::Multiply))
+            }
             Number::Helper(helper) => {
                 self.helpers.insert(helper);
                 helper.label().to_owned()

@@ -49,10 +49,11 @@ fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     /// Its name, the tools that it needs, and itself.
     type Part = (&'static str, &'static [&'static str], fn(&Workspace));
-    let parts: [Part; 9] = [
+    let parts: [Part; 10] = [
         ("cycles", &[], cycles),
         ("arm-cycles", &["arm-none-eabi-gcc", "arm-none-eabi-objcopy"], arm_cycles),
         ("native", &["gcc", "tcc"], native),
+        ("kernels", &["gcc"], kernels),
         ("compile", &["gcc", "tcc", "python3"], compile),
         ("growth", &["/usr/bin/time"], growth),
         ("simulator", &[], simulator),
@@ -147,6 +148,26 @@ fn native(workspace: &Workspace) {
         ratios.map(|all| format!("**{:.2}**", geometric_mean(&all))).join(" | ")
     );
     println!("| the same without {} | | | | | **{:.2}** | | |", VECTORISED.join(", "), geometric_mean(&unvectorised));
+}
+
+/// The programs in the style of contest kernels, and those that each test one optimisation.
+fn kernels(workspace: &Workspace) {
+    for folder in ["kernels", "patterns"] {
+        let read = |name: &str| fs::read_to_string(Path::new(HERE).join(folder).join(name)).unwrap();
+        println!("| In `benches/{folder}` | gcc -O2, ms | `--jit`, ms | Ratio |\n| --- |{}", " ---: |".repeat(3));
+        let mut ratios = Vec::new();
+        for (name, result) in read("expected.tsv").lines().skip(1).filter_map(|row| row.split_once('\t')) {
+            let source = read(&format!("{name}.c"));
+            workspace.write("p.c", &source);
+            workspace.write("c.c", &peers::printing(&source));
+            workspace.run(&Job::new("gcc", "-O2 -w -funsigned-char -fwrapv -o O2 c.c"));
+            let jobs = [Job::new(workspace.path("O2"), ""), Job::new(PPJC, "--jit --max-array 16000000 p.c")];
+            let [theirs, ours] = workspace.race(jobs.map(|job| job.prints(result)), 5);
+            println!("| {name} | {theirs:.0} | {ours:.0} | {:.2} |", ours / theirs);
+            ratios.push(ours / theirs);
+        }
+        println!("| geometric mean | | | **{:.2}** |\n", geometric_mean(&ratios));
+    }
 }
 
 fn compile(workspace: &Workspace) {

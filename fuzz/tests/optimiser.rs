@@ -42,9 +42,10 @@ const PASSES: &[&str] = &[
     "loop-peeling", "loop-rotation", "loop-splitting", "loop-unrolling", "loop-unswitching", "loop-vectorisation",
     "mask-elimination", "multiplication-lowering", "outer-loop-vectorisation", "partial-redundancy-elimination",
     "predication", "predictive-commoning", "preheader-insertion", "product-strength-reduction", "range-inference",
-    "range-propagation", "reassociation", "recursion-inlining", "register-allocation", "search-unrolling",
-    "specialisation", "ssa-construction", "stack-slot-colouring", "switch-conversion", "tail-recursion-elimination",
-    "transfer-merging", "translation", "value-numbering", "write-back",
+    "range-propagation", "reassociation", "recursion-inlining", "register-allocation", "remainder-reduction",
+    "search-unrolling", "shift-recognition", "specialisation", "ssa-construction", "stack-slot-colouring",
+    "switch-conversion", "tail-duplication", "tail-recursion-elimination", "transfer-merging", "translation",
+    "value-numbering", "write-back",
 ];
 
 /// A pass that seldom fires is hardly being fuzzed, and one that is missing here has been unplugged.

@@ -23,8 +23,9 @@ fn number(value: i32) -> Cell {
     SET | Cell::from(value as u32)
 }
 
-/// The stack has so many cells, and room for the program's longest local array besides.
+/// The stack has so many cells, and room for the program's largest frame besides, up to the second number.
 const STACK_CELLS: usize = 1 << 24;
+const MAX_FRAME_CELLS: usize = 1 << 25;
 /// What a call costs of the stack besides its locals.
 const CALL_CELLS: usize = 4;
 
@@ -84,7 +85,8 @@ fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: 
         return Run { result: Err(fault), traceback: Traceback::default(), steps: 0, stack_peak: 0, undefined: vec![] };
     }
     let layouts: PrimaryMap<_, _> = module.functions.iter().map(|(id, function)| Layout::new(id, function)).collect();
-    let locals = module.functions.values().flat_map(|function| function.locals.values());
+    let cells = |function: &Function| function.locals.values().map(|local| local.ty.count() as usize).sum::<usize>();
+    let largest_frame = module.functions.values().map(cells).max().unwrap_or(0);
     let mut machine = Machine {
         module,
         layouts: &layouts,
@@ -92,7 +94,7 @@ fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: 
         stack: Vec::new(),
         callers: Vec::new(),
         stack_peak: 0,
-        stack_limit: STACK_CELLS + locals.map(|local| local.ty.count() as usize).max().unwrap_or(0),
+        stack_limit: STACK_CELLS + largest_frame.min(MAX_FRAME_CELLS),
         clock: Clock::start(limits),
         tree,
         undefined: Vec::new(),

@@ -12,7 +12,7 @@ pub struct Count {
     pub test: Test,
 }
 
-/// Gives each such sum. Its comparison will be made at the sum, so it must not have to move into a loop or past a call.
+/// Gives each such sum. Its comparison is put off until the sum, so the two must be in one block with no call between.
 pub fn find_counts(function: &Function) -> FxHashMap<Value, Count> {
     let (uses, mut counts) = (function.use_counts(), FxHashMap::default());
     for stretch in function.blocks.values().flat_map(|block| block.code.split(|&value| function[value].is_call())) {

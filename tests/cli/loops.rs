@@ -264,3 +264,14 @@ int main(void) { spread(g, g, 9); return column(g, 8, 1) + down(9, 2) + above(g,
         assembly.lines().skip_while(|line| !line.starts_with("F_")).take_while(|line| !line.starts_with("F_main"));
     insta::assert_snapshot!(functions.filter(|line| !line.starts_with(';')).collect::<Vec<_>>().join("\n"));
 }
+
+#[test]
+fn an_interchanged_nest_may_store_at_an_index_whose_inner_counters_cancel() {
+    let source = "int y[1024], z[64]; int main(void) { int i, j, k, m, s; for (i = 0; i < 1024; i++) y[i] = i * i; \
+                  for (j = 0; j < 32; j++) { s = 0; m = 1000000000; \
+                  for (k = 0; k < 32; k++) { s = s * 3 + y[k * 32 + j]; m++; } z[j + m - k - 1000000000] = s; } \
+                  return z[y[3]] + z[20]; }";
+    for engine in ENGINES {
+        assert_eq!(ppjc(&format!("{engine} -"), source).ok(), "1025772352\n", "{engine}");
+    }
+}

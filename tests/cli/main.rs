@@ -1,6 +1,7 @@
 //! Tests that drive the `ppjc` binary as a user does. They form one test program, since each separate one would link
 //! all of Cranelift.
 
+mod across_calls;
 mod arm;
 mod arm_compiling;
 mod arm_grading;

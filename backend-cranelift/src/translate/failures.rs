@@ -4,15 +4,29 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder};
+use ppjc_ir::analysis::{Cfg, Loops};
+use ppjc_ir::ssa::{Block, Function};
 use ppjc_ir::{Activation, Line};
 
 use super::{Cause, Failure, TRUSTED, Translator};
 use crate::memory::{Control, Status, Trail};
 
+/// The block that checks the stack. A function without arrays checks only on the way to its calls, so a recursion's base
+/// case is spared. The stack's margin has room for the one frame that is then never checked.
+pub fn place_of_stack_check(function: &Function, cfg: &Cfg, loops: &Loops) -> Block {
+    let calls = |&block: &Block| function[block].code.iter().any(|&value| function[value].is_call());
+    let above_calls = cfg.order.iter().copied().filter(calls).reduce(|a, b| cfg.dominators.common(a, b));
+    let mut block = above_calls.filter(|_| function.slots.is_empty()).unwrap_or(Function::ENTRY);
+    while loops.depth(block) > 0 {
+        block = cfg.dominators.immediate(block);
+    }
+    block
+}
+
 impl Translator<'_> {
     pub(super) fn check_stack(&mut self) {
-        let limit = self.control(Control::StackLimit);
-        let (limit, top) = (self.builder.ins().load(I64, TRUSTED, limit, 0), self.builder.ins().get_stack_pointer(I64));
+        let (limit, top) = (self.control(Control::StackLimit), self.builder.ins().get_stack_pointer(I64));
+        let limit = self.builder.ins().load(I64, TRUSTED, limit, 0);
         let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
         self.fail_if(is_below, Cause::Check(Status::StackOverflow), self.source.line);
     }
@@ -51,13 +65,14 @@ impl Translator<'_> {
             self.builder.set_cold_block(block);
             let status = match cause {
                 Cause::Callee(status) => status,
-                Cause::Check(status) => self.record_fault(status, line),
+                Cause::Check(status) => {
+                    self.record(line, &[]);
+                    self.int(status as u32)
+                }
                 Cause::Bounds { index, length } => {
-                    for (control, value) in [(Control::Index, index), (Control::Length, length)] {
-                        let value = self.value(value);
-                        self.set_control(control, value);
-                    }
-                    self.record_fault(Status::IndexOutOfBounds, line)
+                    let facts = [(Control::Index, self.value(index)), (Control::Length, self.value(length))];
+                    self.record(line, &facts);
+                    self.int(Status::IndexOutOfBounds as u32)
                 }
             };
             if self.plan.keeps_trail {
@@ -75,11 +90,12 @@ impl Translator<'_> {
         }
     }
 
-    /// Gives the status to return.
-    fn record_fault(&mut self, status: Status, line: Line) -> clif::Value {
-        let line = self.int(line.0);
-        self.set_control(Control::Line, line);
-        self.int(status as u32)
+    /// Tells the host a line, and any other numbers. Each goes into the lower half of its control word.
+    pub(super) fn record(&mut self, line: Line, others: &[(Control, clif::Value)]) {
+        let (base, line) = (self.pointer(self.addresses.controls), self.int(line.0));
+        for &(control, number) in others.iter().chain(&[(Control::Line, line)]) {
+            self.builder.ins().store(TRUSTED, number, base, control.offset() as i32);
+        }
     }
 
     fn extend_trail(&mut self, line: Line) {
@@ -93,11 +109,6 @@ impl Translator<'_> {
 
     fn control(&mut self, control: Control) -> clif::Value {
         self.pointer(self.addresses.controls + u64::from(control.offset()))
-    }
-
-    pub(super) fn set_control(&mut self, control: Control, int: clif::Value) {
-        let (word, base) = (self.builder.ins().uextend(I64, int), self.pointer(self.addresses.controls));
-        self.builder.ins().store(TRUSTED, word, base, control.offset() as i32);
     }
 
     fn pointer(&mut self, address: u64) -> clif::Value {

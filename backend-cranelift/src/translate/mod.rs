@@ -1,20 +1,23 @@
 //! Translates one function from SSA form to Cranelift's IR, value for value and block for block.
-//! The addresses are in `pointers`, and what follows a failed check in `failures`.
+//! The addresses are in `pointers`, the calls and branches in `control`, and what follows a failed check in `failures`.
 
+mod control;
 mod failures;
 mod pointers;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use ppjc_ir::analysis::{Cfg, Loops};
-use ppjc_ir::ssa::{Block, Edge, Function, Op, Terminator, Test, Value, VectorOp};
+use ppjc_ir::ssa::{Arith, Block, Edge, Function, Op, Test, Value, VectorOp};
 use ppjc_ir::{FunctionId, Line, OptLevel, Scalar};
 use rustc_hash::FxHashMap;
 
 use crate::addresses::Bases;
+use crate::division::{self, Divisor, Reciprocal};
+use crate::divisors::Divisors;
 use crate::memory::{Addresses, Status};
 use crate::plan::Plan;
 use crate::{arithmetic, indices, vectors};
@@ -34,7 +37,7 @@ pub fn function(
     target.name = clif::UserFuncName::user(0, id.as_u32());
     target.signature = plan.signature(id);
     let builder = FunctionBuilder::new(target, context);
-    let (blocks, values, callees, failures) = Default::default();
+    let (blocks, values, callees, shared_edges, failures, divisors, reciprocals) = Default::default();
     let bases = Bases::new(&plan.layout, addresses.globals);
     let wide = if plan.options.level == OptLevel::O2 { indices::held_wide(source) } else { EntitySet::new() };
     let mut translator = Translator {
@@ -49,6 +52,10 @@ pub fn function(
         wide,
         callees,
         failures,
+        shared_edges,
+        divisors,
+        reciprocals,
+        untested_status: None,
         unwind: None,
     };
     translator.body();
@@ -87,6 +94,13 @@ struct Translator<'a> {
     wide: EntitySet<Value>,
     bases: Bases<'a>,
     callees: FxHashMap<FunctionId, clif::FuncRef>,
+    /// The block that passes the arguments of an edge, if several branches have that edge.
+    shared_edges: FxHashMap<&'a Edge, clif::Block>,
+    divisors: Divisors,
+    /// The reciprocal of each divisor that a block has prepared.
+    reciprocals: FxHashMap<(Block, Value), Reciprocal>,
+    /// The status of the call that the present block ends with.
+    untested_status: Option<clif::Value>,
     failures: Vec<Failure>,
     /// The block that returns the status that it is given.
     unwind: Option<clif::Block>,
@@ -96,7 +110,8 @@ impl Translator<'_> {
     fn body(&mut self) {
         let (source, safeguards) = (self.source, self.plan.safeguards[self.id]);
         let cfg = Cfg::new(source);
-        let order = Loops::new(&cfg).layout(source);
+        let loops = Loops::new(&cfg);
+        let order = loops.layout(source);
         for &block in &order {
             let new = self.builder.create_block();
             self.blocks[block] = Some(new);
@@ -112,9 +127,12 @@ impl Translator<'_> {
             return;
         }
         self.bases.set_up(&mut self.builder, source, cfg.has_loops());
-        if safeguards.checks_stack {
-            self.check_stack();
+        if self.plan.options.level == OptLevel::O2 {
+            self.divisors = Divisors::find(source, &cfg, &loops);
         }
+        let repeated = control::repeated_edges(source, &cfg);
+        self.shared_edges = repeated.iter().map(|&edge| (edge, self.builder.create_block())).collect();
+        let checks_stack = safeguards.checks_stack.then(|| failures::place_of_stack_check(source, &cfg, &loops));
         for block in order {
             if block != Function::ENTRY {
                 self.builder.switch_to_block(self.block(block));
@@ -123,23 +141,29 @@ impl Translator<'_> {
             if self.plan.options.time_limit.is_some() && (repeats || block == Function::ENTRY) {
                 self.check_time(source[block].line);
             }
+            if checks_stack == Some(block) {
+                self.check_stack();
+            }
+            let last_call = control::last_call(source, block);
             for &value in &source[block].code {
-                self.values[value] = self.instruction(value);
+                self.values[value] = self.instruction(value, last_call == Some(value));
             }
             self.set_line(source[block].line);
-            self.terminator(&source[block].terminator, safeguards.returns_status);
+            for divisor in std::mem::take(&mut self.divisors.to_prepare[block]) {
+                let number = self.value(divisor);
+                self.reciprocals.insert((block, divisor), Reciprocal::prepare(&mut self.builder, number));
+            }
+            self.terminator(block, &cfg, &loops);
         }
+        repeated.into_iter().for_each(|edge| self.shared_edge(edge));
     }
 
-    fn instruction(&mut self, value: Value) -> Option<clif::Value> {
+    fn instruction(&mut self, value: Value, is_last_call: bool) -> Option<clif::Value> {
         let line = self.source.line_of(value);
         self.set_line(line);
         match self.source[value] {
             Op::Opaque(inner) => return Some(self.value(inner)),
-            Op::Binary(op, a, b) => {
-                let (constant, a, b) = (self.source.as_constant(b), self.value(a), self.value(b));
-                return Some(arithmetic::binary(&mut self.builder, op, a, b, constant));
-            }
+            Op::Binary(op, a, b) => return Some(self.binary(value, op, a, b)),
             Op::Compare(test) => {
                 let holds = self.test(test);
                 return Some(self.builder.ins().uextend(I32, holds));
@@ -165,8 +189,15 @@ impl Translator<'_> {
                     Scalar::Char => self.builder.ins().uload8(ty, TRUSTED, base, offset),
                 });
             }
-            Op::Call(callee, ref arguments, _) => return self.call(callee, arguments, line),
+            Op::Call(callee, ref arguments, _) => return self.call(callee, arguments, line, is_last_call),
             Op::Store(access, stored) => {
+                // A store of a byte does the masking itself.
+                let stored = match (access.scalar, &self.source[stored]) {
+                    (Scalar::Char, &Op::Binary(Arith::And, whole, mask)) if self.source[mask] == Op::Const(255) => {
+                        whole
+                    }
+                    _ => stored,
+                };
                 let ((base, offset), stored) = (self.address(access.pointer), self.value(stored));
                 match access.scalar {
                     Scalar::Int => self.builder.ins().store(TRUSTED, stored, base, offset),
@@ -191,70 +222,30 @@ impl Translator<'_> {
         None
     }
 
+    fn binary(&mut self, value: Value, op: Arith, a: Value, b: Value) -> clif::Value {
+        if let Some((number, count)) = arithmetic::as_rotation(self.source, value) {
+            let number = self.value(number);
+            return self.builder.ins().rotl_imm_u(number, i64::from(count));
+        }
+        let (constant, left, right) = (self.source.as_constant(b), self.value(a), self.value(b));
+        match op {
+            Arith::Mul => arithmetic::product(&mut self.builder, left, right, constant),
+            _ if op.divides() => {
+                let known = match (constant, self.divisors.prepared_in.get(&value)) {
+                    (Some(number), _) => Divisor::Constant(number),
+                    (None, Some(&block)) => Divisor::Prepared(self.reciprocals[&(block, b)]),
+                    (None, None) if self.divisors.may_be_power_of_two(self.source, b) => Divisor::MaybePowerOfTwo,
+                    (None, None) => Divisor::Unknown,
+                };
+                division::divide(&mut self.builder, op, left, right, known)
+            }
+            _ => arithmetic::plain(&mut self.builder, op, left, right),
+        }
+    }
+
     fn test(&mut self, test: Test) -> clif::Value {
         let (left, right) = (self.value(test.left), self.value(test.right));
         self.builder.ins().icmp(arithmetic::signed(test.comparison), left, right)
-    }
-
-    fn call(&mut self, callee: FunctionId, arguments: &[Value], line: Line) -> Option<clif::Value> {
-        let reference = *self.callees.entry(callee).or_insert_with(|| import(self.builder.func, self.plan, callee));
-        let arguments: Vec<_> = arguments.iter().map(|&argument| self.value(argument)).collect();
-        let call = self.builder.ins().call(reference, &arguments);
-        let mut results = self.builder.inst_results(call).to_vec();
-        if let Some(status) = results.pop_if(|_| self.plan.safeguards[callee].returns_status) {
-            if self.plan.keeps_trail {
-                self.fail_if(status, Cause::Callee(status), line);
-            } else {
-                let unwind = self.unwind();
-                self.leave_if(status, unwind, &[status.into()]);
-            }
-        }
-        results.pop()
-    }
-
-    fn terminator(&mut self, terminator: &Terminator, returns_status: bool) {
-        match terminator {
-            Terminator::Jump(edge) => {
-                let (target, arguments) = self.edge(edge, &mut FxHashMap::default());
-                self.builder.ins().jump(target, &arguments);
-            }
-            Terminator::Branch(test, [yes, no]) => {
-                // One register for a constant that both edges pass spares one of them a move, and so a block.
-                let mut made = FxHashMap::default();
-                let [yes, no] = [yes, no].map(|edge| self.edge(edge, &mut made));
-                let holds = self.test(*test);
-                self.builder.ins().brif(holds, yes.0, &yes.1, no.0, &no.1);
-            }
-            Terminator::Switch { index, table, edges } => {
-                let targets = [edges.len() - 1].into_iter().chain(table.iter().copied());
-                let made = &mut FxHashMap::default();
-                let targets: Vec<_> = targets.map(|edge| self.edge(&edges[edge], made)).collect();
-                let call = |(target, arguments): &(clif::Block, Vec<BlockArg>)| {
-                    self.builder.func.dfg.block_call(*target, arguments)
-                };
-                let calls: Vec<_> = targets.iter().map(call).collect();
-                let table = self.builder.create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
-                let index = self.value(*index);
-                self.builder.ins().br_table(index, table);
-            }
-            Terminator::Return(result) => {
-                let results =
-                    [result.map(|result| self.value(result)), returns_status.then(|| self.int(Status::Fine as u32))];
-                self.builder.ins().return_(&results.into_iter().flatten().collect::<Vec<_>>());
-            }
-        }
-    }
-
-    /// `made` has the arguments that have been made already, each with whether it is wide.
-    fn edge(&mut self, edge: &Edge, made: &mut FxHashMap<(Value, bool), clif::Value>) -> (clif::Block, Vec<BlockArg>) {
-        let pairs = self.source[edge.target].parameters.iter().zip(&edge.arguments);
-        let arguments = pairs.map(|(&parameter, &argument)| {
-            let is_wide = self.wide.contains(parameter);
-            let make = || if is_wide { self.widened(argument) } else { self.value(argument) };
-            BlockArg::from(*made.entry((argument, is_wide)).or_insert_with(make))
-        });
-        let arguments = arguments.collect();
-        (self.block(edge.target), arguments)
     }
 
     fn block(&self, block: Block) -> clif::Block {

@@ -6,7 +6,6 @@ use ppjc_ir::ssa::{Lanes, Op, Region, Slot, Value};
 use ppjc_ir::{Line, Scalar};
 
 use super::{TRUSTED, Translator};
-use crate::memory::Control;
 use crate::vectors;
 
 /// An array up to this size is zeroed without a call.
@@ -81,7 +80,6 @@ impl Translator<'_> {
 
     /// Records the line, which Ctrl-C could not find from an address in the C library.
     fn leave_for_library(&mut self, line: Line) {
-        let line = self.int(line.0);
-        self.set_control(Control::Line, line);
+        self.record(line, &[]);
     }
 }

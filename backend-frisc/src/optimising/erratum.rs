@@ -99,16 +99,20 @@ fn complemented(test: Test) -> Value {
     if code::by_addition(test.comparison).0 { test.left } else { test.right }
 }
 
-/// For each block of a loop, the complement that its test may need, if the loop's preheader ends with that.
+/// For each block of a loop, the complement that its test may need, if the loop's preheader has that.
 pub fn hoisted_complements(function: &Function, cfg: &Cfg, loops: &Loops) -> SecondaryMap<Block, Option<Value>> {
     let (mut complements, uses) = (SecondaryMap::new(), function.use_counts());
     for this in loops.inner_first.iter().filter(|this| this.is_innermost()) {
-        let Some(&last) = function[cfg.dominators.immediate(this.header)].code.last() else { continue };
-        if let (&Op::Binary(Arith::Xor, operand, ones), 0) = (&function[last], uses[last])
-            && function.as_constant(ones) == Some(-1)
-        {
+        let unused_complement = |&value: &Value| match function[value] {
+            Op::Binary(Arith::Xor, operand, ones) if uses[value] == 0 && function.as_constant(ones) == Some(-1) => {
+                Some((value, operand))
+            }
+            _ => None,
+        };
+        let preheader = &function[cfg.dominators.immediate(this.header)];
+        if let Some((complement, operand)) = preheader.code.iter().rev().find_map(unused_complement) {
             let needs_it = |&&block: &&Block| function[block].terminator.test_on(0).map(complemented) == Some(operand);
-            loops.blocks(this).iter().filter(needs_it).for_each(|&block| complements[block] = Some(last));
+            loops.blocks(this).iter().filter(needs_it).for_each(|&block| complements[block] = Some(complement));
         }
     }
     complements

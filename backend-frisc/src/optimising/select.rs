@@ -202,10 +202,12 @@ impl FriscSelector<'_> {
             let (left, right) = (std::mem::replace(&mut bits, self.out.temporary()), self.source(test.right));
             self.out.alu(AluOp::Xor, left, right, bits);
         }
-        let (bits, unused) = (self.out.name(bits, Role::Read), self.out.temporary());
-        let carry = Alu(AluOp::Add, bits, code::immediate(-1), self.out.name(unused, Role::Write));
-        self.out.emit([carry.into()]);
-        self.out.alu(AluOp::Adc, sum, Source::Number(Number::Literal(0)), result);
+        // The two are one template, so that no code of the allocator's can come between them and change the carry.
+        let [bits, sum] = [bits, sum].map(|read| self.out.name(read, Role::Read));
+        let unused = self.out.temporary();
+        let (unused, result) = (self.out.name(unused, Role::EarlyWrite), self.out.name(result, Role::Write));
+        let carry = Alu(AluOp::Add, bits, code::immediate(-1), unused);
+        self.out.emit([carry.into(), Alu(AluOp::Adc, sum, code::immediate(0), result).into()]);
     }
 
     /// One call of the helper gives both the quotient and the remainder, so a block that needs both calls it once.

@@ -1,5 +1,5 @@
 //! Generates variations on the exercises that students write: counting by recursion, choosing the best element, running
-//! a stack, and looking at the neighbours in a grid. Some of the variations must keep a pass from firing.
+//! a stack, looking at the neighbours in a grid, and hashing. Some of the variations must keep a pass from firing.
 
 use super::Generator;
 
@@ -20,6 +20,7 @@ impl Generator<'_> {
         self.choice_of_best();
         self.stack_machine();
         self.neighbourhood();
+        self.hash();
     }
 
     /// Calls each exercise from `main`.
@@ -29,6 +30,7 @@ impl Generator<'_> {
         for call in ["count(s & 3, s)", "choose(cells, s & 7, 20 + (s & 31))", "play(cells, s & 31)", "look(s)"] {
             self.fold("s", call);
         }
+        self.fold("s", "hash(s, cells[s & 15])");
         self.fold("s", "visits + cells[s & 63]");
     }
 
@@ -78,6 +80,25 @@ impl Generator<'_> {
         self.emit(format!("if ({guard} && x & 1) {{ {} = {} - {}; top--; }}", at(-2), at(-1), at(-2)));
         self.emit(format!("else if (x & 6) {{ {} = x; top++; }} }}", at(0)));
         self.emit(format!("return {} + ({result}); }}", at(-1)));
+    }
+
+    /// Shifts and rotations are written by hand, and the divisors include every awkward number.
+    fn hash(&mut self) {
+        let (count, slip) = (1 + self.below(30), self.pick(&[0, 0, 0, 1]));
+        let (power, sign, join) = (1 << count, 1 << (31 - count), self.pick(&["+", "|", "^"]));
+        let (test, modulus) = (self.pick(&["< 0", "< 0", "<= 0"]), self.pick(&[3, 256, 1_000, 65_521, 1_073_741_823]));
+        self.emit(format!(
+            "int down(int x) {{ if (x {test}) return (x & 2147483647) / {power} {join} {};",
+            sign + slip
+        ));
+        self.emit(format!("return x / {power}; }} int hash(int h, int d) {{ int i, bit = 1, r = h % {modulus};"));
+        self.emit(format!("for (i = 0; i < 32; i++) {{ h = (h * {sign} * 2 {join} down(h)) + cells[i];"));
+        let [by_table, by_invariant, by_power] = [(); 3].map(|()| self.pick(&["/", "%"]));
+        let dividend = self.pick(&["h", "(h & 2147483647)", "cells[i & 15]"]);
+        self.emit(format!("if (cells[i]) h = h + {dividend} {by_table} cells[i];"));
+        self.emit(format!("if (d) h = h + {dividend} {by_invariant} d; h = h + {dividend} {by_power} bit;"));
+        self.emit(format!("r = (h % {modulus} + h * i % {modulus} + {slip}) % {modulus} + r * 3; bit = bit * 2;"));
+        self.emit("if (h & 1) visits++; else if (h & 2) cells[i] = r; else if (h & 4) visits = h; } return h + r; }");
     }
 
     fn neighbourhood(&mut self) {

@@ -79,12 +79,14 @@ impl Generator<'_> {
         self.emit(format!("int scratch(int x) {{ int {start} t[x & 1] = t[x & 1] + x; return {result}; }}"));
     }
 
-    /// `wrap` reaches its arrays only through other calls. Its recursion, if it has one, swaps them.
+    /// `wrap` reaches its arrays mostly through other calls. Its recursion, if it has one, swaps or replaces them.
     fn wrapper(&mut self) {
         let body = self.pick(&[
             "write(q, x);",
             "x = read(q, 2, x);",
             "if (n > 0) return wrap(q, p, n - 1, x); write(p, x);",
+            "write(p, x); write(q, x + n); if (n > 0) return wrap(left, p, n - 1, x + q[n & 3] * p[x & 7]);",
+            "p[x & 7] = q[n & 7] * 3 + x; q[n & 3] = p[1] + p[2] * n; if (n > 0) return wrap(q, right, n - 1, x);",
             "if (n > 0) x = wrap(q, p, n - 1, x) + 1;",
         ]);
         self.emit(format!("int wrap(int p[], int q[], int n, int x) {{ {body} return x + p[1]; }}"));

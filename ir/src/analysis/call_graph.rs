@@ -53,8 +53,8 @@ impl CallGraph {
         graph
     }
 
-    /// Gives the unseen functions that `start` reaches, callees first. For each function, `low` has the lowest height
-    /// in `open` that the function is known to reach.
+    /// Gives the unseen functions that `start` reaches, callees first. `open` is the stack of functions whose
+    /// recursion is not complete yet, and `low` has the lowest height in it that each function can reach by calls.
     fn search_from(&mut self, start: FunctionId, low: &mut SecondaryMap<FunctionId, usize>) -> Vec<FunctionId> {
         let (mut found, mut open) = (Vec::new(), vec![start]);
         // The path has each function being visited, with its height in `open` and the callees left to visit.

@@ -48,8 +48,9 @@ impl Footprint {
     pub fn of_access(function: &Function, access: Access) -> Footprint {
         match (access.origin, alias::origin_of(function, access.pointer)) {
             (Origin::Region(region), _) => Footprint::of_region(access.scalar, region),
+            // A tail call that has become a loop may have passed a global array, which no caller has named.
             (Origin::Argument, Origin::AnyArray) => {
-                Footprint::of(access.scalar, Places { arguments: !0, ..Places::default() })
+                Footprint::of(access.scalar, Places { locals: 0, ..Places::ANY_ARRAY })
             }
             _ => Footprint::of_array(function, access.scalar, access.pointer),
         }

@@ -3,7 +3,8 @@
 //!
 //! Each goal has the form `a - b <= slack`, in whole numbers that do not wrap. A goal is reduced to others by the
 //! definitions of its values, and by the tests that they have passed. A goal about a block's parameter is proved for the
-//! argument on each edge. In a loop that comes back to the goal itself, which then holds by induction.
+//! argument on each edge. In a loop, the search may come back to the same goal. It may then assume that goal for the
+//! iteration before, as in a proof by induction.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -85,7 +86,9 @@ impl Search<'_> {
         above.extend(self.upper_bound_by_definition(a, place));
         // A test of these very two values settles most goals, so it is looked for first.
         above.iter().any(|&(bound, gap)| bound == b && -gap <= slack)
-            || self.without_offset(b, place).is_some_and(|(b, c)| self.proves(Goal { a, b, slack: slack + c }, place, depth - 1))
+            || self
+                .without_offset(b, place)
+                .is_some_and(|(b, c)| self.proves(Goal { a, b, slack: slack + c }, place, depth - 1))
             || above.into_iter().any(|(a, gap)| self.proves(Goal { a, b, slack: slack + gap }, place, depth - 1))
             || self.proves_on_edges(goal, depth - 1)
     }

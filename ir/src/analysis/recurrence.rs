@@ -92,7 +92,7 @@ impl Shape {
                 multiple: op.apply(self.multiple, other.multiple)?,
                 degree: self.degree.max(other.degree),
             }),
-            // A shift multiplies by a constant.
+            // Degrees add in a product. A left shift is a product with a constant, whose degree is 0.
             Arith::Mul | Arith::Shl if self.multiple == 0 && other.multiple == 0 => {
                 Some(Shape { multiple: 0, degree: self.degree + other.degree })
             }

@@ -2,9 +2,9 @@
 //!
 //! The analysis looks for a test that every iteration must pass, and for a variable that sooner or later fails it.
 //!
-//! Arithmetic wraps, so a counter with an odd step takes every value in turn. If the step is an odd multiple of 2^k,
-//! the counter still comes into every run of 2^k values. So `i < n; i++` must end, as the largest `int` fails the test,
-//! but `i <= n; i++` and `i < n; i += 2` go on for ever if `n` is that number.
+//! Arithmetic wraps, so a counter with an odd step takes every value in turn. A step of 2^k times an odd number
+//! reaches every 2^k-th value, so the loop ends if 2^k values in a row fail its test. Thus `i < n; i++` must end, as the
+//! largest `int` fails the test, but `i <= n; i++` and `i < n; i += 2` go on for ever if `n` is that number.
 //!
 //! A variable that is divided in each iteration comes down to 0, and so does the divisor in Euclid's algorithm.
 
@@ -14,7 +14,7 @@ use super::{Cfg, Loop, Loops, Range};
 use crate::Comparison;
 use crate::ssa::{Arith, Block, Function, Op, Test, Value};
 
-/// These limits keep the time linear in the size of the function, however deeply its loops nest.
+/// These limits bound the work on each loop, however deeply loops nest.
 const MAX_HEIGHT: u32 = 8;
 const MAX_LATCHES: usize = 16;
 const MAX_VARIABLES: usize = 64;
@@ -38,7 +38,7 @@ pub fn must_end(function: &Function, cfg: &Cfg, loops: &Loops, this: &Loop) -> b
         let terminator = &function[block].terminator;
         let exit = terminator.edges().iter().position(|edge| !loops.contains(this, edge.target));
         let goes_on = exit.and_then(|exit| terminator.test_on(exit)).map(Test::negated);
-        // An index that moves at all will one day be negative.
+        // A counter wraps, so it becomes negative in the end, and a check of it as an index then faults.
         let checks_a_counter =
             |&value: &Value| matches!(function[value], Op::CheckIndex(index, _) if progress.step(index).is_some());
         goes_on.is_some_and(|test| progress.must_fail(test) || progress.must_fail(test.swapped()))

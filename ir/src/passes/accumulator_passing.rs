@@ -44,7 +44,8 @@ enum Reader {
     Addition,
 }
 
-/// A sum starts with `term`, or with nothing, so the accumulator must be added there.
+/// A place where a sum begins, so the accumulator must be added there. `term` is the first term, or `None` if that is a
+/// recursive call.
 struct Start {
     reader: Reader,
     term: Option<Value>,
@@ -221,8 +222,9 @@ fn rewrite(function: &mut Function, Plan { starts, absorbed }: Plan) {
     for Start { reader, term } in starts {
         let plus_term =
             |cursor: &mut Cursor| term.map_or(accumulator, |term| cursor.binary(Arith::Add, accumulator, term));
-        let at_end =
-            |function: &mut Function, block| plus_term(&mut Cursor { line: function[block].line, function, block });
+        let at_end = |function: &mut Function, block: Block| {
+            plus_term(&mut Cursor { line: function[block].line, function, block })
+        };
         match reader {
             Reader::Return(block) => function[block].terminator = Terminator::Return(Some(at_end(function, block))),
             Reader::Edge { block, edge, argument } => {

@@ -47,7 +47,7 @@ const MOVE_CALLS: Pass = Pass::group(
     "Group: drops, reuses, hoists and sinks the calls that write nothing",
     &[
         Step::each_function(O0, Always, &DEAD_CALL_ELIMINATION),
-        // A call in a loop's test is sure to run only while the test is at the top, and one in its body only afterwards.
+        // Before rotation, code motion can hoist a call in a loop's test. After it, it can hoist one in the body.
         Step::each_function(O0, HasLoops, &LOOP_INVARIANT_CODE_MOTION),
         Step::each_function(O0, HasLoops, &LOOP_ROTATION),
         Step::each_function(O0, HasLoops, &CLEAN_UP),

@@ -15,8 +15,8 @@ use crate::analysis::{Cfg, Induction, alias};
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::{Access, Block, Edge, Function, Op, Ty, Value};
 
-/// An index is followed back through at most so many places where paths meet.
-const MAX_JOINS: u32 = 3;
+/// The search for one index passes at most so many places where paths meet, on all its paths together.
+const MAX_JOINS: u32 = 4;
 
 pub const CHOICE_COMMONING: Pass =
     Pass::on_loops("choice-commoning", "Keeps the element that a search has chosen beside its index", keep_choices);
@@ -79,13 +79,13 @@ fn choice(function: &Function, cfg: &Cfg, this: &Induction, load: Value) -> Opti
         return None;
     }
     let search = Search { function, cfg, this, array };
-    let next = search.source(this.back_edge(function).arguments[position], this.latch, MAX_JOINS)?;
+    let next = search.source(this.back_edge(function).arguments[position], this.latch, &mut { MAX_JOINS })?;
     Some(Choice { load, access, array, start: this.entry(function).arguments[position], next })
 }
 
 impl Search<'_> {
     /// Finds the element with this index at the end of `block`.
-    fn source(&self, index: Value, block: Block, joins: u32) -> Option<Source> {
+    fn source(&self, index: Value, block: Block, joins: &mut u32) -> Option<Source> {
         let Search { function, cfg, this, array } = *self;
         let is_wanted = |&value: &Value| match function[value] {
             Op::Load(access) => function[access.pointer] == Op::Element(access.scalar, array, index),
@@ -97,11 +97,12 @@ impl Search<'_> {
         }
         let position_in = |block: Block| function[block].parameters.iter().position(|&parameter| parameter == index);
         let (join, position) = this.blocks[1..].iter().find_map(|&join| Some((join, position_in(join)?)))?;
+        *joins = joins.checked_sub(1)?;
         let mut ways_in = Vec::new();
         for from in cfg.distinct_predecessors(join) {
             let edges = function[from].terminator.edges().iter().enumerate();
             for (edge, Edge { arguments, .. }) in edges.filter(|(_, edge)| edge.target == join) {
-                let source = self.source(arguments[position], from, joins.checked_sub(1)?)?;
+                let source = self.source(arguments[position], from, joins)?;
                 ways_in.push(WayIn { from, edge, source });
             }
         }

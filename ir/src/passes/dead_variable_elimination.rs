@@ -39,7 +39,7 @@ struct Variables {
 
 fn eliminate(program: &mut Program, _: &CallGraph) -> Change {
     let mut variables = Variables { escapes: Escapes::new(program), live: FxHashSet::default() };
-    // What a function needs can grow only while it has a store that is thought to be dead.
+    // A function with no dead store has had all its loads marked, so it need not be looked at again.
     let mut unsettled: Vec<FunctionId> = program.functions.keys().collect();
     for round in 0..=MAX_ROUNDS {
         let live_before = variables.live.len();

@@ -12,9 +12,12 @@
 
 use crate::analysis::Cfg;
 use crate::pipeline::{Change, Context, Pass};
-use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Ty, Value};
+use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Ty, Value};
 
-const MAX_INSTRUCTIONS: usize = 4;
+/// The two arms together may cost as much as this many additions.
+const MAX_COST: usize = 6;
+/// A division by a constant is a multiplication and a few shifts.
+const COST_OF_DIVISION: usize = 4;
 const MAX_SELECTS: usize = 2;
 
 pub const IF_CONVERSION: Pass =
@@ -24,46 +27,76 @@ fn convert(function: &mut Function, context: &Context) -> Change {
     let (cfg, mut changed) = (context.cfg(function), false);
     for &block in cfg.order.iter().rev() {
         let Terminator::Branch(test, edges) = function[block].terminator.clone() else { continue };
+        if let Some(results) = returned_by(function, cfg, &edges) {
+            edges.iter().for_each(|edge| absorb(function, block, edge.target));
+            function[block].terminator = Terminator::Return(Some(select(function, block, test, results)));
+            changed = true;
+            continue;
+        }
         let [(first, a), (second, b)] = edges.map(|edge| through_arm(function, cfg, edge));
         let arms = || first.into_iter().chain(second);
         let selects = a.arguments.iter().zip(&b.arguments).filter(|(a, b)| a != b).count();
-        let size: usize = arms().map(|arm| function[arm].code.len()).sum();
         let has_vectors = a.arguments.iter().any(|&argument| matches!(function.ty(argument), Ty::Vector(_)));
-        if a.target != b.target || has_vectors || selects > MAX_SELECTS || size > MAX_INSTRUCTIONS {
+        if a.target != b.target || has_vectors || selects > MAX_SELECTS || !are_cheap(function, arms()) {
             continue;
         }
-        for arm in arms() {
-            let code = function.take_block(arm).code;
-            function[block].code.extend(code);
-        }
-        let select = |(&a, &b): (&Value, &Value)| {
-            let ty = function.ty(a).join(function.ty(b));
-            if a == b { a } else { function.append(block, Op::Select(test, a, b), ty, function[block].line) }
-        };
-        let arguments = a.arguments.iter().zip(&b.arguments).map(select).collect();
+        arms().for_each(|arm| absorb(function, block, arm));
+        let pairs = a.arguments.iter().zip(&b.arguments);
+        let arguments = pairs.map(|(&a, &b)| select(function, block, test, [a, b])).collect();
         function[block].terminator = Terminator::Jump(Edge { target: a.target, arguments });
         changed = true;
     }
     Change::local_if(changed)
 }
 
-/// If `edge` leads to a block that is safe and cheap to run in any case, gives that block and the edge out of it.
-/// Otherwise gives the edge itself.
-fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<Block>, Edge) {
-    let arm = &function[edge.target];
-    let is_cheap = |&value: &Value| match function[value] {
-        Op::Binary(Arith::Div, _, divisor) => function.as_power_of_two(divisor).is_some(),
-        Op::Binary(op, ..) => !op.divides(),
-        ref op => op.is_pure(),
-    };
-    match &arm.terminator {
-        Terminator::Jump(onward)
-            if cfg.predecessors(edge.target).len() == 1
-                && arm.parameters.is_empty()
-                && arm.code.iter().all(is_cheap) =>
-        {
-            (Some(edge.target), onward.clone())
+fn absorb(function: &mut Function, block: Block, arm: Block) {
+    let code = function.take_block(arm).code;
+    function[block].code.extend(code);
+}
+
+fn select(function: &mut Function, block: Block, test: Test, [a, b]: [Value; 2]) -> Value {
+    let ty = function.ty(a).join(function.ty(b));
+    if a == b { a } else { function.append(block, Op::Select(test, a, b), ty, function[block].line) }
+}
+
+/// The results of two arms that each return, if both are cheap.
+fn returned_by(function: &Function, cfg: &Cfg, edges: &[Edge; 2]) -> Option<[Value; 2]> {
+    let arms = edges.each_ref().map(|edge| edge.target);
+    match arms.map(|arm| &function[arm].terminator) {
+        [&Terminator::Return(Some(a)), &Terminator::Return(Some(b))] => {
+            (arms.iter().all(|&arm| is_arm(function, cfg, arm)) && are_cheap(function, arms)).then_some([a, b])
         }
+        _ => None,
+    }
+}
+
+/// If `edge` leads to an arm that jumps on, gives that arm and the edge out of it. Otherwise gives the edge itself.
+fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<Block>, Edge) {
+    match &function[edge.target].terminator {
+        Terminator::Jump(onward) if is_arm(function, cfg, edge.target) => (Some(edge.target), onward.clone()),
         _ => (None, edge),
+    }
+}
+
+/// Whether only one branch leads to the block, and it is safe to run in any case.
+fn is_arm(function: &Function, cfg: &Cfg, block: Block) -> bool {
+    cfg.predecessors(block).len() == 1
+        && function[block].parameters.is_empty()
+        && function[block].code.iter().all(|&value| cost(function, value).is_some())
+}
+
+fn are_cheap(function: &Function, arms: impl IntoIterator<Item = Block>) -> bool {
+    let code = arms.into_iter().flat_map(|arm| &function[arm].code);
+    code.filter_map(|&value| cost(function, value)).sum::<usize>() <= MAX_COST
+}
+
+/// What an instruction costs, or `None` if it must not run on a path that lacks it.
+fn cost(function: &Function, value: Value) -> Option<usize> {
+    match function[value] {
+        Op::Binary(Arith::Div, _, divisor) if function.as_power_of_two(divisor).is_some() => Some(1),
+        Op::Binary(op, _, divisor) if op.divides() => {
+            function.as_constant(divisor).is_some_and(|divisor| divisor > 1).then_some(COST_OF_DIVISION)
+        }
+        ref op => op.is_pure().then_some(1),
     }
 }

@@ -38,7 +38,7 @@ struct Web {
 fn scale(function: &mut Function, context: &Context) -> Change {
     let mut changed = false;
     for members in webs(function) {
-        // A web changes no block's place in the graph, but it adds values.
+        // Rewriting a web keeps the blocks but adds values, so the ranges must be computed again.
         let fresh = context.afresh();
         let web = Web { base: common_base(function, &members), members };
         if saving(function, context, &fresh, &web).is_some_and(|saving| saving > 0) {
@@ -110,7 +110,8 @@ fn common_base(function: &Function, members: &EntitySet<Value>) -> Option<Value>
     let reads_web = |terminator: &Terminator| {
         terminator.operands().any(is_scaled) || other_operands(function, terminator, members).into_iter().any(is_read)
     };
-    // These are at hand everywhere. A global's address is better left as the offset of a load or a store.
+    // Only a local array or an array parameter can be the base, since it is available in every block. A global's
+    // address is cheaper as the offset of an access.
     let is_array = |&base: &Value| {
         matches!(function[base], Op::Address(Region::Slot(_)))
             || (function.parameters().contains(&base) && function.ty(base).is_address())

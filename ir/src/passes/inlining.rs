@@ -80,7 +80,8 @@ fn size_if_suitable(context: &Context, id: FunctionId, round: Round) -> Option<u
     // Functions that call each other can be merged into the head of their recursion, which then calls only itself.
     let joins_its_head = !graph.is_head(id) && graph.is_recursive_call(context.id, id) && !context.must_save_stack();
     let is_reading_loop = || effects.writes.is_empty() && Cfg::new(callee).has_loops();
-    let is_suitable = can_be_inlined(callee)
+    let is_suitable = callee.size() <= LARGE
+        && can_be_inlined(callee)
         && match round {
             Round::First => !graph.is_recursive(id) && !is_reading_loop(),
             Round::Second => !graph.is_recursive(id) || joins_its_head,

@@ -43,7 +43,7 @@ struct Idiom {
 enum Source {
     /// Every byte gets the low byte of this invariant.
     Byte(Value),
-    /// Each element comes from this load, which depends so on the store.
+    /// Each element comes from this load. The dependence tells whether it may read what an earlier iteration stored.
     Load(LoopAccess, Dependence),
 }
 
@@ -63,7 +63,7 @@ fn recognise(function: &mut Function, context: &Context) -> Change {
 }
 
 fn find(function: &Function, context: &Context, original: Induction) -> Option<Idiom> {
-    // A loop that has been marked is left with few iterations.
+    // A loop that is marked `no_unroll` does only what a faster copy has left over, so it is not worth a call.
     let header = &function[original.header()];
     if original.blocks.len() > 1 || header.no_unroll || original.counters.len() < header.parameters.len() {
         return None;

@@ -304,7 +304,8 @@ fn begin_nest(function: &mut Function, plan: &Plan) -> Beginning {
 
     let element = plan.accumulator.as_ref().map(|Accumulator { store, .. }| {
         let mut cursor = inner.this.before(function);
-        let index = store.index.emit(&mut cursor);
+        // The index may name inner counters that cancel, and those do not exist yet.
+        let index = inner.this.first(cursor.function, &store.index).emit(&mut cursor);
         cursor.add(Op::Element(Scalar::Int, store.array, index), Ty::Element(Scalar::Int))
     });
     Beginning { header, element }

@@ -8,13 +8,14 @@
 //!
 //! A pure value may move from anywhere in the loop. A check, a division, a load from an array or a call that writes
 //! nothing may move only if the first iteration is sure to reach it before anything that may stop the run, for it then
-//! faults exactly when it would have. A call that is harmless with any arguments needs only to be in every iteration.
-//! Nothing in the loop may overwrite what a load or a call reads. A store that a check overtakes does not matter,
-//! because a fault ends the run. See section 9.1 of Aho, Lam, Sethi and Ullman, "Compilers" (2006).
+//! faults exactly when it would have. A call that is harmless with any arguments may also overtake a check, though not
+//! a way out of the loop. Nothing in the loop may overwrite what a load or a call reads. A store that a check overtakes
+//! does not matter, because a fault ends the run.
+//! See section 9.1 of Aho, Lam, Sethi and Ullman, "Compilers" (2006).
 
 use crate::analysis::Footprint;
 use crate::pipeline::{Change, Context, Pass};
-use crate::ssa::{Function, Op};
+use crate::ssa::{Block, Function, Op};
 
 /// What is moved stays live through the whole loop. So only so many values are moved, and only out of the inner loops
 /// of a nest.
@@ -34,13 +35,17 @@ fn hoist(function: &mut Function, context: &Context) -> Change {
         let mut room = if context.must_save_stack() && code().any(Op::is_call) { 0 } else { MAX_HOISTED };
 
         // What is left in an inner loop changes there, and so here too.
-        let mut may_have_left = false;
-        for &block in loops.own_blocks(this) {
+        let is_exit =
+            |&block: &Block| function[block].terminator.edges().iter().any(|edge| !loops.contains(this, edge.target));
+        let (own_blocks, mut may_have_stopped) = (loops.own_blocks(this), false);
+        let exits: Vec<bool> = own_blocks.iter().map(is_exit).collect();
+        let mut may_have_left = loops.blocks(this)[own_blocks.len()..].iter().any(is_exit);
+        for (&block, is_exit) in own_blocks.iter().zip(exits) {
             let latches = &cfg.predecessors(this.header)[1..];
-            let is_in_every_iteration = matches!(*latches, [latch] if cfg.dominates(block, latch));
+            let is_before_exits = !may_have_left && matches!(*latches, [latch] if cfg.dominates(block, latch));
             let mut is_sure_to_run =
-                block == this.header || (!may_have_left && this.is_innermost() && is_in_every_iteration);
-            may_have_left |= function[block].terminator.edges().iter().any(|edge| !loops.contains(this, edge.target));
+                block == this.header || (is_before_exits && !may_have_stopped && this.is_innermost());
+            may_have_left |= is_exit;
             for value in std::mem::take(&mut function[block].code) {
                 let op = &function[value];
                 let is_unchanged = || !written.meets(calls.reads(function, op));
@@ -51,7 +56,7 @@ fn hoist(function: &mut Function, context: &Context) -> Change {
                     Op::Load(access) => (is_sure_to_run || access.global_variable().is_some()) && is_unchanged(),
                     Op::Call(callee, ..) => {
                         let is_always_harmless = calls.of(callee).is_harmless() && !calls.of(callee).has_preconditions;
-                        (is_sure_to_run || (is_in_every_iteration && is_always_harmless))
+                        (is_sure_to_run || (is_before_exits && is_always_harmless))
                             && calls.has_reusable_result(op)
                             && is_unchanged()
                     }
@@ -60,7 +65,7 @@ fn hoist(function: &mut Function, context: &Context) -> Change {
                 if room > 0 && may_move && op.operands().iter().all(|&operand| !loops.contains(this, homes[operand])) {
                     (homes[value], room, changed) = (preheader, room - 1, true);
                 } else if calls.may_stop(op) {
-                    (is_sure_to_run, may_have_left) = (false, true);
+                    (is_sure_to_run, may_have_stopped) = (false, true);
                 }
                 function[homes[value]].code.push(value);
             }

@@ -44,6 +44,16 @@ fn propagate(function: &mut Function, context: &Context) -> Change {
                 Op::Binary(..) if let (Some(number), Folding::Anything) = (ranges.of(value).only_value(), folding) => {
                     Some(function.constant(number))
                 }
+                Op::Binary(Arith::And, a, mask)
+                    if let Some(mask @ ..0) = function.as_constant(mask)
+                        && (mask & i32::MAX) < 256
+                        && range(a).low >= 0 =>
+                {
+                    // The sign bit is known to be clear, and a small mask is cheaper without it.
+                    function[value] = Op::Binary(Arith::And, a, function.constant(mask & i32::MAX));
+                    changed = true;
+                    None
+                }
                 Op::Binary(Arith::And, a, mask) => {
                     let keeps_all = |mask: i32| {
                         mask & mask.wrapping_add(1) == 0 && range(a).low >= 0 && range(a).high <= mask.into()

@@ -206,9 +206,6 @@ impl Turn<'_> {
             return Ok(Change::Nothing);
         }
         let Pass { name, work, .. } = *step.pass;
-        if std::env::var("SKIP").is_ok_and(|s| s.split(',').any(|s| s == name)) {
-            return Ok(Change::Nothing);
-        } // TEMP
         let change = match work {
             Work::Function(run) => self.pass(name, function, run)?,
             Work::Loops(run) => {

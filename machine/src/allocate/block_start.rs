@@ -32,7 +32,7 @@ pub fn choose<P: Processor>(allocator: &mut Allocator<P>, id: BlockId) -> Regist
     };
     let arrives_in = |held: Held| {
         let argument = passed_as(allocator, held.value, model, id);
-        // An argument that is kept beside its parameter stays where it is.
+        // If the argument is still live in this block, it keeps its register, so the parameter must take another.
         let is_kept = argument != held.value && values.iter().any(|other| other.value == argument);
         allocator.at_end[model].register_of(argument).filter(|_| !is_kept)
     };

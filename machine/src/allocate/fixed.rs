@@ -32,7 +32,8 @@ pub fn assign<P: Processor>(
         let (value, register, next_use) = (operand.value, registers[index], next_uses[index]);
         moves.push(Move { from: allocator.place(value, &allocator.file), to: Place::Register(register) });
         let held = Held { value, is_saved: allocator.file.is_saved(value), next_use };
-        // If the template leaves the argument's register alone, the value can stay there, unless it has a safer one.
+        // If the template leaves the argument's register alone, the value can stay there. It does not if a later call
+        // will clobber that register, and will spare the one that the value is in now.
         let clobbered = allocator.hints.clobbered[allocator.webs.of(value)];
         let is_safer = |old| clobbered.contains(register) && !(clobbered | arguments | changed).contains(old);
         let stays = open.contains(register) && !allocator.file.register_of(value).is_some_and(is_safer);

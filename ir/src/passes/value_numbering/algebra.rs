@@ -44,6 +44,7 @@ impl Simplifier<'_, '_> {
                 Outcome::Depends(simpler) if simpler != test => Rewrite::Becomes(Op::Compare(simpler)),
                 Outcome::Depends(_) => Rewrite::Stays,
             },
+            Op::Select(_, a, b) if a == b => Rewrite::Equals(a),
             Op::Element(_, array, index) if function.as_constant(index) == Some(0) => Rewrite::Equals(array),
             Op::Advance(_, pointer, by) if function.as_constant(by) == Some(0) => Rewrite::Equals(pointer),
             Op::Vector(VectorOp::Binary(op), _, ref operands) => self.vector(op, operands[0], operands[1]),
@@ -166,6 +167,14 @@ impl Simplifier<'_, '_> {
                     }
                     _ => return Outcome::Depends(test),
                 },
+                // `a % 8 == 3` holds exactly when `a` is not negative and its low bits are 3, so one mask tests both.
+                (None, Some(remainder @ 1..))
+                    if is_equality
+                        && let Op::Binary(Arith::Rem, a, divisor) = function[test.left]
+                        && let Some(divisor) = function.as_power_of_two(divisor).filter(|&n| n > remainder) =>
+                {
+                    Test { left: self.cursor.with_constant(Arith::And, a, i32::MIN | (divisor - 1)), ..test }
+                }
                 _ => return Outcome::Depends(test),
             };
         }

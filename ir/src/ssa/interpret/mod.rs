@@ -19,6 +19,8 @@ use crate::{Fault, FaultKind, FunctionId, Limits, Line, Module, Scalar};
 
 /// The most values and words of local arrays that the running functions may have together.
 const STACK_CELLS: u64 = 1 << 24;
+/// A frame counts for no more than this, so that a function with the longest of arrays can be called too.
+const MAX_FRAME_CELLS: u64 = STACK_CELLS / 4;
 
 /// Why a run has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -103,7 +105,10 @@ impl<'p> Layout<'p> {
         for &value in function.blocks.values().flat_map(|block| block.parameters.iter().chain(&block.code)) {
             (cells[value], size) = (size, size + 1);
         }
-        Layout { function, cells, size, cost: 4 + size as u64 + function.frame_bytes() / 4 }
+        // Arrays that are too large even for native code's stack count in full.
+        let words = function.frame_bytes() / 4;
+        let cost = 4 + size as u64 + if words > 2 * STACK_CELLS { words } else { words.min(MAX_FRAME_CELLS) };
+        Layout { function, cells, size, cost }
     }
 }
 
