@@ -86,8 +86,13 @@ mod tests {
                       int main(void) { return sum(4); }";
         let module = ppjc_frontend::compile(source).unwrap();
         let blamed = |ssa: &'static [Step]| {
-            let pipeline =
-                Pipeline { target: ppjc_backend_cranelift::PIPELINE.target, stack_ir: &[], ssa, machine: () };
+            let pipeline = Pipeline {
+                target: ppjc_backend_cranelift::PIPELINE.target,
+                trial: &[],
+                stack_ir: &[],
+                ssa,
+                machine: (),
+            };
             let settings = Settings { level: O2, checks: true, verify: true };
             let expected = ppjc_ir::interpret(&module, &Limits::default());
             first_wrong_pass(&expected, |observer| assert!(pipeline.optimise(&module, settings, observer).is_ok()))

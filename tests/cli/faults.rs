@@ -106,7 +106,7 @@ fn a_bad_index_that_derails_an_unchecked_run_is_named() {
     let fill = "for (i = 0; i <= 3; i++) a[i] = 0;";
     for (flags, source) in [
         ("", format!("int main(void) {{ int a[3], i;\n{fill} return 1; }}")),
-        ("-O2", format!("int main(void) {{ int a[3], i;\n{fill} return 1; }}")),
+        ("-O2", "int n[2] = {3}; int main(void) { int a[3], i; n[1]++; for (i = 0; i <= n[0]; i++)\na[i] = 0; return a[i & 1]; }".to_owned()),
         ("--machine classic", format!("int main(void) {{ int a[3], i;\n{fill} return 1; }}")),
         ("--profile", format!("int main(void) {{ int a[3], i;\n{fill} return 1; }}")),
         // The counter is overwritten, and the loop never ends.
@@ -119,8 +119,8 @@ fn a_bad_index_that_derails_an_unchecked_run_is_named() {
             "int main(void) { int a[3], i;\nfor (i = 0; i < 5; i++) a[i] = 999999; return 1; }".to_owned(),
         ),
         // The return goes to the final `HALT`, with a value that looks like a result.
-        ("", "int f(int n) { int a[3];\na[n] = 4; return 7; } int main(void) { return f(3) + 1; }".to_owned()),
-        ("", "int f(int n) { int a[3];\na[n] = 999999; return 7; } int main(void) { return f(3); }".to_owned()),
+        ("", "int f(int n) { int a[3];\na[n] = 4; return a[n - 3] + 7; } int main(void) { return f(3) + 1; }".to_owned()),
+        ("", "int f(int n) { int a[3];\na[n] = 999999; return a[n - 3]; } int main(void) { return f(3); }".to_owned()),
     ] {
         ppjc(&format!("--run {flags} -"), &source)
             .fails(3, "error: index 3 is out of bounds for an array of length 3, on line 2");

@@ -155,7 +155,8 @@ fn a_fault_ends_a_loop_whose_bound_is_far_past_its_array() {
 #[test]
 fn the_loops_that_can_be_are_vectorised() {
     let has_vector_loop = |body: &str| {
-        let clif = ppjc("--emit clif -", program(body, 150)).ok();
+        // A large array keeps `f` from being inlined into `main`, whose own loops do not count.
+        let clif = ppjc("--emit clif --max-array 5000 -", program(body, 150).replace("room[2]", "room[5000]")).ok();
         let f = clif.split("; main is").next().unwrap();
         f.lines().any(|line| {
             line.trim_start().starts_with("block") && ["i32x4", "i16x8", "i8x16"].iter().any(|ty| line.contains(ty))

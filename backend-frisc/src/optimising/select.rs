@@ -15,8 +15,8 @@ use ppjc_ir::analysis::{Cfg, Loops, Position, Ranges};
 use ppjc_ir::ssa::{Arith, Block, Function, Op, Slot, Test, Value};
 use ppjc_ir::{Comparison, FunctionId};
 use ppjc_machine::{
-    Boundary, Count, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode, array_offsets, own,
-    registers, stored_value,
+    Boundary, Constraint, Count, Register, RegisterSet, Role, Selector, Surroundings, Virtual, VirtualCode,
+    array_offsets, own, registers, stored_value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,7 +25,7 @@ use super::templates::{Base, Location, Source, WriteFrisc, Writer};
 use super::{comparisons, erratum};
 use crate::code::{self, Item, Label, Number, Trap};
 use crate::helpers::Helper;
-use crate::processor::{ARGUMENTS, Frisc, RESULT};
+use crate::processor::{ARGUMENTS, Frisc, RESULT, reg};
 
 /// An array of up to this many bytes is zeroed without a loop.
 const MAX_UNROLLED_ZERO: u32 = 48;
@@ -198,15 +198,16 @@ impl FriscSelector<'_> {
     /// Adds 1 if the test's operands differ. Adding -1 to any number but 0 sets the carry.
     fn count_inequality(&mut self, Count { addend, test, .. }: Count, result: Virtual) {
         let (sum, mut bits) = (self.register(addend), self.register(test.left));
-        if self.function.as_constant(test.right) != Some(0) {
+        if self.function.as_constant(test.right) != Some(0) || bits == sum {
             let (left, right) = (std::mem::replace(&mut bits, self.out.temporary()), self.source(test.right));
             self.out.alu(AluOp::Xor, left, right, bits);
         }
         // The two are one template, so that no code of the allocator's can come between them and change the carry.
-        let [bits, sum] = [bits, sum].map(|read| self.out.name(read, Role::Read));
-        let unused = self.out.temporary();
-        let (unused, result) = (self.out.name(unused, Role::EarlyWrite), self.out.name(result, Role::Write));
-        let carry = Alu(AluOp::Add, bits, code::immediate(-1), unused);
+        let (bits, unused) = (self.out.operand(bits, Role::Read, Constraint::Any), self.out.temporary());
+        let sum = self.out.name(sum, Role::Read);
+        let unused = reg(self.out.operand(unused, Role::EarlyWrite, Constraint::Tied(bits)).stand_in());
+        let result = self.out.name(result, Role::Write);
+        let carry = Alu(AluOp::Add, unused, code::immediate(-1), unused);
         self.out.emit([carry.into(), Alu(AluOp::Adc, sum, code::immediate(0), result).into()]);
     }
 

@@ -1,5 +1,6 @@
 //! Generates variations on the exercises that students write: counting by recursion, choosing the best element, running
-//! a stack, looking at the neighbours in a grid, and hashing. Some of the variations must keep a pass from firing.
+//! a stack, looking at the neighbours in a grid, hashing, and filtering a matrix. Some of the variations must keep
+//! a pass from firing.
 
 use super::Generator;
 
@@ -21,6 +22,7 @@ impl Generator<'_> {
         self.stack_machine();
         self.neighbourhood();
         self.hash();
+        self.filters();
     }
 
     /// Calls each exercise from `main`.
@@ -31,6 +33,7 @@ impl Generator<'_> {
             self.fold("s", call);
         }
         self.fold("s", "hash(s, cells[s & 15])");
+        self.fold("s", "filter(17 + (s & 7), 1 + (cells[20] & 3), s)");
         self.fold("s", "visits + cells[s & 63]");
     }
 
@@ -99,6 +102,23 @@ impl Generator<'_> {
         self.emit(format!("if (d) h = h + {dividend} {by_invariant} d; h = h + {dividend} {by_power} bit;"));
         self.emit(format!("r = (h % {modulus} + h * i % {modulus} + {slip}) % {modulus} + r * 3; bit = bit * 2;"));
         self.emit("if (h & 1) visits++; else if (h & 2) cells[i] = r; else if (h & 4) visits = h; } return h + r; }");
+    }
+
+    /// One nest goes down the columns of a matrix, and the other moves a window along it.
+    fn filters(&mut self) {
+        let length = if self.risks_fault() { 80 } else { 110 };
+        self.emit(format!("int grid[{length}], sums[32]; int filter(int n, int rows, int x) {{ int i, j, sum, k;"));
+        self.emit(format!("for (i = 0; i < {length}; i++) grid[i] = i * x ^ 21;"));
+        let pitch = self.pick(&["24", "24", "n", "(n - 1)"]);
+        for index in [format!("i * {pitch} + j"), "i + j".to_owned()] {
+            let start = self.pick(&["0", "x", "j", "sums[j]"]);
+            let target = self.pick(&["sums[j]", "sums[j]", "sums[j + k - i]", "grid[j + 1]"]);
+            self.emit(format!("for (j = 0; j < n; j++) {{ sum = {start}; k = 0;"));
+            self.emit(format!(
+                "for (i = 0; i < rows; i++) {{ sum = sum * 3 + grid[{index}]; k++; }} {target} = sum; }}"
+            ));
+        }
+        self.emit("for (j = 0; j < n; j++) x = x * 31 + sums[j] + grid[j]; return x; }");
     }
 
     fn neighbourhood(&mut self) {

@@ -75,6 +75,7 @@ fn replace_loops(function: &mut Function, context: &Context) -> Change {
 fn plan(function: &Function, context: &Context, original: Induction, obstacles: &EntitySet<Block>) -> Option<Plan> {
     let effects: Vec<Value> = original.code(function).filter(|&value| context.has_effect(&function[value])).collect();
     if original.has_side_exit
+        || !function.ty(original.test(function)?.right).is_number()
         || original.blocks[1..].iter().any(|&block| obstacles.contains(block))
         || !effects.iter().all(|&value| function[value].is_check())
     {

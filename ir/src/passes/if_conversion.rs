@@ -14,10 +14,7 @@ use crate::analysis::Cfg;
 use crate::pipeline::{Change, Context, Pass};
 use crate::ssa::{Arith, Block, Edge, Function, Op, Terminator, Test, Ty, Value};
 
-/// The two arms together may cost as much as this many additions.
-const MAX_COST: usize = 6;
-/// A division by a constant is a multiplication and a few shifts.
-const COST_OF_DIVISION: usize = 4;
+const MAX_INSTRUCTIONS: usize = 4;
 const MAX_SELECTS: usize = 2;
 
 pub const IF_CONVERSION: Pass =
@@ -37,7 +34,7 @@ fn convert(function: &mut Function, context: &Context) -> Change {
         let arms = || first.into_iter().chain(second);
         let selects = a.arguments.iter().zip(&b.arguments).filter(|(a, b)| a != b).count();
         let has_vectors = a.arguments.iter().any(|&argument| matches!(function.ty(argument), Ty::Vector(_)));
-        if a.target != b.target || has_vectors || selects > MAX_SELECTS || !are_cheap(function, arms()) {
+        if a.target != b.target || has_vectors || selects > MAX_SELECTS || !are_short(function, arms()) {
             continue;
         }
         arms().for_each(|arm| absorb(function, block, arm));
@@ -64,7 +61,7 @@ fn returned_by(function: &Function, cfg: &Cfg, edges: &[Edge; 2]) -> Option<[Val
     let arms = edges.each_ref().map(|edge| edge.target);
     match arms.map(|arm| &function[arm].terminator) {
         [&Terminator::Return(Some(a)), &Terminator::Return(Some(b))] => {
-            (arms.iter().all(|&arm| is_arm(function, cfg, arm)) && are_cheap(function, arms)).then_some([a, b])
+            (arms.iter().all(|&arm| is_arm(function, cfg, arm)) && are_short(function, arms)).then_some([a, b])
         }
         _ => None,
     }
@@ -78,25 +75,17 @@ fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<Block>, Ed
     }
 }
 
-/// Whether only one branch leads to the block, and it is safe to run in any case.
+/// Whether only one branch leads to the block, and it is safe and cheap to run in any case.
 fn is_arm(function: &Function, cfg: &Cfg, block: Block) -> bool {
-    cfg.predecessors(block).len() == 1
-        && function[block].parameters.is_empty()
-        && function[block].code.iter().all(|&value| cost(function, value).is_some())
+    let is_cheap = |&value: &Value| match function[value] {
+        Op::Binary(Arith::Div, _, divisor) => function.as_power_of_two(divisor).is_some(),
+        Op::Binary(op, ..) => !op.divides(),
+        ref op => op.is_pure(),
+    };
+    let arm = &function[block];
+    cfg.predecessors(block).len() == 1 && arm.parameters.is_empty() && arm.code.iter().all(is_cheap)
 }
 
-fn are_cheap(function: &Function, arms: impl IntoIterator<Item = Block>) -> bool {
-    let code = arms.into_iter().flat_map(|arm| &function[arm].code);
-    code.filter_map(|&value| cost(function, value)).sum::<usize>() <= MAX_COST
-}
-
-/// What an instruction costs, or `None` if it must not run on a path that lacks it.
-fn cost(function: &Function, value: Value) -> Option<usize> {
-    match function[value] {
-        Op::Binary(Arith::Div, _, divisor) if function.as_power_of_two(divisor).is_some() => Some(1),
-        Op::Binary(op, _, divisor) if op.divides() => {
-            function.as_constant(divisor).is_some_and(|divisor| divisor > 1).then_some(COST_OF_DIVISION)
-        }
-        ref op => op.is_pure().then_some(1),
-    }
+fn are_short(function: &Function, arms: impl IntoIterator<Item = Block>) -> bool {
+    arms.into_iter().map(|arm| function[arm].code.len()).sum::<usize>() <= MAX_INSTRUCTIONS
 }

@@ -117,6 +117,9 @@ impl Simplifier<'_, '_> {
             (Arith::Shl | Arith::Shr | Arith::Sar, _, Some((inner, first))) if first + number < 32 => {
                 (op, inner, first + number)
             }
+            (Arith::Div, 2.., Some((inner, first @ 2..))) if let Some(product) = first.checked_mul(number) => {
+                (op, inner, product)
+            }
             (Arith::Mul, ..) if is_power_of_two => (Arith::Shl, a, number.ilog2() as i32),
             (Arith::UnsignedDiv, ..) if is_power_of_two => (Arith::Shr, a, number.ilog2() as i32),
             (Arith::UnsignedRem, ..) if is_power_of_two => (Arith::And, a, number - 1),
