@@ -2,7 +2,7 @@
 
 use ppjc_ir::OptLevel::{O0, O1, O2};
 use ppjc_ir::passes::*;
-use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasLongBlock, HasLoops, HasNests};
+use ppjc_ir::pipeline::When::{After, Always, CallsItself, HasCalls, HasLongBlock, HasLoops, HasNests};
 use ppjc_ir::pipeline::{Addressing, Costs, Pass, Pipeline, Step, Target};
 use ppjc_ir::stack_passes::{FUNCTION_SPLITTING, LOCAL_ZEROING, OPERAND_SPILLING};
 
@@ -67,7 +67,7 @@ pub static PIPELINE: Pipeline<()> = Pipeline {
         Step::each_function(O2, Always, &CODE_SINKING),
         Step::each_function(O2, HasLoops, &TAIL_DUPLICATION),
         Step::whole_program(O2, &DEAD_ARGUMENT_ELIMINATION),
-        Step::each_function(O2, Always, &DEAD_CODE_ELIMINATION),
+        Step::each_function(O2, HasCalls, &DEAD_CODE_ELIMINATION),
     ],
     // `translate` hands each function to Cranelift, which selects its instructions and allocates its registers.
     machine: (),

@@ -83,7 +83,7 @@ const OTHERS: &[&str] = &[
     "for (i = k * 3 - 2147483647, j = -2147483647 - n % 2; i >= j; i = i - 2) if (r++ > n) break; x = i;",
     "for (i = 0; i < n; i++) { x = 0; for (j = 0; j < 20; j++) x = x * 3 + a[i + j / 8]; a[i + 1] = x; }",
     "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j < 20; j++) x = x + b[j] * a[j * 7 + i]; b[i + 9] = x; }",
-    "for (i = 9; i < n; i++) { x = 0; for (j = 0; j < k + 2; j++) x = x * 3 + a[i - j]; a[i] = x; }",
+    "for (i = 9; i < n; i++) { x = 0; for (j = 0; j < (k & 7) + 2; j++) x = x * 3 + a[i - j]; a[i] = x; }",
     "for (i = 0; i < n / 8; i++) for (j = 0; j < 20; j++) r = r * 3 + a[j * 7 + i];",
     "for (i = 0; i < n / 8; i++) for (j = 0; j < 20; j++) a[j * 3 + i] = a[j * 3 + i] * 3 + j;",
     "for (i = 0; i < n / 8; i++) { x = 0; for (j = 0; j <= i; j++) x = x * 3 + b[j * 7 + i]; a[i] = x; }",

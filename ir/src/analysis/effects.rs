@@ -23,7 +23,7 @@ pub struct Effects {
     pub writes: Footprint,
     /// A check may fail in it, or a recursion in it may overflow the stack.
     pub may_fault: bool,
-    /// It has a recursion, or a loop that is not known to end.
+    /// It is not known to end: it has a recursion, or a loop that has not been proved to.
     pub may_run_forever: bool,
     /// The most bytes of local arrays that one frame in it has, which matters only outside a recursion.
     pub largest_frame: u64,
@@ -57,13 +57,15 @@ impl CallEffects {
             let is_bounded = |&parameter| matches!(function.ty(parameter), Ty::Between(..));
             this.effects[id] = Effects {
                 may_fault: is_recursive,
-                may_run_forever: is_recursive || !all_loops_end(function),
                 largest_frame: function.frame_bytes(),
                 has_result: function.result.is_some(),
                 has_preconditions: function.parameters().iter().any(is_bounded),
                 ..Effects::default()
             };
             this.summarise(id, function);
+            // A call that writes a global is never dropped or moved, so its loops are not worth a proof.
+            let effects = &mut this.effects[id];
+            effects.may_run_forever |= is_recursive || effects.writes.has_globals() || !all_loops_end(function);
         }
         let Some(first) = order.iter().position(|&id| this.graph.is_recursive(id)) else { return this };
         let sweep = |this: &mut CallEffects| {

@@ -89,6 +89,10 @@ impl Footprint {
         footprint
     }
 
+    pub fn has_globals(self) -> bool {
+        self.0.iter().any(|places| places.global_variables | places.global_arrays != 0)
+    }
+
     pub fn is_empty(self) -> bool {
         self == Footprint::default()
     }

@@ -46,7 +46,8 @@ fn replace_loops(function: &mut Function, context: &Context) -> Change {
     }
     let loops = context.loops(function);
     // A loop must wait if one inside it may not end, or is being replaced itself.
-    let mut obstacles = endless_loops(function, context.cfg(function), loops);
+    let mut obstacles =
+        if loops.has_nests() { endless_loops(function, context.cfg(function), loops) } else { EntitySet::new() };
     let mut plans = Vec::new();
     for this in loops.inner_first.iter().filter(|this| !function[this.header].no_unroll) {
         if let Some(plan) = context.induction(function, this).and_then(|this| plan(function, context, this, &obstacles))

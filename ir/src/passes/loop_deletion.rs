@@ -8,6 +8,8 @@
 //! Dead code elimination leaves the counter and the test of such a loop, since a program that hangs must go on hanging.
 //! So it is safe only if the loop and all those inside it must end, and if every way out leads to the same place.
 
+use std::cell::LazyCell;
+
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
@@ -23,14 +25,13 @@ fn delete_loops(function: &mut Function, context: &Context) -> Change {
         return Change::Nothing;
     }
     let (cfg, loops) = (context.cfg(function), context.loops(function));
-    let (endless, uses) = (endless_loops(function, cfg, loops), function.use_counts());
-    let is_idle = |this: &&Loop| {
-        let has_effect = |&value: &Value| context.has_effect(&function[value]);
-        loops.blocks(this).iter().all(|&block| !endless.contains(block) && !function[block].code.iter().any(has_effect))
-    };
-    let idle = loops.inner_first.iter().filter(is_idle);
-    let bypasses: Vec<_> =
-        idle.filter_map(|this| Some((this.header, only_way_out(function, loops, this, &uses)?))).collect();
+    let code = |this: &Loop| loops.blocks(this).iter().flat_map(|&block| &function[block].code);
+    let is_idle = |this: &&Loop| !code(this).any(|&value| context.has_effect(&function[value]));
+    let (idle, uses) = (loops.inner_first.iter().filter(is_idle), LazyCell::new(|| function.use_counts()));
+    let unused = idle.filter_map(|this| Some((this, only_way_out(function, loops, this, &uses)?)));
+    let endless = LazyCell::new(|| endless_loops(function, cfg, loops));
+    let must_end = |this: &Loop| loops.blocks(this).iter().all(|&block| !endless.contains(block));
+    let bypasses: Vec<_> = unused.filter(|(this, _)| must_end(this)).map(|(this, exit)| (this.header, exit)).collect();
     for (header, exit) in &bypasses {
         function[cfg.dominators.immediate(*header)].terminator = Terminator::Jump(exit.clone());
     }

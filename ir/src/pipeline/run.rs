@@ -1,6 +1,8 @@
 //! Runs steps on a program in SSA form. This is the only place that calls a pass. After each one it drops the analyses
 //! if the code has changed, verifies the code if that is asked for, and tells the observer.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use cranelift_entity::EntitySet;
 use rayon::prelude::*;
 
@@ -41,30 +43,47 @@ pub fn run_steps(
     settings: Settings,
     observer: Observer,
 ) -> Result<(), BrokenCode> {
+    run_stages(program, steps, target, settings, observer, &mut None)
+}
+
+/// `known` keeps the effects of calls from one stage to the next, for as long as no pass changes anything.
+fn run_stages(
+    program: &mut Program,
+    steps: &[Step],
+    target: &Target,
+    settings: Settings,
+    observer: Observer,
+    known: &mut Option<CallEffects>,
+) -> Result<(), BrokenCode> {
     let steps: Vec<&Step> = steps.iter().filter(|step| settings.level >= step.level).collect();
     // Neighbouring steps on each function are done together, so that a function keeps its analyses between them.
     let is_on_each = |step: &Step| step.pass.scope == Scope::EachFunction;
     for steps in steps.chunk_by(|a, b| is_on_each(a) && is_on_each(b)) {
         let pass = steps[0].pass;
         if let Work::Program(run) = pass.work {
-            let change = run(program, &CallGraph::of_program(program));
+            let change = match known {
+                Some(calls) => run(program, &calls.graph),
+                None => run(program, &CallGraph::of_program(program)),
+            };
+            known.take_if(|_| change != Change::Nothing);
             finish_program(program, pass.name, change, settings, observer)?;
             continue;
         }
         if pass.scope == Scope::WholeProgram {
-            run_steps(program, pass.steps(), target, settings, observer)?;
+            run_stages(program, pass.steps(), target, settings, observer, known)?;
             continue;
         }
-        let calls = CallEffects::new(program);
+        let calls = known.take().unwrap_or_else(|| CallEffects::new(program));
         let hot =
             if pass.scope == Scope::CalleesFirst { hot_functions(program, &calls.graph) } else { EntitySet::new() };
         let Program { globals, functions, .. } = program;
         let declarations = Declarations::new(globals, functions);
-        let stage = Stage { steps, target, settings, calls, hot, declarations };
+        let stage = Stage { steps, target, settings, calls, hot, declarations, has_changed: false.into() };
         match pass.scope {
             Scope::CalleesFirst => stage.callees_first(functions, observer)?,
             _ => stage.each_function(functions, observer)?,
         }
+        *known = (!stage.has_changed.into_inner()).then_some(stage.calls);
     }
     Ok(())
 }
@@ -79,7 +98,8 @@ pub(super) fn sizes_after(
 ) -> Result<Vec<usize>, BrokenCode> {
     let steps: Vec<_> = passes.iter().map(|pass| Step::each_function(OptLevel::O0, When::Always, pass)).collect();
     let (steps, calls, hot) = (&Vec::from_iter(&steps), CallEffects::new(program), EntitySet::new());
-    let stage = Stage { steps, target, settings, calls, hot, declarations: program.declarations() };
+    let stage =
+        Stage { steps, target, settings, calls, hot, declarations: program.declarations(), has_changed: false.into() };
     let size = |&id: &FunctionId| {
         let mut function = program.functions[id].clone();
         stage.turn(id, None, None).run(&mut function).map(|()| function.size())
@@ -123,6 +143,7 @@ struct Stage<'a> {
     calls: CallEffects,
     hot: EntitySet<FunctionId>,
     declarations: Declarations<'a>,
+    has_changed: AtomicBool,
 }
 
 impl Stage<'_> {
@@ -133,10 +154,14 @@ impl Stage<'_> {
             return present.into_iter().try_for_each(|(id, function)| self.turn(id, None, observer).run(function));
         }
         present.par_iter_mut().try_for_each(|(id, function)| {
+            let mut turn = self.turn(*id, None, None);
+            if !self.steps.iter().any(|step| turn.applies(step, function)) {
+                return Ok(());
+            }
             // A thread works on its own copy. To grow what another thread has allocated, it would wait for that one's
             // lock.
             **function = function.clone();
-            self.turn(*id, None, None).run(function)
+            turn.run(function)
         })
     }
 
@@ -259,6 +284,7 @@ impl Turn<'_> {
         let mut verdict = Ok(());
         if change != Change::Nothing {
             self.context.analyses = Analyses::default();
+            self.stage.has_changed.store(true, Relaxed);
             verdict = if self.stage.settings.verify { verify(declarations, function, pass) } else { verdict };
         }
         let code = Code::Function { id: self.context.id, function, declarations };
