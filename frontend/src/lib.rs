@@ -12,6 +12,8 @@
 
 mod check;
 pub mod lab;
+#[doc(hidden)]
+pub mod layout;
 mod lint;
 mod lower;
 mod order;
@@ -19,6 +21,8 @@ mod program;
 mod syntax;
 
 pub use check::{Rule, SemanticError};
+#[doc(hidden)]
+pub use lower::Order;
 #[doc(hidden)]
 pub use ppjc_diagnostics::excerpt;
 pub use ppjc_diagnostics::{Diagnostic, Edit, Severity};

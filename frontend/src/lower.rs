@@ -10,17 +10,39 @@ use rustc_hash::FxHashMap;
 use crate::program::{ExprId, ExprKind, Function, IfChain, Program, Statement, StatementId, Statements};
 use crate::with_stack;
 
+/// The manual leaves the order of evaluation free. Each field says that those parts go from right to left.
+#[doc(hidden)]
+#[derive(Clone, Copy, Default)]
+pub struct Order {
+    arguments: bool,
+    operands: bool,
+    assignments: bool,
+}
+
+impl Order {
+    /// Every order that a compiler may keep to throughout, with ppjc's own first.
+    pub fn all() -> impl Iterator<Item = Order> {
+        (0..8).map(|bits| Order { arguments: bits & 1 != 0, operands: bits & 2 != 0, assignments: bits & 4 != 0 })
+    }
+}
+
 impl Program {
     pub fn lower(&self) -> Module {
+        self.lower_in(Order::default())
+    }
+
+    /// Lowers the program as a compiler with another order of evaluation would.
+    #[doc(hidden)]
+    pub fn lower_in(&self, order: Order) -> Module {
         let mut functions: PrimaryMap<_, _> =
-            self.functions.values().map(|function| self.lower_function(function, |_| {})).collect();
+            self.functions.values().map(|function| self.lower_function(function, order, |_| {})).collect();
         let mut entry = self.main;
         if !self.start_up.is_empty() {
             // The name of the added function has a dot, so it cannot clash with a name in the source.
             let line = self.functions[self.main].line;
             let start =
                 Function { name: "start.up".to_owned(), line, result: Some(Scalar::Int), ..Function::default() };
-            entry = functions.push(self.lower_function(&start, |lowerer| {
+            entry = functions.push(self.lower_function(&start, order, |lowerer| {
                 lowerer.block(self.start_up);
                 lowerer.emit(line, [Op::Call(self.main), Op::Return]);
             }));
@@ -31,8 +53,9 @@ impl Program {
     }
 
     /// Lowers one function. `finish` may add code after the body.
-    fn lower_function(&self, function: &Function, finish: impl FnOnce(&mut Lowerer)) -> ir::Function {
-        let mut lowerer = Lowerer { program: self, function, code: Vec::new(), labels: 0, loops: Vec::new() };
+    fn lower_function(&self, function: &Function, order: Order, finish: impl FnOnce(&mut Lowerer)) -> ir::Function {
+        let (locals, (code, labels, loops)) = (distinct(&function.locals), Default::default());
+        let mut lowerer = Lowerer { program: self, order, locals, code, labels, loops, line: function.line };
         lowerer.block(function.body);
         finish(&mut lowerer);
         if lowerer.falls_through() {
@@ -42,7 +65,7 @@ impl Program {
         ir::Function {
             name: function.name.clone(),
             line,
-            locals: distinct(&function.locals),
+            locals: lowerer.locals,
             parameter_count,
             result,
             code: lowerer.code,
@@ -68,7 +91,10 @@ struct LoopLabels {
 
 struct Lowerer<'p> {
     program: &'p Program,
-    function: &'p Function,
+    order: Order,
+    /// The line of the function's name.
+    line: Line,
+    locals: PrimaryMap<LocalId, Local>,
     code: Vec<Instruction>,
     labels: u32,
     loops: Vec<LoopLabels>,
@@ -101,7 +127,7 @@ impl Lowerer<'_> {
 
     fn declare(&mut self, variable: Variable, line: Line, values: &[ExprId], reads_itself: bool) {
         let ty = match variable {
-            Variable::Local(local) => self.function.locals[local].ty,
+            Variable::Local(local) => self.locals[local].ty,
             Variable::Global(global) => self.program.globals[global].ty,
         };
         if let Variable::Local(local) = variable
@@ -224,8 +250,42 @@ impl Lowerer<'_> {
             }
             ExprKind::Function(_) => return,
         };
-        with_stack(|| operands.iter().for_each(|&operand| self.value(operand)));
+        with_stack(|| match op {
+            Op::Call(callee) if self.order.arguments => {
+                let parameters = self.program.functions[callee].locals.values().map(|local| local.ty);
+                self.backwards(operands.iter().copied().zip(parameters).collect());
+            }
+            Op::Binary(_) | Op::Compare(_) if self.order.operands => {
+                self.backwards(operands.iter().map(|&operand| (operand, Type::Scalar(Scalar::Int))).collect())
+            }
+            _ => operands.iter().for_each(|&operand| self.value(operand)),
+        });
         self.emit(expression.line, [op]);
+    }
+
+    /// Evaluates operands from the last to the first, and leaves them on the stack in their usual order.
+    fn backwards(&mut self, operands: Vec<(ExprId, Type)>) {
+        let kept: Vec<Option<Variable>> = operands.iter().rev().map(|&(operand, ty)| self.keep(operand, ty)).collect();
+        for ((operand, _), kept) in operands.into_iter().zip(kept.into_iter().rev()) {
+            self.fetch(operand, kept);
+        }
+    }
+
+    /// Evaluates a number into a temporary. An array has no need of one, since nothing can change which array it is.
+    fn keep(&mut self, id: ExprId, ty: Type) -> Option<Variable> {
+        let Type::Scalar(_) = ty else { return None };
+        let temporary = Variable::Local(self.locals.push(Local { name: format!("kept.{}", self.locals.len()), ty }));
+        self.value(id);
+        self.continue_with([Op::Store(temporary)]);
+        Some(temporary)
+    }
+
+    /// Leaves the value on the stack that has been kept for `id`, or else evaluates it now.
+    fn fetch(&mut self, id: ExprId, kept: Option<Variable>) {
+        match kept {
+            Some(temporary) => self.continue_with([Op::Load(temporary)]),
+            None => self.value(id),
+        }
     }
 
     /// Emits an assignment, `++` or `--`.
@@ -233,6 +293,12 @@ impl Lowerer<'_> {
         let expression = &self.program.expressions[id];
         let (ExprKind::Assign(target, _) | ExprKind::Step { target, .. }) = expression.kind else { return };
         let (target, line) = (&self.program.expressions[target], expression.line);
+        let kept = match (expression.kind, target.kind) {
+            (ExprKind::Assign(_, value), ExprKind::Element(scalar, ..)) if self.order.assignments => {
+                self.keep(value, Type::Scalar(scalar))
+            }
+            _ => None,
+        };
         let (load, store): (&[Op], &[Op]) = match target.kind {
             ExprKind::Variable(variable) if keeps_value => (&[Op::Load(variable)], &[Op::Dup, Op::Store(variable)]),
             ExprKind::Variable(variable) => (&[Op::Load(variable)], &[Op::Store(variable)]),
@@ -263,7 +329,7 @@ impl Lowerer<'_> {
                 }
             }
             ExprKind::Assign(_, value) => {
-                self.value(value);
+                self.fetch(value, kept);
                 self.emit(target.line, store.iter().copied());
             }
             _ => {}
@@ -285,6 +351,6 @@ impl Lowerer<'_> {
 
     /// Emits `ops` with the source line of the last instruction.
     fn continue_with(&mut self, ops: impl IntoIterator<Item = Op>) {
-        self.emit(self.code.last().map_or(self.function.line, |last| last.line), ops);
+        self.emit(self.code.last().map_or(self.line, |last| last.line), ops);
     }
 }

@@ -24,6 +24,8 @@ const BLOCK: u64 = DIFFICULTIES * DIFFICULTIES;
 const ATTEMPTS: usize = 300;
 /// How many tests are made without a suspected feature, to see whether the failure happens without it too.
 const PROBES: u64 = 45;
+/// A campaign ends once so many failures have only repeated an earlier one.
+const MAX_REPEATS: u64 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
@@ -52,7 +54,9 @@ pub struct Tally {
     pub failed: u64,
     /// What the failures were blamed on, which later tests have avoided.
     pub blamed: Vec<Need>,
-    /// Whether a failure needed nothing that could be left out, so that no other bug could be told from it.
+    /// The failures that only repeated one that no feature was to blame for.
+    pub repeated: u64,
+    /// Whether even the plainest test fails, so that no other bug could be told from that one.
     pub is_blocked: bool,
 }
 
@@ -70,7 +74,8 @@ impl Campaign<'_> {
     /// Runs on the present pool of threads. `found` gets each finding at once, with what was avoided until then.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync), found: &mut dyn FnMut(&Finding, &[Need])) -> io::Result<Tally> {
         let (mut tally, mut next, mut usual_time) = (Tally::default(), 0, None);
-        while tally.failed < self.max_failures && !tally.is_blocked {
+        let mut unblamed = Vec::new();
+        while tally.failed < self.max_failures && !tally.is_blocked && tally.repeated < MAX_REPEATS {
             let (taken, end) = (AtomicU64::new(next), AtomicU64::new(self.cases.unwrap_or(u64::MAX)));
             let shifts = rayon::broadcast(|_| self.work(&taken, &end, &tally.blamed, progress));
             let shifts = shifts.into_iter().collect::<io::Result<Vec<_>>>()?;
@@ -85,16 +90,75 @@ impl Campaign<'_> {
             }
             let first = shifts.into_iter().filter_map(|shift| shift.failure).min_by_key(|(index, _)| *index);
             let Some((index, failure)) = first else { break };
-            let mut finding = failure.shrunk(self.judge, usual_time, self.stop)?;
-            while let Some(plainer) = self.without_the_suspect(&finding, &tally.blamed)? {
-                finding = plainer.shrunk(self.judge, usual_time, self.stop)?;
+            let finding = self.finding(failure, usual_time, &tally.blamed)?;
+            next = index + 1;
+            // A bug that no feature is to blame for cannot be avoided, so it comes again.
+            if unblamed.contains(&finding.needs) {
+                tally.repeated += 1;
+                continue;
             }
             found(&finding, &tally.blamed);
-            (tally.failed, next) = (tally.failed + 1, index + 1);
-            tally.is_blocked = finding.needs.is_empty() && tally.failed < self.max_failures;
-            tally.blamed.extend(finding.needs.into_iter().next());
+            tally.failed += 1;
+            tally.is_blocked =
+                tally.failed < self.max_failures && finding.needs.is_empty() && self.fails(self.plainest())?;
+            match self.culprit(&finding)? {
+                Some(culprit) => tally.blamed.push(culprit),
+                None => unblamed.push(finding.needs),
+            }
         }
         Ok(tally)
+    }
+
+    /// Shrinks a failure, until it has no suspect feature that it can do without.
+    fn finding(&self, failure: Failure, usual_time: Option<Duration>, blamed: &[Need]) -> io::Result<Finding> {
+        let mut avoided: Vec<Need> =
+            blamed.iter().cloned().chain(self.without.iter().copied().map(Need::Feature)).collect();
+        let mut finding = failure.shrunk(self.judge, usual_time, &avoided, self.stop)?;
+        while let Some(plainer) = self.without_the_suspect(&finding, blamed)? {
+            avoided.extend(finding.needs.first().cloned());
+            finding = plainer.shrunk(self.judge, usual_time, &avoided, self.stop)?;
+        }
+        Ok(finding)
+    }
+
+    /// The first of the finding's needs that deserves the blame. One that nearly every test has deserves it only if its
+    /// plainest use fails too.
+    fn culprit(&self, finding: &Finding) -> io::Result<Option<Need>> {
+        for need in &finding.needs {
+            let plainest = match (need, self.subject) {
+                (Need::Feature(feature), Subject::Programs(profile)) if self.is_for_solution() => {
+                    feature.plainest_use().map(|source| Specimen::Program { source: source.to_owned(), profile })
+                }
+                _ => None,
+            };
+            if plainest.is_none() || self.fails(plainest)? {
+                return Ok(Some(need.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The test that no solution with any merit fails. Labs 1 and 2 of ppjC have none that is plainer than a shrunk one.
+    fn plainest(&self) -> Option<Specimen> {
+        match self.subject {
+            Subject::Programs(profile) => {
+                Some(Specimen::Program { source: "int main(void) {\n    return 1;\n}\n".to_owned(), profile })
+            }
+            Subject::Pj(lab, profile) => {
+                Some(Specimen::Pj(pj::PjTest { source: "rez = 1\n".to_owned(), lab, profile }))
+            }
+            Subject::Lexers | Subject::Parsers => None,
+        }
+    }
+
+    /// Whether the test fails. Without a test, nothing speaks for the solution.
+    fn fails(&self, specimen: Option<Specimen>) -> io::Result<bool> {
+        match specimen.map(|specimen| self.judge.examine(&specimen, Scope::Sample, MAX_STUDENT_CYCLES)) {
+            Some(Ok(examined)) => Ok(matches!(examined, Examined::Flawed(_))),
+            Some(Err(error)) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
+            Some(Err(error)) => Err(error),
+            None => Ok(true),
+        }
     }
 
     /// Tries one index after another until it reaches `end`. A failure lowers `end` to its own index.

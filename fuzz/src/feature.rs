@@ -121,6 +121,24 @@ pub enum Feature {
     Comments,
     /// A program much longer than any of the course's cases. On ARM it puts a literal pool out of reach.
     Length,
+    /// A name that begins like a keyword, is spelled like a register or an instruction, or has a capital or a `_`.
+    Names,
+    /// PJ: a line with nothing on it.
+    BlankLines,
+    /// Several names in one declaration, as in `int j, n;`.
+    DeclaratorLists,
+    /// Brackets around what is assigned or stepped, as in `(v) = 1`.
+    BracketedTargets,
+    /// `a = b = 0`.
+    ChainedAssignments,
+    /// Any other use of an assignment's value.
+    AssignmentValues,
+    /// A call among the arguments of another.
+    NestedCalls,
+    /// A statement that is no assignment, step or call, as in `1;`.
+    BareExpressions,
+    /// A `;` by itself among other statements.
+    EmptyStatements,
 }
 
 impl Feature {
@@ -128,6 +146,11 @@ impl Feature {
     /// gets the blame. So the special ones come before the common ones, and the last five only stand for others.
     pub const ALL: &[(&str, Feature)] = &[
         ("length", Feature::Length),
+        ("names", Feature::Names),
+        ("blank-lines", Feature::BlankLines),
+        ("bracketed-targets", Feature::BracketedTargets),
+        ("chained-assignments", Feature::ChainedAssignments),
+        ("declarator-lists", Feature::DeclaratorLists),
         ("octal", Feature::Octal),
         ("hex", Feature::Hex),
         ("backslash", Feature::Backslash),
@@ -137,6 +160,8 @@ impl Feature {
         ("strings", Feature::Strings),
         ("shadowing", Feature::Shadowing),
         ("recursion", Feature::Recursion),
+        ("nested-calls", Feature::NestedCalls),
+        ("assignment-values", Feature::AssignmentValues),
         ("prototypes", Feature::Prototypes),
         ("array-parameters", Feature::ArrayParameters),
         ("comma", Feature::Comma),
@@ -167,6 +192,8 @@ impl Feature {
         ("eq", Feature::Eq),
         ("gt", Feature::Gt),
         ("lt", Feature::Lt),
+        ("empty-statements", Feature::EmptyStatements),
+        ("bare-expressions", Feature::BareExpressions),
         ("void", Feature::Void),
         ("parameters", Feature::Parameters),
         ("sub", Feature::Sub),
@@ -211,6 +238,23 @@ impl Feature {
         Feature::ALL.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
     }
 
+    /// The plainest program with a feature that nearly every test has. A solution that gets it right must not lose
+    /// the feature for all later tests, since its bug lies in something finer.
+    pub(crate) fn plainest_use(self) -> Option<&'static str> {
+        Some(match self {
+            Feature::Locals => "int main(void) { int x = 1; int y; y = 2; x = y; return x; }",
+            Feature::Globals => "int x = 1; int y; int main(void) { y = x; x = 2; return y; }",
+            Feature::Functions => "int f(void) { return 1; } int main(void) { return f(); }",
+            Feature::Parameters => "int f(int x, int y) { return y; } int main(void) { return f(1, 2); }",
+            _ => return None,
+        })
+    }
+
+    /// Whether shrinking makes this of any statement, so that a test may gain it on the way.
+    pub(crate) fn comes_from_shrinking(self) -> bool {
+        matches!(self, Feature::BareExpressions | Feature::EmptyStatements)
+    }
+
     /// Whether neither this feature nor any that it needs is among `without`.
     pub(crate) fn is_allowed(self, without: &[Feature]) -> bool {
         !without.contains(&self) && self.needs().iter().all(|needed| needed.is_allowed(without))
@@ -227,7 +271,7 @@ impl Feature {
             Backslash => &[Escapes],
             Continue | Break | For | While => &[Loops],
             Strings => &[Arrays, Chars],
-            Recursion | Prototypes | Void | Parameters => &[Functions],
+            Recursion | Prototypes | Void | Parameters | NestedCalls => &[Functions],
             ArrayParameters => &[Arrays, Parameters],
             Mod | Quotient => &[Div],
             Postfix | Prefix => &[Increments],

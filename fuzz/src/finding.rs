@@ -50,7 +50,7 @@ pub fn check_seed(programs: &Programs, judge: &Judge, seed: u64) -> io::Result<V
         Examined::Sound => Verdict::Agreed,
         Examined::Flawed(flawed) => {
             let failure = Failure { seed, specimen, flawed, time: started.elapsed() };
-            Verdict::Failed(failure.shrunk(judge, None, &AtomicBool::new(false))?)
+            Verdict::Failed(failure.shrunk(judge, None, &[], &AtomicBool::new(false))?)
         }
     })
 }
@@ -65,8 +65,14 @@ pub struct Failure {
 
 impl Failure {
     /// Shrinks the test. `usual_time` is the time that a passing test takes. If `stop` is set, the finding is the
-    /// smallest test found so far.
-    pub fn shrunk(self, judge: &Judge, usual_time: Option<Duration>, stop: &AtomicBool) -> io::Result<Finding> {
+    /// smallest test found so far. It gains none of the features that are `avoided`.
+    pub fn shrunk(
+        self,
+        judge: &Judge,
+        usual_time: Option<Duration>,
+        avoided: &[Need],
+        stop: &AtomicBool,
+    ) -> io::Result<Finding> {
         let (scope, needs, started) = (Scope::Only(self.flawed.symptom), self.specimen.needs(), Instant::now());
         let cycles = self.flawed.grade.as_ref().and_then(|grade| grade.cycles).unwrap_or(0);
         let (impatient, cycles) = (self.impatient(judge, usual_time), IMPATIENT_CYCLES.max(2 * cycles));
@@ -76,7 +82,9 @@ impl Failure {
                 return Break(Ok(()));
             }
             // A new feature or error could bring in another bug, or one that the user has asked to be spared.
-            if !smaller.needs().iter().all(|need| needs.contains(need)) {
+            let may_gain =
+                |need: &Need| matches!(need, Need::Feature(it) if it.comes_from_shrinking()) && !avoided.contains(need);
+            if !smaller.needs().iter().all(|need| needs.contains(need) || may_gain(need)) {
                 return Continue(false);
             }
             match impatient.examine(smaller, scope, cycles) {

@@ -19,6 +19,7 @@ mod finding;
 mod generate;
 mod judge;
 mod lexers;
+mod names;
 mod options;
 mod parsers;
 mod pj;

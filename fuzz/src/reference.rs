@@ -2,7 +2,7 @@
 
 use ppjc_driver::File;
 use ppjc_driver::labs::{self, Question};
-use ppjc_frontend::{Syntax, lab};
+use ppjc_frontend::{SemanticError, Syntax, lab};
 use ppjc_grader::Case;
 use ppjc_ir::{FaultKind, Limits, Module, Run, Undefined};
 
@@ -58,7 +58,8 @@ impl Reference {
 pub fn is_fair(source: &str, profile: Profile) -> bool {
     match profile {
         Profile::Rules => {
-            Syntax::from_source(source).is_ok_and(|syntax| syntax.check().err().is_none_or(|errors| errors.len() == 1))
+            let is_certain = |errors: Vec<SemanticError>| matches!(&errors[..], [only] if !only.is_in_doubt());
+            Syntax::from_source(source).is_ok_and(|syntax| syntax.check().err().is_none_or(is_certain))
         }
         _ => Reference::new(source, profile).is_some(),
     }

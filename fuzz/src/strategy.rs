@@ -49,6 +49,7 @@ const OPTIONAL: &[Feature] = {
         Signs,
         Large,
         Escapes,
+        Names,
     ]
 };
 /// The features that nearly every statement has. If one of these is left out, a large program takes long to prune.

@@ -67,18 +67,52 @@ pub fn interpret(module: &Module, limits: &Limits) -> Run {
 }
 
 /// As [`interpret`], showing `watch` each instruction before it runs.
-pub fn interpret_watching(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction)) -> Run {
+pub fn interpret_watching(module: &Module, limits: &Limits, mut watch: impl FnMut(&Instruction)) -> Run {
+    run(module, limits, |instruction, _| watch(instruction), None)
+}
+
+/// As [`interpret_watching`], and also shows the operands that the running function has on the stack.
+#[doc(hidden)]
+pub fn interpret_with_operands(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction, Operands)) -> Run {
     run(module, limits, watch, None)
+}
+
+/// The operands of the running function. They are counted from the top, which is 0.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Operands<'a> {
+    stack: &'a [Cell],
+    first: usize,
+}
+
+impl Operands<'_> {
+    pub fn is_empty(self) -> bool {
+        self.stack.len() == self.first
+    }
+
+    pub fn number(self, depth: usize) -> i32 {
+        self.stack[self.stack.len() - 1 - depth] as i32
+    }
+
+    /// A number that tells the array from every other that exists at the same time.
+    pub fn array(self, depth: usize) -> u32 {
+        (self.stack[self.stack.len() - 1 - depth] >> 32) as u32
+    }
 }
 
 /// As [`interpret`], and also records each call with its arguments and its result.
 #[doc(hidden)]
 pub fn interpret_with_activations(module: &Module, limits: &Limits) -> (Run, ActivationTree) {
     let mut tree = ActivationTree::default();
-    (run(module, limits, |_| {}, Some(&mut tree)), tree)
+    (run(module, limits, |_, _| {}, Some(&mut tree)), tree)
 }
 
-fn run(module: &Module, limits: &Limits, watch: impl FnMut(&Instruction), tree: Option<&mut ActivationTree>) -> Run {
+fn run(
+    module: &Module,
+    limits: &Limits,
+    watch: impl FnMut(&Instruction, Operands),
+    tree: Option<&mut ActivationTree>,
+) -> Run {
     let bytes = module.global_bytes();
     if bytes > Module::MAX_GLOBAL_BYTES {
         let fault = Fault { kind: FaultKind::GlobalsTooLarge { bytes }, line: module.functions[module.entry].line };
@@ -190,14 +224,14 @@ struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    fn run(&mut self, mut watch: impl FnMut(&Instruction)) -> Result<i32, Stop> {
+    fn run(&mut self, mut watch: impl FnMut(&Instruction, Operands)) -> Result<i32, Stop> {
         let mut frame = self.enter(self.module.entry)?;
         loop {
             let instruction = &frame.layout.function.code[frame.next];
             let &Instruction { op, line } = instruction;
             let stop = move |kind| Stop { fault: Fault { kind, line }, function: frame.layout.id };
             self.clock.tick().map_err(stop)?;
-            watch(instruction);
+            watch(instruction, Operands { stack: &self.stack, first: frame.base + frame.layout.size });
             let target = frame.layout.targets[frame.next];
             frame.next += 1;
             match op {

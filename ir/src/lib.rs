@@ -36,7 +36,7 @@ pub mod stack_passes;
 
 pub use fault::{Activation, Fault, FaultKind, Traceback};
 #[doc(hidden)]
-pub use interpret::interpret_with_activations;
+pub use interpret::{Operands, interpret_with_activations, interpret_with_operands};
 pub use interpret::{Run, Undefined, interpret, interpret_watching};
 pub use limits::Limits;
 pub use module::{

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use ppjc_backend_cranelift as native;
 use ppjc_driver::back_end::{ArmAssembly, FriscAssembly};
-use ppjc_driver::{compile, optimiser};
+use ppjc_driver::labs::source::{is_tree, rebuild};
+use ppjc_driver::{File, compile, optimiser};
 use ppjc_ir::Module;
 use ppjc_ir::pipeline::Settings;
 
@@ -20,6 +21,8 @@ pub enum Stage {
     Tokens,
     /// As lab 2 prints it
     Tree,
+    /// The source that a tree stands for, with each token on its line
+    Source,
     /// The stack IR
     Ir,
     /// The textbook's three-address code, in basic blocks
@@ -69,6 +72,7 @@ pub fn run(request: &Request, input: &Input, path: Option<&Path>, report: &Repor
     let text = match stage {
         Stage::Tokens => compile::tokens(file)?,
         Stage::Tree => return tree(input, path),
+        Stage::Source => source(file)?,
         Stage::Ir => module()?.to_string(),
         Stage::ThreeAddress => optimiser::three_address_code(&module()?),
         Stage::Cfg => optimiser::control_flow_graph(&module()?, compile::source(file)),
@@ -83,6 +87,16 @@ pub fn run(request: &Request, input: &Input, path: Option<&Path>, report: &Repor
         Stage::Native => native::native(&module()?, &request.native)?,
     };
     output::write(path.unwrap_or(Path::new("-")), text.as_bytes(), &[input])
+}
+
+/// A source is laid out as its tree would be, so it loses its comments.
+fn source(file: &File) -> Outcome<String> {
+    if is_tree(file) {
+        return Ok(rebuild(file)?.source.text().to_owned());
+    }
+    let mut text = Vec::new();
+    compile::write_tree(file, &mut text)?;
+    Ok(rebuild(&File::decode(file.name(), text))?.source.text().to_owned())
 }
 
 fn tree(input: &Input, path: Option<&Path>) -> Outcome {

@@ -11,7 +11,7 @@ use ppjc_fuzz::{Campaign, Feature, Finding, Judge, Need, Profile, Subject, Tally
 use ppjc_grader::{Lab, Series, Submission, Task};
 use ppjc_render::visible;
 
-use super::{options, solution};
+use super::{explain, options, solution};
 use crate::failure::{Failure, Outcome};
 use crate::io::report::Reporter;
 use crate::io::{output, signals};
@@ -191,6 +191,9 @@ fn fuzz(args: &Args, subject: Subject, judge: &Judge, stop: &AtomicBool, report:
 
 fn describe(finding: &Finding, avoided: &[Need], saved: Option<Saved>) -> String {
     let mut text = format!("seed {}: {}\n", finding.seed, finding.description);
+    if let (Some(case), Some(grade)) = (&finding.case, &finding.grade) {
+        text.extend(explain::failure(case, grade, explain::Source::Shown).iter().map(|line| visible(line) + "\n"));
+    }
     if !finding.needs.is_empty() {
         text += &format!("it needs: {}\n", list(&finding.needs));
     }
@@ -204,10 +207,13 @@ fn describe(finding: &Finding, avoided: &[Need], saved: Option<Saved>) -> String
     format!("{text}\n{}\n", finding.source)
 }
 
-fn summary(campaign: &Campaign, Tally { agreed, discarded, failed, blamed, is_blocked }: &Tally) -> String {
+fn summary(campaign: &Campaign, Tally { agreed, discarded, failed, blamed, repeated, is_blocked }: &Tally) -> String {
     let mut text = String::new();
     if *is_blocked {
         text += "even the plainest test fails, so no other bug can be told from that one\n";
+    }
+    if *repeated > 0 {
+        text += &format!("{repeated} more failed like an earlier one, which no one construct is to blame for\n");
     }
     if campaign.max_failures > 1 && !blamed.is_empty() {
         text += &format!("blamed, and then left out: {}\n", list(blamed));

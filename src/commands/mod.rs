@@ -5,6 +5,7 @@ pub mod assemble;
 pub mod codegen;
 pub mod compile;
 pub mod completions;
+mod explain;
 pub mod fuzz;
 pub mod grammar;
 pub mod lex;

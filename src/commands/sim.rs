@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use frisc_sim::devices::{self, Board, Device, DeviceError, System};
 use ppjc_driver::{assembly, compile};
-use ppjc_views::Program;
+use ppjc_views::{Processor, Program};
 
 use super::options::{self, TargetName};
 use super::simulate;
 use crate::failure::{Failure, Outcome};
-use crate::io::input::Input;
+use crate::io::input::{Input, is_dash};
 use crate::io::report::Reporter;
 
 #[derive(clap::Args)]
@@ -19,6 +19,10 @@ pub struct Args {
     file: PathBuf,
     #[command(flatten)]
     reading: options::AssemblyChoice,
+    /// Follow the run beside that of the source or the tree that it was compiled from, and name the first difference
+    #[arg(long, value_name = "SOURCE")]
+    #[arg(conflicts_with_all = ["trace", "pipeline", "profile", "listing", "dump", "debug", "stats"])]
+    against: Option<PathBuf>,
     /// Print cycles, instructions and bytes on stderr
     #[arg(long)]
     stats: bool,
@@ -53,17 +57,20 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     let has_frisc_flags = args.simulator.names_a_machine() || !system.devices().is_empty();
     if args.reading.target(&input.file, has_frisc_flags, report)? == TargetName::Arm {
         let image = report.warnings_of(assembly::for_arm(&input.file)?);
-        return simulate::run(
-            &Program::for_arm(&image, &input.file),
-            &args.simulator,
-            args.timeout,
-            args.stats,
-            report,
-        );
+        return run_program(&Program::for_arm(&image, &input.file), args, report);
     }
     let image = report.warnings_of(compile::assemble(&input.file, args.reading.dialect(), args.simulator.machine())?);
-    let program = Program::written(&image, &input.file).in_system(system);
-    simulate::run(&program, &args.simulator, args.timeout, args.stats, report)
+    run_program(&Program::written(&image, &input.file).in_system(system), args, report)
+}
+
+fn run_program<P: Processor>(program: &Program<P>, args: &Args, report: &Reporter) -> Outcome {
+    match &args.against {
+        Some(path) if is_dash(path) && is_dash(&args.file) => {
+            Err(Failure::Usage("the program and its source cannot both come from stdin".to_owned()))
+        }
+        Some(path) => simulate::compare(program, &Input::read(Some(path))?.file, &args.simulator, args.timeout, report),
+        None => simulate::run(program, &args.simulator, args.timeout, args.stats, report),
+    }
 }
 
 fn system(args: &Args, report: &Reporter) -> Result<System, DeviceError> {

@@ -6,7 +6,7 @@ mod pipeline;
 pub use mistakes::{Mistake, MistakeFinder};
 pub use pipeline::{Cycle, Diversion, Fetch, Pipeline};
 
-use crate::isa::{Instruction, Reg, Width};
+use crate::isa::{Instruction, Operand, Reg, Width};
 use crate::{Cpu, Fault, Image, Status};
 
 /// What the next instruction is about to do.
@@ -115,6 +115,10 @@ impl Tracked {
                 self.enter(Frame { call, callee, slot, is_interrupt: false });
             }
             Some(Intent { instruction: Instruction::Ret(..), .. }) => _ = self.frames.pop(),
+            // A routine that has popped its return address, to get at its arguments, may return by a jump.
+            Some(Intent { instruction: Instruction::Jp(_, Operand::Reg(target)), .. }) => {
+                self.frames.pop_if(|frame| frame.call.wrapping_add(4) == self.cpu.register(target));
+            }
             _ => {}
         }
         if let Some(entry) = interrupt {

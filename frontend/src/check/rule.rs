@@ -49,3 +49,14 @@ pub struct SemanticError {
     pub lab_output: String,
     pub diagnostic: Diagnostic,
 }
+
+/// The label of an error that another right checker need not report.
+pub(super) const IN_DOUBT: &str = "the manual can also be read to allow this";
+
+impl SemanticError {
+    /// Whether the manual can be read two ways here, so that no test may demand this error.
+    #[doc(hidden)]
+    pub fn is_in_doubt(&self) -> bool {
+        self.diagnostic.label.as_deref() == Some(IN_DOUBT)
+    }
+}

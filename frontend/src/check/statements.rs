@@ -2,6 +2,7 @@
 
 use ppjc_ir::Line;
 
+use super::rule::IN_DOUBT;
 use super::types::Type;
 use super::{Checker, Rule};
 use crate::Diagnostic;
@@ -131,8 +132,9 @@ impl<'s> Checker<'s> {
                 let error = Diagnostic::error(node.span(), "this `return` needs a value");
                 Some((Rule::ReturnWithoutValue, error.help("return one, or make the function `void`")))
             }
-            Some((value, _)) if result == Type::Void => {
-                let error = Diagnostic::error(value.span(), "a `void` function cannot return a value");
+            Some((value, typed)) if result == Type::Void => {
+                let mut error = Diagnostic::error(value.span(), "a `void` function cannot return a value");
+                error.label = (typed.ty == Type::Void).then(|| IN_DOUBT.to_owned());
                 Some((Rule::ReturnType, error.help("write `return;`, or give the function the type `int` or `char`")))
             }
             Some((value, typed)) if !typed.ty.converts_to(result) => {

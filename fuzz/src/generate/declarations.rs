@@ -30,7 +30,9 @@ impl Generator<'_> {
         is_const: bool,
     ) -> Variable {
         self.names += 1;
-        let name = format!("{}{}", if length.is_some() { 'a' } else { prefix }, self.names);
+        let is_unusual = self.is_portable() && self.maybe(Feature::Names, 24);
+        let start = if is_unusual { self.pick(&["R", "if", "int_", "L_", "Do"]) } else { "" };
+        let name = format!("{start}{}{}", if length.is_some() { 'a' } else { prefix }, self.names);
         Variable {
             name,
             scalar,

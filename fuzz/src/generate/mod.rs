@@ -22,6 +22,7 @@ mod sums;
 mod sweeps;
 mod violations;
 
+use ppjc_frontend::{lab, layout};
 use ppjc_ir::Scalar;
 use ppjc_ir::analysis::Range;
 use proptest::prelude::RngExt;
@@ -164,7 +165,8 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         }
         generator.translation_unit();
     }
-    crate::shrink::format(&generator.text)
+    let tokens = lab::source_tokens(&generator.text).expect("the generator writes only ppjC's tokens");
+    layout::by_statements(&Vec::from_iter(tokens.iter().map(|token| token.text)))
 }
 
 impl Generator<'_> {

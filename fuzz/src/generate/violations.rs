@@ -135,7 +135,6 @@ const OUTSIDE_FUNCTIONS: &[&str] = &[
     "int w(void) { return; }",
     "char w(int a) { if (a) return; return 'a'; }",
     "void w(void) { return 1; }",
-    "void w(void) { return nothing(); }",
     "char w(void) { return 97; }",
     "int w(int a[]) { return a; }",
     "int w(void) { char nothing(int a); return 1; }",

@@ -6,11 +6,12 @@ use proptest::test_runner::TestRng;
 use super::test::PjTest;
 use crate::dice::Dice;
 use crate::feature::Feature::{self, *};
+use crate::names;
 use crate::options::Profile;
 
-const FEATURES: [Feature; 15] = [
+const FEATURES: [Feature; 17] = [
     Octal, Shadowing, Quotient, Mul, Large, Signs, Sub, Add, Loops, Nesting, Brackets, Comments, NewLines, Blanks,
-    Errors,
+    Errors, Names, BlankLines,
 ];
 /// The names of variables. Some begin like a keyword, a register or an instruction.
 const NAMES: [&str; 14] = ["x", "y", "i", "j", "n", "X", "a1", "zbroj", "zadnji", "od1", "dor", "aza", "R1", "ADD"];
@@ -43,6 +44,11 @@ impl Writer<'_> {
         feature.is_allowed(&self.without) && self.rng.one_in(odds)
     }
 
+    fn name(&mut self) -> &'static str {
+        let may_be_unusual = Names.is_allowed(&self.without);
+        self.rng.pick(&Vec::from_iter(NAMES.into_iter().filter(|name| may_be_unusual || !names::is_unusual(name))))
+    }
+
     fn put(&mut self, token: &str) {
         self.lines.last_mut().into_iter().for_each(|line| line.push(token.to_owned()));
     }
@@ -57,7 +63,7 @@ impl Writer<'_> {
                 self.for_loop(most.min(3), depth);
                 continue;
             }
-            let name = if self.rng.one_in(3) { "rez" } else { self.rng.pick(&NAMES) };
+            let name = if self.rng.one_in(3) { "rez" } else { self.name() };
             self.start(&[name, "="]);
             self.expression(2, "");
             self.visible.push(name);
@@ -70,7 +76,7 @@ impl Writer<'_> {
     }
 
     fn for_loop(&mut self, most: usize, depth: usize) {
-        let counter = if self.may(Shadowing, 3) { self.rng.pick(&self.visible) } else { self.rng.pick(&NAMES) };
+        let counter = if self.may(Shadowing, 3) { self.rng.pick(&self.visible) } else { self.name() };
         self.start(&["za", counter]);
         let first = self.rng.below(3);
         for (keyword, number) in [("od", first), ("do", first + self.rng.below(5))] {
@@ -109,7 +115,7 @@ impl Writer<'_> {
             self.expression(depth - 1, counter);
             self.put(")");
         } else if self.lab == Lab::Semantics && self.may(Errors, 15) {
-            let name = if !counter.is_empty() && self.rng.one_in(2) { counter } else { self.rng.pick(&NAMES) };
+            let name = if !counter.is_empty() && self.rng.one_in(2) { counter } else { self.name() };
             self.put(name);
         } else if name != counter && self.rng.one_in(2) {
             self.put(name);
@@ -166,8 +172,10 @@ impl Writer<'_> {
             if is_scanned && self.may(Comments, 3) {
                 text += self.rng.pick(&[" // za x = 1", "//", "// a // b", "\n// #az $", "\n  ///"]);
             } else if self.may(NewLines, 10) {
-                text += self.rng.pick(&[" ", "\n\n"]);
+                text.push(' ');
                 continue;
+            } else if self.may(BlankLines, 10) {
+                text.push('\n');
             }
             text.push('\n');
         }

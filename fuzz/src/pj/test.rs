@@ -7,6 +7,7 @@ use ppjc_pj::{Kind, Token, Translation};
 
 use super::evaluate::{Evaluation, evaluate};
 use crate::feature::Feature;
+use crate::names;
 use crate::options::Profile;
 use crate::reference::Reference;
 
@@ -88,6 +89,7 @@ impl PjTest {
                 (Feature::Loops, token.kind == Kind::Za),
                 (Feature::Nesting, token.kind == Kind::Za && !loops.is_empty()),
                 (Feature::Shadowing, is_counter && visible.contains(&token.text)),
+                (Feature::Names, token.kind == Kind::Name && names::is_unusual(token.text)),
                 (Feature::Octal, token.text.len() > 1 && token.text.starts_with('0')),
                 (Feature::Large, token.text.parse().is_ok_and(|number: u64| number >= 1 << 19)),
                 (Feature::NewLines, previous.is_some_and(|it| (token.line - it.line).min(1) != lines_down)),
@@ -101,6 +103,8 @@ impl PjTest {
             }
         }
         found.extend(self.source.contains("//").then_some(Feature::Comments));
+        // A later lab sees a blank line only as a gap in the numbers of the lines.
+        found.extend(self.source.lines().any(|line| line.trim().is_empty()).then_some(Feature::BlankLines));
         let has_error = self.case().is_some_and(|case| case.expected.lines().any(|line| line.starts_with("err ")));
         found.extend(has_error.then_some(Feature::Errors));
         found
@@ -137,10 +141,30 @@ impl PjTest {
                 sources.push(replaced(first, first, "1"));
             }
         }
+        for name in tokens.iter().map(|token| token.text).filter(|name| names::is_unusual(name)) {
+            let (plain, mut renamed) = (names::fresh(tokens.iter().map(|token| token.text)), source.clone());
+            tokens
+                .iter()
+                .rev()
+                .filter(|token| token.text == name)
+                .for_each(|it| renamed.replace_range(it.span(), &plain));
+            sources.push(renamed);
+        }
         let line_end = |start: usize| start + source[start..].find('\n').unwrap_or(0);
         sources
             .extend(source.match_indices("//").map(|(at, _)| format!("{}{}", &source[..at], &source[line_end(at)..])));
-        sources.push(source.replace("\n\n", "\n").replace(" \t", " "));
+        sources.extend([source.replace("\n\n", "\n"), source.replace(" \t", " ")]);
+        let stays_on_its_line = |(index, token): (usize, &Token)| {
+            !matches!(token.kind, Kind::Za | Kind::Az)
+                && tokens.get(index + 1).is_none_or(|next| next.kind != Kind::Assign)
+        };
+        let spaced = tokens
+            .iter()
+            .enumerate()
+            .map(|it| format!("{}{}", if stays_on_its_line(it) { " " } else { "\n" }, it.1.text));
+        // The plainest layout has a statement on each line. It is offered only to a test that it takes a feature from.
+        let plain = PjTest { source: spaced.collect::<String>().trim_start().to_owned() + "\n", ..*self };
+        sources.extend((plain.features().len() < self.features().len()).then_some(plain.source));
         sources.into_iter().filter(|smaller| smaller != source).map(|source| PjTest { source, ..*self }).collect()
     }
 }

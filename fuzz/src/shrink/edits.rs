@@ -3,10 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use ppjc_frontend::lab;
+use ppjc_frontend::{lab, layout};
 use ppjc_grammar::{Node, NodeId, Tree};
 
-use super::format::format_words;
+use super::forms::name_of;
+use crate::names;
 
 /// What to put in the place of some tokens.
 #[derive(Clone)]
@@ -91,16 +92,20 @@ impl Edits {
             }
             new.splice(range.clone(), words);
         }
-        (weight(&new) < weight(&old)).then(|| format_words(&new))
+        (weight(&new) < weight(&old)).then(|| layout::by_statements(&new))
     }
 }
 
-/// The size of a program. Programs are compared by their number of tokens, then of names, then of literals that are not
-/// plain decimal, and last by the length of their text.
+/// The size of a program. Programs are compared by their number of tokens, then of names, then of unusual names and
+/// literals, and last by the length of their text. A comma counts for more than the declaration that can replace it.
 fn weight(words: &[&str]) -> [usize; 4] {
-    let unusual = words.iter().filter(|word| word.len() > 1 && word.starts_with(['0', '\''])).count();
+    let unusual = words
+        .iter()
+        .filter(|word| (word.len() > 1 && word.starts_with(['0', '\''])) || names::is_unusual(word))
+        .count();
     let names = words.iter().filter(|word| word.starts_with(char::is_alphabetic)).count();
-    [words.len(), names, unusual, words.iter().map(|word| word.len()).sum()]
+    let commas = words.iter().filter(|&&word| word == ",").count();
+    [words.len() + 3 * commas, names, unusual, words.iter().map(|word| word.len()).sum()]
 }
 
 struct Finder<'a> {
@@ -142,7 +147,11 @@ impl<'a> Finder<'a> {
             }
             ("<naredba>", _) => self.statement(node),
             // An initial value may be all that matters.
-            ("<deklaracija>", _) => {
+            ("<deklaracija>", &[ty, list, _]) => {
+                // The last name of a list can have a declaration of its own.
+                if let &[_, comma, _] = self.children(list) {
+                    self.replace(self.span(comma), [word(";"), Piece::Tokens(self.span(ty))]);
+                }
                 for value in self.nearest(node, is_expression) {
                     let pieces = [word("return"), Piece::Tokens(self.span(value)), word(";")];
                     self.replace(span.start..self.block_end(span.end), pieces);
@@ -162,9 +171,10 @@ impl<'a> Finder<'a> {
     fn token(&mut self, span: Range<usize>) {
         let text = &self.words[span.start];
         match (text.as_str(), text.parse::<u32>()) {
-            // This edit joins two declarations into one.
-            (";", _) if self.words.get(span.end).is_some_and(|next| next == "int") => {
-                self.replace(span.start..span.end + 1, [word(",")]);
+            _ if names::is_unusual(text) && !self.words[..span.start].contains(text) => {
+                let plain = word(&names::fresh(self.words.iter().map(String::as_str)));
+                let places = (0..self.words.len()).filter(|&at| self.words[at] == *text);
+                self.edits.push(places.map(|at| (at..at + 1, vec![plain.clone()])).collect());
             }
             ("const", _) => self.replace(span.clone(), []),
             ("char", _) => self.replace(span.clone(), [word("int")]),
@@ -303,8 +313,7 @@ impl<'a> Finder<'a> {
     }
 
     fn name(&self, node: NodeId) -> &'static str {
-        let Node::Inner(production, _) = self.tree.node(node) else { return "" };
-        lab::table().nonterminal_name(lab::table().production(production).0)
+        name_of(self.tree, node)
     }
 
     fn children(&self, node: NodeId) -> &'a [NodeId] {

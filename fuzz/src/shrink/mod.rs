@@ -2,11 +2,10 @@
 //! whether an edit keeps it valid: the strategy tries each proposal.
 
 mod edits;
-mod format;
+mod forms;
 mod prune;
 mod uses;
 
 pub use edits::Edits;
-pub use format::format;
 pub use prune::prune;
 pub use uses::{MAX_SMALL, is_long, uses};

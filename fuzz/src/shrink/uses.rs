@@ -3,7 +3,9 @@
 use ppjc_frontend::lab;
 use ppjc_grammar::{Node, Token};
 
+use super::forms::{Forms, name_of};
 use crate::feature::Feature;
+use crate::names;
 
 /// The largest constant that an instruction of FRISC can hold.
 pub const MAX_SMALL: i32 = (1 << 19) - 1;
@@ -25,10 +27,14 @@ pub fn uses(source: &str) -> Vec<Use> {
     for (node, depth) in tree.preorder() {
         ancestors.truncate(depth);
         match tree.node(node) {
-            Node::Inner(production, _) => ancestors.push(table.nonterminal_name(table.production(production).0)),
+            Node::Inner(..) => {
+                let form = Forms { tree: &tree, tokens: &tokens }.feature(node, &ancestors);
+                found.extend(form.map(|(feature, token)| Use { feature, token }));
+                ancestors.push(node);
+            }
             Node::Leaf(token) => {
                 let next = tokens.get(token + 1).map_or("", |next| next.text);
-                let word = Word { text: tokens[token].text, parent: ancestors[depth - 1], next, token };
+                let word = Word { text: tokens[token].text, parent: name_of(&tree, ancestors[depth - 1]), next, token };
                 let features = word.own_features().into_iter().chain(names.visit(word));
                 found.extend(features.map(|feature| Use { feature, token }));
             }
@@ -60,7 +66,7 @@ struct Word<'a> {
 impl Word<'_> {
     /// The token's features that can be told without knowing what names refer to.
     fn own_features(self) -> Vec<Feature> {
-        use Feature::*;
+        use Feature::{Names, *};
         let feature = match (self.text, self.parent) {
             ("+", "<aditivni_izraz>") => Add,
             ("-", "<aditivni_izraz>") => Sub,
@@ -97,6 +103,7 @@ impl Word<'_> {
             ("while", _) => While,
             ("break", _) => Break,
             ("continue", _) => Continue,
+            (text, _) if names::is_unusual(text) => Names,
             (text, _) => return literal_features(text),
         };
         vec![feature]

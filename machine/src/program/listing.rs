@@ -13,6 +13,8 @@ use crate::registers::Register;
 
 const LABEL_COLUMN: usize = 12;
 const MAX_COMMENT: usize = 160;
+/// The comment after code at `-O2`. It tells a reader, and `ppjc sim --against`, not to expect the source's calls.
+pub const RESHAPED: &str = "optimised at -O2: the calls may differ from those of the source";
 
 /// How an assembler spells what is not an instruction.
 #[derive(Clone, Copy)]
@@ -30,7 +32,7 @@ pub struct Listing<'a> {
     pub address: u64,
     syntax: Syntax,
     source: &'a SourceLines<'a>,
-    quotes_every_line: bool,
+    level: OptLevel,
     /// The label that the next statement will get.
     label: Option<String>,
     /// The first line of the source after all those that comments have quoted.
@@ -40,8 +42,7 @@ pub struct Listing<'a> {
 impl<'a> Listing<'a> {
     pub fn new(syntax: Syntax, source: &'a SourceLines<'a>, level: OptLevel, address: u32) -> Listing<'a> {
         let (text, map, label, first_unquoted) = Default::default();
-        let (address, quotes_every_line) = (address.into(), level == OptLevel::O0);
-        Listing { text, map, address, syntax, source, quotes_every_line, label, first_unquoted }
+        Listing { text, map, address: address.into(), syntax, source, level, label, first_unquoted }
     }
 
     /// Puts a label on the next statement. If that has one already, the earlier label gets a line of its own.
@@ -132,8 +133,10 @@ impl<'a> Listing<'a> {
 
     /// Quotes the lines after the last one that has code, if all lines are quoted.
     pub fn quote_the_rest(&mut self) {
-        if self.quotes_every_line {
-            self.quote_lines(self.first_unquoted..=Line(u32::MAX));
+        match self.level {
+            OptLevel::O0 => self.quote_lines(self.first_unquoted..=Line(u32::MAX)),
+            OptLevel::O1 => {}
+            _ => _ = writeln!(self.text, "{} {RESHAPED}", self.syntax.comment),
         }
     }
 
@@ -142,7 +145,7 @@ impl<'a> Listing<'a> {
         if self.source.is_empty() {
             _ = writeln!(self.text, "{} {line}:", self.syntax.comment);
         }
-        self.quote_lines(if self.quotes_every_line { self.first_unquoted.min(line) } else { line }..=line);
+        self.quote_lines(if self.level == OptLevel::O0 { self.first_unquoted.min(line) } else { line }..=line);
         self.first_unquoted = self.first_unquoted.max(Line(line.0.saturating_add(1)));
     }
 

@@ -21,7 +21,7 @@ mod stack_machine;
 
 pub use compile::{BackEnd, compile};
 pub use interface::{Fallback, Options, Refusal, SourceLines};
-pub use listing::{Listing, Syntax, label_of};
+pub use listing::{Listing, RESHAPED, Syntax, label_of};
 pub use map::{FunctionEntry, Home, ProgramMap, Trap, VariableEntry};
 pub use recover::Statement;
 pub use routine::{Addresses, Entry, Routine};

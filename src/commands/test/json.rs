@@ -9,7 +9,7 @@ pub fn solution(sheet: &Sheet) -> Value {
         json!({
             "name": case.name, "lab": case.lab as u8, "passed": case.failure.is_none(), "failure": case.failure,
             "cycles": case.cycles, "ppjc_cycles": case.ppjc_cycles, "seconds": case.time.as_secs_f64(),
-            "warnings": case.warnings, "debug": case.debug,
+            "explanation": case.explanation, "warnings": case.warnings, "debug": case.debug,
         })
     };
     let left_out = sheet.left_out.iter().map(|one| json!({ "name": one.name, "reason": one.reason }));

@@ -14,7 +14,7 @@ use super::keep::Keeper;
 use super::sheet::{Graded, Sheet};
 use super::{own, text};
 use crate::commands::options::TargetName;
-use crate::commands::solution;
+use crate::commands::{explain, solution};
 use crate::failure::{Failure, Outcome};
 use crate::io::report::Reporter;
 
@@ -89,7 +89,7 @@ impl<'a> Marker<'a> {
         }
         let keeper = self.keep.map(|folder| Keeper { folder: folder.to_owned(), flags: self.running.as_flags(path) });
         let cases = self.with_bar(&own, |named| {
-            let mut graded = grade(named, &ready, keeper.as_ref())?;
+            let mut graded = grade(named, &ready, keeper.as_ref(), Detail::Explained)?;
             if named.case.lab == Lab::CodeGeneration {
                 // Cycles can be compared only on one processor, so ppjc compiles for the solution's.
                 let is_arm = graded.target.or(sandbox.target) == Some(Target::Arm);
@@ -137,7 +137,7 @@ impl<'a> Marker<'a> {
             self.keep.map(|folder| Keeper { folder: folder.join(name), flags: self.running.as_flags(Some(path)) });
         let grade = |named: &&Named| {
             let graded = match &ready {
-                Ok(ready) => grade(named, ready, keeper.as_ref()),
+                Ok(ready) => grade(named, ready, keeper.as_ref(), Detail::Bare),
                 Err(problem) => Ok(Graded::new(&named.name, named.case.lab, problem.lines().next().map(str::to_owned))),
             };
             bar.inc(1);
@@ -180,7 +180,14 @@ impl<'a> Marker<'a> {
     }
 }
 
-fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>) -> Outcome<Graded> {
+/// A table of a whole class has no room for explanations, so it is spared their time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Bare,
+    Explained,
+}
+
+fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>, detail: Detail) -> Outcome<Graded> {
     let Some(solution) = ready.solution(case.task()) else {
         return Ok(Graded::new(name, case.lab, Some(format!("it has no entry point {}", case.task().entry()))));
     };
@@ -197,6 +204,9 @@ fn grade(Named { name, case }: &Named, ready: &Ready, keeper: Option<&Keeper>) -
     (graded.target, graded.is_unsupported) = (grade.target, matches!(grade.flaw, Some(Flaw::Unsupported { .. })));
     if let Some(keeper) = keeper.filter(|_| graded.failure.is_some()) {
         graded.debug = keeper.keep(name, case, &grade)?;
+    }
+    if detail == Detail::Explained {
+        graded.explanation = explain::failure(case, &grade, explain::Source::Unknown);
     }
     graded.warnings = grade.warnings;
     graded.warnings.dedup();

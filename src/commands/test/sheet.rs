@@ -26,6 +26,8 @@ pub struct Graded {
     pub lab: Lab,
     /// Why the case failed, or `None` for a pass.
     pub failure: Option<String>,
+    /// What went wrong first, in terms of the source.
+    pub explanation: Vec<String>,
     pub warnings: Vec<String>,
     /// The commands that show a failure that was kept.
     pub debug: Vec<String>,
@@ -45,6 +47,7 @@ impl Graded {
             name,
             lab,
             failure,
+            explanation: Vec::new(),
             warnings: Vec::new(),
             debug: Vec::new(),
             cycles: None,

@@ -24,7 +24,8 @@ pub fn solution(sheet: &Sheet) -> String {
         lines.push(format!("FAIL {name}: {}", explanation.next().unwrap_or_default()));
         if failures <= MAX_EXPLAINED {
             let commands = case.debug.iter().map(|command| format!("$ {}", visible(command)));
-            lines.extend(explanation.chain(commands).map(|line| format!("     {line}")));
+            let cause = case.explanation.iter().map(|line| visible(line));
+            lines.extend(explanation.chain(cause).chain(commands).map(|line| format!("     {line}")));
         }
     }
     if failures > MAX_EXPLAINED {

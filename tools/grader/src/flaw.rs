@@ -115,6 +115,13 @@ impl Grade {
         Some(text.lines().map(visible).collect::<Vec<_>>().join("\n"))
     }
 
+    /// Whether the flaw is in what the solution's program did when it ran.
+    #[doc(hidden)]
+    pub fn has_run(&self) -> bool {
+        use Flaw::*;
+        matches!(self.flaw, Some(WrongValue { .. } | Fault { .. } | EndlessProgram { .. } | EndlessArmProgram { .. }))
+    }
+
     /// The flags of `ppjc sim` that show what is wrong with the program, if the flaw is in that.
     #[doc(hidden)]
     pub fn flags_to_debug(&self) -> Option<&'static str> {
@@ -122,11 +129,7 @@ impl Grade {
         match self.flaw.as_ref()? {
             Flaw::BadAssembly { .. } => Some("--strict"),
             Flaw::BadArmAssembly { .. } => Some("--target arm"),
-            Flaw::WrongValue { .. }
-            | Flaw::Fault { .. }
-            | Flaw::EndlessProgram { .. }
-            | Flaw::EndlessArmProgram { .. } => Some(if is_arm { "--target arm --debug" } else { "--strict --debug" }),
-            _ => None,
+            _ => self.has_run().then_some(if is_arm { "--target arm --debug" } else { "--strict --debug" }),
         }
     }
 

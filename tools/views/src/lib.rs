@@ -19,27 +19,36 @@
 //! assert_eq!(debugger.cpu().result(), 7);
 //! ```
 
+pub mod against;
 mod arm;
 mod bad_index;
+mod checks;
 mod compiled;
+mod conventions;
 pub mod debugger;
 mod dump;
 mod ending;
+mod flow;
+mod follower;
 mod frisc;
 mod listing;
 mod outcome;
 mod processor;
 mod profile;
 mod program;
+mod routines;
 mod rows;
 mod run;
+mod shadow;
 mod source_map;
 mod stop;
+mod survey;
 mod timeline;
 mod trace;
 mod traceback;
 mod words;
 
+pub use checks::{Preserved, UnknownRegister};
 pub use dump::{ChangedWord, Dump, Registers};
 pub use ending::Ended;
 pub use frisc::guesses;
@@ -51,4 +60,5 @@ pub use program::Program;
 pub use rows::{Change, CycleRow, Event, OutputRow, PauseRow, PlacedInstruction, Stage, ThreeStageRow, TraceRow};
 pub use run::{Options, View, run};
 pub use source_map::{CodePlace, SourceLine};
+pub use survey::{CallList, CallRow, calls};
 pub use words::flag_bits;

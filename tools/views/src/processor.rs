@@ -8,6 +8,8 @@ use frisc_sim::isa::Width;
 use frisc_sim::{Aftermath, Status};
 use ppjc_driver::Message;
 
+use crate::flow::Flow;
+pub use crate::flow::{Frame, Register};
 use crate::outcome::{Diagnosis, Ending, Finding, Limit, Verdict};
 use crate::rows::{Change, Event, OutputRow, PlacedInstruction};
 use crate::source_map::SourceMap;
@@ -78,6 +80,11 @@ pub trait Processor: Clone + Sized + 'static {
     #[doc(hidden)]
     fn next_effects(&self) -> Option<Effects>;
     #[doc(hidden)]
+    fn next_flow(&self) -> Flow;
+    /// The routine that the word at `address` calls, if it is a call of a fixed address.
+    #[doc(hidden)]
+    fn called_by(word: u32, address: u32) -> Option<u32>;
+    #[doc(hidden)]
     fn change_of(register: Register, value: u32) -> Change;
     #[doc(hidden)]
     fn change_of_status(&self, status: u32) -> Change;
@@ -137,6 +144,8 @@ pub struct Facts {
     /// The names of the general registers, without PC.
     pub registers: &'static [&'static str],
     pub stack_pointer: Register,
+    /// The register in which a call leaves its return address. Without one, the call pushes it.
+    pub link: Option<Register>,
     pub status_register: &'static str,
     pub notation: Notation,
     /// A wrong return mostly makes a program loop and not fault, so a long run is replayed to look for one.
@@ -151,10 +160,6 @@ pub enum Notation {
     /// Numbers are decimal and may follow a `#`, and parentheses group.
     Gnu,
 }
-
-/// An index into [`Facts::registers`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Register(pub usize);
 
 /// A change that the user makes to the state.
 #[derive(Clone, Copy)]
@@ -184,17 +189,6 @@ pub struct Store {
     pub width: Width,
     /// What is stored, where reading it back might not tell. A device does not give back what it was given.
     pub value: Option<u32>,
-}
-
-/// A call or an interrupt that has not returned.
-#[derive(Clone, Copy)]
-pub struct Frame {
-    pub callee: u32,
-    /// Where the caller stands: at its call, or at the instruction that an interrupt has put off.
-    pub waits_at: u32,
-    /// Where the return address is kept, once that is in memory.
-    pub slot: Option<u32>,
-    pub is_interrupt: bool,
 }
 
 /// A processor, with the calls that it is inside.

@@ -1,9 +1,7 @@
 //! A program that is ready to run on a processor.
 
-use cranelift_entity::PrimaryMap;
 use ppjc_driver::CallChain;
-use ppjc_ir::{Activation, Line, Traceback};
-use rustc_hash::FxHashMap;
+use ppjc_ir::Line;
 
 use crate::outcome::Finding;
 use crate::processor::{Linter, Processor, Run};
@@ -43,17 +41,6 @@ impl<P: Processor> Program<'_, P> {
 
     /// The calls of hand-written code that have not returned, with the innermost routine on `line`.
     pub(crate) fn calls(&self, run: &P::Run, line: Option<Line>) -> CallChain {
-        if self.map.is_compiled() {
-            return CallChain::default();
-        }
-        let (mut names, mut ids) = (PrimaryMap::new(), FxHashMap::default());
-        let routines = run.frames().rev().map(|frame| Some(frame.callee)).chain([None]);
-        let lines = [line].into_iter().chain(run.frames().rev().map(|frame| self.map.line_at(frame.waits_at)));
-        let activations = routines.zip(lines).filter_map(|(routine, line)| {
-            let function = *ids.entry(routine).or_insert_with(|| names.push(self.map.routine_name(routine)));
-            Some(Activation { function, line: line? })
-        });
-        let activations = activations.collect();
-        CallChain::of_assembly(&Traceback { names, activations })
+        self.map.call_chain(run.frames().rev(), line)
     }
 }

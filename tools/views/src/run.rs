@@ -5,6 +5,7 @@ use ppjc_driver::Message;
 use ppjc_ir::Line;
 
 use crate::bad_index::BadIndex;
+use crate::checks::{Inspector, Preserved};
 use crate::ending::Ended;
 use crate::outcome::{Diagnosis, Finding, Harm, Limit};
 use crate::processor::{Linter, Pipeline, Processor, Run};
@@ -35,8 +36,10 @@ pub struct Options {
     pub max_cycles: Option<u64>,
     pub view: Option<View>,
     pub profile: bool,
-    /// Look for mistakes even if the run ends well.
+    /// Look for mistakes even if the run ends well, and follow values through memory to find more.
     pub lint: bool,
+    /// Warn of a routine that changes any of these. It implies `lint`.
+    pub preserved: Preserved,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +47,12 @@ pub struct Options {
 pub enum View {
     Trace,
     Pipeline,
+}
+
+impl Options {
+    fn checks_values(&self) -> bool {
+        self.lint || !self.preserved.is_empty()
+    }
 }
 
 impl View {
@@ -77,7 +86,7 @@ pub fn run<P: Processor, E>(
         first_mistake: None,
         seems_endless: false,
     };
-    let goes_by_steps = options.view.is_some() || options.profile || options.lint;
+    let goes_by_steps = options.view.is_some() || options.profile || options.checks_values();
     let ended = if goes_by_steps { runner.step_by_step()? } else { runner.at_full_speed()? };
     Ok(Ended { first_mistake: runner.first_mistake, ..ended })
 }
@@ -206,9 +215,15 @@ impl<P: Processor, E> Runner<'_, P, E> {
     fn step_by_step(&mut self) -> Result<Ended<P>, E> {
         let (program, max_cycles) = (self.program, self.options.max_cycles);
         let (mut pipeline, mut ledger) = (P::Pipeline::default(), Ledger::default());
+        let mut inspector = self.options.checks_values().then(|| Inspector::new(program, self.options.preserved));
         let ended = loop {
-            if let Some(finding) = self.lint() {
-                (self.show)(Event::Mistake(finding.warning))?;
+            let finding = self.program.lint(&mut self.linter, &self.examined);
+            if let Some(inspector) = &mut inspector {
+                self.warn(inspector.before_step(program, &self.examined, finding.as_ref()))?;
+            }
+            if let Some(finding) = finding {
+                self.seems_endless |= finding.harm == Harm::Loops;
+                self.warn(vec![finding.warning])?;
             }
             let charge = self.options.profile.then(|| Charge::new(program, &self.examined)).flatten();
             let status = match self.options.view {
@@ -238,7 +253,15 @@ impl<P: Processor, E> Runner<'_, P, E> {
                 end => break Ended::of_run(program, &self.examined, end.err()),
             }
         };
+        if let Some(inspector) = inspector {
+            self.warn(inspector.finish(program, &self.examined, ended.fault.is_none()))?;
+        }
         Ok(Ended { profile: self.options.profile.then(|| ledger.profile(&program.map)), ..ended })
+    }
+
+    fn warn(&mut self, warnings: Vec<Message>) -> Result<(), E> {
+        self.first_mistake = self.first_mistake.take().or_else(|| warnings.first().cloned());
+        warnings.into_iter().map(Event::Mistake).try_for_each(&mut self.show)
     }
 
     fn traced_step(&mut self) -> Result<Result<Status, P::Fault>, E> {

@@ -2,13 +2,17 @@
 
 use std::fmt::{self, Display};
 
+use cranelift_entity::PrimaryMap;
 use ppjc_driver::back_end::Generated;
 use ppjc_driver::compile::Compilation;
-use ppjc_driver::{File, Message};
+use ppjc_driver::{CallChain, File, Message};
 use ppjc_frontend::Diagnostic;
-use ppjc_ir::Line;
+use ppjc_ir::{Activation, Line, Traceback};
 use ppjc_machine::program::ProgramMap;
 use ppjc_render::shortened;
+use rustc_hash::FxHashMap;
+
+use crate::flow::Frame;
 
 /// What an assembler has made of a program.
 pub struct Layout<'a> {
@@ -164,7 +168,49 @@ impl<'a> SourceMap<'a> {
         let address = address.unwrap_or(self.layout.origin);
         let function = self.program().and_then(|program| program.function_at(address)).map(|function| &function.name);
         let unnamed = || if address == self.layout.origin { "(start)".to_owned() } else { format!("(at {address:X})") };
-        function.or_else(|| self.label_at(address)).cloned().unwrap_or_else(unnamed)
+        function.or_else(|| self.nearest_label(address)).cloned().unwrap_or_else(unnamed)
+    }
+
+    /// Of the labels of an address, the one that is written last. An earlier one mostly marks the end of what is above.
+    pub fn nearest_label(&self, address: u32) -> Option<&'a String> {
+        const MAX_LINES_ABOVE: usize = 16;
+        let all = self.layout.labels;
+        let here =
+            &all[all.partition_point(|label| label.1 < address)..all.partition_point(|label| label.1 <= address)];
+        let line = self.layout.placement_at(address).filter(|_| here.len() > 1).map_or(0, |it| it.line.0 as usize);
+        let above = self.assembly_lines.iter().take(line).rev().take(MAX_LINES_ABOVE);
+        let mut starts = above.filter_map(|line| names_in(line).next());
+        let nearest = starts.find_map(|word| here.iter().find(|label| label.0 == word));
+        nearest.or(here.first()).map(|label| &label.0)
+    }
+
+    /// The chain of calls in hand-written code. The `frames` come innermost first, and the run is on `line`.
+    pub fn call_chain(&self, frames: impl Iterator<Item = Frame>, mut line: Option<Line>) -> CallChain {
+        if self.is_compiled() {
+            return CallChain::default();
+        }
+        let (mut names, mut ids, mut activations) = (PrimaryMap::new(), FxHashMap::default(), Vec::new());
+        for frame in frames.map(Some).chain([None]) {
+            let routine = frame.map(|frame| frame.callee);
+            let function = *ids.entry(routine).or_insert_with(|| names.push(self.routine_name(routine)));
+            activations.extend(line.map(|line| Activation { function, line }));
+            line = frame.and_then(|frame| self.line_at(frame.waits_at));
+        }
+        CallChain::of_assembly(&Traceback { names, activations })
+    }
+
+    /// The statement of the instruction at `address`, as it was written.
+    pub fn statement_at(&self, address: u32) -> Option<&'a str> {
+        if let Content::Code(statement) = self.layout.placement_at(address)?.content { Some(statement) } else { None }
+    }
+
+    /// Names an instruction for a message: `` `PUSH R0` on line 7 ``.
+    pub fn quote(&self, address: u32) -> String {
+        let place = self.line_at(address).map_or(format!("at address {address:X}"), |line| format!("on line {line}"));
+        match self.statement_at(address) {
+            Some(text) => format!("`{}` {place}", printable(&text.split_whitespace().collect::<Vec<_>>().join(" "))),
+            None => format!("the word {place}"),
+        }
     }
 
     /// Puts `diagnostic` on the line of the instruction at `address`.
@@ -189,4 +235,9 @@ impl<'a> SourceMap<'a> {
 /// A line of a program, in which a tab is just a blank.
 pub fn printable(line: &str) -> String {
     shortened(&line.replace('\t', " "))
+}
+
+/// The words of a statement that could be labels.
+pub fn names_in(statement: &str) -> impl Iterator<Item = &str> {
+    statement.split(|letter: char| !letter.is_alphanumeric() && !"_.$".contains(letter)).filter(|word| !word.is_empty())
 }

@@ -101,6 +101,31 @@ impl<P: Processor> Timeline<P> {
         &self.copies[self.copies.partition_point(|copy| copy.cpu().instructions() <= time) - 1]
     }
 
+    /// Goes back to just before the last instruction for which `is_wanted` holds of what `observe` sees before it and
+    /// after it. If there is none, it stays where it is, and returns false.
+    pub fn back_to_step<K>(&mut self, observe: impl Fn(&P::Run) -> K, is_wanted: impl Fn(&K, &K) -> bool) -> bool {
+        let (present, mut before) = ((self.now.clone(), self.end), self.time());
+        while before > 0 {
+            let start = self.copy_before(before - 1).cpu().instructions();
+            self.go_to(start);
+            let (mut previous, mut found) = (observe(&self.now), None);
+            while self.time() < before && self.end.is_none() {
+                let time = self.time();
+                self.forward();
+                let next = observe(&self.now);
+                found = if is_wanted(&previous, &next) { Some(time) } else { found };
+                previous = next;
+            }
+            if let Some(time) = found {
+                self.go_to(time);
+                return true;
+            }
+            before = start;
+        }
+        (self.now, self.end) = present;
+        false
+    }
+
     /// Goes back to the last time before now at which `key` had just changed to something, or else to the start.
     pub fn back_to_change<K: PartialEq>(&mut self, key: impl Fn(&P::Run) -> Option<K>) {
         let mut before = self.time();

@@ -7,6 +7,8 @@ mod lexer;
 mod parser;
 mod pictures;
 pub mod pj;
+#[doc(hidden)]
+pub mod source;
 mod symbols;
 mod trees;
 

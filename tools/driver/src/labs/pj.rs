@@ -79,7 +79,7 @@ pub(super) fn codegen<A: BackEnd>(file: &File, options: &Options) -> Result<A, R
     with_lines(&pj_module(file, &tree)?.value, &lines, options)
 }
 
-fn read(file: &File) -> Result<Tree<'_>, Rejection> {
+pub(super) fn read(file: &File) -> Result<Tree<'_>, Rejection> {
     let start = file.text().trim_start();
     if start.starts_with("err ") {
         return Err(Rejection::because("the input is lab 2's `err` line, and no tree"));

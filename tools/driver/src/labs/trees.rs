@@ -1,7 +1,7 @@
 //! Labs 3 and 4, which read the tree that lab 2 prints.
 
 use ppjc_backend_frisc::{Assembly, Options, SourceLines};
-use ppjc_frontend::{Diagnostic, Rule, Syntax};
+use ppjc_frontend::{Diagnostic, Program, Rule, Syntax};
 use ppjc_ir::Line;
 
 use super::pj;
@@ -35,19 +35,23 @@ pub fn generate<A: BackEnd>(tree: &File, options: &Options) -> Result<A, Rejecti
         return pj::codegen(tree, options);
     }
     let syntax = read(tree)?;
-    let program = syntax.check().map_err(|mut errors| {
+    let program = check(tree, &syntax)?;
+    let lines: Vec<_> = syntax.lines().collect();
+    let lines: SourceLines = lines.iter().map(|(number, text)| (Line(*number), text.as_str())).collect();
+    with_lines(&program.lower(), &lines, options)
+}
+
+pub(super) fn check(tree: &File, syntax: &Syntax) -> Result<Program, Rejection> {
+    syntax.check().map_err(|mut errors| {
         let first = errors.swap_remove(0);
         // A node's span would cover many lines of the tree, so only the line of its first token is shown.
         let start = first.diagnostic.span.start;
         let mut error = Diagnostic::error(start..start, first.diagnostic.message).label(first.lab_output);
         error.help = first.diagnostic.help;
         Rejection::of(tree, Kind::Tree, [error])
-    })?;
-    let lines: Vec<_> = syntax.lines().collect();
-    let lines: SourceLines = lines.iter().map(|(number, text)| (Line(*number), text.as_str())).collect();
-    with_lines(&program.lower(), &lines, options)
+    })
 }
 
-fn read(tree: &File) -> Result<Syntax<'_>, Rejection> {
+pub(super) fn read(tree: &File) -> Result<Syntax<'_>, Rejection> {
     Syntax::from_tree(tree.text()).map_err(|error| Rejection::of(tree, Kind::Tree, [*error]))
 }

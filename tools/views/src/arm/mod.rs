@@ -2,6 +2,7 @@
 
 mod calls;
 mod ending;
+mod flow;
 mod messages;
 mod mistakes;
 mod pipeline;
@@ -12,6 +13,7 @@ use arm_sim::{Cpu, Fault, FaultKind, Image, MEMORY_SIZE, Reg};
 use frisc_sim::isa::{Class, Width};
 
 use crate::compiled::CompiledFor;
+use crate::flow::Flow;
 use crate::outcome::{Diagnosis, Ending, Limit, Verdict};
 use crate::processor::{Cost, Edit, Effects, Facts, Notation, Processor, Register, Store};
 use crate::rows::Change;
@@ -44,6 +46,7 @@ impl Processor for Cpu {
         memory_size: MEMORY_SIZE,
         registers: &["R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "R12", "SP", "LR"],
         stack_pointer: Register(Reg::SP.index()),
+        link: Some(Register(Reg::LR.index())),
         status_register: "CPSR",
         notation: Notation::Gnu,
         returns_can_loop: true,
@@ -136,6 +139,14 @@ impl Processor for Cpu {
                 })
             });
         Some(Effects { acts, stores: stores.collect() })
+    }
+
+    fn next_flow(&self) -> Flow {
+        flow::of_next(self)
+    }
+
+    fn called_by(word: u32, address: u32) -> Option<u32> {
+        flow::called_by(word, address)
     }
 
     fn change_of(register: Register, value: u32) -> Change {

@@ -17,7 +17,9 @@ next, n [N]           one line, over calls
 finish, f             until this subroutine returns
 continue, c           until a stop or the end; Ctrl-C interrupts
 back, rs [N]          one line backwards;  backi, rsi [N]  one instruction
-reverse, rc           backwards to the last breakpoint;  restart  to the beginning
+reverse, rc           backwards to a breakpoint or a watch;  restart  to the beginning
+who WHAT              back to the instruction that last wrote a register or an address
+goto N                to the moment at which N instructions have run
 registers, r          the registers, flags and cycles
 memory, x WHERE [N]   N words from an address, such as SP+4, DATA or 0x1C;  also  bytes  and  halves
 devices               the devices, with their registers
@@ -48,7 +50,7 @@ pub enum Command {
     Finish,
     Continue,
     Back(Stride, u32),
-    /// Runs backwards to the last breakpoint.
+    /// Runs backwards to the last breakpoint, or to the last change of a watch.
     Reverse,
     Restart,
     Registers,
@@ -68,6 +70,10 @@ pub enum Command {
         value: String,
     },
     Devices,
+    /// Goes back to the instruction that last wrote a register or a place in memory.
+    Who(String),
+    /// Goes to the moment at which this many instructions have run.
+    GoTo(u64),
 }
 
 /// How far one step goes. In assembly a line is an instruction.
@@ -113,6 +119,10 @@ pub enum CommandError {
     CannotSet(String),
     #[error("`{0}` is no known name and no number; hex takes `0x`")]
     UnknownSymbol(String),
+    #[error("nothing has written `{0}` so far")]
+    NeverWritten(String),
+    #[error("`{0}` is no register, flag or place in memory; `back` goes to the last instruction")]
+    NoPlace(String),
 }
 
 impl FromStr for Command {
@@ -146,6 +156,8 @@ impl FromStr for Command {
             ("back" | "rs" | "reverse-step", [] | [_]) => Command::Back(Stride::Line, count(0, 1)?),
             ("backi" | "rsi", [] | [_]) => Command::Back(Stride::Instruction, count(0, 1)?),
             ("reverse" | "rc" | "reverse-continue", []) => Command::Reverse,
+            ("who", [_, ..]) => Command::Who(rest),
+            ("goto", [time]) => Command::GoTo(time.parse().map_err(|_| CommandError::NoCount(rest))?),
             ("restart", []) => Command::Restart,
             ("memory" | "mem" | "x" | "words", [_, ..]) => memory(arguments, Width::Word),
             ("halves" | "memory/h" | "x/h", [_, ..]) => memory(arguments, Width::Half),

@@ -11,6 +11,7 @@ use ppjc_ir::{Line, Type};
 use super::command::CommandError;
 use super::expression::Expression;
 use super::reader::Reader;
+use crate::flow::Place;
 use crate::processor::{Edit, Processor, Run};
 use crate::program::Program;
 use crate::source_map::{CodePlace, Content};
@@ -120,6 +121,19 @@ impl<P: Processor> Moment<'_, P> {
             }
             constant if constant.is_constant() => Err(CommandError::NeverChanges(text.to_owned())),
             expression => Ok(expression),
+        }
+    }
+
+    /// Reads the register, the flags or the memory that `text` names.
+    pub fn place(&self, text: &str) -> Result<Place, CommandError> {
+        let subject = self.subject(text)?;
+        match subject {
+            Expression::Register(register) => Ok(Place::Register(register)),
+            Expression::Status | Expression::Flag(_) => Ok(Place::Flags),
+            Expression::Memory(width, _) => Ok(Place::Memory(Self::in_memory(subject.address(self.run))?, width)),
+            Expression::Pc => Err(CommandError::NoPlace(text.to_owned())),
+            // Any other expression, such as `SP+4`, is an address.
+            _ => Ok(Place::word(Self::in_memory(subject.address(self.run))?)),
         }
     }
 

@@ -93,6 +93,11 @@ pub enum Reason {
     /// The run has come to a mistake, whose warning comes with the reply.
     Mistake,
     ManyOutputs,
+    /// The next instruction is the one that last wrote a place, and gave it this value.
+    Writes {
+        what: String,
+        value: u32,
+    },
 }
 
 impl Display for Reason {
@@ -100,6 +105,7 @@ impl Display for Reason {
         match self {
             Reason::Breakpoint(stop) => stop.fmt(out),
             Reason::Changed { watch, old, new } => write!(out, "{watch}: {} -> {}", show_word(*old), show_word(*new)),
+            Reason::Writes { what, value } => write!(out, "this wrote {} = {}", visible(what), show_word(*value)),
             Reason::Interrupted => out.write_str("interrupted"),
             Reason::Mistake => out.write_str("stopped at a likely mistake"),
             Reason::ManyOutputs => out.write_str("stopped to show the outputs so far"),

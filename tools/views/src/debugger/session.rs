@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use ppjc_driver::{Message, Warned};
 use ppjc_ir::Line;
 use ppjc_render::visible;
+use smallvec::SmallVec;
 
 use super::command::{Command, CommandError, Stride};
 use super::mistakes::KnownMistakes;
@@ -13,6 +14,7 @@ use super::reply::{Position, Reason, Reply};
 use super::stops::{Stop, StopId, StopInfo, Trigger};
 use crate::dump::Registers;
 use crate::ending::Ended;
+use crate::flow::Place;
 use crate::processor::{Edit, Notation, Processor, Run};
 use crate::program::Program;
 use crate::rows::OutputRow;
@@ -134,6 +136,8 @@ impl<'a, P: Processor> Debugger<'a, P> {
             Command::Continue => self.run_until(|_| false, should_stop)?,
             Command::Back(stride, count) => self.back(stride, count),
             Command::Reverse => self.reverse(),
+            Command::Who(ref what) => self.who(what)?,
+            Command::GoTo(time) => self.go_to(time, should_stop),
             Command::Restart => {
                 let stops = std::mem::take(&mut self.stops);
                 *self = Debugger {
@@ -243,9 +247,54 @@ impl<'a, P: Processor> Debugger<'a, P> {
         self.stopped(Vec::new())
     }
 
+    /// Goes back to a breakpoint, or to just before the instruction that has changed a watch, or else to the start.
     fn reverse(&mut self) -> Reply {
-        let breaks = |run: &P::Run| self.stops.iter().any(|stop| stop.breaks_at(run));
-        self.timeline.back_to_change(|run| breaks(run).then_some(run.cpu().instructions()));
+        let stops = &self.stops;
+        let observe = |run: &P::Run| {
+            let watched: SmallVec<[u32; 8]> = stops.iter().map(|stop| stop.watched_value(run)).collect();
+            (stops.iter().any(|stop| stop.breaks_at(run)), watched)
+        };
+        if stops.is_empty() || !self.timeline.back_to_step(observe, |before, after| before.0 || before.1 != after.1) {
+            self.timeline.go_to(0);
+            return self.stopped(Vec::new());
+        }
+        let (time, (_, old)) = (self.timeline.time(), observe(&self.timeline.now));
+        self.timeline.forward();
+        let (_, new) = observe(&self.timeline.now);
+        self.timeline.go_to(time);
+        let changes = stops.iter().zip(old.into_iter().zip(new)).filter(|(_, (old, new))| old != new);
+        self.stopped(changes.map(|(stop, (old, new))| Reason::Changed { watch: stop.info.clone(), old, new }).collect())
+    }
+
+    /// Goes back to the instruction that last wrote a place. A device or an interrupt shows by changing its value.
+    fn who(&mut self, what: &str) -> Result<Reply, CommandError> {
+        let place = self.now().place(what)?;
+        let observe = |run: &P::Run| {
+            let cpu = run.cpu();
+            let value = match place {
+                Place::Register(register) => cpu.register(register),
+                Place::Flags => cpu.status(),
+                Place::Memory(address, width) => cpu.read(address, width),
+            };
+            (cpu.next_flow().writes(place), value)
+        };
+        let (_, value) = observe(&self.timeline.now);
+        match self.timeline.back_to_step(observe, |before, after| before.0 || before.1 != after.1) {
+            true => Ok(self.stopped(vec![Reason::Writes { what: what.to_owned(), value }])),
+            false => Err(CommandError::NeverWritten(what.to_owned())),
+        }
+    }
+
+    /// Goes to the moment at which so many instructions have run, or as near to it as the run comes.
+    fn go_to(&mut self, time: u64, should_stop: &dyn Fn() -> bool) -> Reply {
+        self.timeline.go_to(time.min(self.timeline.time()));
+        while self.timeline.time() < time && self.timeline.end.is_none() {
+            self.mistakes.at(self.program, &self.timeline);
+            self.timeline.forward();
+            if self.timeline.time().is_multiple_of(SLICE) && should_stop() {
+                return self.stopped(vec![Reason::Interrupted]);
+            }
+        }
         self.stopped(Vec::new())
     }
 

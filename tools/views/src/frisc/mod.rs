@@ -1,6 +1,7 @@
 //! FRISC as a [`Processor`].
 
 mod ending;
+mod flow;
 mod mistakes;
 mod pipeline;
 mod program;
@@ -12,6 +13,7 @@ use frisc_sim::{Aftermath, Cpu, Fault, FaultKind, Image, MEMORY_SIZE, Status};
 pub use mistakes::guesses;
 
 use crate::compiled::CompiledFor;
+use crate::flow::Flow;
 use crate::outcome::{Diagnosis, Ending, Limit, Verdict};
 use crate::processor::{Cost, Edit, Effects, Facts, Frame, Notation, Processor, Register, Run, Store};
 use crate::rows::{Change, OutputRow};
@@ -36,6 +38,7 @@ impl Processor for Cpu {
         memory_size: MEMORY_SIZE,
         registers: &["R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7"],
         stack_pointer: Register(Reg::SP.index()),
+        link: None,
         status_register: "SR",
         notation: Notation::Frisc,
         returns_can_loop: false,
@@ -113,6 +116,14 @@ impl Processor for Cpu {
             acts,
             stores: store.map(|(address, width)| Store { address, width, value }).into_iter().collect(),
         })
+    }
+
+    fn next_flow(&self) -> Flow {
+        flow::of_next(self)
+    }
+
+    fn called_by(word: u32, _: u32) -> Option<u32> {
+        flow::called_by(word)
     }
 
     fn change_of(register: Register, value: u32) -> Change {

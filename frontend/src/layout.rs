@@ -1,21 +1,39 @@
-//! Lays out a program with a statement on each line.
+//! Lays out a program that is known only by its tokens.
 
-use ppjc_frontend::lab;
-
-/// Lays out `source`, which must have no lexical error.
-pub fn format(source: &str) -> String {
-    let tokens = lab::source_tokens(source).expect("the generator writes only ppjC's tokens");
-    format_words(&tokens.iter().map(|token| token.text).collect::<Vec<_>>())
-}
-
-pub fn format_words(words: &[&str]) -> String {
+/// Puts a statement on each line.
+pub fn by_statements(words: &[&str]) -> String {
     let mut printer = Printer::default();
-    for (index, &word) in words.iter().enumerate() {
-        let before = index.checked_sub(1).map_or("", |before| words[before]);
-        printer.print(Window { before, word, after: words.get(index + 1).copied().unwrap_or("") });
+    for window in windows(words) {
+        if printer.print(window) {
+            printer.text.push('\n');
+        }
     }
     printer.text
 }
+
+/// Puts each word on the line that `lines` gives for it. Also gives the offset of each word in the text.
+pub fn on_lines(words: &[&str], lines: &[u32]) -> (String, Vec<usize>) {
+    let (mut printer, mut offsets, mut present) = (Printer::default(), Vec::new(), 1);
+    for (window, &line) in windows(words).zip(lines) {
+        printer.text.extend((present..line).map(|_| '\n'));
+        present = present.max(line);
+        printer.print(window);
+        offsets.push(printer.text.len() - window.word.len());
+    }
+    (printer.text + "\n", offsets)
+}
+
+fn windows<'a>(words: &'a [&str]) -> impl Iterator<Item = Window<'a>> {
+    let at = |index: usize| words.get(index).copied().unwrap_or("");
+    (0..words.len()).map(move |index| Window {
+        before: at(index.wrapping_sub(1)),
+        word: at(index),
+        after: at(index + 1),
+    })
+}
+
+/// Blocks that nest more deeply are not indented further, so that the text grows only as fast as the program.
+const MAX_INDENT: usize = 32;
 
 /// A word and its neighbours, which are empty at the ends.
 #[derive(Clone, Copy)]
@@ -54,12 +72,13 @@ struct Printer {
 }
 
 impl Printer {
-    fn print(&mut self, window @ Window { before, word, after }: Window) {
+    /// Prints a word, and tells whether it ends a statement or opens a block.
+    fn print(&mut self, window @ Window { before, word, after }: Window) -> bool {
         self.is_in_initializer |= word == "{" && before == "=";
         let is_block_brace = matches!(word, "{" | "}") && !self.is_in_initializer;
         self.blocks = self.blocks.saturating_sub(usize::from(is_block_brace && word == "}"));
         if self.text.is_empty() || self.text.ends_with('\n') {
-            self.text += &"    ".repeat(self.blocks);
+            self.text += &"    ".repeat(self.blocks.min(MAX_INDENT));
         } else if self.needs_blank(window) {
             self.text.push(' ');
         }
@@ -67,9 +86,7 @@ impl Printer {
         self.previous = self.take_role(window);
         self.blocks += usize::from(is_block_brace && word == "{");
         self.is_in_initializer &= word != "}";
-        if (word == ";" && self.brackets.is_empty()) || (is_block_brace && (word, after) != ("}", "else")) {
-            self.text.push('\n');
-        }
+        (word == ";" && self.brackets.is_empty()) || (is_block_brace && (word, after) != ("}", "else"))
     }
 
     fn needs_blank(&self, Window { before, word, .. }: Window) -> bool {
