@@ -2,6 +2,7 @@
 //! all of Cranelift.
 
 mod across_calls;
+mod against;
 mod arm;
 mod arm_compiling;
 mod arm_grading;
@@ -16,6 +17,7 @@ mod docs;
 mod faults;
 mod fixes;
 mod fuzzing;
+mod generator;
 mod grading;
 mod grammars;
 mod hosts;
@@ -24,6 +26,7 @@ mod labs;
 mod language;
 mod layers;
 mod limits;
+mod lints;
 mod long_arrays;
 mod loops;
 mod messages;

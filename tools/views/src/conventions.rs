@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::flow::{Assignment, Flow, Formula, Place, Register};
 use crate::follower::{Activation, Scene, Watcher};
@@ -37,7 +37,7 @@ impl Location {
         match self {
             Location::Register(register) => format!("in {}", scene.name(register)),
             Location::Stack(0) => "on top of the stack".to_owned(),
-            Location::Stack(words) => format!("{} bytes below the top of the stack", 4 * words),
+            Location::Stack(words) => format!("on the stack, {} bytes from its top", 4 * words),
         }
     }
 }
@@ -74,6 +74,8 @@ pub struct Conventions {
     routines: FxHashMap<u32, Convention>,
     /// The routines in the order of their first calls.
     pub order: Vec<u32>,
+    /// A place that a routine has returned with, and the place of another routine that the value had come from.
+    passed_on: FxHashSet<[(u32, Location); 2]>,
     tags: Shadow<Tag>,
     callers: Vec<Caller>,
 }
@@ -92,6 +94,15 @@ impl Conventions {
     /// The run has ended, and R6 is its result.
     pub fn finish(&mut self, scene: &Scene) {
         self.note_use(scene, *self.tags.of(Register::RESULT));
+        let mut sources = FxHashMap::<(u32, Location), Vec<(u32, Location)>>::default();
+        self.passed_on.drain().for_each(|[outer, inner]| sources.entry(outer).or_default().push(inner));
+        let used =
+            self.routines.iter().flat_map(|(&routine, it)| it.outputs.iter().map(move |&place| (routine, place)));
+        let mut pending: Vec<(u32, Location)> = used.collect();
+        while let Some((routine, location)) = pending.pop() {
+            self.routines.entry(routine).or_default().outputs.insert(location);
+            pending.extend(sources.remove(&(routine, location)).unwrap_or_default());
+        }
     }
 
     fn note_use(&mut self, scene: &Scene, mut tag: Tag) {
@@ -161,8 +172,12 @@ impl Watcher for Conventions {
                 }
                 (old, ..) => {
                     // A function may return an argument, or the result of another, with no arithmetic.
-                    if RESULTS.contains(&location) || matches!(location, Location::Stack(_)) {
-                        self.note_use(scene, old);
+                    match old {
+                        Tag::Result(inner, from) => {
+                            _ = self.passed_on.insert([(call.frame.callee, location), (inner, from)])
+                        }
+                        _ if RESULTS.contains(&location) || place.address().is_some() => self.note_use(scene, old),
+                        _ => {}
                     }
                     Tag::Result(call.frame.callee, location)
                 }

@@ -219,7 +219,8 @@ impl<P: Processor, E> Runner<'_, P, E> {
         let ended = loop {
             let finding = self.program.lint(&mut self.linter, &self.examined);
             if let Some(inspector) = &mut inspector {
-                self.warn(inspector.before_step(program, &self.examined, finding.as_ref()))?;
+                let found = inspector.before_step(program, &self.examined, finding.as_ref());
+                self.warn(found.into_iter().map(|warning| warning.message).collect())?;
             }
             if let Some(finding) = finding {
                 self.seems_endless |= finding.harm == Harm::Loops;
@@ -254,7 +255,8 @@ impl<P: Processor, E> Runner<'_, P, E> {
             }
         };
         if let Some(inspector) = inspector {
-            self.warn(inspector.finish(program, &self.examined, ended.fault.is_none()))?;
+            let found = inspector.finish(program, &self.examined, ended.fault.is_none());
+            self.warn(found.into_iter().map(|warning| warning.message).collect())?;
         }
         Ok(Ended { profile: self.options.profile.then(|| ledger.profile(&program.map)), ..ended })
     }

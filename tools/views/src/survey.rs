@@ -3,11 +3,10 @@
 use std::fmt::{self, Display};
 
 use frisc_sim::Status;
-use ppjc_driver::Message;
 use ppjc_ir::Line;
 use ppjc_render::visible;
 
-use crate::checks::{Inspector, Preserved};
+use crate::checks::{Inspector, Preserved, Warning};
 use crate::conventions::{Conventions, Location};
 use crate::flow::Flow;
 use crate::follower::{Activation, Follower, Scene, Watcher};
@@ -63,8 +62,8 @@ pub fn follow<P: Processor, W: Watcher>(
 
 pub struct Survey<P: Processor> {
     pub conventions: Conventions,
-    /// The warnings of `--lint`, each with the number of instructions that had run.
-    pub warnings: Vec<(u64, Message)>,
+    /// The warnings of `--lint`, in the order of their mistakes.
+    pub warnings: Vec<Warning>,
     pub followed: Followed<P>,
 }
 
@@ -75,16 +74,16 @@ impl<P: Processor> Survey<P> {
         let followed = follow(program, reach, &mut conventions, |_, run| {
             if let Some((linter, inspector)) = &mut lint {
                 let finding = program.lint(linter, run);
-                let found = inspector.before_step(program, run, finding.as_ref());
-                let all = found.into_iter().chain(finding.map(|finding| finding.warning));
-                warnings.extend(all.map(|warning| (run.cpu().instructions(), warning)));
+                warnings.extend(inspector.before_step(program, run, finding.as_ref()));
+                warnings.extend(finding.map(|it| Warning { message: it.warning, time: run.cpu().instructions() }));
             }
             true
         });
         let Followed { run, follower, end } = &followed;
         follower.with_scene(&program.map, run.cpu(), |scene| conventions.finish(scene));
         let last = lint.into_iter().flat_map(|(_, inspector)| inspector.finish(program, run, *end == Some(Ok(()))));
-        warnings.extend(last.map(|warning| (run.cpu().instructions(), warning)));
+        warnings.extend(last);
+        warnings.sort_by_key(|warning| warning.time);
         Survey { conventions, warnings, followed }
     }
 }

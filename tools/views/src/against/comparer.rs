@@ -103,16 +103,16 @@ impl<'a> Comparer<'a> {
             .get_or_insert(suspect.map_or(difference.clone(), |it| Difference { time: difference.time, ..it }));
     }
 
-    /// Goes on in the source to its next call that has a routine, and gives that call. With `skips`, it goes into the
-    /// calls for which that holds, as if their code were their caller's.
-    fn advance(&mut self, skips: impl Fn(FunctionId) -> bool) -> Option<CallId> {
+    /// Goes on in the source to its next call that has a routine, and gives that call. It goes into the other calls, as
+    /// if their code were their caller's. With `skips_all`, it goes into every call.
+    fn advance(&mut self, skips_all: bool) -> Option<CallId> {
         let (history, matching) = (self.history, self.matching);
         while let Some(event) = self.level().pending.pop() {
             match event.action {
                 Action::Store(store) => self.globals.expect(store),
                 Action::Call(id) => {
                     let call = &history.calls[id];
-                    if matching.0[call.function] != Match::None && !skips(call.function) {
+                    if matching.0[call.function] != Match::None && !skips_all {
                         self.level().pending.push(event);
                         return Some(id);
                     }
@@ -133,6 +133,11 @@ impl<'a> Comparer<'a> {
             _ => None,
         });
         calls.min_by_key(|&(_, id)| self.arguments.misses(id, convention, scene, call))
+    }
+
+    fn has_exact_call(&self, function: FunctionId, scene: &Scene, call: &Activation) -> bool {
+        let found = self.find_call(function, scene, call).zip(self.conventions.of(call.frame.callee));
+        found.is_some_and(|((_, id), convention)| self.arguments.misses(id, convention, scene, call) == 0)
     }
 
     /// Whether the call at `index` comes in an order that may change what the source does.
@@ -180,7 +185,7 @@ impl<'a> Comparer<'a> {
         if self.running() != history.main() {
             return self.found(describer.unfinished(self.running(), "ends the run instead"));
         }
-        if let Some(due) = self.advance(|_| is_lenient) {
+        if let Some(due) = self.advance(is_lenient) {
             self.found(describer.missing_call(due, scene.calls.as_deref(), "ends the run"));
         }
         self.compare_globals(scene, scene.calls.as_deref(), || "at the end".to_owned());
@@ -202,9 +207,11 @@ impl Watcher for Comparer<'_> {
             return;
         };
         let (history, is_lenient) = (self.history, self.strictness == Strictness::Lenient);
-        let (describer, mut due) = (Describer { history, scene }, self.advance(|_| false));
-        if is_lenient && self.find_call(function, scene, call).is_none() {
-            due = self.advance(|other| other != function);
+        let (describer, mut due) = (Describer { history, scene }, self.advance(false));
+        while is_lenient && let Some(skipped) = due.filter(|_| !self.has_exact_call(function, scene, call)) {
+            self.level().pending.pop();
+            self.level().pending.extend(history.calls[skipped].events.iter().rev());
+            due = self.advance(false);
         }
         self.last_event = scene.time;
         let Some((index, id)) = self.find_call(function, scene, call) else {
@@ -246,7 +253,7 @@ impl Watcher for Comparer<'_> {
         let (history, is_lenient) = (self.history, self.strictness == Strictness::Lenient);
         let describer = Describer { history, scene };
         self.last_event = scene.time;
-        if let Some(due) = self.advance(|_| is_lenient) {
+        if let Some(due) = self.advance(is_lenient) {
             self.found(describer.missing_call(due, Some(call), "returns"));
         }
         if !is_lenient {

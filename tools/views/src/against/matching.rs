@@ -49,10 +49,8 @@ impl Matching {
         let free: Vec<u32> = conventions.order.iter().copied().filter(is_free).collect();
         let uncalled = routines.entries.iter().filter(|it| is_free(it) && conventions.of(**it).is_none()).count();
         // The start-up code may jump to `main`, or just run on into it.
-        for main in main.into_iter() {
-            if known.routine_of(main).is_some_and(|routine| conventions.of(routine).is_none()) {
-                known.0[main] = Match::None;
-            }
+        if let Some(main) = main.filter(|&main| known.routine_of(main).is_some_and(|it| conventions.of(it).is_none())) {
+            known.0[main] = Match::None;
         }
         let calls_nothing = |&function: &FunctionId| {
             history.module.functions[function].code.iter().all(|instruction| !matches!(instruction.op, Op::Call(_)))

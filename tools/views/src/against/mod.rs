@@ -89,7 +89,7 @@ pub fn compare<P: Processor>(
     let search = Search { program, survey: &survey, routines: Routines::find::<P>(&program.map), reach, result };
     let (notes, verdict) = search.run(&meaning);
     let until = if let Verdict::Different(difference) = &verdict { difference.time } else { u64::MAX };
-    let warnings = survey.warnings.into_iter().filter(|(time, _)| *time <= until).map(|(_, warning)| warning).collect();
+    let warnings = survey.warnings.into_iter().filter(|it| it.time <= until).map(|it| it.message).collect();
     Ok(Comparison { notes: notes.into_iter().map(Message::note).collect(), warnings, verdict })
 }
 

@@ -6,9 +6,8 @@ use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
 use frisc_sim::isa::Width;
-use ppjc_driver::Message;
 
-use super::suspicion::{Cause, Clobber, Effect, Evidence, Reading};
+use super::suspicion::{Cause, Clobber, Effect, Evidence, Reading, Warning};
 use crate::flow::{Assignment, Flow, Formula, Place, Register};
 use crate::follower::{Activation, Scene};
 use crate::processor::Facts;
@@ -65,8 +64,8 @@ impl BadValues {
     pub fn returned(&mut self, scene: &Scene, call: &Activation, clobbers: Vec<Clobber>) {
         self.release(scene, Cause::Returned(call.frame.callee));
         // Once its call is over, the link register is one more register that nothing needs.
-        for link in scene.facts.link.map(Place::Register).into_iter() {
-            self.marks.set(link, Mark::Sound);
+        if let Some(link) = scene.facts.link {
+            self.marks.set(Place::Register(link), Mark::Sound);
         }
         for clobber in clobbers {
             self.marks.registers[clobber.register.0] = Mark::Unread(Cause::Clobbered(clobber));
@@ -96,7 +95,7 @@ impl BadValues {
         }
     }
 
-    pub fn step(&mut self, scene: &Scene, flow: &Flow) -> Option<Message> {
+    pub fn step(&mut self, scene: &Scene, flow: &Flow) -> Option<Warning> {
         self.follow_the_stack(scene);
         let addresses = [flow.base, flow.index].into_iter().flatten().map(|it| (Place::Register(it), Effect::Address));
         let others = [
@@ -116,12 +115,12 @@ impl BadValues {
     }
 
     /// A program that never writes R6 has its result elsewhere, and gets a note of its own.
-    pub fn in_result(&mut self, scene: &Scene) -> Option<Message> {
+    pub fn in_result(&mut self, scene: &Scene) -> Option<Warning> {
         let Mark::Tainted(reading) = self.marks.of(Register::RESULT).clone() else { return None };
         self.report(scene, reading, Effect::Result)
     }
 
-    fn report(&mut self, scene: &Scene, reading: Rc<Reading>, effect: Effect) -> Option<Message> {
+    fn report(&mut self, scene: &Scene, reading: Rc<Reading>, effect: Effect) -> Option<Warning> {
         let kind = discriminant(&reading.cause);
         if matches!((reading.cause, effect), (Cause::ReturnAddress(_), Effect::Jump)) || self.reported.contains(&kind) {
             return None;
@@ -162,6 +161,7 @@ impl BadValues {
             cause,
             place,
             reader: scene.pc,
+            time: scene.time,
             calls: scene.calls.clone(),
             writer: scene.writers.get(place).map(|writer| writer.last),
             is_below_the_stack: place.address().is_some_and(|address| address < scene.sp()),

@@ -22,6 +22,7 @@ mod suspicion;
 pub use objects::Objects;
 use ppjc_driver::Message;
 pub use preserved::{Preserved, UnknownRegister};
+pub use suspicion::Warning;
 
 use crate::flow::Flow;
 use crate::follower::{Activation, Follower, Scene, Watcher};
@@ -49,7 +50,7 @@ impl Inspector {
         program: &Program<P>,
         run: &P::Run,
         finding: Option<&Finding>,
-    ) -> Vec<Message> {
+    ) -> Vec<Warning> {
         let Some(checks) = &mut self.checks else { return Vec::new() };
         self.follower.before_step::<P>(&program.map, run, checks);
         if finding.is_none_or(|finding| finding.harm == Harm::Silent) {
@@ -60,7 +61,7 @@ impl Inspector {
     }
 
     /// The warnings that are due at the end of the run. `has_result` says that it has ended by itself.
-    pub fn finish<P: Processor>(self, program: &Program<P>, run: &P::Run, has_result: bool) -> Vec<Message> {
+    pub fn finish<P: Processor>(self, program: &Program<P>, run: &P::Run, has_result: bool) -> Vec<Warning> {
         let Some(mut checks) = self.checks else { return Vec::new() };
         self.follower.with_scene(&program.map, run.cpu(), |scene| checks.finish(scene, has_result));
         checks.warnings
@@ -75,7 +76,7 @@ struct Checks {
     bounds: bounds::Bounds,
     fall_through: fall_through::FallThrough,
     leaks: leaks::Leaks,
-    warnings: Vec<Message>,
+    warnings: Vec<Warning>,
 }
 
 impl Checks {
@@ -93,7 +94,7 @@ impl Checks {
 
     /// The run has ended or gone astray here. `has_result` says that R6 is now taken for its result.
     fn finish(&mut self, scene: &Scene, has_result: bool) {
-        self.warnings.extend(self.leaks.unused_words(scene));
+        self.warnings.extend(at_present(scene, self.leaks.unused_words(scene)));
         self.warnings.extend(has_result.then(|| self.bad_values.in_result(scene)).flatten());
     }
 }
@@ -106,8 +107,8 @@ impl Watcher for Checks {
     }
 
     fn returned(&mut self, scene: &Scene, call: &Activation) {
-        self.warnings.extend(self.leaks.returned(scene));
-        self.warnings.extend(self.preserved.returned(scene, call));
+        self.warnings.extend(at_present(scene, self.leaks.returned(scene)));
+        self.warnings.extend(at_present(scene, self.preserved.returned(scene, call)));
         let mut clobbered = self.clobbers.returned(scene, call);
         // The user's own list says which registers are the caller's, so there is nothing to guess.
         clobbered.retain(|_| !self.preserved.is_wanted());
@@ -115,10 +116,14 @@ impl Watcher for Checks {
     }
 
     fn step(&mut self, scene: &Scene, flow: &Flow) {
-        self.warnings.extend(self.fall_through.step(scene));
+        self.warnings.extend(at_present(scene, self.fall_through.step(scene)));
         self.warnings.extend(self.bad_values.step(scene, flow));
-        self.warnings.extend(self.bounds.step(scene, flow));
-        self.warnings.extend(self.leaks.step(scene, flow));
+        self.warnings.extend(at_present(scene, self.bounds.step(scene, flow)));
+        self.warnings.extend(at_present(scene, self.leaks.step(scene, flow)));
         self.clobbers.step(scene, flow);
     }
+}
+
+fn at_present(scene: &Scene, messages: impl IntoIterator<Item = Message>) -> impl Iterator<Item = Warning> {
+    messages.into_iter().map(|message| Warning { message, time: scene.time })
 }

@@ -46,10 +46,17 @@ pub struct Reading {
     pub cause: Cause,
     pub place: Place,
     pub reader: u32,
+    pub time: u64,
     pub calls: Calls,
     /// The instruction that last wrote the place.
     pub writer: Option<u32>,
     pub is_below_the_stack: bool,
+}
+
+/// A warning, with the number of instructions that had run when its mistake was made.
+pub struct Warning {
+    pub message: Message,
+    pub time: u64,
 }
 
 /// How a value has come to matter.
@@ -63,7 +70,7 @@ pub enum Effect {
 
 impl Reading {
     /// The value matters at the present instruction.
-    pub fn warning(&self, scene: &Scene, effect: Effect) -> Message {
+    pub fn warning(&self, scene: &Scene, effect: Effect) -> Warning {
         let map = scene.map;
         let routine = |address: u32| map.routine_name(Some(address));
         let (text, advice) = match (self.cause, self.place) {
@@ -111,6 +118,6 @@ impl Reading {
             self.writer.map_or(String::new(), |writer| format!("{} last wrote the place\n", map.quote(writer)));
         let warning = map.warning_at(self.reader, &text).help(format!("{effect}\n{written}{advice}"));
         let warning = self.writer.into_iter().fold(warning, |it, writer| map.related(it, writer, "last written here"));
-        scene.message(self.reader, self.calls.as_deref(), warning)
+        Warning { message: scene.message(self.reader, self.calls.as_deref(), warning), time: self.time }
     }
 }
