@@ -171,7 +171,7 @@ fn list_calls<P: Processor>(
             ppjc_views::calls(program, against::Options::default().instructions, args.max_cycles, &clock(timeout));
         let mut out = BufWriter::new(io::stderr());
         list.rows.iter().try_for_each(|row| writeln!(out, "{row}")).and_then(|()| out.flush())?;
-        list.is_cut_short.then(|| report.note("these are only the first calls of a long run"));
+        list.is_cut_short.then(|| report.note("some calls are left out, since the run is very long or very deep"));
     }
     Ok(())
 }

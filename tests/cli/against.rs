@@ -139,6 +139,25 @@ fn routines_without_telling_labels_are_matched_by_order_or_not_at_all() {
 }
 
 #[test]
+fn a_label_that_may_be_something_else_is_not_believed() {
+    let run = |code: &str, source: &str| {
+        let assembly = format!(" MOVE 40000, R7| CALL F_MAIN| HALT|F_MAIN {code}|").replace('|', "\n");
+        Folder::new().with("a.frisc", assembly).run("sim a.frisc --against -", source)
+    };
+    let helper = "MOVE 3, R0| CALL F0| RET|F0 CALL MUL| ADD R6, 1, R6| RET|MUL ADD R0, R0, R6| RET";
+    assert_quiet(run(helper, "int mul(int x) { return x * 2 + 1; } int main(void) { return mul(3); }"), helper);
+    let local = "MOVE 2, R6| STORE R6, (V_X_1)| RET|V0 DW 1|V_X_1 DW 0";
+    assert_quiet(run(local, "int x = 1; int main(void) { int x = 2; return x; }"), local);
+    let pointer = "MOVE 2, R6| LOAD R1, (G_A)| STORE R6, (R1)| RET|G_A DW D|D DW 7";
+    assert_quiet(run(pointer, "int a[1] = {7}; int main(void) { a[0] = 2; return 2; }"), pointer);
+    let small = "MOVE 5, R0| MOVE G_A, R1| STORE R0, (R1+4)| LOAD R6, (G_B)| RET|G_A DS 2|G_B DW 1";
+    run(small, "int a[2]; int b = 1; int main(void) { a[1] = 5; return b; }")
+        .fails(1, "G_A has 2 bytes, and `a` needs 8");
+    let misread = "MOVE 3, R0| PUSH R0| CALL F_F| POP R0| RET|F_F LOAD R6, (R7)| RET";
+    run(misread, "int f(int x) { return x; } int main(void) { return f(3); }").fails(1, "a return address for data");
+}
+
+#[test]
 fn calls_with_effects_may_come_in_another_order() {
     let source = "int n = 1; int next(int k) { n = n * 2 + k; return n; } int pair(int a, int b) { return a * 100 + b; }\n\
                   int main(void) { return pair(next(0), next(1)) - next(2) + n; }";
@@ -201,7 +220,7 @@ fn the_fuzzer_blames_the_construct_and_not_its_surroundings() {
     let refusing =
         |pattern: &str| format!("cat > t; ppjc --emit source t | grep -qE '{pattern}' && exit 1; ppjc codegen -O0 < t");
     assert_eq!(blame("", &refusing("^ *[0-9]+;")), "bare-expressions");
-    assert_eq!(blame("", &refusing("(int|char) [A-Za-z_0-9]+, [A-Za-z_0-9]+( =|,|;)")), "declarator-lists");
+    assert_eq!(blame("", &refusing("^ *(int|char) [a-z0-9]+ = [0-9]+, [a-z]")), "declarator-lists");
     assert_eq!(blame("", &refusing("^ *[a-z0-9]+ = [a-z0-9]+ = ")), "chained-assignments");
     let lexer = |pattern: &str| format!("cat > t; grep -qE '{pattern}' t && exit 1; ppjc lex --language pj t");
     assert_eq!(blame("--language pj --lab 1", &lexer("^$")), "blank-lines");
@@ -212,8 +231,10 @@ fn the_fuzzer_blames_the_construct_and_not_its_surroundings() {
 fn the_fuzzer_never_demands_an_error_that_is_in_doubt() {
     let source = "void n(void) { return; } void w(void) { return n(); } int main(void) { return 0; }";
     let demands = |source: &str| {
-        let solution =
-            ppjc_grader::Solution { commands: ppjc_grader::Commands::One("exit 0".to_owned()), sandbox: Default::default() };
+        let solution = ppjc_grader::Solution {
+            commands: ppjc_grader::Commands::One("exit 0".to_owned()),
+            sandbox: Default::default(),
+        };
         ppjc_fuzz::find_flaw(source, ppjc_fuzz::Profile::Rules, &ppjc_fuzz::Judge::Solution(solution))
             .unwrap()
             .is_some()

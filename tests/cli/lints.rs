@@ -84,6 +84,12 @@ fn an_index_or_a_walk_must_stay_within_its_label() {
     is_quiet(
         with_data([" MOVE A, R4| LOAD R6, (R4+0C)", "ldr r4, =A|ldr r6, [r4, #12]"]).each_ref().map(String::as_str),
     );
+    let both_named = [" MOVE A, R1| LOAD R6, (B)| STORE R6, (R1+0C)", "ldr r1, =A|ldr r6, B|str r6, [r1, #12]"];
+    warns(with_data(both_named).each_ref().map(String::as_str), &["writes past the end of A"]);
+    is_quiet([
+        " MOVE A_0, R0| MOVE 4, R1| ADD R0, R1, R0| LOAD R6, (R0)| HALT|A_0 DW 7|A_1 DW 8",
+        "adr r0, A_0|mov r1, #4|ldr r6, [r0, r1]|swi 0|A_0: .word 7|A_1: .word 8",
+    ]);
 }
 
 #[test]
@@ -98,6 +104,9 @@ fn a_routine_must_not_run_on_into_the_next() {
         warns(programs(end).each_ref().map(String::as_str), &["F runs on into G"]);
     }
     is_quiet(programs([" JP G", "b G"]).each_ref().map(String::as_str));
+    let uncalled = [" CALL F_F| HALT|F_F MOVE 1, R6|F_G RET", ".global F_G|bl F_F|swi 0|F_F: mov r6, #1|F_G: bx lr"];
+    warns(uncalled, &["F_F runs on into F_G"]);
+    is_quiet([" CALL F_F| HALT|F_F MOVE 1, R6|F_F_END RET", "bl f|swi 0|f: mov r6, #1|end: bx lr"]);
 }
 
 #[test]

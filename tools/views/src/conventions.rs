@@ -17,7 +17,7 @@ const MAX_RESULT_WORDS: u32 = 24;
 const RESULTS: [Location; 2] = [Location::Register(Register::RESULT), Location::Register(Register(0))];
 
 /// A place that a caller and its callee share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Location {
     Register(Register),
     /// So many words from the top of the stack, as the caller had it at the call.

@@ -10,15 +10,20 @@ use crate::checks::{Inspector, Preserved, Warning};
 use crate::conventions::{Conventions, Location};
 use crate::flow::Flow;
 use crate::follower::{Activation, Follower, Scene, Watcher};
+use crate::outcome::Harm;
 use crate::processor::{Linter, Processor, Run};
 use crate::program::Program;
 
 /// How many instructions run between two calls of `should_stop`.
 const SLICE: u64 = 1 << 12;
+/// After a mistake that makes a run loop, it gets as many instructions as it has had, and so many more.
+const GRACE: u64 = 500_000;
 /// A list of calls has no more rows.
 const MAX_CALLS: usize = 100_000;
 /// Deeper calls are not indented further.
 const MAX_INDENT: usize = 40;
+/// Deeper calls are not listed, since they mostly belong to a recursion without end.
+const MAX_DEPTH: usize = 1_100;
 
 /// How far a run is followed step by step.
 #[derive(Clone, Copy)]
@@ -65,26 +70,32 @@ pub struct Survey<P: Processor> {
     /// The warnings of `--lint`, in the order of their mistakes.
     pub warnings: Vec<Warning>,
     pub followed: Followed<P>,
+    /// Whether the run was given up, some time after a mistake that makes a run go on for ever.
+    pub is_endless: bool,
 }
 
 impl<P: Processor> Survey<P> {
     pub fn of(program: &Program<P>, reach: Reach, preserved: Option<Preserved>) -> Survey<P> {
-        let (mut conventions, mut warnings) = (Conventions::default(), Vec::new());
+        let (mut conventions, mut warnings, mut last) = (Conventions::default(), Vec::new(), u64::MAX);
         let mut lint = preserved.map(|preserved| (P::Linter::new(program.image), Inspector::new(program, preserved)));
         let followed = follow(program, reach, &mut conventions, |_, run| {
             if let Some((linter, inspector)) = &mut lint {
                 let finding = program.lint(linter, run);
+                if finding.as_ref().is_some_and(|it| it.harm == Harm::Loops) {
+                    last = last.min(2 * run.cpu().instructions() + GRACE);
+                }
                 warnings.extend(inspector.before_step(program, run, finding.as_ref()));
                 warnings.extend(finding.map(|it| Warning { message: it.warning, time: run.cpu().instructions() }));
             }
-            true
+            run.cpu().instructions() < last
         });
         let Followed { run, follower, end } = &followed;
+        let is_endless = run.cpu().instructions() >= last;
         follower.with_scene(&program.map, run.cpu(), |scene| conventions.finish(scene));
         let last = lint.into_iter().flat_map(|(_, inspector)| inspector.finish(program, run, *end == Some(Ok(()))));
         warnings.extend(last);
         warnings.sort_by_key(|warning| warning.time);
-        Survey { conventions, warnings, followed }
+        Survey { conventions, warnings, followed, is_endless }
     }
 }
 
@@ -152,7 +163,7 @@ struct Lister<'a> {
 
 impl Watcher for Lister<'_> {
     fn entered(&mut self, scene: &Scene, call: &Activation) {
-        let row = Some(self.list.rows.len()).filter(|&row| row < MAX_CALLS);
+        let row = Some(self.list.rows.len()).filter(|&row| row < MAX_CALLS && call.depth <= MAX_DEPTH);
         self.running.push(row);
         let Some(convention) = self.conventions.of(call.frame.callee).filter(|_| row.is_some()) else {
             self.list.is_cut_short = true;

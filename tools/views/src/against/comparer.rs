@@ -40,6 +40,7 @@ struct Level {
 /// The first place at which the run has taken calls with effects in an order of its own.
 #[derive(Clone, Copy)]
 pub struct Doubt {
+    pub calls: u64,
     pub time: u64,
     pub line: Line,
 }
@@ -60,6 +61,8 @@ pub struct Comparer<'a> {
     pub doubt: Option<Doubt>,
     /// The time of the last call or return that was the source's.
     pub last_event: u64,
+    /// How many calls have come as the source makes them.
+    pub calls: u64,
     pub difference: Option<Difference>,
 }
 
@@ -89,6 +92,7 @@ impl<'a> Comparer<'a> {
             unfollowed: None,
             doubt: None,
             last_event: 0,
+            calls: 0,
             difference: None,
         }
     }
@@ -163,7 +167,7 @@ impl<'a> Comparer<'a> {
         }
         self.level().pending.splice(index..=index, stores);
         (self.level().disorder, self.unfollowed) = (Some(expression), Some(call.depth));
-        self.doubt.get_or_insert(Doubt { time: call.time, line: history.calls[id].line });
+        self.doubt.get_or_insert(Doubt { calls: self.calls, time: call.time, line: history.calls[id].line });
     }
 
     fn compare_globals(&mut self, scene: &Scene, call: Option<&Activation>, moment: impl FnOnce() -> String) {
@@ -225,6 +229,7 @@ impl Watcher for Comparer<'_> {
             };
             return self.found(difference);
         };
+        self.calls += 1;
         if self.is_out_of_order(index) {
             return self.leave_unfollowed(index, id, call);
         }

@@ -10,7 +10,7 @@ use crate::conventions::Location;
 use crate::flow::Place;
 use crate::follower::{Activation, Scene, Writer};
 
-/// The first thing that a run does otherwise than its source.
+/// The first thing that a run does differently from its source.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Difference {
@@ -85,7 +85,12 @@ impl Describer<'_> {
         let (scene, caller, line) = (self.scene, self.scene.calls.as_deref(), Some(self.history.calls[id].line));
         let start = format!("{} gets a wrong argument `{name}`. {}", self.history.describe(id), scene.routine(call));
         let Some(location) = location else {
-            return self.at(call.frame.waits_at, caller, format!("{start} finds it nowhere that it looks"), line);
+            return self.at(
+                call.frame.waits_at,
+                caller,
+                format!("{start} reads it from none of its registers or stack words"),
+                line,
+            );
         };
         let place = location.in_call(call);
         let got = format!("{start} got {} {}", scene.value(place) as i32, location.describe(scene));
@@ -144,9 +149,11 @@ impl Describer<'_> {
     /// `moment` says when the global was looked at, as in "when `f(1)` returns".
     pub fn wrong_global(&self, wrong: WrongGlobal, call: Option<&Activation>, moment: &str) -> Difference {
         let (WrongGlobal { name, place, expected, actual, line }, scene) = (wrong, self.scene);
-        let cause =
-            line.map_or("its initial value".to_owned(), |line| format!("as line {line} of the source has set it"));
-        let start = format!("the global `{name}` should be {expected} {moment}, {cause}. It is {actual}");
+        let due = match line {
+            Some(line) => format!("be {expected} {moment}, as line {line} of the source has set it"),
+            None => format!("still have its initial value, {expected}, {moment}"),
+        };
+        let start = format!("the global `{name}` should {due}. It is {actual}");
         match (*scene.writers.get(place), line) {
             (Some(it), _) => self.at_writer(it, call, format!("{start}, which {} wrote", self.line(it.last)), line),
             (None, None) => {

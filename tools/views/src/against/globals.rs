@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use frisc_sim::isa::Width;
+use ppjc_driver::Message;
 use ppjc_ir::{GlobalId, Line, Module, Scalar, Type};
 use ppjc_render::shortened;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::history::Store;
 use super::labels::{self, Label};
@@ -29,6 +30,8 @@ pub struct Homes {
     by_address: BTreeMap<u32, GlobalId>,
     /// Sentences on how they were matched.
     pub notes: Vec<String>,
+    /// One for each global that has too little room.
+    pub warnings: Vec<Message>,
 }
 
 impl Homes {
@@ -38,11 +41,22 @@ impl Homes {
         let addresses =
             layout.constants.iter().filter(|(name, value)| name.starts_with("G_") && value.is_multiple_of(4));
         let data = layout.labels.iter().filter(|label| objects.at(label.1).is_some()).chain(addresses);
-        let labels: Vec<Label> = data.map(|&(ref name, address)| Label { name, address, is_likely: false }).collect();
+        let locals = module.functions.values().flat_map(|function| function.locals.values());
+        let locals: FxHashSet<String> = locals.map(|local| local.name.to_lowercase()).collect();
+        // A compiler may give its locals labels too.
+        let is_like_local =
+            |name: &str| !name.starts_with(['G', 'g']) && name.split('_').any(|it| locals.contains(&it.to_lowercase()));
+        let labels = Vec::from_iter(data.map(|&(ref name, address)| Label {
+            name,
+            address,
+            is_likely: false,
+            is_doubtful: is_like_local(name),
+        }));
         // The others are string literals, whose names the source does not have.
         let named: Vec<GlobalId> = module.globals.keys().filter(|&id| !module.globals[id].name.contains('.')).collect();
         let names: Vec<&str> = named.iter().map(|&id| &*module.globals[id].name).collect();
         let (mut homes, mut matched, mut left) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut warnings = Vec::new();
         for ((&id, name), label) in named.iter().zip(&names).zip(labels::find(&names, &labels, &['g', 'v'])) {
             let (ty, name) = (module.globals[id].ty, shortened(name));
             let Some(Label { name: label, address, .. }) = label else {
@@ -50,9 +64,21 @@ impl Homes {
                 continue;
             };
             let room = objects.at(address).map(|object| objects.get(object).addresses.end - address);
+            if matches!(ty, Type::Array(..)) && objects.mentioned_at(address).is_some() {
+                left.push(format!("{} holds an address, and not the elements of `{name}`", shortened(label)));
+                continue;
+            }
+            let needed = ty.scalar().bytes() * ty.count();
+            // A single word may be meant for the address of the elements.
+            if let Some(room) = room.filter(|&room| room < needed && room != 4) {
+                let text = format!("{} has {room} bytes, and `{name}` needs {needed}", shortened(label));
+                let warning = map.warning_at(address, &text).help("room is reserved in bytes, and not in elements");
+                warnings.push(map.message_at(address, warning));
+            }
             let fits = |stride: &u32| match (ty, room) {
-                (Type::Array(_, length), Some(room)) => {
-                    (0..4).contains(&(i64::from(room) - i64::from(stride * length)))
+                (Type::Array(scalar, length), Some(room)) => {
+                    let spare = i64::from(room) - i64::from(stride * length);
+                    spare >= 0 && (spare < 4 || scalar == Scalar::Int)
                 }
                 _ => true,
             };
@@ -68,7 +94,7 @@ impl Homes {
         }
         let by_address = homes.iter().map(|(&id, home)| (home.address, id)).collect();
         let notes = [sentence("globals, matched by their labels", matched), sentence("not compared", left)];
-        Homes { homes, by_address, notes: notes.into_iter().flatten().collect() }
+        Homes { homes, by_address, notes: notes.into_iter().flatten().collect(), warnings }
     }
 
     pub fn address_of(&self, global: GlobalId) -> Option<u32> {

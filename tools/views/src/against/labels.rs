@@ -12,6 +12,8 @@ pub struct Label<'a> {
     pub address: u32,
     /// Whether something besides its spelling speaks for it, as a call does for a routine's.
     pub is_likely: bool,
+    /// Whether it could as well be something else, such as a helper or a local. Then its scheme must explain other names too.
+    pub is_doubtful: bool,
 }
 
 /// What a compiler puts before and after each name, without digits and in lower case.
@@ -36,12 +38,15 @@ pub fn find<'a>(names: &[&str], labels: &[Label<'a>], initials: &[char]) -> Vec<
     schemes.iter_mut().for_each(|(_, matches)| matches.retain(|_, labels| labels.len() == 1));
     schemes.sort_by_key(|([prefix, suffix], matches)| {
         let likely = matches.values().filter(|labels| labels[0].is_likely).count();
-        (Reverse(likely), Reverse(matches.len()), suffix.len(), prefix.len())
+        let has_main = matches.keys().any(|&index| names[index] == "main");
+        (Reverse(likely), !has_main, Reverse(matches.len()), suffix.len(), prefix.len())
     });
     let (mut found, mut taken) = (vec![None; names.len()], rustc_hash::FxHashSet::default());
     for (rank, (_, matches)) in schemes.into_iter().enumerate() {
+        let is_alone = matches.len() == 1;
         for (index, labels) in matches {
-            if found[index].is_none() && (rank == 0 || labels[0].is_likely) && taken.insert(labels[0].name) {
+            let is_believed = (rank == 0 || labels[0].is_likely) && !(is_alone && labels[0].is_doubtful);
+            if found[index].is_none() && is_believed && taken.insert(labels[0].name) {
                 found[index] = Some(labels[0]);
             }
         }
@@ -66,7 +71,8 @@ mod tests {
     use super::*;
 
     fn found(names: &[&str], labels: &[&'static str]) -> Vec<&'static str> {
-        let label = |&name: &&'static str| Label { name, address: 0, is_likely: !name.ends_with("END") };
+        let label =
+            |&name: &&'static str| Label { name, address: 0, is_likely: !name.ends_with("END"), is_doubtful: false };
         find(names, &Vec::from_iter(labels.iter().map(label)), &['f'])
             .iter()
             .map(|it| it.map_or("", |it| it.name))

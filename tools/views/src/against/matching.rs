@@ -42,10 +42,8 @@ impl Matching {
         let main = called.iter().copied().find(|&function| history.name(function) == "main");
         let is_main_known = main.is_some_and(|main| known.0[main] != Match::None);
         let open: Vec<FunctionId> = called.into_iter().filter(|&function| known.0[function] == Match::None).collect();
-        let is_free = |routine: &u32| {
-            let name = map.routine_name(Some(*routine)).to_lowercase();
-            known.function_at(*routine).is_none() && !HELPERS.iter().any(|helper| name.contains(helper))
-        };
+        let is_free =
+            |routine: &u32| known.function_at(*routine).is_none() && !is_like_helper(&map.routine_name(Some(*routine)));
         let free: Vec<u32> = conventions.order.iter().copied().filter(is_free).collect();
         let uncalled = routines.entries.iter().filter(|it| is_free(it) && conventions.of(**it).is_none()).count();
         // The start-up code may jump to `main`, or just run on into it.
@@ -69,8 +67,12 @@ impl Matching {
 
     fn by_labels(history: &History, map: &SourceMap, routines: &Routines) -> Matching {
         let code = map.layout.labels.iter().filter(|label| map.statement_at(label.1).is_some());
-        let labels: Vec<Label> =
-            code.map(|&(ref name, address)| Label { name, address, is_likely: routines.starts_at(address) }).collect();
+        let labels = Vec::from_iter(code.map(|&(ref name, address)| Label {
+            name,
+            address,
+            is_likely: routines.starts_at(address),
+            is_doubtful: is_like_helper(name) && !name.starts_with(['F', 'f']),
+        }));
         let names: Vec<&str> = history.module.functions.values().map(|function| &*function.name).collect();
         let mut matching = Matching::default();
         for (function, label) in history.module.functions.keys().zip(labels::find(&names, &labels, &['f'])) {
@@ -133,6 +135,10 @@ impl Matching {
         ];
         sentences.into_iter().flatten().collect()
     }
+}
+
+fn is_like_helper(label: &str) -> bool {
+    HELPERS.iter().any(|helper| label.to_lowercase().contains(helper))
 }
 
 /// A heading with the first few of its items, if there are any.

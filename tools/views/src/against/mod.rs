@@ -83,13 +83,16 @@ pub fn compare<P: Processor>(
     let reach = Reach { instructions: options.instructions, max_cycles: Some(options.max_cycles), should_stop };
     let survey = Survey::of(program, reach, Some(options.preserved));
     let mut cpu = survey.followed.run.cpu().clone();
-    let end = survey.followed.end.unwrap_or_else(|| cpu.run_unless(reach.max_cycles, &|_| should_stop()));
-    let result = end.ok().map(|()| cpu.register(Register::RESULT) as i32);
+    let finish = || (!survey.is_endless).then(|| cpu.run_unless(reach.max_cycles, &|_| should_stop()));
+    let end = survey.followed.end.or_else(finish);
+    let result = end.and_then(Result::ok).map(|()| cpu.register(Register::RESULT) as i32);
     let reach = Reach { instructions: survey.followed.run.cpu().instructions() + 1, ..reach };
     let search = Search { program, survey: &survey, routines: Routines::find::<P>(&program.map), reach, result };
     let (notes, verdict) = search.run(&meaning);
     let until = if let Verdict::Different(difference) = &verdict { difference.time } else { u64::MAX };
-    let warnings = survey.warnings.into_iter().filter(|it| it.time <= until).map(|it| it.message).collect();
+    let of_the_run = survey.warnings.into_iter().filter(|it| it.time <= until).map(|it| it.message);
+    let of_the_data = meaning.modules().into_iter().take(1).flat_map(|it| Homes::find(&it, &program.map).warnings);
+    let warnings = of_the_data.chain(of_the_run).collect();
     Ok(Comparison { notes: notes.into_iter().map(Message::note).collect(), warnings, verdict })
 }
 
@@ -98,17 +101,18 @@ struct Attempt {
     notes: Vec<String>,
     verdict: Verdict,
     doubt: Option<Doubt>,
+    calls: u64,
     /// The matching, if it rests on the order of calls.
     guess: Option<Matching>,
 }
 
 impl Attempt {
-    /// For how long the run was seen to keep to the source.
-    fn progress(&self) -> u64 {
+    /// For how many calls the run was seen to keep to the source, and then for how long.
+    fn progress(&self) -> [u64; 2] {
         match (&self.verdict, self.doubt) {
-            (Verdict::Different(_), Some(doubt)) => doubt.time,
-            (Verdict::Different(difference), None) => difference.time,
-            _ => u64::MAX,
+            (Verdict::Different(_), Some(doubt)) => [doubt.calls, doubt.time],
+            (Verdict::Different(difference), None) => [self.calls, difference.time],
+            _ => [u64::MAX; 2],
         }
     }
 }
@@ -246,6 +250,7 @@ impl<P: Processor> Search<'_, P> {
                 "give the program smaller numbers to work on",
             ),
         };
-        Attempt { notes, verdict, doubt: comparer.doubt, guess: Some(matching.clone()).filter(Matching::is_by_order) }
+        let guess = Some(matching.clone()).filter(Matching::is_by_order);
+        Attempt { notes, verdict, doubt: comparer.doubt, calls: comparer.calls, guess }
     }
 }

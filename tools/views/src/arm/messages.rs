@@ -55,7 +55,7 @@ fn describe(map: &SourceMap, cpu: &Cpu, address: u32, mistake: Mistake) -> Diagn
             called_from(map.related(warning, by, "this overwrote LR"), call.filter(|&call| call != by)).help(help)
         }
         Mistake::WordsLeft { call, words, pushes } => {
-            let culprits = pushes.iter().take(MAX_PUSHES).map(|&push| format!("\nleft by {}", quote(push)));
+            let culprits = pushes.chunk_by(u32::eq).take(MAX_PUSHES).map(|it| format!("\nleft by {}", quote(it[0])));
             unbalanced(call, format!("{} left on the stack", word_count(words)))
                 .help("pop all that the subroutine pushes, or add to SP, before it returns".to_owned() + &culprits.collect::<String>())
         }

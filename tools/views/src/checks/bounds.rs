@@ -1,7 +1,7 @@
 //! Finds an access that runs past the data of the label that its address has come from.
 //!
-//! A program may reach all its globals from one label, by constant offsets. So an address is checked only once an index
-//! has been added to it, or while it is being stepped along by a loop.
+//! A program may reach all its globals from one label, by constant offsets. So an address is checked once an index has
+//! been added to it, while a loop is stepping it along, or if it leads from an array to a label that is in use itself.
 
 use ppjc_driver::Message;
 use rustc_hash::FxHashMap;
@@ -22,6 +22,13 @@ struct Pointer {
     before_index: Option<u32>,
     /// The register that the start-up code has put it in, as long as it has only stayed there or been saved.
     set_at_the_start: Option<Register>,
+}
+
+impl Pointer {
+    /// A register that the start-up code sets for all the routines is a base for all the globals.
+    fn is_kept_for_all(&self) -> bool {
+        self.set_at_the_start.is_some_and(|register| register.0 >= 4)
+    }
 }
 
 /// The last access of one instruction.
@@ -64,8 +71,9 @@ impl Bounds {
 
     fn pointer_in(&self, scene: &Scene, &Assignment { to, ref from }: &Assignment) -> Option<Pointer> {
         let fresh = |mention: u32| {
-            let register = if let (Place::Register(register), 0) = (to, scene.depth()) { Some(register) } else { None };
             let label = self.objects.mentioned_at(mention)?;
+            let is_start = scene.depth() == 0 || (scene.depth() == 1 && self.is_first_word(label));
+            let register = if let (Place::Register(register), true) = (to, is_start) { Some(register) } else { None };
             Some(Pointer { label, steps: 0, before_index: None, set_at_the_start: register })
         };
         match *from {
@@ -88,6 +96,11 @@ impl Bounds {
         }
     }
 
+    /// Whether the object is a single word that comes before all the others, as a base for the globals would.
+    fn is_first_word(&self, id: ObjectId) -> bool {
+        id == ObjectId::FIRST && self.objects.get(id).addresses.len() <= 4
+    }
+
     /// The pointer, where its label is the constant that an instruction adds to an index.
     fn with_label_as_offset(&self, pointer: Pointer) -> Pointer {
         Pointer {
@@ -100,8 +113,7 @@ impl Bounds {
     /// The pointer in `base` with `index` added, unless that is an address too.
     fn indexed(&self, scene: &Scene, base: Register, index: Register) -> Option<Pointer> {
         let pointer = self.pointers.of(base).filter(|_| self.pointers.of(index).is_none())?;
-        // A register that the start-up code sets for all the routines is a base for all the globals.
-        let is_global_base = pointer.set_at_the_start.is_some_and(|it| it.0 >= 4) && scene.depth() > 0;
+        let is_global_base = pointer.is_kept_for_all() && scene.depth() > 0;
         let before_index = pointer.before_index.or(Some(scene.values[base.0]));
         (!is_global_base).then_some(Pointer { before_index, ..pointer })
     }
@@ -134,7 +146,13 @@ impl Bounds {
         if last.is_some_and(|last| last.stride == stride) && !has_stayed {
             return before.flatten();
         }
+        // A base for all the globals reaches labels that nothing names, and an array is seldom chosen for one.
+        let is_array = self.objects.get(pointer.label).addresses.len() > 4;
+        let may_be_base = !is_array || pointer.is_kept_for_all() || self.bases.contains(&pointer.label);
         match reached {
+            Some(other) if other != pointer.label && !may_be_base && self.objects.is_mentioned(other) => {
+                return Some(pointer.label);
+            }
             Some(other) if other != pointer.label && !self.bases.contains(&pointer.label) => {
                 self.bases.push(pointer.label)
             }

@@ -1,10 +1,12 @@
 //! Finds a routine that runs on into the next one, for want of a return.
 
 use ppjc_driver::Message;
+use rustc_hash::FxHashSet;
 
+use super::objects::names_used_by;
 use crate::follower::Scene;
 use crate::routines::Routines;
-use crate::source_map::names_in;
+use crate::source_map::{SourceMap, names_in};
 
 /// Compilers give their helpers such names, and let one helper run on into another on purpose.
 const HELPERS: [&str; 2] = ["H_", "__"];
@@ -15,7 +17,10 @@ pub struct FallThrough {
 }
 
 impl FallThrough {
-    pub fn new(routines: Routines) -> FallThrough {
+    pub fn new(mut routines: Routines, map: &SourceMap) -> FallThrough {
+        routines.entries.extend(uncalled(&routines, map));
+        routines.entries.sort_unstable();
+        routines.entries.dedup();
         FallThrough { routines, has_reported: false }
     }
 
@@ -41,4 +46,22 @@ impl FallThrough {
         let help = format!("end {name} with a return, which a function needs even if its source has no `return` there");
         Some(scene.warning(last, &format!("{name} runs on into {next}, for want of a return"), help))
     }
+}
+
+/// The routines that nothing calls. Such a label is used by no instruction, and is either declared, as by `.global`, or
+/// spelled like the called ones without being part of one, as `F_MAIN_END` is.
+fn uncalled(routines: &Routines, map: &SourceMap) -> Vec<u32> {
+    let used: FxHashSet<&str> = map.layout.placements.iter().flat_map(|it| names_used_by(map, it)).collect();
+    let declares = |line: &&&str| [".global", ".globl", ".type"].iter().any(|it| line.trim_start().starts_with(it));
+    let declared: FxHashSet<&str> = map.assembly_lines.iter().filter(declares).flat_map(|it| names_in(it)).collect();
+    let is_routine = |&&(ref name, address): &&(String, u32)| {
+        let Some(&before) = routines.entries[..routines.entries.partition_point(|&it| it < address)].last() else {
+            return false;
+        };
+        let before = map.routine_name(Some(before));
+        let has_prefix = ["F_", "f_"].iter().any(|prefix| name.starts_with(prefix) && before.starts_with(prefix));
+        let is_alike = has_prefix && !name.starts_with(&format!("{before}_")) && !name.ends_with(&before[1..]);
+        (is_alike || declared.contains(&**name)) && !used.contains(&**name) && map.statement_at(address).is_some()
+    };
+    map.layout.labels.iter().filter(is_routine).map(|label| label.1).collect()
 }

@@ -86,7 +86,7 @@ impl Checks {
             clobbers: Default::default(),
             preserved: preserved::Preservation::new(preserved),
             bounds: bounds::Bounds::new(map),
-            fall_through: fall_through::FallThrough::new(Routines::find::<P>(map)),
+            fall_through: fall_through::FallThrough::new(Routines::find::<P>(map), map),
             leaks: Default::default(),
             warnings: Vec::new(),
         }

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::source_map::{Content, SourceMap, names_in};
+use crate::source_map::{Content, Placement, SourceMap, names_in};
 
 /// An index into the objects, which are in the order of their addresses.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ObjectId(u32);
+
+impl ObjectId {
+    pub const FIRST: ObjectId = ObjectId(0);
+}
 
 pub struct Object {
     pub name: String,
@@ -19,11 +23,13 @@ pub struct Objects {
     all: Vec<Object>,
     /// For the address of each instruction or word that names an object in the source, that object.
     mentions: FxHashMap<u32, ObjectId>,
+    named: FxHashSet<ObjectId>,
 }
 
 impl Objects {
     pub fn find(map: &SourceMap) -> Objects {
         let (mut all, mut unlabelled_from, mut is_open) = (Vec::<Object>::new(), None, false);
+        let used: FxHashSet<&str> = map.layout.placements.iter().flat_map(|it| names_used_by(map, it)).collect();
         for placement in &map.layout.placements {
             let (address, end) = (placement.address, placement.address + placement.size);
             if !matches!(placement.content, Content::Data | Content::Space) {
@@ -31,7 +37,12 @@ impl Objects {
                 continue;
             }
             let open = all.last_mut().filter(|last| is_open && address < last.addresses.end + 4);
-            match (map.nearest_label(address), open) {
+            let label = map.nearest_label(address);
+            let is_element = |name: &String| {
+                !used.contains(&**name)
+                    && stem(name).is_some_and(|it| Some(it) == open.as_ref().and_then(|last| stem(&last.name)))
+            };
+            match (label.filter(|name| !is_element(name)), open) {
                 // A table may have its label in the middle, if it is indexed by signed numbers.
                 (Some(name), _) => {
                     all.push(Object { name: name.clone(), addresses: unlabelled_from.take().unwrap_or(address)..end });
@@ -46,16 +57,11 @@ impl Objects {
         let ids: FxHashMap<&str, ObjectId> = named.map(|(id, object)| (&*object.name, id)).collect();
         let mut mentions = FxHashMap::default();
         for placement in map.layout.placements.iter().filter(|placement| placement.size == 4) {
-            let line = map.assembly_lines.get((placement.line.0 as usize).wrapping_sub(1)).copied().unwrap_or_default();
-            let text = match placement.content {
-                Content::Code(statement) => statement,
-                _ => line.split([';', '@']).next().unwrap_or_default(),
-            };
-            let is_own_label = |word: &str| map.nearest_label(placement.address).is_some_and(|own| own == word);
-            let mut words = names_in(text).skip(1).filter(|word| !is_own_label(word));
+            let mut words = names_used_by(map, placement);
             mentions.extend(words.find_map(|word| ids.get(word)).map(|&id| (placement.address, id)));
         }
-        Objects { all, mentions }
+        let named = mentions.values().copied().collect();
+        Objects { all, mentions, named }
     }
 
     pub fn get(&self, id: ObjectId) -> &Object {
@@ -71,4 +77,26 @@ impl Objects {
     pub fn mentioned_at(&self, address: u32) -> Option<ObjectId> {
         self.mentions.get(&address).copied()
     }
+
+    /// Whether some statement names the object.
+    pub fn is_mentioned(&self, id: ObjectId) -> bool {
+        self.named.contains(&id)
+    }
+}
+
+/// The part of a label such as `G_A_1` that it shares with the labels of the other elements of its array.
+fn stem(label: &str) -> Option<&str> {
+    label.rsplit_once('_').filter(|(_, index)| index.parse::<u32>().is_ok()).map(|(stem, _)| stem)
+}
+
+/// The words among the operands of an instruction or of a word of data.
+pub fn names_used_by<'a>(map: &SourceMap<'a>, placement: &Placement<'a>) -> impl Iterator<Item = &'a str> {
+    let line = map.assembly_lines.get((placement.line.0 as usize).wrapping_sub(1)).copied().unwrap_or_default();
+    let text = match placement.content {
+        Content::Code(statement) => statement,
+        _ if placement.size == 4 => line.split([';', '@']).next().unwrap_or_default(),
+        _ => "",
+    };
+    let own = map.nearest_label(placement.address);
+    names_in(text).skip(1).filter(move |word| own.is_none_or(|own| own != word))
 }

@@ -88,7 +88,7 @@ impl Reading {
             ),
             (Cause::Returned(callee), _) => (
                 format!(
-                    "this reads a stack slot that was never written since a call of {} returned and left it",
+                    "this reads a stack slot that was never written by this call: it holds a leftover from {}",
                     routine(callee)
                 ),
                 "check the offset, and that the variable is set before it is read".to_owned(),
@@ -100,7 +100,10 @@ impl Reading {
             ),
             (Cause::ReturnAddress(call), _) => (
                 "this takes a return address for data".to_owned(),
-                format!("it is that of {}: the arguments lie beyond it, so check the offset", map.quote(call)),
+                format!(
+                    "{} left it there. The arguments are at higher addresses, so check the offset",
+                    map.quote(call)
+                ),
             ),
             (Cause::Clobbered(Clobber { register, call, callee, .. }), _) => (
                 format!("this uses {}, which {} has overwritten", scene.name(register), routine(callee)),

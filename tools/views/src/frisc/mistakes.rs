@@ -80,7 +80,8 @@ impl Describer<'_> {
     fn warning(&self, mistake: Mistake) -> Message {
         let warning = match mistake {
             Mistake::ReturnWithWordsLeft { call, words, pushes } => {
-                let culprits = pushes.iter().take(MAX_PUSHES).map(|&push| format!("\nleft by {}", self.quote(push)));
+                let culprits =
+                    pushes.chunk_by(u32::eq).take(MAX_PUSHES).map(|it| format!("\nleft by {}", self.quote(it[0])));
                 let advice = "pop all that the subroutine pushes, or add to R7, before it returns";
                 self.wrong_return(call, &format!("{} left on the stack", word_count(words)))
                     .help(advice.to_owned() + &culprits.collect::<String>())
