@@ -88,7 +88,7 @@ impl Judge {
                 let Some(case) = specimen.case() else { return Ok(Examined::Unfair) };
                 let grade = solution.grade(&case, Some(max_cycles))?;
                 // That is no bug of the solution's, and to pass over it would hide that nothing was tested.
-                if let Some(flaw @ Flaw::Unsupported { .. }) = &grade.flaw {
+                if let Some(flaw) = grade.flaw.as_ref().filter(|flaw| flaw.is_not_the_solutions()) {
                     return Err(io::Error::new(io::ErrorKind::Unsupported, flaw.to_string()));
                 }
                 let symptom = grade.flaw.as_ref().map(|flaw| Symptom::Solution(discriminant(flaw)));

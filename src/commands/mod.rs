@@ -2,6 +2,7 @@
 
 pub mod analyze;
 pub mod assemble;
+mod class_folder;
 pub mod codegen;
 pub mod compile;
 pub mod completions;

@@ -7,7 +7,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use ppjc_driver::Message;
 use ppjc_grader::{
-    Assembly, Case, Commands, Lab, Overrides, Prepared, Recipe, Sandbox, Series, SubmissionError, Target, Task, quoted,
+    Assembly, Case, Lab, Overrides, Prepared, Recipe, RecipeError, Sandbox, Series, SubmissionError, Target, Task,
+    is_machines_fault, quoted,
 };
 
 use super::options::{self, TargetName};
@@ -91,6 +92,8 @@ impl Args {
         let name = self.solution.as_ref().map_or("the solution".to_owned(), |path| path.display().to_string());
         match error {
             SubmissionError::Io(error) if error.kind() == io::ErrorKind::Interrupted => failure(error),
+            SubmissionError::Io(error) if is_machines_fault(&error) => failure(error),
+            SubmissionError::Recipe(RecipeError::NoTool(_)) => Failure::Usage(format!("{name}: {error}")),
             SubmissionError::Io(error) => Failure::io(format!("cannot read {name}"), &error),
             SubmissionError::Build(_) | SubmissionError::Archive(_) => {
                 Failure::Rejected(vec![Message::error(format_args!("{name}: {error}"))])
@@ -110,11 +113,7 @@ pub fn announce(task: Task, recipe: &Recipe, report: &Reporter) {
 
 /// Says which commands were chosen for the analyser, which is known only once a generator has run.
 pub fn announce_analyser(task: Task, prepared: &Prepared, report: &Reporter) {
-    analyser(prepared).iter().for_each(|recipe| describe(&format!("{task}'s analyser"), recipe, report));
-}
-
-pub fn analyser(prepared: &Prepared) -> Option<Recipe> {
-    if let Commands::Generator { analysers, .. } = &prepared.solution.commands { analysers.recipe() } else { None }
+    prepared.analyser().iter().for_each(|recipe| describe(&format!("{task}'s analyser"), recipe, report));
 }
 
 fn describe(program: &str, Recipe { build, run, objections, .. }: &Recipe, report: &Reporter) {

@@ -22,7 +22,6 @@ mod sums;
 mod sweeps;
 mod violations;
 
-use ppjc_frontend::{lab, layout};
 use ppjc_ir::Scalar;
 use ppjc_ir::analysis::Range;
 use proptest::prelude::RngExt;
@@ -165,8 +164,7 @@ pub fn program(rng: &mut TestRng, profile: Profile, without: &[Feature], scale: 
         }
         generator.translation_unit();
     }
-    let tokens = lab::source_tokens(&generator.text).expect("the generator writes only ppjC's tokens");
-    layout::by_statements(&Vec::from_iter(tokens.iter().map(|token| token.text)))
+    crate::shrink::format(&generator.text)
 }
 
 impl Generator<'_> {

@@ -7,5 +7,12 @@ mod prune;
 mod uses;
 
 pub use edits::Edits;
+use ppjc_frontend::{lab, layout};
 pub use prune::prune;
 pub use uses::{MAX_SMALL, is_long, uses};
+
+/// Lays out a program that a generator has written, with a statement on each line.
+pub fn format(source: &str) -> String {
+    let tokens = lab::source_tokens(source).expect("the generators write only ppjC's tokens");
+    layout::by_statements(&Vec::from_iter(tokens.iter().map(|token| token.text)))
+}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use ppjc_grader::{Case, Lab, LeftOut, Search, Series, Task};
 
@@ -20,6 +21,10 @@ pub struct Cases {
 pub struct Named {
     pub name: String,
     pub case: Case,
+    /// The program that the case was made from, if that lies beside it.
+    pub source: Option<String>,
+    /// The cycles of ppjc's own code on FRISC and on ARM, once they have been asked for.
+    pub our_cycles: [OnceLock<Option<u64>>; 2],
 }
 
 impl Named {
@@ -47,7 +52,9 @@ impl Cases {
         let mut cases = Cases { all: Vec::new(), left_out };
         for files in found {
             let case = files.load(|path| Input::read(Some(path)).map(|input| input.file.text().to_owned()))?;
-            let named = Named { name: files.name, case };
+            let source = files.input.with_extension(if case.series == Series::Pj { "pj" } else { "c" });
+            let source = Input::read(Some(&source)).ok().map(|input| input.file.text().to_owned());
+            let named = Named { name: files.name, case, source, our_cycles: Default::default() };
             match () {
                 _ if files.expected.is_none() => cases.left_out.push(named.left_out("a .in that has no .out")),
                 _ if named.case.lacks_definition() => {

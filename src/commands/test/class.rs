@@ -1,55 +1,48 @@
-//! `--class`: finds the submissions in a folder, and grades them all.
+//! `--class`: grades all the submissions in a folder.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::marking::Marker;
+use super::remarks;
 use super::sheet::Sheet;
+use crate::commands::class_folder::{HandedIn, submissions};
 use crate::commands::solution;
 use crate::failure::{Failure, Outcome};
 use crate::io::report::Reporter;
 
-/// An archive of one of these kinds is someone's submission too, though the course takes none of them.
-const OTHER_ARCHIVES: [&str; 6] = ["rar", "7z", "tar", "gz", "tgz", "xz"];
+/// The submissions that were graded to the end, and what has kept the others from that.
+pub struct Class {
+    pub sheets: Vec<Sheet>,
+    pub trouble: Option<Failure>,
+}
 
-pub fn grade(folder: &Path, marker: &Marker, report: &Reporter) -> Outcome<Vec<Sheet>> {
-    let (paths, sandbox) = (submissions(folder, report)?, marker.sandbox()?);
-    let bar = solution::progress_bar(Some((paths.len() * marker.cases.all.len()) as u64));
-    let grade = |path: &PathBuf| marker.submission(&name(path, &paths), path, &sandbox, &bar);
-    let sheets = marker.pool.install(|| paths.par_iter().with_max_len(1).map(grade).collect());
+pub fn grade(folder: &Path, marker: &Marker, report: &Reporter) -> Outcome<Class> {
+    let (all, sandbox) = (submissions(folder, report)?, marker.sandbox()?);
+    let bar = solution::progress_bar(Some((all.len() * marker.cases.all.len()) as u64));
+    let grade = |HandedIn { name, path }: &HandedIn| marker.submission(name, path, &sandbox, &bar);
+    let results: Vec<Outcome<Sheet>> = marker.pool.install(|| all.par_iter().with_max_len(1).map(grade).collect());
     bar.finish_and_clear();
-    sheets
-}
-
-fn submissions(folder: &Path, report: &Reporter) -> Outcome<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.map_err(|error| Failure::file("read", folder, error))?;
-    paths.sort();
-    paths.retain(|path| {
-        path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b".") && name != "__MACOSX")
-    });
-    let is_other_archive = |path: &Path| {
-        path.extension().is_some_and(|end| OTHER_ARCHIVES.iter().any(|other| end.eq_ignore_ascii_case(other)))
-    };
-    let (paths, others): (Vec<_>, Vec<_>) =
-        paths.into_iter().partition(|path| path.is_dir() || ppjc_grader::is_archive(path) || is_other_archive(path));
-    others.iter().for_each(|path| {
-        report.warning(format_args!("{} is left out: it is neither a zip nor a folder", path.display()))
-    });
-    match paths.is_empty() {
-        true => Err(Failure::Usage(format!("{} holds no zip and no folder", folder.display()))),
-        false => Ok(paths),
+    let (mut sheets, mut unfinished, mut cause) = (Vec::new(), Vec::new(), None);
+    for (submission, result) in all.iter().zip(results) {
+        match result {
+            Ok(sheet) => sheets.push(sheet),
+            Err(failure) => {
+                unfinished.push(&*submission.name);
+                cause.get_or_insert(failure);
+            }
+        }
     }
-}
-
-/// A submission's name. It leaves out `.zip`, unless that is all that tells it from another.
-fn name(path: &Path, all: &[PathBuf]) -> String {
-    let short =
-        |path: &Path| if path.is_dir() { path.file_name() } else { path.file_stem() }.map(|name| name.to_owned());
-    let is_unique =
-        all.iter().filter(|other| other.file_stem() == path.file_stem() || short(other) == short(path)).count() == 1;
-    let name = if is_unique { short(path) } else { path.file_name().map(|name| name.to_owned()) };
-    name.unwrap_or_default().to_string_lossy().into_owned()
+    remarks::on_identical_sources(&mut sheets);
+    let trouble = cause.map(|mut cause| {
+        let causes: Vec<String> = cause.take_messages().into_iter().map(|message| message.diagnostic.message).collect();
+        let (count, names) = (unfinished.len(), unfinished.join(", "));
+        Failure::Usage(format!(
+            "{}\n{count} of {} submissions are not graded, and have no row: {names}",
+            causes.join("\n"),
+            all.len()
+        ))
+    });
+    Ok(Class { sheets, trouble })
 }

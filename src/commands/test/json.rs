@@ -1,8 +1,10 @@
 //! The results of `ppjc test` for scripts.
 
+use ppjc_grader::Lab;
 use serde_json::{Value, json};
 
-use super::sheet::{Graded, Sheet};
+use super::sheet::{Graded, Score, Sheet};
+use super::statistics::{self, CaseRecord};
 
 pub fn solution(sheet: &Sheet) -> Value {
     let case = |case: &Graded| {
@@ -16,6 +18,7 @@ pub fn solution(sheet: &Sheet) -> Value {
     json!({
         "total": sheet.cases.len(), "passed": sheet.passed(), "failed": sheet.failed(),
         "cases": sheet.cases.iter().map(case).collect::<Value>(), "left_out": left_out.collect::<Value>(),
+        "remarks": sheet.remarks,
     })
 }
 
@@ -25,7 +28,21 @@ pub fn class(sheets: &[Sheet]) -> Value {
         object["submission"] = json!(sheet.name);
         object["reason"] = json!(sheet.reason());
         object["warnings"] = json!(sheet.warnings());
+        let lab = |lab: Lab| {
+            let score @ Score { passed, total } = sheet.score_in(lab)?;
+            Some(json!({ "lab": lab as u8, "passed": passed, "total": total, "percent": score.percent() }))
+        };
+        object["labs"] = Lab::ALL.into_iter().filter_map(lab).collect();
         object
     };
-    json!({ "submissions": sheets.iter().map(submission).collect::<Value>() })
+    let records = statistics::cases(sheets);
+    let record = |case: &CaseRecord| json!({ "name": case.name, "lab": case.lab as u8, "passed": case.passed, "failed": case.failed });
+    let names = |is_wanted: fn(&CaseRecord) -> bool| {
+        records.iter().filter(|case| is_wanted(case)).map(|case| case.name).collect::<Value>()
+    };
+    json!({
+        "submissions": sheets.iter().map(submission).collect::<Value>(),
+        "cases": records.iter().map(record).collect::<Value>(),
+        "nobody_passed": names(|case| case.is_passed_by_nobody()), "tell_apart": names(|case| case.tells_apart()),
+    })
 }

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use ppjc_grader::{Case, Evidence, Flaw, Grade, quoted};
+use ppjc_grader::{Evidence, Flaw, Grade, quoted};
 
+use super::cases::Named;
 use crate::commands::solution;
 use crate::failure::Outcome;
 use crate::io::output;
@@ -16,9 +17,9 @@ pub struct Keeper {
 
 impl Keeper {
     /// Saves a failure, and returns the commands that show it.
-    pub fn keep(&self, name: &str, case: &Case, grade: &Grade) -> Outcome<Vec<String>> {
+    pub fn keep(&self, Named { name, case, source, .. }: &Named, grade: &Grade) -> Outcome<Vec<String>> {
         let (folder, Evidence { stdout, stderr, assembly }) = (self.folder.join(name), &grade.evidence);
-        solution::save_case(&folder, None, case)?;
+        solution::save_case(&folder, source.as_deref(), case)?;
         output::write(&folder.join("stdout.txt"), stdout.as_bytes(), &[])?;
         output::write(&folder.join("stderr.txt"), stderr.as_bytes(), &[])?;
         let debug = solution::save_assembly(&folder, assembly.as_ref(), grade.flags_to_debug())?;

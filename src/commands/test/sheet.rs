@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use ppjc_grader::{Lab, LeftOut, Target};
+use ppjc_grader::{Lab, LeftOut};
 
 #[derive(Default)]
 pub struct Sheet {
@@ -17,8 +17,24 @@ pub struct Sheet {
     pub objections: Vec<String>,
     /// Whether ppjc itself was tested.
     pub is_ours: bool,
-    /// How many cases are left out because ppjc could not run what the solution wrote.
+    /// How many cases are left out because the solution, or what it wrote, could not be run here.
     pub ungraded: usize,
+    /// It is the same for two submissions whose sources are identical.
+    pub fingerprint: Option<u64>,
+    pub remarks: Vec<String>,
+}
+
+/// The cases that are passed, out of at least one.
+#[derive(Clone, Copy)]
+pub struct Score {
+    pub passed: usize,
+    pub total: usize,
+}
+
+impl Score {
+    pub fn percent(self) -> usize {
+        100 * self.passed / self.total
+    }
 }
 
 pub struct Graded {
@@ -34,9 +50,7 @@ pub struct Graded {
     pub cycles: Option<u64>,
     pub ppjc_cycles: Option<u64>,
     pub time: Duration,
-    /// The processor that a lab 4 solution has written for.
-    pub target: Option<Target>,
-    /// Whether the failure is ppjc's, which lacks something that the program uses.
+    /// Whether the failure is ppjc's or the machine's, which lacks something that the solution needs.
     pub is_unsupported: bool,
 }
 
@@ -53,7 +67,6 @@ impl Graded {
             cycles: None,
             ppjc_cycles: None,
             time,
-            target: None,
             is_unsupported: false,
         }
     }
@@ -87,6 +100,18 @@ impl Sheet {
         (self.ungraded == 0 || !self.cases.is_empty()).then(|| 100 * self.passed() / self.cases.len().max(1))
     }
 
+    pub fn score_in(&self, lab: Lab) -> Option<Score> {
+        let cases = || self.cases.iter().filter(|case| case.lab == lab);
+        let (passed, total) = (cases().filter(|case| case.failure.is_none()).count(), cases().count());
+        (total > 0).then_some(Score { passed, total })
+    }
+
+    /// The cycles of the solution's programs in the cases that it has passed, and those of ppjc's.
+    pub fn cycles(&self) -> (u64, u64) {
+        let passed = self.cases.iter().filter(|case| case.failure.is_none() && !self.is_ours);
+        passed.filter_map(|case| case.cycles.zip(case.ppjc_cycles)).fold((0, 0), |sum, it| (sum.0 + it.0, sum.1 + it.1))
+    }
+
     pub fn is_perfect(&self) -> bool {
         self.failed() == 0 && self.ungraded == 0
     }
@@ -94,7 +119,8 @@ impl Sheet {
     /// Why the solution has lost points: its problem, or else its first failure.
     pub fn reason(&self) -> Option<String> {
         let first = || self.cases.iter().find_map(|case| Some(format!("{}: {}", case.name, case.failure.as_ref()?)));
-        self.problem.clone().or_else(first)
+        let ungraded = || self.left_out.last().filter(|_| self.ungraded > 0).map(|case| case.reason.clone());
+        self.problem.clone().or_else(first).or_else(ungraded)
     }
 
     /// The objections to the solution, and then each warning with the number of cases that have it.

@@ -1,20 +1,22 @@
 //! The results of `ppjc test` for people.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use ppjc_grader::LeftOut;
+use ppjc_grader::{Lab, LeftOut};
 use ppjc_render::{shortened, visible};
 
 use super::sheet::{Graded, Sheet};
+use super::statistics::{self, CaseRecord};
 
 /// This many failures are explained in full. Later ones get one line each.
 const MAX_EXPLAINED: usize = 20;
 const MAX_NAMES: usize = 3;
+const MAX_CASES_NAMED: usize = 20;
 const MAX_NAME_WIDTH: usize = 40;
 
 pub fn solution(sheet: &Sheet) -> String {
     let cycles = |case: &Graded| case.cycles.zip(case.ppjc_cycles).filter(|_| case.failure.is_none() && !sheet.is_ours);
-    let (mut lines, mut failures) = (Vec::new(), 0);
+    let (mut lines, mut failures, mut explained) = (Vec::new(), 0, HashMap::new());
     for case in &sheet.cases {
         let name = shortened(&case.name);
         lines.extend(cycles(case).map(|(theirs, ours)| format!("ok   {name}: {theirs} cycles, ppjc {ours}")));
@@ -22,7 +24,10 @@ pub fn solution(sheet: &Sheet) -> String {
         failures += 1;
         let mut explanation = failure.lines().map(visible);
         lines.push(format!("FAIL {name}: {}", explanation.next().unwrap_or_default()));
-        if failures <= MAX_EXPLAINED {
+        let first = *explained.entry((failure, &case.explanation)).or_insert(&case.name);
+        if *first != case.name && failure.contains('\n') && case.debug.is_empty() {
+            lines.extend((failures <= MAX_EXPLAINED).then(|| format!("     the same as {}", shortened(first))));
+        } else if failures <= MAX_EXPLAINED {
             let commands = case.debug.iter().map(|command| format!("$ {}", visible(command)));
             let cause = case.explanation.iter().map(|line| visible(line));
             lines.extend(explanation.chain(cause).chain(commands).map(|line| format!("     {line}")));
@@ -34,14 +39,14 @@ pub fn solution(sheet: &Sheet) -> String {
     if failures > 0 && !sheet.is_ours && sheet.cases.iter().all(|case| case.debug.is_empty()) {
         lines.push("`--keep DIR` saves each failure, and shows the command that debugs it".to_owned());
     }
-    let (theirs, ours) =
-        sheet.cases.iter().filter_map(cycles).fold((0, 0), |sum, cycles| (sum.0 + cycles.0, sum.1 + cycles.1));
+    let (theirs, ours) = sheet.cycles();
     if ours > 0 {
         lines.push(format!(
             "cycles in the passed cases: {theirs}, ppjc {ours} ({:.1} times as many)",
             theirs as f64 / ours as f64
         ));
     }
+    lines.extend(sheet.remarks.iter().map(|remark| format!("remark: {remark}")));
     lines.extend(left_out(&sheet.left_out));
     let passed = sheet.passed();
     lines.push(format!(
@@ -72,34 +77,59 @@ pub fn class(sheets: &[Sheet], not_run: &[LeftOut]) -> String {
     let name = |sheet: &Sheet| shortened(sheet.name.as_deref().unwrap_or_default());
     let width =
         sheets.iter().map(|sheet| name(sheet).chars().count()).fold("submission".len(), usize::max).min(MAX_NAME_WIDTH);
-    let mut lines = vec![format!("{:width$}  passed  total  score  remarks", "submission")];
+    let labs = statistics::several_labs(sheets);
+    let of_labs: String = labs.iter().map(|&lab| format!("  lab {}", lab as u8)).collect();
+    let mut lines = vec![format!("{:width$}  passed  total  score{of_labs}  remarks", "submission")];
     for sheet in sheets {
-        let others = left_out(&sheet.left_out[not_run.len()..]);
+        let others = left_out(&sheet.left_out[not_run.len()..]).into_iter().filter(|_| sheet.problem.is_none());
         let debug = sheet.cases.iter().find_map(|case| case.debug.first()).map(|command| format!("$ {command}"));
         let reason = sheet.reason().unwrap_or_default();
-        // The line that names a failure, and the one that most often gives its cause.
-        let cause = if sheet.problem.is_some() {
-            reason.lines().skip(1).find(|line| line.contains("error"))
-        } else {
-            // Java and C# list the calls under the exception.
-            reason
-                .lines()
-                .skip(1)
-                .filter(|line| !["at ", "... "].iter().any(|call| line.trim_start().starts_with(call)))
-                .last()
-        };
-        let reason = reason.lines().take(1).chain(cause).map(|line| line.trim().to_owned());
+        let reason = reason.lines().take(1).chain(cause(&reason)).map(|line| shortened(line.trim()));
         let mut remarks = reason
-            .chain(debug)
-            .chain(sheet.warnings().into_iter().map(|warning| format!("warning: {warning}")))
-            .chain(others);
-        let score =
+            .chain(debug.map(|command| shortened(&command)))
+            .chain(sheet.warnings().into_iter().map(|warning| shortened(&format!("warning: {warning}"))))
+            .chain(sheet.remarks.iter().map(|remark| visible(&format!("remark: {remark}"))))
+            .chain(others.map(|line| shortened(&line)));
+        let mut score =
             format!("{:width$}  {:6}  {:5}  {:>5}", name(sheet), sheet.passed(), sheet.cases.len(), percent(sheet));
-        lines.push(remarks.next().map_or(score.clone(), |first| format!("{score}  {}", shortened(&first))));
-        lines.extend(remarks.map(|remark| format!("{:indent$}{}", "", shortened(&remark), indent = width + 24)));
+        let in_lab = |&lab: &Lab| sheet.score_in(lab).map_or("-".to_owned(), |score| format!("{}%", score.percent()));
+        score.extend(labs.iter().map(|lab| format!("  {:>5}", in_lab(lab))));
+        lines.push(remarks.next().map_or(score.clone(), |first| format!("{score}  {first}")));
+        lines.extend(remarks.map(|remark| format!("{:indent$}{remark}", "", indent = width + of_labs.len() + 24)));
     }
+    let mut records = statistics::cases(sheets);
+    lines.extend(named("nobody passed", records.iter().filter(|case| case.is_passed_by_nobody()), |_| String::new()));
+    // A case tells most when it splits the class in two halves.
+    records.sort_by_key(|case| case.passed.abs_diff(case.failed));
+    let passes = |case: &CaseRecord| format!(" ({} of {} passed)", case.passed, case.passed + case.failed);
+    lines.extend(named("these tell the students apart", records.iter().filter(|case| case.tells_apart()), passes));
     lines.extend(left_out(not_run));
     let perfect = sheets.iter().filter(|sheet| sheet.is_perfect()).count();
     lines.push(format!("{perfect} of {} submissions pass every case\n", sheets.len()));
     lines.join("\n")
+}
+
+/// The lines of a failure, after the first, that give its cause. The rest of what a program has printed is no cause.
+fn cause(reason: &str) -> impl Iterator<Item = &str> {
+    let (mut details, mut rest) = (reason.lines().skip(1), reason.lines().skip(1));
+    let names_an_error = |line: &&str| {
+        let name = line.split([':', '(']).next().unwrap_or_default();
+        name.ends_with("Error") || name.contains("Exception") || line.starts_with("Segmentation fault")
+    };
+    let error = details.clone().filter(names_an_error).last().or_else(|| details.find(|line| line.contains("error:")));
+    let hints =
+        ["its output was right", "`void main`", "without a `return`", "looks like Python 2", "it wrote ", "--timeout"];
+    error.into_iter().chain(std::iter::from_fn(move || rest.find(|line| hints.iter().any(|hint| line.contains(hint)))))
+}
+
+fn named<'a>(
+    heading: &str,
+    cases: impl Iterator<Item = &'a CaseRecord<'a>>,
+    note: impl Fn(&CaseRecord) -> String,
+) -> Option<String> {
+    let mut names: Vec<String> = cases.map(|case| shortened(case.name) + &note(case)).collect();
+    if let Some(more @ 1..) = names.len().checked_sub(MAX_CASES_NAMED) {
+        names.splice(MAX_CASES_NAMED.., [format!("and {more} more")]);
+    }
+    (!names.is_empty()).then(|| format!("{heading}: {}", names.join(", ")))
 }

@@ -11,11 +11,13 @@ use std::{fs, io};
 
 use tempfile::TempDir;
 
+use crate::build;
 use crate::files::{self, Changes};
 use crate::flaw::Flaw;
-use crate::recipe::{self, Recipe};
+use crate::recipe::{self, Recipe, RecipeError};
 use crate::scratch::Sandbox;
 use crate::sources::{self, Language};
+use crate::task::Lab;
 
 /// The most builds that are kept. A generator that writes new sources each time would otherwise fill the disk while it
 /// is fuzzed.
@@ -27,14 +29,15 @@ type Build = Arc<Mutex<Option<Result<TempDir, Flaw>>>>;
 #[derive(Debug)]
 pub struct Analysers {
     entry: &'static str,
+    lab: Lab,
     /// The builds, by a hash of their sources.
     builds: Mutex<HashMap<u64, Build>>,
     first_recipe: Mutex<Option<Recipe>>,
 }
 
 impl Analysers {
-    pub(crate) fn new(entry: &'static str) -> Analysers {
-        Analysers { entry, builds: Mutex::default(), first_recipe: Mutex::default() }
+    pub(crate) fn new(entry: &'static str, lab: Lab) -> Analysers {
+        Analysers { entry, lab, builds: Mutex::default(), first_recipe: Mutex::default() }
     }
 
     /// How the first analyser was built and run.
@@ -44,12 +47,16 @@ impl Analysers {
 
     /// Makes the analyser in `folder` ready to run.
     pub(crate) fn prepare(&self, folder: &Path, sandbox: &Sandbox) -> io::Result<Result<Recipe, Flaw>> {
-        let recipe = match recipe::find(&sources::find(folder), self.entry) {
-            Ok(recipe) => recipe,
+        let mut recipe = match recipe::find(&sources::find(folder), self.entry, self.lab) {
+            Ok(recipe) => recipe.objecting_to_nesting(&[]),
+            Err(error @ RecipeError::NoTool(_)) => return Ok(Err(Flaw::MissingTool { what: error.to_string() })),
             Err(error) => return Ok(Err(Flaw::NoAnalyser { reason: error.to_string() })),
         };
-        lock(&self.first_recipe).get_or_insert_with(|| recipe.clone());
-        let Some(command) = &recipe.build else { return Ok(Ok(recipe)) };
+        let own_folder = folder.join(&recipe.folder);
+        build::arrange_files(&recipe, &own_folder)?;
+        if recipe.build.is_none() {
+            return Ok(Ok(self.noting(recipe)));
+        }
         let build = self.build_for(fingerprint(folder)?);
         // Other cases with the same sources wait here for the first.
         let mut build = lock(&build);
@@ -57,18 +64,19 @@ impl Analysers {
             Some(Ok(made)) => copy(&files::below(made.path()), made.path(), folder)?,
             Some(Err(_)) => {}
             None => {
-                let changes = Changes::watch(folder);
-                let finished = sandbox.build_in(&folder.join(&recipe.folder), command)?;
-                *build = Some(if finished.has_succeeded() {
-                    let made = files::scratch_folder()?;
-                    copy(&changes.so_far(), folder, made.path())?;
-                    Ok(made)
-                } else {
-                    Err(Flaw::of_build(command, &finished))
-                });
+                let (changes, made) = (Changes::watch(folder), files::scratch_folder()?);
+                let built = build::build(&mut recipe, &own_folder, sandbox)?;
+                copy(&changes.so_far(), folder, made.path())?;
+                recipe = if built.is_ok() { self.noting(recipe) } else { recipe };
+                *build = Some(built.map(|()| made));
             }
         }
         Ok(if let Some(Err(flaw)) = &*build { Err(flaw.clone()) } else { Ok(recipe) })
+    }
+
+    fn noting(&self, recipe: Recipe) -> Recipe {
+        lock(&self.first_recipe).get_or_insert_with(|| recipe.clone());
+        recipe
     }
 
     fn build_for(&self, fingerprint: u64) -> Build {

@@ -1,15 +1,20 @@
-//! Unpacks a zip. Only plain files and folders are made, and only below the folder given.
+//! Unpacks a zip. Only plain files and folders are made, and only below the folder given. A link is passed over, unless
+//! it stands for a source file.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
+use yore::code_pages::CP852;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use crate::files::scratch_folder;
+use crate::files::{MAX_DEPTH, has_extension, scratch_folder};
+use crate::machine::if_out_of_room;
 use crate::process::between_starts;
+use crate::sources::is_own_source;
 
 /// The most bytes that an archive may hold once it is unpacked.
 const MAX_BYTES: u64 = 256 << 20;
@@ -30,37 +35,64 @@ pub enum ArchiveError {
     Io(#[from] io::Error),
 }
 
+/// Files of these kinds are zips inside, and are nobody's submission.
+const DOCUMENTS: [&str; 9] = ["docx", "docm", "xlsx", "xlsm", "pptx", "odt", "ods", "odp", "epub"];
+
 /// Whether the file is a zip, judged by its name or else by its first bytes.
 pub fn is_archive(path: &Path) -> bool {
     let mut mark = [0; 4];
-    path.is_file()
-        && (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
-            || File::open(path).and_then(|mut file| file.read_exact(&mut mark)).is_ok() && mark == *b"PK\x03\x04")
+    let mut is_marked =
+        || File::open(path).and_then(|mut file| file.read_exact(&mut mark)).is_ok() && mark == *b"PK\x03\x04";
+    path.is_file() && (has_extension(path, &["zip"]) || (!has_extension(path, &DOCUMENTS) && is_marked()))
 }
 
 /// Unpacks a zip into a folder that is removed on drop.
 pub fn unpack(path: &Path) -> Result<TempDir, ArchiveError> {
-    let (mut archive, folder) = (ZipArchive::new(BufReader::new(File::open(path)?))?, scratch_folder()?);
-    if archive.len() > MAX_ENTRIES || archive.decompressed_size().is_some_and(|size| size > MAX_BYTES.into()) {
-        return Err(ArchiveError::TooLarge);
-    }
-    // The sizes that an archive states may be false.
-    let mut room = MAX_BYTES;
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index)?;
-        let name = entry.name()?.into_owned();
-        let target = folder.path().join(inner_path(&name).ok_or_else(|| ArchiveError::Escapes(name.clone()))?);
-        if entry.is_symlink() {
-            return Err(ArchiveError::Link(name));
-        } else if name.ends_with(['/', '\\']) {
-            fs::create_dir_all(target)?;
-        } else {
-            let is_program = entry.unix_mode().is_some_and(|mode| mode & 0o100 != 0);
-            let size = write(&target, entry.take(room + 1), is_program)?;
-            room = room.checked_sub(size).ok_or(ArchiveError::TooLarge)?;
-        }
-    }
+    let folder = scratch_folder()?;
+    Allowance::default().unpack(path, folder.path())?;
     Ok(folder)
+}
+
+/// What may still be unpacked. The archives of one submission share it, so that zips in a zip cannot multiply it.
+pub struct Allowance {
+    bytes: u64,
+    entries: usize,
+}
+
+impl Default for Allowance {
+    fn default() -> Allowance {
+        Allowance { bytes: MAX_BYTES, entries: MAX_ENTRIES }
+    }
+}
+
+impl Allowance {
+    pub fn unpack(&mut self, path: &Path, folder: &Path) -> Result<(), ArchiveError> {
+        let mut archive = ZipArchive::new(BufReader::new(File::open(path)?))?;
+        let fits = archive.decompressed_size().is_none_or(|size| size <= self.bytes.into());
+        self.entries = self.entries.checked_sub(archive.len()).filter(|_| fits).ok_or(ArchiveError::TooLarge)?;
+        let (mut link, mut has_files) = (None, false);
+        for index in 0..archive.len() {
+            let entry = archive.by_index(index)?;
+            // A name that is not UTF-8 is in the code page of the Windows that made the archive, which here is 852.
+            let name = str::from_utf8(entry.name_raw()).map_or_else(|_| CP852.decode(entry.name_raw()), Cow::Borrowed);
+            let name = name.into_owned();
+            let inner = inner_path(&name).ok_or_else(|| ArchiveError::Escapes(name.clone()))?;
+            match () {
+                _ if entry.is_symlink() && is_own_source(&inner) => return Err(ArchiveError::Link(name)),
+                _ if entry.is_symlink() => link = Some(name),
+                _ if inner.iter().count() > MAX_DEPTH => {}
+                _ if name.ends_with(['/', '\\']) => fs::create_dir_all(folder.join(inner)).map_err(if_out_of_room)?,
+                _ => {
+                    // The sizes that an archive states may be false.
+                    let is_program = entry.unix_mode().is_some_and(|mode| mode & 0o100 != 0);
+                    let size =
+                        write(&folder.join(inner), entry.take(self.bytes + 1), is_program).map_err(if_out_of_room)?;
+                    (self.bytes, has_files) = (self.bytes.checked_sub(size).ok_or(ArchiveError::TooLarge)?, true);
+                }
+            }
+        }
+        link.filter(|_| !has_files).map_or(Ok(()), |name| Err(ArchiveError::Link(name)))
+    }
 }
 
 /// The path of an entry inside the folder. Windows' own tools separate folders by `\`, so that is accepted too.
@@ -69,7 +101,8 @@ fn inner_path(name: &str) -> Option<PathBuf> {
     // Windows drops the dots and blanks that end a name, and a colon there starts a drive or a stream.
     let is_inside =
         |part: &&str| !(part.trim_end_matches(['.', ' ']).is_empty() || cfg!(windows) && part.contains(':'));
-    let is_absolute = name.starts_with(['/', '\\']) || name.get(1..2) == Some(":");
+    // Dropbox gives the top folder itself an entry, named `/`.
+    let is_absolute = (name.starts_with(['/', '\\']) && name.len() > 1) || name.get(1..2) == Some(":");
     parts.map(|part| Some(part).filter(is_inside)).collect::<Option<PathBuf>>().filter(|_| !is_absolute)
 }
 

@@ -1,17 +1,28 @@
 //! Listing, copying and reading the files of a solution.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use walkdir::{DirEntry, WalkDir};
+
+use crate::machine::{if_out_of_room, of_the_temporary_folder};
 use crate::process::between_starts;
 
-/// The size limit for stdout, for stderr, and for each file that a command writes in the top of its folder.
+/// The size limit for stdout, for stderr, and for each file that a command writes in its folder.
 pub const MAX_OUTPUT: u64 = 64 << 20;
+/// No solution needs a file that lies deeper, and the time to reach one grows with the square of its depth.
+pub const MAX_DEPTH: usize = 32;
 
 /// Whether a file is to be ignored. Archives made on a Mac hold a `._` twin of each file, in a folder of their own.
 pub fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX")
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 /// What is in `folder` and not hidden, in order.
@@ -22,41 +33,41 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// The files at any depth, by their paths from `folder`, the shallowest first.
+/// The files below `folder`, by their paths from it, the shallowest first.
 pub fn below(folder: &Path) -> Vec<PathBuf> {
-    let (mut files, mut level) = (Vec::new(), entries(folder));
-    while !level.is_empty() {
-        let (folders, others): (Vec<_>, Vec<_>) = level.into_iter().partition(|path| path.is_dir());
-        files.extend(others.iter().filter_map(|path| path.strip_prefix(folder).ok()).map(Path::to_owned));
-        level = folders.iter().filter(|path| !path.is_symlink()).flat_map(|path| entries(path)).collect();
-    }
-    files
+    let walk = WalkDir::new(folder).min_depth(1).max_depth(MAX_DEPTH).sort_by_file_name().into_iter();
+    let files =
+        walk.filter_entry(|entry| !is_hidden(entry.path())).flatten().filter(|entry| !entry.file_type().is_dir());
+    let mut paths: Vec<PathBuf> =
+        files.filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_owned())).collect();
+    paths.sort_by_cached_key(|path| path.iter().count());
+    paths
 }
 
 /// Finds the files that are new or changed since this value was made.
 pub struct Changes<'f> {
     folder: &'f Path,
-    before: Vec<Stamp>,
+    before: HashSet<Stamp>,
 }
 
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 struct Stamp {
     path: PathBuf,
     modified: Option<std::time::SystemTime>,
 }
 
+fn stamps(folder: &Path) -> impl Iterator<Item = Stamp> {
+    let modified = move |path: &Path| fs::metadata(folder.join(path)).and_then(|file| file.modified()).ok();
+    below(folder).into_iter().map(move |path| Stamp { modified: modified(&path), path })
+}
+
 impl<'f> Changes<'f> {
     pub fn watch(folder: &'f Path) -> Changes<'f> {
-        let stamp = |path: PathBuf| Stamp {
-            modified: fs::metadata(folder.join(&path)).and_then(|file| file.modified()).ok(),
-            path,
-        };
-        Changes { folder, before: below(folder).into_iter().map(stamp).collect() }
+        Changes { folder, before: stamps(folder).collect() }
     }
 
     pub fn so_far(&self) -> Vec<PathBuf> {
-        let now = Changes::watch(self.folder).before;
-        now.into_iter().filter(|stamp| !self.before.contains(stamp)).map(|stamp| stamp.path).collect()
+        stamps(self.folder).filter(|stamp| !self.before.contains(stamp)).map(|stamp| stamp.path).collect()
     }
 }
 
@@ -73,37 +84,41 @@ pub fn read_as_written(mut file: File) -> io::Result<String> {
 }
 
 pub fn largest_file(folder: &Path) -> u64 {
-    fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .filter_map(|entry| Some(entry.ok()?.metadata().ok()?.len()))
-        .max()
-        .unwrap_or(0)
+    let entries = WalkDir::new(folder).max_depth(MAX_DEPTH).into_iter().flatten();
+    entries.filter_map(|entry| Some(entry.metadata().ok()?.len())).max().unwrap_or(0)
 }
 
-/// Copies a folder's contents. Links are followed, so that writing through one cannot change the original. `scratch` is
-/// left out, in case the template is the folder that holds it.
-pub fn copy_contents(from: &Path, to: &Path, scratch: &Path) -> io::Result<()> {
-    let here = fs::canonicalize(from)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        let Ok(source) = fs::canonicalize(entry.path()) else { continue };
-        let target = to.join(entry.file_name());
-        if source.is_dir() && source != scratch && !here.starts_with(&source) {
-            fs::create_dir(&target)?;
-            copy_contents(&entry.path(), &target, scratch)?;
-        } else if source.is_file() {
-            copy(&source, &target)?;
+/// Copies a folder's contents. Links are followed, so that writing through one cannot change the original. `to` is left
+/// out, in case `from` holds it, and so is a link that leads nowhere or to a folder above.
+pub fn copy_contents(from: &Path, to: &Path, interrupted: &AtomicBool) -> io::Result<()> {
+    let (origin, scratch) = (fs::canonicalize(from)?, fs::canonicalize(to)?);
+    let is_wanted = |entry: &DirEntry| {
+        let leads_up = || fs::canonicalize(entry.path()).is_ok_and(|target| origin.starts_with(target));
+        entry.path() != scratch && !(entry.path_is_symlink() && leads_up())
+    };
+    for entry in
+        WalkDir::new(&origin).min_depth(1).max_depth(MAX_DEPTH).follow_links(true).into_iter().filter_entry(is_wanted)
+    {
+        let entry = match entry {
+            _ if interrupted.load(Relaxed) => return Err(io::ErrorKind::Interrupted.into()),
+            Err(error) if error.path().is_some_and(Path::is_symlink) => continue,
+            entry => entry?,
+        };
+        let target = to.join(entry.path().strip_prefix(&origin).unwrap_or(entry.path()));
+        match entry.file_type() {
+            kind if kind.is_dir() => fs::create_dir(target).map_err(if_out_of_room)?,
+            kind if kind.is_file() => copy(entry.path(), &target)?,
+            _ => {}
         }
     }
     Ok(())
 }
 
 pub fn copy(from: &Path, to: &Path) -> io::Result<()> {
-    to.parent().map_or(Ok(()), fs::create_dir_all)?;
-    between_starts(|| fs::copy(from, to)).map(drop)
+    let made = to.parent().map_or(Ok(()), fs::create_dir_all);
+    made.and_then(|()| between_starts(|| fs::copy(from, to))).map(drop).map_err(if_out_of_room)
 }
 
 pub fn scratch_folder() -> io::Result<tempfile::TempDir> {
-    tempfile::Builder::new().prefix("ppjc-").tempdir()
+    tempfile::Builder::new().prefix("ppjc-").tempdir().map_err(of_the_temporary_folder)
 }

@@ -51,9 +51,18 @@ pub enum Flaw {
     /// This is a flaw of ppjc's and not the solution's, so the case must not be scored.
     #[error("{ARM} cannot be graded: {what}")]
     Unsupported { what: String },
+    /// This is a lack of the machine's and no flaw of the solution's, so the case must not be scored.
+    #[error("the analyser cannot be run here: {what}")]
+    MissingTool { what: String },
 }
 
 impl Flaw {
+    /// Whether the case could not be graded here, so that it says nothing of the solution.
+    #[doc(hidden)]
+    pub fn is_not_the_solutions(&self) -> bool {
+        matches!(self, Flaw::Unsupported { .. } | Flaw::MissingTool { .. })
+    }
+
     pub(crate) fn of_build(command: &str, finished: &Finished) -> Flaw {
         let message = match finished.end {
             End::TimedOut => "\nit did not finish".to_owned(),

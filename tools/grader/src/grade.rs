@@ -13,6 +13,7 @@ use crate::compare::compare_output;
 use crate::echo;
 use crate::files::{Changes, read_as_written, read_capped};
 use crate::flaw::{Assembly, Evidence, Flaw, Grade};
+use crate::machine::check_room;
 use crate::scratch::{Finished, Sandbox, Scratch};
 use crate::simulate::Trial;
 use crate::sources::ANALYSER_FOLDER;
@@ -20,6 +21,7 @@ use crate::target::Target;
 use crate::task::Lab;
 
 const MAX_FILES_NAMED: usize = 8;
+const RIGHT_OUTPUT: &str = "its output was right, but a program must also end with the status 0";
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -43,6 +45,8 @@ pub struct Solution {
 struct Attempt {
     finished: Finished,
     flaw: Option<Flaw>,
+    /// Whether it was the command that gives the answer, and not a generator.
+    is_last: bool,
 }
 
 impl Solution {
@@ -53,19 +57,25 @@ impl Solution {
         // An assembly file that is left over in the solution's folder must not be taken for a new one.
         Target::ALL.iter().for_each(|target| _ = fs::remove_file(scratch.path().join(target.file_name())));
         let changes = (case.lab == Lab::CodeGeneration).then(|| Changes::watch(scratch.path()));
-        let Attempt { finished, flaw } = self.attempt(&scratch, case)?;
+        let Attempt { finished, flaw, is_last } = self.attempt(&scratch, case)?;
         let mut written = self.programs_in(scratch.path())?.into_iter();
         let assembly = written.next();
-        let mut grade = match (flaw, &assembly, changes) {
-            (Some(flaw), ..) => flaw.into(),
-            (None, _, None) => compare_output(&case.expected, &finished.stdout),
-            (None, None, Some(changes)) => without_assembly(self.sandbox.target, &changes.so_far(), &finished.stdout),
-            (None, Some(Assembly { target, text }), Some(_)) => {
+        let judge = || match (&assembly, &changes) {
+            (_, None) => compare_output(&case.expected, &finished.stdout),
+            (None, Some(changes)) => without_assembly(self.sandbox.target, &changes.so_far(), &finished.stdout),
+            (Some(Assembly { target, text }), Some(_)) => {
                 let (expected, timeout) = (&case.expected, self.sandbox.timeout);
                 let is_interrupted = &|| self.sandbox.check_interrupt().is_err();
                 Trial { text, expected, timeout, max_cycles, is_interrupted }.run(*target)
             }
         };
+        let mut grade = flaw.map_or_else(judge, Grade::from);
+        // A program that dies before it prints anything has not given the right answer, even if that is no output.
+        let has_answered =
+            assembly.is_some() || !finished.stdout.trim().is_empty() || finished.stderr.trim().is_empty();
+        if matches!(grade.flaw, Some(Flaw::Crash { .. })) && is_last && has_answered && judge().flaw.is_none() {
+            grade.details.push(RIGHT_OUTPUT.to_owned());
+        }
         grade.target = assembly.as_ref().map(|assembly| assembly.target);
         if written.next().is_some() {
             grade
@@ -90,6 +100,10 @@ impl Solution {
             }
             Some(_) => {}
         }
+        // A solution that has filled the disk itself must not pass that off as the machine's fault.
+        if !matches!(grade.flaw, Some(Flaw::TooMuchOutput { .. } | Flaw::Timeout { .. })) {
+            check_room(&finished.stderr)?;
+        }
         grade.evidence = Evidence { stdout: finished.stdout, stderr: finished.stderr, assembly };
         Ok(grade)
     }
@@ -113,29 +127,34 @@ impl Solution {
     fn attempt(&self, scratch: &Scratch, case: &Case) -> io::Result<Attempt> {
         let run = |command: &str, folder: &Path, stdin: &str| {
             let finished = scratch.run(command, &folder.to_string_lossy(), stdin)?;
-            io::Result::Ok(Attempt { flaw: Flaw::of_run(command, &finished, self.sandbox.timeout), finished })
+            io::Result::Ok(Attempt {
+                flaw: Flaw::of_run(command, &finished, self.sandbox.timeout),
+                finished,
+                is_last: true,
+            })
         };
         let (top, inner) = (Path::new(""), Path::new(ANALYSER_FOLDER));
         let generate = |generator: &str| {
             // If the solution has a file of that name, the analyser is missing, and that is said.
             _ = fs::create_dir(scratch.path().join(inner));
-            run(generator, top, &case.definition)
+            run(generator, top, &case.definition).map(|attempt| Attempt { is_last: false, ..attempt })
         };
         match &self.commands {
             Commands::One(command) => run(command, top, &case.input),
             Commands::Two { generator, analyser } => match generate(generator)? {
-                Attempt { flaw: None, finished } if !scratch.path().join(inner).is_dir() => Ok(Attempt {
+                Attempt { flaw: None, finished, is_last } if !scratch.path().join(inner).is_dir() => Ok(Attempt {
                     finished,
+                    is_last,
                     flaw: Some(Flaw::NoAnalyser { reason: "there is no such folder".to_owned() }),
                 }),
                 Attempt { flaw: None, .. } => run(analyser, inner, &case.input),
                 failed => Ok(failed),
             },
             Commands::Generator { generator, analysers } => match generate(generator)? {
-                Attempt { flaw: None, finished } => {
+                Attempt { flaw: None, finished, is_last } => {
                     match analysers.prepare(&scratch.path().join(inner), &self.sandbox)? {
                         Ok(recipe) => run(&recipe.run, &inner.join(recipe.folder), &case.input),
-                        Err(flaw) => Ok(Attempt { finished, flaw: Some(flaw) }),
+                        Err(flaw) => Ok(Attempt { finished, flaw: Some(flaw), is_last }),
                     }
                 }
                 failed => Ok(failed),

@@ -7,13 +7,17 @@
 
 mod analysers;
 mod archive;
+mod build;
 mod case;
 mod compare;
 mod echo;
+mod entry;
 mod files;
 mod flaw;
 mod grade;
+mod machine;
 mod process;
+mod python;
 mod recipe;
 mod scratch;
 mod search;
@@ -22,6 +26,8 @@ mod sources;
 mod submission;
 mod target;
 mod task;
+mod unwrap;
+mod words;
 
 pub use case::{Case, CaseFiles};
 pub use compare::compare_output;
@@ -37,6 +43,7 @@ pub use {
     analysers::Analysers,
     archive::{ArchiveError, is_archive, unpack},
     flaw::{Assembly, Evidence},
+    machine::is_machines_fault,
     process::quoted,
     recipe::{Recipe, RecipeError},
     search::{LeftOut, Search, search},

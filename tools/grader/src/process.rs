@@ -17,6 +17,12 @@ pub fn between_starts<T>(write: impl FnOnce() -> T) -> T {
     write()
 }
 
+/// Starts a process, at a moment when no such file is being written.
+pub fn starting<T>(start: impl FnOnce() -> T) -> T {
+    let _no_write = STARTING.write().unwrap_or_else(PoisonError::into_inner);
+    start()
+}
+
 /// A process group, or on Windows a job. Dropping it ends all that is in it.
 pub struct ProcessTree(Box<dyn ChildWrapper>);
 
@@ -27,8 +33,7 @@ impl ProcessTree {
         command.wrap(process_wrap::std::ProcessGroup::leader());
         #[cfg(windows)]
         command.wrap(process_wrap::std::JobObject);
-        let _no_write = STARTING.write().unwrap_or_else(PoisonError::into_inner);
-        command.spawn().map(ProcessTree)
+        starting(|| command.spawn()).map(ProcessTree)
     }
 
     /// The shell's exit status, once it has ended.

@@ -1,11 +1,13 @@
-//! Finds a solution's entry point, and the commands that build and run it.
+//! Finds the commands that build and run a solution.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use crate::entry::{self, Entry};
 use crate::process::quoted;
+use crate::python::{self, Version};
 use crate::sources::{Language, Source};
-use crate::task::Task;
+use crate::task::Lab;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Recipe {
@@ -17,6 +19,21 @@ pub struct Recipe {
     pub objections: Vec<String>,
     /// Whether the build makes a native executable.
     pub(crate) is_native: bool,
+    /// The course's own flag in `build`, and the build without it, for a solution that works only so.
+    pub(crate) fallback: Option<(&'static str, String)>,
+    /// The files to add to the folder, and those to save again as UTF-8, before anything runs.
+    pub(crate) files: Vec<(PathBuf, String)>,
+    pub(crate) recoded: Vec<PathBuf>,
+    pub(crate) hints: Vec<Hint>,
+}
+
+/// What may be the cause, if the program ends in a certain way.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Hint {
+    /// It ends with a status that is not 0.
+    Status(String),
+    /// It ends so, or is killed, or does not end.
+    Crash(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,64 +43,76 @@ pub enum RecipeError {
     NoEntry(&'static str),
     #[error("it has no entry point named {entry}, and any of these could be meant: {}", candidates.join(", "))]
     SeveralEntries { entry: &'static str, candidates: Vec<String> },
+    /// This is a lack of the machine's, so the solution must not be scored.
     #[error("it needs `{0}`, which is not installed")]
     NoTool(&'static str),
 }
 
-/// Finds the recipe for these sources. `entry` is the name that the manual gives the program.
-pub fn find(sources: &[Source], entry: &'static str) -> Result<Recipe, RecipeError> {
-    let main = entry_point(sources, entry)?;
+/// Finds the recipe for these sources. `entry` is the name that the manual gives the program in this `lab`.
+pub fn find(sources: &[Source], entry: &'static str, lab: Lab) -> Result<Recipe, RecipeError> {
+    let paths =
+        |sources: Vec<&Source>| sources.iter().take(5).map(|it| it.path.display().to_string()).collect::<Vec<_>>();
+    let (main, others) = match entry::find(sources, entry, lab as u32) {
+        Entry::Found(main, others) => (main, paths(others)),
+        Entry::Several(mains) => return Err(RecipeError::SeveralEntries { entry, candidates: paths(mains) }),
+        Entry::None => return Err(RecipeError::NoEntry(entry)),
+    };
     let mut recipe = Recipe { folder: main.folder().to_owned(), ..Recipe::default() };
-    let name = if main.is_named(entry) { entry } else { main.stem() };
+    let (name, path) = (if main.is_named(entry) { entry } else { main.stem() }, main.path.display());
+    if !others.is_empty() {
+        recipe.objections.push(format!("{path} is taken for the entry point, and not {}", others.join(" or ")));
+    }
     if name != entry && main.language.has_named_entry() {
-        let path = main.path.display();
         recipe.objections.push(format!("{path} is taken for the entry point, but the course's grader starts {entry}"));
     }
     match main.language {
-        Language::Python => recipe.run = format!("{} {}", python(main)?, argument(main, &recipe.folder)),
+        Language::Python => python(&mut recipe, sources, main)?,
         Language::Java => java(&mut recipe, sources, main, name)?,
         Language::C | Language::Cpp => native(&mut recipe, sources, main)?,
         Language::CSharp => c_sharp(&mut recipe, sources, main)?,
     }
-    if recipe.folder != Path::new("") {
-        let folder = recipe.folder.display();
-        recipe
-            .objections
-            .push(format!("the sources are nested in {folder}/, but the course's grader wants them at the top"));
-    }
     Ok(recipe)
 }
 
-fn entry_point<'s>(sources: &'s [Source], entry: &'static str) -> Result<&'s Source, RecipeError> {
-    let mut mains: Vec<&Source> = sources.iter().filter(|source| source.can_start()).collect();
-    let named = mains.iter().find(|main| main.is_named(entry));
-    if let Some(main) = named.or(mains.iter().find(|main| main.stem().eq_ignore_ascii_case(entry))) {
-        return Ok(main);
+impl Recipe {
+    /// `command` makes a build of some flags. It gets the course's, and then those to fall back on.
+    fn set_builds(&mut self, flags: [&'static str; 2], command: impl Fn(&str) -> String) {
+        let [strict, lenient] = flags.map(|flag| command(format!("{flag} ").trim_start()));
+        (self.build, self.fallback) = (Some(strict), Some((flags[0], lenient)));
     }
-    mains.retain(|main| !(main.language.has_named_entry() && Task::all().any(|task| main.is_named(task.entry()))));
-    // A script beside a compiled program mostly tests it, and of several scripts the one that says so is the program.
-    let rank = |main: &Source| {
-        let is_script = main.language == Language::Python;
-        (is_script, main.path.iter().count(), is_script && !main.text.contains("__main__"))
-    };
-    let best = mains.iter().map(|main| rank(main)).min().ok_or(RecipeError::NoEntry(entry))?;
-    mains.retain(|main| rank(main) == best);
-    match mains[..] {
-        [main] => Ok(main),
-        _ => {
-            let candidates = mains.iter().take(5).map(|main| main.path.display().to_string()).collect();
-            Err(RecipeError::SeveralEntries { entry, candidates })
+
+    /// Objects to the recipe's folder, unless it is one of the `tops`, each of which was handed in as a zip.
+    pub(crate) fn objecting_to_nesting(mut self, tops: &[PathBuf]) -> Recipe {
+        if self.folder != Path::new("") && !tops.contains(&self.folder) {
+            let folder = self.folder.display();
+            self.objections
+                .push(format!("the sources are nested in {folder}/, but the course's grader wants them at the top"));
         }
+        self
     }
 }
 
-fn python(main: &Source) -> Result<&'static str, RecipeError> {
-    match main.text.lines().next() {
-        Some(first) if first.starts_with("#!") && first.contains("python2") => tool(&["python2", "python3", "python"]),
+fn python(recipe: &mut Recipe, sources: &[Source], main: &Source) -> Result<(), RecipeError> {
+    let program = python::program(sources, main);
+    let version = python::version(&program);
+    let command = match (version, (version != Version::Three).then(python::second).flatten()) {
+        (_, Some(second)) => second,
+        (Version::Two, None) => return Err(RecipeError::NoTool("python2")),
         // On Windows, `python3` is often only a link to the Microsoft Store.
-        _ if cfg!(windows) => tool(&["py", "python"]),
-        _ => tool(&["python3", "python"]),
+        _ => tool(if cfg!(windows) { &["py", "python"] } else { &["python3", "python"] })?,
+    };
+    if version == Version::LikelyTwo && python::second().is_none() {
+        recipe.hints.push(Hint::Status("it looks like Python 2, and `python2` is not installed".to_owned()));
     }
+    for package in python::own_packages(sources, &program, command) {
+        let name = Vec::from_iter(package.iter().map(|part| part.to_string_lossy())).join(".");
+        recipe
+            .objections
+            .push(format!("it imports its own files from `{name}`, which the course's grader does not have"));
+        recipe.files.extend(python::alias(&package));
+    }
+    recipe.run = format!("{command} {}", argument(main, &recipe.folder));
+    Ok(())
 }
 
 fn java(recipe: &mut Recipe, sources: &[Source], main: &Source, class: &str) -> Result<(), RecipeError> {
@@ -105,26 +134,42 @@ fn java(recipe: &mut Recipe, sources: &[Source], main: &Source, class: &str) -> 
         _ => "./*.java".to_owned(),
     };
     let patterns = Vec::from_iter(parts.iter().map(pattern).collect::<BTreeSet<_>>()).join(" ");
-    let encoding = if parts.iter().all(|part| part.is_utf8) { "UTF-8" } else { "windows-1250" };
-    recipe.build = Some(format!("{} -encoding {encoding} -cp . -d . {patterns}", tool(&["javac"])?));
-    recipe.run = format!("{} -cp . {}", tool(&["java"])?, quoted(class));
+    // javac reads all its files in one encoding, and takes a byte-order mark for a stray character.
+    for part in parts.iter().filter(|part| !part.is_utf8 || part.text.starts_with('\u{feff}')) {
+        recipe.recoded.push(part.path.strip_prefix(&recipe.folder).unwrap_or(&part.path).to_owned());
+    }
+    // Java takes the encoding of the files' names from the locale, and a class has the name of its file.
+    let has_own_letters =
+        parts.iter().any(|part| !part.stem().is_ascii() || part.words.iter().any(|word| !word.is_ascii()));
+    let locale = if has_own_letters && cfg!(target_os = "linux") { "LC_ALL=C.UTF-8 " } else { "" };
+    let javac = tool(&["javac"])?;
+    recipe.set_builds(["--release 11", ""], |flags| {
+        format!("{locale}{javac} {flags}-encoding UTF-8 -cp . -d . {patterns}")
+    });
+    recipe.run = format!("{locale}{} -cp . {}", tool(&["java"])?, quoted(class));
     Ok(())
 }
 
 fn native(recipe: &mut Recipe, sources: &[Source], main: &Source) -> Result<(), RecipeError> {
     let languages = [Language::C, Language::Cpp];
-    let compiler = match parts(sources, &recipe.folder, &languages).iter().any(|part| part.language == Language::Cpp) {
-        true => format!("{} -std=gnu++17", tool(&["g++", "c++", "clang++"])?),
-        false => tool(&["gcc", "cc", "clang"])?.to_owned(),
+    let (compiler, standards) = match files(sources, main, &languages).iter().any(|part| part.language == Language::Cpp)
+    {
+        true => (tool(&["g++", "c++", "clang++"])?, ["-std=c++17", "-std=gnu++17"]),
+        false => (tool(&["gcc", "cc", "clang"])?, ["-std=c99", ""]),
     };
-    let (program, files) = (program(main), files(sources, main, &languages));
-    recipe.build = Some(format!("{compiler} -O2 -o {program} {files} -lm"));
+    let (program, files) = (program(main), arguments(sources, main, &languages));
+    recipe.set_builds(standards, |flags| format!("{compiler} {flags}-O2 -Wreturn-type -o {program} {files} -lm"));
+    if main.words.array_windows().any(|[result, name, open]| (&**result, &**name, &**open) == ("void", "main", "(")) {
+        recipe.hints.push(Hint::Status(
+            "`void main` leaves the exit status to chance: write `int main`, and return 0".to_owned(),
+        ));
+    }
     (recipe.run, recipe.is_native) = (program, true);
     Ok(())
 }
 
 fn c_sharp(recipe: &mut Recipe, sources: &[Source], main: &Source) -> Result<(), RecipeError> {
-    let (program, files) = (program(main), files(sources, main, &[Language::CSharp]));
+    let (program, files) = (program(main), arguments(sources, main, &[Language::CSharp]));
     recipe.build = Some(format!("{} -out:{program} {files}", tool(&["mcs", "csc"])?));
     recipe.run = if cfg!(windows) { program } else { format!("{} {program}", tool(&["mono"])?) };
     Ok(())
@@ -135,10 +180,14 @@ fn program(main: &Source) -> String {
 }
 
 /// The files that go into `main`'s program. A file with a `main` of its own is another program.
-fn files(sources: &[Source], main: &Source, languages: &[Language]) -> String {
+fn files<'s>(sources: &'s [Source], main: &Source, languages: &[Language]) -> Vec<&'s Source> {
     let mut parts = parts(sources, main.folder(), languages);
     parts.retain(|part| part.path == main.path || !part.can_start());
-    parts.iter().map(|part| argument(part, main.folder())).collect::<Vec<_>>().join(" ")
+    parts
+}
+
+fn arguments(sources: &[Source], main: &Source, languages: &[Language]) -> String {
+    files(sources, main, languages).iter().map(|part| argument(part, main.folder())).collect::<Vec<_>>().join(" ")
 }
 
 fn parts<'s>(sources: &'s [Source], folder: &Path, languages: &[Language]) -> Vec<&'s Source> {

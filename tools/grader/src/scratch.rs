@@ -2,7 +2,6 @@
 //!
 //! This guards against mistakes, not malice: the command has all the rights of the user.
 
-use std::fs;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
@@ -13,6 +12,7 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 use crate::files::{MAX_OUTPUT, copy_contents, largest_file, read_capped, scratch_folder};
+use crate::machine::of_the_temporary_folder;
 use crate::process::{ProcessTree, shell};
 use crate::target::Target;
 
@@ -64,7 +64,7 @@ impl Sandbox {
     pub fn scratch(&self) -> io::Result<Scratch<'_>> {
         let folder = scratch_folder()?;
         if let Some(template) = &self.template {
-            copy_contents(template, folder.path(), &fs::canonicalize(folder.path())?)?;
+            copy_contents(template, folder.path(), &self.interrupted)?;
         }
         Ok(Scratch { sandbox: self, folder })
     }
@@ -75,18 +75,26 @@ impl Sandbox {
 
     fn run_in(&self, folder: &Path, command: &str, stdin: &str, timeout: Duration) -> io::Result<Finished> {
         // Files, unlike pipes, never block a child, and need no threads to drain them.
-        let [mut input, stdout, stderr] = [tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?];
-        input.write_all(stdin.as_bytes())?;
+        let file = || tempfile::tempfile().map_err(of_the_temporary_folder);
+        let [mut input, stdout, stderr] = [file()?, file()?, file()?];
+        input.write_all(stdin.as_bytes()).map_err(of_the_temporary_folder)?;
         input.rewind()?;
         let allowed = largest_file(folder).max(MAX_OUTPUT);
         let mut shell = shell(command);
         shell.current_dir(folder).stdin(input).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
         self.check_interrupt()?;
         let (mut processes, started) = (ProcessTree::start(shell)?, Instant::now());
+        let mut next_look = started;
         let end = loop {
             let status = processes.status()?;
             self.check_interrupt()?;
-            if stdout.metadata()?.len().max(stderr.metadata()?.len()) > MAX_OUTPUT || largest_file(folder) > allowed {
+            let (now, mut has_huge_file) = (Instant::now(), false);
+            if status.is_some() || now >= next_look {
+                has_huge_file = largest_file(folder) > allowed;
+                // Looking at many files is slow, so it gets no more than a tenth of the time.
+                next_look = now + 10 * now.elapsed();
+            }
+            if stdout.metadata()?.len().max(stderr.metadata()?.len()) > MAX_OUTPUT || has_huge_file {
                 break End::TooMuchOutput;
             } else if let Some(status) = status {
                 break End::Exited(status);

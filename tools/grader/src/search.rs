@@ -42,7 +42,7 @@ pub fn find_cases(root: &Path) -> io::Result<Vec<CaseFiles>> {
 /// Searches for cases. `path` is a folder, or stands for one case: any of its files, or their name without an
 /// extension.
 pub fn search(path: &Path) -> io::Result<Search> {
-    let path = std::path::absolute(path)?;
+    let path = if path.ends_with("..") { fs::canonicalize(path)? } else { std::path::absolute(path)? };
     let mut searcher = Searcher { root: path.clone(), listings: HashMap::new(), search: Search::default() };
     if path.is_dir() {
         searcher.walk()?;
@@ -133,7 +133,9 @@ impl Searcher {
         let named = if beside.is_some() { named } else { input.with_extension("") };
         let parts = beside.map_or_else(|| self.output_elsewhere(input), |output| Ok(Some(output)));
         let parts = parts.and_then(|expected| Ok((self.definition(input, expected.as_deref())?, expected)));
-        let name = self.name(&named);
+        // In the course's layout every case's files are called `test`, and its folder has its name.
+        let is_nameless = folder == self.root && is_alone && stem(input) == "test" && folder.file_name().is_some();
+        let name = if is_nameless { last_name(folder) } else { self.name(&named) };
         match parts {
             Ok((definition, expected)) => {
                 self.search.cases.push(CaseFiles { name, definition, input: input.to_owned(), expected })

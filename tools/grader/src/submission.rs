@@ -4,19 +4,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use tempfile::TempDir;
-
 use crate::analysers::Analysers;
-use crate::archive::{ArchiveError, is_archive, unpack};
+use crate::archive::{ArchiveError, is_archive};
+use crate::build;
+use crate::case::Case;
 use crate::files::{self, Changes};
-use crate::flaw::Flaw;
+use crate::flaw::{Flaw, Grade};
 use crate::grade::{Commands, Solution};
+use crate::machine::is_machines_fault;
 use crate::process::quoted;
-use crate::recipe::{self, Recipe, RecipeError};
+use crate::recipe::{self, Hint, Recipe, RecipeError};
 use crate::scratch::Sandbox;
 use crate::sources::{self, ANALYSER_FOLDER, Language, Source};
 use crate::target::Target;
 use crate::task::{Lab, Series, Task};
+use crate::unwrap::Unwrapped;
 
 /// Commands that the user gave, which are then not looked for.
 #[derive(Clone, Debug, Default)]
@@ -40,18 +42,21 @@ pub enum SubmissionError {
     Build(Flaw),
     #[error("the build did not make exactly one program")]
     NoProgram,
+    #[error("it solves none of the labs that the cases are for")]
+    OtherLabs,
     #[error(transparent)]
     Io(#[from] io::Error),
 }
 
 /// A copy of a solution's files, which is removed on drop.
 pub struct Submission {
-    copy: TempDir,
-    is_from_archive: bool,
+    files: Unwrapped,
     sources: Vec<Source>,
+    /// It is the same for two submissions whose sources are identical.
+    pub fingerprint: Option<u64>,
     overrides: Overrides,
-    /// The builds that have run, each in its folder.
-    built: Vec<(PathBuf, String)>,
+    /// The builds that have run, each by its folder and its command, with the recipe as it has left that.
+    built: Vec<((PathBuf, Option<String>), Recipe)>,
 }
 
 /// The tasks that a submission is to be run on.
@@ -68,24 +73,44 @@ pub struct Prepared {
     pub recipe: Recipe,
 }
 
+impl Prepared {
+    /// How the analyser was built and run, once a generator has left one.
+    pub fn analyser(&self) -> Option<Recipe> {
+        if let Commands::Generator { analysers, .. } = &self.solution.commands { analysers.recipe() } else { None }
+    }
+
+    /// Grades one case, and adds what the sources suggest as the cause of a crash.
+    pub fn grade(&self, case: &Case) -> io::Result<Grade> {
+        let mut grade = self.solution.grade(case, None)?;
+        for recipe in [self.recipe.clone()].into_iter().chain(self.analyser()) {
+            grade.details.extend(recipe.hints.into_iter().filter_map(|hint| match (hint, grade.flaw.as_ref()?) {
+                (Hint::Status(text) | Hint::Crash(text), Flaw::Crash { command, .. })
+                | (Hint::Crash(text), Flaw::Timeout { command, .. })
+                    if *command == recipe.run =>
+                {
+                    Some(text)
+                }
+                _ => None,
+            }));
+        }
+        Ok(grade)
+    }
+}
+
 impl Submission {
     /// Copies or unpacks the solution at `path`. Without a `path`, commands run in an empty folder.
     pub fn open(path: Option<&Path>, overrides: &Overrides) -> Result<Submission, SubmissionError> {
-        // A course's web site often puts each student's archive in a folder of its own.
-        let archive = path.and_then(|path| match &files::entries(path)[..] {
-            [only] if is_archive(only) && only.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip")) => {
-                Some(only.clone())
-            }
-            _ => is_archive(path).then(|| path.to_owned()),
-        });
-        let copy = archive.as_deref().map_or_else(|| Ok(files::scratch_folder()?), unpack)?;
-        match path.filter(|_| archive.is_none()) {
-            Some(file) if fs::metadata(file)?.is_file() => return Err(SubmissionError::WrongKind),
-            Some(folder) => files::copy_contents(folder, copy.path(), &fs::canonicalize(copy.path())?)?,
-            None => {}
-        }
-        let (sources, overrides) = (sources::find(copy.path()), overrides.clone());
-        Ok(Submission { copy, is_from_archive: archive.is_some(), sources, overrides, built: Vec::new() })
+        let has_command = [&overrides.build, &overrides.command, &overrides.generator].iter().any(|it| it.is_some());
+        let files = match path {
+            Some(file) if fs::metadata(file)?.is_file() && !is_archive(file) => return Err(SubmissionError::WrongKind),
+            Some(path) => Unwrapped::open(path, has_command).map_err(|error| match error {
+                ArchiveError::Io(error) if is_machines_fault(&error) || !is_archive(path) => SubmissionError::Io(error),
+                error => error.into(),
+            })?,
+            None => Unwrapped::empty()?,
+        };
+        let (sources, fingerprint) = (sources::find(files.copy.path()), sources::fingerprint(files.copy.path()));
+        Ok(Submission { files, sources, fingerprint, overrides: overrides.clone(), built: Vec::new() })
     }
 
     /// Chooses the tasks among `wanted` that the submission solves.
@@ -98,11 +123,16 @@ impl Submission {
             tasks.retain(|task| task.analyser_entry().is_none() == command.is_some());
             return Choice { tasks, is_guess: false };
         }
-        let is_guess = !Task::all().any(|task| self.has_entry(task)) && tasks.len() > 1;
-        if is_guess {
+        let has_names = Task::all().any(|task| self.has_entry(task));
+        let is_numbered = |task: Task| {
+            let is_own = |source: &&Source| source.can_start() && !(has_names && source.language.has_named_entry());
+            self.sources.iter().filter(is_own).any(|source| source.lab_number() == Some(task.lab as u32))
+        };
+        let is_guess = !has_names && tasks.len() > 1;
+        if has_names || (is_guess && tasks.iter().any(|&task| is_numbered(task))) {
+            tasks.retain(|&task| self.has_entry(task) || is_numbered(task));
+        } else if is_guess {
             tasks.retain(|task| task.lab == self.likely_lab());
-        } else if Task::all().any(|task| self.has_entry(task)) {
-            tasks.retain(|&task| self.has_entry(task));
         }
         Choice { tasks, is_guess }
     }
@@ -144,13 +174,18 @@ impl Submission {
 
     fn likely_lab(&self) -> Lab {
         let has_analyser =
-            files::below(self.copy.path()).iter().any(|path| path.iter().any(|part| part == ANALYSER_FOLDER));
+            files::below(self.files.copy.path()).iter().any(|path| path.iter().any(|part| part == ANALYSER_FOLDER));
         match () {
             _ if self.mentions(&[Target::Frisc.file_name(), "\"a.s\"", "GeneratorKoda", "FRISCGenerator"]) => {
                 Lab::CodeGeneration
             }
             _ if self.mentions(&["%X", "UDJI_U_STANJE", "GLA", "LeksickiAnalizator"]) => Lab::Lexer,
             _ if self.mentions(&["%Syn", "GSA", "SintaksniAnalizator"]) || has_analyser => Lab::Parser,
+            // Of PJ's labs, only the second must know every nonterminal, and only the first every token.
+            _ if self.mentions(&["E_lista"]) && self.mentions(&["L_ZAGRADA"]) => Lab::Parser,
+            _ if self.series() == Some(Series::Pj) && self.mentions(&["OP_PUTA"]) && self.mentions(&["L_ZAGRADA"]) => {
+                Lab::Lexer
+            }
             _ => Lab::Semantics,
         }
     }
@@ -158,16 +193,16 @@ impl Submission {
     /// Finds the commands for `task`, and builds what they need. The solution gets the limits of `sandbox`.
     pub fn prepare(&mut self, task: Task, sandbox: &Sandbox) -> Result<Prepared, SubmissionError> {
         let mut recipe = self.recipe(task)?;
-        let folder = self.copy.path().join(&recipe.folder);
+        let folder = self.files.copy.path().join(&recipe.folder);
         let changes = Changes::watch(&folder);
-        if let Some(command) =
-            recipe.build.as_ref().filter(|&build| !self.built.contains(&(folder.clone(), build.clone())))
-        {
-            let finished = sandbox.build_in(&folder, command)?;
-            if !finished.has_succeeded() {
-                return Err(SubmissionError::Build(Flaw::of_build(command, &finished)));
+        let asked = (folder.clone(), recipe.build.clone());
+        match self.built.iter().find(|(known, _)| *known == asked) {
+            Some((_, done)) => (recipe.build, recipe.hints) = (done.build.clone(), done.hints.clone()),
+            None => {
+                build::arrange_files(&recipe, &folder)?;
+                build::build(&mut recipe, &folder, sandbox)?.map_err(SubmissionError::Build)?;
+                self.built.extend(recipe.build.is_some().then(|| (asked, recipe.clone())));
             }
-            self.built.push((folder.clone(), command.clone()));
         }
         if recipe.run.is_empty() {
             let programs: Vec<_> = changes.so_far().into_iter().filter(|path| is_program(&folder.join(path))).collect();
@@ -186,7 +221,7 @@ impl Submission {
                         .objections
                         .push(format!("the course's grader wants a folder {ANALYSER_FOLDER}/, even if it is empty"));
                 }
-                Commands::Generator { generator: run, analysers: Arc::new(Analysers::new(entry)) }
+                Commands::Generator { generator: run, analysers: Arc::new(Analysers::new(entry, task.lab)) }
             }
         };
         let sandbox = Sandbox { template: Some(folder), ..sandbox.clone() };
@@ -199,17 +234,18 @@ impl Submission {
         if let Some(run) = command.or(generator) {
             return Ok(Recipe { folder: self.wrapper(&run), build, run, ..Recipe::default() });
         }
-        match (recipe::find(&self.sources, task.entry()), build) {
+        let found = recipe::find(&self.sources, task.entry(), task.lab);
+        match (found.map(|recipe| recipe.objecting_to_nesting(&self.files.archives)), build) {
             (found, None) => found,
-            (Ok(recipe), build) if !recipe.is_native => Ok(Recipe { build, ..recipe }),
+            (Ok(recipe), build) if !recipe.is_native => Ok(Recipe { build, fallback: None, ..recipe }),
             (_, Some(build)) => Ok(Recipe { folder: self.wrapper(&build), build: Some(build), ..Recipe::default() }),
         }
     }
 
     /// The folder that wraps all of an archive's contents, unless the user's `command` goes into that folder by itself.
     fn wrapper(&self, command: &str) -> PathBuf {
-        let name = match &files::entries(self.copy.path())[..] {
-            [only] if only.is_dir() && self.is_from_archive => only.file_name().map(PathBuf::from),
+        let name = match &files::entries(self.files.copy.path())[..] {
+            [only] if only.is_dir() && self.files.is_from_archive => only.file_name().map(PathBuf::from),
             _ => None,
         };
         let is_meant = |name: &PathBuf| {
