@@ -8,31 +8,31 @@ use zip::write::SimpleFileOptions;
 use crate::support::{Folder, entries, has_ended, is_installed, root};
 
 /// Lab 4, as far as `return NUMBER;`.
-const PYTHON: &str = "import sys
+pub const PYTHON: &str = "import sys
 number = [line.split()[2] for line in sys.stdin if 'BROJ' in line][0]
 open('a.frisc', 'w').write(f' MOVE %D {number}, R6\\n HALT\\n')\n";
-const JAVA: &str = r#"public class GeneratorKoda { public static void main(String[] arguments) throws Exception {
+pub const JAVA: &str = r#"public class GeneratorKoda { public static void main(String[] arguments) throws Exception {
 String number = new String(System.in.readAllBytes()).split("BROJ 1 ")[1].split("\n")[0];
 java.nio.file.Files.writeString(java.nio.file.Path.of("a.frisc"), " MOVE %D " + number + ", R6\n HALT\n"); } }"#;
-const CPP: &str = r#"#include <stdio.h>
+pub const CPP: &str = r#"#include <stdio.h>
 #include <string.h>
 void emit(const char *number);
 int main() { char word[99]; while (scanf("%98s", word) == 1) if (!strcmp(word, "BROJ")) break;
 scanf("%*s %98s", word); emit(word); }"#;
-const EMIT: &str = r#"#include <stdio.h>
+pub const EMIT: &str = r#"#include <stdio.h>
 // int main() is in the other file
 void emit(const char *number) { fprintf(fopen("a.frisc", "w"), " MOVE %%D %s, R6\n HALT\n", number); }"#;
 
-fn zip(files: &[(&str, &str)]) -> Vec<u8> {
+pub fn zip(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in files {
         archive.start_file(*name, SimpleFileOptions::default()).unwrap();
-        archive.write_all(text.as_bytes()).unwrap();
+        archive.write_all(text.as_ref()).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
-fn with_cases() -> Folder {
+pub fn with_cases() -> Folder {
     let folder =
         Folder::new().with("7.c", "int main(void) { return 7; }").with("12.c", "int main(void) { return 12; }");
     folder.run("test --make cases 7.c 12.c", "").ok();
@@ -161,8 +161,9 @@ fn a_report_shows_the_cause_and_keeps_the_evidence() {
         let folder = with_cases().with("mine/GeneratorKoda.py", source);
         let run = folder.run("test cases/12/test.in --solution mine --keep kept", "");
         assert!(told.iter().all(|text| run.stdout.contains(text)) && run.stdout.lines().count() < 16, "{}", run.stdout);
-        assert!(!run.stdout.contains('\u{1b}') && folder.read("kept/test/test.in") == folder.read("cases/12/test.in"));
-        assert_eq!(folder.path("kept/test/a.frisc").exists(), told.len() == 2 && told[0].starts_with('$'));
+        assert!(!run.stdout.contains('\u{1b}') && folder.read("kept/12/test.in") == folder.read("cases/12/test.in"));
+        assert_eq!(folder.read("kept/12/test.c"), folder.read("12.c"));
+        assert_eq!(folder.path("kept/12/a.frisc").exists(), told.len() == 2 && told[0].starts_with('$'));
         assert_eq!(folder.run("test kept --solution mine", "").status, 1);
     }
     let run = with_cases()
