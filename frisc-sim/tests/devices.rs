@@ -94,11 +94,88 @@ fn the_unmaskable_line_wins_and_blocks_others_until_retn() {
         let entry = (0..9).find_map(|_| cpu.step(None).ok().and(cpu.aftermath().interrupt)).unwrap();
         (entry.line, entry.cycles(), cpu.iif(), cpu.devices()[0].request)
     };
-    assert_eq!(first_entry(Machine::Classic), (3, 2, false, Some(3)));
-    assert_eq!(first_entry(Machine::FriscJs), (3, 3, true, None));
-    // A level that is not cleared interrupts again at `RETN`, and no sooner.
-    let cpu = run("PUSH R0; PUSH R0", "ADD R6, 1, R6; CMP R6, 3; HALT_EQ; RETN", &devices[..1], Machine::Classic);
-    assert_eq!((cpu.result(), cpu.register(Reg::SP)), (3, 0x1000 - 12));
+    assert_eq!(first_entry(Machine::Classic), (3, 1, false, None));
+    assert_eq!(first_entry(Machine::FriscJs), (3, 2, true, None));
+}
+
+/// A main loop of about 3,000 cycles.
+const IDLE: &str = "MOVE 3E8, R2;W SUB R2, 1, R2; JP_NZ W";
+
+#[test]
+fn line_3_is_acknowledged_and_needs_only_the_end_of_service() {
+    for machine in [Machine::FriscJs, Machine::Classic] {
+        let count = |ending: &str| {
+            let main = format!("MOVE 320, R0; STORE R0, (R1); MOVE 3, R0; STORE R0, (R1+4); {IDLE}");
+            let routine = format!("MOVE SR, R3; ADD R6, 1, R6; {ending}; MOVE R3, SR; RETN");
+            run(&main, &routine, &["ct@FFFF0000,line=3"], machine).result()
+        };
+        assert_eq!([count(""), count("STORE R0, (R1+0C)")], [1, 3]);
+    }
+}
+
+#[test]
+fn a_request_is_latched_when_its_device_becomes_ready() {
+    let is_taken = |first: u32, then: u32| {
+        let control = |word: u32| format!("MOVE {word}, R0; STORE R0, (R1+4)");
+        let main =
+            format!("MOVE 9, R0; STORE R0, (R1); {}; {IDLE}; {}; MOVE 90, SR; PUSH R0", control(first), control(then));
+        run(&main, "MOVE 1, R6; HALT", &["ct@FFFF0000"], Machine::Classic).result() == 1
+    };
+    assert!(!is_taken(2, 3) && is_taken(3, 0));
+}
+
+#[test]
+fn a_polled_device_is_ready_again_only_after_the_end_of_service() {
+    for (device, setup, ready) in
+        [("ct", "MOVE 2, R0; STORE R0, (R1+4)", 4), ("pio", "STORE R0, (R1)", 0), ("gpio", "STORE R0, (R1)", 8)]
+    {
+        let is_ready = |setup: &str, ending: &str| {
+            let main = format!(
+                "MOVE 41, R0; {setup}; {IDLE}; STORE R0, (R1+8); {ending}; {}; LOAD R6, (R1+{ready})",
+                IDLE.replace("W", "X")
+            );
+            let main = if device == "ct" { format!("MOVE 40, R0; STORE R0, (R1); {main}") } else { main };
+            run(&main, "", &[&format!("{device}@FFFF0000")], Machine::Classic).result() == 1
+        };
+        assert_eq!(
+            [is_ready(setup, ""), is_ready(setup, "STORE R0, (R1+0C)"), is_ready("", "STORE R0, (R1+0C)")],
+            [false, true, false]
+        );
+    }
+}
+
+#[test]
+fn a_gpio_has_its_mask_and_its_levels_in_the_control_word() {
+    let read = |control: &str| {
+        let main = format!("MOVE {control}, R0; STORE R0, (R1);W LOAD R0, (R1+8); CMP R0, 0; JP_EQ W; LOAD R6, (R1+4)");
+        run(&main, "", &["pio@FFFF0000,values=0x1F1:1:3:2"], Machine::Frisc3).result()
+    };
+    assert_eq!([read("1"), read("30303"), read("30313"), read("20313")], [0xF1, 1, 3, 2]);
+    assert!(!run("MOVE 0D, R0; STORE R0, (R1);W JP W", "HALT", &["gpio@FFFF0000"], Machine::Frisc3).iif());
+}
+
+#[test]
+fn a_chained_timer_counts_the_zeros_of_its_clock() {
+    let main = "MOVE 5, R0; STORE R0, (R1+10); MOVE 3, R0; STORE R0, (R1+14); \
+        MOVE 3E8, R0; STORE R0, (R1); MOVE 2, R0; STORE R0, (R1+4); MOVE 90, SR;W JP W";
+    let cpu = run(main, "HALT", &["ct@FFFF0010,clock=FFFF0000", "ct@FFFF0000"], Machine::Classic);
+    // The request comes in the first cycle of a `JP`. The entry and the `HALT` take two cycles each.
+    assert_eq!(cpu.cycles(), START + 12 + 5 * 1_000 + 1 + 2 + 2);
+    let refuses = |texts: &[&str]| {
+        System::default().with_devices(&Vec::from_iter(texts.iter().map(|it| it.parse().unwrap()))).is_err()
+    };
+    assert!(refuses(&["ct@FFFF0000,clock=FFFF0000"]) && refuses(&["ct@FFFF0000,clock=FFFF0010", "pio@FFFF0010"]));
+}
+
+#[test]
+fn a_dma_steals_a_word_for_each_use_of_the_bus() {
+    let left_after = |code: &str| {
+        let main = format!(
+            "MOVE 800, R0; STORE R0, (R1+4); STORE R0, (R1+8); MOVE 2, R0; STORE R0, (R1+0C); STORE R0, (R1+10); {code}; LOAD R6, (R1+8)"
+        );
+        0x800 - run(&main, "RET", &["dma@FFFF0000"], Machine::Classic).result()
+    };
+    assert_eq!(["", "MOVE 1, R0", "JP N;N", "LOAD R0, (0)", "CALL IRQ"].map(left_after), [1, 2, 2, 3, 5]);
 }
 
 #[test]
@@ -124,7 +201,18 @@ fn a_pio_moves_bytes_and_tests_bits() {
         run(&format!("{control}{wait}"), "", &["pio@FFFF0000,values=0x1F0:1:3:0"], Machine::Classic).result()
     };
     assert_eq!([read(&["1"]), read(&["1D", "3"]), read(&["3D", "3"]), read(&["2D", "3"])], [0xF0, 1, 3, 0]);
-    assert_eq!(outputs(&run("MOVE 1234, R0; STORE R0, (R1+4)", "", &["pio@FFFF0000"], Machine::Classic)), [0x34]);
+    let sends = |setup: &str| {
+        run(
+            &format!("{setup}; MOVE 1234, R0; STORE R0, (R1+4); LOAD R6, (R1+4)"),
+            "",
+            &["pio@FFFF0000"],
+            Machine::Classic,
+        )
+    };
+    assert_eq!(
+        (outputs(&sends("STORE R0, (R1)")), sends("STORE R0, (R1)").result(), outputs(&sends(""))),
+        (vec![0x34], 0x34, vec![])
+    );
 }
 
 #[test]
@@ -183,6 +271,7 @@ fn system() -> impl Strategy<Value = Vec<String>> {
             format!("pio@FFFF0010,line={},period={}", second.0, second.1),
             format!("interrupting@FFFF0020,line={},period={}", third.0 % 3, third.1),
             format!("dma@FFFF0030,line={}", first.0),
+            format!("ct@FFFF0050,line={},clock=FFFF0000", second.0),
         ]
     })
 }
@@ -200,10 +289,10 @@ proptest! {
         (setup, body, routine) in (lines(), lines(), lines()),
         (devices, machine, dma) in (system(), select(MACHINES.to_vec()), 0..4),
     ) {
-        let timer = "MOVE 23, R0; STORE R0, (R1); STORE R0, (R1+4)";
+        let timer = "MOVE 23, R0; STORE R0, (R1); STORE R0, (R1+4); STORE R0, (R1+50); STORE R0, (R1+54)";
         let block = format!("MOVE 2000, R0; STORE R0, (R1+34); MOVE 9, R0; STORE R0, (R1+38); MOVE {dma}, R0; STORE R0, (R1+3C); STORE R0, (R1+40)");
         let main = format!("{timer}; MOVE 0F0, SR; {setup};L {body}; MOVE 99, R3;I ADD R6, R3, R6; SUB R3, 1, R3; JP_SGT I; {block}; JP L");
-        let served = ["8", "0C", "18", "1C", "24", "28", "44"].map(|offset| format!("STORE R0, (R1+{offset})")).join("; ");
+        let served = ["8", "0C", "18", "1C", "24", "28", "44", "58", "5C"].map(|offset| format!("STORE R0, (R1+{offset})")).join("; ");
         let routine = format!("ADD R5, 1, R5; {routine}; {served}; MOVE SR, R4; OR R4, 70, R4; MOVE R4, SR; CALL N; RETI;N RETN");
         let (mut fast, limit) = (boot(&main, &routine, &devices, machine), Some(330_000));
         let (mut slow, mut pipeline, mut clock) = (fast.clone(), Pipeline::default(), 0);

@@ -32,8 +32,8 @@ pub struct Args {
     /// Attach one of the course's systems of devices
     #[arg(long)]
     board: Option<BoardName>,
-    /// Attach a device: unconditional, conditional, interrupting, ct, pio or dma
-    #[arg(long, value_name = "KIND@ADDRESS[,line=N][,period=CYCLES][,values=A:B:C]")]
+    /// Attach a device, or replace the board's: unconditional, conditional, interrupting, ct, pio, gpio or dma
+    #[arg(long, value_name = "KIND@ADDRESS[,line=N][,period=CYCLES][,values=A:B:C][,clock=ADDRESS]")]
     device: Vec<Device>,
     /// Set what an attached input gives, in decimal or after 0x
     #[arg(long, value_name = "ADDRESS=A:B:C")]
@@ -74,12 +74,12 @@ fn run_program<P: Processor>(program: &Program<P>, args: &Args, report: &Reporte
 }
 
 fn system(args: &Args, report: &Reporter) -> Result<System, DeviceError> {
-    let mut system = match args.board {
+    let board = match args.board {
         Some(BoardName::Lab2) => Board::Lab2.system(),
         Some(BoardName::Lab4) => Board::Lab4.system(),
         None => System::default(),
     };
-    args.device.iter().cloned().try_for_each(|device| system.attach(device))?;
+    let mut system = board.with_devices(&args.device)?;
     args.input.iter().cloned().try_for_each(|input| system.set_input(input))?;
     ppjc_views::guesses(&system).for_each(|note| report.message(&note));
     Ok(system)

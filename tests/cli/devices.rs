@@ -17,14 +17,14 @@ fn the_examples_take_the_cycles_that_the_rules_give() {
     assert_eq!(polling.ok(), "4\n");
 
     for machine in ["friscjs", "classic"] {
-        // The timer starts in cycle 9, so its third request comes in 309, during a `LOAD` that ends in 310. Entering
-        // takes 3 and the routine 21. Then come `CMP`, `JP`, a last iteration of 5, and `HALT`.
+        // The timer starts in cycle 9, so its third request comes in 309, during a `CMP`. Entering takes 3 and the
+        // routine 21. Then come `JP`, a last iteration of 5, and `HALT`.
         let timer = example("timer", &format!("--board lab4 --stats --lint --machine {machine}"));
-        assert!(timer.stderr.starts_with("cycles: 344\n"), "{}", timer.stderr);
+        assert!(timer.stderr.starts_with("cycles: 342\n"), "{}", timer.stderr);
         assert_eq!(timer.ok(), "3\n");
-        // Setting up takes 14 and five words 10. The second poll comes before the last word, so there are three.
+        // Setting up takes 14 and five words 10. The start takes one word and the first poll four, so there are two polls.
         let dma = example("dma", &format!("--board lab4 --input FFFFFFFC=1:2:3:4:-7 --stats --machine {machine}"));
-        assert!(dma.stderr.starts_with(&format!("cycles: {}\n", 14 + 10 + 3 * 5 + 6)), "{}", dma.stderr);
+        assert!(dma.stderr.starts_with(&format!("cycles: {}\n", 14 + 10 + 2 * 5 + 6)), "{}", dma.stderr);
         assert_eq!(dma.ok(), "-7\n");
     }
 }
@@ -83,14 +83,14 @@ fn mistakes_that_make_no_fault_are_named_without_a_flag() {
         ("", " STORE R0, (X)\nX MOVE 1, R6\n HALT", "overwrites code that then runs"),
         ("", " LOADB R6, (X+1)\n HALT\nX DB 1\n DB 2", "padding"),
         ("--max-cycles 99", " MOVE 1, R6\nHALT", "is a label and does nothing"),
-        ("--board lab2 --max-cycles 999", " MOVE 10, SR\nL JP L", "`--machine frisc3`"),
+        ("--board lab2 --max-cycles 999", " MOVE 10, SR\n STORE SP, (0FFFF300C)\nL JP L", "`--machine frisc3`"),
         ("--device interrupting@FFFF0000,line=3", unmaskable, "`--machine classic`"),
     ] {
         let stderr = ppjc(&format!("sim - {flags}"), program).stderr;
         assert!(stderr.contains(message), "{program}\n{stderr}");
     }
     for (flags, program) in [
-        ("--machine classic", " SBC R0, 0, R6\n HALT"),
+        ("--machine classic", " MOVE 7, R0\n CMP R0, 0\n SBC R0, 0, R6\n HALT"),
         ("", "X MOVE 1, R6\n STORE R0, (X)\n HALT"),
         ("", " LOAD R6, (X)\n LOADB R6, (X+1)\n HALT\nX DB 1, 2\n DB 3"),
     ] {
@@ -126,7 +126,88 @@ fn the_debugger_stops_at_a_mistake_and_goes_back_through_interrupts() {
     let stdout = ppjc("sim examples/frisc/timer.frisc --board lab4 --debug", script).ok();
     let states: Vec<_> = stdout.split("\nR0 ").skip(1).map(|rest| rest.lines().take(16).collect::<Vec<_>>()).collect();
     assert!(
-        states[0] == states[1] && stdout.contains("113 cycles") && stdout.contains("requests on line 0"),
+        states[0] == states[1] && stdout.contains("112 cycles") && stdout.contains("requests on line 0"),
         "{stdout}"
     );
+}
+
+/// Runs a program that has a `|` for each line break.
+fn sim(flags: &str, program: &str) -> crate::support::Run {
+    ppjc(&format!("sim - {flags}"), program.replace('|', "\n") + "\n")
+}
+
+/// The start of a program whose routine is `IRQ`.
+const VECTOR: &str = " MOVE 1000,SP| JP M| DW IRQ|M";
+
+#[test]
+fn a_wait_that_cannot_end_is_explained() {
+    let polls = |register: &str| format!("W LOAD R0,(0FFFF00{register})| OR R0,R0,R0| JP_Z W");
+    let counts = " MOVE 40,R0| STORE R0,(0FFFF0000)| MOVE 2,R0| STORE R0,(0FFFF0004)";
+    let waits = |setup: &str| format!("{VECTOR}{setup}|L JP L|IRQ RETI");
+    for (flags, program, reason) in [
+        (
+            "--device ct@FFFF0000",
+            format!("{counts}|{}| STORE R0,(0FFFF0008)| JP W", polls("04")),
+            "takes a write to FFFF000C",
+        ),
+        ("--device ct@FFFF0000", polls("04"), "`ct@FFFF0000` to be ready, which will never be: it is not counting"),
+        ("--device pio@FFFF0000", polls("00"), "until its control word is written"),
+        ("--device dma@FFFF0000", polls("0C"), "a write to FFFF0010 starts one"),
+        (
+            "--device ct@FFFF0010 --device ct@FFFF0000,clock=FFFF0010",
+            format!("{counts}|{}", polls("04")),
+            "its clock is",
+        ),
+        ("--board lab2", waits(" MOVE 90,SR"), "forbidden until 1 is written to FFFF300C"),
+        ("--device interrupting@FFFF0000,line=1", waits(" MOVE 90,SR"), "line 1 is not enabled"),
+        ("--device interrupting@FFFF0000", waits(""), "GIE is clear"),
+        ("--board lab4", waits(" MOVE 10,SR"), "`--machine frisc3`"),
+        ("--board lab4", waits(" MOVE 3E8,R0| STORE R0,(0FFFF0004)"), "`--machine frisc3`"),
+        ("--device pio@FFFF0000", polls("08"), "`--machine frisc3`"),
+    ] {
+        sim(&format!("{flags} --max-cycles 5000"), &program).fails(3, reason);
+    }
+    let slow = sim("--device conditional@FFFF0000,period=900000 --max-cycles 5000", &polls("04"));
+    assert!(!slow.stderr.contains("never"), "{}", slow.stderr);
+}
+
+#[test]
+fn the_lint_knows_the_mistakes_of_the_labs_on_devices() {
+    let served = |routine: &str| format!("{VECTOR} MOVE 90,SR| MOVE 40,R6|L SUB R6,1,R6| JP_SGT L| HALT|IRQ {routine}");
+    let transfer = |to: &str, then: &str| {
+        format!(
+            " MOVE {to},R0| STORE R0,(0FFFF1004)| MOVE 6,R6| STORE R6,(0FFFF1008)| MOVE 2,R0| STORE R0,(0FFFF100C)| STORE R0,(0FFFF1010)|{then}"
+        )
+    };
+    let (device, clear) = ("--device interrupting@FFFF0000", "STORE R6,(0FFFF0004)");
+    for (flags, program, message) in [
+        ("--board lab2", " MOVE 1,R6| STORE R6,(0FFFF2000)| HALT".to_owned(), "FFFF2000, which is not ready"),
+        (device, served(&format!("{clear}| MOVE 5,R2| RETI")), "has changed R2, and returns"),
+        (device, served(&format!("{clear}| CMP R6,0| RETI")), "has changed SR, and returns"),
+        (device, served(&format!("{clear}| RET")), "must end in `RETI`"),
+        (device, served("RETI"), "never clears the request of the device at FFFF0000"),
+        ("--board lab4", transfer("800", " STORE R0,(0FFFF1004)| HALT"), "again while its transfer is running"),
+        ("--board lab4", transfer("800", " HALT"), "halts in the middle of a transfer"),
+        (
+            "--board lab4",
+            transfer("X", " ADD R0,1,R0|X HALT"),
+            "the DMA that this starts overwrites code that then runs, at address 18 on line 7",
+        ),
+    ] {
+        let stderr = sim(&format!("{flags} --lint --max-cycles 5000"), &program).stderr;
+        assert!(stderr.contains(message), "{program}\n{stderr}");
+    }
+    assert_eq!(sim(&format!("{device} --lint"), &served(&format!("{clear}| RETI"))).stderr, "");
+    assert!(!example("polling", "--board lab2 --lint").stderr.contains("warning"));
+    sim("", "N 'EQU 5| HALT").fails(1, "an apostrophe");
+}
+
+#[test]
+fn a_boards_device_can_be_replaced_and_written_by_the_debugger() {
+    let quick = example("polling", "--board lab2 --device conditional@FFFF2000,period=1");
+    assert!(quick.stderr.starts_with("cycle 10: output"), "{}", quick.stderr);
+    sim("--device ct@FFFF0000 --device pio@FFFF0000", " HALT").fails(2, "overlap");
+    let folder = Folder::new().with("a.frisc", " MOVE 1, R0\n LOAD R6, (0FFFF0000)\n HALT\n");
+    let stdout = folder.run("sim a.frisc --board lab4 --debug", "step\nset [FFFF0000] = 2A\nstep\nback\nc\n").ok();
+    assert!(stdout.ends_with("\n42\n"), "{stdout}");
 }

@@ -59,6 +59,8 @@ pub enum Problem {
     /// This is only a warning.
     #[error("`{name}` is address {address:X}, but the next line is aligned to {aligned:X}")]
     LabelBeforePadding { name: String, address: u32, aligned: u32 },
+    #[error("this directive begins with an apostrophe, where it needs a backtick")]
+    ApostropheForBacktick,
 }
 
 impl Problem {
@@ -77,6 +79,7 @@ impl Problem {
             Problem::NoFinalNewline => "end the file with a newline",
             Problem::NumberCut { .. } => "numbers are hex unless marked, as in `%D 100`",
             Problem::NotIndented(_) | Problem::InstructionTakenForLabel(_) => "indent the instruction",
+            Problem::ApostropheForBacktick => "write ` in its place, which is AltGr+7 on a Croatian keyboard",
             Problem::Macro => "write the macro's lines out wherever it is used, or make it a subroutine",
             Problem::LabelBeforePadding { .. } => "put the label on the line that it names",
             Problem::NotAscii('\u{a0}') => "this is a no-break space, as pasted from a PDF: type a plain space",

@@ -98,6 +98,11 @@ impl<'a> Parser<'a, '_> {
     fn statement(&mut self, label: Option<&Name>) -> Parsed<Statement<'a>> {
         let Some(first) = self.peek() else { return Ok(Statement::Empty) };
         let start = self.at;
+        let after_mark = &self.rest()[first.len_utf8()..];
+        let is_named = |name: &&str| after_mark.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name));
+        if "'‘’´".contains(first) && ["EQU", "ORG", "DW", "DS", "BASE", "END"].iter().any(is_named) {
+            return self.fail(start..start + first.len_utf8(), Problem::ApostropheForBacktick);
+        }
         let has_backtick = self.eat('`');
         let word = self.word();
         let span = start..self.at;

@@ -2,6 +2,7 @@
 
 use super::memory::extract;
 use super::{Cpu, DeviceAccess, FaultKind};
+use crate::devices::{Device, Meaning};
 use crate::isa::{Address, Reg, Width};
 use crate::{MEMORY_SIZE, Machine};
 
@@ -29,12 +30,24 @@ impl Cpu {
         self.memory.write(address, width, value)
     }
 
+    /// Writes to a device's register on behalf of a debugger. Returns false if no device is at `address`.
+    pub fn write_to_device(&mut self, address: u32, value: u32) -> bool {
+        self.devices.write(address, value, self.cycles())
+    }
+
+    /// What it would mean if the next instruction loaded from `address`, or stored this value there.
+    pub(crate) fn meaning(&self, address: u32, stored: Option<u32>) -> Option<(Meaning, &Device)> {
+        self.devices.meaning(address, stored, self.cycles() + 2)
+    }
+
     /// Loads for an instruction, which has the bus in its second cycle.
     pub(super) fn load(&mut self, address: u32, width: Width) -> Result<u32, FaultKind> {
+        self.bus_uses = self.bus_uses.wrapping_add(1);
         self.load_in(self.cycles() + 2, address, width)
     }
 
     pub(super) fn store(&mut self, address: u32, width: Width, value: u32) -> Result<(), FaultKind> {
+        self.bus_uses = self.bus_uses.wrapping_add(1);
         self.store_in(self.cycles() + 2, address, width, value)
     }
 

@@ -28,13 +28,14 @@ pub struct Interrupt {
     pub routine: u32,
     /// SR as the instruction before the interrupt had left it.
     pub sr: u32,
+    /// Whether the next instruction had been fetched. It has not after an instruction of two cycles.
+    pub discards_fetch: bool,
 }
 
 impl Interrupt {
-    /// The cycles that the entry takes: one for the discarded fetch, one for the push, and one more if a vector is
-    /// read.
+    /// The cycles that the entry takes: one each for a discarded fetch, for the push, and for reading a vector.
     pub fn cycles(&self) -> u64 {
-        2 + u64::from(self.vector.is_some())
+        u64::from(self.discards_fetch) + 1 + u64::from(self.vector.is_some())
     }
 }
 

@@ -9,15 +9,14 @@ use crate::{MEMORY_SIZE, Machine};
 const MASKABLE_VECTOR: u32 = 8;
 /// The address at which the routine of the unmaskable interrupt starts. On FRISCjs, the word there is a vector instead.
 const UNMASKABLE_ENTRY: u32 = 0xC;
-/// The bit of SR that enables line 0. Those of lines 1 and 2 follow it.
-const FIRST_ENABLE: u32 = 1 << 4;
 
 impl Cpu {
-    pub(super) fn serve_devices(&mut self) -> Result<(), FaultKind> {
+    /// `has_fetched` says that the next instruction was fetched while the last one executed.
+    pub(super) fn serve_devices(&mut self, has_fetched: bool) -> Result<(), FaultKind> {
         self.aftermath = Aftermath::default();
         self.lend_bus()?;
         self.devices.advance(self.cycles());
-        self.line_to_serve().map_or(Ok(()), |line| self.enter_interrupt(line))
+        self.line_to_serve().map_or(Ok(()), |line| self.enter_interrupt(line, has_fetched))
     }
 
     /// The cycle before which no device can interrupt or take the bus, as long as no instruction accesses a device.
@@ -27,8 +26,9 @@ impl Cpu {
 
     /// Lets a DMA move its words. Each word takes one cycle to read and one to write.
     fn lend_bus(&mut self) -> Result<(), FaultKind> {
+        let bus_uses = 1 + std::mem::take(&mut self.bus_uses);
         for index in 0..self.devices.len() {
-            let words = self.devices.words_wanted(index);
+            let words = self.devices.words_wanted(index, bus_uses);
             if words > MAX_BURST {
                 return Err(FaultKind::BurstTooLong { words });
             }
@@ -44,16 +44,10 @@ impl Cpu {
     }
 
     fn line_to_serve(&self) -> Option<u8> {
-        let is_enabled = |line: u8| match self.machine {
-            _ if line == UNMASKABLE => true,
-            _ if self.interrupt_bits & self.machine.gie() == 0 => false,
-            Machine::Frisc3 => true,
-            _ => self.interrupt_bits & FIRST_ENABLE << line != 0,
-        };
-        self.devices.requests().filter(|&line| self.iif && is_enabled(line)).max()
+        self.devices.requests().filter(|&line| self.listens_to(line)).max()
     }
 
-    fn enter_interrupt(&mut self, line: u8) -> Result<(), FaultKind> {
+    fn enter_interrupt(&mut self, line: u8, discards_fetch: bool) -> Result<(), FaultKind> {
         let vector = match self.machine {
             _ if line != UNMASKABLE => Some(MASKABLE_VECTOR),
             Machine::FriscJs => Some(UNMASKABLE_ENTRY),
@@ -63,13 +57,17 @@ impl Cpu {
         if let Some(vector) = vector.filter(|_| routine >= MEMORY_SIZE) {
             return Err(FaultKind::VectorOutsideMemory { vector, target: routine });
         }
-        let interrupt = Interrupt { line, resume: self.pc, vector, routine, sr: self.sr() };
+        let interrupt = Interrupt { line, resume: self.pc, vector, routine, sr: self.sr(), discards_fetch };
         self.push(|cpu| cpu.pc.wrapping_sub(cpu.machine.added_by_return()))?;
-        match self.machine {
-            _ if line != UNMASKABLE => self.interrupt_bits &= !self.machine.gie(),
-            Machine::FriscJs => self.devices.withdraw(line),
-            _ => self.iif = false,
+        if line == UNMASKABLE {
+            self.devices.withdraw(line);
+            // FRISCjs leaves IIF set.
+            self.iif = self.machine == Machine::FriscJs;
+        } else {
+            self.interrupt_bits &= !self.machine.gie();
         }
+        // Each cycle of the entry is a use of the bus.
+        self.bus_uses = interrupt.cycles() as u32;
         self.pc = routine;
         self.bubbles += interrupt.cycles();
         self.aftermath.interrupt = Some(interrupt);

@@ -17,9 +17,12 @@ pub use events::{Aftermath, DeviceAccess, Interrupt};
 pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
 
-use crate::devices::{Attached, DeviceState, Output, System};
+use crate::devices::{Attached, DeviceState, Output, System, UNMASKABLE};
 use crate::isa::{Cond, Instruction, Reg, Width};
 use crate::{Image, MEMORY_SIZE, Machine};
+
+/// The bit of SR that enables line 0. Those of lines 1 and 2 follow it.
+const FIRST_ENABLE: u32 = 1 << 4;
 
 #[derive(Clone)]
 pub struct Cpu {
@@ -35,11 +38,14 @@ pub struct Cpu {
     memory: Memory,
     devices: Attached,
     aftermath: Aftermath,
+    /// How often the processor has used the bus since a DMA last had its turn, not counting the fetch of an instruction.
+    bus_uses: u32,
     cache: predecode::Cache,
     first_stray_access: Option<(u32, u32)>,
     first_stray_return: Option<u32>,
     first_absent_device: Option<DeviceAccess>,
     has_written_result: bool,
+    has_had_gie: bool,
     instructions: u64,
     /// Cycles in which no instruction was fetched: one for each memory or control instruction, and those that
     /// devices took.
@@ -58,8 +64,10 @@ impl Cpu {
             iif: true,
             devices: Attached::new(system, image.machine()),
             aftermath: Aftermath::default(),
+            bus_uses: 0,
             first_absent_device: None,
             has_written_result: false,
+            has_had_gie: false,
             machine: image.machine(),
             registers: [0; 256],
             pc: 0,
@@ -114,10 +122,11 @@ impl Cpu {
         {
             return Err(Fault { address: self.pc, kind: FaultKind::CycleLimit { limit } });
         }
+        let bubbles = self.bubbles;
         let mut status = self.execute();
         match status {
             _ if self.devices.len() == 0 => {}
-            Ok(Status::Running) => status = self.serve_devices().and(status),
+            Ok(Status::Running) => status = self.serve_devices(self.bubbles == bubbles).and(status),
             _ => self.aftermath = Aftermath::default(),
         }
         status.map_err(|kind| Fault { address: self.pc, kind })
@@ -194,11 +203,25 @@ impl Cpu {
     pub fn set_sr(&mut self, value: u32) {
         self.flags = Flags::from_bits(value);
         self.interrupt_bits = value & (2 * self.machine.gie() - 1) & !0xF;
+        self.has_had_gie |= value & self.machine.gie() != 0;
     }
 
     /// The flag outside SR that an unmaskable interrupt clears, and `RETN` sets.
     pub fn iif(&self) -> bool {
         self.iif
+    }
+
+    /// Whether GIE has ever been set.
+    pub fn has_had_gie(&self) -> bool {
+        self.has_had_gie
+    }
+
+    /// Whether a request on this line would be served now.
+    pub fn listens_to(&self, line: u8) -> bool {
+        let has_gie = self.interrupt_bits & self.machine.gie() != 0;
+        let is_enabled =
+            self.machine == Machine::Frisc3 || self.interrupt_bits & FIRST_ENABLE << line.min(UNMASKABLE) != 0;
+        self.iif && (line == UNMASKABLE || (has_gie && is_enabled))
     }
 
     /// Whether `cond` holds with the present flags.

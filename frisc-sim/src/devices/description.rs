@@ -1,4 +1,4 @@
-//! A device as the user describes it: `KIND@ADDRESS[,line=N][,period=CYCLES][,values=A:B:C]`.
+//! A device as the user describes it: `KIND@ADDRESS[,line=N][,period=CYCLES][,values=A:B:C][,clock=ADDRESS]`.
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
@@ -16,16 +16,19 @@ pub enum Kind {
     /// The parallel port.
     Pio,
     Dma,
+    /// The parallel port of 2014.
+    Gpio,
 }
 
 /// Each kind of device with its name, in the order of [`Kind`].
-const KINDS: [(&str, Kind); 6] = [
+const KINDS: [(&str, Kind); 7] = [
     ("unconditional", Kind::Unconditional),
     ("conditional", Kind::Conditional),
     ("interrupting", Kind::Interrupting),
     ("ct", Kind::Ct),
     ("pio", Kind::Pio),
     ("dma", Kind::Dma),
+    ("gpio", Kind::Gpio),
 ];
 
 impl Kind {
@@ -34,9 +37,13 @@ impl Kind {
         match self {
             Kind::Unconditional => 4,
             Kind::Conditional => 8,
-            Kind::Interrupting | Kind::Ct | Kind::Pio => 0x10,
+            Kind::Interrupting | Kind::Ct | Kind::Pio | Kind::Gpio => 0x10,
             Kind::Dma => 0x18,
         }
+    }
+
+    pub(super) fn is_parallel(self) -> bool {
+        matches!(self, Kind::Pio | Kind::Gpio)
     }
 
     pub(super) fn has_data(self) -> bool {
@@ -59,12 +66,23 @@ pub struct Device {
     /// The cycles that it takes to become ready, or between two ticks of a CT.
     pub(super) period: u32,
     pub values: Values,
+    /// The CT whose zeros this CT counts, if it does not count cycles.
+    pub(super) clock: Option<u32>,
+    pub(super) requests_from_reset: bool,
 }
 
 impl Device {
     pub(super) fn new(kind: Kind, address: u32) -> Device {
         let period = if kind == Kind::Ct { 1 } else { 100 };
-        Device { kind, address, line: 0, period, values: Values::default() }
+        Device {
+            kind,
+            address,
+            line: 0,
+            period,
+            values: Values::default(),
+            clock: None,
+            requests_from_reset: kind == Kind::Interrupting,
+        }
     }
 
     /// The offset of the register that `address` lies in.
@@ -85,6 +103,11 @@ impl Values {
     pub(super) fn nth(&self, index: u64) -> u32 {
         let listed = usize::try_from(index).ok().and_then(|index| self.words.get(index));
         listed.or(self.words.last()).copied().unwrap_or((index + 1) as u32)
+    }
+
+    /// The value that is given for ever from `index` on, if there is one.
+    pub(super) fn last_from(&self, index: u64) -> Option<u32> {
+        self.words.last().copied().filter(|_| index + 1 >= self.words.len() as u64)
     }
 
     /// Whether numbers of plain digits were read as hex, because another in the list had letters.
@@ -116,6 +139,10 @@ pub enum DeviceError {
     Overlap { new: u32, kind: Kind, old: u32 },
     #[error("no input is attached at {0:X}; a board or a device must be there first")]
     NoInput(u32),
+    #[error("the clock of the CT at {device:X} must be another CT, and none is attached at {clock:X}")]
+    NoClock { device: u32, clock: u32 },
+    #[error("the clock of the CT at {0:X} leads round in a circle, so it would never tick")]
+    CircularClock(u32),
 }
 
 impl FromStr for Device {
@@ -129,7 +156,7 @@ impl FromStr for Device {
         let &(_, kind) = KINDS
             .iter()
             .find(|entry| entry.0.eq_ignore_ascii_case(kind.trim()))
-            .ok_or(Expected("one of the kinds unconditional, conditional, interrupting, ct, pio and dma"))?;
+            .ok_or(Expected("one of the kinds unconditional, conditional, interrupting, ct, pio, gpio and dma"))?;
         let mut device = Device::new(kind, address(at)?);
         let mut given = Vec::new();
         for part in parts {
@@ -148,7 +175,15 @@ impl FromStr for Device {
                     device.values = values.parse()?;
                     ("values", kind.has_data())
                 }
-                _ => return Err(Expected("`line=N`, `period=CYCLES` or `values=A:B:C` after each comma")),
+                Some(("clock", clock)) => {
+                    device.clock = Some(address(clock)?);
+                    ("clock", kind == Kind::Ct)
+                }
+                _ => {
+                    return Err(Expected(
+                        "`line=N`, `period=CYCLES`, `values=A:B:C` or `clock=ADDRESS` after each comma",
+                    ));
+                }
             };
             if !applies {
                 return Err(NoSuchSetting { kind, setting });
@@ -156,6 +191,9 @@ impl FromStr for Device {
                 return Err(Repeated(setting));
             }
             given.push(setting);
+        }
+        if given.contains(&"clock") && given.contains(&"period") {
+            return Err(Expected("`period` or `clock`, and not both: a CT counts either cycles or another CT's zeros"));
         }
         Ok(device)
     }

@@ -1,11 +1,11 @@
 //! The DMA's registers. The processor lends it the bus, and moves the words that it asks for.
 
-use super::readiness::Readiness;
+use super::readiness::{Meaning, Obstacle, Readiness};
 use crate::Machine;
 
 // Offsets of the registers.
 const SOURCE: u32 = 0;
-const DESTINATION: u32 = 4;
+pub const DESTINATION: u32 = 4;
 const COUNT: u32 = 8;
 const CONTROL: u32 = 0xC;
 const START: u32 = 0x10;
@@ -32,7 +32,9 @@ pub struct Dma {
     next: Transfer,
     count: u32,
     control: u32,
-    is_started: bool,
+    pub is_started: bool,
+    /// Whether it has yet to move its first word. The instruction that starts it was fetched before that.
+    is_fresh: bool,
 }
 
 impl Dma {
@@ -40,11 +42,11 @@ impl Dma {
         Dma { status: if machine == Machine::Frisc3 { CLEAR } else { CONTROL }, ..Dma::default() }
     }
 
-    /// How many words the DMA is to move before the next instruction.
-    pub fn words_wanted(&self) -> u32 {
+    /// How many words the DMA is to move before the next instruction, after so many of the processor's uses of the bus.
+    pub fn words_wanted(&self, bus_uses: u32) -> u32 {
         match self.is_started {
             false => 0,
-            true if self.control & STEALS_CYCLES != 0 => 1,
+            true if self.control & STEALS_CYCLES != 0 => self.count.min(if self.is_fresh { 1 } else { bus_uses }),
             true => self.count,
         }
     }
@@ -56,14 +58,29 @@ impl Dma {
             source: transfer.source.wrapping_add(stride(SOURCE_IS_DEVICE)),
             destination: transfer.destination.wrapping_add(stride(DESTINATION_IS_DEVICE)),
         };
-        self.count = self.count.saturating_sub(1);
+        (self.count, self.is_fresh) = (self.count.saturating_sub(1), false);
         self.finish_if_done();
         transfer
     }
 
     fn finish_if_done(&mut self) {
         if self.is_started && self.count == 0 {
-            (self.is_started, self.readiness.is_ready) = (false, true);
+            self.is_started = false;
+            self.readiness.become_ready(false);
+        }
+    }
+
+    pub fn obstacle(&self, address: u32) -> Option<Obstacle> {
+        (!self.is_started).then_some(Obstacle::NotStarted(address + START))
+    }
+
+    pub fn meaning(&self, offset: u32, stored: Option<u32>) -> Option<Meaning> {
+        match (offset, stored) {
+            (CLEAR, Some(_)) => Some(Meaning::Clears),
+            (CLEAR, None) if self.status != CLEAR => Some(Meaning::IsOf2014),
+            (_, Some(_)) if self.is_started => Some(Meaning::ChangesRunningTransfer),
+            (START, Some(_)) => Some(Meaning::StartsTransfer),
+            _ => None,
         }
     }
 
@@ -82,9 +99,8 @@ impl Dma {
             DESTINATION => self.next.destination = value,
             COUNT => self.count = value,
             CONTROL => (self.control, self.readiness.may_request) = (value, value & INTERRUPT != 0),
-            START => self.is_started = true,
-            // The DMA has no register for ending a service, so this write clears its readiness completely.
-            _ => self.readiness = Readiness { may_request: self.readiness.may_request, ..Readiness::default() },
+            START => (self.is_started, self.is_fresh) = (true, true),
+            _ => self.readiness.clear(),
         }
         self.finish_if_done();
     }

@@ -16,6 +16,7 @@
 mod attached;
 mod description;
 mod dma;
+mod parallel;
 mod port;
 mod readiness;
 mod system;
@@ -25,4 +26,7 @@ pub(crate) use attached::Attached;
 pub use attached::{DeviceState, Output};
 pub(crate) use description::UNMASKABLE;
 pub use description::{Device, DeviceError, Input, Kind, Values};
+pub(crate) use dma::DESTINATION;
+pub(crate) use readiness::Meaning;
+pub use readiness::Obstacle;
 pub use system::{Board, System};

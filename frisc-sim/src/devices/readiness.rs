@@ -1,28 +1,61 @@
-//! A device's ready flag, and the interrupt request that goes with it.
+//! A device's ready flag, the interrupt request that goes with it, and what can keep a device from becoming ready.
 
 #[derive(Clone, Copy, Default)]
 pub struct Readiness {
     pub is_ready: bool,
     pub may_request: bool,
-    /// True from the clearing of a request to the end of its service. The device does not become ready meanwhile.
+    /// The request is latched, so allowing or forbidding interrupts later does not change it.
+    pub is_requesting: bool,
+    /// While this is true, the device does not become ready again.
     pub is_in_service: bool,
-    /// Whether the request has been withdrawn, which FRISCjs does to an unmaskable one as it serves it.
-    pub is_withdrawn: bool,
 }
 
 impl Readiness {
-    pub fn requests(self) -> bool {
-        self.is_ready && self.may_request && !self.is_withdrawn
+    pub fn become_ready(&mut self, needs_end_of_service: bool) {
+        (self.is_ready, self.is_in_service) = (true, needs_end_of_service);
+        self.is_requesting |= self.may_request;
     }
 
-    /// Whether becoming ready would be a new request.
+    /// Whether the device's next event would be a request.
     pub fn is_armed(self) -> bool {
-        self.may_request && !self.is_ready && !self.is_in_service
+        self.may_request && !self.is_in_service
     }
 
-    /// Clears the ready flag. A program that polls has no request to serve, so it need not end a service afterwards.
     pub fn clear(&mut self) {
-        self.is_in_service |= self.is_ready && self.may_request;
-        (self.is_ready, self.is_withdrawn) = (false, false);
+        (self.is_ready, self.is_requesting) = (false, false);
     }
+}
+
+/// Why a device that is left alone will not become ready again. Each number is an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Obstacle {
+    #[error("its service has not been ended, which takes a write to {0:X}")]
+    InService(u32),
+    #[error("it became ready without a request, and has not been cleared by a write to {0:X}")]
+    NotCleared(u32),
+    #[error("it does nothing until its control word is written to {0:X}")]
+    NotSetUp(u32),
+    #[error("it is not counting: the control word at {0:X} must start it")]
+    NotCounting(u32),
+    #[error("its clock is the CT at {0:X}, which is not counting")]
+    ClockStopped(u32),
+    #[error("no transfer is running: a write to {0:X} starts one")]
+    NotStarted(u32),
+    #[error("it only sets bits, and is never ready in that mode")]
+    OnlySetsBits,
+    #[error("the bits that it tests will never have their active levels")]
+    BitsNeverMatch,
+}
+
+/// What an access to a device shows of the program that makes it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    Clears,
+    StartsTransfer,
+    ChangesRunningTransfer,
+    WritesTooSoon,
+    WritesBeforeSetUp,
+    /// It makes sense only with the registers of 2014.
+    IsOf2014,
 }

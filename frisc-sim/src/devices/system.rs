@@ -27,6 +27,21 @@ impl System {
         Ok(())
     }
 
+    /// Attaches the devices, in any order. One that has the address of a device that is already here takes its place.
+    pub fn with_devices(mut self, devices: &[Device]) -> Result<System, DeviceError> {
+        self.0.retain(|old| devices.iter().all(|new| new.address != old.address));
+        devices.iter().try_for_each(|device| self.attach(device.clone()))?;
+        let timer_at = |address: u32| self.0.iter().find(|device| device.kind == Kind::Ct && device.address == address);
+        for device in &self.0 {
+            if let Some(clock) = device.clock.filter(|&clock| timer_at(clock).is_none()) {
+                return Err(DeviceError::NoClock { device: device.address, clock });
+            } else if std::iter::successors(Some(device), |it| timer_at(it.clock?)).nth(self.0.len()).is_some() {
+                return Err(DeviceError::CircularClock(device.address));
+            }
+        }
+        Ok(self)
+    }
+
     /// Gives a device its input values. The address may be that of any of the device's registers.
     pub fn set_input(&mut self, Input { address, values }: Input) -> Result<(), DeviceError> {
         let device = self.0.iter_mut().find(|device| device.kind.has_data() && device.register_at(address).is_some());
@@ -49,7 +64,7 @@ impl Board {
             Board::Lab2 => vec![
                 Device::new(Kind::Unconditional, 0xFFFF_1000),
                 Device::new(Kind::Conditional, 0xFFFF_2000),
-                Device::new(Kind::Interrupting, 0xFFFF_3000),
+                Device { requests_from_reset: false, ..Device::new(Kind::Interrupting, 0xFFFF_3000) },
             ],
             Board::Lab4 => vec![
                 Device::new(Kind::Ct, 0xFFFF_0000),

@@ -1,9 +1,10 @@
 //! The CT: a 16-bit counter that counts down, and reloads at zero.
 
-use super::readiness::Readiness;
+use super::readiness::{Meaning, Obstacle, Readiness};
 use crate::Machine;
 
 const RANGE: u64 = 1 << 16;
+const END_OF_SERVICE: u32 = 0xC;
 
 #[derive(Clone, Copy)]
 enum Register {
@@ -41,20 +42,57 @@ impl Timer {
         }
     }
 
-    pub fn next_request(&self) -> Option<u64> {
-        self.last_tick.filter(|_| self.readiness.is_armed()).map(|last| last + self.counter * self.period)
+    pub fn is_counting(&self) -> bool {
+        self.last_tick.is_some()
     }
 
-    pub fn advance(&mut self, now: u64) {
-        let Some(last_tick) = &mut self.last_tick else { return };
+    /// How many ticks it takes until the counter has come to zero so many times.
+    pub fn ticks_until(&self, zeros: u64) -> u64 {
+        self.limit.saturating_mul(zeros - 1).saturating_add(self.counter)
+    }
+
+    /// The cycle by which the processor's clock has given it so many more ticks.
+    pub fn time_of(&self, ticks: u64) -> Option<u64> {
+        self.last_tick.map(|last| last.saturating_add(ticks.saturating_mul(self.period)))
+    }
+
+    /// Takes the ticks that the processor's clock has given it up to `now`.
+    pub fn ticks_by(&mut self, now: u64) -> u64 {
+        let Some(last_tick) = &mut self.last_tick else { return 0 };
         let ticks = now.saturating_sub(*last_tick) / self.period;
         *last_tick += ticks * self.period;
-        match ticks.checked_sub(self.counter) {
-            None => self.counter -= ticks,
-            Some(past_zero) => {
-                self.counter = self.limit - past_zero % self.limit;
-                self.readiness.is_ready |= !self.readiness.is_in_service;
+        ticks
+    }
+
+    /// Counts so many ticks. Returns how often the counter has come to zero, since each time is a tick for another CT.
+    pub fn count(&mut self, ticks: u64) -> u64 {
+        let ticks = if self.is_counting() { ticks } else { 0 };
+        let Some(past_zero) = ticks.checked_sub(self.counter) else {
+            self.counter -= ticks;
+            return 0;
+        };
+        self.counter = self.limit - past_zero % self.limit;
+        if !self.readiness.is_in_service {
+            self.readiness.become_ready(true);
+        }
+        1 + past_zero / self.limit
+    }
+
+    pub fn obstacle(&self, address: u32) -> Option<Obstacle> {
+        match self.readiness.is_in_service {
+            true => Some(Obstacle::InService(address + END_OF_SERVICE)),
+            false => {
+                (!self.is_counting()).then_some(Obstacle::NotCounting(address + if self.is_of_2014 { 0 } else { 4 }))
             }
+        }
+    }
+
+    pub fn meaning(&self, offset: u32, stored: Option<u32>) -> Option<Meaning> {
+        match (self.register(offset), stored) {
+            (Register::Clear, Some(_)) => Some(Meaning::Clears),
+            // In 2014 the first is the ready flag, and the second is the limit. No control word is that large.
+            (Register::Clear, None) | (Register::Control, Some(8..)) if !self.is_of_2014 => Some(Meaning::IsOf2014),
+            _ => None,
         }
     }
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::mem::{Discriminant, discriminant};
 
+use super::device_mistakes::{DeviceMistake, DeviceWatch};
 use super::{Intent, Tracked};
 use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, Width};
 use crate::{Content, Image, MEMORY_SIZE, Machine};
@@ -68,6 +69,11 @@ pub enum Mistake {
     },
     /// An interrupt request is ignored, since the program has set SR as for the FRISC of 2014.
     GieOf2014,
+    /// The instruction at `target` is about to run, and a DMA has overwritten it.
+    DmaOverwritesCode {
+        target: u32,
+    },
+    Device(DeviceMistake),
 }
 
 #[derive(Clone)]
@@ -79,9 +85,9 @@ pub struct MistakeFinder<'i> {
     wrong_overflow: Option<u32>,
     /// The instruction that last wrote SR, until GIE has been set.
     sr_without_gie: Option<u32>,
-    has_had_gie: bool,
     previous: u32,
     was_in_code: bool,
+    devices: DeviceWatch,
     /// One mistake causes many more of its kind, so each kind is reported once.
     reported: HashSet<Discriminant<Mistake>>,
 }
@@ -105,9 +111,9 @@ impl<'i> MistakeFinder<'i> {
             is_stack_set: false,
             wrong_overflow: None,
             sr_without_gie: None,
-            has_had_gie: false,
             previous: 0,
             was_in_code: true,
+            devices: DeviceWatch::default(),
             reported,
         }
     }
@@ -116,6 +122,11 @@ impl<'i> MistakeFinder<'i> {
     /// the instruction to blame.
     pub fn before_step(&mut self, run: &Tracked) -> Option<(u32, Mistake)> {
         let pc = run.cpu.pc();
+        if run.cpu.aftermath().stolen_cycles > 0 {
+            for (start, written) in self.devices.transferred(&run.cpu) {
+                self.writers.extend(written.step_by(4).map(|word| (word & !3, (start, false))));
+            }
+        }
         let is_code =
             self.content_at(pc) == Some(Content::Code) || self.writers.get(&pc).is_some_and(|&(_, is_push)| !is_push);
         let strays = std::mem::replace(&mut self.was_in_code, is_code) && !is_code;
@@ -125,9 +136,12 @@ impl<'i> MistakeFinder<'i> {
         let own = Intent::of(&run.cpu).and_then(|intent| {
             let mistake = self.examine(intent, run);
             self.remember(intent, run);
+            self.devices.before_step(intent, run);
             Some((pc, mistake?))
         });
-        [earlier, stray, own].into_iter().flatten().find(|(_, mistake)| self.reported.insert(discriminant(mistake)))
+        let mut all = [earlier, stray, own].into_iter().flatten();
+        let new = all.find(|(_, mistake)| self.reported.insert(discriminant(mistake)));
+        new.or_else(|| self.devices.found.pop_front().map(|(address, mistake)| (address, Mistake::Device(mistake))))
     }
 
     fn missing_vector(&self, run: &Tracked) -> Option<(u32, Mistake)> {
@@ -145,13 +159,15 @@ impl<'i> MistakeFinder<'i> {
             return None;
         }
         let &(store, is_push) = self.writers.get(&target)?;
-        (!is_push && self.content_at(target) == Some(Content::Code))
-            .then_some((store, Mistake::OverwrittenCodeRuns { target }))
+        let mistake = match self.devices.is_start_of_transfer(store) {
+            true => Mistake::DmaOverwritesCode { target },
+            false => Mistake::OverwrittenCodeRuns { target },
+        };
+        (!is_push && self.content_at(target) == Some(Content::Code)).then_some((store, mistake))
     }
 
     fn unheard(&mut self, Tracked { cpu, .. }: &Tracked) -> Option<(u32, Mistake)> {
-        self.has_had_gie |= cpu.sr() & cpu.machine().gie() != 0 || cpu.aftermath().interrupt.is_some();
-        let address = self.sr_without_gie.filter(|_| !self.has_had_gie && cpu.sr() & !0xF == Machine::Frisc3.gie())?;
+        let address = self.sr_without_gie.filter(|_| !cpu.has_had_gie() && cpu.sr() & !0xF == Machine::Frisc3.gie())?;
         self.sr_without_gie.take_if(|_| cpu.devices().iter().any(|device| device.request.is_some()))?;
         Some((address, Mistake::GieOf2014))
     }

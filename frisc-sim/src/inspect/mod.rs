@@ -1,8 +1,10 @@
 //! Tools for looking inside a run, one instruction at a time. None of them slows [`Cpu::run`] down.
 
+mod device_mistakes;
 mod mistakes;
 mod pipeline;
 
+pub use device_mistakes::DeviceMistake;
 pub use mistakes::{Mistake, MistakeFinder};
 pub use pipeline::{Cycle, Diversion, Fetch, Pipeline};
 

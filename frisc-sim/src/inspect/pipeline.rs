@@ -85,7 +85,9 @@ impl Pipeline {
     fn divert(&mut self) -> Diversion {
         let index = self.diverted;
         self.diverted += 1;
-        match (index.checked_sub(self.aftermath.stolen_cycles), self.aftermath.interrupt) {
+        let skipped = self.aftermath.interrupt.is_some_and(|interrupt| !interrupt.discards_fetch);
+        let stage = index.checked_sub(self.aftermath.stolen_cycles).map(|stage| stage + u64::from(skipped));
+        match (stage, self.aftermath.interrupt) {
             (Some(0), Some(interrupt)) => Diversion::FetchDiscarded { line: interrupt.line },
             (Some(1), _) => Diversion::PushesPc,
             (Some(_), _) => Diversion::ReadsVector,

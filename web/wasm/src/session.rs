@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use frisc_sim::devices::{Board, DeviceError, System};
+use frisc_sim::devices::{Board, Device, DeviceError, System};
 use frisc_sim::{Dialect, Image, Machine};
 use ppjc_driver::{File, Message, Rejection, compile};
 use ppjc_views::debugger::{Command, Debugger, Reason, Reply};
@@ -150,13 +150,15 @@ fn boot(setup: &Setup, file: &File) -> Result<(Booted, Vec<Message>), Rejection>
     let machine = [Machine::FriscJs, Machine::Classic, Machine::Frisc3][setup.machine as usize];
     let image = compile::assemble(file, if setup.strict { Dialect::Strict } else { Dialect::Relaxed }, machine)?;
     let board = [None, Some(Board::Lab2), Some(Board::Lab4)][setup.board as usize];
-    let mut system = board.map_or_else(System::default, Board::system);
-    for word in setup.devices.split_whitespace() {
-        let added = match word.contains('@') {
-            true => word.parse().and_then(|device| system.attach(device)),
-            false => word.parse().and_then(|input| system.set_input(input)),
-        };
-        added.map_err(|error: DeviceError| Message::error(format_args!("in the devices, `{word}`: {error}")))?;
+    let (devices, inputs): (Vec<&str>, Vec<&str>) =
+        setup.devices.split_whitespace().partition(|word| word.contains('@'));
+    let refusal = |word: &str, error: DeviceError| Message::error(format_args!("in the devices, `{word}`: {error}"));
+    let parsed: Vec<Device> =
+        devices.iter().map(|word| word.parse().map_err(|it| refusal(word, it))).collect::<Result<_, _>>()?;
+    let system = board.map_or_else(System::default, Board::system).with_devices(&parsed);
+    let mut system = system.map_err(|error| refusal(&devices.join(" "), error))?;
+    for word in inputs {
+        word.parse().and_then(|input| system.set_input(input)).map_err(|error| refusal(word, error))?;
     }
     let warnings = image.warnings.into_iter().chain(ppjc_views::guesses(&system)).collect();
     let assembled = Assembled { file: file.clone(), image: image.value };

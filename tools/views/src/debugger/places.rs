@@ -145,8 +145,11 @@ impl<P: Processor> Moment<'_, P> {
 
     pub fn edit(&self, target: &str, value: &str) -> Result<Edit, CommandError> {
         let (subject, value) = (self.subject(target)?, self.read(value)?.value(self.run));
-        let in_memory =
-            |width: Width| Ok(Edit::Memory { address: Self::in_memory(subject.address(self.run))?, width, value });
+        let in_memory = |width: Width| {
+            let address = subject.address(self.run);
+            let is_register = self.run.cpu().devices().iter().any(|device| device.has_register(address));
+            Ok(Edit::Memory { address: if is_register { address } else { Self::in_memory(address)? }, width, value })
+        };
         match subject {
             Expression::Register(reg) => Ok(Edit::Register(reg, value)),
             Expression::Pc => Self::in_memory(value).map(Edit::Pc),

@@ -5,9 +5,11 @@ use frisc_sim::{Cpu, FaultKind, Image, MEMORY_SIZE};
 use ppjc_backend_frisc::Assembly;
 use ppjc_driver::Message;
 
+use super::devices::endless_wait;
 use super::mistakes::vector_help;
 use crate::compiled::CompiledFor;
 use crate::outcome::{Diagnosis, Verdict};
+use crate::processor::Processor;
 use crate::stop::{Signs, Stop};
 
 impl CompiledFor for Cpu {
@@ -55,6 +57,8 @@ fn result(stop: &Stop<Cpu>, is_derailed: bool) -> Result<i32, Box<Message>> {
             let mut error = stop.error_at(fault.address, &fault.kind.to_string());
             if let FaultKind::VectorOutsideMemory { vector, .. } = fault.kind {
                 error.diagnostic.help = Some(vector_help(vector).to_owned());
+            } else if Cpu::limit_in(fault).is_some() && !stop.map.is_compiled() {
+                error.diagnostic.help = endless_wait(stop.cpu);
             }
             Err(error)
         }

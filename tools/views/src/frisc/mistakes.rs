@@ -1,12 +1,13 @@
 //! Describes the classic mistakes of FRISC programs in words.
 
 use frisc_sim::devices::{Board, System};
-use frisc_sim::inspect::{Mistake, MistakeFinder, Tracked};
+use frisc_sim::inspect::{DeviceMistake, Mistake, MistakeFinder, Tracked};
 use frisc_sim::isa::Width;
 use frisc_sim::{Content, Cpu, DeviceAccess, Image};
 use ppjc_driver::Message;
 use ppjc_frontend::Diagnostic;
 
+use super::devices::{Complaint, complaint};
 use crate::outcome::{Finding, Harm};
 use crate::processor::{Linter, Processor};
 use crate::source_map::SourceMap;
@@ -43,6 +44,8 @@ impl Linter<Cpu> for FriscLinter {
                 | PaddingRead { .. }
                 | MissingVector { .. }
                 | GieOf2014
+                | DmaOverwritesCode { .. }
+                | Device(DeviceMistake::RegistersOf2014 { .. } | DeviceMistake::WritesBeforeSetUp { .. })
         );
         let warning = Describer { map, cpu: &run.cpu, address }.warning(mistake);
         Some(Finding { warning, harm: if is_silent { Harm::Silent } else { Harm::Faults } })
@@ -61,7 +64,9 @@ impl Linter<Cpu> for FriscLinter {
                 format!("`--board {board}` has a device there, of the kind `{kind}`; {own} attaches another")
             }
             None => {
-                format!("attach one with {own}, where KIND is unconditional, conditional, interrupting, ct, pio or dma")
+                format!(
+                    "attach one with {own}, where KIND is unconditional, conditional, interrupting, ct, pio, gpio or dma"
+                )
             }
         };
         let warning = map.warning_at(instruction, &format!("no device is attached at {target:X}"));
@@ -139,8 +144,14 @@ impl Describer<'_> {
                 ))
                 .help(format!("the address of a {what} is a multiple of {}", width as u32))
             }
-            Mistake::OverwrittenCodeRuns { target } => {
-                self.here("this store overwrites code that then runs").help(format!(
+            Mistake::Device(mistake) => {
+                let Complaint { text, help } = complaint(&mistake);
+                self.here(&text).help(help)
+            }
+            Mistake::OverwrittenCodeRuns { target } | Mistake::DmaOverwritesCode { target } => {
+                let is_dma = matches!(mistake, Mistake::DmaOverwritesCode { .. });
+                let writer = if is_dma { "the DMA that this starts" } else { "this store" };
+                self.here(&format!("{writer} overwrites code that then runs")).help(format!(
                     "the instruction {} is now `{}`",
                     self.map.place(target),
                     self.cpu.instruction_at(self.map, target).text

@@ -1,5 +1,6 @@
 //! FRISC as a [`Processor`].
 
+mod devices;
 mod ending;
 mod flow;
 mod mistakes;
@@ -97,7 +98,9 @@ impl Processor for Cpu {
             Edit::Register(register, value) => self.set_register(reg(register), value),
             Edit::Status(value) => self.set_sr(value),
             Edit::Pc(address) => return self.set_pc(address).is_ok(),
-            Edit::Memory { address, width, value } => return self.write(address, width, value).is_ok(),
+            Edit::Memory { address, width, value } => {
+                return self.write_to_device(address, value) || self.write(address, width, value).is_ok();
+            }
         }
         true
     }
