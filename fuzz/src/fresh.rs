@@ -13,7 +13,7 @@ use crate::strategy::Programs;
 use crate::{lexers, parsers, pj, short};
 
 /// How often a case is tried at each difficulty, before an easier one is.
-const ATTEMPTS: usize = 400;
+const ATTEMPTS: usize = 2_000;
 /// The tokens in the longest of the course's programs for lab 4.
 const MAX_TOKENS: usize = 121;
 
@@ -37,6 +37,18 @@ fn is_short(case: &Case, source: &str) -> bool {
     }
 }
 
+/// A generator's difficulty is only an upper bound, so a case must also show that it asks enough.
+fn is_hard_enough(case: &Case, source: &str, difficulty: usize) -> bool {
+    let inner_nodes: HashSet<&str> =
+        case.expected.lines().map(str::trim).filter(|line| line.starts_with('<')).collect();
+    match (case.series, case.lab) {
+        (Series::PpjC, Lab::Lexer) => case.expected.lines().count() > difficulty,
+        (Series::PpjC, Lab::Parser) => case.input.lines().count() > difficulty && inner_nodes.len() > difficulty / 3,
+        (Series::PpjC, Lab::CodeGeneration) => lab::source_tokens(source).is_ok_and(|it| it.len() > 9 * difficulty),
+        _ => true,
+    }
+}
+
 /// Makes `count` different cases, from plain to hard, with nothing of `without` and nothing that the manual leaves
 /// undefined. It gives fewer if it cannot find so many.
 pub fn fresh_cases(task: Task, count: u64, seed: u64, without: &[Feature]) -> Vec<Fresh> {
@@ -48,9 +60,10 @@ pub fn fresh_cases(task: Task, count: u64, seed: u64, without: &[Feature]) -> Ve
             (_, Lab::Lexer) => Specimen::Lexer(lexers::generate(&mut rng, without, difficulty)),
             (_, Lab::Parser) => Specimen::Parser(parsers::generate(&mut rng, without, difficulty)),
             // Harder programs than these are nearly always too long.
-            (_, Lab::Semantics) => {
-                Specimen::Program { source: rules.at_difficulty(&mut rng, difficulty.min(5)), profile: Profile::Rules }
-            }
+            (_, Lab::Semantics) => Specimen::Program {
+                source: rules.at_difficulty(&mut rng, difficulty.saturating_sub(2).min(5)),
+                profile: Profile::Rules,
+            },
             (_, Lab::CodeGeneration) => Specimen::Program {
                 source: short::generate(&mut rng, without, difficulty)?,
                 profile: Profile::Portable,
@@ -58,6 +71,8 @@ pub fn fresh_cases(task: Task, count: u64, seed: u64, without: &[Feature]) -> Ve
         };
         let source = matches!(specimen, Specimen::Program { .. } | Specimen::Pj(_)).then(|| specimen.text());
         let case = specimen.case().filter(|case| is_short(case, source.as_deref().unwrap_or_default()))?;
+        let case = Some(case)
+            .filter(|case| is_hard_enough(case, source.as_deref().unwrap_or_default(), difficulty as usize))?;
         let is_allowed = specimen.features().iter().all(|feature| feature.is_allowed(without));
         (is_allowed && seen.insert((case.definition.clone(), case.input.clone()))).then_some(Fresh { case, source })
     };

@@ -18,7 +18,7 @@ const STAGES: [&[Feature]; 7] = [
     &[If, Else, Lt, Gt, Le, Ge, Eq, Ne, Not],
     &[Functions, Parameters, Postfix, Prefix, Const],
     &[For, While, Arrays, And, Or],
-    &[Recursion, Void, Blocks, Shadowing, Mul, Quotient, Mod],
+    &[Recursion, Void, Blocks, Shadowing, Mul, Quotient, Mod, Strings],
     &[ArrayParameters, Break, Continue, Casts, ChainedAssignments],
 ];
 #[rustfmt::skip]
@@ -50,7 +50,12 @@ pub fn generate(rng: &mut TestRng, without: &[Feature], difficulty: u32) -> Opti
     let expected = value(&whole).filter(|&value| value != Ok(0) && is_call_made(&(statements.concat() + &result)))?;
     let matters =
         |index: usize| value(&program(&[&statements[..index], &statements[index + 1..]].concat())) != Some(expected);
-    (0..count).all(matters).then(|| format(&whole))
+    let words: Vec<&str> = whole.split([' ', '(', ')', ';']).filter(|word| !word.is_empty()).collect();
+    // A term such as `x - x` would hide a wrong `x`.
+    let cancels = words.array_windows().any(|[left, sign, right]| {
+        left == right && !["+", "*", "="].contains(sign) && sign.starts_with(|it: char| "-/%^&|<>=!".contains(it))
+    });
+    (!cancels && (0..count).all(matters)).then(|| format(&whole))
 }
 
 /// The kind of the one function besides `main`.
@@ -98,6 +103,10 @@ impl Writer<'_> {
 
     fn array(&mut self) -> String {
         self.has_array = true;
+        if self.may(Chars, 1) && self.may(Strings, 2) {
+            let letters: String = (1..LENGTH).map(|_| char::from(b'a' + self.rng.below(26) as u8)).collect();
+            return format!("char a[{LENGTH}] = \"{letters}\";");
+        }
         format!("int a[{LENGTH}] = {{{}}};", [(); LENGTH].map(|()| self.number()).join(", "))
     }
 

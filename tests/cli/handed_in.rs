@@ -47,11 +47,13 @@ fn a_solution_is_found_in_whatever_it_is_wrapped_in() {
         .with("nested.zip", zip(&[("inner.zip", &plain)]))
         .with("labs/lab3.zip", zip(&[("SemantickiAnalizator.py", "")]))
         .with("labs/lab4.zip", &plain)
+        .with("beside/upload.zip", &plain)
+        .with("beside/example.c", "int main(void) { return 1; }")
         .with("GeneratorKoda.py", PYTHON);
     let lzma =
         "import zipfile\nwith zipfile.ZipFile('lzma.zip', 'w', zipfile.ZIP_LZMA) as z: z.write('GeneratorKoda.py')";
     run_in(&folder.path(""), "python3", ["-c", lzma], b"").ok();
-    for mine in ["dropbox.zip", "cp852.zip", "linked.zip", "site", "nested.zip", "labs", "lzma.zip"] {
+    for mine in ["dropbox.zip", "cp852.zip", "linked.zip", "site", "nested.zip", "labs", "beside", "lzma.zip"] {
         assert!(!passes(&folder, mine).contains("warning"), "{mine}");
     }
 }
@@ -88,6 +90,11 @@ fn python_2_is_run_by_python_2_or_not_scored() {
     let run = with_python("[ $1 = -c ] || echo ' MOVE 7, R6\n HALT' > a.frisc", "test cases/7 --solution class/two");
     assert!(run.stderr.contains("`python2 GeneratorKoda.py`") && run.ok().contains("1 passed"));
     with_python("exit 127", "test cases --solution class/two").fails(2, "needs `python2`");
+    std::fs::create_dir(folder.path("either")).unwrap();
+    std::fs::write(folder.path("either/GeneratorKoda.py"), "print({}.keys()[0])").unwrap();
+    let run = with_python("[ $1 = -c ] || echo ' MOVE 7, R6\n HALT' > a.frisc", "test cases/7 --solution either");
+    assert!(run.stderr.contains("passes only with `python2`") && run.status == 0, "{}", run.stderr);
+    assert_eq!(with_python("exit 127", "test cases/7 --solution either").status, 2);
     let run = with_python("exit 127", "test cases --class class");
     assert!(run.status == 2 && run.stdout.contains("needs `python2`") && !run.stdout.contains("0%"), "{}", run.stdout);
 }
@@ -111,6 +118,11 @@ fn c_is_built_as_the_course_builds_it_if_it_can_be() {
         )
         .with("lost/main.cpp", whole.replace("void emit", "int emit"));
     assert!(passes(&folder, "cases_too").contains("gcc -std=c99 -O2"));
+    let folder = folder
+        .with("included/main.c", format!("#include \"emit.c\"\n{CPP}"))
+        .with("included/emit.c", EMIT)
+        .with("included/examples/3.c", "int x = y;");
+    assert!(passes(&folder, "included").contains("without the stray ones"));
     assert!(passes(&folder, "raw").contains("g++ -std=c++17"));
     assert!(passes(&folder, "gnu").contains("does not build with the course's `-std=c99`"));
     // What these two do is undefined, so they may also pass.
@@ -132,6 +144,7 @@ fn java_files_may_each_have_their_own_encoding() {
         )
         .with("mine/Old.java", b"// \xE8vor\nclass Old { char letter = '\xE8'; }");
     assert!(passes(&folder, "mine").contains("--release 11"));
+    passes(&folder.with("mine/OldTest.java", "import org.junit.Test; class OldTest {}"), "mine");
 }
 
 #[test]

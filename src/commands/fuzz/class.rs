@@ -34,10 +34,10 @@ pub fn fuzz(args: &Args, folder: &Path, report: &Reporter) -> Outcome {
     let mut standings = Vec::new();
     for submission in &all {
         let (standing, row) = row(args, &defaults, submission, profile, &sandbox)?;
+        output::print(format_args!("{}: {row}", shortened(&submission.name)))?;
         if sandbox.interrupted.load(Relaxed) {
             return Err(Failure::Usage("interrupted".to_owned()));
         }
-        output::print(format_args!("{}: {row}", shortened(&submission.name)))?;
         standings.push(standing);
     }
     let count = |wanted: Standing| standings.iter().filter(|&&standing| standing == wanted).count();
@@ -84,7 +84,8 @@ fn row(
         }
         tally => tally.map_err(solution::failure)?,
     };
-    let mut row = format!("{}, {} tests, ", candidate.task, tally.agreed + tally.failed);
+    let tests = tally.agreed + tally.failed;
+    let mut row = format!("{}, {tests} test{}, ", candidate.task, if tests == 1 { "" } else { "s" });
     row += &match tally.failed {
         0 => "no bug\n".to_owned(),
         _ if tally.is_blocked => "even the plainest fails\n".to_owned(),
@@ -94,6 +95,7 @@ fn row(
             format!("{count} bug{}{blamed}\n", if count == 1 { "" } else { "s" })
         }
     };
+    row.extend(candidate.has_other_labs.then(|| indented("its earlier labs are not tested; `--lab N` tests one")));
     for (finding, avoided) in &found {
         let save = |out: &Path| findings::save(&out.join(&submission.name), finding, candidate.subject);
         row += &indented(&findings::describe(finding, avoided, args.out.as_deref().map(save).transpose()?));

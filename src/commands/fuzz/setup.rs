@@ -42,6 +42,8 @@ pub struct Candidate {
     _submission: Submission,
     pub task: Task,
     pub is_guess: bool,
+    /// Whether it solves other labs too, which are not tested.
+    pub has_other_labs: bool,
     pub prepared: Prepared,
     pub subject: Subject,
 }
@@ -72,7 +74,10 @@ pub fn prepare(args: &Args, path: Option<&Path>, profile: Profile, sandbox: &San
         Lab::Semantics => Subject::Programs(Profile::Rules),
         Lab::CodeGeneration => Subject::Programs(profile),
     };
-    Ok(Candidate { _submission: submission, task, is_guess, prepared, subject })
+    let has_other_labs = args.lab.is_none()
+        && !args.running.has_command()
+        && submission.choose(&Vec::from_iter(Task::all())).tasks.iter().any(|it| it.lab != task.lab);
+    Ok(Candidate { _submission: submission, task, is_guess, has_other_labs, prepared, subject })
 }
 
 /// Chooses the last lab that the submission solves, since each lab builds on those before it. Also tells whether that
@@ -95,6 +100,10 @@ fn choose_task(args: &Args, submission: &Submission) -> Result<(Task, bool), Str
         [_, last] if last.analyser_entry().is_some() && args.running.has_command() => {
             Err("say which lab the generator is for, with `--lab 1` or `--lab 2`".to_owned())
         }
-        [.., task] => Ok((task, choice.is_guess)),
+        // Where nothing tells the two languages apart, ppjC is the likelier.
+        [.., last] => {
+            let alike = choice.tasks.iter().copied().find(|task| task.lab == last.lab && task.series == Series::PpjC);
+            Ok((alike.unwrap_or(last), choice.is_guess))
+        }
     }
 }

@@ -117,8 +117,7 @@ fn cause(reason: &str) -> impl Iterator<Item = &str> {
         name.ends_with("Error") || name.contains("Exception") || line.starts_with("Segmentation fault")
     };
     let error = details.clone().filter(names_an_error).last().or_else(|| details.find(|line| line.contains("error:")));
-    let hints =
-        ["its output was right", "`void main`", "without a `return`", "looks like Python 2", "it wrote ", "--timeout"];
+    let hints = ["its output was right", "`void main`", "without a `return`", "it wrote ", "--timeout"];
     error.into_iter().chain(std::iter::from_fn(move || rest.find(|line| hints.iter().any(|hint| line.contains(hint)))))
 }
 

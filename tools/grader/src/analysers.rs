@@ -30,6 +30,8 @@ type Build = Arc<Mutex<Option<Result<TempDir, Flaw>>>>;
 pub struct Analysers {
     entry: &'static str,
     lab: Lab,
+    /// The command for an analyser in Python, if that is not to be guessed.
+    python: Option<&'static str>,
     /// The builds, by a hash of their sources.
     builds: Mutex<HashMap<u64, Build>>,
     first_recipe: Mutex<Option<Recipe>>,
@@ -37,7 +39,7 @@ pub struct Analysers {
 
 impl Analysers {
     pub(crate) fn new(entry: &'static str, lab: Lab) -> Analysers {
-        Analysers { entry, lab, builds: Mutex::default(), first_recipe: Mutex::default() }
+        Analysers { entry, lab, python: None, builds: Mutex::default(), first_recipe: Mutex::default() }
     }
 
     /// How the first analyser was built and run.
@@ -52,6 +54,9 @@ impl Analysers {
             Err(error @ RecipeError::NoTool(_)) => return Ok(Err(Flaw::MissingTool { what: error.to_string() })),
             Err(error) => return Ok(Err(Flaw::NoAnalyser { reason: error.to_string() })),
         };
+        if let (Some(python), Some(script)) = (self.python, &recipe.script) {
+            recipe.run = format!("{python} {}", script.file);
+        }
         let own_folder = folder.join(&recipe.folder);
         build::arrange_files(&recipe, &own_folder)?;
         if recipe.build.is_none() {
@@ -72,6 +77,10 @@ impl Analysers {
             }
         }
         Ok(if let Some(Err(flaw)) = &*build { Err(flaw.clone()) } else { Ok(recipe) })
+    }
+
+    pub(crate) fn with_python(&self, python: &'static str) -> Analysers {
+        Analysers { python: Some(python), ..Analysers::new(self.entry, self.lab) }
     }
 
     fn noting(&self, recipe: Recipe) -> Recipe {

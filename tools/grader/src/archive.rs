@@ -1,5 +1,4 @@
-//! Unpacks a zip. Only plain files and folders are made, and only below the folder given. A link is passed over, unless
-//! it stands for a source file.
+//! Unpacks a zip. Only plain files and folders are made, and only below the folder given. A link is passed over.
 
 use std::borrow::Cow;
 use std::fs::{self, File};
@@ -14,7 +13,6 @@ use zip::result::ZipError;
 use crate::files::{MAX_DEPTH, has_extension, scratch_folder};
 use crate::machine::if_out_of_room;
 use crate::process::between_starts;
-use crate::sources::is_own_source;
 
 /// The most bytes that an archive may hold once it is unpacked.
 const MAX_BYTES: u64 = 256 << 20;
@@ -35,6 +33,8 @@ pub enum ArchiveError {
     Io(#[from] io::Error),
 }
 
+/// These folders are left in the archive, since they may hold thousands of files that no solution needs.
+const TOOL_FOLDERS: [&str; 5] = ["venv", ".venv", "site-packages", "node_modules", ".git"];
 /// Files of these kinds are zips inside, and are nobody's submission.
 const DOCUMENTS: [&str; 9] = ["docx", "docm", "xlsx", "xlsm", "pptx", "odt", "ods", "odp", "epub"];
 
@@ -68,8 +68,6 @@ impl Default for Allowance {
 impl Allowance {
     pub fn unpack(&mut self, path: &Path, folder: &Path) -> Result<(), ArchiveError> {
         let mut archive = ZipArchive::new(BufReader::new(File::open(path)?))?;
-        let fits = archive.decompressed_size().is_none_or(|size| size <= self.bytes.into());
-        self.entries = self.entries.checked_sub(archive.len()).filter(|_| fits).ok_or(ArchiveError::TooLarge)?;
         let (mut link, mut has_files) = (None, false);
         for index in 0..archive.len() {
             let entry = archive.by_index(index)?;
@@ -78,9 +76,13 @@ impl Allowance {
             let name = name.into_owned();
             let inner = inner_path(&name).ok_or_else(|| ArchiveError::Escapes(name.clone()))?;
             match () {
-                _ if entry.is_symlink() && is_own_source(&inner) => return Err(ArchiveError::Link(name)),
                 _ if entry.is_symlink() => link = Some(name),
-                _ if inner.iter().count() > MAX_DEPTH => {}
+                _ if inner.iter().count() > MAX_DEPTH
+                    || inner.iter().any(|part| TOOL_FOLDERS.iter().any(|it| part == *it)) =>
+                {
+                    continue;
+                }
+                _ if self.entries == 0 || entry.size() > self.bytes => return Err(ArchiveError::TooLarge),
                 _ if name.ends_with(['/', '\\']) => fs::create_dir_all(folder.join(inner)).map_err(if_out_of_room)?,
                 _ => {
                     // The sizes that an archive states may be false.
@@ -90,6 +92,7 @@ impl Allowance {
                     (self.bytes, has_files) = (self.bytes.checked_sub(size).ok_or(ArchiveError::TooLarge)?, true);
                 }
             }
+            self.entries = self.entries.saturating_sub(1);
         }
         link.filter(|_| !has_files).map_or(Ok(()), |name| Err(ArchiveError::Link(name)))
     }

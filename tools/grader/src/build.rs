@@ -35,11 +35,14 @@ pub fn build(recipe: &mut Recipe, folder: &Path, sandbox: &Sandbox) -> io::Resul
     let mut finished = sandbox.build_in(folder, &command)?;
     let is_suspect = finished.stderr.contains("implicit declaration")
         && [LOST_POINTER, "-Wint-to-pointer-cast"].iter().any(|warning| finished.stderr.contains(warning));
-    if let Some((flag, lenient)) = recipe.fallback.take().filter(|_| is_suspect || !finished.has_succeeded()) {
-        let fault = if finished.has_succeeded() { "calls a function that is not declared" } else { "does not build" };
-        (finished, command) = (sandbox.build_in(folder, &lenient)?, lenient);
-        recipe.objections.push(format!("it {fault} with the course's `{flag}`, so it is graded without that flag"));
-        recipe.build = Some(command.clone());
+    let needs_another = is_suspect || !finished.has_succeeded();
+    for fallback in std::mem::take(&mut recipe.fallbacks).into_iter().filter(|_| needs_another) {
+        let other = sandbox.build_in(folder, &fallback.command)?;
+        if other.has_succeeded() {
+            recipe.objections.push(fallback.objection);
+            (finished, command, recipe.build) = (other, fallback.command.clone(), Some(fallback.command));
+            break;
+        }
     }
     if !finished.has_succeeded() {
         check_room(&finished.stderr)?;

@@ -52,7 +52,7 @@ pub enum Flaw {
     #[error("{ARM} cannot be graded: {what}")]
     Unsupported { what: String },
     /// This is a lack of the machine's and no flaw of the solution's, so the case must not be scored.
-    #[error("the analyser cannot be run here: {what}")]
+    #[error("{what}")]
     MissingTool { what: String },
 }
 

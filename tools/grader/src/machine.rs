@@ -15,7 +15,9 @@ struct NoRoom {
 
 /// Marks an error as one of the temporary folder's.
 pub fn of_the_temporary_folder(error: io::Error) -> io::Error {
-    io::Error::other(NoRoom { cause: error.kind().to_string() })
+    let cause =
+        if error.kind() == io::ErrorKind::NotFound { "it does not exist".to_owned() } else { error.kind().to_string() };
+    io::Error::other(NoRoom { cause })
 }
 
 /// The same, if the error is of a kind that no file of a solution can cause.

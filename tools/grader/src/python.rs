@@ -31,7 +31,25 @@ pub enum Version {
     Two,
     /// It says that it is for Python 2, or uses names that only that has.
     LikelyTwo,
+    /// Nothing in its text tells.
+    Either,
     Three,
+}
+
+/// Whether this is how Python 3 complains of a program for Python 2.
+pub fn shows_age(stderr: &str) -> bool {
+    const COMPLAINTS: [&str; 7] = [
+        "TabError",
+        "invalid hexadecimal literal",
+        "leading zeros in decimal",
+        "'dict_keys' object",
+        "'filter' has no len",
+        "'map' object is not subscriptable",
+        "'NoneType' and 'tuple'",
+    ];
+    let is_missed = |name: &&str| stderr.contains(&format!("'{name}'"));
+    COMPLAINTS.iter().any(|it| stderr.contains(it))
+        || OLD_NAMES.iter().chain(&["reduce", "Queue", "long"]).any(is_missed)
 }
 
 /// The command for Python 2, if one works here. A tool that manages versions may install a name that only complains.
@@ -113,7 +131,8 @@ pub fn version(program: &[&Source]) -> Version {
         _ if !is_new && (first_line.contains("python2") || (has_old_name && !first_line.contains("python3"))) => {
             Version::LikelyTwo
         }
-        _ => Version::Three,
+        _ if has(&["f", "\""]) || has(&["nonlocal"]) || first_line.contains("python3") => Version::Three,
+        _ => Version::Either,
     }
 }
 

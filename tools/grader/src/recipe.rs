@@ -19,12 +19,29 @@ pub struct Recipe {
     pub objections: Vec<String>,
     /// Whether the build makes a native executable.
     pub(crate) is_native: bool,
-    /// The course's own flag in `build`, and the build without it, for a solution that works only so.
-    pub(crate) fallback: Option<(&'static str, String)>,
+    /// The builds to try in turn if `build` fails.
+    pub(crate) fallbacks: Vec<Fallback>,
+    pub(crate) script: Option<Script>,
     /// The files to add to the folder, and those to save again as UTF-8, before anything runs.
     pub(crate) files: Vec<(PathBuf, String)>,
     pub(crate) recoded: Vec<PathBuf>,
     pub(crate) hints: Vec<Hint>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fallback {
+    pub command: String,
+    /// The warning for a solution that needs it.
+    pub objection: String,
+}
+
+/// A program in Python, whose version may have been guessed wrongly.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Script {
+    pub file: String,
+    pub third: Option<&'static str>,
+    pub is_run_by_third: bool,
+    pub is_sure: bool,
 }
 
 /// What may be the cause, if the program ends in a certain way.
@@ -78,7 +95,16 @@ impl Recipe {
     /// `command` makes a build of some flags. It gets the course's, and then those to fall back on.
     fn set_builds(&mut self, flags: [&'static str; 2], command: impl Fn(&str) -> String) {
         let [strict, lenient] = flags.map(|flag| command(format!("{flag} ").trim_start()));
-        (self.build, self.fallback) = (Some(strict), Some((flags[0], lenient)));
+        let objection =
+            format!("it does not build with the course's `{}`, so it is graded without that flag", flags[0]);
+        (self.build, self.fallbacks) = (Some(strict), vec![Fallback { command: lenient, objection }]);
+    }
+
+    /// Adds a build that leaves out the files which may be no part of the program.
+    fn add_narrow_build(&mut self, command: String) {
+        let objection =
+            "it does not build with all its source files, so it is graded without the stray ones".to_owned();
+        self.fallbacks.push(Fallback { command, objection });
     }
 
     /// Objects to the recipe's folder, unless it is one of the `tops`, each of which was handed in as a zip.
@@ -94,16 +120,22 @@ impl Recipe {
 
 fn python(recipe: &mut Recipe, sources: &[Source], main: &Source) -> Result<(), RecipeError> {
     let program = python::program(sources, main);
+    // On Windows, `python3` is often only a link to the Microsoft Store.
+    let third = || tool(if cfg!(windows) { &["py", "python"] } else { &["python3", "python"] });
     let version = python::version(&program);
-    let command = match (version, (version != Version::Three).then(python::second).flatten()) {
+    let command = match (version, (matches!(version, Version::Two | Version::LikelyTwo)).then(python::second).flatten())
+    {
         (_, Some(second)) => second,
         (Version::Two, None) => return Err(RecipeError::NoTool("python2")),
-        // On Windows, `python3` is often only a link to the Microsoft Store.
-        _ => tool(if cfg!(windows) { &["py", "python"] } else { &["python3", "python"] })?,
+        _ => third()?,
     };
-    if version == Version::LikelyTwo && python::second().is_none() {
-        recipe.hints.push(Hint::Status("it looks like Python 2, and `python2` is not installed".to_owned()));
-    }
+    let is_sure = matches!(version, Version::Two | Version::Three);
+    recipe.script = Some(Script {
+        file: argument(main, &recipe.folder),
+        third: third().ok(),
+        is_run_by_third: third() == Ok(command),
+        is_sure,
+    });
     for package in python::own_packages(sources, &program, command) {
         let name = Vec::from_iter(package.iter().map(|part| part.to_string_lossy())).join(".");
         recipe
@@ -146,6 +178,8 @@ fn java(recipe: &mut Recipe, sources: &[Source], main: &Source, class: &str) -> 
     recipe.set_builds(["--release 11", ""], |flags| {
         format!("{locale}{javac} {flags}-encoding UTF-8 -cp . -d . {patterns}")
     });
+    let entry = argument(main, &recipe.folder);
+    recipe.add_narrow_build(format!("{locale}{javac} -encoding UTF-8 -cp . -sourcepath . -d . {entry}"));
     recipe.run = format!("{locale}{} -cp . {}", tool(&["java"])?, quoted(class));
     Ok(())
 }
@@ -159,6 +193,12 @@ fn native(recipe: &mut Recipe, sources: &[Source], main: &Source) -> Result<(), 
     };
     let (program, files) = (program(main), arguments(sources, main, &languages));
     recipe.set_builds(standards, |flags| format!("{compiler} {flags}-O2 -Wreturn-type -o {program} {files} -lm"));
+    let (near, far): (Vec<_>, Vec<_>) =
+        self::files(sources, main, &languages).into_iter().partition(|it| it.folder() == main.folder());
+    if !far.is_empty() {
+        let files = Vec::from_iter(near.iter().map(|part| argument(part, main.folder()))).join(" ");
+        recipe.add_narrow_build(format!("{compiler} -O2 -Wreturn-type -o {program} {files} -lm"));
+    }
     if main.words.array_windows().any(|[result, name, open]| (&**result, &**name, &**open) == ("void", "main", "(")) {
         recipe.hints.push(Hint::Status(
             "`void main` leaves the exit status to chance: write `int main`, and return 0".to_owned(),
@@ -179,10 +219,15 @@ fn program(main: &Source) -> String {
     quoted(Path::new(".").join(format!("{}.exe", main.stem())))
 }
 
-/// The files that go into `main`'s program. A file with a `main` of its own is another program.
+/// The files that go into `main`'s program. A file with a `main` of its own is another program, and one that
+/// another includes is compiled with that.
 fn files<'s>(sources: &'s [Source], main: &Source, languages: &[Language]) -> Vec<&'s Source> {
     let mut parts = parts(sources, main.folder(), languages);
     parts.retain(|part| part.path == main.path || !part.can_start());
+    let includes =
+        parts.iter().flat_map(|part| part.text.lines()).filter(|line| line.trim_start().starts_with("#include"));
+    let included: BTreeSet<_> = includes.filter_map(|line| Path::new(line.split('"').nth(1)?).file_name()).collect();
+    parts.retain(|part| part.path == main.path || part.path.file_name().is_none_or(|name| !included.contains(name)));
     parts
 }
 

@@ -13,6 +13,7 @@ use crate::flaw::{Flaw, Grade};
 use crate::grade::{Commands, Solution};
 use crate::machine::is_machines_fault;
 use crate::process::quoted;
+use crate::python;
 use crate::recipe::{self, Hint, Recipe, RecipeError};
 use crate::scratch::Sandbox;
 use crate::sources::{self, ANALYSER_FOLDER, Language, Source};
@@ -82,6 +83,9 @@ impl Prepared {
     /// Grades one case, and adds what the sources suggest as the cause of a crash.
     pub fn grade(&self, case: &Case) -> io::Result<Grade> {
         let mut grade = self.solution.grade(case, None)?;
+        if let Some(second_try) = self.with_the_other_python(case, &grade)? {
+            return Ok(second_try);
+        }
         for recipe in [self.recipe.clone()].into_iter().chain(self.analyser()) {
             grade.details.extend(recipe.hints.into_iter().filter_map(|hint| match (hint, grade.flaw.as_ref()?) {
                 (Hint::Status(text) | Hint::Crash(text), Flaw::Crash { command, .. })
@@ -94,6 +98,34 @@ impl Prepared {
             }));
         }
         Ok(grade)
+    }
+
+    /// The text of a program does not always tell which Python it is for. So a case that has failed is tried with the
+    /// other, and that grade is given if it is a pass.
+    fn with_the_other_python(&self, case: &Case, first: &Grade) -> io::Result<Option<Grade>> {
+        let Some(script) = self.recipe.script.as_ref().filter(|script| !script.is_sure) else { return Ok(None) };
+        let last_words = match &first.flaw {
+            None | Some(Flaw::Timeout { .. } | Flaw::TooMuchOutput { .. }) => return Ok(None),
+            Some(Flaw::Crash { last_words, .. }) => last_words,
+            Some(_) => "",
+        };
+        let Some(python) = (if script.is_run_by_third { python::second() } else { script.third }) else {
+            let what = RecipeError::NoTool("python2").to_string();
+            return Ok(
+                (script.is_run_by_third && python::shows_age(last_words)).then(|| Flaw::MissingTool { what }.into())
+            );
+        };
+        let run = format!("{python} {}", script.file);
+        let commands = match &self.solution.commands {
+            Commands::Generator { analysers, .. } => {
+                Commands::Generator { generator: run, analysers: Arc::new(analysers.with_python(python)) }
+            }
+            Commands::Two { analyser, .. } => Commands::Two { generator: run, analyser: analyser.clone() },
+            _ => Commands::One(run),
+        };
+        let mut grade = Solution { commands, sandbox: self.solution.sandbox.clone() }.grade(case, None)?;
+        grade.warnings.push(format!("it passes only with `{python}`, so it is graded with that"));
+        Ok(grade.flaw.is_none().then_some(grade))
     }
 }
 
@@ -237,7 +269,7 @@ impl Submission {
         let found = recipe::find(&self.sources, task.entry(), task.lab);
         match (found.map(|recipe| recipe.objecting_to_nesting(&self.files.archives)), build) {
             (found, None) => found,
-            (Ok(recipe), build) if !recipe.is_native => Ok(Recipe { build, fallback: None, ..recipe }),
+            (Ok(recipe), build) if !recipe.is_native => Ok(Recipe { build, fallbacks: Vec::new(), ..recipe }),
             (_, Some(build)) => Ok(Recipe { folder: self.wrapper(&build), build: Some(build), ..Recipe::default() }),
         }
     }

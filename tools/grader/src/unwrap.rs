@@ -9,6 +9,7 @@ use tempfile::TempDir;
 
 use crate::archive::{Allowance, ArchiveError, is_archive};
 use crate::files::{self, has_extension};
+use crate::machine::is_machines_fault;
 use crate::sources::is_own_source;
 
 /// Zips in zips are opened to this depth.
@@ -44,7 +45,13 @@ impl Unwrapped {
             let is_solution =
                 |path: &PathBuf| if has_command { !has_extension(path, &LITTER) } else { is_own_source(path) };
             match &zips[..] {
-                _ if zips.is_empty() || others.iter().any(is_solution) => break,
+                _ if zips.is_empty() || (has_command && others.iter().any(is_solution)) => break,
+                // They may be other labs, or of no account, so one that cannot be unpacked does no harm.
+                _ if others.iter().any(is_solution) => match this.unpack_each(zips, &mut allowance) {
+                    Err(ArchiveError::Io(error)) if is_machines_fault(&error) => return Err(error.into()),
+                    Err(_) => break,
+                    Ok(()) => {}
+                },
                 [only] => {
                     let inner = files::scratch_folder()?;
                     allowance.unpack(&top.join(only), inner.path())?;
