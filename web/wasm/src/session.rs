@@ -153,8 +153,10 @@ fn boot(setup: &Setup, file: &File) -> Result<(Booted, Vec<Message>), Rejection>
     let (devices, inputs): (Vec<&str>, Vec<&str>) =
         setup.devices.split_whitespace().partition(|word| word.contains('@'));
     let refusal = |word: &str, error: DeviceError| Message::error(format_args!("in the devices, `{word}`: {error}"));
-    let parsed: Vec<Device> =
-        devices.iter().map(|word| word.parse().map_err(|it| refusal(word, it))).collect::<Result<_, _>>()?;
+    let mut parsed = Vec::<Device>::new();
+    for word in &devices {
+        parsed.push(word.parse().map_err(|error| refusal(word, error))?);
+    }
     let system = board.map_or_else(System::default, Board::system).with_devices(&parsed);
     let mut system = system.map_err(|error| refusal(&devices.join(" "), error))?;
     for word in inputs {

@@ -91,7 +91,7 @@ pub fn compare<P: Processor>(
     let (notes, verdict) = search.run(&meaning);
     let until = if let Verdict::Different(difference) = &verdict { difference.time } else { u64::MAX };
     let of_the_run = survey.warnings.into_iter().filter(|it| it.time <= until).map(|it| it.message);
-    let of_the_data = meaning.modules().into_iter().take(1).flat_map(|it| Homes::find(&it, &program.map).warnings);
+    let of_the_data = meaning.modules().take(1).flat_map(|it| Homes::find(&it, &program.map).warnings);
     let warnings = of_the_data.chain(of_the_run).collect();
     Ok(Comparison { notes: notes.into_iter().map(Message::note).collect(), warnings, verdict })
 }
