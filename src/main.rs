@@ -8,7 +8,7 @@ mod usage;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{analyze, assemble, codegen, compile, completions, fuzz, grammar, lex, opt, parse, sim, test};
+use commands::{analyze, assemble, codegen, compile, completions, exercise, fuzz, grammar, lex, opt, parse, sim, test};
 use failure::Failure;
 use io::report::{MessageFormat, Reporter};
 use io::signals;
@@ -65,6 +65,8 @@ enum Command {
     Fuzz(fuzz::Args),
     /// Work out sets, tables, traces and attributes for any grammar
     Grammar(grammar::Args),
+    /// Work out an exam's exercise on bootstrapping or on types
+    Exercise(exercise::Args),
     /// Print the script that completes ppjc's arguments in a shell
     Completions(completions::Args),
 }
@@ -94,6 +96,7 @@ fn main() -> ExitCode {
         Some(Command::Test(args)) => test::run(&args, &report),
         Some(Command::Fuzz(args)) => fuzz::run(&args, &report),
         Some(Command::Grammar(args)) => grammar::run(&args, &report),
+        Some(Command::Exercise(args)) => exercise::run(&args, &report),
         Some(Command::Completions(args)) => completions::run(&args, Cli::command()),
     };
     let Err(mut failure) = outcome else { return ExitCode::SUCCESS };

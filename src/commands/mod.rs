@@ -6,6 +6,7 @@ mod class_folder;
 pub mod codegen;
 pub mod compile;
 pub mod completions;
+pub mod exercise;
 mod explain;
 pub mod fuzz;
 pub mod grammar;

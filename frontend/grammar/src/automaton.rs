@@ -84,9 +84,11 @@ impl<'g> Automaton<'g> {
         let lookaheads = TerminalSet::new(grammar, tracks_lookaheads.then_some(grammar.end()));
         builder.state_of(&[Item { production: grammar.added_production(), dot: 0, lookaheads }]);
         let (mut items, width) = (0, grammar.end().index() + grammar.nonterminals().len());
+        // An item has a bit for each terminal, so with very many terminals it takes the room of several.
+        let weight = if tracks_lookaheads { (grammar.end().index() / 256).max(1) } else { 1 };
         while let Some(state) = builder.pending.pop_front() {
             builder.is_pending[state.index()] = false;
-            items += builder.expand(state);
+            items += weight * builder.expand(state);
             if items > MAX_ITEMS || builder.states.len() * width > MAX_CELLS {
                 return Err(TooManyStates);
             }

@@ -1,6 +1,7 @@
 //! A context-free grammar: its terminals, nonterminals and productions, and the precedence of its operators.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use crate::{Nonterminal, ProductionId, Terminal};
 
@@ -51,6 +52,7 @@ pub struct Grammar {
     productions: Vec<Production>,
     alternatives: Vec<Vec<ProductionId>>,
     precedences: Vec<Option<Precedence>>,
+    own_precedences: BTreeMap<ProductionId, Precedence>,
 }
 
 impl Grammar {
@@ -71,11 +73,28 @@ impl Grammar {
             }));
         }
         let precedences = vec![None; terminals.len() + 1];
-        Grammar { terminals, nonterminals, synchronising: Vec::new(), productions, alternatives, precedences }
+        Grammar {
+            terminals,
+            nonterminals,
+            synchronising: Vec::new(),
+            productions,
+            alternatives,
+            precedences,
+            own_precedences: BTreeMap::new(),
+        }
     }
 
     pub fn set_precedence(&mut self, terminal: Terminal, precedence: Precedence) {
         self.precedences[terminal.index()] = Some(precedence);
+    }
+
+    /// Gives a production a precedence other than that of its last terminal, as Yacc's `%prec` does.
+    pub fn set_own_precedence(&mut self, production: ProductionId, precedence: Precedence) {
+        self.own_precedences.insert(production, precedence);
+    }
+
+    pub fn own_precedence(&self, production: ProductionId) -> Option<Precedence> {
+        self.own_precedences.get(&production).copied()
     }
 
     pub fn precedence(&self, terminal: Terminal) -> Option<Precedence> {

@@ -28,6 +28,24 @@ pub use runtime::table::Dfa;
 use runtime::lazy::LazyDfa;
 use spec::Spec;
 
+/// The steps between a definition and its DFA, for the workbench to show and to vary. They may change.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::runtime::lazy::{ByteSet, LazyDfa, Nfa, Node};
+
+    pub struct Parts {
+        pub nfa: Nfa,
+        pub modes: Vec<String>,
+        pub tokens: Vec<String>,
+        pub actions: Vec<crate::Action>,
+    }
+
+    pub fn parts(definition: &str) -> Result<Parts, crate::SpecError> {
+        let spec = crate::Spec::parse(definition)?;
+        Ok(Parts { nfa: crate::nfa::build(&spec), modes: spec.modes, tokens: spec.tokens, actions: spec.actions })
+    }
+}
+
 /// A definition with its automaton, ready to scan.
 pub struct Lexer {
     spec: Spec,

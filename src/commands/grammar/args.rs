@@ -3,15 +3,18 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ppjc_driver::grammar::Form;
 use ppjc_workbench::Method;
 
 #[derive(clap::Args)]
-#[command(after_help = "A grammar is a .san, a .ag, or lines such as `E -> E + T | T`, with `ε` or `$` for empty.
+#[command(
+    after_help = "A grammar is a .san, a .y, a .ag, or lines such as `E -> E + T | T`, with `ε` or `$` for empty.
 
 Examples:
   echo 'S -> a S b | ε' | ppjc grammar sets -
   ppjc grammar trace examples/grammars/expression.txt --method slr 'a + a * a'
-  ppjc grammar eval examples/grammars/binary.ag 1101.01")]
+  ppjc grammar eval examples/grammars/binary.ag 1101.01"
+)]
 pub struct Args {
     #[command(subcommand)]
     pub question: Question,
@@ -42,6 +45,32 @@ pub enum Format {
     Dot,
 }
 
+impl From<Format> for Form {
+    fn from(format: Format) -> Form {
+        match format {
+            Format::Text => Form::Report(ppjc_workbench::Format::Text),
+            Format::Markdown => Form::Report(ppjc_workbench::Format::Markdown),
+            Format::Json => Form::Report(ppjc_workbench::Format::Json),
+            Format::Dot => Form::Dot,
+        }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Language {
+    Rust,
+    /// Short C
+    C,
+    /// As the exams write it
+    Pseudocode,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Source {
+    /// BNF with [ ], { } and ( | )
+    Ebnf,
+}
+
 #[derive(clap::Args)]
 pub struct File {
     /// The grammar; `-` is stdin
@@ -67,12 +96,15 @@ pub struct Trace {
     /// The parsing method; shift-identify is Pomakni-Pronađi, and shift-reduce is Pomakni-Reduciraj
     #[arg(long, value_parser = methods(|_| true), required_unless_present = "table")]
     pub method: Option<Method>,
-    /// Run this LR table or Co-No table instead
+    /// Run this LR, pushdown or Co-No table instead
     #[arg(long, value_name = "FILE")]
     pub table: Option<PathBuf>,
     /// At an error, insert, delete or replace a symbol, and go on
     #[arg(long)]
     pub repair: bool,
+    /// At an error, skip to one of these terminals, and go on
+    #[arg(long, value_name = "SYMBOLS", conflicts_with_all = ["repair", "table"], allow_hyphen_values = true)]
+    pub sync: Option<String>,
 }
 
 fn methods(is_offered: fn(&&Method) -> bool) -> impl TypedValueParser<Value = Method> {
@@ -97,11 +129,14 @@ pub enum Question {
         /// `-` is stdin
         rules: PathBuf,
         /// The text itself; `-` reads it from stdin
-        #[arg(allow_hyphen_values = true)]
-        text: String,
+        #[arg(allow_hyphen_values = true, required_unless_present = "nfa")]
+        text: Option<String>,
         /// Show Početak, Završetak, Posljednji and Izraz for each character
         #[arg(long)]
         steps: bool,
+        /// Show the ε-NFA, and its set of states at each step; --format dot draws it
+        #[arg(long)]
+        nfa: bool,
     },
     /// Print the LR item sets
     Automaton {
@@ -133,14 +168,23 @@ pub enum Question {
         /// For a .ag: add the markers that an LR parser needs for inherited attributes
         #[arg(long, conflicts_with_all = ["left_recursion", "left_factor", "epsilon", "ll1"])]
         markers: bool,
+        /// For attributes: add action symbols so that every rule is a copy, and show the stack
+        #[arg(long, conflicts_with_all = ["left_recursion", "left_factor", "epsilon", "ll1", "markers", "from"])]
+        actions: bool,
+        /// Read this notation, and make plain productions of it
+        #[arg(long, value_name = "NOTATION", conflicts_with = "markers")]
+        from: Option<Source>,
     },
-    /// Print a recursive-descent parser in Rust for an LL(1) grammar; for a .ag, with its rules
+    /// Print a recursive-descent parser for an LL(1) grammar; for a .ag, with its rules
     Descent {
         #[command(flatten)]
         grammar: File,
         /// Where to write it
         #[arg(short, value_name = "PATH", default_value = "-")]
         output: PathBuf,
+        /// What to write it in
+        #[arg(long, default_value = "rust")]
+        language: Language,
     },
     /// Evaluate a .ag on an input, and print its output and the root's attributes
     Eval {

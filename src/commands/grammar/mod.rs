@@ -4,10 +4,9 @@ mod args;
 
 use std::path::Path;
 
-pub use args::Args;
-use args::{File, Format, Notation, Question, Trace, WithMethod};
-use ppjc_driver::grammar::{self, Answer, Form, Loaded, Manner, Misuse, Transformations};
-use ppjc_workbench as workbench;
+pub use args::{Args, Format};
+use args::{File, Language, Notation, Question, Trace, WithMethod};
+use ppjc_driver::grammar::{self, Answer, Form, Loaded, Manner, Misuse, Style, Transformations};
 
 use crate::failure::{Failure, Outcome};
 use crate::io::input::{Input, is_dash};
@@ -16,12 +15,7 @@ use crate::io::report::Reporter;
 
 pub fn run(args: &Args, report: &Reporter) -> Outcome {
     use Question::*;
-    let form = match args.format {
-        Format::Text => Form::Report(workbench::Format::Text),
-        Format::Markdown => Form::Report(workbench::Format::Markdown),
-        Format::Json => Form::Report(workbench::Format::Json),
-        Format::Dot => Form::Dot,
-    };
+    let form = Form::from(args.format);
     let mut manner = Manner::default();
     manner.notation =
         if args.notation == Notation::Course { grammar::Notation::Course } else { grammar::Notation::Standard };
@@ -40,15 +34,30 @@ pub fn run(args: &Args, report: &Reporter) -> Outcome {
     | Eval { grammar: File { file }, .. }) = &args.question;
     let input = Input::read(Some(file))?;
     let answer = match &args.question {
-        Scan { text: argument, steps, .. } => grammar::scan(&input.file, &text(argument, &input)?, *steps, form),
+        Scan { text: argument, steps, nfa, .. } => {
+            let text = text(argument.as_deref().unwrap_or_default(), &input)?;
+            if *nfa {
+                grammar::scan_by_nfa(&input.file, &text, form)
+            } else {
+                grammar::scan(&input.file, &text, *steps, form)
+            }
+        }
+        asked @ Transform { from: Some(_), .. } => {
+            report.warnings_of(Loaded::read_ebnf(&input.file)?).answer(&question(asked, &input)?, manner, form)
+        }
         Trace(trace) if trace.table.is_some() => run_table(trace, &input, manner, form, report)?,
         asked => report.warnings_of(Loaded::read(&input.file)?).answer(&question(asked, &input)?, manner, form),
     };
+    let path = if let Descent { output, .. } = &args.question { output } else { Path::new("-") };
+    show(answer, path, &[&input], report)
+}
+
+/// Writes an answer to `path`, which must be none of the `inputs`.
+pub fn show(answer: Result<Answer, Misuse>, path: &Path, inputs: &[&Input], report: &Reporter) -> Outcome {
     let answer = answer.map_err(|misuse| Failure::Usage(misuse.to_string()))?;
     report.all(&answer.warnings);
     if let Some(text) = answer.text {
-        let path = if let Descent { output, .. } = &args.question { output } else { Path::new("-") };
-        output::write(path, text.as_bytes(), &[&input])?;
+        output::write(path, text.as_bytes(), inputs)?;
     }
     answer.rejection.map_or(Ok(()), |rejection| Err(rejection.into()))
 }
@@ -78,6 +87,11 @@ fn question(asked: &Question, grammar: &Input) -> Outcome<grammar::Question> {
         Question::Relations(_) => Relations,
         Question::Classify(_) => Classes,
         Question::Table(ref parser) => Table(parser.method),
+        Question::Trace(args::Trace { method: Some(method), ref word, sync: Some(ref symbols), .. }) => Synchronise {
+            method,
+            word: text(&word.join(" "), grammar)?,
+            symbols: ppjc_driver::File::new("--sync", symbols),
+        },
         Question::Trace(args::Trace { method: Some(method), ref word, .. }) => {
             Trace { method, word: text(&word.join(" "), grammar)? }
         }
@@ -87,8 +101,9 @@ fn question(asked: &Question, grammar: &Input) -> Outcome<grammar::Question> {
             if nfa { Nfa(items) } else { Dfa(items) }
         }
         Question::Transform { markers: true, .. } => Markers,
-        Question::Transform { left_recursion, left_factor, epsilon, ll1, .. } => {
-            let is_default = !(left_recursion || left_factor || epsilon || ll1);
+        Question::Transform { actions: true, .. } => Actions,
+        Question::Transform { left_recursion, left_factor, epsilon, ll1, from, .. } => {
+            let is_default = !(left_recursion || left_factor || epsilon || ll1 || from.is_some());
             Transform(Transformations {
                 epsilon,
                 left_recursion: left_recursion || is_default,
@@ -96,7 +111,9 @@ fn question(asked: &Question, grammar: &Input) -> Outcome<grammar::Question> {
                 ll1,
             })
         }
-        Question::Descent { .. } => Descent,
+        Question::Descent { language: Language::Rust, .. } => Descent,
+        Question::Descent { language: Language::C, .. } => ShortDescent(Style::C),
+        Question::Descent { language: Language::Pseudocode, .. } => ShortDescent(Style::Pseudocode),
         Question::Eval { ref input, tree, .. } => Evaluate { input: text(input, grammar)?, with_tree: tree },
     })
 }

@@ -2,13 +2,13 @@
 //! parameters and returns its synthesized ones, and each rule stands where one pass would run it.
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal};
-use ppjc_lexgen::{Automaton, Mode, State};
 use ppjc_render::visible;
 use ppjc_workbench::internal::function_names;
 use ppjc_workbench::{Error, Method, objection};
 
 use crate::AttributeGrammar;
 use crate::expression::{Expression, Operator, spelling};
+use crate::input::DfaState;
 use crate::model::{Direction, Effect, Rule};
 use crate::reference::Reference;
 use crate::value::Value;
@@ -50,21 +50,8 @@ impl Writer<'_> {
         (0..all.len()).filter(|&index| all[index].direction == direction).collect()
     }
 
-    /// The Rust variable for an attribute, such as `value_2` for the `value` of the second symbol. Of the user's text,
-    /// only plain letters get into a name.
-    fn variable(&self, symbol: Symbol, Reference { place, attribute }: Reference) -> String {
-        let all = self.grammar.symbols.attributes(symbol);
-        let name = &all[attribute].name;
-        let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
-            && name.chars().all(|next| next.is_ascii_lowercase() || next.is_ascii_digit() || next == '_')
-            && !["token", "field"].iter().any(|own| name.starts_with(own))
-            && !name.contains("__")
-            && !name.ends_with('_');
-        if is_plain { format!("{name}_{place}") } else { format!("field{attribute}_{place}") }
-    }
-
     fn variables(&self, symbol: impl Into<Symbol> + Copy, place: usize, direction: Direction, suffix: &str) -> String {
-        let variable = |attribute| self.variable(symbol.into(), Reference { place, attribute }) + suffix;
+        let variable = |attribute| self.grammar.variable(symbol.into(), Reference { place, attribute }) + suffix;
         self.attributes(symbol, direction).into_iter().map(variable).collect::<Vec<_>>().join(", ")
     }
 
@@ -89,7 +76,7 @@ impl Writer<'_> {
                 format!("{}.{}", grammar.grammar().name(start), grammar.symbols.attributes(start)[attribute].name);
             format!(
                 "parser.output.push(format!(\"{{}} = {{}}\", {name:?}, {}));",
-                self.variable(start, Reference { place: 0, attribute })
+                self.grammar.variable(start, Reference { place: 0, attribute })
             )
         };
         let results = self.attributes(start, Direction::Synthesized).into_iter().map(result);
@@ -139,7 +126,10 @@ impl Writer<'_> {
         let value = self.expression(id, &rule.expression);
         let statement = match &rule.effect {
             Effect::Define(defined) => {
-                format!("let {} = {value};", self.variable(self.grammar.symbols.at(id, defined.place), *defined))
+                format!(
+                    "let {} = {value};",
+                    self.grammar.variable(self.grammar.symbols.at(id, defined.place), *defined)
+                )
             }
             Effect::Print => format!("parser.output.push({value}.printed());"),
             Effect::Check(message) => {
@@ -161,7 +151,7 @@ impl Writer<'_> {
             Expression::Attribute(read) => match self.grammar.symbols.at(id, read.place) {
                 Symbol::Terminal(_) if read.attribute == 0 => format!("text(&token_{})", read.place),
                 Symbol::Terminal(_) => format!("numeral(&token_{})?", read.place),
-                symbol => format!("{}.clone()", self.variable(symbol, *read)),
+                symbol => format!("{}.clone()", self.grammar.variable(symbol, *read)),
             },
             Expression::Not(operand) => format!("Value::Boolean(!{}.truth()?)", inner(operand)),
             Expression::Binary(operator @ (Operator::And | Operator::Or), both) => {
@@ -185,32 +175,17 @@ impl Writer<'_> {
 
     /// Writes the DFA of the tokens, with its start state first.
     fn scanner(&self) -> Result<String, Error> {
-        let scanner = self.grammar.scanner.borrow();
-        let too_large = || Error::Inapplicable {
-            method: Method::Ll1,
-            reason: "the DFA of the tokens is too large to write out".to_owned(),
-        };
-        let mut dfa = scanner.lexer().dfa().ok_or_else(too_large)?;
-        let start = dfa.start(Mode(0));
-        let states: Vec<State> = [start].into_iter().chain(dfa.states().filter(|&state| state != start)).collect();
-        let row = |&state: &State| {
-            let mut steps = dfa;
-            let next: Vec<_> = (0..=u8::MAX).map(|byte| (byte, steps.step(state, byte))).collect();
-            let moves = next.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 != State::DEAD).filter_map(|run| {
-                Some(format!(
-                    "({}, {}, {})",
-                    run[0].0,
-                    run[run.len() - 1].0,
-                    states.iter().position(|&state| state == run[0].1)?
-                ))
+        let row = |state: DfaState| {
+            let moves = Vec::from_iter(
+                state.moves.iter().map(|(bytes, next)| format!("({}, {}, {next})", bytes.start(), bytes.end())),
+            );
+            let accepts = state.accepts.map_or("None".to_owned(), |token| {
+                format!("Some({})", token.map_or("SKIP".to_owned(), |it| self.literal(it)))
             });
-            let token = dfa.accepted(state).map(|rule| scanner.lexer().actions()[rule.0 as usize].token);
-            let accepts = token.map_or("None".to_owned(), |token| {
-                format!("Some({})", token.map_or("SKIP".to_owned(), |kind| self.literal(Terminal(kind.0))))
-            });
-            format!("State {{ accepts: {accepts}, moves: &[{}] }},", moves.collect::<Vec<_>>().join(", "))
+            format!("State {{ accepts: {accepts}, moves: &[{}] }},", moves.join(", "))
         };
-        Ok(format!("\nconst STATES: &[State] = &[\n{}];\n", indented(states.iter().map(row), 1)))
+        let states = self.grammar.scanner.borrow().states()?;
+        Ok(format!("\nconst STATES: &[State] = &[\n{}];\n", indented(states.into_iter().map(row), 1)))
     }
 }
 

@@ -4,6 +4,7 @@
 //! computed once, so the work is linear in the tree. A rule that fails is reported when the walk gets to it, which lets
 //! a condition before it speak first.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use ppjc_grammar::{Node, NodeId};
@@ -17,12 +18,17 @@ use crate::reference::Reference;
 use crate::value::Value;
 use crate::{AttributeGrammar, Failure, Results};
 
+/// A number that grows by a digit at each node is kept at each node, which takes room quadratic in its digits.
+const MAX_TOTAL_BITS: u64 = 1 << 31;
+
 /// A tree with the value of every attribute.
 pub struct Evaluation<'a> {
     dependencies: Dependencies<'a>,
     tokens: Tokens<'a>,
     slots: Vec<Slot>,
     output: Vec<String>,
+    /// The bits of all the numbers that the slots hold.
+    bits: Cell<u64>,
 }
 
 /// A node that the walk has entered and not left.
@@ -46,7 +52,7 @@ impl AttributeGrammar {
         let tokens = self.tokens(input)?;
         let dependencies = Dependencies::new(self, input::parse(self.grammar(), &tokens)?);
         let slots = dependencies.unvisited_slots();
-        let mut evaluation = Evaluation { dependencies, tokens, slots, output: Vec::new() };
+        let mut evaluation = Evaluation { dependencies, tokens, slots, output: Vec::new(), bits: Cell::new(0) };
         evaluation.walk()?;
         Ok(evaluation)
     }
@@ -76,10 +82,18 @@ impl<'a> Evaluation<'a> {
 
     /// Runs the rule that the walk has come to, after all that it needs.
     fn apply(&mut self, at: OpenNode, rule: &'a Rule) -> Result<(), Failure> {
-        let Evaluation { dependencies: tree, tokens, slots, output } = self;
+        let Evaluation { dependencies: tree, tokens, slots, output, bits } = self;
         let application = Application { owner: at.node, rule };
         let fail = |text| tokens.failure(rule, |place| tree.token_at(at.node, place), at.first_token, text);
-        let compute = |application, slots: &[Slot]| compute(tree, tokens, application, slots);
+        let compute = |application, slots: &[Slot]| {
+            let slot = compute(tree, tokens, application, slots);
+            bits.set(bits.get() + if let Slot::Known(value) = &slot { value.own_bits() } else { 0 });
+            if bits.get() <= MAX_TOTAL_BITS {
+                slot
+            } else {
+                Slot::Failed(format!("the tree's numbers would have more than {MAX_TOTAL_BITS} bits together"))
+            }
+        };
         let defined = rule.defines().map(|defined| tree.instance(at.node, defined));
         for wanted in defined.into_iter().chain(tree.needs(application)) {
             if let Err(cycle) = tree.visit(wanted, slots, compute) {

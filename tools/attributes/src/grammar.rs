@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use ppjc_grammar::Grammar;
+use ppjc_grammar::{Grammar, Symbol};
 use ppjc_workbench::Definition;
 
 use crate::failure::Failure;
 use crate::input::{Scanner, Tokens};
 use crate::model::{Rule, Symbols};
-use crate::reference::Reference;
+use crate::reference::{Reference, TOKEN_ATTRIBUTES};
 use crate::value::Value;
 
 pub struct AttributeGrammar {
@@ -57,6 +57,19 @@ impl AttributeGrammar {
             }
         }
         text + &self.text[at..rule.span.end]
+    }
+
+    /// The variable for an attribute in a generated program, such as `value_2` for the `value` of the second symbol. Of the user's text,
+    /// only plain letters get into a name.
+    pub(crate) fn variable(&self, symbol: Symbol, Reference { place, attribute }: Reference) -> String {
+        let name =
+            self.symbols.attributes(symbol).get(attribute).map_or_else(|| TOKEN_ATTRIBUTES[attribute], |it| &it.name);
+        let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
+            && name.chars().all(|next| next.is_ascii_lowercase() || next.is_ascii_digit() || next == '_')
+            && !["token", "field"].iter().any(|own| name.starts_with(own))
+            && !name.contains("__")
+            && !name.ends_with('_');
+        if is_plain { format!("{name}_{place}") } else { format!("field{attribute}_{place}") }
     }
 
     /// Writes the rule in braces, as an action symbol on a parser's stack.

@@ -14,6 +14,7 @@ mod classes;
 mod dependencies;
 mod descent;
 mod evaluate;
+mod exam;
 mod expression;
 mod failure;
 mod grammar;
@@ -26,9 +27,12 @@ mod read;
 mod reference;
 mod results;
 mod rope;
+mod short_descent;
 mod value;
 
 pub use evaluate::Evaluation;
+#[doc(hidden)]
+pub use exam::{Scheme, is_in_exam_notation, with_dots};
 pub use failure::Failure;
 pub use grammar::AttributeGrammar;
 pub use one_pass::OnePass;

@@ -126,7 +126,12 @@ impl File<'_> {
         };
         let attribute = known.iter().position(|&known| known == name).ok_or_else(|| {
             let known = if known.is_empty() { "none".to_owned() } else { format!("`{}`", known.join("`, `")) };
-            format!("unknown attribute `{symbol}.{name}`: `{symbol}` has {known}")
+            let owner = self.symbols.grammar().name(self.symbols.at(production, place));
+            let advice = format!("; declare it, as in `%synthesized {owner}: {name}`, or with `%inherited`");
+            format!(
+                "unknown attribute `{symbol}.{name}`: `{symbol}` has {known}{}",
+                if known == "none" { &advice } else { "" }
+            )
         })?;
         Ok(Reference { place, attribute })
     }

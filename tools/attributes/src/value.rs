@@ -60,6 +60,17 @@ impl Value {
         matches!((self, other), (Value::Map(a), Value::Map(b)) if a.ptr_eq(b)) || self == other
     }
 
+    /// The bits of a number that no other attribute shares.
+    pub fn own_bits(&self) -> u64 {
+        if let Value::Number(number) = self
+            && Rc::strong_count(number) == 1
+        {
+            bits(number) as u64
+        } else {
+            0
+        }
+    }
+
     pub fn kind(&self) -> &'static str {
         match self {
             Value::Number(_) => "a number",

@@ -115,27 +115,30 @@ impl File {
     }
 }
 
-/// Finds the encoding, and decodes. A byte-order mark decides. Without one, zeros in every other byte mean UTF-16, and
-/// what is not UTF-8 is taken for Windows-1250, Croatia's code page. A wrong guess can only change text that no format
-/// gives a meaning.
+/// A byte-order mark decides the encoding, and without one zeros in every other of the first bytes mean UTF-16. In UTF-8, each
+/// byte that is not valid is read as Windows-1250, Croatia's code page. That serves a whole file in that code page, and a
+/// stray byte then spoils nothing else.
 fn decode(mut bytes: Vec<u8>) -> (String, SavedAs) {
-    let zeros_at = |first: usize| {
-        4 * bytes.iter().take(256).skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len().min(256)
-    };
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match (zeros_at(0), zeros_at(1)) {
-        (true, false) => (UTF_16BE, 0),
-        (false, true) => (UTF_16LE, 0),
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
+        [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
         _ => (UTF_8, 0),
     });
     bytes.drain(..mark);
     let decoded =
         |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into_owned();
-    let (mut text, saved_as) = match encoding == UTF_8 {
-        true => match String::from_utf8(bytes) {
-            Ok(text) => (text, if mark > 0 { SavedAs::MarkedUtf8 } else { SavedAs::Utf8 }),
-            Err(error) => (decoded(WINDOWS_1250, error.as_bytes()), SavedAs::Windows1250),
-        },
-        false => (decoded(encoding, &bytes), SavedAs::Utf16),
+    let (mut text, saved_as) = match (encoding == UTF_8, String::from_utf8(bytes)) {
+        (true, Ok(text)) => (text, if mark > 0 { SavedAs::MarkedUtf8 } else { SavedAs::Utf8 }),
+        (true, Err(error)) => {
+            let chunks = error.as_bytes().utf8_chunks();
+            (
+                chunks.map(|it| it.valid().to_owned() + &decoded(WINDOWS_1250, it.invalid())).collect(),
+                SavedAs::Windows1250,
+            )
+        }
+        (false, read) => {
+            (decoded(encoding, &read.map_or_else(|error| error.into_bytes(), String::into_bytes)), SavedAs::Utf16)
+        }
     };
     // DOS editors end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());

@@ -13,6 +13,7 @@ mod classify;
 mod descent;
 mod earley;
 mod error;
+mod exercises;
 mod finished;
 mod growth;
 mod item_sets;
@@ -20,14 +21,17 @@ mod machine;
 mod method;
 mod methods;
 mod names;
+mod nondeterministic;
 mod notation;
 mod options;
 mod outputs;
+mod recovery;
 mod relations;
 mod repair;
 mod rewriting;
 mod scanner;
 mod sets;
+mod short_descent;
 mod shortest;
 mod steps;
 mod trace;
@@ -64,14 +68,18 @@ pub mod parts {
 pub mod internal {
     pub use crate::descent::function_names;
     pub use crate::earley::Chart;
+    pub use crate::exercises::{Solution, Translator, Type, Types, bootstrap, unify};
     pub use crate::growth::{GrownNode, Growth, TableCell};
     pub use crate::item_sets::{item_dfa_in, item_nfa_in};
     pub use crate::methods::{can_follow, growth, table_with, trace_with};
-    pub use crate::notation::{END_MARKS, is_empty_alone};
+    pub use crate::notation::{
+        END_MARKS, Tidied, find_arrow, is_empty_alone, is_rule, is_yacc, read_ebnf, read_yacc, tidy,
+    };
     pub use crate::options::{Notation, Options};
     pub use crate::outputs::{Output, Outputs};
     pub use crate::rewriting::{Rewriting, Transformations};
-    pub use crate::scanner::{Rules, Scan};
+    pub use crate::scanner::{Detail, Drawing, Rules, Scan};
+    pub use crate::short_descent::{Plan, Statement, Style, c_string};
     pub use crate::shortest::useful_productions;
-    pub use crate::typed::{CoNoTable, LrTable, Translation, TypedTable};
+    pub use crate::typed::{CoNoTable, LrTable, PushdownTable, Translation, TypedTable, without_markdown};
 }

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use ppjc_grammar::{Grammar, ProductionId, Terminal, Tree};
+use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Terminal, Tree};
 use ppjc_render::Report;
 
 use crate::error::Error;
@@ -68,6 +68,11 @@ pub trait Machine {
     /// The move in the method's own words, if it has any. `stack` is as the move has left it.
     fn describe(&self, _step: Move, _stack: &[Self::Entry]) -> Option<String> {
         None
+    }
+
+    /// What a bottom-up parser could push on `top`, if it had reduced to each nonterminal.
+    fn gotos(&self, _top: &Self::Entry) -> Vec<(Nonterminal, Self::Entry)> {
+        Vec::new()
     }
 
     fn tables(&self, report: Report) -> Report {

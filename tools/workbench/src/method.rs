@@ -21,18 +21,34 @@ pub enum Method {
     Pushdown,
     /// Earley's parser, which takes any grammar and has no table.
     Earley,
+    /// The nondeterministic pushdown automaton that follows a leftmost derivation.
+    Standard,
+    /// The nondeterministic one that shifts and reduces, and may take several symbols off its stack at once.
+    Extended,
 }
 
 impl Method {
     pub const ALL: &[Method] = {
         use Method::*;
-        &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence, Pushdown, Earley]
+        &[Ll1, Lr0, Slr, Lalr, Lr1, ShiftIdentify, ShiftReduce, Precedence, Pushdown, Earley, Standard, Extended]
     };
 
     /// The method's name on the command line.
     pub fn name(self) -> &'static str {
-        ["ll1", "lr0", "slr", "lalr", "lr1", "shift-identify", "shift-reduce", "precedence", "pushdown", "earley"]
-            [self as usize]
+        [
+            "ll1",
+            "lr0",
+            "slr",
+            "lalr",
+            "lr1",
+            "shift-identify",
+            "shift-reduce",
+            "precedence",
+            "pushdown",
+            "earley",
+            "standard",
+            "extended",
+        ][self as usize]
     }
 
     /// The LR item sets that the method is built on, if it uses any.

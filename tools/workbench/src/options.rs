@@ -1,5 +1,7 @@
 //! The options of a table or a trace, other than its method.
 
+use ppjc_grammar::Terminal;
+
 use crate::outputs::Outputs;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,4 +19,8 @@ pub struct Options {
     /// Whether a trace repairs its word where that has an error, and goes on.
     pub repairs: bool,
     pub outputs: Outputs,
+    /// The terminals at which a trace goes on after an error.
+    pub synchronising: Vec<Terminal>,
+    /// Yacc's terminal `error`, if the grammar has productions with it.
+    pub error: Option<Terminal>,
 }

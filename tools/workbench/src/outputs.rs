@@ -25,6 +25,14 @@ impl Outputs {
         self.0.get(production.index()).map_or(&[], Vec::as_slice)
     }
 
+    /// The first production that has this output symbol, and its index there.
+    pub(crate) fn find(&self, text: &str) -> Option<(ProductionId, usize)> {
+        (0..)
+            .map(ProductionId)
+            .zip(&self.0)
+            .find_map(|(id, all)| Some((id, all.iter().position(|it| it.text == text)?)))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(Vec::is_empty)
     }

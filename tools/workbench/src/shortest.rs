@@ -164,8 +164,11 @@ pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
     let useful = useful_productions(grammar);
     let productions = grammar.productions().filter(|(id, _)| useful.binary_search(id).is_ok());
     let productions = productions.map(|(_, production)| production.clone()).collect();
-    (!useful.is_empty())
-        .then(|| with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions))
+    let mut reduced = with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions);
+    for (&old, new) in useful.iter().zip(0..) {
+        grammar.own_precedence(old).into_iter().for_each(|it| reduced.set_own_precedence(ProductionId(new), it));
+    }
+    (!useful.is_empty()).then_some(reduced)
 }
 
 /// The productions that take part in some word, in order.

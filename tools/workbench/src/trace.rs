@@ -7,7 +7,9 @@ use serde_json::json;
 use crate::earley::{Chart, ListedItem};
 use crate::error::Error;
 use crate::machine::{Machine, expected};
-use crate::names::names;
+use crate::method::Method;
+use crate::names::{names, with_productions};
+use crate::nondeterministic::{Nondeterministic, own_end};
 use crate::options::Options;
 use crate::outputs::Outputs;
 use crate::steps::{self, Rejection, Run};
@@ -21,6 +23,9 @@ pub struct Trace {
     /// The items of Earley's parser, which has these in place of steps.
     items: Vec<ListedItem>,
     other_tree: Option<Tree>,
+    /// The nondeterministic automaton whose run is shown, if it is one of those.
+    guesser: Option<Method>,
+    shows_grammar: bool,
 }
 
 impl Trace {
@@ -38,6 +43,8 @@ impl Trace {
             conflicts,
             items: Vec::new(),
             other_tree: None,
+            guesser: None,
+            shows_grammar: false,
         })
     }
 
@@ -49,9 +56,35 @@ impl Trace {
         let rejection =
             || Rejection { at: chart.read(), reason: expected(grammar, |terminal| chart.expects(terminal)) };
         let outcome = chart.tree()?.ok_or_else(rejection);
-        let run = Run { steps: Steps::default(), word: word.to_vec(), repairs: Vec::new(), is_top_down: true, outcome };
+        let run = Run {
+            steps: Steps::default(),
+            word: word.to_vec(),
+            repairs: Vec::new(),
+            errors: Vec::new(),
+            is_top_down: true,
+            outcome,
+        };
         let (items, other_tree) = (chart.listing().collect(), chart.other_tree()?);
-        Ok(Trace { grammar: grammar.clone(), outputs: options.outputs.clone(), run, conflicts: 0, items, other_tree })
+        let (grammar, outputs) = (grammar.clone(), options.outputs.clone());
+        Ok(Trace { grammar, outputs, run, conflicts: 0, items, other_tree, guesser: None, shows_grammar: false })
+    }
+
+    /// The run of a nondeterministic automaton that guesses right at every step.
+    pub(crate) fn by_guessing(
+        grammar: &Grammar,
+        method: Method,
+        word: &[Terminal],
+        options: &Options,
+    ) -> Result<Trace, Error> {
+        let end = own_end(grammar).filter(|end| word.last() != Some(end));
+        let trace = Trace::by_earley(grammar, &[word, end.as_slice()].concat(), options)?;
+        let run = Run { is_top_down: method == Method::Standard, ..trace.run };
+        Ok(Trace { run, items: Vec::new(), guesser: Some(method), ..trace })
+    }
+
+    /// Makes the report begin with the productions, for a table that has not listed them.
+    pub(crate) fn with_its_grammar(self) -> Trace {
+        Trace { shows_grammar: true, ..self }
     }
 
     /// Whether the word is accepted as it was given, without a repair.
@@ -83,9 +116,13 @@ impl Trace {
     }
 
     pub fn report(&self) -> crate::Report {
-        let mut report =
-            self.add_work(Report::default().passage("accepted", "", Vec::new(), json!(self.is_accepted())));
-        let Run { word, repairs, is_top_down, outcome, .. } = &self.run;
+        let productions = || with_productions(&self.grammar, |id| self.outputs.show(&self.grammar, id));
+        let report = if self.shows_grammar { productions() } else { Report::default() };
+        let mut report = self.add_work(report.passage("accepted", "", Vec::new(), json!(self.is_accepted())));
+        let Run { word, repairs, errors, is_top_down, outcome, .. } = &self.run;
+        if !errors.is_empty() {
+            report = report.passage("errors", "Errors", errors.clone(), json!(errors));
+        }
         if !repairs.is_empty() {
             let word = names(&self.grammar, word.iter().copied());
             let lines = repairs.iter().cloned().chain([format!("the word is then: {}", word.join(" "))]).collect();
@@ -114,7 +151,14 @@ impl Trace {
     }
 
     fn add_work(&self, report: Report) -> Report {
-        if self.items.is_empty() {
+        if let Some(method) = self.guesser {
+            let automaton = Nondeterministic::new(&self.grammar, method);
+            return self
+                .run
+                .outcome
+                .iter()
+                .fold(report, |report, tree| automaton.add_run(report, tree, &self.run.word));
+        } else if self.items.is_empty() {
             return self.run.steps.add_to(report);
         }
         let read =

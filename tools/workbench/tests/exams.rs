@@ -12,7 +12,7 @@ const EXERCISE_10: &str = "Stanje\tAkcija\t\t\tNovo Stanje\n\tb\tc\t⊥\t<S>\t<A
     R1 = Reduciraj (<S> → b<A><B>)\nR2 = Reduciraj (<A> → b<B>c)\nR3 = Reduciraj (<B> → b)\n";
 
 fn options(text: &str, notation: Notation) -> Options {
-    Options { notation, repairs: false, outputs: read_grammar(text).unwrap().outputs }
+    Options { notation, outputs: read_grammar(text).unwrap().outputs, ..Options::default() }
 }
 
 fn table_rows(text: &str, method: Method) -> Vec<String> {
@@ -207,7 +207,7 @@ fn substitution_reaches_ll1_or_says_that_it_has_not() {
 }
 
 fn scan(rules: &str, text: &str) -> serde_json::Value {
-    json(Rules::read(rules).unwrap().scan(text, true).unwrap().report())
+    json(Rules::read(rules).unwrap().scan(text, internal::Detail::Steps).unwrap().report())
 }
 
 fn tokens(rules: &str, text: &str) -> String {

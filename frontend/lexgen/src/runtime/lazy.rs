@@ -69,7 +69,7 @@ impl LazyDfa {
     }
 
     /// The DFA state for the ε-closure of the nodes in `pending`.
-    fn closure(&mut self, mut pending: Vec<u32>) -> State {
+    pub fn closure(&mut self, mut pending: Vec<u32>) -> State {
         self.closures += 1;
         let mut subset = Vec::new();
         let mut rules = Vec::new();

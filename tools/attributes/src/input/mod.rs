@@ -5,7 +5,7 @@ mod tokens;
 
 use ppjc_grammar::{Automaton, Grammar, Method, Parser, Resolution, Tree};
 use ppjc_workbench::internal::Chart;
-pub use scanner::Scanner;
+pub use scanner::{DfaState, Scanner};
 pub use tokens::Tokens;
 
 use crate::failure::Failure;

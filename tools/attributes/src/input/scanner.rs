@@ -1,14 +1,23 @@
 //! Builds the scanner for a grammar's tokens, by writing them as a `.lan` definition for the lexer generator.
 
+use std::ops::RangeInclusive;
+
 use ppjc_grammar::{Grammar, Terminal};
-use ppjc_lexgen::{Event, Lexer};
-use ppjc_workbench::Message;
+use ppjc_lexgen::{Automaton, Event, Lexer, Mode, State};
 use ppjc_workbench::internal::{END_MARKS, is_empty_alone};
 use ppjc_workbench::parts::span_of;
+use ppjc_workbench::{Error, Message, Method};
 
 use super::Tokens;
 
 pub struct Scanner(Lexer);
+
+pub struct DfaState {
+    /// If it accepts: the terminal, or `None` for text that is skipped.
+    pub accepts: Option<Option<Terminal>>,
+    /// The index of the next state, for each range of bytes that has one.
+    pub moves: Vec<(RangeInclusive<u8>, usize)>,
+}
 
 impl Scanner {
     /// `lines` are the `%token`, `%define` and `%skip` lines of `text`. A terminal without one stands for its own name,
@@ -61,9 +70,25 @@ impl Scanner {
         })
     }
 
-    /// The generated lexer. The kind of each token that it makes is the number of a terminal.
-    pub fn lexer(&self) -> &Lexer {
-        &self.0
+    /// The states of the tokens' DFA, with the start first.
+    pub fn states(&self) -> Result<Vec<DfaState>, Error> {
+        let reason = "the DFA of the tokens is too large to write out".to_owned();
+        let mut dfa = self.0.dfa().ok_or(Error::Inapplicable { method: Method::Ll1, reason })?;
+        let start = dfa.start(Mode(0));
+        let states: Vec<State> = [start].into_iter().chain(dfa.states().filter(|&state| state != start)).collect();
+        let describe = |&state: &State| {
+            let mut steps = dfa;
+            let next: Vec<_> = (0..=u8::MAX).map(|byte| (byte, steps.step(state, byte))).collect();
+            let runs = next.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 != State::DEAD);
+            let moves = runs.filter_map(|run| {
+                Some((run[0].0..=run[run.len() - 1].0, states.iter().position(|&it| it == run[0].1)?))
+            });
+            // The kind of each token is the number of a terminal.
+            let accepts =
+                dfa.accepted(state).map(|rule| self.0.actions()[rule.0 as usize].token.map(|kind| Terminal(kind.0)));
+            DfaState { accepts, moves: moves.collect() }
+        };
+        Ok(states.iter().map(describe).collect())
     }
 
     pub fn scan<'i>(&mut self, text: &'i str) -> Result<Tokens<'i>, Message> {

@@ -10,7 +10,7 @@ use crate::expression::Computed;
 use crate::failure::Failure;
 use crate::model::Rule;
 use crate::reference::Reference;
-use crate::value::Value;
+use crate::value::{MAX_BITS, Value, too_many_bits};
 
 pub struct Tokens<'i> {
     pub text: &'i str,
@@ -33,6 +33,8 @@ impl Tokens<'_> {
         let text = self.text(token);
         match reference.attribute {
             0 => Value::text(text.into()),
+            // Reading a numeral takes more than linear time, so one that is surely too long is refused before that.
+            _ if text.bytes().filter(u8::is_ascii_digit).count() > MAX_BITS / 3 => Err(too_many_bits()),
             _ => Value::number(
                 Value::numeral_in(text).ok_or_else(|| format!("the token `{text}` has no number for a value"))?.0,
             ),

@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use ppjc_attributes::{AttributeGrammar, Failure};
-use ppjc_grammar::Grammar;
-use ppjc_workbench::internal::{self, Growth, Notation, Options, Rewriting, Transformations};
+use ppjc_attributes::{AttributeGrammar, Failure, Scheme};
+use ppjc_grammar::{Automaton, Grammar, Resolution};
+use ppjc_workbench::internal::{self, Growth, Notation, Options, Plan, Rewriting, Style, Transformations};
 use ppjc_workbench::{self as workbench, Format, Method, Report};
 use serde_json::json;
 
@@ -42,7 +42,16 @@ impl Loaded {
     fn in_manner(&self, manner: Manner) -> (&Grammar, Options) {
         let translation = if manner.keeps_useless { &self.as_written } else { &self.useful };
         let outputs = translation.outputs.clone();
-        (&translation.grammar, Options { notation: manner.notation, repairs: manner.repairs, outputs })
+        (
+            &translation.grammar,
+            Options {
+                notation: manner.notation,
+                repairs: manner.repairs,
+                outputs,
+                error: self.error,
+                ..Options::default()
+            },
+        )
     }
 }
 
@@ -75,7 +84,21 @@ impl<'a> Worker<'a> {
             Question::Nfa(method) => self.automaton(&internal::item_nfa_in(grammar, method, notation).map_err(refuse)?),
             Question::Transform(wanted) => self.transform(wanted),
             Question::Markers => self.markers(),
-            Question::Descent => self.descent(),
+            Question::Descent => self.descent(None),
+            Question::ShortDescent(style) => self.descent(Some(style)),
+            Question::Actions => {
+                let attributes = self.attributes("`--actions`")?;
+                self.report(
+                    &self.loaded.scheme.clone().unwrap_or_else(|| Scheme::of(attributes)).with_actions().report(),
+                )
+            }
+            Question::Synchronise { method, ref word, ref symbols } => {
+                let listed = || workbench::read_word(grammar, &symbols.text().replace(',', " "));
+                let read = workbench::read_word(grammar, symbols.text()).or_else(|error| listed().map_err(|_| error));
+                self.options.synchronising =
+                    read.map_err(|error| Stop::Rejected(Message::at(symbols, error).into()))?;
+                self.trace(self.in_notation(method), word)
+            }
             Question::Evaluate { ref input, with_tree } => self.evaluate(input, with_tree),
         }
     }
@@ -101,11 +124,12 @@ impl<'a> Worker<'a> {
 
     fn trace(&mut self, method: Method, word: &File) -> Result<(), Stop> {
         if let Some(grammar) = &self.loaded.attributes {
-            if self.options.repairs {
+            if self.options.repairs || !self.options.synchronising.is_empty() {
                 return Err(refuse("only a word of a plain grammar can be repaired: a new token would have no value"));
             }
             let pass = grammar.one_pass(method, word.text()).map_err(|failure| self.failed(failure, word))?;
             self.report(&pass.report())?;
+            method.items().into_iter().for_each(|items| self.warn_of_conflicts(items, method));
             return pass.outcome().map(drop).map_err(|failure| self.failed(failure.clone(), word));
         }
         let (grammar, options) = (self.grammar, &self.options);
@@ -126,6 +150,9 @@ impl<'a> Worker<'a> {
             let warning = "the attributes and their rules are left out; `--markers` keeps them";
             self.answer.warnings.push(Message::warning(warning));
         }
+        if self.grammar.productions().any(|(id, _)| self.grammar.own_precedence(id).is_some()) {
+            self.answer.warnings.push(Message::warning("`%prec` is left out, since the plain notation has none"));
+        }
         self.report(&Rewriting::new(self.grammar, &self.options.outputs, wanted).map_err(refuse)?.report())
     }
 
@@ -144,12 +171,16 @@ impl<'a> Worker<'a> {
         )
     }
 
-    fn descent(&mut self) -> Result<(), Stop> {
-        let source = self
-            .loaded
-            .translator()
-            .map_or_else(|| workbench::descent(self.grammar), AttributeGrammar::descent)
-            .map_err(refuse)?;
+    /// Without a style, the parser is in Rust.
+    fn descent(&mut self, style: Option<Style>) -> Result<(), Stop> {
+        let source = match (style, &self.loaded.attributes) {
+            (None, _) => {
+                self.loaded.translator().map_or_else(|| workbench::descent(self.grammar), AttributeGrammar::descent)
+            }
+            (Some(style), Some(attributes)) => attributes.short_descent(style),
+            (Some(style), None) => Plan::new(self.grammar, &self.options.outputs, style).write(self.grammar, style),
+        };
+        let source = source.map_err(refuse)?;
         if self.form == Form::Report(Format::Text) {
             return self.text(source);
         }
@@ -159,8 +190,20 @@ impl<'a> Worker<'a> {
 
     fn evaluate(&mut self, input: &File, with_tree: bool) -> Result<(), Stop> {
         let evaluation = self.attributes("`eval`")?.evaluate(input.text());
+        self.warn_of_conflicts(ppjc_grammar::Method::Lr1, Method::Lr1);
         let evaluation = evaluation.map_err(|failure| self.failed(failure, input))?;
         if self.form == Form::Dot { self.text(evaluation.graph()) } else { self.report(&evaluation.report(with_tree)) }
+    }
+
+    /// A conflict that no declaration settles makes the values depend on which tree the parser happens to choose.
+    fn warn_of_conflicts(&mut self, items: ppjc_grammar::Method, method: Method) {
+        let conflicts = Automaton::new(self.grammar, items).map_or(Vec::new(), |automaton| automaton.table().1);
+        if conflicts.iter().any(|conflict| conflict.resolution != Resolution::Precedence) {
+            self.answer.warnings.push(Message::warning(format_args!(
+                "the table has conflicts, so another tree may give other values; `ppjc grammar table --method {method}` \
+                 shows how they are resolved, and `%left` or `%right` settles them"
+            )));
+        }
     }
 
     fn attributes(&self, question: &'static str) -> Result<&'a AttributeGrammar, Stop> {

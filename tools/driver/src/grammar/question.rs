@@ -1,6 +1,6 @@
 //! The questions that can be put about a grammar, and the form of an answer.
 
-use ppjc_workbench::internal::{Notation, Transformations};
+use ppjc_workbench::internal::{Notation, Style, Transformations};
 use ppjc_workbench::{Format, Method, Report};
 
 use crate::file::File;
@@ -29,6 +29,16 @@ pub enum Question {
         input: File,
         with_tree: bool,
     },
+    /// A trace that goes on after an error, at one of the terminals in `symbols`.
+    Synchronise {
+        method: Method,
+        word: File,
+        symbols: File,
+    },
+    /// A recursive-descent parser in C or in pseudocode.
+    ShortDescent(Style),
+    /// The grammar with action symbols, so that every rule is a copy.
+    Actions,
 }
 
 /// The options that change the answers about tables, traces and automata.
@@ -64,7 +74,7 @@ pub struct Answer {
 #[non_exhaustive]
 pub enum Misuse {
     #[error(
-        "this answer is no graph: `--format dot` is for `sets`, `automaton`, `eval`, and a plain grammar's `trace`"
+        "this answer is no graph: `--format dot` is for `sets`, `automaton`, `eval`, `scan --nfa`, and a plain grammar's `trace`"
     )]
     NoGraph,
     #[error("{question} needs an attribute grammar (.ag), and {file} has no attributes")]

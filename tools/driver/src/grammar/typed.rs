@@ -2,39 +2,75 @@
 
 use ppjc_frontend::Diagnostic;
 use ppjc_grammar::{Grammar, Terminal};
-use ppjc_workbench::internal::{Options, Rules, TypedTable};
+use ppjc_workbench::internal::{Detail, Drawing, Options, Rules, TypedTable, without_markdown};
 use ppjc_workbench::{Error, Trace, read_word};
 
 use super::load::Loaded;
 use super::question::{Answer, Form, Manner, Misuse};
-use crate::file::File;
+use super::tidy::{encoding_note, tidied};
+use crate::file::{File, Position};
 use crate::kind::Kind;
-use crate::message::{Message, Rejection};
+use crate::message::{Message, Rejection, Warned};
 
 /// Only this many dropped characters are reported, since many texts have blanks that no rule matches.
 const MAX_DROPPED_SHOWN: usize = 20;
 
 /// The tokens of `text`, by the lines of an exam or by a `.lan`.
 pub fn scan(rules: &File, text: &File, with_steps: bool, form: Form) -> Result<Answer, Misuse> {
-    let scanned = match Rules::read(rules.text()) {
-        Ok(read) => read.scan(text.text(), with_steps).map_err(Rejection::because),
-        Err(error) if Kind::of(rules.text()) == Some(Kind::Binary) => Err(Rejection::of(rules, Kind::Lan, [error])),
-        Err(error) => Err(Message::at(rules, error).into()),
+    with_rules(rules, |read| scanned(read, text, if with_steps { Detail::Steps } else { Detail::Tokens }, form))
+}
+
+/// The ε-NFA of the rules, and its set of states at each step through `text`.
+pub fn scan_by_nfa(rules: &File, text: &File, form: Form) -> Result<Answer, Misuse> {
+    with_rules(rules, |read| match Drawing::new(read) {
+        Err(error) => Ok(Answer::rejected(Rejection::because(error))),
+        Ok(drawing) if form == Form::Dot => Ok(Answer { text: Some(drawing.graph().to_string()), ..Answer::default() }),
+        Ok(drawing) => scanned(read, text, Detail::Nfa(&drawing), form),
+    })
+}
+
+fn with_rules(file: &File, answer: impl FnOnce(&Rules) -> Result<Answer, Misuse>) -> Result<Answer, Misuse> {
+    let as_it_is = || Warned { value: file.clone(), warnings: Vec::from_iter(encoding_note(file)) };
+    let Warned { value: file, mut warnings } = if Rules::is_lan(file.text()) { as_it_is() } else { tidied(file) };
+    let answer = match Rules::read(file.text()) {
+        Ok(rules) => {
+            warnings.extend(rules.notes.iter().map(Message::note).chain(as_warnings(&file, &rules.warnings)));
+            answer(&rules)?
+        }
+        Err(error) if Kind::of(file.text()) == Some(Kind::Binary) => {
+            Answer::rejected(Rejection::of(&file, Kind::Lan, [error]))
+        }
+        Err(error) => Answer::rejected(Message::at(&file, error)),
     };
-    let scan = match scanned {
+    Ok(Answer { warnings: [warnings, answer.warnings].concat(), ..answer })
+}
+
+fn as_warnings(file: &File, messages: &[ppjc_workbench::Message]) -> Vec<Message> {
+    Message::all(file, messages.iter().take(MAX_DROPPED_SHOWN).map(|it| Diagnostic::warning(it.span.clone(), &it.text)))
+}
+
+fn scanned(rules: &Rules, text: &File, detail: Detail, form: Form) -> Result<Answer, Misuse> {
+    let mut scan = match rules.scan(text.text(), detail) {
         Ok(scan) => scan,
-        Err(rejection) => return Ok(Answer::rejected(rejection)),
+        Err(error) => return Ok(Answer::rejected(Message::at(text, error))),
     };
-    let shown = scan.dropped.iter().take(MAX_DROPPED_SHOWN);
-    let mut warnings =
-        Message::all(text, shown.map(|dropped| Diagnostic::warning(dropped.span.clone(), &dropped.text)));
+    for dropped in scan.dropped.iter_mut().take(MAX_DROPPED_SHOWN) {
+        let Position { line, column } = text.position(dropped.span.start);
+        let place = if text.text().trim_end().contains('\n') {
+            format!("line {line}, column {column}")
+        } else {
+            format!("character {column}")
+        };
+        dropped.text = dropped.text.replacen("here", &format!("at {place}"), 1);
+    }
+    let mut warnings = [as_warnings(text, &scan.skipped), as_warnings(text, &scan.dropped)].concat();
     if let more @ 1.. = scan.dropped.len().saturating_sub(MAX_DROPPED_SHOWN) {
         warnings.push(Message::warning(format_args!("{more} more characters were dropped")));
     }
     Ok(Answer { warnings, text: Some(form.render(&scan.report())?), rejection: None })
 }
 
-/// Runs an LR table or a Co-No table on `word`.
+/// Runs an LR table, a pushdown automaton's or a Co-No table on `word`.
 pub fn run_table(
     table: &File,
     grammar: Option<&Loaded>,
@@ -42,25 +78,33 @@ pub fn run_table(
     manner: Manner,
     form: Form,
 ) -> Result<Answer, Misuse> {
-    match TypedTable::read(table.text(), grammar.map(|loaded| &loaded.useful.grammar)) {
-        Err(error) => Ok(Answer::rejected(Message::at(table, error))),
-        Ok(TypedTable::Lr(table)) => {
-            let options = Options { repairs: manner.repairs, ..Options::default() };
-            Ok(traced(table.grammar(), word, form, |word| table.trace(word, &options))?.0)
+    let Warned { value: file, mut warnings } = tidied(table);
+    let file = without_markdown(file.text()).map_or(file.clone(), |text| File::new(file.name(), text));
+    let (table, guesses) =
+        match TypedTable::read_with_guesses(file.text(), grammar.map(|loaded| &loaded.useful.grammar)) {
+            Ok(read) => read,
+            Err(error) => return Ok(Answer { warnings, ..Answer::rejected(Message::at(&file, error)) }),
+        };
+    warnings.extend(as_warnings(&file, &guesses));
+    let options = Options { repairs: manner.repairs, ..Options::default() };
+    let answer = match table {
+        TypedTable::Lr(table) => traced(table.grammar(), word, form, |word| table.trace(word, &options))?.0,
+        TypedTable::Pushdown(table) => traced(table.grammar(), word, form, |word| table.trace(word, &options))?.0,
+        TypedTable::CoNo(_) if manner.repairs => {
+            Answer::rejected(Rejection::because("a Co-No table cannot repair a program"))
         }
-        Ok(TypedTable::CoNo(_)) if manner.repairs => {
-            Ok(Answer::rejected(Rejection::because("a Co-No table cannot repair a program")))
-        }
-        Ok(TypedTable::CoNo(table)) => {
-            let translation = table.translate(word.text());
+        TypedTable::CoNo(table) => {
+            let program = tidied(word).value;
+            let translation = table.translate(program.text());
             let text = Some(form.render(&translation.report())?);
-            Ok(Answer {
+            Answer {
                 warnings: Vec::new(),
                 text,
-                rejection: translation.error.map(|error| Message::at(word, error).into()),
-            })
+                rejection: translation.error.map(|error| Message::at(&program, error).into()),
+            }
         }
-    }
+    };
+    Ok(Answer { warnings, ..answer })
 }
 
 /// The answer that a trace of `word` makes, and the number of conflicts in its table.

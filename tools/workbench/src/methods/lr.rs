@@ -4,7 +4,8 @@
 //! states, so it is SLR(1) with its tables cut another way: Stavi holds every transition, on terminals too.
 
 use ppjc_grammar::{
-    Action, Automaton, Grammar, Item, ItemSet, Method, ProductionId, Resolution, StateId, Symbol, Table, Terminal,
+    Action, Automaton, Grammar, Item, ItemSet, Method, Nonterminal, ProductionId, Resolution, StateId, Symbol, Table,
+    Terminal,
 };
 use ppjc_render::{Cell, Report};
 use rustc_hash::FxHashMap;
@@ -187,6 +188,15 @@ impl Machine for Lr<'_> {
 
     fn show(&self, state: &StateId) -> String {
         self.labels[state.index()].clone()
+    }
+
+    fn gotos(&self, top: &StateId) -> Vec<(Nonterminal, StateId)> {
+        let transitions = self.automaton.states()[top.index()].transitions.iter();
+        transitions
+            .filter_map(
+                |&(symbol, next)| if let Symbol::Nonterminal(left) = symbol { Some((left, next)) } else { None },
+            )
+            .collect()
     }
 
     fn row(&self, stack: &[StateId]) -> String {

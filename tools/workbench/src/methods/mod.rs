@@ -20,6 +20,7 @@ use crate::growth::Growth;
 use crate::machine::Machine;
 use crate::method::Method;
 use crate::names::with_productions;
+use crate::nondeterministic::Nondeterministic;
 use crate::options::{Notation, Options};
 use crate::trace::Trace;
 
@@ -49,6 +50,9 @@ macro_rules! with_machine {
                     reason: "it has no table; `trace` shows its items".to_owned(),
                 });
             }
+            (method @ (Method::Standard | Method::Extended), _) => {
+                return Err(Error::Inapplicable { method, reason: "it is not deterministic".to_owned() });
+            }
             // The course has only this form of LL(1).
             (method, _) if method == Method::Pushdown || $options.notation == Notation::Course => {
                 let $machine = &Pushdown::new($grammar, &$options.outputs);
@@ -68,6 +72,9 @@ pub fn table(grammar: &Grammar, method: Method) -> Result<crate::Report, Error> 
 }
 
 pub fn table_with(grammar: &Grammar, method: Method, options: &Options) -> Result<crate::Report, Error> {
+    if let Method::Standard | Method::Extended = method {
+        return Ok(Nondeterministic::new(grammar, method).transitions().into());
+    }
     with_machine!(grammar, method, options, |machine| {
         if machine.cell_count(grammar) > MAX_CELLS {
             return Err(Error::TooLarge { what: "the table", limit: MAX_CELLS, parts: "cells" });
@@ -88,10 +95,13 @@ pub fn trace(grammar: &Grammar, method: Method, word: &[Terminal]) -> Result<Tra
 
 pub fn trace_with(grammar: &Grammar, method: Method, word: &[Terminal], options: &Options) -> Result<Trace, Error> {
     match method {
-        Method::Earley if options.repairs => {
+        Method::Earley | Method::Standard | Method::Extended
+            if options.repairs || !options.synchronising.is_empty() =>
+        {
             Err(Error::Inapplicable { method, reason: "only a method with a table repairs a word".to_owned() })
         }
         Method::Earley => Trace::by_earley(grammar, word, options),
+        Method::Standard | Method::Extended => Trace::by_guessing(grammar, method, word, options),
         _ => with_machine!(grammar, method, options, |machine| Trace::new(grammar, machine, word, options)),
     }
 }
@@ -111,7 +121,7 @@ pub fn growth(
 pub fn objection(grammar: &Grammar, method: Method) -> Result<Option<String>, Error> {
     let options = Options::default();
     match method {
-        Method::Earley => Ok(None),
+        Method::Earley | Method::Standard | Method::Extended => Ok(None),
         _ => Ok(with_machine!(grammar, method, options, |machine| conflicts::summary(&machine.conflicts()))),
     }
 }

@@ -217,6 +217,11 @@ impl Machine for OperatorPrecedence<'_> {
         let cell = |left, right| {
             let mut relations: Vec<_> =
                 self.cells.get(&(left, right)).into_iter().flat_map(BTreeMap::keys).copied().collect();
+            if relations.len() > 1
+                && let Some(declared) = self.declared(left, right)
+            {
+                relations = Vec::from_iter(declared);
+            }
             relations.sort_by_key(|&relation| Some(relation) != self.relation(left, right));
             Cell::Actions(relations.into_iter().map(|relation| sign(relation).to_owned()).collect())
         };

@@ -4,18 +4,24 @@
 //! text ─ lines ─ productions ─ words ─ symbols ─ Definition
 //! ```
 
+mod ebnf;
 mod lines;
 mod message;
 mod read;
 mod spelling;
 mod symbols;
+mod tidy;
 mod word;
 mod words;
 mod write;
+mod yacc;
 
-pub use lines::{Extra, find_arrow};
+pub use ebnf::read_ebnf;
+pub use lines::{Extra, find_arrow, is_rule};
 pub use message::{Message, span_of};
 pub use read::{Definition, read_grammar, read_with_extras};
 pub use spelling::{END_MARKS, is_empty_alone};
+pub use tidy::{Tidied, tidy};
 pub use word::read_word;
 pub use write::{Spellings, grammar_report, write_grammar, write_translation};
+pub use yacc::{is_yacc, read_yacc};

@@ -292,14 +292,15 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Names, numbered in the order in which they are first added.
 #[derive(Default)]
-struct Names {
-    list: Vec<String>,
-    ids: FxHashMap<String, u32>,
+pub struct Names {
+    pub list: Vec<String>,
+    pub ids: FxHashMap<String, u32>,
 }
 
 impl Names {
-    fn add(&mut self, name: &str) -> u32 {
+    pub fn add(&mut self, name: &str) -> u32 {
         *self.ids.entry(name.to_owned()).or_insert_with(|| {
             self.list.push(name.to_owned());
             self.list.len() as u32 - 1

@@ -7,7 +7,7 @@ pub const EMPTY: [&str; 9] = ["ε", "ϵ", "%empty", "epsilon", "𝜀", "𝜖", "
 /// These mean the empty string if they are a whole alternative, and are terminals otherwise.
 const EMPTY_ALONE: [&str; 3] = ["$", "\"\"", "''"];
 /// These are read in the same way, though they are likely names for terminals too.
-pub const DOUBTFULLY_EMPTY: [&str; 4] = ["λ", "€", "eps", "lambda"];
+pub const DOUBTFULLY_EMPTY: [&str; 6] = ["λ", "€", "eps", "lambda", "Epsilon", "EPSILON"];
 /// The marks that may stand at the end of an input word.
 pub const END_MARKS: [char; 5] = ['⊥', '⊣', '┴', '⟂', '\u{f05e}'];
 /// The pairs of quotes, with the curly ones that word processors make.

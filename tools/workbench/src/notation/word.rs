@@ -4,10 +4,15 @@ use ppjc_grammar::{Grammar, Terminal};
 
 use super::message::{Message, span_of};
 use super::spelling::{END_MARKS, is_empty_alone};
+use super::tidy::tidy;
 
 /// Reads terminals with or without blanks between them; the longest name wins. `ε` and `$` are the empty word, and a
 /// `⊥` at the end is not part of the word.
 pub fn read_word(grammar: &Grammar, text: &str) -> Result<Vec<Terminal>, Message> {
+    read_exactly(grammar, text).or_else(|error| read_exactly(grammar, &tidy(text).text).map_err(|_| error))
+}
+
+fn read_exactly(grammar: &Grammar, text: &str) -> Result<Vec<Terminal>, Message> {
     let (mut word, mut rest) = (Vec::new(), text.trim());
     while let Some(first) = rest.chars().next() {
         let fitting = grammar.terminals().filter(|&terminal| rest.starts_with(grammar.name(terminal)));

@@ -1,7 +1,16 @@
 //! The lexical analyser of the exams: rules with left and right contexts, and the simulator's four variables.
+//!
+//! ```text
+//! text ─ line (actions, pattern) ─ rules ─ simulate
+//! ```
 
+mod actions;
+mod drawing;
+mod line;
+mod pattern;
 mod rules;
 mod simulate;
 
+pub use drawing::Drawing;
 pub use rules::Rules;
-pub use simulate::Scan;
+pub use simulate::{Detail, Scan};

@@ -14,19 +14,23 @@ use crate::notation::{END_MARKS, Message, span_of};
 enum Instruction {
     Push,
     Store,
+    /// The sign `>` keeps the larger operand, and `<` the smaller.
     Apply(char),
 }
 
 /// Each instruction, with the name that is printed for it and the other words that mean it.
-const INSTRUCTIONS: [(Instruction, &str, &str); 6] = [
+const INSTRUCTIONS: [(Instruction, &str, &str); 8] = [
     (Instruction::Push, "push", "load dohvati stavi"),
     (Instruction::Store, "pop", "store spremi pohrani"),
     (Instruction::Apply('+'), "add", "zbroji"),
     (Instruction::Apply('-'), "sub", "oduzmi"),
     (Instruction::Apply('*'), "mul", "pomnoži pomnozi množi mnozi"),
     (Instruction::Apply('/'), "div", "podijeli dijeli"),
+    (Instruction::Apply('>'), "max", "larger greater veći veci maksimum"),
+    (Instruction::Apply('<'), "min", "smaller lesser manji minimum"),
 ];
-const NOTHING: [&str; 3] = ["nop", "ništa", "nista"];
+/// The words that make no code, such as those around the `veći` of "zadrži veći operand".
+const NOTHING: [&str; 9] = ["nop", "ništa", "nista", "zadrži", "zadrzi", "ostavi", "keep", "the", "operand"];
 
 pub struct CoNoTable {
     operators: Vec<String>,
@@ -73,17 +77,17 @@ impl CoNoTable {
             for (column, cell) in
                 grid.columns.iter().zip(&row.cells).filter_map(|(column, cell)| Some((column, (*cell)?)))
             {
-                let text = grid.definitions.iter().find(|one| one.name == cell).map_or(cell, |one| one.body);
+                let text = grid.meaning(cell);
                 let words = text
                     .split(|next: char| !next.is_alphanumeric())
-                    .filter(|word| !word.is_empty() && !NOTHING.contains(word));
+                    .filter(|word| !word.is_empty() && !NOTHING.contains(&&*word.to_lowercase()));
                 let instruction = |word: &str| {
                     let means = |entry: &&(_, &str, &str)| {
                         entry.2.split(' ').chain([entry.1]).any(|name| name == word.to_lowercase())
                     };
                     let unknown = || {
                         let own = format!("a name with a line such as `{word} = push; add`");
-                        grid.error(word, format!("expected push, pop, add, sub, mul, div or nop, or {own}"))
+                        grid.error(word, format!("expected push, pop, add, sub, mul, div, max, min or nop, or {own}"))
                     };
                     INSTRUCTIONS.iter().find(means).map(|entry| entry.0).ok_or_else(unknown)
                 };
@@ -97,6 +101,9 @@ impl CoNoTable {
     pub fn translate(&self, program: &str) -> Translation {
         let mut translation = Translation::default();
         let mut rest = program.trim();
+        if self.operator_at(";").is_none() {
+            rest = rest.trim_end_matches(';').trim_end();
+        }
         let (mut left, mut length) = self.operator_at(rest).unwrap_or((";", 0));
         rest = rest[length..].trim_start();
         while !(rest.is_empty() || rest.strip_prefix(END_MARKS) == Some("") && self.operator_at(rest).is_none()) {
@@ -189,14 +196,19 @@ impl Translation {
 fn apply(sign: char, left: &Value, right: &Value) -> Result<Value, String> {
     const MAX_SHOWN: usize = 200;
     let (&Value::Number(a), &Value::Number(b)) = (left, right) else {
-        return Ok(Value::Unknown(
-            Some(format!("({left}{sign}{right})")).filter(|text| text.len() < MAX_SHOWN).unwrap_or("(…)".to_owned()),
-        ));
+        let text = match sign {
+            '>' => format!("max({left},{right})"),
+            '<' => format!("min({left},{right})"),
+            _ => format!("({left}{sign}{right})"),
+        };
+        return Ok(Value::Unknown(if text.len() < MAX_SHOWN { text } else { "(…)".to_owned() }));
     };
     let result = match sign {
         '+' => a.checked_add(b),
         '-' => a.checked_sub(b),
         '*' => a.checked_mul(b),
+        '>' => Some(a.max(b)),
+        '<' => Some(a.min(b)),
         _ => a.checked_div(b),
     };
     result.map(Value::Number).ok_or_else(|| format!("{a} {sign} {b} has no value in 64 bits"))

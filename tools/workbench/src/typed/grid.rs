@@ -1,20 +1,24 @@
 //! Cuts a typed table into cells: at tabs, at Markdown's bars, or by where its words stand under the heading.
 
-use crate::notation::{Message, find_arrow, span_of};
+use std::ops::Range;
 
-/// What a heading may have over the rows' names.
-const CORNERS: [&str; 6] = ["", "stanje", "state", "l\\d", "l/d", "\\"];
-/// The words of a line that only says what the columns or the lines below it are.
-const TITLES: [&str; 8] =
-    ["akcija", "action", "goto", "novostanje", "productions", "produkcije", "number", "conflicts"];
+use rustc_hash::FxHashSet;
+
+use super::lines::{self, CORNERS, Definition, delimited};
+use crate::notation::{END_MARKS, Message, span_of};
+
 const EMPTY_CELLS: [&str; 11] = ["", "-", "–", "—", ".", "_", "error", "err", "odbaci", "greška", "greska"];
 
+#[derive(Default)]
 pub struct Grid<'a> {
     pub text: &'a str,
     pub columns: Vec<&'a str>,
     pub rows: Vec<Row<'a>>,
-    /// Lines such as `R1 = S -> b A`, `(1) S -> b A` and `g1 = push; add`.
     pub definitions: Vec<Definition<'a>>,
+    /// The cells that stand under no column, and were given the nearest.
+    pub guesses: Vec<Message>,
+    /// Whether the text is as ppjc prints it, so that nothing in it need be guessed.
+    pub is_printed: bool,
 }
 
 pub struct Row<'a> {
@@ -23,39 +27,59 @@ pub struct Row<'a> {
     pub cells: Vec<Option<&'a str>>,
 }
 
-pub struct Definition<'a> {
-    pub name: &'a str,
-    pub body: &'a str,
+/// What a cell says, unless that is an error entry. In a cell such as `error/s4` the first action counts.
+pub fn content(cell: &str) -> Option<&str> {
+    let cell = cell.trim_end_matches(';').trim_end();
+    let first = cell.split('/').next().unwrap_or(cell).trim_end_matches("()");
+    (cell.starts_with('/') || first.len() > 10 || !EMPTY_CELLS.contains(&&*first.to_lowercase())).then_some(cell)
+}
+
+/// The places of `parts` in their line, counted in characters.
+pub fn extents(line: &str, parts: &[&str]) -> Vec<Range<usize>> {
+    let (mut offset, mut column) = (0, 0);
+    let extent = |part: &&str| {
+        let span = span_of(line, part);
+        let start = column + line[offset..span.start].chars().count();
+        (offset, column) = (span.end, start + part.chars().count());
+        start..column
+    };
+    parts.iter().map(extent).collect()
 }
 
 impl<'a> Grid<'a> {
-    pub fn read(text: &'a str) -> Result<Grid<'a>, Message> {
-        let mut grid = Grid { text, columns: Vec::new(), rows: Vec::new(), definitions: Vec::new() };
-        let mut heading = None;
+    /// Reads a table that has so many lines of title above its heading.
+    pub fn read(text: &'a str, mut titles: usize) -> Result<Grid<'a>, Message> {
+        let (mut grid, mut names) = (Grid { text, ..Grid::default() }, FxHashSet::default());
+        let (mut heading, mut places, mut is_in_table) = (None, Vec::new(), false);
         for line in text.lines().map(str::trim_end) {
-            let is_rule = line.chars().all(|character| "-|:+= \t".contains(character)) && line.contains("---");
-            if line.is_empty()
-                || line.trim_start().starts_with("# ")
-                || line.starts_with("###")
-                || line.starts_with("```")
-                || is_rule
+            // In the table itself, `4  Reduciraj(B -> b)` is a row.
+            let is_row = is_in_table
+                && line.split_whitespace().next().is_some_and(|name| name.parse::<u32>().is_ok())
+                && line.split_whitespace().any(lines::is_lr_action);
+            if lines::is_blank(line) {
+                is_in_table &= !line.is_empty();
+            } else if let Some(definition) = lines::definition(line).filter(|_| !is_row) {
+                grid.definitions.push(definition);
+            } else if heading.is_some() && lines::starts_like_title(line) && line.to_lowercase().contains("conflicts") {
+                break;
+            } else if lines::is_all_title(line) || (heading.is_some() && !is_in_table && lines::starts_like_title(line))
             {
                 continue;
-            } else if let Some(definition) = definition(line) {
-                grid.definitions.push(definition);
-            } else if is_title(line) && !grid.rows.is_empty() && line.to_lowercase().contains("conflicts") {
-                break;
-            } else if is_title(line) {
-                continue;
-            } else if let Some(heading) = heading {
-                grid.add_row(line, heading)?;
+            } else if heading.is_some() {
+                let row = grid.row(line, &places)?;
+                if !names.insert(row.name) {
+                    return Err(grid.error(row.name, format!("there are two rows for `{}`", row.name)));
+                }
+                grid.rows.push(row);
+            } else if let Some(fewer) = titles.checked_sub(1) {
+                titles = fewer;
             } else {
                 grid.columns = delimited(line).unwrap_or_else(|| line.split_whitespace().collect());
                 grid.columns.retain(|column| !column.is_empty());
                 grid.columns.drain(
                     ..usize::from(grid.columns.first().is_some_and(|first| CORNERS.contains(&&*first.to_lowercase()))),
                 );
-                heading = Some(line);
+                (heading, places, is_in_table) = (Some(line), extents(line, &grid.columns), true);
             }
         }
         if grid.rows.is_empty() || grid.columns.is_empty() {
@@ -65,93 +89,84 @@ impl<'a> Grid<'a> {
         Ok(grid)
     }
 
+    /// How many lines of title the text seems to have.
+    pub fn likely_titles(text: &str) -> usize {
+        let is_candidate =
+            |line: &&str| !lines::is_blank(line) && lines::definition(line).is_none() && !lines::is_all_title(line);
+        text.lines().map(str::trim_end).filter(is_candidate).take_while(|line| lines::is_prose(line)).count()
+    }
+
     pub fn error(&self, part: &str, text: impl Into<String>) -> Message {
         Message::new(span_of(self.text, part), text)
     }
 
-    fn add_row(&mut self, line: &'a str, heading: &str) -> Result<(), Message> {
-        let (words, phrases): (Vec<_>, Vec<_>) = (
-            line.split_whitespace().collect(),
-            line.split("  ").map(str::trim).filter(|part| !part.is_empty()).collect(),
-        );
+    /// What a cell does: the text of the legend that it names, or else its own.
+    pub fn meaning(&self, cell: &'a str) -> &'a str {
+        let name = cell.trim_matches(['#', '(', ')']);
+        self.definitions.iter().find(|one| one.name == name && !self.is_printed).map_or(cell, |one| one.body)
+    }
+
+    fn row(&mut self, line: &'a str, places: &[Range<usize>]) -> Result<Row<'a>, Message> {
+        let (words, phrases) =
+            (lines::words(line), Vec::from_iter(line.split("  ").map(str::trim).filter(|part| !part.is_empty())));
         let full = [phrases.clone(), words.clone()].into_iter().find(|cells| cells.len() == self.columns.len() + 1);
+        let is_run_together = |phrase: &&str| {
+            lines::words(phrase)
+                .iter()
+                .filter(|word| lines::is_lr_action(word) || word.ends_with(char::is_numeric))
+                .count()
+                > 1
+        };
         let mut cells = match delimited(line).or(full) {
             Some(cells) => cells,
-            None => self.aligned(line, if phrases[0] == words[0] { &phrases } else { &words }, heading)?,
+            None if phrases[0] == words[0] && !phrases.iter().any(is_run_together) => {
+                self.aligned(line, &phrases, places)?
+            }
+            None => self.aligned(line, &words, places)?,
         };
         if let Some(extra) = cells.iter().skip(self.columns.len() + 1).find(|cell| !cell.is_empty()) {
             return Err(
                 self.error(extra, format!("this cell has no column: the heading has only {}", self.columns.join(" ")))
             );
-        } else if self.rows.iter().any(|row| row.name == cells[0]) {
-            return Err(self.error(cells[0], format!("there are two rows for `{}`", cells[0])));
         }
         cells.resize(self.columns.len() + 1, "");
-        let content = |cell: &&'a str| Some(*cell).filter(|cell| !EMPTY_CELLS.contains(&&*cell.to_lowercase()));
-        self.rows.push(Row { name: cells[0], cells: cells[1..].iter().map(content).collect() });
-        Ok(())
+        Ok(Row { name: cells[0], cells: cells[1..].iter().map(|cell| content(cell)).collect() })
     }
 
-    /// Assigns each part of a line to the column whose name it stands under.
-    fn aligned(&self, line: &'a str, parts: &[&'a str], heading: &str) -> Result<Vec<&'a str>, Message> {
-        let extent = |line: &str, part: &str| {
-            let start = line[..span_of(line, part).start].chars().count();
-            start..start + part.chars().count()
-        };
-        let mut cells = vec![""; self.columns.len() + 1];
+    /// Assigns each part of a line to the column whose name it stands under, or else to the nearest.
+    fn aligned(&mut self, line: &'a str, parts: &[&'a str], places: &[Range<usize>]) -> Result<Vec<&'a str>, Message> {
+        let (mut cells, mut free) = (vec![""; self.columns.len() + 1], 0);
         cells[0] = parts[0];
-        for &part in &parts[1..] {
-            let own = extent(line, part);
-            let under: Vec<usize> = (0..self.columns.len())
-                .filter(|&at| {
-                    let column = extent(heading, self.columns[at]);
-                    column.start < own.end && own.start < column.end
-                })
-                .collect();
-            match under[..] {
-                [column] if cells[column + 1].is_empty() => cells[column + 1] = part,
+        for (&part, own) in parts.iter().zip(extents(line, parts)).skip(1) {
+            let first = places.partition_point(|place| place.end <= own.start).max(free);
+            let under = first..places.partition_point(|place| place.start < own.end).max(first);
+            let distance = |at: &usize| places[*at].start.abs_diff(own.start);
+            let mut near: Vec<usize> =
+                (under.start.saturating_sub(1).max(free)..(under.end + 1).min(places.len())).collect();
+            near.sort_by_key(distance);
+            let is_accepting = ["prihvati", "acc"].iter().any(|word| part.to_lowercase().starts_with(word));
+            let end = near
+                .iter()
+                .copied()
+                .find(|&at| is_accepting && (self.columns[at].starts_with(END_MARKS) || self.columns[at] == "$"));
+            let column = match (end, &near[..]) {
+                (Some(end), _) => end,
+                _ if under.len() == 1 || (under.len() > 1 && distance(&under.start) == 0) => under.start,
+                (_, [best, others @ ..]) if others.first().is_none_or(|next| distance(next) > distance(best)) => {
+                    let guess =
+                        format!("this cell is not lined up, and is taken to be under `{}`", self.columns[*best]);
+                    self.guesses.push(self.error(part, guess));
+                    *best
+                }
                 _ => {
                     return Err(self.error(
                         part,
                         "this cell stands under no one column: line it up, or write `-` in each empty cell",
                     ));
                 }
-            }
+            };
+            (cells[column + 1], free) = (part, column + 1);
         }
         Ok(cells)
-    }
-}
-
-fn delimited(line: &str) -> Option<Vec<&str>> {
-    match line.trim_start().strip_prefix('|').filter(|rest| rest.contains('|')) {
-        Some(rest) => Some(rest.strip_suffix('|').unwrap_or(rest).split('|').map(str::trim).collect()),
-        None if line.contains('\t') => Some(line.split('\t').map(str::trim).collect()),
-        None => (line.matches('|').count() > 1).then(|| line.split('|').map(str::trim).collect()),
-    }
-}
-
-fn is_title(line: &str) -> bool {
-    let words: Vec<String> =
-        line.split(|next: char| !next.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect();
-    let is_title = |word: &String| TITLES.contains(&&**word);
-    words.iter().take(2).any(is_title)
-}
-
-fn definition(line: &str) -> Option<Definition<'_>> {
-    let line = line.trim().trim_matches('|').trim();
-    let (name, rest) =
-        line.trim_start_matches('(').split_at(line.trim_start_matches('(').find(|next: char| !next.is_alphanumeric())?);
-    let body = rest.trim_start_matches([' ', '\t', '.', ')', ':', '|']);
-    let is_production = name.ends_with(char::is_numeric) && find_arrow(body).is_some();
-    match body.strip_prefix('=') {
-        Some(body)
-            if name.starts_with(char::is_alphabetic)
-                && !name.eq_ignore_ascii_case("state")
-                && !name.eq_ignore_ascii_case("stanje")
-                && (is_production || !body.contains('\t') && !body.contains("  ")) =>
-        {
-            Some(Definition { name, body: body.trim() })
-        }
-        _ => is_production.then_some(Definition { name, body }),
     }
 }

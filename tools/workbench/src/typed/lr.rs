@@ -2,13 +2,15 @@
 //! that its right side is on the stack.
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol, Terminal};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::Grid;
+use super::lines::Definition;
+use super::printed;
 use crate::error::Error;
 use crate::machine::{Machine, Move};
 use crate::names::BOTTOM;
-use crate::notation::{END_MARKS, Message, read_grammar};
+use crate::notation::{END_MARKS, Message, find_arrow, read_grammar};
 use crate::options::Options;
 use crate::trace::Trace;
 
@@ -39,6 +41,12 @@ pub struct Entry {
     state: Row,
 }
 
+/// The rows by their numbers, and the productions by their numbers and by their texts.
+struct Known<'a> {
+    rows: FxHashMap<&'a str, Row>,
+    productions: FxHashMap<String, ProductionId>,
+}
+
 fn digits(text: &str) -> &str {
     text.trim_matches(|character: char| !character.is_ascii_digit())
 }
@@ -49,12 +57,28 @@ fn is_end(column: &str) -> bool {
 
 impl LrTable {
     pub(super) fn new(grid: &Grid, given: Option<&Grammar>) -> Result<LrTable, Message> {
-        let (grammar, numbers) = match given.filter(|_| grid.definitions.is_empty()) {
+        let listed = listed_productions(grid);
+        let (grammar, numbers) = match given.filter(|_| listed.is_empty()) {
             Some(grammar) => {
                 (grammar.clone(), (1..=grammar.productions().len()).map(|number| number.to_string()).collect())
             }
-            None => (productions(grid)?, grid.definitions.iter().map(|one| digits(one.name).to_owned()).collect()),
+            None => {
+                let number = |(one, index): (&Definition, usize)| {
+                    if one.name == one.body { index.to_string() } else { digits(one.name).to_owned() }
+                };
+                (
+                    printed::grammar(grid).map_or_else(|| productions(grid, &listed), Ok)?,
+                    listed.iter().zip(1..).map(number).collect::<Vec<_>>(),
+                )
+            }
         };
+        // Where two have the same name, the first counts.
+        let mut known = Known { rows: FxHashMap::default(), productions: FxHashMap::default() };
+        known.rows.extend(grid.rows.iter().enumerate().rev().map(|(index, row)| (digits(row.name), Row(index))));
+        known.productions.extend(
+            numbers.iter().enumerate().rev().map(|(index, number)| (number.clone(), ProductionId(index as u32))),
+        );
+        known.productions.extend(listed.iter().zip(0..).map(|(one, index)| (key(one.body), ProductionId(index))));
         let states = grid.rows.iter().map(|row| row.name.to_owned()).collect();
         let mut table = LrTable { grammar, states, numbers, cells: FxHashMap::default() };
         for (index, &column) in grid.columns.iter().enumerate() {
@@ -65,7 +89,7 @@ impl LrTable {
                 None => return Err(grid.error(column, format!("`{column}` is in no production"))),
                 Some(symbol) => {
                     for (row, cell) in filled {
-                        let action = table.action(cell, symbol).map_err(|text| grid.error(cell, text))?;
+                        let action = table.action(cell, symbol, &known).map_err(|text| grid.error(cell, text))?;
                         table.cells.insert((row, symbol), action);
                     }
                 }
@@ -78,30 +102,33 @@ impl LrTable {
         let grammar = &self.grammar;
         let bare = |name: &str| name.replace(['<', '>', '⟨', '⟩', ' '], "");
         let terminal = grammar.terminals().find(|&terminal| grammar.name(terminal) == column).map(Symbol::from);
-        let nonterminal =
-            || grammar.nonterminals().find(|&symbol| bare(grammar.name(symbol)) == bare(column)).map(Symbol::from);
+        let exact = || grammar.nonterminals().find(|&symbol| grammar.name(symbol) == column);
+        let similar = || grammar.nonterminals().find(|&symbol| bare(grammar.name(symbol)) == bare(column));
+        let nonterminal = || exact().or_else(similar).map(Symbol::from);
         terminal.or_else(nonterminal).or(is_end(column).then(|| grammar.end().into()))
     }
 
     /// Reads a cell. Its column shows whether `S2` is a shift or a goto. In a cell such as `s4/r1`, the first action
     /// counts.
-    fn action(&self, cell: &str, column: Symbol) -> Result<Action, String> {
+    fn action(&self, cell: &str, column: Symbol, known: &Known) -> Result<Action, String> {
+        if let (Some(&production), Some(_), Symbol::Terminal(_)) =
+            (known.productions.get(&key(cell)), find_arrow(cell), column)
+        {
+            return Ok(Action::Reduce(production));
+        }
         let cell = cell.split('/').next().unwrap_or(cell);
         let (word, number) = (cell.trim_end_matches(|last: char| !last.is_alphabetic()).to_lowercase(), digits(cell));
         match (&*word, column) {
             ("prihvati" | "acc" | "accept" | "a", _) if column == self.grammar.end().into() => Ok(Action::Accept),
-            ("r" | "reduciraj" | "reduce", Symbol::Terminal(_)) => {
-                match self.numbers.iter().position(|known| known == number) {
-                    Some(index) => Ok(Action::Reduce(ProductionId(index as u32))),
-                    None => Err(format!("there is no production {number}: write it as `R{number} = A -> b C`")),
-                }
-            }
+            ("r" | "reduciraj" | "reduce", Symbol::Terminal(_)) => match known.productions.get(number) {
+                Some(&production) => Ok(Action::Reduce(production)),
+                None => Err(format!("there is no production {number}: write it as `R{number} = A -> b C`")),
+            },
             ("p" | "s" | "g" | "" | "pomakni" | "stavi" | "shift" | "goto", _)
                 if column != self.grammar.end().into() =>
             {
-                let row = self.states.iter().position(|state| digits(state) == number && !number.is_empty());
-                row.map(|row| Action::Enter(Row(row)))
-                    .ok_or_else(|| format!("there is no row for the state of `{cell}`"))
+                let row = known.rows.get(number).filter(|_| !number.is_empty());
+                row.map(|&row| Action::Enter(row)).ok_or_else(|| format!("there is no row for the state of `{cell}`"))
             }
             _ => Err(
                 "expected P2 or s2 under a terminal, R1 under one or ⊥, Prihvati under ⊥, or S2 under a nonterminal"
@@ -130,28 +157,65 @@ impl LrTable {
     }
 }
 
-/// The grammar that the lines beside the table spell.
-fn productions(grid: &Grid) -> Result<Grammar, Message> {
-    let Some(first) = grid.definitions.first() else {
+/// A production without the `Reduciraj( );` around it.
+fn unwrapped(text: &str) -> &str {
+    let inside = |word: &&str| {
+        text.strip_prefix(word)?.trim().trim_end_matches(';').trim_end().strip_prefix('(')?.strip_suffix(')')
+    };
+    ["Reduciraj", "reduciraj", "reduce", "R"].iter().find_map(inside).unwrap_or(text).trim()
+}
+
+/// What two spellings of one production have in common.
+fn key(production: &str) -> String {
+    unwrapped(production).replace('→', "->").replace(char::is_whitespace, "")
+}
+
+/// The productions beside the table, and then those that only its cells spell out.
+fn listed_productions<'a>(grid: &Grid<'a>) -> Vec<Definition<'a>> {
+    let mut listed: Vec<Definition> = grid.definitions.iter().map(|one| Definition { ..*one }).collect();
+    let mut keys: FxHashSet<String> = listed.iter().map(|one| key(one.body)).collect();
+    let cells = grid.rows.iter().flat_map(|row| row.cells.iter().flatten());
+    listed.extend(
+        cells
+            .filter(|cell| find_arrow(cell).is_some() && keys.insert(key(cell)))
+            .map(|cell| Definition { name: cell, body: cell }),
+    );
+    listed
+}
+
+/// The start symbol of a table whose productions have no order. The first row leads by it to a row that accepts.
+fn start_symbol<'a>(grid: &Grid<'a>) -> Option<&'a str> {
+    let accepts = |row: &&super::grid::Row| {
+        row.cells.iter().flatten().any(|cell| cell.to_lowercase().starts_with(['p', 'a']) && digits(cell).is_empty())
+    };
+    let state = digits(grid.rows.iter().find(accepts)?.name);
+    grid.columns
+        .iter()
+        .zip(&grid.rows[0].cells)
+        .rev()
+        .find(|(_, cell)| cell.is_some_and(|cell| digits(cell) == state))
+        .map(|found| *found.0)
+}
+
+/// The grammar that the `listed` productions spell.
+fn productions(grid: &Grid, listed: &[Definition]) -> Result<Grammar, Message> {
+    let Some(first) = listed.first() else {
         return Err(grid.error(
             grid.rows[0].name,
             "the table needs its productions: add lines such as `R1 = S -> b A`, or name a grammar too",
         ));
     };
-    let unwrapped = |body: &str| {
-        let inner = ["Reduciraj", "reduciraj", "reduce"]
-            .iter()
-            .find_map(|word| body.strip_prefix(word)?.trim().strip_prefix('(')?.strip_suffix(')'));
-        format!("{}\n", inner.unwrap_or(body).trim())
-    };
-    let lines: Vec<String> = grid.definitions.iter().map(|one| unwrapped(one.body)).collect();
+    let lines: Vec<String> = listed.iter().map(|one| format!("{}\n", unwrapped(one.body))).collect();
+    let start = start_symbol(grid)
+        .filter(|start| grid.definitions.is_empty() && lines.iter().any(|line| line.starts_with(start)));
+    let start = start.map_or(String::new(), |start| format!("%start {start}\n"));
     let quoted = grid.columns.iter().filter(|column| !is_end(column)).map(|column| format!(" '{column}'"));
-    let text = format!("{}%terminals{}\n", lines.concat(), quoted.collect::<String>());
+    let text = format!("{}%terminals{}\n{start}", lines.concat(), quoted.collect::<String>());
     let grammar = read_grammar(&text)
         .map_err(|error| {
             let line = text[..error.span.start].matches('\n').count();
             grid.error(
-                grid.definitions.get(line).unwrap_or(first).body,
+                listed.get(line).unwrap_or(first).body,
                 error.text.replace("`%terminals`", "the table's columns"),
             )
         })?

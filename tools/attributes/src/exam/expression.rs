@@ -1,0 +1,66 @@
+//! The exams' expressions, which are kept as text and differ from those of a `.ag` only in their variables.
+
+const KEYWORDS: [&str; 10] = ["if", "then", "else", "and", "or", "not", "in", "true", "false", "put"];
+
+pub fn is_in_variable(character: char) -> bool {
+    character.is_alphanumeric() || "'′".contains(character)
+}
+
+/// Cuts an expression into strings, numbers, names and single signs.
+fn parts(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = rest.chars().next()?;
+        let run = |goes_on: fn(char) -> bool| rest.find(|next| !goes_on(next)).unwrap_or(rest.len());
+        let closing = || rest.match_indices('"').skip(1).find(|(at, _)| !rest[..*at].ends_with('\\'));
+        let length = match first {
+            '"' => closing().map_or(rest.len(), |(at, _)| at + 1),
+            _ if first.is_ascii_digit() => run(|next| next.is_ascii_digit() || next == '.'),
+            _ if first.is_alphabetic() => run(is_in_variable),
+            _ => first.len_utf8(),
+        };
+        let part;
+        (part, rest) = rest.split_at(length);
+        Some(part)
+    })
+}
+
+fn is_variable(part: &str) -> bool {
+    part.starts_with(char::is_alphabetic) && !KEYWORDS.contains(&part)
+}
+
+pub fn variables(expression: &str) -> impl Iterator<Item = &str> {
+    parts(expression).filter(|part| is_variable(part))
+}
+
+/// Whether the expression is one variable or one number, so that a rule only copies it.
+pub fn is_copy(expression: &str) -> bool {
+    parts(expression).count() == 1
+}
+
+/// Where `sign` stands outside strings.
+pub fn find_all<'a>(text: &'a str, sign: &'a str) -> impl Iterator<Item = usize> {
+    parts(text).filter(move |part| *part == sign).map(move |part| part.as_ptr().addr() - text.as_ptr().addr())
+}
+
+pub fn substitute<E>(expression: &str, mut value: impl FnMut(&str) -> Result<String, E>) -> Result<String, E> {
+    parts(expression).map(|part| if is_variable(part) { value(part) } else { Ok(part.to_owned()) }).collect()
+}
+
+/// Spells out what mathematics leaves short: `2v` is a product, and `2^{n}` has braces for brackets.
+pub fn spelt_out(expression: &str) -> String {
+    let (mut text, mut last) = (String::new(), "");
+    for part in parts(expression.trim()) {
+        text += match part {
+            _ if is_variable(part) && last.starts_with(|first: char| first.is_ascii_digit()) => " * ",
+            _ => "",
+        };
+        text += match part {
+            "·" | "⋅" => "*",
+            "{" if !expression.contains("{}") => "(",
+            "}" if !expression.contains("{}") => ")",
+            _ => part,
+        };
+        last = part;
+    }
+    text
+}

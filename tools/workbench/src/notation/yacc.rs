@@ -1,0 +1,261 @@
+//! Reads the grammar of a Yacc file, and passes over its C.
+
+use ppjc_grammar::{Associativity, Grammar, Nonterminal, Precedence, Production, ProductionId, Symbol, Terminal};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::message::{Message, span_of};
+use super::read::{Definition, Names};
+
+pub fn is_yacc(text: &str) -> bool {
+    text.lines().any(|line| line.split_whitespace().next() == Some("%%"))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Name,
+    /// A character or a string in quotes.
+    Literal,
+    Directive,
+    Code,
+    Sign,
+}
+
+#[derive(Clone, Copy)]
+struct Token<'a> {
+    kind: Kind,
+    text: &'a str,
+}
+
+impl Token<'_> {
+    fn is_symbol(&self) -> bool {
+        matches!(self.kind, Kind::Name | Kind::Literal)
+    }
+}
+
+/// The length of the comment or the literal that `text` starts with, if it starts with one.
+fn opaque_length(text: &str) -> Option<usize> {
+    let past = |end: &str| text[2..].find(end).map_or(text.len(), |at| 2 + at + end.len());
+    match text.as_bytes() {
+        [b'/', b'*', ..] => Some(past("*/")),
+        [b'/', b'/', ..] => Some(past("\n")),
+        [quote @ (b'\'' | b'"'), rest @ ..] => {
+            let mut is_escaped = false;
+            let end = rest.iter().position(|byte| {
+                let was_escaped = std::mem::replace(&mut is_escaped, false);
+                is_escaped = !was_escaped && *byte == b'\\';
+                *byte == b'\n' || (!was_escaped && byte == quote)
+            });
+            end.filter(|&end| rest[end] == *quote).map(|end| end + 2)
+        }
+        _ => None,
+    }
+}
+
+/// The length of the C in braces that `text` starts with.
+fn code_length(text: &str) -> Option<usize> {
+    let (mut depth, mut at) = (0, 0);
+    loop {
+        let next = text[at..].chars().next()?;
+        depth += i32::from(next == '{') - i32::from(next == '}');
+        at += opaque_length(&text[at..]).unwrap_or(next.len_utf8());
+        if depth == 0 {
+            return Some(at);
+        }
+    }
+}
+
+/// The tokens up to the second `%%`, without comments, types, numbers and the names that actions give to symbols.
+fn tokens(text: &str) -> Result<Vec<Token<'_>>, Message> {
+    let (mut tokens, mut rest, mut sections) = (Vec::new(), text.trim_start(), 0);
+    while let Some(first) = rest.chars().next() {
+        let unclosed = || Message::new(span_of(text, &rest[..1]), format!("this `{first}` is never closed"));
+        let past = |end: &str| rest.find(end).map(|at| at + end.len()).ok_or_else(unclosed);
+        let word = || {
+            rest.char_indices()
+                .skip(1)
+                .find(|&(_, next)| !next.is_alphanumeric() && !"_.-".contains(next))
+                .map_or(rest.len(), |it| it.0)
+        };
+        let (kind, length) = match first {
+            '%' if rest.starts_with("%%") => (Some(Kind::Directive), 2),
+            '%' if rest.starts_with("%{") => (None, past("%}")?),
+            '%' => (Some(Kind::Directive), word()),
+            '\'' | '"' => (Some(Kind::Literal), opaque_length(rest).ok_or_else(unclosed)?),
+            '/' if let Some(length) = opaque_length(rest) => (None, length),
+            '{' => (Some(Kind::Code), code_length(rest).ok_or_else(unclosed)?),
+            '<' => (None, past(">")? + rest[past(">")?..].bytes().take_while(|&byte| byte == b'>').count()),
+            '[' => (None, past("]")?),
+            _ if first.is_ascii_digit() => (None, word()),
+            _ if first.is_alphabetic() || first == '_' || first == '.' => (Some(Kind::Name), word()),
+            _ => (Some(Kind::Sign), first.len_utf8()),
+        };
+        sections += usize::from(rest.starts_with("%%"));
+        if sections == 2 {
+            break;
+        }
+        tokens.extend(kind.map(|kind| Token { kind, text: &rest[..length] }));
+        rest = rest[length..].trim_start();
+    }
+    Ok(tokens)
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    text: &'a str,
+    /// The name that each string stands for, as after `%token PLUS "+"`.
+    aliases: FxHashMap<&'a str, &'a str>,
+    declared: FxHashSet<&'a str>,
+    precedences: FxHashMap<&'a str, Precedence>,
+    lefts: FxHashSet<&'a str>,
+    nonterminals: Names,
+    /// The terminals as the file spells them, with their quotes.
+    terminals: Names,
+    productions: Vec<Production>,
+    sources: Vec<&'a str>,
+    overrides: Vec<(ProductionId, Precedence)>,
+    warnings: Vec<Message>,
+    markers: usize,
+}
+
+pub fn read_yacc(text: &str) -> Result<Definition, Message> {
+    let (tokens, mut reader) = (tokens(text)?, Reader { text, ..Reader::default() });
+    let (declarations, rules) =
+        tokens.split_at(tokens.iter().position(|token| token.text == "%%").map_or(0, |at| at + 1));
+    let start = reader.declare(declarations);
+    let starts: Vec<usize> = (1..rules.len())
+        .filter(|&at| rules[at].text == ":" && rules[at - 1].kind == Kind::Name)
+        .map(|at| at - 1)
+        .collect();
+    if starts.first() != Some(&0) {
+        return Err(reader.error(
+            rules.first().map_or(&text[..0], |token| token.text),
+            "expected a rule after `%%`, such as `list: list item | item ;`",
+        ));
+    }
+    reader.lefts = starts.iter().map(|&at| rules[at].text).collect();
+    if let Some(start) = start.filter(|start| !reader.lefts.contains(start)) {
+        return Err(reader.error(start, format!("the start symbol `{start}` has no rule")));
+    }
+    start.into_iter().chain(starts.iter().map(|&at| rules[at].text)).for_each(|left| _ = reader.nonterminals.add(left));
+    for (&at, end) in starts.iter().zip(starts[1..].iter().copied().chain([rules.len()])) {
+        rules[at + 2..end].split(|token| token.text == "|").try_for_each(|body| reader.add(rules[at].text, body))?;
+    }
+    Ok(reader.finish())
+}
+
+impl<'a> Reader<'a> {
+    fn error(&self, part: &str, text: impl Into<String>) -> Message {
+        Message::new(span_of(self.text, part), text)
+    }
+
+    fn canonical(&self, token: &Token<'a>) -> &'a str {
+        self.aliases.get(token.text).unwrap_or(&token.text)
+    }
+
+    /// Reads the declarations, and returns the start symbol if they name one.
+    fn declare(&mut self, tokens: &[Token<'a>]) -> Option<&'a str> {
+        let mut start = None;
+        for (declaration, level) in tokens.chunk_by(|_, next| next.kind != Kind::Directive).zip(1..) {
+            let symbols: Vec<&Token> = declaration[1..].iter().filter(|token| token.is_symbol()).collect();
+            let associativity = match declaration[0].text {
+                "%left" => Associativity::Left,
+                "%right" => Associativity::Right,
+                "%nonassoc" | "%precedence" => Associativity::None,
+                "%start" => {
+                    start = symbols.first().map(|token| token.text);
+                    continue;
+                }
+                "%token" | "%term" => {
+                    self.declared.extend(symbols.iter().map(|token| token.text));
+                    let pairs = symbols
+                        .array_windows()
+                        .filter(|[name, alias]| name.kind == Kind::Name && alias.text.starts_with('"'));
+                    self.aliases.extend(pairs.map(|[name, alias]| (alias.text, name.text)));
+                    continue;
+                }
+                _ => continue,
+            };
+            for symbol in symbols {
+                self.declared.insert(symbol.text);
+                self.precedences.insert(self.canonical(symbol), Precedence { level, associativity });
+            }
+        }
+        start
+    }
+
+    fn add(&mut self, left: &'a str, body: &[Token<'a>]) -> Result<(), Message> {
+        let (mut right, mut precedence, mut action, mut tokens) = (Vec::new(), None, None, body.iter());
+        while let Some(token) = tokens.next() {
+            // An action that more follows must run in the middle, so Yacc gives it an empty nonterminal of its own.
+            if let Some(code) = action.take_if(|_| token.is_symbol() || token.kind == Kind::Code) {
+                self.markers += 1;
+                let marker = Nonterminal(self.nonterminals.add(&format!("$@{}", self.markers)));
+                self.productions.push(Production { left: marker, right: Vec::new() });
+                self.sources.push(code);
+                right.push(marker.into());
+            }
+            match (token.kind, token.text) {
+                (Kind::Name | Kind::Literal, _) => right.push(self.symbol(token)),
+                (Kind::Code, code) => action = Some(code),
+                (_, "%prec") => {
+                    let named = tokens.next().and_then(|name| self.precedences.get(self.canonical(name)));
+                    precedence = Some(
+                        *named.ok_or_else(|| self.error(token.text, "`%prec` needs a symbol that has a precedence"))?,
+                    );
+                }
+                (_, ";" | "%empty" | "%dprec" | "%merge") => {}
+                (_, other) => {
+                    return Err(self.error(
+                        other,
+                        format!("expected a symbol, an action, `|` or `;`; a terminal needs quotes, as in '{other}'"),
+                    ));
+                }
+            }
+        }
+        self.overrides.extend(precedence.map(|it| (ProductionId(self.productions.len() as u32), it)));
+        self.productions.push(Production { left: Nonterminal(self.nonterminals.add(left)), right });
+        self.sources.push(body.first().map_or(left, |token| token.text));
+        Ok(())
+    }
+
+    fn symbol(&mut self, token: &Token<'a>) -> Symbol {
+        if self.lefts.contains(token.text) {
+            return Nonterminal(self.nonterminals.add(token.text)).into();
+        } else if token.kind == Kind::Name && token.text != "error" && self.declared.insert(token.text) {
+            self.warnings.push(self.error(
+                token.text,
+                format!("`{}` has no rule and no `%token`; it is taken for a terminal", token.text),
+            ));
+        }
+        Terminal(self.terminals.add(self.canonical(token))).into()
+    }
+
+    fn finish(self) -> Definition {
+        // A literal keeps its quotes only where it would be mistaken for a name without them.
+        let name = |spelling: &String| {
+            let inside = spelling.strip_prefix(['\'', '"']).map_or(&**spelling, |rest| &rest[..rest.len() - 1]);
+            let inside = if matches!(inside, "\\'" | "\\\"" | "\\\\") { &inside[1..] } else { inside };
+            let is_taken = inside.is_empty() || self.terminals.ids.contains_key(inside) || self.lefts.contains(inside);
+            if is_taken { spelling } else { inside }.replace(' ', "\\_")
+        };
+        let mut grammar =
+            Grammar::new(self.terminals.list.iter().map(name).collect(), self.nonterminals.list, self.productions);
+        for (spelling, terminal) in self.terminals.list.iter().zip(0..) {
+            self.precedences
+                .get(&**spelling)
+                .into_iter()
+                .for_each(|&it| grammar.set_precedence(Terminal(terminal), it));
+        }
+        self.overrides
+            .into_iter()
+            .for_each(|(production, precedence)| grammar.set_own_precedence(production, precedence));
+        let guess = "an action in the middle of a rule becomes an empty nonterminal such as `$@1`, as it does in Yacc";
+        Definition {
+            grammar,
+            spans: self.sources.iter().map(|source| span_of(self.text, source)).collect(),
+            warnings: self.warnings,
+            guesses: Vec::from_iter((self.markers > 0).then(|| guess.to_owned())),
+            outputs: Default::default(),
+        }
+    }
+}

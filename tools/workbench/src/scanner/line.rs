@@ -1,0 +1,147 @@
+//! Cuts a line into `NAME [<STATE>] REGEX [/ REGEX] [-> ACTIONS]`, and takes off what exams put around that.
+
+use super::actions::{Actions, Fault, starts_column};
+use super::pattern::{self, Remark, context_marks};
+use crate::notation::find_arrow;
+
+/// What may stand between a name and its expression.
+const SEPARATORS: [&str; 6] = ["::=", ":=", "->", "→", "=", ":"];
+
+pub enum Line<'a> {
+    /// `{name} REGEX`, as a `.lan` has it.
+    Definition(String),
+    Rule(Written<'a>),
+}
+
+pub struct Written<'a> {
+    pub name: &'a str,
+    pub state: Option<&'a str>,
+    pub regex: String,
+    pub context: Option<String>,
+    pub actions: Actions<'a>,
+}
+
+pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fault<'a>> {
+    let line = without_comment(line, remarks);
+    let first_word = line.find(char::is_whitespace).unwrap_or(line.len());
+    let (line, actions) = split_actions(line, first_word, remarks)?;
+    if let Some((name, rest)) = line.split_once('}').filter(|_| line.starts_with('{') && actions.prints.is_none()) {
+        let regex =
+            pattern::read(without_separator(rest.trim_start(), remarks), remarks).map_err(|text| (line, text))?;
+        return Ok(Line::Definition(format!("{name}}} {regex}")));
+    }
+    let (name, rest) = match (split_name(line, remarks), actions.prints) {
+        (_, Some(printed)) if line.starts_with(['(', '{', '<']) => (printed, line),
+        (Some((name, rest)), printed) => (printed.unwrap_or(name), without_separator(rest, remarks)),
+        (None, Some(printed)) => (printed, line),
+        (None, None) => return Err((line, "expected a name, a blank and a regular expression".to_owned())),
+    };
+    let is_name = |text: &str| !text.is_empty() && text.chars().all(|next| next.is_alphanumeric() || next == '_');
+    let state = rest.strip_prefix('<').and_then(|inner| inner.split_once('>'));
+    let state = state
+        .map(|(state, after)| (state.trim(), after.trim_start()))
+        .filter(|(state, after)| is_name(state) && !after.is_empty());
+    let rest = state.map_or(rest, |(_, after)| after);
+    let regex = pattern::read(rest, remarks).map_err(|text| (rest, text))?;
+    let (regex, context) = match context_marks(&regex)[..] {
+        [] => (regex, None),
+        [at] => (regex[..at].to_owned(), Some(regex[at + 1..].to_owned())),
+        _ => return Err((rest, "a rule has one right context at most: write `\\/` to match a slash".to_owned())),
+    };
+    Ok(Line::Rule(Written { name, state: state.map(|found| found.0), regex, context, actions }))
+}
+
+/// Where each word after the first `skipped` begins.
+fn word_starts(line: &str, skipped: usize) -> impl Iterator<Item = usize> {
+    line.split_whitespace().skip(skipped).map(move |word| word.as_ptr().addr() - line.as_ptr().addr())
+}
+
+/// A comment needs a whole rule before it and a word in it, since `//` and `#` may be tokens too.
+fn without_comment<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> &'a str {
+    let starts_comment = |&at: &usize| {
+        let Some(text) = ["//", "#", "/*"].iter().find_map(|mark| line[at..].strip_prefix(mark)) else { return false };
+        let first_words = text.split_whitespace().take(4);
+        let has_word =
+            first_words.into_iter().any(|word| word.chars().take_while(|next| next.is_alphabetic()).count() > 2);
+        has_word && !line[..at].trim_end().ends_with(['|', '(', '\\'])
+    };
+    let Some(at) = word_starts(line, 2).find(starts_comment) else { return line };
+    remarks.push(Remark::Note("text after `//`, `/*` or `#` at the end of a rule is read as a comment".to_owned()));
+    line[..at].trim_end()
+}
+
+fn split_actions<'a>(
+    line: &'a str,
+    first_word: usize,
+    remarks: &mut Vec<Remark>,
+) -> Result<(&'a str, Actions<'a>), Fault<'a>> {
+    // An arrow may also be part of the expression, but not with a blank before it and a word after it.
+    let start = line.len() - line[first_word..].trim_start().len();
+    let mut arrows = line.char_indices().rev().filter_map(|(at, _)| {
+        Some((at, find_arrow(&line[at..line.ceil_char_boundary(at + 4)]).filter(|found| found.0 == 0)?.1))
+    });
+    if let Some((at, length)) = arrows.find(|&(at, _)| at > start && !line[at..].starts_with("-->")) {
+        let after = line[at + length..].trim_start();
+        match Actions::read(after) {
+            Ok(actions) if !after.is_empty() => return Ok((&line[..at], actions)),
+            Err(fault)
+                if line[..at].ends_with(char::is_whitespace)
+                    && after.starts_with(char::is_alphabetic)
+                    && !is_label(&line[..first_word]) =>
+            {
+                return Err(fault);
+            }
+            _ => {}
+        }
+    }
+    // In `KEYWORD ODBACI` the second word is the expression.
+    let is_column = |&at: &usize| starts_column(&line[at..]) && (at > start || line[at..].contains('('));
+    let Some(at) = word_starts(line, 1).find(is_column) else { return Ok((line, Actions::default())) };
+    remarks.push(Remark::Note("the last column is read as actions, and what a rule prints names its token".to_owned()));
+    Ok((&line[..at], Actions::read(&line[at..])?))
+}
+
+/// Whether the word is like `1.`, `(1)` or `r1:`.
+fn is_label(word: &str) -> bool {
+    let core = word.trim_start_matches('(').trim_end_matches(['.', ')', ':']);
+    !word.ends_with(char::is_alphanumeric) && core.trim_start_matches(['r', 'R', 'p', 'P']).parse::<u32>().is_ok()
+}
+
+fn split_name<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Option<(&'a str, &'a str)> {
+    let split =
+        |text: &'a str| text.trim().split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()));
+    let is_name = |word: &str| {
+        word.len() > 1
+            && word.chars().all(|next| next.is_uppercase() || next.is_numeric() || next == '_')
+            && word.starts_with(char::is_alphabetic)
+    };
+    let (first, rest) = split(line)?;
+    if is_label(first)
+        && let Some(named) = split(rest).filter(|named| is_name(named.0.trim_end_matches(':')))
+    {
+        remarks.push(Remark::Note("a label such as `1.` or `r1:` before a rule's name is passed over".to_owned()));
+        return Some((named.0.trim_end_matches(':'), named.1));
+    }
+    let bare =
+        if is_label(first) { first.trim_matches(['(', ')', '.', ':']) } else { first.trim_end_matches([':', '=']) };
+    if bare != first && !bare.is_empty() {
+        remarks.push(Remark::Note("the sign after a rule's name is no part of that name".to_owned()));
+        return Some((bare, rest));
+    }
+    Some((first, rest))
+}
+
+/// `=` or `->` after a name only separates it from an expression, unless the two together are an operator such as `==`.
+fn without_separator<'a>(rest: &'a str, remarks: &mut Vec<Remark>) -> &'a str {
+    let after =
+        |sign: &&'static str| Some((*sign, rest.strip_prefix(sign)?.strip_prefix(char::is_whitespace)?.trim_start()));
+    let is_expression = |text: &str| {
+        !text.starts_with(['|', '/', '*']) && text.contains(|next: char| next.is_alphanumeric() || next == '|')
+    };
+    let Some((sign, expression)) = SEPARATORS.iter().find_map(after).filter(|found| is_expression(found.1)) else {
+        return rest;
+    };
+    remarks
+        .push(Remark::Note(format!("`{sign}` after a name is no part of its expression; write `({sign})` if it is")));
+    expression
+}

@@ -1,0 +1,185 @@
+//! Turns a regular expression as people type it into one of a `.lan`, which has no classes, no `+` and no `…`.
+//!
+//! `+`, `?` and `[` are also characters that tokens have. So they are operators only where a character would make no
+//! sense, and get a warning where they could be either.
+
+/// Repetitions inside each other double an expression's length each.
+const MAX_LENGTH: usize = 1 << 20;
+
+/// What is said about how a file was read.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Remark {
+    Note(String),
+    Warning(String),
+}
+
+/// The parts of an expression without its blanks: a character, an escaped one, or a definition's name.
+fn units(written: &str) -> Vec<&str> {
+    let (mut units, mut rest) = (Vec::new(), written.trim_start());
+    while let Some(first) = rest.chars().next() {
+        let length = match first {
+            '\\' => rest.ceil_char_boundary(2),
+            '{' => rest.find(['}', ' ']).filter(|&end| rest[end..].starts_with('}')).map_or(1, |end| end + 1),
+            _ => first.len_utf8(),
+        };
+        units.push(match &rest[..length] {
+            "\\ " => "\\_",
+            "ε" => "$",
+            unit => unit,
+        });
+        rest = rest[length..].trim_start();
+    }
+    units
+}
+
+/// The characters from one unit to another, if they are digits or letters of one case, in order.
+fn range(from: &str, to: &str) -> Option<std::ops::RangeInclusive<char>> {
+    let (from, to): (char, char) = (from.parse().ok()?, to.parse().ok()?);
+    let kinds = [char::is_ascii_digit, char::is_ascii_lowercase, char::is_ascii_uppercase];
+    (from < to && kinds.iter().any(|is| is(&from) && is(&to))).then_some(from..=to)
+}
+
+/// Reads `|...|z` after the unit `before`. Gives the alternatives that it stands for, and how many units it has.
+fn ellipsis(before: &str, rest: &[&str]) -> Option<(String, usize)> {
+    let count = |from: usize, is: fn(&str) -> bool| rest[from..].iter().take(4).take_while(|unit| is(unit)).count();
+    let start = count(0, |unit| unit == "|");
+    let dots = count(start, |unit| unit == "." || unit == "…");
+    let end = start + dots + count(start + dots, |unit| unit == "|");
+    let is_dots = dots > 1 || rest.get(start) == Some(&"…");
+    let is_whole = matches!(rest.get(end + 1), None | Some(&"|" | &")"));
+    let all = range(before, rest.get(end)?).filter(|_| is_dots && is_whole && end > dots)?;
+    Some((all.skip(1).flat_map(|next| ['|', next]).collect(), end + 1))
+}
+
+/// Reads what is between square brackets, if it has a range.
+fn class(mut inside: &[&str]) -> Option<String> {
+    let (mut members, mut has_range) = (Vec::new(), false);
+    while let [first, rest @ ..] = inside {
+        inside = match rest {
+            ["-", last, after @ ..] if let Some(all) = range(first, last) => {
+                members.extend(all.map(String::from));
+                has_range = true;
+                after
+            }
+            _ => {
+                members.push(if "(){}|*$/".contains(first) { format!("\\{first}") } else { (*first).to_owned() });
+                rest
+            }
+        };
+    }
+    has_range.then(|| format!("({})", members.join("|")))
+}
+
+pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> {
+    let (units, mut regex, mut at) = (units(written), String::new(), 0);
+    // Where each open bracket is in `regex`, and where the last operand starts if it is more than a character.
+    let (mut open, mut group, mut is_class) = (Vec::new(), None::<usize>, false);
+    while let Some(&unit) = units.get(at) {
+        let (before, rest) = (at.checked_sub(1).map_or("|", |at| units[at]), &units[at..]);
+        let is_alternative = at > 0 && begins_alternative(&units, at - 1);
+        let closing = || rest.iter().take(200).position(|&unit| unit == "]").filter(|&end| unit == "[" && end > 1);
+        let (operand, follows_class) = (group.take(), std::mem::take(&mut is_class));
+        let ends_here = matches!(rest.get(1), None | Some(&"|" | &")" | &"/" | &"." | &"\\."));
+        let mut length = 1;
+        match unit {
+            _ if is_alternative && let Some((alternatives, count)) = ellipsis(before, rest) => {
+                remarks.push(Remark::Note("`...` is read as all the characters between its neighbours".to_owned()));
+                (regex, length) = (regex + &alternatives, count);
+            }
+            "[" if let Some(end) = closing() => {
+                let shown = rest[..=end].concat();
+                match class(&rest[1..end]) {
+                    Some(_) if rest[1] == "^" => {
+                        return Err(format!("`{shown}` is not supported: list the characters that may come"));
+                    }
+                    Some(class) => {
+                        remarks.push(Remark::Note(format!(
+                            "`{shown}` is read as a class of characters; `\\[` is the bracket itself"
+                        )));
+                        (group, is_class, length) = (Some(regex.len()), true, end + 1);
+                        regex += &class;
+                    }
+                    None if rest[1..end].contains(&"|") && end < 4 => regex += unit,
+                    None => {
+                        let choice = rest[1..end].join("|");
+                        remarks.push(Remark::Warning(format!("`{shown}` matches its brackets too: write `({choice})` for one of the characters, or `\\[` if you mean the bracket")));
+                        regex += unit;
+                    }
+                }
+            }
+            "+" | "?" if let Some(start) = operand.filter(|_| ends_here || follows_class) => {
+                let (operand, meaning) =
+                    (regex.split_off(start), if unit == "+" { "once or more" } else { "optional" });
+                remarks.push(Remark::Note(format!(
+                    "`{unit}` after a bracket is read as \"{meaning}\"; `\\{unit}` is the character"
+                )));
+                regex += &if unit == "+" { format!("({operand}{operand}*)") } else { format!("({operand}|$)") };
+                group = Some(start);
+            }
+            "+" | "?" if operand.is_some() || before.starts_with(char::is_alphanumeric) => {
+                let last = operand.map_or(before, |start| &regex[start..]);
+                let last = if last.len() > 40 { "(…)" } else { last };
+                let other = if unit == "+" {
+                    format!("`{last}{last}*` for once or more")
+                } else {
+                    format!("`({last}|$)` for an optional part")
+                };
+                remarks.push(Remark::Warning(format!(
+                    "this `{unit}` is the character itself: write {other}, or `\\{unit}` if you mean the character"
+                )));
+                regex += unit;
+            }
+            _ => {
+                let is_dots = unit == "…" || rest.starts_with(&[".", ".", "."]);
+                if is_dots
+                    && at > 1
+                    && before == "|"
+                    && units[at - 2].starts_with(char::is_alphanumeric)
+                    && begins_alternative(&units, at - 2)
+                {
+                    remarks.push(Remark::Warning(
+                        "these dots are taken literally: write both ends, as in `a|b|...|z`".to_owned(),
+                    ));
+                }
+                match unit {
+                    "(" => open.push(regex.len()),
+                    ")" => group = open.pop(),
+                    _ if unit.len() > 2 && unit.starts_with('{') => group = Some(regex.len()),
+                    _ => {}
+                }
+                regex += unit;
+            }
+        }
+        at += length;
+        if regex.len() > MAX_LENGTH + 16 * written.len() {
+            return Err("this expression is too long once its repetitions are written out".to_owned());
+        }
+    }
+    Ok(regex)
+}
+
+/// Whether the unit at this index begins its alternative.
+fn begins_alternative(units: &[&str], at: usize) -> bool {
+    at == 0 || matches!(units[at - 1], "|" | "(")
+}
+
+/// The slashes that stand between two expressions. Any other is the character itself.
+pub fn context_marks(regex: &str) -> Vec<usize> {
+    let (mut marks, mut depth, mut previous, mut characters) = (Vec::new(), 0, '|', regex.char_indices());
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            '/' if depth == 0
+                && !"|/".contains(previous)
+                && regex[at + 1..].starts_with(|next| !"|/*".contains(next)) =>
+            {
+                marks.push(at)
+            }
+            _ => {}
+        }
+        previous = character;
+    }
+    marks
+}
