@@ -152,7 +152,7 @@ fn right_code_gets_no_warning_in_any_convention() {
     for source in [
         factorial(),
         // The callee takes its argument off the stack, and leaves its result there.
-        "PUSH {R0}|BL f|POP {R6}|SWI 0|f: POP {R0}|ADD R0, R0, #5|PUSH {R0}|MOV PC, LR".to_owned(),
+        "MOV R0, #1|PUSH {R0}|BL f|POP {R6}|SWI 0|f: POP {R0}|ADD R0, R0, #5|PUSH {R0}|MOV PC, LR".to_owned(),
         "MOV LR, PC|B f|SWI 0|f: PUSH {LR}|ADR LR, back|B g|NOP|back: POP {LR}|BX LR|g: MOV R6, #1|MOV PC, LR"
             .to_owned(),
         "LDR LR, =back|B f|back: SWI 0|f: STMFD SP!, {FP, LR}|MOV R6, #1|LDMFD SP!, {FP, PC}".to_owned(),
@@ -161,8 +161,8 @@ fn right_code_gets_no_warning_in_any_convention() {
         "BL f|SWI 0|f: MOV R4, LR|BL g|MOV PC, R4|g: MOV R6, #1|BX LR".to_owned(),
         "MOV R0, #1|LDR PC, [PC, R0, LSL #2]|NOP|.word a, b|a: SWI 0|b: MOV R6, #1|SWI 0".to_owned(),
         "LDR SP, =top|MOV R6, #1|PUSH {R6}|SWI 0|.data|.space 64|top:".to_owned(),
-        "LDR SP, =top|PUSH {R0, R1}|POP {R5, R6}|SWI 0|.data|.word 0, 0, 0, 0|top: .word 5".to_owned(),
-        "LDR SP, =top|PUSH {R0}|POP {R6}|SWI 0|.data|.fill 64, 4, 0|top:".to_owned(),
+        "LDR SP, =top|MOV R1, #1|PUSH {R0, R1}|POP {R5, R6}|SWI 0|.data|.word 0, 0, 0, 0|top: .word 5".to_owned(),
+        "LDR SP, =top|MOV R0, #1|PUSH {R0}|POP {R6}|SWI 0|.data|.fill 64, 4, 0|top:".to_owned(),
         // The address to come back to, or to jump to, has no name.
         "ADD R0, PC, #4|PUSH {R0}|B f|SWI 0|f: MOV R6, #7|POP {PC}".to_owned(),
         "LDR LR, =1f|B f|1: SWI 0|f: PUSH {LR}|MOV R6, #7|POP {PC}".to_owned(),

@@ -151,7 +151,10 @@ fn only_o2_computes_with_variables() {
     ] {
         assert!(!folds("-O0", body) && !folds("-O1", body) && folds("-O2", body), "{body}");
     }
-    assert!(!folds("-O2", "int i, x = 0; for (i = 0; i < 2; i++) x = x + 617; return x;"), "no level runs a loop");
+    assert!(
+        !folds("-O2", "int i, x = 5; for (i = 0; i < 2; i++) x = x * x + 10; return x - 1;"),
+        "no level runs a loop"
+    );
 }
 
 #[test]

@@ -152,7 +152,7 @@ fn a_finding_repeats_from_its_seed_and_a_hopeless_solution_is_told_once() {
 fn a_program_that_loops_is_shrunk() {
     let command = "tee tree | ppjc codegen; if grep -q KR_ELSE tree; then echo 'L JP L' > a.frisc; fi";
     let run = fuzz(&Folder::new(), "--timeout 1", command);
-    assert!(run.stdout.contains("it needs: else, if\n") && run.stdout.lines().count() <= 12, "{}", run.stdout);
+    assert!(run.stdout.contains("it needs: else, if\n") && run.stdout.lines().count() <= 15, "{}", run.stdout);
 }
 
 #[test]

@@ -60,8 +60,11 @@ fn data_that_cannot_fit_frisc_is_refused_with_its_size() {
 #[test]
 fn a_frame_larger_than_the_native_stack_is_a_fault() {
     let arrays: String = (0..40_000).map(|n| format!("int a{n}[1024];")).collect();
-    for engine in ["--jit", "--interpret"] {
-        ppjc(&format!("{engine} -"), format!("int main(void) {{ {arrays} return 1; }}")).fails(3, "stack overflow");
+    // An array that nothing uses takes no room in native code.
+    let uses: String = (0..40_000).map(|n| format!("a{n}[g] = 1;")).collect();
+    for engine in ["--jit -O0", "--interpret"] {
+        ppjc(&format!("{engine} -"), format!("int g; int main(void) {{ {arrays} {uses} return 1; }}"))
+            .fails(3, "stack overflow");
     }
 }
 
@@ -93,7 +96,8 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            assert!(large < 10 * small, "{name} {engine}: from {small} bytes to {large}");
+            // A small function may fold to nearly nothing, where a large one is optimised in pieces.
+            assert!(large < 10 * small.max(500), "{name} {engine}: from {small} bytes to {large}");
         }
     }
 }

@@ -229,7 +229,9 @@ impl Translator<'_> {
         }
         let (constant, left, right) = (self.source.as_constant(b), self.value(a), self.value(b));
         match op {
-            Arith::Mul => arithmetic::product(&mut self.builder, left, right, constant),
+            Arith::Mul if self.plan.options.level != OptLevel::O0 => {
+                arithmetic::product(&mut self.builder, left, right, constant)
+            }
             _ if op.divides() => {
                 let known = match (constant, self.divisors.prepared_in.get(&value)) {
                     (Some(number), _) => Divisor::Constant(number),

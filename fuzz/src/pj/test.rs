@@ -165,6 +165,9 @@ impl PjTest {
         // The plainest layout has a statement on each line. It is offered only to a test that it takes a feature from.
         let plain = PjTest { source: spaced.collect::<String>().trim_start().to_owned() + "\n", ..*self };
         sources.extend((plain.features().len() < self.features().len()).then_some(plain.source));
+        // That layout drops the comments, so a missing blank is also offered by itself.
+        let touching = tokens.array_windows().filter(|[left, right]| left.span().end == right.offset);
+        sources.extend(touching.map(|[_, right]| format!("{} {}", &source[..right.offset], &source[right.offset..])));
         sources.into_iter().filter(|smaller| smaller != source).map(|source| PjTest { source, ..*self }).collect()
     }
 }

@@ -100,18 +100,28 @@ impl Ledger {
     }
 
     pub fn profile(&self, map: &SourceMap) -> Profile {
-        let function = |(routine, cycles)| ProfileRow { name: map.routine_name(routine), line: None, cycles };
+        let entries = map.program().into_iter().flat_map(|program| &program.functions);
+        let starts: HashMap<&str, u32> = entries.map(|entry| (&*entry.name, entry.addresses.start)).collect();
+        // An inlined line counts for the function that it was written in, which may have no routine of its own.
+        let owner = |&Account { routine, line }: &Account| {
+            let host = routine.and_then(|address| map.program()?.function_at(address));
+            match host.zip(line).map(|(host, line)| map.function_with(line, &host.name)) {
+                Some(name) => (starts.get(name).copied(), name.to_owned()),
+                None => (routine, map.routine_name(routine)),
+            }
+        };
+        let function = |((_, name), cycles)| ProfileRow { name, line: None, cycles };
         let line = |(line, cycles): (Option<Line>, Cycles)| {
             let name = line.map(|line| format!("{line}: {}", map.line_text(line).unwrap_or_default()));
             ProfileRow { name: name.unwrap_or_else(|| "(no line)".to_owned()), line, cycles }
         };
-        let functions = self.hottest_first(self.sums(|account| account.routine).map(function));
+        let functions = self.hottest_first(self.sums(owner).map(function));
         let mut total = Cycles::default();
         functions.iter().for_each(|row| total += row.cycles);
         Profile { functions, lines: self.hottest_first(self.sums(|account| account.line).map(line)), total }
     }
 
-    fn sums<K: Ord>(&self, key: fn(&Account) -> K) -> impl Iterator<Item = (K, Cycles)> {
+    fn sums<K: Ord>(&self, key: impl Fn(&Account) -> K) -> impl Iterator<Item = (K, Cycles)> {
         let mut sums = BTreeMap::<K, Cycles>::new();
         self.accounts.iter().for_each(|(account, &cycles)| *sums.entry(key(account)).or_default() += cycles);
         sums.into_iter()

@@ -283,7 +283,7 @@ impl<P: Processor, E> Runner<'_, P, E> {
         let map = &self.program.map;
         match map.program().and_then(|program| program.function_at(address).zip(program.line_at(address))) {
             Some((function, line)) if self.shown_line.replace(line) != Some(line) => {
-                (self.show)(Event::Line(map.source_line(function.name.clone(), line)))
+                (self.show)(Event::Line(map.source_line(map.function_with(line, &function.name).to_owned(), line)))
             }
             _ => Ok(()),
         }

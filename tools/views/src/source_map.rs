@@ -1,6 +1,8 @@
 //! Maps a program's addresses to its names and its source lines.
 
 use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use cranelift_entity::PrimaryMap;
 use ppjc_driver::back_end::Generated;
@@ -52,6 +54,8 @@ pub struct SourceMap<'a> {
     /// The file that the user wrote, unless it is not at hand.
     pub source: Option<&'a File>,
     source_lines: Vec<&'a str>,
+    /// The lines of each function of the source, in order, once they have been asked for.
+    functions: OnceLock<Vec<(RangeInclusive<Line>, String)>>,
 }
 
 /// An instruction's address, and the user's line for it: `at address 1C on line 7`.
@@ -104,7 +108,14 @@ impl<'a> SourceMap<'a> {
     /// Makes the map for assembly that anyone has written.
     pub fn written(layout: Layout<'a>, file: &'a File) -> SourceMap<'a> {
         let lines: Vec<_> = file.text().lines().collect();
-        SourceMap { layout, assembly_lines: lines.clone(), compilation: None, source: Some(file), source_lines: lines }
+        SourceMap {
+            layout,
+            functions: OnceLock::new(),
+            assembly_lines: lines.clone(),
+            compilation: None,
+            source: Some(file),
+            source_lines: lines,
+        }
     }
 
     /// Makes the map for what ppjc has just compiled.
@@ -112,6 +123,7 @@ impl<'a> SourceMap<'a> {
         let source = compilation.source.as_ref();
         SourceMap {
             layout,
+            functions: OnceLock::new(),
             assembly_lines: compilation.assembly.text().lines().collect(),
             compilation: Some(compilation),
             source,
@@ -169,6 +181,23 @@ impl<'a> SourceMap<'a> {
         let function = self.program().and_then(|program| program.function_at(address)).map(|function| &function.name);
         let unnamed = || if address == self.layout.origin { "(start)".to_owned() } else { format!("(at {address:X})") };
         function.or_else(|| self.nearest_label(address)).cloned().unwrap_or_else(unnamed)
+    }
+
+    /// The function of the source that `line` is in, where that line's code lies in the function `host`. The two differ
+    /// if the line has been inlined.
+    pub fn function_with<'s>(&'s self, line: Line, host: &'s str) -> &'s str {
+        let functions = self.functions.get_or_init(|| {
+            let all = self.compilation.into_iter().flat_map(|compilation| compilation.module.functions.values());
+            let lines = |it: &ppjc_ir::Function| {
+                it.line..=it.code.iter().map(|instruction| instruction.line).max().unwrap_or(it.line)
+            };
+            let mut all = Vec::from_iter(all.map(|function| (lines(function), function.name.clone())));
+            all.sort_by_key(|(lines, _)| *lines.start());
+            all
+        });
+        let earlier = functions[..functions.partition_point(|(lines, _)| *lines.start() <= line)].iter().rev();
+        let mut owners = earlier.take_while(|(lines, _)| lines.contains(&line)).map(|(_, name)| &**name);
+        owners.clone().find(|&name| name == host).or_else(|| owners.next()).unwrap_or(host)
     }
 
     /// Of the labels of an address, the one that is written last. An earlier one mostly marks the end of what is above.

@@ -1,0 +1,157 @@
+//! Scanners, grammars and tables as they are typed in from an exam. None may be misread in silence.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::support::{Folder, Run, ppjc, seeded};
+
+/// Runs `ppjc grammar` on a file `f`. `last` is one argument, unless it is empty.
+pub fn ask(file: impl AsRef<[u8]>, question: &str, last: &str) -> Run {
+    let arguments = ["grammar"].into_iter().chain(question.split(' ')).chain(Some(last).filter(|it| !it.is_empty()));
+    Folder::new().with("f", file).run_with(arguments, "")
+}
+
+#[track_caller]
+fn scans(rules: &str, text: &str, tokens: &str, said: &str) {
+    let run = ask(rules, "scan f", text);
+    assert!(run.stderr.contains(said) && run.stderr.is_empty() == said.is_empty(), "{rules}: {}", run.stderr);
+    assert_eq!(run.ok().trim_end().replace('\n', ", "), tokens, "{rules}");
+}
+
+#[test]
+fn odbaci_matches_again_without_its_rule() {
+    for action in ["uđi u stanje S; ODBACI", "enter S; reject"] {
+        scans(&format!("X xy -> {action}\nP x\nY <S> yz -> izađi iz stanja S\nZ z"), "xyz", "P x, Y yz", "");
+    }
+    scans("A a\nBLANK \\_ -> odbaci", "a a", "A a, A a", "no other rule matches it, so it is skipped");
+    scans("A a\nAB ab -> skip", "aba", "A a", "");
+    scans("r1 ab ispiši(\"r1\"); ODBACI\nr2 a|b ispiši(\"r2\")", "ab", "r1 ab, r2 a, r2 b", "read as actions");
+}
+
+#[test]
+fn rules_are_read_as_they_were_meant() {
+    for (rule, said) in [
+        ("BROJ (0|1|...|9)(0|…|9)*", "`...` is read as"),
+        ("BROJ [0-9][0-9]*", "a class of characters"),
+        ("BROJ [0-9]+", "once or more"),
+        ("BROJ (1|7)+", "once or more"),
+        ("BROJ (1∣7)(1∣7)∗", "U+2223"),
+        ("BROJ = (1|7)(1|7)*", "`=` after a name"),
+        ("BROJ -> (1|7)(1|7)*", "`->` after a name"),
+        ("1. BROJ (1|7)(1|7)*", "a label"),
+        ("r1: BROJ (1|7)(1|7)*", "a label"),
+        ("BROJ (1|7)(1|7)*  // cijeli broj", "a comment"),
+        ("BROJ\u{a0}(1|7)(1|7)* ->\u{a0}leave", "no-break space"),
+        ("(1|7)(1|7)*   ispiši(\"BROJ\")", "read as actions"),
+    ] {
+        scans(rule, "171", "BROJ 171", said);
+    }
+    scans("A a+", "a+", "A a+", "write `aa*`");
+    scans("A a[0]", "a[0]", "A a[0]", "matches its brackets too");
+    scans("INC ++\nEQ = =\nOPEN [\nSIGN (+|-)\nNOTE // a", "++==[-//a", "INC ++, EQ ==, OPEN [, SIGN -, NOTE //a", "");
+    scans("A a\nN \\n -> skip", "a\na?", "A a, A a", "at line 2, column 2");
+    assert!(
+        ask("A ab", "scan f --steps", "ab")
+            .ok()
+            .lines()
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .eq(["a", "1", "1", "1", "0"])
+    );
+}
+
+#[test]
+fn many_rules_with_a_state_each_are_no_burden() {
+    let rules: String = (0..10_000).map(|n| format!("A{n} a{n} -> enter S{n}\nB{n} <S{n}> b{n}\n")).collect();
+    assert_eq!(ask(rules, "scan f", "a77b77").ok(), "A77 a77\nB77 b77\n");
+}
+
+#[test]
+fn look_alikes_give_the_clean_grammars_answer() {
+    let clean = ask("S -> a S b | c * - | ε", "sets f", "").ok();
+    for (typed, said) in [
+        ("S → a S b ∣ c ∗ − │ ε".as_bytes(), "U+2223"),
+        ("𝑆 → 𝑎 𝑆 𝑏 ｜ c\u{200b} * - | Epsilon".as_bytes(), "zero-width"),
+        ("S\u{a0}-> a S b | c * - | ε".as_bytes(), "no-break space"),
+        (&[b"# \xE8\n", "S -> a S b | c * - | ε".as_bytes()].concat(), "read as Windows-1250"),
+    ] {
+        let run = ask(typed, "sets f", "");
+        assert!(run.stderr.contains(said) && run.stdout == clean, "{}{}", run.stdout, run.stderr);
+    }
+    ask("S → 𝑎𝑆𝑏 | −", "trace f --method earley", "a-b").ok();
+    ask("S -> a S b | -", "trace f --method earley", "𝑎−𝑏").ok();
+    ask("S -> a\n  S.v = 1", "sets f", "").fails(1, "`%synthesized S: v`");
+    assert!(!ask("%left +\nE -> E + E | a", "table f --method precedence", "").ok().contains('/'));
+}
+
+#[test]
+fn eval_warns_of_a_conflict_that_nothing_settles() {
+    let grammar = "%token n {digit}\n%synthesized E: v\nE -> E - E\n E.v = E1.v - E2.v\nE -> n\n E.v = n.value\n";
+    assert!(ask(grammar, "eval f", "9-3-2").stderr.contains("the table has conflicts"));
+    let settled = ask(format!("%left -\n{grammar}"), "eval f", "9-3-2");
+    assert_eq!((&*settled.stdout, &*settled.stderr), ("E.v = 4\n", ""));
+}
+
+#[test]
+fn an_exams_attributes_are_read_with_or_without_their_marks() {
+    for grammar in [
+        "<S> → ap bq <A>r {Xv}\nv ← p × q + r\n<A>p → aq <B>r\np ← q + r\n<B>p → cq\np ← q",
+        "(1) <S>→apbq<A>r{X}v   v←p×q+r\n(2) <A>p→aq<B>r   p←q+r\n(3) <B>p→cq   p←q",
+        "$$(1) \\quad \\langle S \\rangle \\rightarrow a_p b_q \\langle A \\rangle_r \\{X_v\\} \\\\ v \\leftarrow p \\times q + r$$\n\
+         <A>_p -> a_q <B>_r {Zbroj}_{x1, x2, x3}\nx1 <- q, x2 <- r, p <- x3\n<B>_p -> c_p",
+    ] {
+        assert_eq!(ask(grammar, "eval f", "a2 b3 a4 c5").ok(), "15\n", "{grammar}");
+    }
+    assert_eq!(ask("<S> → x<A>w {Pisi}v\nv←w\n<A>n → y  n←7", "eval f", "xy").ok(), "7\n");
+    ask("<S> → x<A>w {Pisi}v\nv←u\n<A>n → y  n←7", "eval f", "xy").fails(1, "nothing gives `u` a value");
+    assert_eq!(ppjc("grammar eval examples/grammars/arrows.ag 110.01", "").ok(), "S.v = 6.25\n");
+    let types = "Exp↑type → Exp↑type1 + Exp↑type2\n[type1 == type2; type ← type1]\n→ num↑val [type ← int]\n→ \"TRUE\" [type ← bool]";
+    assert_eq!(ask(types, "eval f", "1 + 2").ok(), "Exp.type = \"int\"\n");
+    ask(types, "eval f", "1 + TRUE").fails(1, "type1 == type2 does not hold");
+    assert_eq!(ask("S -> A\n A↓x = 2\n S↑y = A↑y\nA -> a\n A↑y = A↓x + 1", "eval f", "a").ok(), "S.y = 3\n");
+    assert!(ask("S -> id ← E\nE -> E ↑ id | id", "sets f", "").ok().contains('↑'));
+}
+
+#[test]
+fn a_typed_pushdown_table_is_run_and_gives_back_its_grammar() {
+    let text = ppjc("grammar trace --table examples/grammars/pushdown.table aabb", "").ok();
+    assert!(text.contains("1       S -> a S b\n2       S -> ε\n") && text.contains("Prihvati"), "{text}");
+    let legend = "\ta\tb\t⊥\n<S>\t#1\t-\t-\n<A>\t-\t#2\t-\n∇\t-\t-\tPrihvati\n#1: Zamijeni(<A><A>); Pomakni;\n#2: Izvuci; Pomakni;";
+    assert!(ask(legend, "trace --table f", "abb").ok().contains("<S> -> a <A> <A>"));
+    let translating = ask("S -> {x} a S {y} | b", "table f --method pushdown", "").ok();
+    assert!(ask(translating, "trace --table f", "aab").ok().ends_with("x x y y\n"));
+}
+
+#[test]
+fn typed_tables_may_be_untidy() {
+    let productions = "\n\nR1 = Reduciraj(S -> a S);\nR2 = Reduciraj(S -> b);";
+    for table in [
+        format!("Tablica LR parsera:\n   a  b  ⊥  S\n0  P1 P2    S3\n1  P1 P2    S4\n2        R2\n3       Prihvati\n4        R1{productions}"),
+        format!("   a    b    ⊥    S\n0  P1   P2   gres\u{30c}ka  S3\n1  P1    P2         S4\n2            R2\n3            Prihvati\n4             R1{productions}"),
+        "\ta\tb\t⊥\tS\n0\tPomakni(1);\tPomakni(2);\t\tStavi(3);\n1\tPomakni(1);\tPomakni(2);\t\tStavi(4);\n2\t\t\tReduciraj(S → b);\n\
+         3\t\t\tPrihvati();\n4\t\t\tReduciraj(S → aS);".to_owned(),
+    ] {
+        assert!(ask(&table, "trace --table f", "aab").ok().contains("S -> a S"), "{table}");
+    }
+    let co_no = "   ;   >   →\n;  NOP #1  #1\n>  -   #2  #2;\n→  #3  -   -\n#1: PUSH;\n#2: MAX\n#3: POP";
+    assert!(ask(co_no, "trace --table f", "; 3 > 8 > 5 -> a;").ok().ends_with("a = 8\n"));
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn a_printed_table_reads_back(
+        names in Just(vec!["number", "goto", "action", "#", "|", "||", "-", "error", "$", "state", "->", "1", "\\", "č"]).prop_shuffle(),
+        method in select(vec!["lr0", "slr", "lalr", "lr1", "pushdown"]),
+        flags in select(vec!["--notation=standard", "--notation=course", "--format=markdown"]),
+    ) {
+        let [a, b, c] = [0, 1, 2].map(|index| names[index].replace('\\', "\\\\"));
+        let grammar = format!("E -> '{a}' T '{c}'\nT -> '{b}' T | E | '{c}'");
+        let word = [0, 1, 0, 1, 0, 2, 2, 2, 2].map(|index| names[index]).join(" ");
+        let table = ask(&grammar, &format!("table f --method {method} {flags}"), "").ok();
+        let tree = |run: Run| run.ok().split_once("Tree").unwrap().1.to_owned();
+        prop_assert_eq!(tree(ask(&table, "trace --table f --", &word)), tree(ask(&grammar, "trace f --method slr --", &word)));
+    }
+}
