@@ -23,7 +23,8 @@ fn number(value: i32) -> Cell {
     SET | Cell::from(value as u32)
 }
 
-/// The stack has so many cells, and room for the program's largest frame besides, up to the second number.
+/// The stack has so many cells, and room for the program's largest frame besides, if that is no larger
+/// than the second number, which is what the native stack holds.
 const STACK_CELLS: usize = 1 << 24;
 const MAX_FRAME_CELLS: usize = 1 << 25;
 /// What a call costs of the stack besides its locals.
@@ -128,7 +129,7 @@ fn run(
         stack: Vec::new(),
         callers: Vec::new(),
         stack_peak: 0,
-        stack_limit: STACK_CELLS + largest_frame.min(MAX_FRAME_CELLS),
+        stack_limit: STACK_CELLS + if largest_frame <= MAX_FRAME_CELLS { largest_frame } else { 0 },
         clock: Clock::start(limits),
         tree,
         undefined: Vec::new(),

@@ -60,11 +60,8 @@ fn data_that_cannot_fit_frisc_is_refused_with_its_size() {
 #[test]
 fn a_frame_larger_than_the_native_stack_is_a_fault() {
     let arrays: String = (0..40_000).map(|n| format!("int a{n}[1024];")).collect();
-    // An array that nothing uses takes no room in native code.
-    let uses: String = (0..40_000).map(|n| format!("a{n}[g] = 1;")).collect();
-    for engine in ["--jit -O0", "--interpret"] {
-        ppjc(&format!("{engine} -"), format!("int g; int main(void) {{ {arrays} {uses} return 1; }}"))
-            .fails(3, "stack overflow");
+    for engine in ["--jit", "--interpret"] {
+        ppjc(&format!("{engine} -"), format!("int main(void) {{ {arrays} return 1; }}")).fails(3, "stack overflow");
     }
 }
 

@@ -85,7 +85,11 @@ impl<'g> Automaton<'g> {
         builder.state_of(&[Item { production: grammar.added_production(), dot: 0, lookaheads }]);
         let (mut items, width) = (0, grammar.end().index() + grammar.nonterminals().len());
         // An item has a bit for each terminal, so with very many terminals it takes the room of several.
-        let weight = if tracks_lookaheads { (grammar.end().index() / 256).max(1) } else { 1 };
+        let weight = match (method, grammar.end().index()) {
+            (Method::Lr1, terminals @ 512..) => terminals / 64,
+            (Method::Lalr, terminals @ 512..) => terminals / 256,
+            _ => 1,
+        };
         while let Some(state) = builder.pending.pop_front() {
             builder.is_pending[state.index()] = false;
             items += weight * builder.expand(state);
