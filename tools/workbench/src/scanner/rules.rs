@@ -130,8 +130,9 @@ impl Rules {
             let mut first = || firsts.next().expect("each expression has a first node");
             entries.push(Entry { node: first(), state: state.map(|_| modes[state]), number: Some(number) });
             let context = context.as_ref().map(|_| [first(), first()]);
-            let empty_head =
-                context.map(|[head, _]| dfa.closure(vec![head])).and_then(|start| (&mut dfa).accepted(start));
+            let empty_head = context
+                .map(|[head, _]| dfa.closure(vec![head]))
+                .and_then(|start| Automaton::accepted(&&mut dfa, start));
             if empty_head.is_some() {
                 return Err(error(line, "what comes before `/` must not match the empty string".to_owned()));
             }

@@ -137,7 +137,7 @@ impl<'a> Simulator<'a> {
     }
 
     fn accepted(&mut self, state: State) -> Option<&'a Rule> {
-        (&mut self.dfa).accepted(state).map(|id| &self.rules.rules[id.0 as usize])
+        Automaton::accepted(&&mut self.dfa, state).map(|id| &self.rules.rules[id.0 as usize])
     }
 
     /// Matches at `start` until a rule takes its text. A rule that rejects keeps its change of state, and takes nothing.
