@@ -52,6 +52,9 @@ const INPUTS: Record<string, string> = {
   "circular.ag": "a",
   "co-no.table": "; 5 -> a; a + 2 * 3 -> b;",
   "expression.txt": "a + a * a",
+  "exam.ag": "a2 b3 a4 c5",
+  "arrows.ag": "110.01",
+  "pushdown.table": "aabb",
   "given.ag": "2 3 1",
   "lr.table": "bbbcb",
   "markers.ag": "a",
@@ -74,6 +77,7 @@ async function grammar(page: Page, file: string) {
       automaton: ["automaton", file, "--method=slr"],
       transform: ["transform", file, "--ll1"],
     },
+    y: common,
     ag: { ...common, evaluate: ["eval", file, input, "--tree"] },
   };
   const questions = byExtension[file.replace(/.*\./, "")];
@@ -90,8 +94,8 @@ async function grammar(page: Page, file: string) {
 }
 
 // `valid.pas` is the input of `pascal.ag`. The page does not grade, so it has no use for a solution or for cases.
-// It simulates only FRISC, so it has none for ARM assembly either.
-for (const file of files.filter((file) => !/\.(pas|py|in|out|s)$/.test(file))) {
+// It simulates only FRISC, so it has none for ARM assembly either. Only the command reads BNF.
+for (const file of files.filter((file) => !/\.(pas|py|in|out|s|ebnf)$/.test(file))) {
   test(file, async ({ page }) => {
     await open(page, file);
     await (/\.(c|pj)$/.test(file) ? program : file.endsWith(".frisc") ? assembly : grammar)(page, file);

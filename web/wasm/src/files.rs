@@ -39,6 +39,7 @@ pub fn open(Dropped { name, bytes }: Dropped) -> Opened {
         (_, "c") => Content::Ppjc,
         (_, "frisc") => Content::Assembly,
         (_, "ag") => Content::Attributes,
+        (_, "y") => Content::Grammar,
         (_, "table") => Content::Table,
         (_, "rules") | (Some(Kind::Lan), _) => Content::Rules,
         (Some(Kind::Source | Kind::Ir), _) => Content::Ppjc,
