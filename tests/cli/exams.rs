@@ -41,6 +41,7 @@ fn rules_are_read_as_they_were_meant() {
         ("1. BROJ (1|7)(1|7)*", "a label"),
         ("r1: BROJ (1|7)(1|7)*", "a label"),
         ("BROJ (1|7)(1|7)*  // cijeli broj", "a comment"),
+        ("BROJ (1|7)(1|7)* ; cijeli broj", "a comment"),
         ("BROJ\u{a0}(1|7)(1|7)* ->\u{a0}leave", "no-break space"),
         ("(1|7)(1|7)*   ispiši(\"BROJ\")", "read as actions"),
     ] {
@@ -105,6 +106,7 @@ fn an_exams_attributes_are_read_with_or_without_their_marks() {
     }
     assert_eq!(ask("<S> → x<A>w {Pisi}v\nv←w\n<A>n → y  n←7", "eval f", "xy").ok(), "7\n");
     ask("<S> → x<A>w {Pisi}v\nv←u\n<A>n → y  n←7", "eval f", "xy").fails(1, "nothing gives `u` a value");
+    assert_eq!(ask("<S> → x<A>w {Pisi}v\nv = w\n<A>n → y\nn=7", "eval f", "xy").ok(), "7\n");
     assert_eq!(ppjc("grammar eval examples/grammars/arrows.ag 110.01", "").ok(), "S.v = 6.25\n");
     let types = "Exp↑type → Exp↑type1 + Exp↑type2\n[type1 == type2; type ← type1]\n→ num↑val [type ← int]\n→ \"TRUE\" [type ← bool]";
     assert_eq!(ask(types, "eval f", "1 + 2").ok(), "Exp.type = \"int\"\n");

@@ -40,6 +40,9 @@ fn plain(line: &str) -> String {
     let line = SPELLINGS.iter().fold(line.replace("::=", "→"), |line, (spelling, sign)| line.replace(spelling, sign));
     let line =
         if line.contains(['←', '→']) && line.matches('$').count() > 1 { line.replace('$', " ") } else { line };
+    let starts_rule = line.trim_start().trim_start_matches(is_in_variable).trim_start().starts_with('=');
+    let has_only_equals_signs = starts_rule && !line.contains("==") && !line.contains(['←', '<', '>', '!', '"']);
+    let line = if has_only_equals_signs { line.replace('=', "←") } else { line };
     let unnumbered = line.trim().trim_start_matches('(').trim_start_matches(|next: char| next.is_ascii_digit());
     let is_numbered = unnumbered.len() < line.trim().trim_start_matches('(').len();
     unnumbered.strip_prefix([')', '.']).filter(|_| is_numbered).unwrap_or(&line).trim().to_owned()

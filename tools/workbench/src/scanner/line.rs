@@ -59,14 +59,18 @@ fn word_starts(line: &str, skipped: usize) -> impl Iterator<Item = usize> {
 /// A comment needs a whole rule before it and a word in it, since `//` and `#` may be tokens too.
 fn without_comment<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> &'a str {
     let starts_comment = |&at: &usize| {
-        let Some(text) = ["//", "#", "/*"].iter().find_map(|mark| line[at..].strip_prefix(mark)) else { return false };
+        let Some(text) = ["//", "#", "/*", "-- ", "; "].iter().find_map(|mark| line[at..].strip_prefix(mark)) else {
+            return false;
+        };
         let first_words = text.split_whitespace().take(4);
         let has_word =
             first_words.into_iter().any(|word| word.chars().take_while(|next| next.is_alphabetic()).count() > 2);
-        has_word && !line[..at].trim_end().ends_with(['|', '(', '\\'])
+        has_word && Actions::read(text).is_err() && !line[..at].trim_end().ends_with(['|', '(', '\\'])
     };
     let Some(at) = word_starts(line, 2).find(starts_comment) else { return line };
-    remarks.push(Remark::Note("text after `//`, `/*` or `#` at the end of a rule is read as a comment".to_owned()));
+    remarks.push(Remark::Note(
+        "text after `//`, `/*`, `#`, `--` or `;` at the end of a rule is read as a comment".to_owned(),
+    ));
     line[..at].trim_end()
 }
 
