@@ -55,7 +55,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
     let anchor =
         |line: &str| line.trim_start_matches(['#', ' ']).to_lowercase().replace([':', ',', '`'], "").replace(' ', "-");
     for page in pages() {
-        for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+        let prose: String = read(&page).split('`').step_by(2).collect();
+        for link in prose.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.parent().unwrap_or(Path::new("")).join(file) };
             let has_heading = || read(&target).lines().any(|line| line.starts_with('#') && anchor(line) == heading);
