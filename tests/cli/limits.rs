@@ -87,14 +87,20 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
         let size = size.min(10_000);
         let sources = [source(size / 20), source(size / 5)];
         let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
+        let mut unoptimised = None;
         for engine in ["--jit -O0", "--jit", "--run", "--run -O2", "--run --target arm", "--run -O2 --target arm"] {
             let [small, large] = [0, 1].map(|index| {
                 let run = ppjc(&format!("{engine} --stats -"), &sources[index]);
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            // A small function may fold to nearly nothing, where a large one is optimised in pieces.
-            assert!(large < 10 * small.max(500), "{name} {engine}: from {small} bytes to {large}");
+            // A small function may fold to nearly nothing, where a large one is optimised in pieces. Then the large one
+            // is held to the size of the first engine's, which folds nothing.
+            let plain = *unoptimised.get_or_insert(small);
+            assert!(
+                large < 10 * if 20 * small < plain { plain } else { small },
+                "{name} {engine}: from {small} bytes to {large}"
+            );
         }
     }
 }
