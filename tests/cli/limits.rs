@@ -94,13 +94,10 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            // A small function may fold to nearly nothing, where a large one is optimised in pieces. Then the large one
-            // is held to the size of the first engine's, which folds nothing.
+            // A small function may fold to nearly nothing, where a large one is optimised in pieces. So the bound is
+            // never below that for the first engine, which folds nothing.
             let plain = *unoptimised.get_or_insert(small);
-            assert!(
-                large < 10 * if 20 * small < plain { plain } else { small },
-                "{name} {engine}: from {small} bytes to {large}"
-            );
+            assert!(large < 10 * small.max(plain), "{name} {engine}: from {small} bytes to {large}");
         }
     }
 }
