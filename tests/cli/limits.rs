@@ -94,10 +94,11 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            // A small function may fold to nearly nothing, where a large one is optimised in pieces. So the bound is
-            // never below that for the first engine, which folds nothing.
-            let plain = *unoptimised.get_or_insert(small);
-            assert!(large < 10 * small.max(plain), "{name} {engine}: from {small} bytes to {large}");
+            // A small function may fold to nearly nothing, where a large one is optimised in pieces. So the large one
+            // may also be a few times what the first engine makes of it, which folds nothing and unrolls nothing.
+            let plain = unoptimised.unwrap_or(0);
+            unoptimised.get_or_insert(large);
+            assert!(large < (10 * small).max(4 * plain), "{name} {engine}: from {small} bytes to {large}");
         }
     }
 }
