@@ -87,18 +87,17 @@ fn awkward_shapes_run_and_their_code_grows_in_proportion() {
         let size = size.min(10_000);
         let sources = [source(size / 20), source(size / 5)];
         let expected = sources.each_ref().map(|source| ppjc("--interpret -", source).ok());
-        let mut unoptimised = None;
         for engine in ["--jit -O0", "--jit", "--run", "--run -O2", "--run --target arm", "--run -O2 --target arm"] {
             let [small, large] = [0, 1].map(|index| {
                 let run = ppjc(&format!("{engine} --stats -"), &sources[index]);
                 assert_eq!(run.stdout, expected[index], "{name} {engine}: {}", run.stderr);
                 run.stderr.lines().find_map(|line| line.strip_prefix("bytes: ")).unwrap().parse::<u32>().unwrap()
             });
-            // A small function may fold to nearly nothing, where a large one is optimised in pieces. So the large one
-            // may also be a few times what the first engine makes of it, which folds nothing and unrolls nothing.
-            let plain = unoptimised.unwrap_or(0);
-            unoptimised.get_or_insert(large);
-            assert!(large < (10 * small).max(4 * plain), "{name} {engine}: from {small} bytes to {large}");
+            // A small function may fold to nearly nothing, where a large one is optimised in pieces. The large one is
+            // then measured by its source.
+            let has_folded = (small as usize) < sources[0].len();
+            let bound = (10 * small).max(if has_folded { 16 * sources[1].len() as u32 } else { 0 });
+            assert!(large < bound, "{name} {engine}: from {small} bytes to {large}");
         }
     }
 }
