@@ -157,3 +157,73 @@ proptest! {
         prop_assert_eq!(tree(ask(&table, "trace --table f --", &word)), tree(ask(&grammar, "trace f --method slr --", &word)));
     }
 }
+
+#[test]
+fn a_rule_that_only_rejects_is_doubted() {
+    scans("AB ab -> odbaci\nA a\nB b", "ab", "A a, B b", "so rule 2 takes it; write `skip`");
+}
+
+#[test]
+fn a_rule_that_prints_needs_no_name() {
+    scans("a / b ispiši(\"r1\")\nb ispiši(\"r2\")", "ab", "r1 a, r2 b", "read as actions");
+    scans("ab* c ispiši(\"r1\")", "abbc", "r1 abbc", "read as actions");
+    scans("r2: ab c ispiši(\"x\")", "abc", "x abc", "`ab` is taken for part of the expression");
+    scans("AB c ispiši(\"x\")", "c", "x c", "`AB` is taken for the rule's name");
+}
+
+#[test]
+fn the_signs_of_other_notations_are_read_or_named() {
+    for rule in ["N [0–9]⁺", "N (0|1|⋯|9)^+", "N (0|···|9)+", "N 1⁺71"] {
+        scans(rule, "1171", "N 1171", "is read as");
+    }
+    scans("W [a-z ]+", "a b", "W a b", "a class of characters");
+    for (rules, said) in [
+        (r"N \d", "is the letter d"),
+        ("N (0,1,...,9)", "these dots are taken literally"),
+        ("K \"if\"", "matches its quotes too"),
+        ("N (0|1) // br", "is part of the expression"),
+        ("S [^\"]", "list the characters that may come"),
+        (r"B [ \t\n]", r"write `(\_|\t|\n)`"),
+        ("slovo = a|b\nIDN slovo slovo*", "write `{slovo}`"),
+    ] {
+        let run = ask(rules, "scan f", "a");
+        assert!(run.stderr.contains(said), "{rules}: {}", run.stderr);
+    }
+    let tokens = "%token n [0-9]+\n%synthesized S: v\nS -> n\n S.v = n.value + 1";
+    assert_eq!(ask(tokens, "eval f", "41").ok(), "S.v = 42\n");
+}
+
+#[test]
+fn an_exams_attributes_need_no_rule_and_may_not_be_ambiguous() {
+    assert_eq!(ask("<S> → <A>_p {Pisi}_p\n<A>_p → a_p", "eval f", "a7").ok(), "7\n");
+    assert_eq!(ask("<S> → a_p b_q {Pisi}_v   v = p + q", "eval f", "a7 b1").ok(), "8\n");
+    ask("E↑v → T↑v + T↑v\nT↑v → num↑v", "eval f", "1+2").fails(1, "two symbols bring `v`");
+    for (rule, name) in [("p mod q", "`mod` is no operator"), ("max(p, q)", "`max` is no operator")] {
+        ask(format!("<S> → a_p b_q {{Pisi}}_v\nv ← {rule}"), "eval f", "a7 b1").fails(1, name);
+    }
+}
+
+#[test]
+fn every_row_of_a_typed_pushdown_table_counts() {
+    let table = |rows: &str| {
+        format!(
+            "\ta\tb\t⊥\nA\t-\tPomakni; Izvuci\t-\nS\t#1\tPomakni\t-\n{rows}\n\n#1: Zamijeni({{x}}A)\n    Pomakni\nPočetni stog: ∇S"
+        )
+    };
+    let text = ask(table("∇\t-\t-\tPrihvati"), "trace --table f", "bab").ok();
+    assert!(text.contains("S -> b S") && text.contains("A -> b") && text.ends_with("x\n"), "{text}");
+    ask(table("∇\tPrihvati\t-\t-"), "trace --table f", "ab").fails(1, "the row of `∇` must have `Prihvati`");
+    ask(table("{x}\t-\t-\tIzlaz(y); Izvuci; Zadrži"), "trace --table f", "ab").fails(1, "must have `Izlaz(x)");
+    ask("\ta\t⊥\nS\tZamijeni(S)\t-", "trace --table f", "a").fails(1, "whether the head moves");
+}
+
+#[test]
+fn bnf_is_not_misread_in_silence() {
+    assert!(ask("S -> ( a | b ) c", "sets f", "").stderr.contains("`transform --from ebnf`"));
+    assert!(ask("<l> ::= i { , i }", "sets f", "").stderr.contains("`transform --from ebnf`"));
+    assert_eq!(ask("S -> ( S ) S | [ S ] | ε", "sets f", "").stderr, "");
+    assert!(ask("S ::= (a|b)* c", "transform f --from ebnf", "").ok().contains("S_2 -> S_1 S_2 | ε"));
+    assert!(ask("S ::= a* c", "transform f --from ebnf", "").stderr.contains("taken for a terminal"));
+    assert_eq!(ask("S -> a ¦ b – c", "sets f", "").ok(), ask("S -> a | b - c", "sets f", "").ok());
+    assert!(ppjc("exercise unify Kazaljka(𝛼) Kazaljka(int)", "").ok().contains('α'));
+}

@@ -3,7 +3,7 @@
 
 use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Sets, Symbol, Terminal};
 use ppjc_render::visible;
-use ppjc_workbench::internal::function_names;
+use ppjc_workbench::internal::{function_names, indented};
 use ppjc_workbench::{Error, Method, objection};
 
 use crate::AttributeGrammar;
@@ -187,8 +187,4 @@ impl Writer<'_> {
         let states = self.grammar.scanner.borrow().states()?;
         Ok(format!("\nconst STATES: &[State] = &[\n{}];\n", indented(states.into_iter().map(row), 1)))
     }
-}
-
-fn indented(lines: impl Iterator<Item = String>, levels: usize) -> String {
-    lines.map(|line| format!("{}{line}\n", "    ".repeat(levels))).collect()
 }

@@ -38,7 +38,8 @@ impl AttributeGrammar {
                 )),
             }
         }
-        let scanner = Scanner::new(text, file.symbols.grammar(), &token_lines).map_err(|error| errors.push(error));
+        let scanner =
+            Scanner::new(text, &mut file.symbols.definition, &token_lines).map_err(|error| errors.push(error));
 
         let output =
             |output: &Output| Rule::output(&output.text, output.position, output.span.start - 1..output.span.end + 1);

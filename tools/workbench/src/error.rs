@@ -18,6 +18,7 @@ pub enum Error {
     NotLAttributed(String),
     #[error("the grammar derives no word at all")]
     EmptyLanguage,
+    /// A scan reports this as a [`Message`](crate::Message) with its place. The variant is kept for programs that name it.
     #[error("at character {position}, the rules give back all that they match, without end")]
     Stuck { position: usize },
 }

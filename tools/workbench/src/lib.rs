@@ -73,13 +73,14 @@ pub mod internal {
     pub use crate::item_sets::{item_dfa_in, item_nfa_in};
     pub use crate::methods::{can_follow, growth, table_with, trace_with};
     pub use crate::notation::{
-        END_MARKS, Tidied, find_arrow, is_empty_alone, is_rule, is_yacc, read_ebnf, read_yacc, tidy,
+        END_MARKS, QUOTES, Tidied, find_arrow, is_empty_alone, is_rule, is_yacc, looks_like_ebnf, read_ebnf, read_yacc,
+        tidy,
     };
     pub use crate::options::{Notation, Options};
     pub use crate::outputs::{Output, Outputs};
     pub use crate::rewriting::{Rewriting, Transformations};
-    pub use crate::scanner::{Detail, Drawing, Rules, Scan};
-    pub use crate::short_descent::{Plan, Statement, Style, c_string};
+    pub use crate::scanner::{Detail, Drawing, Remark, Rules, Scan, read_pattern};
+    pub use crate::short_descent::{Plan, Statement, Style, c_string, indented};
     pub use crate::shortest::useful_productions;
     pub use crate::typed::{CoNoTable, LrTable, PushdownTable, Translation, TypedTable, without_markdown};
 }

@@ -93,7 +93,8 @@ struct Writer<'a> {
     functions: Vec<String>,
 }
 
-fn indented(lines: impl IntoIterator<Item = String>, levels: usize) -> String {
+/// The lines of generated code, so many levels in.
+pub fn indented(lines: impl IntoIterator<Item = String>, levels: usize) -> String {
     lines.into_iter().map(|line| format!("{}{line}\n", "    ".repeat(levels))).collect()
 }
 

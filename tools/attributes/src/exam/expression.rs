@@ -37,6 +37,14 @@ pub fn is_copy(expression: &str) -> bool {
     parts(expression).count() == 1
 }
 
+/// Whether `name` stands in the expression as a function or an operator does, as in `max(p, q)` and `p mod q`.
+pub fn is_call(expression: &str, name: &str) -> bool {
+    let all: Vec<&str> = ["", ""].into_iter().chain(parts(expression).filter(|part| !part.trim().is_empty())).collect();
+    let is_operand = |part: &str| is_variable(part) || part.starts_with(|first: char| first.is_ascii_digit());
+    all.array_windows()
+        .any(|&[before, own, after]| own == name && (after == "(" || is_operand(before) && is_operand(after)))
+}
+
 /// Where `sign` stands outside strings.
 pub fn find_all<'a>(text: &'a str, sign: &'a str) -> impl Iterator<Item = usize> {
     parts(text).filter(move |part| *part == sign).map(move |part| part.as_ptr().addr() - text.as_ptr().addr())

@@ -36,6 +36,26 @@ pub struct Lines {
     pub productions: Vec<Block>,
 }
 
+/// Whether a symbol has a marked subscript, as `<A>_p` and `{Pisi}_{p,q}` do.
+fn has_subscript(symbols: &str) -> bool {
+    let is_subscript = |after: &str| after.trim_start_matches('{').starts_with(char::is_alphabetic);
+    [">_", "}_"].iter().any(|mark| symbols.split(mark).skip(1).any(is_subscript))
+}
+
+/// A production's line with `←` for the `=` of its rules, if they have that.
+fn with_rule_arrows(line: &str) -> Option<String> {
+    let is_marked = has_subscript(line) || line.split(['→', '>']).next()?.contains(['↑', '↓']);
+    let is_rule = |&at: &usize| {
+        let (before, start) = (line[..at].trim_end(), targets_start(line, at));
+        let (symbols, target) = before.split_at(start);
+        let is_variable = ["_", "_{", ",", "↑", "↓"].iter().any(|mark| symbols.contains(&format!("{mark}{target}")));
+        !target.is_empty() && is_variable && !line[at..].starts_with("==") && symbols.ends_with([' ', '\t', '[', ';'])
+    };
+    find_arrow(line).filter(|_| is_marked && !line.contains('←'))?;
+    let first = find_all(line, "=").take(10).find(is_rule)?;
+    Some(line[..first].to_owned() + &line[first..].replace('=', "←").replace("←←", "=="))
+}
+
 fn plain(line: &str) -> String {
     let line = SPELLINGS.iter().fold(line.replace("::=", "→"), |line, (spelling, sign)| line.replace(spelling, sign));
     let line =
@@ -43,6 +63,7 @@ fn plain(line: &str) -> String {
     let starts_rule = line.trim_start().trim_start_matches(is_in_variable).trim_start().starts_with('=');
     let has_only_equals_signs = starts_rule && !line.contains("==") && !line.contains(['←', '<', '>', '!', '"']);
     let line = if has_only_equals_signs { line.replace('=', "←") } else { line };
+    let line = with_rule_arrows(&line).unwrap_or(line);
     let unnumbered = line.trim().trim_start_matches('(').trim_start_matches(|next: char| next.is_ascii_digit());
     let is_numbered = unnumbered.len() < line.trim().trim_start_matches('(').len();
     unnumbered.strip_prefix([')', '.']).filter(|_| is_numbered).unwrap_or(&line).trim().to_owned()
@@ -130,7 +151,7 @@ fn is_definition(text: &str) -> bool {
     text.split_once('=').is_some_and(|(before, after)| !before.ends_with(['<', '>', '!']) && !after.starts_with('='))
 }
 
-/// Whether a left side has arrows, or a rule assigns to a variable that is attached to a symbol. `←` and `↑` may also be
+/// Whether a left side has arrows, a symbol has a subscript, or a rule assigns to a variable that is attached to a symbol. `←` and `↑` may also be
 /// terminals of a plain grammar, and `←` stands in a `.ag` too.
 pub fn is_in_exam_notation(text: &str) -> bool {
     let shows_it = |Block { left, right, rules, .. }: &Block| {
@@ -149,6 +170,7 @@ pub fn is_in_exam_notation(text: &str) -> bool {
             .filter(|&(start, _)| !rules[..start].ends_with(['.', '↑', '↓']))
             .map(|(start, arrow)| rules[start..arrow].trim());
         (left.contains(['↑', '↓']) && left.len() > 3)
+            || has_subscript(&symbols)
             || bare.any(|target| target.split(',').any(|name| !name.is_empty() && is_attached(name)))
     };
     let is_declared =

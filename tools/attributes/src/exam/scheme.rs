@@ -106,9 +106,14 @@ impl Scheme {
         }
     }
 
-    pub(super) fn source_of(&self, production: &Production, variable: &str) -> Option<Field> {
+    /// The fields that bring the variable its value. More than one is an error.
+    pub(super) fn sources(&self, production: &Production, variable: &str) -> impl Iterator<Item = Field> {
         Scheme::fields(production)
-            .find(|&(field, name)| name == variable && self.is_source(production, field))
+            .filter(move |&(field, name)| name == variable && self.is_source(production, field))
             .map(|it| it.0)
+    }
+
+    pub(super) fn source_of(&self, production: &Production, variable: &str) -> Option<Field> {
+        self.sources(production, variable).next()
     }
 }

@@ -3,13 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ppjc_workbench::internal::is_empty_alone;
+use ppjc_workbench::internal::{QUOTES, is_empty_alone};
 
 use super::expression::is_in_variable;
 use super::scheme::{Item, Kind};
 use crate::model::Direction;
-
-const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
 
 pub struct Reader<'a> {
     pub rest: &'a str,

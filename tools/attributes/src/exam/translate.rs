@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use ppjc_workbench::Message;
 
-use super::expression::{is_copy, substitute, variables};
+use super::expression::{is_call, is_copy, substitute, variables};
 use super::scheme::{Assignment, Field, Kind, Production, Scheme};
 use crate::model::{Direction, place_name};
 
@@ -116,6 +116,13 @@ impl Translator<'_> {
     fn value(&self, variable: &str) -> Written {
         if self.substitutions.replace(self.substitutions.get() + 1) > MAX_SUBSTITUTIONS {
             return Err(format!("the rules go round in a circle, or are too many, at `{variable}`"));
+        }
+        if self.scheme.sources(self.production, variable).nth(1).is_some() {
+            return Err(format!(
+                "two symbols bring `{variable}` a value: give each a variable of its own, and write a rule"
+            ));
+        } else if self.production.assignments.iter().any(|rule| is_call(&rule.expression, variable)) {
+            return Err(format!("`{variable}` is no operator or function that these rules have"));
         }
         let is_word = variable.chars().count() > 2 && !variable.ends_with(char::is_numeric);
         match (self.scheme.source_of(self.production, variable), self.production.rule_for(variable)) {

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use ppjc_grammar::{Grammar, Terminal};
+use ppjc_grammar::Terminal;
 use ppjc_lexgen::{Automaton, Event, Lexer, Mode, State};
-use ppjc_workbench::internal::{END_MARKS, is_empty_alone};
+use ppjc_workbench::internal::{END_MARKS, Remark, is_empty_alone, read_pattern};
 use ppjc_workbench::parts::span_of;
-use ppjc_workbench::{Error, Message, Method};
+use ppjc_workbench::{Definition, Error, Message, Method};
 
 use super::Tokens;
 
@@ -22,7 +22,8 @@ pub struct DfaState {
 impl Scanner {
     /// `lines` are the `%token`, `%define` and `%skip` lines of `text`. A terminal without one stands for its own name,
     /// and wins a tie, as a keyword should.
-    pub fn new(text: &str, grammar: &Grammar, lines: &[&str]) -> Result<Scanner, Message> {
+    pub fn new(text: &str, definition: &mut Definition, lines: &[&str]) -> Result<Scanner, Message> {
+        let Definition { grammar, warnings, guesses, .. } = definition;
         let any_of =
             |characters: &mut dyn Iterator<Item = char>| characters.map(String::from).collect::<Vec<_>>().join("|");
         let nowhere = &text[..0];
@@ -34,22 +35,30 @@ impl Scanner {
         let (mut patterns, mut literals) = (Vec::new(), grammar.terminals().collect::<Vec<_>>());
         for &line in lines {
             let error = |message: String| Message::new(span_of(text, line), message);
+            let mut remarks = Vec::new();
+            let mut read = |regex: &str| read_pattern(regex, &mut remarks).map_err(error);
             match line.split_whitespace().collect::<Vec<_>>()[..] {
                 ["%define", name, regex] => {
-                    definitions.push((format!("{{{}}} {regex}", name.trim_matches(['{', '}'])), line))
+                    definitions.push((format!("{{{}}} {}", name.trim_matches(['{', '}']), read(regex)?), line))
                 }
-                ["%skip", regex] => patterns.push((rule(regex, None), line)),
+                ["%skip", regex] => patterns.push((rule(&read(regex)?, None), line)),
                 ["%token", name, regex] => {
                     let terminal = grammar.terminals().find(|&terminal| grammar.name(terminal) == name);
                     let terminal =
                         terminal.ok_or_else(|| error(format!("`{name}` is not a terminal of any production")))?;
                     literals.retain(|&literal| literal != terminal);
-                    patterns.push((rule(regex, Some(terminal)), line));
+                    patterns.push((rule(&read(regex)?, Some(terminal)), line));
                 }
                 _ => return Err(error(
                     "expected `%token NAME REGEX`, `%define NAME REGEX` or `%skip REGEX`; a blank in a regex is `\\_`"
                         .to_owned(),
                 )),
+            }
+            for remark in remarks {
+                match remark {
+                    Remark::Note(note) => guesses.extend((!guesses.contains(&note)).then_some(note)),
+                    Remark::Warning(warning) => warnings.push(error(warning)),
+                }
             }
         }
         let names: String = grammar.terminals().map(|terminal| format!(" T{}", terminal.0)).collect();

@@ -3,6 +3,7 @@
 use ppjc_workbench::internal::{self, Solution, Translator, Types};
 
 use super::question::{Answer, Form, Misuse};
+use super::tidy::tidied;
 use crate::file::File;
 use crate::message::{Message, Rejection};
 
@@ -15,11 +16,13 @@ pub fn bootstrap(given: &[Translator], runs: &[String], wanted: &Translator, for
 /// Unifies two types, step by step.
 pub fn unify(first: &File, second: &File, form: Form) -> Result<Answer, Misuse> {
     let mut types = Types::default();
-    match [first, second].map(|file| types.read(file.text()).map_err(|error| Rejection::from(Message::at(file, error))))
-    {
-        [Ok(first), Ok(second)] => answer(internal::unify(&types, first, second), form),
-        [Err(rejection), _] | [_, Err(rejection)] => Ok(Answer::rejected(rejection)),
-    }
+    let files = [first, second].map(tidied);
+    let mut read = |file: &File| types.read(file.text()).map_err(|error| Message::at(file, error));
+    let answer = match [read(&files[0].value), read(&files[1].value)] {
+        [Ok(first), Ok(second)] => answer(internal::unify(&types, first, second), form)?,
+        [Err(error), _] | [_, Err(error)] => Answer::rejected(error),
+    };
+    Ok(Answer { warnings: files.into_iter().flat_map(|file| file.warnings).collect(), ..answer })
 }
 
 /// The text itself says why something cannot be done.

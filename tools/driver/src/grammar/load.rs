@@ -5,7 +5,7 @@ use std::ops::Range;
 use ppjc_attributes::{AttributeGrammar, Scheme, is_in_exam_notation, with_dots};
 use ppjc_frontend::Diagnostic;
 use ppjc_grammar::{Grammar, Nonterminal, Terminal};
-use ppjc_workbench::internal::{Outputs, is_rule, is_yacc, read_ebnf, read_yacc, useful_productions};
+use ppjc_workbench::internal::{Outputs, is_rule, is_yacc, looks_like_ebnf, read_ebnf, read_yacc, useful_productions};
 use ppjc_workbench::parts::names;
 use ppjc_workbench::{Definition, read_grammar, useless_symbols, without_useless};
 
@@ -71,7 +71,11 @@ impl Loaded {
         }
         let is_named_ag = file.name().to_ascii_lowercase().ends_with(".ag");
         match read_grammar(file.text()) {
-            Ok(plain) if !is_named_ag => Ok(Loaded::new(file, plain.grammar.clone(), Some(&plain))),
+            Ok(mut plain) if !is_named_ag => {
+                let guess = "brackets are terminals here; `transform --from ebnf` reads them as BNF does";
+                plain.guesses.extend(looks_like_ebnf(file.text()).then(|| guess.to_owned()));
+                Ok(Loaded::new(file, plain.grammar.clone(), Some(&plain)))
+            }
             Err(error) if !is_named_ag && !file.text().lines().any(belongs_to_attributes) => {
                 Err(Rejection::of(file, Kind::Grammar, [error]))
             }

@@ -50,20 +50,18 @@ fn as_warnings(file: &File, messages: &[ppjc_workbench::Message]) -> Vec<Message
 }
 
 fn scanned(rules: &Rules, text: &File, detail: Detail, form: Form) -> Result<Answer, Misuse> {
-    let mut scan = match rules.scan(text.text(), detail) {
+    let scan = match rules.scan(text.text(), detail) {
         Ok(scan) => scan,
         Err(error) => return Ok(Answer::rejected(Message::at(text, error))),
     };
-    for dropped in scan.dropped.iter_mut().take(MAX_DROPPED_SHOWN) {
-        let Position { line, column } = text.position(dropped.span.start);
-        let place = if text.text().trim_end().contains('\n') {
-            format!("line {line}, column {column}")
-        } else {
-            format!("character {column}")
-        };
-        dropped.text = dropped.text.replacen("here", &format!("at {place}"), 1);
-    }
-    let mut warnings = [as_warnings(text, &scan.skipped), as_warnings(text, &scan.dropped)].concat();
+    let has_lines = text.text().trim_end().contains('\n');
+    let dropped = scan.dropped.iter().take(MAX_DROPPED_SHOWN).map(|&(offset, character)| {
+        let Position { line, column } = text.position(offset);
+        let place = if has_lines { format!("line {line}, column {column}") } else { format!("character {column}") };
+        let warning = format!("no rule matches at {place}, so {character:?} is dropped");
+        Diagnostic::warning(offset..offset + character.len_utf8(), warning)
+    });
+    let mut warnings = [as_warnings(text, &scan.doubts), Message::all(text, dropped)].concat();
     if let more @ 1.. = scan.dropped.len().saturating_sub(MAX_DROPPED_SHOWN) {
         warnings.push(Message::warning(format_args!("{more} more characters were dropped")));
     }

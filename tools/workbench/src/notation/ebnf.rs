@@ -104,6 +104,20 @@ pub fn read_ebnf(text: &str) -> Result<Definition, Message> {
     Ok(Definition { grammar, spans, warnings: Vec::new(), guesses: reader.guesses, outputs: Default::default() })
 }
 
+/// Whether a text that is read as plain productions has brackets that BNF would take for its own.
+pub fn looks_like_ebnf(text: &str) -> bool {
+    const MAX_INSIDE: usize = 50;
+    text.lines().filter(|line| line.contains(['(', '[', '{'])).map(tokens).any(|line| {
+        let is_bnf = line.get(1).is_some_and(|arrow| arrow.source == "::=");
+        (0..line.len()).filter(|&at| "([{".contains(line[at].source)).any(|at| {
+            let pair = closing(&line[at..line.len().min(at + MAX_INSIDE)]);
+            pair.is_some_and(
+                |(end, has_bar)| if has_bar { end > 3 } else { is_bnf && end > 1 && line[at].source != "(" },
+            )
+        })
+    })
+}
+
 /// The index of the bracket that closes the first token, and whether a bar stands right between the two.
 fn closing(tokens: &[Token]) -> Option<(usize, bool)> {
     let (mut open, mut has_bar) = (Vec::new(), false);
@@ -133,7 +147,7 @@ impl Reader<'_> {
     }
 
     fn alternatives(&mut self, mut tokens: &[Token], depth: usize) -> Result<Vec<Vec<Symbol>>, Message> {
-        let (mut all, mut right) = (Vec::new(), Vec::new());
+        let (mut all, mut right, mut group_end) = (Vec::new(), Vec::new(), None);
         while let [token, rest @ ..] = tokens {
             let mut rest = rest;
             match (token.source, if "([{".contains(token.source) { closing(tokens) } else { None }) {
@@ -148,6 +162,7 @@ impl Reader<'_> {
                     let inner = self.alternatives(&tokens[1..end], depth + 1)?;
                     right.push(self.helper(inner, bracket != "(", bracket == "{"));
                     rest = &tokens[end + 1..];
+                    group_end = Some(span_of(self.text, tokens[end].source).end);
                 }
                 ("[" | "{" | "]" | "}", None) => {
                     return Err(self.error(
@@ -157,13 +172,22 @@ impl Reader<'_> {
                 }
                 ("|", _) => all.push(std::mem::take(&mut right)),
                 (sign @ ("*" | "+" | "?"), _)
-                    if self.quotes_signs
+                    if (self.quotes_signs || group_end == Some(span_of(self.text, sign).start))
                         && let Some(last) = right.pop() =>
                 {
+                    if !self.quotes_signs {
+                        self.guess(&format!("`{sign}` right after a bracket is read as in a regular expression; write '{sign}' for a terminal"));
+                    }
                     right.extend((sign == "+").then_some(last));
                     right.push(self.helper(vec![vec![last]], true, sign != "?"));
                 }
                 ("," | ";" | ".", _) if self.quotes_signs => {}
+                (sign @ ("*" | "+" | "?"), _)
+                    if self.text[..span_of(self.text, sign).start].ends_with(|last: char| !last.is_whitespace()) =>
+                {
+                    self.guess(&format!("`{sign}` after a symbol is taken for a terminal; write `{{ }}` for a repetition, and `[ ]` for an option"));
+                    right.push(self.symbol(token)?);
+                }
                 (empty, _) if EMPTY.contains(&empty) => {}
                 _ => right.push(self.symbol(token)?),
             }

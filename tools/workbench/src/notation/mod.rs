@@ -16,11 +16,11 @@ mod words;
 mod write;
 mod yacc;
 
-pub use ebnf::read_ebnf;
+pub use ebnf::{looks_like_ebnf, read_ebnf};
 pub use lines::{Extra, find_arrow, is_rule};
 pub use message::{Message, span_of};
 pub use read::{Definition, read_grammar, read_with_extras};
-pub use spelling::{END_MARKS, is_empty_alone};
+pub use spelling::{END_MARKS, QUOTES, is_empty_alone};
 pub use tidy::{Tidied, tidy};
 pub use word::read_word;
 pub use write::{Spellings, grammar_report, write_grammar, write_translation};

@@ -17,9 +17,9 @@ pub struct Tidied {
 fn plain(character: char) -> Option<(String, String)> {
     let code = format!("U+{:04X}", u32::from(character));
     let (plain, name) = match character {
-        '∣' | '│' | '｜' => ("|", format!("`{character}` ({code})")),
+        '∣' | '│' | '｜' | '¦' | 'ǀ' => ("|", format!("`{character}` ({code})")),
         '∗' => ("*", format!("`∗` ({code})")),
-        '−' => ("-", format!("`−` ({code})")),
+        '−' | '–' => ("-", format!("`{character}` ({code})")),
         '\u{a0}' | '\u{202f}' => (" ", format!("a no-break space ({code})")),
         '\u{2000}'..='\u{200a}' => (" ", format!("a typesetter's space ({code})")),
         '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {

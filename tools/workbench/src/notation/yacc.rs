@@ -175,6 +175,10 @@ impl<'a> Reader<'a> {
                 }
                 _ => continue,
             };
+            if declaration[0].text == "%precedence" {
+                let warning = "`%precedence` is read as `%nonassoc`, so a conflict within its level is not reported";
+                self.warnings.push(self.error(declaration[0].text, warning));
+            }
             for symbol in symbols {
                 self.declared.insert(symbol.text);
                 self.precedences.insert(self.canonical(symbol), Precedence { level, associativity });

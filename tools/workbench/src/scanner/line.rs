@@ -16,6 +16,8 @@ pub enum Line<'a> {
 pub struct Written<'a> {
     pub name: &'a str,
     pub state: Option<&'a str>,
+    /// The expression and its context, as they were typed.
+    pub source: &'a str,
     pub regex: String,
     pub context: Option<String>,
     pub actions: Actions<'a>,
@@ -30,12 +32,13 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
             pattern::read(without_separator(rest.trim_start(), remarks), remarks).map_err(|text| (line, text))?;
         return Ok(Line::Definition(format!("{name}}} {regex}")));
     }
-    let (name, rest) = match (split_name(line, remarks), actions.prints) {
-        (_, Some(printed)) if line.starts_with(['(', '{', '<']) => (printed, line),
-        (Some((name, rest)), printed) => (printed.unwrap_or(name), without_separator(rest, remarks)),
-        (None, Some(printed)) => (printed, line),
-        (None, None) => return Err((line, "expected a name, a blank and a regular expression".to_owned())),
+    let (name, rest) = match actions.prints {
+        Some(printed) => (printed, without_name(line, printed, remarks)),
+        None => {
+            split_name(line, remarks).ok_or((line, "expected a name, a blank and a regular expression".to_owned()))?
+        }
     };
+    let rest = if rest.len() < line.len() { without_separator(rest, remarks) } else { rest };
     let is_name = |text: &str| !text.is_empty() && text.chars().all(|next| next.is_alphanumeric() || next == '_');
     let state = rest.strip_prefix('<').and_then(|inner| inner.split_once('>'));
     let state = state
@@ -48,7 +51,7 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
         [at] => (regex[..at].to_owned(), Some(regex[at + 1..].to_owned())),
         _ => return Err((rest, "a rule has one right context at most: write `\\/` to match a slash".to_owned())),
     };
-    Ok(Line::Rule(Written { name, state: state.map(|found| found.0), regex, context, actions }))
+    Ok(Line::Rule(Written { name, source: rest, state: state.map(|found| found.0), regex, context, actions }))
 }
 
 /// Where each word after the first `skipped` begins.
@@ -67,7 +70,16 @@ fn without_comment<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> &'a str {
             first_words.into_iter().any(|word| word.chars().take_while(|next| next.is_alphabetic()).count() > 2);
         has_word && Actions::read(text).is_err() && !line[..at].trim_end().ends_with(['|', '(', '\\'])
     };
-    let Some(at) = word_starts(line, 2).find(starts_comment) else { return line };
+    let Some(at) = word_starts(line, 2).find(starts_comment) else {
+        let is_short_comment =
+            |rest: &&str| rest.strip_prefix("// ").is_some_and(|text| text.starts_with(char::is_alphabetic));
+        remarks.extend(word_starts(line, 2).map(|at| &line[at..]).find(is_short_comment).map(|rest| {
+            Remark::Warning(format!(
+                "`{rest}` is part of the expression: a comment after a rule needs a word of three letters"
+            ))
+        }));
+        return line;
+    };
     remarks.push(Remark::Note(
         "text after `//`, `/*`, `#`, `--` or `;` at the end of a rule is read as a comment".to_owned(),
     ));
@@ -111,17 +123,46 @@ fn is_label(word: &str) -> bool {
     !word.ends_with(char::is_alphanumeric) && core.trim_start_matches(['r', 'R', 'p', 'P']).parse::<u32>().is_ok()
 }
 
+/// Whether the word is like `BROJ` or `OP_2`.
+fn is_token_name(word: &str) -> bool {
+    word.len() > 1
+        && word.chars().all(|next| next.is_uppercase() || next.is_numeric() || next == '_')
+        && word.starts_with(char::is_alphabetic)
+}
+
+fn split_word(text: &str) -> Option<(&str, &str)> {
+    text.trim().split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()))
+}
+
+/// A rule that prints needs no name, so its first word may also be the start of its expression.
+fn without_name<'a>(line: &'a str, printed: &str, remarks: &mut Vec<Remark>) -> &'a str {
+    let line = split_word(line).filter(|(first, _)| is_label(first)).map_or(line, |(_, rest)| rest);
+    let Some((first, rest)) = split_word(line) else { return line };
+    let (name, is_word) =
+        (first.trim_end_matches([':', '=']), first.len() > 1 && first.chars().all(char::is_alphanumeric));
+    let is_marked =
+        !name.is_empty() && name != first || split_word(rest).is_some_and(|(sign, _)| SEPARATORS.contains(&sign));
+    if name.eq_ignore_ascii_case(printed) || is_marked || is_label(&format!("{first}:")) && first.len() > 1 {
+        rest
+    } else if is_token_name(first) {
+        remarks.push(Remark::Warning(format!(
+            "`{first}` is taken for the rule's name; write `({first})` if it is part of the expression"
+        )));
+        rest
+    } else {
+        remarks.extend(is_word.then(|| {
+            Remark::Warning(format!(
+                "`{first}` is taken for part of the expression; write `{first}:` if it is the rule's name"
+            ))
+        }));
+        line
+    }
+}
+
 fn split_name<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Option<(&'a str, &'a str)> {
-    let split =
-        |text: &'a str| text.trim().split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()));
-    let is_name = |word: &str| {
-        word.len() > 1
-            && word.chars().all(|next| next.is_uppercase() || next.is_numeric() || next == '_')
-            && word.starts_with(char::is_alphabetic)
-    };
-    let (first, rest) = split(line)?;
+    let (first, rest) = split_word(line)?;
     if is_label(first)
-        && let Some(named) = split(rest).filter(|named| is_name(named.0.trim_end_matches(':')))
+        && let Some(named) = split_word(rest).filter(|named| is_token_name(named.0.trim_end_matches(':')))
     {
         remarks.push(Remark::Note("a label such as `1.` or `r1:` before a rule's name is passed over".to_owned()));
         return Some((named.0.trim_end_matches(':'), named.1));

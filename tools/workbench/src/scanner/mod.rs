@@ -12,5 +12,6 @@ mod rules;
 mod simulate;
 
 pub use drawing::Drawing;
+pub use pattern::{Remark, read as read_pattern};
 pub use rules::Rules;
 pub use simulate::{Detail, Scan};

@@ -3,6 +3,9 @@
 //! `+`, `?` and `[` are also characters that tokens have. So they are operators only where a character would make no
 //! sense, and get a warning where they could be either.
 
+use crate::notation::span_of;
+
+const ELLIPSES: [&str; 3] = ["…", "⋯", "···"];
 /// Repetitions inside each other double an expression's length each.
 const MAX_LENGTH: usize = 1 << 20;
 
@@ -19,17 +22,23 @@ fn units(written: &str) -> Vec<&str> {
     while let Some(first) = rest.chars().next() {
         let length = match first {
             '\\' => rest.ceil_char_boundary(2),
+            _ if let Some(sign) = ["^+", "···"].iter().find(|sign| rest.starts_with(**sign)) => sign.len(),
             '{' => rest.find(['}', ' ']).filter(|&end| rest[end..].starts_with('}')).map_or(1, |end| end + 1),
             _ => first.len_utf8(),
         };
-        units.push(match &rest[..length] {
-            "\\ " => "\\_",
-            "ε" => "$",
-            unit => unit,
-        });
+        units.push(&rest[..length]);
         rest = rest[length..].trim_start();
     }
     units
+}
+
+/// The unit as a `.lan` has it.
+fn spelt(unit: &str) -> &str {
+    match unit {
+        "\\ " => "\\_",
+        "ε" => "$",
+        _ => unit,
+    }
 }
 
 /// The characters from one unit to another, if they are digits or letters of one case, in order.
@@ -43,17 +52,20 @@ fn range(from: &str, to: &str) -> Option<std::ops::RangeInclusive<char>> {
 fn ellipsis(before: &str, rest: &[&str]) -> Option<(String, usize)> {
     let count = |from: usize, is: fn(&str) -> bool| rest[from..].iter().take(4).take_while(|unit| is(unit)).count();
     let start = count(0, |unit| unit == "|");
-    let dots = count(start, |unit| unit == "." || unit == "…");
+    let dots = count(start, |unit| unit == "." || ELLIPSES.contains(&unit));
     let end = start + dots + count(start + dots, |unit| unit == "|");
-    let is_dots = dots > 1 || rest.get(start) == Some(&"…");
+    let is_dots = dots > 1 || rest.get(start).is_some_and(|unit| ELLIPSES.contains(unit));
     let is_whole = matches!(rest.get(end + 1), None | Some(&"|" | &")"));
     let all = range(before, rest.get(end)?).filter(|_| is_dots && is_whole && end > dots)?;
     Some((all.skip(1).flat_map(|next| ['|', next]).collect(), end + 1))
 }
 
-/// Reads what is between square brackets, if it has a range.
-fn class(mut inside: &[&str]) -> Option<String> {
-    let (mut members, mut has_range) = (Vec::new(), false);
+/// Reads `[…]`. Gives its members as alternatives, and whether a range is among them.
+fn class(written: &str, bracketed: &[&str]) -> (String, bool) {
+    let (mut members, mut has_range, mut inside) = (Vec::new(), false, &bracketed[1..bracketed.len() - 1]);
+    // Blanks are ignored, so one is a member only where it cannot be there for looks.
+    let text = &written[span_of(written, bracketed[0]).end..span_of(written, bracketed[bracketed.len() - 1]).start];
+    members.extend((text.starts_with(' ') != text.ends_with(' ')).then(|| "\\_".to_owned()));
     while let [first, rest @ ..] = inside {
         inside = match rest {
             ["-", last, after @ ..] if let Some(all) = range(first, last) => {
@@ -62,14 +74,44 @@ fn class(mut inside: &[&str]) -> Option<String> {
                 after
             }
             _ => {
-                members.push(if "(){}|*$/".contains(first) { format!("\\{first}") } else { (*first).to_owned() });
+                members.push(if "(){}|*$/".contains(first) { format!("\\{first}") } else { spelt(first).to_owned() });
                 rest
             }
         };
     }
-    has_range.then(|| format!("({})", members.join("|")))
+    (format!("({})", members.join("|")), has_range)
 }
 
+/// A warning if the unit at `at` is a character here, and would be an operator in other notations.
+fn doubt(units: &[&str], at: usize) -> Option<String> {
+    let (before, rest) = (&units[..at], &units[at..]);
+    let is_letter = |unit: &str| unit.starts_with(char::is_alphanumeric);
+    let is_dots = ELLIPSES.contains(&rest[0]) || rest.starts_with(&[".", ".", "."]);
+    match (before, rest) {
+        ([.., end, "|" | ","], _)
+            if is_dots && is_letter(end) && (begins_alternative(units, at - 2) || units[at - 3] == ",") =>
+        {
+            Some("these dots are taken literally: write bars and both ends, as in `a|b|...|z`".to_owned())
+        }
+        (_, [escape @ ("\\d" | "\\w" | "\\s"), ..]) => Some(format!(
+            "`{escape}` is the letter {}: write `[0-9]` for a digit, `[a-zA-Z]` for a letter, and `\\_` for a blank",
+            &escape[1..]
+        )),
+        (_, [quote @ ("\"" | "'"), inside @ ..]) if begins_alternative(units, at) => {
+            let length = inside.iter().take(20).position(|unit| unit == quote).filter(|&length| length > 0)?;
+            let is_plain = inside[..length].iter().all(|unit| unit.len() == 1 && !"(|*".contains(unit));
+            is_plain.then(|| {
+                format!(
+                    "`{}` matches its quotes too: leave them out, or write `\\{quote}` if you mean them",
+                    rest[..length + 2].concat()
+                )
+            })
+        }
+        _ => None,
+    }
+}
+
+/// Gives the expression as a `.lan` has it, and adds to `remarks` how it was read.
 pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> {
     let (units, mut regex, mut at) = (units(written), String::new(), 0);
     // Where each open bracket is in `regex`, and where the last operand starts if it is more than a character.
@@ -88,24 +130,37 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
             }
             "[" if let Some(end) = closing() => {
                 let shown = rest[..=end].concat();
-                match class(&rest[1..end]) {
-                    Some(_) if rest[1] == "^" => {
+                match class(written, &rest[..=end]) {
+                    (_, true) if rest[1] == "^" => {
                         return Err(format!("`{shown}` is not supported: list the characters that may come"));
                     }
-                    Some(class) => {
+                    (class, true) => {
                         remarks.push(Remark::Note(format!(
                             "`{shown}` is read as a class of characters; `\\[` is the bracket itself"
                         )));
                         (group, is_class, length) = (Some(regex.len()), true, end + 1);
                         regex += &class;
                     }
-                    None if rest[1..end].contains(&"|") && end < 4 => regex += unit,
-                    None => {
-                        let choice = rest[1..end].join("|");
-                        remarks.push(Remark::Warning(format!("`{shown}` matches its brackets too: write `({choice})` for one of the characters, or `\\[` if you mean the bracket")));
+                    _ if rest[1..end].contains(&"|") && end < 4 => regex += unit,
+                    (class, false) => {
+                        let advice = match rest[1] {
+                            "^" => "list the characters that may come".to_owned(),
+                            _ => format!("write `{class}` for one of the characters"),
+                        };
+                        remarks.push(Remark::Warning(format!(
+                            "`{shown}` matches its brackets too: {advice}, or `\\[` if you mean the bracket"
+                        )));
                         regex += unit;
                     }
                 }
+            }
+            "⁺" | "^+"
+                if let Some(start) =
+                    operand.or(before.starts_with(char::is_alphanumeric).then(|| regex.len() - before.len())) =>
+            {
+                remarks.push(Remark::Note(format!("`{unit}` is read as \"once or more\"")));
+                let operand = regex.split_off(start);
+                (regex, group) = (regex + &once_or_more(&operand), Some(start));
             }
             "+" | "?" if let Some(start) = operand.filter(|_| ends_here || follows_class) => {
                 let (operand, meaning) =
@@ -113,7 +168,7 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
                 remarks.push(Remark::Note(format!(
                     "`{unit}` after a bracket is read as \"{meaning}\"; `\\{unit}` is the character"
                 )));
-                regex += &if unit == "+" { format!("({operand}{operand}*)") } else { format!("({operand}|$)") };
+                regex += &if unit == "+" { once_or_more(&operand) } else { format!("({operand}|$)") };
                 group = Some(start);
             }
             "+" | "?" if operand.is_some() || before.starts_with(char::is_alphanumeric) => {
@@ -130,24 +185,14 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
                 regex += unit;
             }
             _ => {
-                let is_dots = unit == "…" || rest.starts_with(&[".", ".", "."]);
-                if is_dots
-                    && at > 1
-                    && before == "|"
-                    && units[at - 2].starts_with(char::is_alphanumeric)
-                    && begins_alternative(&units, at - 2)
-                {
-                    remarks.push(Remark::Warning(
-                        "these dots are taken literally: write both ends, as in `a|b|...|z`".to_owned(),
-                    ));
-                }
+                remarks.extend(doubt(&units, at).map(Remark::Warning));
                 match unit {
                     "(" => open.push(regex.len()),
                     ")" => group = open.pop(),
                     _ if unit.len() > 2 && unit.starts_with('{') => group = Some(regex.len()),
                     _ => {}
                 }
-                regex += unit;
+                regex += spelt(unit);
             }
         }
         at += length;
@@ -156,6 +201,10 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
         }
     }
     Ok(regex)
+}
+
+fn once_or_more(operand: &str) -> String {
+    format!("({operand}{operand}*)")
 }
 
 /// Whether the unit at this index begins its alternative.

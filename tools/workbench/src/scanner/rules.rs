@@ -109,6 +109,9 @@ impl Rules {
         if written.is_empty() {
             return Err(error(&text[..0], "expected a rule, such as `NUMBER (0|1)(0|1)*`".to_owned()));
         }
+        warnings.extend(names_in_expressions(&written).take(MAX_WARNINGS).map(|name| {
+            error(name, format!("these are the letters `{name}`: to use that rule as a part, write `{{{name}}}` here and before its expression"))
+        }));
         // The start has no name.
         let (mut states, mut modes) = (vec![String::new()], FxHashMap::from_iter([(None, Mode(0))]));
         for state in written.iter().filter_map(|(rule, _)| rule.actions.enters?) {
@@ -161,6 +164,15 @@ impl Rules {
         };
         self.entries.iter().filter(holds).map(|entry| entry.node).collect()
     }
+}
+
+/// The words of expressions that name another rule, as they do where definitions have no braces.
+fn names_in_expressions<'a>(written: &[(Written<'a>, &str)]) -> impl Iterator<Item = &'a str> {
+    let rules = written.iter().map(|(rule, _)| rule);
+    let parts = rules.clone().filter(|rule| rule.name.len() > 2 && !rule.source.contains(rule.name));
+    let mut names: FxHashSet<&str> = parts.map(|rule| rule.name).collect();
+    let words = rules.flat_map(|rule| rule.source.split(|next: char| !next.is_alphanumeric() && !"_{}".contains(next)));
+    words.filter(move |word| names.remove(word))
 }
 
 /// The ε-NFA of each rule's whole expression, and then of its halves if it has any. `pieces` has the definitions.

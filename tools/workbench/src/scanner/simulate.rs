@@ -38,10 +38,10 @@ pub struct Scan<'a> {
     detail: Detail<'a>,
     tokens: Vec<Token>,
     steps: Vec<Step>,
-    /// The characters that start no token.
-    pub dropped: Vec<Message>,
-    /// For each rule that has rejected a text which no other rule matches, the first such text.
-    pub skipped: Vec<Message>,
+    /// The characters that start no token, each with its offset.
+    pub dropped: Vec<(usize, char)>,
+    /// A warning for each rule that rejects where its author probably meant it to skip.
+    pub doubts: Vec<Message>,
 }
 
 struct Token {
@@ -72,15 +72,15 @@ struct Simulator<'a> {
     matched: usize,
     rule: Option<&'a Rule>,
     work: usize,
-    /// The numbers of the rules that have skipped what they rejected.
-    have_skipped: BTreeSet<usize>,
+    /// The numbers of the rules that are among the scan's doubts.
+    doubted: BTreeSet<usize>,
     scan: Scan<'a>,
 }
 
 impl Rules {
     /// An error is about a place in `text`.
     pub fn scan<'a>(&'a self, text: &str, detail: Detail<'a>) -> Result<Scan<'a>, Message> {
-        let (tokens, steps, dropped, skipped) = Default::default();
+        let (tokens, steps, dropped, doubts) = Default::default();
         let mut simulator = Simulator {
             rules: self,
             dfa: LazyDfa::new(self.nfa.clone()),
@@ -92,8 +92,8 @@ impl Rules {
             matched: 1,
             rule: None,
             work: 0,
-            have_skipped: BTreeSet::new(),
-            scan: Scan { detail, tokens, steps, dropped, skipped },
+            doubted: BTreeSet::new(),
+            scan: Scan { detail, tokens, steps, dropped, doubts },
         };
         let mut idle = 0;
         while simulator.start < simulator.text.len() {
@@ -142,12 +142,16 @@ impl<'a> Simulator<'a> {
 
     /// Matches at `start` until a rule takes its text. A rule that rejects keeps its change of state, and takes nothing.
     fn next_token(&mut self) -> Result<(), Error> {
-        let (mut rejected, mut first_rejection) = (Vec::new(), None);
+        let (mut rejected, mut first_rejection) = (Vec::new(), None::<(&Rule, usize)>);
         loop {
             self.find_longest(&rejected)?;
             let Some(rule) = self.rule else { break };
             let end = self.apply(rule)?;
             if !rule.rejects {
+                // A rule that does nothing but reject has no effect, so it was written to skip.
+                if let Some((idle, _)) = first_rejection.filter(|(it, _)| !it.has_token && it.enters.is_none()) {
+                    self.doubt(idle, &format!("as Lex's REJECT does, so rule {} takes it", rule.number));
+                }
                 self.start = end;
                 return Ok(());
             }
@@ -159,15 +163,16 @@ impl<'a> Simulator<'a> {
             return Ok(());
         };
         self.write_action(format!("skip {:?}", self.lexeme(end)));
-        if self.have_skipped.insert(rule.number) {
-            let text = format!(
-                "rule {} rejects this text and no other rule matches it, so it is skipped; write `skip` if that is meant",
-                rule.number
-            );
-            self.scan.skipped.push(self.message(self.start, text));
-        }
+        self.doubt(rule, "and no other rule matches it, so it is skipped");
         self.start = end;
         Ok(())
+    }
+
+    fn doubt(&mut self, rule: &Rule, result: &str) {
+        if self.doubted.insert(rule.number) {
+            let text = format!("rule {} rejects this text {result}; write `skip` to skip it", rule.number);
+            self.scan.doubts.push(self.message(self.start, text));
+        }
     }
 
     fn start_state(&mut self, rejected: &[usize]) -> Result<State, Error> {
@@ -250,12 +255,12 @@ impl<'a> Simulator<'a> {
     }
 
     fn drop_one(&mut self) {
-        let (at, character) = (self.start, self.text[self.start].1);
+        let (offset, character) = self.text[self.start];
         self.start += 1;
         self.write_action(format!("error: drop {character:?}"));
         // A file ends with a line end, which its author did not think of as text.
         if character != '\n' || self.start < self.text.len() {
-            self.scan.dropped.push(self.message(at, format!("no rule matches here, so {character:?} is dropped")));
+            self.scan.dropped.push((offset, character));
         }
     }
 

@@ -46,6 +46,11 @@ pub fn extents(line: &str, parts: &[&str]) -> Vec<Range<usize>> {
     parts.iter().map(extent).collect()
 }
 
+/// Whether only blanks stand between `part` and `line`.
+fn is_next_line(text: &str, part: &str, line: &str) -> bool {
+    text[span_of(text, part).end..span_of(text, line).start].chars().all(char::is_whitespace)
+}
+
 impl<'a> Grid<'a> {
     /// Reads a table that has so many lines of title above its heading.
     pub fn read(text: &'a str, mut titles: usize) -> Result<Grid<'a>, Message> {
@@ -60,6 +65,12 @@ impl<'a> Grid<'a> {
                 is_in_table &= !line.is_empty();
             } else if let Some(definition) = lines::definition(line).filter(|_| !is_row) {
                 grid.definitions.push(definition);
+            } else if let Some(last) = grid
+                .definitions
+                .last_mut()
+                .filter(|last| is_next_line(text, last.body, line) && lines::continues_move(line))
+            {
+                last.body = &text[span_of(text, last.body).start..span_of(text, line).end];
             } else if heading.is_some() && lines::starts_like_title(line) && line.to_lowercase().contains("conflicts") {
                 break;
             } else if lines::is_all_title(line) || (heading.is_some() && !is_in_table && lines::starts_like_title(line))

@@ -20,6 +20,11 @@ const TITLES: [&str; 10] = [
 /// How the actions of an LR table begin.
 const LR_ACTIONS: [&str; 8] = ["pomakni", "stavi", "reduc", "prihvati", "odbaci", "acc", "shift", "goto"];
 
+/// The parts of a pushdown automaton's move.
+const MOVES: [&str; 7] = ["zamijeni", "zamjeni", "izvuci", "izlaz", "pomakni", "zadrži", "zadrzi"];
+/// The name of the definition that gives a pushdown automaton's first stack. No cell can name it.
+pub const INITIAL_STACK: &str = "the initial stack";
+
 /// A line such as `R1 = S -> b A`, `(1) S -> b A`, `g1 = push; add` or `#1: PUSH`.
 pub struct Definition<'a> {
     pub name: &'a str,
@@ -104,7 +109,22 @@ fn legend(line: &str) -> Option<Definition<'_>> {
 }
 
 pub fn definition(line: &str) -> Option<Definition<'_>> {
-    numbered(line).or_else(|| legend(line.trim()))
+    initial_stack(line).or_else(|| numbered(line)).or_else(|| legend(line.trim()))
+}
+
+/// Reads `Početni stog: ∇S`.
+fn initial_stack(line: &str) -> Option<Definition<'_>> {
+    let (words, body) = line.split_once([':', '='])?;
+    let words = words.trim().to_lowercase();
+    let is_it = ["početn", "pocetn", "initial"].iter().any(|word| words.starts_with(word))
+        && ["stog", "stack"].iter().any(|word| words.contains(word));
+    is_it.then_some(Definition { name: INITIAL_STACK, body: body.trim() })
+}
+
+/// Whether the line may be a further part of the pushdown automaton's move on the line above it.
+pub fn continues_move(line: &str) -> bool {
+    alphabetic_words(line).next().is_some_and(|word| MOVES.contains(&&*word))
+        && line.trim_start().starts_with(char::is_alphabetic)
 }
 
 fn numbered(line: &str) -> Option<Definition<'_>> {

@@ -11,6 +11,7 @@ use ppjc_grammar::{Grammar, Nonterminal, Production, ProductionId, Symbol, Termi
 use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Row};
+use super::lines::INITIAL_STACK;
 use crate::error::Error;
 use crate::machine::{Machine, Move};
 use crate::names::BOTTOM;
@@ -20,6 +21,7 @@ use crate::outputs::{Output, Outputs};
 use crate::trace::Trace;
 use crate::trees::tree_of_leftmost;
 
+const BRACKETS: [char; 4] = ['<', '>', '⟨', '⟩'];
 const BOTTOMS: [&str; 4] = [BOTTOM, "▽", "⛛", "\\nabla"];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -74,20 +76,24 @@ impl PushdownTable {
         let terminals: Vec<&str> = grid.columns.iter().copied().filter(|column| !is_end(column)).collect();
         let is_nonterminal =
             |name: &&str| !terminals.contains(name) && !BOTTOMS.contains(name) && !is_output(name) && !is_end(name);
-        let nonterminals: Vec<&str> = grid.rows.iter().map(|row| row.name).filter(is_nonterminal).collect();
+        let mut nonterminals: Vec<&str> = grid.rows.iter().map(|row| row.name).filter(is_nonterminal).collect();
         if nonterminals.is_empty() {
             return Err(grid.error(grid.rows[0].name, "expected a row for the start symbol"));
         }
+        put_start_first(grid, &mut nonterminals)?;
         let mut symbols: FxHashMap<String, Symbol> =
             terminals.iter().zip(0..).map(|(&name, id)| (name.to_owned(), Terminal(id).into())).collect();
         for (&name, id) in nonterminals.iter().zip(0..) {
-            symbols.entry(name.trim_matches(['<', '>', '⟨', '⟩']).to_owned()).or_insert(Nonterminal(id).into());
+            symbols.entry(name.trim_matches(BRACKETS).to_owned()).or_insert(Nonterminal(id).into());
             symbols.insert(name.to_owned(), Nonterminal(id).into());
         }
         let reader = Reader { grid, longest: symbols.keys().map(String::len).max().unwrap_or(1), symbols };
         let (mut ids, mut replacements, mut cells) = (FxHashMap::default(), Vec::new(), FxHashMap::default());
         for Row { name, cells: row } in &grid.rows {
-            let Some(&top) = reader.symbols.get(*name) else { continue };
+            let Some(&top) = reader.symbols.get(*name) else {
+                reader.check_fixed_row(name, row, is_end)?;
+                continue;
+            };
             for (column, cell) in
                 grid.columns.iter().zip(row).filter_map(|(column, cell)| Some((*column, grid.meaning((*cell)?))))
             {
@@ -96,8 +102,7 @@ impl PushdownTable {
                 } else {
                     None
                 };
-                let left = if let Symbol::Nonterminal(left) = top { left } else { Grammar::START };
-                let replacement = reader.replacement(left, read, cell)?;
+                let replacement = reader.replacement(top, read, cell)?;
                 let step = match top {
                     Symbol::Terminal(own) if replacement.reads == Some(own) && replacement.pushed.is_empty() => {
                         Move::Match
@@ -112,7 +117,10 @@ impl PushdownTable {
                     }
                     Symbol::Nonterminal(_) => {
                         let id = *ids.entry(replacement.clone()).or_insert_with(|| {
-                            replacements.push((replacement.clone(), first_action(cell).to_owned()));
+                            replacements.push((
+                                replacement.clone(),
+                                Vec::from_iter(first_action(cell).lines().map(str::trim)).join(" "),
+                            ));
                             ProductionId(replacements.len() as u32 - 1)
                         });
                         if replacement.reads.is_some() { Move::ExpandAndMatch(id) } else { Move::Expand(id) }
@@ -141,11 +149,22 @@ impl PushdownTable {
     }
 }
 
-/// The cell up to its first `Pomakni` or `Zadrži`. A printed cell has more only if it has a conflict.
+/// The start symbol has the first row, unless a line such as `Početni stog: ∇S` names another.
+fn put_start_first(grid: &Grid, nonterminals: &mut [&str]) -> Result<(), Message> {
+    let Some(stack) = grid.definitions.iter().find(|it| it.name == INITIAL_STACK) else { return Ok(()) };
+    let start = BOTTOMS.iter().fold(stack.body.to_owned(), |rest, bottom| rest.replace(bottom, ""));
+    let start = start.trim_matches([' ', '.', ';']).trim_matches(BRACKETS);
+    let at = nonterminals.iter().position(|name| name.trim_matches(BRACKETS) == start);
+    let at = at.ok_or_else(|| grid.error(stack.body, "the first stack must be `∇` and one symbol that has a row"))?;
+    nonterminals[..=at].rotate_right(1);
+    Ok(())
+}
+
+/// A printed cell has more than one action only if it has a conflict, and then the first counts.
 fn first_action(cell: &str) -> &str {
     let lower = cell.to_ascii_lowercase();
     let ends = ["pomakni", "zadrži", "zadrŽi", "zadrzi"].iter().filter_map(|word| Some(lower.find(word)? + word.len()));
-    &cell[..ends.min().unwrap_or(cell.len())]
+    ends.min().filter(|&end| cell[end..].trim_start().starts_with('/')).map_or(cell, |end| &cell[..end])
 }
 
 impl Replacement {
@@ -169,26 +188,60 @@ impl Replacement {
 }
 
 impl Reader<'_, '_> {
+    /// The rows of `∇` and of output symbols are the same in every automaton of a grammar, so they are only checked.
+    fn check_fixed_row(&self, name: &str, row: &[Option<&str>], is_end: impl Fn(&str) -> bool) -> Result<(), Message> {
+        for (column, cell) in self.grid.columns.iter().zip(row) {
+            let letters = |text: &str| text.to_lowercase().replace('ž', "z").replace([' ', '\n', '{', '}', '"'], "");
+            let action = cell.map(|cell| letters(self.grid.meaning(cell)));
+            let (is_right, expected) = if is_output(name) {
+                let write = format!("Izlaz({})", &name[1..name.len() - 1]);
+                let is_right = |it: String| {
+                    [&*letters(&write), "izvuci"].iter().all(|part| it.contains(part)) && !it.contains("pomakni")
+                };
+                (action.is_none_or(is_right), format!("`{write}; Izvuci; Zadrži`"))
+            } else {
+                let accepts = |it: String| it.starts_with("prihvati") || it.starts_with("acc");
+                (
+                    action.map_or(!is_end(column), |it| accepts(it) && is_end(column)),
+                    "`Prihvati` under the end of the input, and nothing else".to_owned(),
+                )
+            };
+            if !is_right {
+                return Err(self.grid.error(
+                    cell.unwrap_or(name),
+                    format!("the row of `{name}` must have {expected}, or else the table stands for no grammar"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// `column` is `None` under the end of the input.
-    fn replacement(&self, left: Nonterminal, column: Option<Terminal>, cell: &str) -> Result<Replacement, Message> {
+    fn replacement(&self, top: Symbol, column: Option<Terminal>, cell: &str) -> Result<Replacement, Message> {
         let (action, expected) =
             (first_action(cell), "expected `Zamijeni(…)` or `Izvuci`, and then `Pomakni` or `Zadrži`");
         let lower = action.to_ascii_lowercase();
         let change = ["zamijeni", "zamjeni", "izvuci"].iter().filter_map(|word| lower.find(word)).min();
-        let (reads, stays) = (lower.ends_with("pomakni"), lower.contains("zadr"));
-        let change = change.filter(|_| reads || stays).ok_or_else(|| self.grid.error(cell, expected))?;
+        let (reads, stays) = (lower.contains("pomakni"), lower.contains("zadr"));
+        if change.is_some() && reads == stays {
+            return Err(self
+                .grid
+                .error(cell, "this cell must say whether the head moves, with either `Pomakni` or `Zadrži`"));
+        }
         let write = lower.find("izlaz");
         let part = |from: usize| {
-            &action
-                [from..[Some(change), write].into_iter().flatten().find(|&other| other > from).unwrap_or(action.len())]
+            &action[from..[change, write].into_iter().flatten().find(|&other| other > from).unwrap_or(action.len())]
         };
         let inside =
             |from: usize| part(from).split_once('(').and_then(|(_, rest)| rest.rsplit_once(')')).map(|it| it.0);
-        let pushed = match inside(change) {
-            _ if lower[change..].starts_with("izvuci") => Vec::new(),
-            Some(symbols) => self.entries(symbols)?,
-            None => return Err(self.grid.error(cell, expected)),
+        let pushed = match change {
+            Some(at) if lower[at..].starts_with("izvuci") => Vec::new(),
+            Some(at) if let Some(symbols) = inside(at) => self.entries(symbols)?,
+            // `Pomakni` alone leaves the stack as it is.
+            None if reads => vec![Entry::Symbol(top)],
+            _ => return Err(self.grid.error(cell, expected)),
         };
+        let left = if let Symbol::Nonterminal(left) = top { left } else { Grammar::START };
         let written = write.and_then(inside).into_iter().flat_map(str::split_whitespace).map(str::to_owned).collect();
         let reads = reads
             .then(|| column.ok_or_else(|| self.grid.error(cell, "`Pomakni` cannot move past the end of the input")))
