@@ -1,10 +1,5 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { defineConfig } from "@playwright/test";
-
-const onPath = (process.env.PATH ?? "")
-  .split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
+import { onPath } from "./tests/browsers.ts";
 
 export default defineConfig({
   workers: 1,
@@ -12,8 +7,8 @@ export default defineConfig({
   expect: { timeout: 30_000 },
   reporter: "list",
   use: {
-    viewport: { width: 1400, height: 820 },
-    launchOptions: { executablePath: process.env.CHROMIUM ?? onPath.find((path) => existsSync(path)) },
+    viewport: { width: 1366, height: 650 },
+    launchOptions: { executablePath: process.env.CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome") },
   },
   projects: [
     { name: "tests", testMatch: "tests/*.test.ts" },

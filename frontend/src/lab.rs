@@ -41,9 +41,15 @@ pub fn source_tokens(source: &str) -> Result<Vec<Token<'_>>, Vec<Diagnostic>> {
 
 /// The parse tree of `source`, as lab 2 prints it and labs 3 and 4 read it.
 pub fn tree_text(source: &str, out: &mut dyn std::io::Write) -> Result<std::io::Result<()>, Vec<Diagnostic>> {
+    tree(source).map(|(tree, tokens)| tree.write(&TABLE, &tokens, out))
+}
+
+/// That tree, with the tokens that its leaves stand for.
+#[doc(hidden)]
+pub fn tree(source: &str) -> Result<(ppjc_grammar::Tree, Vec<Token<'_>>), Vec<Diagnostic>> {
     syntax::Syntax::from_source(source)?;
     let tokens = source_tokens(source)?;
     let tree =
         ppjc_grammar::parse(&TABLE, &tokens, &mut Vec::new()).expect("the same table has just accepted these tokens");
-    Ok(tree.write(&TABLE, &tokens, out))
+    Ok((tree, tokens))
 }

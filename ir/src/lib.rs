@@ -14,6 +14,7 @@ pub mod activations;
 mod fault;
 mod interpret;
 mod limits;
+mod linked_text;
 mod module;
 mod operators;
 mod text;
@@ -39,6 +40,8 @@ pub use fault::{Activation, Fault, FaultKind, Traceback};
 pub use interpret::{Operands, interpret_with_activations, interpret_with_operands};
 pub use interpret::{Run, Undefined, interpret, interpret_watching};
 pub use limits::Limits;
+#[doc(hidden)]
+pub use linked_text::LinkedText;
 pub use module::{
     Function, FunctionId, Global, GlobalId, Instruction, Label, Line, Local, LocalId, Module, Op, Scalar, Type,
     Variable,

@@ -74,9 +74,9 @@ pub fn run(request: &Request, input: &Input, path: Option<&Path>, report: &Repor
         Stage::Tree => return tree(input, path),
         Stage::Source => source(file)?,
         Stage::Ir => module()?.to_string(),
-        Stage::ThreeAddress => optimiser::three_address_code(&module()?),
-        Stage::Cfg => optimiser::control_flow_graph(&module()?, compile::source(file)),
-        Stage::Dominators => optimiser::dominator_tree(&module()?, compile::source(file)),
+        Stage::ThreeAddress => optimiser::three_address_code(&module()?).text,
+        Stage::Cfg => optimiser::control_flow_graph(&module()?, compile::source(file), None),
+        Stage::Dominators => optimiser::dominator_tree(&module()?, compile::source(file), None),
         Stage::Ssa => report.warnings_of(optimiser::ssa(file, request.settings())?).to_string(),
         Stage::Passes if request.is_native => native_passes(&module()?, request.settings(), report),
         Stage::Passes => report.warnings_of(match TargetName::to_compile_for(request.target)? {

@@ -167,13 +167,15 @@ fn a_rule_that_only_rejects_is_doubted() {
 fn a_rule_that_prints_needs_no_name() {
     scans("a / b ispiši(\"r1\")\nb ispiši(\"r2\")", "ab", "r1 a, r2 b", "read as actions");
     scans("ab* c ispiši(\"r1\")", "abbc", "r1 abbc", "read as actions");
-    scans("r2: ab c ispiši(\"x\")", "abc", "x abc", "`ab` is taken for part of the expression");
-    scans("AB c ispiši(\"x\")", "c", "x c", "`AB` is taken for the rule's name");
+    scans("r2: ab c ispiši(\"x\")", "abc", "x abc", "read as actions");
+    scans("A a -> ispiši(\"r1\")\n<= | >= ispiši(\"r2\")", "a<=", "r1 a, r2 <=", "`A` is taken for a rule's name");
+    scans("(a|b) = c ispiši(\"r1\")", "a=c", "r1 a=c", "read as actions");
+    scans("AB c ispiši(\"x\")", "c", "x c", "`AB` is taken for a rule's name");
 }
 
 #[test]
 fn the_signs_of_other_notations_are_read_or_named() {
-    for rule in ["N [0–9]⁺", "N (0|1|⋯|9)^+", "N (0|···|9)+", "N 1⁺71"] {
+    for rule in ["N [0–9]⁺", "N (0|1|⋯|9)^+", "N (0|···|9)+", "N 1⁺71", "N 1171ε⁺"] {
         scans(rule, "1171", "N 1171", "is read as");
     }
     scans("W [a-z ]+", "a b", "W a b", "a class of characters");
@@ -197,6 +199,9 @@ fn the_signs_of_other_notations_are_read_or_named() {
 fn an_exams_attributes_need_no_rule_and_may_not_be_ambiguous() {
     assert_eq!(ask("<S> → <A>_p {Pisi}_p\n<A>_p → a_p", "eval f", "a7").ok(), "7\n");
     assert_eq!(ask("<S> → a_p b_q {Pisi}_v   v = p + q", "eval f", "a7 b1").ok(), "8\n");
+    assert_eq!(ask("<S> → a_p {Pisi}_v  v = \"p=\" + p; p <= 3", "eval f", "a1").ok(), "p=1\n");
+    assert_eq!(ask("<S> → a_p <B>_p\n<B>_p → b {Pisi}_p", "eval f", "a1 b").ok(), "1\n");
+    assert!(ask("<S> -> <A>_i <A>_j\n<A>_i -> a\n<A>_j -> b", "sets f", "").ok().contains("<A>_j"));
     ask("E↑v → T↑v + T↑v\nT↑v → num↑v", "eval f", "1+2").fails(1, "two symbols bring `v`");
     for (rule, name) in [("p mod q", "`mod` is no operator"), ("max(p, q)", "`max` is no operator")] {
         ask(format!("<S> → a_p b_q {{Pisi}}_v\nv ← {rule}"), "eval f", "a7 b1").fails(1, name);
@@ -214,6 +219,8 @@ fn every_row_of_a_typed_pushdown_table_counts() {
     assert!(text.contains("S -> b S") && text.contains("A -> b") && text.ends_with("x\n"), "{text}");
     ask(table("∇\tPrihvati\t-\t-"), "trace --table f", "ab").fails(1, "the row of `∇` must have `Prihvati`");
     ask(table("{x}\t-\t-\tIzlaz(y); Izvuci; Zadrži"), "trace --table f", "ab").fails(1, "must have `Izlaz(x)");
+    ask(table("∇\t#4\t#4\t#3\n#3: Prihvati\n#4: Odbaci"), "trace --table f", "ab").ok();
+    ask("\ta\t⊥\nS\tIzbaci; Pomakni\t-", "trace --table f", "a").fails(1, "expected `Zamijeni");
     ask("\ta\t⊥\nS\tZamijeni(S)\t-", "trace --table f", "a").fails(1, "whether the head moves");
 }
 

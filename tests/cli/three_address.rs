@@ -99,7 +99,7 @@ fn three_address_code_of_fuzzed_programs_gives_their_values() {
         limits.steps = Some(50_000);
         let run = ppjc_ir::interpret(&module, &limits);
         let (Ok(expected), ..1_000) = (run.result, run.stack_peak) else { continue };
-        let (text, mut machine) = (ppjc_driver::optimiser::three_address_code(&module), ThreeAddress::default());
+        let (text, mut machine) = (ppjc_driver::optimiser::three_address_code(&module).text, ThreeAddress::default());
         for (heading, body) in text.split("\n\n").map(|function| function.split_once("):\n").unwrap()) {
             let (name, parameters) = heading.split_once('(').unwrap();
             let lines = body.lines().map(|line| line.split_once(' ').unwrap());

@@ -51,14 +51,11 @@ export function download(name: string, content: BlobPart): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-let toastTimer: number | undefined;
-
 /** Says something that belongs to no view, for a few seconds. */
 export function toast(text: string): void {
-  const box = document.getElementById("toast");
-  box?.replaceChildren(text);
-  window.clearTimeout(toastTimer);
-  toastTimer = window.setTimeout(() => box?.replaceChildren(), 7000);
+  const line = make("span", "", text);
+  document.getElementById("toast")?.append(line);
+  setTimeout(() => line.remove(), 7000);
 }
 
 export function count(number: number, noun: string): string {

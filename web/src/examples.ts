@@ -40,7 +40,7 @@ export const examples: Record<ViewName, Example[]> = {
   ]),
   frisc: startingWith(
     "timer.frisc",
-    all(/\.frisc$/, (text) => ({ board: /--board (\w+)/.exec(text)?.[1] ?? "none", machine: "friscjs", devices: "" })),
+    all(/\.(frisc|s)$/, (text) => ({ board: /--board (\w+)/.exec(text)?.[1] ?? "none" })),
   ),
   grammars: [
     grammar("expression.txt", "trace", "a + a * a"),
@@ -50,8 +50,22 @@ export const examples: Record<ViewName, Example[]> = {
     grammar("translation.ag", "evaluate", "a2 b3 a4 c5"),
     grammar("circular.ag", "classes", "b"),
     grammar("pascal.ag", "classes", text("grammars/valid.pas")),
+    grammar("exam.ag", "actions", "a2 b3 a4 c5"),
+    grammar("arrows.ag", "evaluate", "110.01"),
+    grammar("markers.ag", "markers", "a"),
+    grammar("statements.y", "table", ""),
+    { name: "call.ebnf", fields: { text: text("grammars/call.ebnf"), topic: "rewrite", ebnf: "on" } },
     grammar("signs.rules", "scan", "a = -1 - f(2)"),
     grammar("lr.table", "typed", "bbbcb"),
     grammar("co-no.table", "typed", "; 5 -> a; a + 2 * 3 -> b;"),
+    grammar("pushdown.table", "typed", "aabb"),
+    {
+      name: "Bootstrapping",
+      fields: { text: "JP[A](L->A)\nJP[L](L->B)\n", topic: "bootstrap", runs: "A", want: "JP[B](L->B)" },
+    },
+    {
+      name: "Unification",
+      fields: { text: "Kazaljka(?a) × ?a → ?b\nKazaljka(int) × ?c → Polje(10, ?c)\n", topic: "unify" },
+    },
   ],
 };

@@ -1,33 +1,20 @@
 // The page as a whole: its tabs, its theme, and the files and links that come into it.
 
-import type { Content } from "../generated/ppjc_web";
 import { part, toast } from "./dom.ts";
-import { launch } from "./engine/background.ts";
-import { Engine } from "./engine/engine.ts";
-import { asViewName, type Fields, VIEW_NAMES, type ViewName } from "./storage/fields.ts";
-import { fromFragment, toFragment } from "./storage/link.ts";
+import { read } from "./files.ts";
+import { offer } from "./sharing.ts";
+import { setUpSplits } from "./split.ts";
+import { asViewName, VIEW_NAMES, type ViewName } from "./storage/fields.ts";
+import { fragmentIn, fromFragment, toFragment } from "./storage/link.ts";
 import { recall, remember } from "./storage/saved.ts";
+import { AssemblyView } from "./views/assembly.ts";
 import { CompileView } from "./views/compile.ts";
-import { FriscView } from "./views/frisc.ts";
 import { GrammarsView } from "./views/grammars.ts";
 import type { View } from "./views/view.ts";
 
-const MAX_FILE_BYTES = 4 << 20;
-const VIEWS = { compile: CompileView, frisc: FriscView, grammars: GrammarsView };
-
-/** Where a file of each kind goes, and with which settings. */
-const DESTINATIONS: Partial<Record<Content, [ViewName, Record<string, string>]>> = {
-  ppjc: ["compile", { language: "ppjc", level: "O1" }],
-  pj: ["compile", { language: "pj", level: "O0" }],
-  assembly: ["frisc", {}],
-  grammar: ["grammars", { topic: "sets" }],
-  attributes: ["grammars", { topic: "classes" }],
-  rules: ["grammars", { topic: "scan" }],
-  table: ["grammars", { topic: "typed" }],
-};
+const VIEWS = { compile: CompileView, frisc: AssemblyView, grammars: GrammarsView };
 
 const views = new Map<ViewName, View>();
-const decoder = new Engine();
 let current: ViewName = "compile";
 
 function byId(id: string): HTMLElement {
@@ -36,8 +23,8 @@ function byId(id: string): HTMLElement {
   return element;
 }
 
-/** A view is made when it is first shown. `fields` take the place of what it has. */
-function show(name: ViewName, fields?: Fields): void {
+/** A view is made when it is first shown. */
+function show(name: ViewName): View {
   current = name;
   remember("view", name);
   for (const other of VIEW_NAMES) {
@@ -45,12 +32,12 @@ function show(name: ViewName, fields?: Fields): void {
     Object.assign(byId(`${other}-tab`), { ariaSelected: String(other === name), tabIndex: other === name ? 0 : -1 });
   }
   const known = views.get(name);
-  if (known && fields) known.replace(fields);
-  if (known) return;
+  if (known) return known;
   const view = new VIEWS[name](byId(name));
   view.onEdit = leaveLink;
   views.set(name, view);
-  view.open(fields);
+  view.open();
+  return view;
 }
 
 /** Once the page differs from the link, a reload must bring back the saved text and not the link's. */
@@ -58,37 +45,45 @@ function leaveLink(): void {
   if (location.hash) history.replaceState(null, "", location.href.replace(/#.*/, ""));
 }
 
-function followLink(): void {
+function tell(error: unknown): void {
+  toast(error instanceof Error ? error.message : String(error));
+}
+
+function follow(fragment: string): void {
   try {
-    const shared = fromFragment(location.hash);
-    if (shared) show(shared.view, shared.fields);
+    const shared = fromFragment(fragment);
+    if (shared) show(shared.view).replace(shared.fields);
   } catch (error) {
-    toast(error instanceof Error ? error.message : String(error));
+    tell(error);
   }
 }
 
 async function share(): Promise<void> {
-  const fields = views.get(current)?.fields() ?? { text: "" };
-  history.replaceState(null, "", toFragment({ view: current, fields }));
-  try {
-    await navigator.clipboard.writeText(location.href);
-    toast("The link is copied. It holds the text itself, so nothing was uploaded.");
-  } catch {
-    toast("The link is in the address bar. It holds the text itself, so nothing was uploaded.");
-  }
+  const fragment = toFragment({ view: current, fields: show(current).fields() });
+  history.replaceState(null, "", fragment);
+  await offer(byId("sharing"), fragment);
 }
 
-async function open(file: File): Promise<void> {
-  if (file.size > MAX_FILE_BYTES) return toast(`${file.name} is over 4 MiB. The ppjc command takes larger files.`);
-  const { text, content } = await decoder.ask("open", {
-    name: file.name,
-    bytes: [...new Uint8Array(await file.arrayBuffer())],
-  });
-  if (content === "binary") return toast(`${file.name} is not plain text.`);
-  if (content === "unknown") toast(`It is not clear what ${file.name} holds, so it was opened in this view.`);
-  const [view, settings] = DESTINATIONS[content] ?? [current, {}];
+async function open(files: File[]): Promise<void> {
+  const arrival = await read(files, current, show(current).fields().detail === "compare");
+  if (!arrival) return;
   leaveLink();
-  show(view, { ...settings, text });
+  if ("source" in arrival) show("frisc").change({ source: arrival.source, detail: "compare" });
+  else show(arrival.view).replaceKeepingLook(arrival.fields);
+}
+
+function setUpLinks(): void {
+  part(document, "share", HTMLButtonElement).onclick = (): void => void share().catch(tell);
+  window.onhashchange = (): void => follow(location.hash);
+  const onPaste = (event: ClipboardEvent): void => {
+    const fragment = fragmentIn(event.clipboardData?.getData("text") ?? "");
+    if (!fragment) return;
+    event.preventDefault();
+    event.stopPropagation();
+    leaveLink();
+    follow(fragment);
+  };
+  window.addEventListener("paste", onPaste, true);
 }
 
 function setUpTabs(): void {
@@ -110,11 +105,9 @@ function setUpTabs(): void {
 
 function setUpFiles(): void {
   const picker = part(document, "file", HTMLInputElement);
-  const take = (files: FileList | null | undefined): void => {
-    if (files && files.length > 1) toast("Only the first file was opened.");
-    if (files?.[0]) launch(open(files[0]), toast);
-  };
-  part(document, "open", HTMLButtonElement).onclick = (): void => picker.click();
+  const take = (files: FileList | null): void => void open([...(files ?? [])]).catch(tell);
+  for (const button of document.querySelectorAll<HTMLElement>("[data-opens]"))
+    button.onclick = (): void => picker.click();
   picker.onchange = (): void => {
     take(picker.files);
     picker.value = "";
@@ -144,7 +137,7 @@ function setUpTheme(): void {
 setUpTheme();
 setUpTabs();
 setUpFiles();
-part(document, "share", HTMLButtonElement).onclick = (): void => launch(share(), toast);
-window.onhashchange = followLink;
-followLink();
+setUpLinks();
+setUpSplits();
+follow(location.hash);
 if (views.size === 0) show(asViewName(recall("view")) ?? "compile");

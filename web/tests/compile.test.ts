@@ -7,7 +7,7 @@ const SQUARES =
 
 test("it opens on an example that has run", async ({ page }) => {
   await expect(status(page)).toHaveText(/^\d+$/);
-  await expect(part(page, "cycles")).toHaveText(/^[\d,]+ cycles$/);
+  await expect(part(page, "cycles")).toHaveText(/^[\d,]+ cycles on FRISC at -O1$/);
   await expect(visible(page, ".costly").first()).toBeVisible();
 });
 
@@ -61,13 +61,14 @@ test("the tree folds, and the passes show their changes", async ({ page }) => {
 });
 
 test("Stop ends an endless loop, and the page goes on", async ({ page }) => {
-  await type(page, "int main(void) { while (1); return 0; }");
+  await type(page, "int main(void) {\n  while (1);\n  return 0;\n}");
   await press(page, "Run");
   await expect(status(page)).toHaveText("Running…");
   await choose(page, "left", "tokens");
   await expect(visible(page, ".pane").first()).toContainText("KR_WHILE 1 while");
+  await expect(part(page, "cycles")).toContainText("cycles");
   await press(page, "Stop");
-  await expect(status(page)).toHaveText("Stopped");
+  await expect(status(page)).toHaveText("Stopped on line 2");
   await type(page, SQUARES);
   await press(page, "Run");
   await expect(status(page)).toHaveText("328350");
@@ -90,6 +91,8 @@ test("a worker that crashes starts again, and the text is kept", async ({ page }
 
 test("the program downloads as a test case", async ({ page }) => {
   await type(page, SQUARES);
+  await press(page, "Run");
+  await expect(status(page)).toHaveText("328350");
   const files = unzipSync(await downloaded(page, part(page, "case")));
   const read = (name: string) => strFromU8(files[`case/${name}`] ?? new Uint8Array());
   expect([read("test.c"), read("test.in").split("\n")[0], read("test.out")]).toEqual([
@@ -97,4 +100,61 @@ test("the program downloads as a test case", async ({ page }) => {
     "<prijevodna_jedinica>",
     "328350\n",
   ]);
+  await expect(status(page)).toHaveText("328350");
+});
+
+for (const processor of ["frisc", "arm"]) {
+  test(`a long run on ${processor} is shaded by all of it`, async ({ page }) => {
+    const loop = (rounds: number) => `  for (i = 0; i < ${rounds}; i++) s = s ^ i;\n`;
+    await type(page, `int main(void) {\n  int i, s = 0;\n${loop(1_000_000)}${loop(3_000_000)}  return s;\n}`);
+    await choose(page, "processor", processor);
+    await choose(page, "level", "O0");
+    await press(page, "Run");
+    await expect(part(page, "cycles")).toContainText(
+      `on ${processor.toUpperCase()} at -O0; the shading is an estimate`,
+    );
+    await expect(visible(page, ".costly").filter({ hasText: "3000000" })).toHaveAttribute("data-share", /^≈7[3-7]%$/);
+  });
+}
+
+test("a click holds the light, and most of a line's instructions come into sight", async ({ page }) => {
+  await type(page, SQUARES.replace("i * i", "i * i + i - i + i - i"));
+  await choose(page, "processor", "arm");
+  await choose(page, "right", "arm0");
+  const right = visible(page, ".pane").last();
+  await expect(right).toHaveAttribute("data-stage", "arm0");
+  await editor(page).getByText("sum = sum +").click();
+  await expect(right.locator("[data-part=lit]")).toHaveText(/^\d\d lines$/);
+  await expect(right.locator(".lit").nth(15)).toBeInViewport();
+  const lit = await right.locator("[data-part=lit]").innerText();
+  await right.locator(".cm-scroller").hover();
+  await page.mouse.wheel(0, -2000);
+  await right.getByText("_start:").hover();
+  await expect(right.locator("[data-part=lit]")).toHaveText(lit);
+  await press(page, "Let go of line 4");
+  await editor(page).getByText("return").hover();
+  await expect(editor(page).locator(".lit")).toHaveText(/return sum/);
+});
+
+test("it draws one function's graphs, and links the three-address code", async ({ page }) => {
+  await type(page, `int twice(int n) { return n + n; }\n${SQUARES.replace("i * i", "twice(i)")}`);
+  const [left, right] = [visible(page, ".pane").first(), visible(page, ".pane").last()];
+  await choose(page, "left", "flow");
+  await choose(page, "right", "three-address");
+  await expect(left.locator("svg")).toContainText("not taken");
+  await editor(page).getByText("n + n").hover();
+  await expect(right.locator(".lit").last()).toContainText("return");
+  await left.getByLabel("Function").selectOption("twice");
+  await expect(left.locator("svg .node")).toHaveCount(1);
+  await choose(page, "right", "activations");
+  await expect(right).toContainText("twice(2) = 4");
+});
+
+test("Stop during a compile leaves the panes dimmed", async ({ page }) => {
+  await expect(visible(page, ".pane.stale")).toHaveCount(0);
+  for (const worker of page.workers()) await worker.evaluate(() => (self.onmessage = null));
+  await type(page, SQUARES);
+  await press(page, "Stop");
+  await expect(status(page)).toHaveText("Stopped");
+  await expect(visible(page, ".pane .code").first()).toHaveCSS("opacity", "0.4");
 });

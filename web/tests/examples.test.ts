@@ -3,13 +3,26 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
-import { choose, downloaded, editor, part, ppjc, press, ROOT, status, test, type, visible } from "./support.ts";
+import {
+  answer,
+  words,
+  choose,
+  downloaded,
+  editor,
+  part,
+  ppjc,
+  press,
+  ROOT,
+  status,
+  test,
+  type,
+  visible,
+} from "./support.ts";
 
 const files = readdirSync(join(ROOT, "examples"), { recursive: true, encoding: "utf8" })
   .filter((name) => name.includes("."))
   .map((name) => join("examples", name));
 const read = (file: string) => readFileSync(join(ROOT, file), "utf8");
-const words = (text: string) => text.split(/\s+/).filter(Boolean).join(" ");
 
 async function open(page: Page, file: string) {
   await type(page, "// none yet");
@@ -27,12 +40,16 @@ async function expectRun(page: Page, ...args: string[]) {
 }
 
 async function program(page: Page, file: string) {
-  for (const level of ["O0", "O1", "O2"]) {
-    await choose(page, "level", level);
-    await expectRun(page, "--run", `-${level}`, file);
-    expect(String(await downloaded(page, part(page, "assembly")))).toBe(ppjc(`-${level}`, file, "-o", "-").stdout);
+  for (const processor of ["arm", "frisc"]) {
+    await choose(page, "processor", processor);
+    for (const level of ["O0", "O1", "O2"]) {
+      const args = [`--target=${processor}`, `-${level}`, file];
+      await choose(page, "level", level);
+      await expectRun(page, "--run", ...args);
+      expect(String(await downloaded(page, part(page, "assembly")))).toBe(ppjc(...args, "-o", "-").stdout);
+    }
   }
-  for (const stage of ["tokens", "tree", "ir", "passes"]) {
+  for (const stage of ["tokens", "tree", "ir", "three-address", "passes"]) {
     await choose(page, "left", stage);
     await expect(visible(page, ".pane").first()).toHaveAttribute("data-stage", stage);
     expect(String(await downloaded(page, part(page, "save").first())), stage).toBe(ppjc("--emit", stage, file).stdout);
@@ -40,7 +57,8 @@ async function program(page: Page, file: string) {
 }
 
 async function assembly(page: Page, file: string) {
-  const board = /--board (\w+)/.exec(read(file))?.[1] ?? "";
+  const board = /--board (\w+)/.exec(read(file))?.[1];
+  if (!board) return expectRun(page, "sim", file);
   await choose(page, "board", board);
   await expectRun(page, "sim", file, "--board", board);
   await expect(part(page, "outputs")).toHaveText(ppjc("sim", file, "--board", board).stderr);
@@ -78,6 +96,7 @@ async function grammar(page: Page, file: string) {
       transform: ["transform", file, "--ll1"],
     },
     y: common,
+    ebnf: { rewrite: ["transform", file, "--from=ebnf"] },
     ag: { ...common, evaluate: ["eval", file, input, "--tree"] },
   };
   const questions = byExtension[file.replace(/.*\./, "")];
@@ -87,17 +106,14 @@ async function grammar(page: Page, file: string) {
     if (args.includes(input)) await visible(page, "[name=word]").fill(input);
     const expected = words(ppjc("grammar", ...args).stdout);
     expect(expected, topic).not.toBe("");
-    await expect
-      .poll(async () => words((await part(page, "answer").locator("> section").allInnerTexts()).join(" ")), topic)
-      .toBe(expected);
+    await expect.poll(() => answer(page), topic).toBe(expected);
   }
 }
 
 // `valid.pas` is the input of `pascal.ag`. The page does not grade, so it has no use for a solution or for cases.
-// It simulates only FRISC, so it has none for ARM assembly either. Only the command reads BNF.
-for (const file of files.filter((file) => !/\.(pas|py|in|out|s|ebnf)$/.test(file))) {
+for (const file of files.filter((file) => !/\.(pas|py|in|out)$/.test(file))) {
   test(file, async ({ page }) => {
     await open(page, file);
-    await (/\.(c|pj)$/.test(file) ? program : file.endsWith(".frisc") ? assembly : grammar)(page, file);
+    await (/\.(c|pj)$/.test(file) ? program : /\.(frisc|s)$/.test(file) ? assembly : grammar)(page, file);
   });
 }

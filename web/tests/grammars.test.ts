@@ -1,5 +1,20 @@
 import { expect } from "@playwright/test";
-import { choose, part, press, status, tab, test, type, visible } from "./support.ts";
+import {
+  answer,
+  choose,
+  downloaded,
+  example,
+  field,
+  ppjc,
+  words,
+  part,
+  press,
+  status,
+  tab,
+  test,
+  type,
+  visible,
+} from "./support.ts";
 
 test.beforeEach(({ page }) => tab(page, "Grammars"));
 
@@ -76,3 +91,94 @@ test("a huge grammar does not freeze the page", async ({ page }) => {
   await type(page, "S -> a");
   await expect(part(page, "answer")).toContainText("LL(1)");
 });
+
+test("the tree of an operator-precedence trace has only productions", async ({ page }) => {
+  await choose(page, "method", "precedence");
+  await expect(visible(page, ".now")).not.toContainText("∇ 0");
+  await page.getByRole("slider").press("End");
+  await expect(visible(page, ".tree text:not(.unborn)")).toHaveText("a F T E + a F T * a F T E".split(" "));
+});
+
+test("an automaton opens readable, lights a state's edges, and downloads", async ({ page }) => {
+  await type(page, "S -> i E t S | i E t S e S | x = E | { L }\nL -> S | L ; S\nE -> E + T | T\nT -> ( E ) | x");
+  await choose(page, "topic", "automaton");
+  const start = visible(page, ".node").first();
+  await expect(start).toBeInViewport({ ratio: 1 });
+  expect((await start.locator("text").first().boundingBox())?.height).toBeGreaterThan(10);
+  await start.hover();
+  await expect(visible(page, ".edge.lit")).toHaveCount(4);
+  expect(String(await downloaded(page, page.getByLabel("Download as SVG")))).toContain("<svg");
+  await press(page, "Full screen");
+  await expect(page.locator(".drawing:fullscreen")).toBeVisible();
+});
+
+test("a large automaton is drawn one state at a time", async ({ page }) => {
+  await type(page, example("../frontend/ppjc.san"));
+  await choose(page, "topic", "automaton");
+  await expect(part(page, "answer")).toContainText(/This is state 0 of \d{3}/);
+  await visible(page, '.node[data-nodes="n3"]').dispatchEvent("click");
+  await expect(part(page, "answer")).toContainText("This is state 3 of");
+});
+
+test("results come before the steps, and headings stay in sight", async ({ page }) => {
+  await part(page, "examples").selectOption("signs.rules");
+  await expect(visible(page, "[data-key=tokens]")).toBeInViewport({ ratio: 1 });
+  await part(page, "examples").selectOption("translation.ag");
+  await expect(visible(page, "[data-key=output]")).toBeInViewport({ ratio: 1 });
+  await part(page, "examples").selectOption("expression.txt");
+  await choose(page, "method", "lr1");
+  await expect(visible(page, ".stage tr")).toHaveCount(23);
+  await visible(page, ".stage .scrolls")
+    .first()
+    .evaluate((box) => (box.scrollTop = box.scrollHeight));
+  await expect(visible(page, ".stage th").last()).toBeInViewport();
+  await choose(page, "topic", "classes");
+  await expect(visible(page, "[data-key=classes]")).toBeVisible();
+  expect(await visible(page, ".scrolls").evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
+});
+
+test("a message about a tidied text is placed in the text as it was typed", async ({ page }) => {
+  await type(page, "𝑆 → 𝑎 ∣ 𝑏\n𝑆 → c ⊥");
+  await expect(visible(page, ".cm-lintRange-error")).toHaveText("⊥");
+});
+
+const grammar = (name: string) => `examples/grammars/${name}`;
+const EXPRESSION = grammar("expression.txt");
+/** An example, the controls to set, and the command that must give the same answer. */
+const QUESTIONS: [string, Record<string, string | true>, string[]][] = [
+  ["expression.txt", { topic: "rewrite" }, ["grammar", "transform", EXPRESSION]],
+  ["expression.txt", { topic: "rewrite", epsilon: true }, ["grammar", "transform", EXPRESSION, "--epsilon"]],
+  ["expression.txt", { method: "standard" }, ["grammar", "trace", EXPRESSION, "a + a * a", "--method=standard"]],
+  ["expression.txt", { topic: "table", method: "extended" }, ["grammar", "table", EXPRESSION, "--method=extended"]],
+  [
+    "expression.txt",
+    { word: "a + * a + a", sync: "+" },
+    ["grammar", "trace", EXPRESSION, "a + * a + a", "--method=slr", "--sync=+"],
+  ],
+  [
+    "expression.txt",
+    { word: "a a", repair: true },
+    ["grammar", "trace", EXPRESSION, "a a", "--method=slr", "--repair"],
+  ],
+  ["call.ebnf", {}, ["grammar", "transform", grammar("call.ebnf"), "--from=ebnf"]],
+  ["signs.rules", { word: "a=1", nfa: true }, ["grammar", "scan", grammar("signs.rules"), "a=1", "--nfa"]],
+  ["exam.ag", {}, ["grammar", "transform", grammar("exam.ag"), "--actions"]],
+  ["exam.ag", { topic: "descent", language: "c" }, ["grammar", "descent", grammar("exam.ag"), "--language=c"]],
+  ["markers.ag", {}, ["grammar", "transform", grammar("markers.ag"), "--markers"]],
+  ["Bootstrapping", {}, ["exercise", "bootstrap", "--runs=A", "--want=JP[B](L->B)", "JP[A](L->A)", "JP[L](L->B)"]],
+  ["Unification", {}, ["exercise", "unify", "Kazaljka(?a) × ?a → ?b", "Kazaljka(int) × ?c → Polje(10, ?c)"]],
+];
+
+for (const [name, controls, command] of QUESTIONS) {
+  test(`it answers as ppjc ${command.join(" ")}`, async ({ page }) => {
+    await part(page, "examples").selectOption(name);
+    for (const [control, value] of Object.entries(controls)) {
+      if (value === true) await field(page, control).check();
+      else if (control === "word" || control === "sync") await field(page, control).fill(value);
+      else await choose(page, control, value);
+    }
+    const expected = words(ppjc(...command).stdout);
+    expect(expected).not.toBe("");
+    await expect.poll(() => answer(page)).toBe(expected);
+  });
+}

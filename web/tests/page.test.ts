@@ -3,20 +3,22 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
-import { choose, editor, PAGE, part, press, ROOT, status, tab, test, type, visible } from "./support.ts";
-
-const OWN = "int main(void) { return 77; } // mine: čž";
-
-test("text survives a reload, and an example does not destroy it", async ({ page }) => {
-  await type(page, OWN);
-  await page.reload();
-  await expect(status(page)).toHaveText("77");
-  await part(page, "examples").selectOption("factorial.c");
-  await expect(status(page)).toHaveText("3628800");
-  await page.reload();
-  await part(page, "examples").selectOption("Your earlier text");
-  await expect(editor(page)).toHaveText(OWN);
-});
+import {
+  choose,
+  downloaded,
+  editor,
+  example,
+  upload,
+  PAGE,
+  part,
+  press,
+  ROOT,
+  status,
+  tab,
+  test,
+  type,
+  visible,
+} from "./support.ts";
 
 test("a share link holds the text and the settings", async ({ page, browser }) => {
   await choose(page, "language", "pj");
@@ -35,6 +37,33 @@ test("a share link holds the text and the settings", async ({ page, browser }) =
   await other.goto(`${PAGE}#v2=abc`);
   await expect(other.getByRole("alert")).toContainText("newer version");
   await expect(editor(other)).toHaveText("rez = 6");
+});
+
+test("from a disk, Share gives a code or a file that a friend's page opens", async ({ page, browser }) => {
+  await type(page, "int main(void) { return 61; }");
+  await press(page, "Share");
+  const code = await page.getByLabel("What to send").inputValue();
+  expect(code).toMatch(/^ppjc#v1=[\w-]+$/);
+  await expect(page.getByRole("dialog")).not.toContainText("cut it short");
+  const file = await downloaded(page, page.getByRole("button", { name: "Download as a file" }));
+
+  const [pasting, opening] = [await browser.newPage(), await browser.newPage()];
+  await Promise.all([pasting.goto(PAGE), opening.goto(PAGE)]);
+  await editor(pasting).evaluate(
+    (element, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    },
+    code.replace(/.{40}/g, "$&\n"),
+  );
+  await upload(opening, { "shared.ppjc": file });
+  for (const friend of [pasting, opening]) await expect(status(friend)).toHaveText("61");
+
+  await press(page, "Close");
+  await type(page, example("calculator.c") + example("regex.c") + example("tour.c"));
+  await press(page, "Share");
+  await expect(page.getByRole("dialog")).toContainText("mail and chat may cut it short");
 });
 
 // Neither the link nor the saved text may ever be edited, since users have stored ones like them.
@@ -122,6 +151,8 @@ test("it works from a static host", async ({ page }) => {
   await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
   await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
   await expect(status(page)).toHaveText(/^\d+$/);
+  await press(page, "Share");
+  await expect(page.getByLabel("What to send")).toHaveValue(/^http:.*#v1=/);
   server.close().closeAllConnections();
 });
 
@@ -129,7 +160,7 @@ test("each view is reached by keyboard, fits a narrow screen, and has both theme
   await page.setViewportSize({ width: 360, height: 700 });
   await page.getByRole("tab", { name: "Compile" }).focus();
   for (const [name, ready] of [
-    ["FRISC", "Ready"],
+    ["Assembly", "Ready"],
     ["Grammars", "Accepted"],
     ["Compile", /^\d+$/],
   ] as const) {
@@ -143,4 +174,38 @@ test("each view is reached by keyboard, fits a narrow screen, and has both theme
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(20, 23, 28)");
   await press(page, "Switch between light and dark");
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(243, 244, 246)");
+});
+
+test("panes are resized by pointer and by keyboard", async ({ page }) => {
+  const [source, handle] = [visible(page, ".panel").first(), page.getByRole("separator").first()];
+  const width = async () => (await source.boundingBox())?.width ?? 0;
+  await handle.hover();
+  await page.mouse.down();
+  await page.mouse.move(300, 300);
+  await page.mouse.up();
+  expect(await width()).toBeLessThan(300);
+  await handle.press("ArrowRight");
+  expect(await width()).toBeGreaterThan(300);
+});
+
+test("messages name the page's controls, and no flag or command", async ({ page }) => {
+  const says = async (text: string) => {
+    await expect(part(page, "notices")).toContainText(text);
+    await expect(part(page, "notices")).not.toContainText(/--[a-z]|`ppjc /);
+  };
+  await type(page, "int a[2];\nint main(void) { int i; for (i = 0; i < 999999; i++) a[i] = 0 - 1; return 0; }");
+  await choose(page, "level", "O0");
+  await press(page, "Run");
+  await says("“Check indices”");
+  await type(page, "za i od 1 do 3\n rez = i\naz");
+  await says("choose PJ");
+  await type(page, " MOVE 1, R6\n HALT");
+  await says("put it in Assembly");
+  await tab(page, "Assembly");
+  await type(page, " LOAD R6, (0FFFF2004)\n HALT");
+  await press(page, "Run");
+  await says("“Board of lab 2”");
+  await tab(page, "Grammars");
+  await type(page, "E -> E + E | E * E | a");
+  await says("“Table”");
 });

@@ -95,7 +95,7 @@ test("the simulator", async ({ page }, { outputDir }) => {
   const instructions = Number(/instructions: (\d+)/.exec(stderr)?.[1]);
   for (const [view, text] of [
     ["Compile", source],
-    ["FRISC", readFileSync(assembly, "utf8")],
+    ["Assembly", readFileSync(assembly, "utf8")],
   ] as const) {
     await tab(page, view);
     const times = [];

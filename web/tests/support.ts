@@ -53,3 +53,25 @@ export async function downloaded(page: Page, button: Locator) {
   const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);
   return readFileSync(await download.path());
 }
+
+export const example = (path: string) => readFileSync(join(ROOT, "examples", path), "utf8");
+export const words = (text: string) => text.split(/\s+/).filter(Boolean).join(" ");
+export const field = (page: Page, name: string) => visible(page, `[name=${name}]`);
+
+/** Opens files as the Open button does. */
+export function upload(page: Page, files: Record<string, string | Buffer>) {
+  const all = Object.entries(files).map(([name, text]) => ({
+    name,
+    mimeType: "text/plain",
+    buffer: Buffer.from(text),
+  }));
+  return page.locator("[type=file]").setInputFiles(all);
+}
+
+export async function debug(page: Page, command: string) {
+  await part(page, "prompt").fill(command);
+  await part(page, "prompt").press("Enter");
+}
+
+export const answer = async (page: Page) =>
+  words((await part(page, "answer").locator("> section").allInnerTexts()).join(" "));

@@ -166,6 +166,7 @@ impl<'s> Checker<'s> {
 
     /// `<izraz_pridruzivanja> ::= <postfiks_izraz> OP_PRIDRUZI <izraz_pridruzivanja>`
     fn assignment(&mut self, node: Node) -> Typed {
+        self.report_new_variable(node);
         let target = self.expression(node.child(0));
         if !target.is_assignable {
             let error = self.not_assignable(node.child(0), target.ty, "`=`");

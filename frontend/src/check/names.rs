@@ -3,7 +3,7 @@
 use ppjc_diagnostics::Misspelling;
 
 use super::expressions::Typed;
-use super::scope::Meaning;
+use super::scope::{Binding, Meaning};
 use super::types::{Number, Type};
 use super::{Checker, Rule};
 use crate::Diagnostic;
@@ -37,7 +37,7 @@ impl<'s> Checker<'s> {
     fn report_undeclared(&mut self, node: Node) {
         if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
             let edits = &mut self.errors[index].diagnostic.edits;
-            if let Some(mut edit) = edits.first().cloned() {
+            if let Some(mut edit) = edits.first().filter(|edit| !edit.span.is_empty()).cloned() {
                 edit.span = node.span();
                 edits.push(edit);
             }
@@ -47,9 +47,42 @@ impl<'s> Checker<'s> {
         }
     }
 
+    /// Reports an undeclared name whose first use gives it a value. That is most likely a new variable, and making it a
+    /// similar one would change what the program computes.
+    pub(super) fn report_new_variable(&mut self, assignment: Node) {
+        let (target, value) = (assignment.child(0), assignment.child(2));
+        if target.shape() != Shape::Name || !self.is_source || self.scopes.is_global() || !self.wants_errors() {
+            return;
+        }
+        let name = self.text_of(target.token(0));
+        if self.scopes.get(name).is_some() || self.unknown_names.contains_key(name) {
+            return;
+        }
+        let mut words = self.text[value.span()].split(|next: char| !next.is_alphanumeric() && next != '_');
+        if words.any(|word| word == name) || target.root().items().any(|(item, _)| declares(item, name).is_some()) {
+            return;
+        }
+        let line = self.text[..self.body_start].rsplit('\n').next().unwrap_or_default();
+        let gap = if line.trim().is_empty() { format!("\n{line}") } else { " ".to_owned() };
+        let other = self.similar_name(name).map_or(String::new(), |(near, _)| format!(", unless you meant `{near}`"));
+        let error = not_declared(target).help(format!("declare it{other}"));
+        self.unknown_names.insert(name, self.errors.len());
+        self.error(Rule::Undeclared, target, error.insert(self.body_start, format!("int {name};{gap}")));
+    }
+
+    /// The declared name that `name` is most likely a misspelling of.
+    fn similar_name(&self, name: &str) -> Option<(&'s str, Binding)> {
+        let misspelling = Misspelling::new(name);
+        let candidates =
+            self.scopes.all().filter(|(other, _)| name.len() < 64 && other.len().abs_diff(name.len()) <= 3);
+        let near = candidates.filter_map(|(other, binding)| Some((misspelling.distance(other)?, other, binding)));
+        // The scopes list the latest declaration first, so that one wins a tie.
+        near.min_by_key(|candidate| candidate.0).map(|(_, other, binding)| (other, binding))
+    }
+
     fn undeclared(&self, node: Node) -> Diagnostic {
         let name = node.token_text(0);
-        let error = Diagnostic::error(node.span(), format!("`{}` is not declared", excerpt(name)));
+        let error = not_declared(node);
         if let Some(later) = node.root().items().find_map(|(item, _)| declares(item, name)) {
             let error = error.related(later, "it is declared only later, here");
             return error.help(
@@ -67,13 +100,8 @@ impl<'s> Checker<'s> {
         if name == "not" {
             return Diagnostic::error(node.span(), "ppjC has no `not`").help("write `!`").replace(node.span(), "!");
         }
-        let misspelling = Misspelling::new(name);
-        let candidates =
-            self.scopes.all().filter(|(other, _)| name.len() < 64 && other.len().abs_diff(name.len()) <= 3);
-        let near = candidates.filter_map(|(other, binding)| Some((misspelling.distance(other)?, other, binding)));
-        // The scopes list the latest declaration first, so that one wins a tie.
-        match near.min_by_key(|candidate| candidate.0) {
-            Some((_, near, binding)) => error
+        match self.similar_name(name) {
+            Some((near, binding)) => error
                 .related(binding.token.span(), "a similar name is declared here")
                 .help(format!("did you mean `{near}`?"))
                 .replace(node.span(), near),
@@ -95,6 +123,10 @@ impl<'s> Checker<'s> {
             None => error,
         }
     }
+}
+
+fn not_declared(name: Node) -> Diagnostic {
+    Diagnostic::error(name.span(), format!("`{}` is not declared", excerpt(name.token_text(0))))
 }
 
 /// Where a function definition or a global declaration declares `name`.

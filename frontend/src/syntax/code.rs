@@ -98,20 +98,31 @@ impl<'a> Code<'a> {
     /// The value that starts at `start`: up to a comma, a `;` or a bracket that it did not open. `None` if it is empty,
     /// or seems to run on into another statement.
     pub fn value_from(self, start: usize) -> Option<Range<usize>> {
+        self.up_to_a_stop(start)
+            .filter(|value| matches!(self.kind(value.end), Comma | Semicolon | CloseParen | CloseBracket))
+    }
+
+    /// The value that starts at `start`, if it ends its statement and only the `;` is missing.
+    pub fn value_without_semicolon(self, start: usize) -> Option<Range<usize>> {
+        self.up_to_a_stop(start).filter(|value| {
+            matches!(self.kind(value.end), Name | If | Else | While | For | Return | Break | Continue | CloseBrace)
+                && self.kind_before(value.end).ends_an_operand()
+        })
+    }
+
+    /// The tokens from `start` to the first that cannot belong to the same value, if their brackets are all closed.
+    fn up_to_a_stop(self, start: usize) -> Option<Range<usize>> {
         let mut depth = 0;
-        for index in start.. {
-            match self.kind(index) {
-                Comma | Semicolon | CloseParen | CloseBracket if depth == 0 => {
-                    return Some(start..index).filter(|value| !value.is_empty());
-                }
-                Semicolon | OpenBrace | CloseBrace | If | Else | While | For | Return | Break | Continue | End => break,
-                Name if self.kind_before(index).ends_an_operand() && index > start && self.starts_a_line(index) => {
-                    break;
-                }
-                kind => depth += kind.nesting(),
+        let end = (start..).find(|&index| match self.kind(index) {
+            Comma | CloseParen | CloseBracket if depth == 0 => true,
+            Semicolon | OpenBrace | CloseBrace | If | Else | While | For | Return | Break | Continue | End => true,
+            Name if self.kind_before(index).ends_an_operand() && index > start && self.starts_a_line(index) => true,
+            kind => {
+                depth += kind.nesting();
+                false
             }
-        }
-        None
+        })?;
+        (depth == 0 && end > start).then_some(start..end)
     }
 
     /// The variable or the element that ends just before `end`.

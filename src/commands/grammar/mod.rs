@@ -103,13 +103,8 @@ fn question(asked: &Question, grammar: &Input) -> Outcome<grammar::Question> {
         Question::Transform { markers: true, .. } => Markers,
         Question::Transform { actions: true, .. } => Actions,
         Question::Transform { left_recursion, left_factor, epsilon, ll1, from, .. } => {
-            let is_default = !(left_recursion || left_factor || epsilon || ll1 || from.is_some());
-            Transform(Transformations {
-                epsilon,
-                left_recursion: left_recursion || is_default,
-                left_factor: left_factor || is_default,
-                ll1,
-            })
+            let wanted = Transformations { epsilon, left_recursion, left_factor, ll1 };
+            Transform(if from.is_some() { wanted } else { wanted.or_usual() })
         }
         Question::Descent { language: Language::Rust, .. } => Descent,
         Question::Descent { language: Language::C, .. } => ShortDescent(Style::C),

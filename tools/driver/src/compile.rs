@@ -6,7 +6,7 @@ use frisc_sim::{AsmError, Dialect, Image, Machine};
 use ppjc_backend_frisc::{Assembly, Options, SourceLines};
 use ppjc_frontend::{Diagnostic, Program, Severity, Syntax, lab};
 use ppjc_ir::pipeline::BrokenCode;
-use ppjc_ir::{Line, Module, OptLevel};
+use ppjc_ir::{Line, LinkedText, Module, OptLevel};
 
 use crate::back_end::{BackEnd, NoCode};
 use crate::file::{File, Language};
@@ -21,17 +21,23 @@ pub fn source(file: &File) -> Option<&File> {
 
 /// A source's tokens, as lab 1 prints them.
 pub fn tokens(source: &File) -> Result<String, Rejection> {
+    linked_tokens(source).map(|tokens| tokens.text)
+}
+
+#[doc(hidden)]
+pub fn linked_tokens(source: &File) -> Result<LinkedText, Rejection> {
+    let mut text = LinkedText::default();
     if source.language() == Language::Pj {
         let ppjc_pj::Scan { tokens, strays, .. } = ppjc_pj::scan(source.text());
         let errors = strays.iter().map(|span| ppjc_pj::stray_character(source.text(), span.clone()));
-        let rows = || tokens.iter().map(|token| format!("{token}\n")).collect();
-        return strays.is_empty().then(rows).ok_or_else(|| Rejection::of(source, Kind::PjSource, errors));
+        tokens.iter().for_each(|token| text.push(Some(Line(token.line)), token));
+        return strays.is_empty().then_some(text).ok_or_else(|| Rejection::of(source, Kind::PjSource, errors));
     }
-    let tokens = lab::source_tokens(source.text()).map_err(|errors| Rejection::of(source, Kind::Source, errors))?;
-    let row = |token: &ppjc_grammar::Token| {
-        format!("{} {} {}\n", lab::table().terminal_name(token.terminal), token.line, token.text)
-    };
-    Ok(tokens.iter().map(row).collect())
+    for token in lab::source_tokens(source.text()).map_err(|errors| Rejection::of(source, Kind::Source, errors))? {
+        let name = lab::table().terminal_name(token.terminal);
+        text.push(Some(Line(token.line)), format_args!("{name} {} {}", token.line, token.text));
+    }
+    Ok(text)
 }
 
 /// Writes a source's tree, as lab 2 prints it.
@@ -40,6 +46,19 @@ pub fn write_tree(source: &File, out: &mut dyn Write) -> Result<(), WriteError> 
         return Ok(write!(out, "{}", parse_pj(source)?)?);
     }
     Ok(lab::tree_text(source.text(), out).map_err(|errors| Rejection::of(source, Kind::Source, errors))??)
+}
+
+/// For each line that [`write_tree`] writes, the source line of its token.
+#[doc(hidden)]
+pub fn tree_origins(source: &File) -> Result<Vec<Option<Line>>, Rejection> {
+    if source.language() == Language::Pj {
+        let origin = |node| if let ppjc_pj::Node::Token(token) = node { Some(Line(token.line)) } else { None };
+        return Ok(parse_pj(source)?.nodes.into_iter().map(|(_, node)| origin(node)).collect());
+    }
+    // ppjC has no empty production, so each node takes one line.
+    let (tree, tokens) = lab::tree(source.text()).map_err(|errors| Rejection::of(source, Kind::Source, errors))?;
+    let origin = |node| if let ppjc_grammar::Node::Leaf(index) = node { Some(Line(tokens[index].line)) } else { None };
+    Ok(tree.preorder().map(|(id, _)| origin(tree.node(id))).collect())
 }
 
 pub(crate) fn parse(source: &File) -> Result<Syntax<'_>, Rejection> {

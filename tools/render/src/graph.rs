@@ -49,7 +49,7 @@ impl Graph {
     /// An empty graph that grows downwards, for nodes that hold code.
     #[doc(hidden)]
     pub fn flow() -> Graph {
-        Graph { statements: "  node [fontname=monospace]\n".to_owned() }
+        Graph { statements: "  node [fontname=Courier]\n".to_owned() }
     }
 
     /// Adds a node, which edges name by `id`.

@@ -33,7 +33,17 @@ impl Registers {
         Registers::of_any(cpu)
     }
 
-    pub(crate) fn of_any<P: Processor>(cpu: &P) -> Registers {
+    /// Each register with its name: the general ones, PC, and the status register.
+    pub fn named(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        self.names
+            .iter()
+            .copied()
+            .zip(self.general.iter().copied())
+            .chain([("PC", self.pc), (self.status_name, self.sr)])
+    }
+
+    /// Reads the registers of any processor.
+    pub fn of_any<P: Processor>(cpu: &P) -> Registers {
         Registers {
             names: P::FACTS.registers,
             status_name: P::FACTS.status_register,

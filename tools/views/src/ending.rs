@@ -63,6 +63,11 @@ impl<P: Processor> Ended<P> {
         self.fault.is_none() && !self.cpu.has_written_result() && !P::has_checks(&program.map, program.image)
     }
 
+    /// Whether the run has ended only because it has had all the cycles that it was allowed.
+    pub fn has_reached_max_cycles(&self) -> bool {
+        matches!(self.fault.and_then(P::limit_in), Some(Limit::Cycles(_)))
+    }
+
     /// The registers, and the memory that the run has changed.
     pub fn dump(&self, program: &Program<P>) -> Dump {
         Dump::of_any(program, &self.cpu)

@@ -55,7 +55,7 @@ pub use frisc::guesses;
 pub use listing::{ListingRow, listing};
 pub use outcome::Verdict;
 pub use processor::Processor;
-pub use profile::{Cycles, Profile, ProfileRow};
+pub use profile::{Cycles, Profile, ProfileRow, sampled_profile};
 pub use program::Program;
 pub use rows::{Change, CycleRow, Event, OutputRow, PauseRow, PlacedInstruction, Stage, ThreeStageRow, TraceRow};
 pub use run::{Options, View, run};

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 use std::ops::AddAssign;
 
-use frisc_sim::Aftermath;
 use frisc_sim::isa::Class;
+use frisc_sim::{Aftermath, Status};
 use ppjc_ir::Line;
 
 use crate::processor::{Cost, Processor, Run};
@@ -77,6 +77,28 @@ impl Charge {
         let account = Account { routine, line: program.present_line(run) };
         Some(Charge { account, cost: run.cpu().next_cost()? })
     }
+}
+
+/// Estimates the profile of a run that takes `cycles`. It follows short stretches, spread evenly over the whole run,
+/// and goes at full speed between them. The rows have the cycles of those stretches alone.
+pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profile {
+    const STRETCHES: u64 = 2_000;
+    /// The fast loop stops only at certain jumps, so a stretch must be far longer than the code between two.
+    const STRETCH_CYCLES: u64 = 3_000;
+    let (mut run, mut ledger, mut status) = (program.start(), Ledger::default(), Ok(Status::Running));
+    for stretch in 0..STRETCHES {
+        let start = stretch * (cycles / STRETCHES);
+        if status == Ok(Status::Running) && run.cpu().cycles() < start {
+            status = run.hurry(start);
+        }
+        let end = run.cpu().cycles() + STRETCH_CYCLES;
+        while status == Ok(Status::Running) && run.cpu().cycles() < end {
+            let charge = Charge::new(program, &run);
+            status = run.step(Some(cycles));
+            charge.filter(|_| status.is_ok()).into_iter().for_each(|it| ledger.add(it, run.cpu().aftermath()));
+        }
+    }
+    ledger.profile(&program.map)
 }
 
 /// The charges of a run so far.

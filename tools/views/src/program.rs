@@ -5,7 +5,7 @@ use ppjc_ir::Line;
 
 use crate::outcome::Finding;
 use crate::processor::{Linter, Processor, Run};
-use crate::source_map::SourceMap;
+use crate::source_map::{Content, SourceMap};
 
 /// An image, with the names and lines that its addresses have.
 pub struct Program<'a, P: Processor = frisc_sim::Cpu> {
@@ -18,6 +18,13 @@ impl<P: Processor> Program<'_, P> {
     /// The size of the code and the data, without the stack.
     pub fn bytes(&self) -> usize {
         self.map.compilation.map_or(self.map.layout.bytes.len(), |compilation| compilation.assembly.bytes() as usize)
+    }
+
+    /// For each line of the assembly that puts something in memory, the address of that.
+    pub fn addresses(&self) -> impl Iterator<Item = (Line, u32)> {
+        let placements =
+            self.map.layout.placements.iter().filter(|placement| !matches!(placement.content, Content::Pool));
+        placements.map(|placement| (placement.line, placement.address))
     }
 
     /// The run before its first instruction.

@@ -24,6 +24,11 @@ pub enum Event {
     Cycle(CycleRow),
     Output(OutputRow),
     ThreeStages(ThreeStageRow),
+    /// How far the run has come, and the line that it is on if that is known.
+    Progress {
+        cycles: u64,
+        line: Option<ppjc_ir::Line>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -17,7 +17,7 @@ use crate::trace::{self, Before};
 /// How much of a failed run is replayed to look for its mistakes: about a second's worth.
 pub const MAX_REPLAYED: u64 = 20_000_000;
 /// A wrong return or a bad store often makes a program loop for ever. So a run this long counts as one that has failed.
-const SUSPICIOUS_CYCLES: u64 = 1 << 28;
+pub const SUSPICIOUS_CYCLES: u64 = 1 << 28;
 /// This many instructions at the start of hand-written code are always examined, which takes a few milliseconds.
 const BEGINNING: u64 = 100_000;
 /// In a run that seems endless, the interpreter looks for a bad index in this many of its first steps.
@@ -40,6 +40,8 @@ pub struct Options {
     pub lint: bool,
     /// Warn of a routine that changes any of these. It implies `lint`.
     pub preserved: Preserved,
+    /// Give an [`Event::Progress`] every few million cycles, while the run goes at full speed.
+    pub reports_progress: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -200,7 +202,13 @@ impl<P: Processor, E> Runner<'_, P, E> {
         let (map, should_stop) = (&self.program.map, self.should_stop);
         let must_stop = |cpu: &P| cpu.has_gone_astray(map) || should_stop();
         loop {
-            let end = cpu.run_unless(max_cycles, &|cpu| self.linter.has_news(map, cpu) || must_stop(cpu));
+            let start = cpu.cycles();
+            let is_due = |cpu: &P| self.options.reports_progress && cpu.cycles() > start;
+            let end =
+                cpu.run_unless(max_cycles, &|cpu| is_due(cpu) || self.linter.has_news(map, cpu) || must_stop(cpu));
+            if self.options.reports_progress {
+                (self.show)(Event::Progress { cycles: cpu.cycles(), line: map.line_at(cpu.pc()) })?;
+            }
             show_news(self.program, &mut self.linter, cpu, self.show)?;
             if end.err().and_then(P::limit_in) != Some(Limit::Time) || must_stop(cpu) {
                 return Ok(end);

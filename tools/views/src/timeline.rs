@@ -8,6 +8,14 @@ use crate::rows::OutputRow;
 
 const MAX_COPIES: usize = 128;
 
+/// How a search of the past has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Search {
+    Found,
+    NotFound,
+    Interrupted,
+}
+
 pub struct Timeline<P: Processor> {
     pub now: P::Run,
     /// How the run has ended, if it has.
@@ -102,14 +110,20 @@ impl<P: Processor> Timeline<P> {
     }
 
     /// Goes back to just before the last instruction for which `is_wanted` holds of what `observe` sees before it and
-    /// after it. If there is none, it stays where it is, and returns false.
-    pub fn back_to_step<K>(&mut self, observe: impl Fn(&P::Run) -> K, is_wanted: impl Fn(&K, &K) -> bool) -> bool {
-        let (present, mut before) = ((self.now.clone(), self.end), self.time());
-        while before > 0 {
-            let start = self.copy_before(before - 1).cpu().instructions();
+    /// after it. If it finds none, it stays where it is. It looks at the times up to `before`, and lowers that as it goes.
+    pub fn back_to_step<K>(
+        &mut self,
+        before: &mut u64,
+        observe: impl Fn(&P::Run) -> K,
+        is_wanted: impl Fn(&K, &K) -> bool,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Search {
+        let present = (self.now.clone(), self.end);
+        while *before > 0 {
+            let start = self.copy_before(*before - 1).cpu().instructions();
             self.go_to(start);
             let (mut previous, mut found) = (observe(&self.now), None);
-            while self.time() < before && self.end.is_none() {
+            while self.time() < *before && self.end.is_none() {
                 let time = self.time();
                 self.forward();
                 let next = observe(&self.now);
@@ -118,12 +132,15 @@ impl<P: Processor> Timeline<P> {
             }
             if let Some(time) = found {
                 self.go_to(time);
-                return true;
+                return Search::Found;
             }
-            before = start;
+            *before = start;
+            if should_stop() {
+                break;
+            }
         }
         (self.now, self.end) = present;
-        false
+        if *before == 0 { Search::NotFound } else { Search::Interrupted }
     }
 
     /// Goes back to the last time before now at which `key` had just changed to something, or else to the start.

@@ -1,6 +1,6 @@
 //! What a drawing of a trace needs beside its rows: the cell that each step reads, and the nodes that it adds.
 
-use ppjc_grammar::{Grammar, Symbol, Terminal};
+use ppjc_grammar::{Grammar, Node, NodeId, Symbol, Terminal, Tree};
 use ppjc_render::visible;
 
 use crate::machine::{Machine, Move};
@@ -32,7 +32,7 @@ impl Growth {
         let (mut growth, mut stack, mut at) = (Growth::default(), machine.start(), 0);
         // In a bottom-up parse, these are the nodes without a parent. In a top-down one, they are the nonterminals
         // without children, the leftmost last.
-        let mut open = Vec::new();
+        let (mut open, mut moves) = (Vec::new(), Vec::new());
         for step in 1..=max_steps {
             let lookahead = word.get(at).copied().unwrap_or(grammar.end());
             growth
@@ -58,12 +58,38 @@ impl Growth {
                 }
                 _ => {}
             }
+            moves.push(made);
             at += usize::from(made.reads());
             if made.accepts() || made == Move::Reject {
                 break;
             }
         }
+        if M::SKIPS_UNIT_PRODUCTIONS {
+            // Which nonterminal a phrase stands for is known only at the end, so a rejected word has no tree.
+            growth.nodes.clear();
+            if let Some((Move::Accept, moves)) = moves.split_last() {
+                let tree = machine.tree(grammar, moves, word);
+                growth.copy(grammar, &tree, tree.root(), word, &mut 0);
+            }
+        }
         growth
+    }
+
+    /// Adds a subtree bottom up. Each node takes a step, but one of a unit production comes with its child.
+    fn copy(&mut self, grammar: &Grammar, tree: &Tree, id: NodeId, word: &[Terminal], step: &mut usize) -> usize {
+        match tree.node(id) {
+            Node::Leaf(index) => {
+                *step += 1;
+                self.add(grammar.name(word[index]), *step)
+            }
+            Node::Inner(production, children) => {
+                let children = children.iter().map(|&child| self.copy(grammar, tree, child, word, step)).collect();
+                *step += usize::from(!matches!(grammar.right(production), [Symbol::Nonterminal(_)]));
+                let parent = self.add(grammar.name(grammar.left(production).unwrap_or(Grammar::START)), *step);
+                self.adopt(parent, children, *step);
+                parent
+            }
+        }
     }
 
     fn add(&mut self, label: &str, step: usize) -> usize {

@@ -2,7 +2,7 @@
 
 use ppjc_grammar::{Automaton, Grammar, Item, Method, Sets, StateId, Symbol, TerminalSet};
 use ppjc_render::{Edge, Graph, Report, Shape};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 
 use crate::error::Error;
@@ -112,7 +112,7 @@ impl ItemAutomaton {
                 state.transitions.iter().map(|(symbol, next)| json!({ "symbol": symbol, "to": next })).collect();
             objects.push(json!({ "state": id, "items": state.items, "transitions": transitions }));
         }
-        let transitions: usize = self.0.iter().map(|state| state.transitions.len()).sum();
+        let transitions = self.transition_count();
         Report::default()
             .passage("states", &format!("{} states, {transitions} transitions", self.0.len()), lines, objects.into())
             .into()
@@ -120,11 +120,43 @@ impl ItemAutomaton {
 
     /// Draws the automaton. A state with a complete item has a double border.
     pub fn graph(&self) -> crate::Graph {
-        let mut graph = Graph::automaton();
-        for (id, state) in self.0.iter().enumerate() {
+        self.part(|_, _| true, |_| usize::MAX)
+    }
+
+    #[doc(hidden)]
+    pub fn state_count(&self) -> usize {
+        self.0.len()
+    }
+
+    #[doc(hidden)]
+    pub fn transition_count(&self) -> usize {
+        self.0.iter().map(|state| state.transitions.len()).sum()
+    }
+
+    /// Draws one state, with the transitions that leave it and the first that lead to it. Its neighbours show only
+    /// their first item.
+    #[doc(hidden)]
+    pub fn neighbourhood(&self, centre: usize) -> crate::Graph {
+        const MAX_PREDECESSORS: usize = 40;
+        let leads_there = |&id: &usize| self.0[id].transitions.iter().any(|transition| transition.1 == centre);
+        let predecessors: Vec<usize> = (0..self.0.len()).filter(leads_there).take(MAX_PREDECESSORS).collect();
+        self.part(
+            |from, to| from == centre || to == centre && predecessors.contains(&from),
+            |id| if id == centre { usize::MAX } else { 1 },
+        )
+    }
+
+    /// Draws the wanted transitions, and the states at their ends with so many items each.
+    fn part(&self, is_wanted: impl Fn(usize, usize) -> bool, items: impl Fn(usize) -> usize) -> crate::Graph {
+        let wanted = |id: usize| self.0[id].transitions.iter().filter(|it| is_wanted(id, it.1)).collect::<Vec<_>>();
+        let ends = (0..self.0.len()).flat_map(|id| wanted(id).into_iter().flat_map(move |it| [id, it.1]));
+        let (shown, mut graph) = (FxHashSet::from_iter(ends), Graph::automaton());
+        for (id, state) in self.0.iter().enumerate().filter(|(id, _)| shown.contains(id) || is_wanted(*id, *id)) {
             let shape = if state.is_complete { Shape::DoubleBox } else { Shape::Box };
-            graph.node(id, shape, &[&[id.to_string()], &state.items[..]].concat());
-            for (symbol, next) in &state.transitions {
+            let (listed, rest) = state.items.split_at(items(id).min(state.items.len()));
+            let more = Vec::from_iter((!rest.is_empty()).then(|| format!("and {} more", rest.len())));
+            graph.node(id, shape, &[&[id.to_string()], listed, &more].concat());
+            for (symbol, next) in wanted(id) {
                 graph.edge(id, *next, Edge::Arrow, symbol.as_deref().unwrap_or("ε"));
             }
         }

@@ -50,6 +50,9 @@ pub trait Machine {
     /// A decision that the table may have more than one answer to.
     type Choice: Copy + Eq + Hash;
 
+    /// Whether the parser never reduces by a production such as `E → T`.
+    const SKIPS_UNIT_PRODUCTIONS: bool = false;
+
     fn start(&self) -> Vec<Self::Entry>;
     /// Makes one move. A rejection leaves the stack as it is.
     fn step(&self, stack: &mut Vec<Self::Entry>, lookahead: Terminal) -> Move;

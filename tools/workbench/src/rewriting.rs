@@ -183,3 +183,15 @@ fn culprit(grammar: &Grammar) -> Option<(ProductionId, usize)> {
         })
     })
 }
+
+impl Transformations {
+    /// These, or else left recursion and left factoring if none is asked for.
+    pub fn or_usual(self) -> Transformations {
+        let is_none = !(self.epsilon || self.left_recursion || self.left_factor || self.ll1);
+        Transformations {
+            left_recursion: self.left_recursion || is_none,
+            left_factor: self.left_factor || is_none,
+            ..self
+        }
+    }
+}

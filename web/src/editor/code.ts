@@ -3,7 +3,14 @@
 import { defaultKeymap } from "@codemirror/commands";
 import { searchKeymap } from "@codemirror/search";
 import { Compartment, type Extension, StateEffect, StateField } from "@codemirror/state";
-import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap } from "@codemirror/view";
+import {
+  type BlockInfo,
+  Decoration,
+  type DecorationSet,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+} from "@codemirror/view";
 import { type Colouring, colours, highlighting } from "./colours.ts";
 
 export interface LineMark {
@@ -15,6 +22,8 @@ export interface LineMark {
 /** The layers of marks on lines. Each name is also a class of the style sheet. */
 const LAYERS = ["lit", "costly", "next", "changed"] as const;
 export type Layer = (typeof LAYERS)[number];
+
+export type Gesture = "hover" | "click" | "key";
 
 const setMarks = StateEffect.define<{ layer: Layer; marks: DecorationSet }>();
 
@@ -33,20 +42,24 @@ const layers = LAYERS.map((layer) =>
 export class Code {
   readonly view: EditorView;
   /** Is called with the line under the pointer or the cursor, or with 0 when there is none. */
-  onPoint: (line: number) => void = () => undefined;
+  onPoint: (line: number, gesture: Gesture) => void = () => undefined;
   private readonly language = new Compartment();
   private colouring: Colouring | undefined;
 
   constructor(parent: HTMLElement, label: string, extensions: Extension) {
+    const point = ({ clientY }: MouseEvent, view: EditorView, gesture: Gesture): void => {
+      const block = view.lineBlockAtHeight(clientY - view.documentTop);
+      this.onPoint(clientY - view.documentTop > block.bottom ? 0 : view.state.doc.lineAt(block.from).number, gesture);
+    };
     const pointing = [
       EditorView.domEventHandlers({
-        mousemove: (event, view) => {
-          const block = view.lineBlockAtHeight(event.clientY - view.documentTop);
-          this.onPoint(event.clientY - view.documentTop > block.bottom ? 0 : view.state.doc.lineAt(block.from).number);
-        },
+        mousemove: (event, view) => point(event, view, "hover"),
+        click: (event, view) => point(event, view, "click"),
       }),
-      EditorView.updateListener.of(({ selectionSet, docChanged, state }) => {
-        if (selectionSet && !docChanged) this.onPoint(state.doc.lineAt(state.selection.main.head).number);
+      EditorView.updateListener.of(({ selectionSet, docChanged, state, transactions }) => {
+        const isByPointer = transactions.some((change) => change.isUserEvent("select.pointer"));
+        if (selectionSet && !docChanged && !isByPointer)
+          this.onPoint(state.doc.lineAt(state.selection.main.head).number, "key");
       }),
     ];
     const attributes = EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" });
@@ -88,13 +101,36 @@ export class Code {
     this.view.dispatch({ effects: setMarks.of({ layer, marks: Decoration.set(ranges, true) }) });
   }
 
+  isInSight(line: number): boolean {
+    if (line < 1 || line > this.view.state.doc.lines) return false;
+    const [{ top, bottom }, { scrollTop, clientHeight }] = [this.block(line), this.view.scrollDOM];
+    return top >= scrollTop - 1 && bottom + this.view.documentPadding.top <= scrollTop + clientHeight + 1;
+  }
+
   /** Scrolls only the view, never the page, and only if the line is out of sight or is wanted `atTop`. */
   reveal(line: number, atTop = false): void {
     const { state, scrollDOM } = this.view;
     if (line < 1 || line > state.doc.lines) return;
-    const { top, bottom } = this.view.lineBlockAt(state.doc.line(line).from);
-    if (atTop) scrollDOM.scrollTop = top;
-    else if (top < scrollDOM.scrollTop || bottom > scrollDOM.scrollTop + scrollDOM.clientHeight)
-      scrollDOM.scrollTop = top - scrollDOM.clientHeight / 3;
+    if (atTop) scrollDOM.scrollTop = this.block(line).top;
+    else if (!this.isInSight(line)) scrollDOM.scrollTop = this.block(line).top - scrollDOM.clientHeight / 3;
+  }
+
+  /** Scrolls to where the most of these lines, which are in order, can be seen at once. */
+  revealMost(lines: number[]): void {
+    const { scrollDOM } = this.view;
+    const room = scrollDOM.clientHeight - 2 * this.view.documentPadding.top;
+    const blocks = lines.map((line) => this.block(line));
+    let best = { count: lines.filter((line) => this.isInSight(line)).length, top: scrollDOM.scrollTop };
+    let first = 0;
+    blocks.forEach(({ bottom }, last) => {
+      while (first < last && bottom - (blocks[first]?.top ?? 0) > room) first++;
+      const top = blocks[first]?.top ?? 0;
+      if (last - first + 1 > best.count) best = { count: last - first + 1, top: top - (room - (bottom - top)) / 3 };
+    });
+    scrollDOM.scrollTop = best.top;
+  }
+
+  private block(line: number): BlockInfo {
+    return this.view.lineBlockAt(this.view.state.doc.line(line).from);
   }
 }

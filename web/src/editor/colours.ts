@@ -9,7 +9,8 @@ type Colour = "comment" | "keyword" | "number" | "string" | "typeName" | "labelN
 interface Rule {
   pattern: RegExp;
   colour: Colour;
-  atLineStart?: true;
+  /** What the line must have before the word. */
+  after?: RegExp;
 }
 
 /** The first rule that matches wins. `/*` starts a comment where `hasBlockComments`. */
@@ -27,7 +28,9 @@ function language(rules: Rule[], lineComment: string, hasBlockComments = false):
         stream.skipToEnd();
         return "comment";
       }
-      const rule = rules.find((rule) => (!rule.atLineStart || stream.sol()) && stream.match(rule.pattern));
+      const rule = rules.find(
+        ({ pattern, after }) => (after?.test(stream.string.slice(0, stream.pos)) ?? true) && stream.match(pattern),
+      );
       if (!rule && !stream.match(/^(\w+|\s+)/)) stream.next();
       return rule?.colour ?? null;
     },
@@ -55,7 +58,7 @@ export const colours = {
   ),
   frisc: language(
     [
-      { pattern: /^[a-z_]\w*/i, colour: "labelName", atLineStart: true },
+      { pattern: /^[a-z_]\w*/i, colour: "labelName", after: /^$/ },
       { pattern: /^(R[0-7]|SP|SR)\b/i, colour: "typeName" },
       {
         pattern:
@@ -68,10 +71,24 @@ export const colours = {
     ],
     ";",
   ),
+  arm: language(
+    [
+      { pattern: /^[\w.$]+:/, colour: "labelName" },
+      { pattern: /^(r1[0-5]|r\d|sp|lr|pc|fp|ip)\b/i, colour: "typeName" },
+      // A mnemonic or a directive is the first word of its statement.
+      { pattern: /^\.?[a-z]\w*/i, colour: "keyword", after: /^\s*([\w.$]+:\s*)*$/ },
+      { pattern: /^#-?\w+/, colour: "number" },
+      { pattern: /^\/\/.*/, colour: "comment" },
+      number,
+      quoted,
+    ],
+    "@",
+    true,
+  ),
   ir: language(
     [
       { pattern: /^(line \d+|==.* changes nothing)/, colour: "comment" },
-      { pattern: /^(==.*|\w+:$)/, colour: "labelName", atLineStart: true },
+      { pattern: /^(==.*|\w+:$)/, colour: "labelName", after: /^$/ },
       { pattern: /^(function|entry|global|local|jump\w*|call|return\w*|if|then|else|switch)\b/, colour: "keyword" },
       { pattern: /^(int|char)\b/, colour: "typeName" },
       number,

@@ -5,13 +5,19 @@ import { bracketMatching, indentUnit } from "@codemirror/language";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import type { Extension } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
-import type { Notice } from "../../generated/ppjc_web";
+import type { Level, Notice } from "../../generated/ppjc_web";
 import { button, make, part } from "../dom.ts";
 import { Code } from "./code.ts";
+
+/** A message that is about no place. */
+export function plainNotice(level: Level, message: string): Notice {
+  return { level, message, span: null, related: null, details: [], edits: [] };
+}
 
 export class Editor extends Code {
   onChange: () => void = () => undefined;
   private readonly list: HTMLElement;
+  private next = 0;
 
   /** `margin` goes left of the line numbers. */
   constructor(root: HTMLElement, label: string, margin: Extension = []) {
@@ -60,12 +66,23 @@ export class Editor extends Code {
         : [own];
     });
     this.view.dispatch(setDiagnostics(state, underlined));
+    // The list takes room from the editor, and must not hide the line that the user is looking at.
+    const watched = [this.next, state.doc.lineAt(state.selection.main.head).number].find((line) =>
+      this.isInSight(line),
+    );
     this.list.replaceChildren(...notices.map((notice) => this.item(notice, fix(notice))));
+    this.reveal(watched ?? 0);
+  }
+
+  /** Marks the line that runs next, or none for 0. */
+  markNext(line: number): void {
+    this.next = line;
+    this.mark("next", [{ line }]);
   }
 
   /** Shows a crash in place of all other messages. */
   showCrash(message: string): void {
-    this.show([{ level: "error", message, span: null, related: null, details: [], edits: [] }]);
+    this.show([plainNotice("error", message)]);
   }
 
   private item({ level, message, span, related, details, edits }: Notice, fix: () => void): HTMLElement {

@@ -14,6 +14,7 @@ interface Waiter {
 }
 
 export class Background {
+  onProgress: (json: string) => void = () => undefined;
   private worker: Promise<Worker> | undefined;
   private waiters: Waiter[] = [];
   private idle: Promise<unknown> = Promise.resolve();
@@ -56,7 +57,8 @@ export class Background {
   private listenTo(worker: Worker): Worker {
     worker.onerror = (event): void => this.end(new Error(event.message));
     worker.onmessage = ({ data }: MessageEvent<FromWorker>): void => {
-      if ("crash" in data) this.end(new Error(data.crash));
+      if (typeof data === "string") this.onProgress(data);
+      else if ("crash" in data) this.end(new Error(data.crash));
       else this.waiters.shift()?.resolve(data.text);
     };
     return worker;
@@ -76,7 +78,7 @@ export class Background {
 }
 
 /** Lets `work` go on by itself, and calls `tell` only if it crashes. */
-export function launch(work: Promise<void>, tell: (crash: string) => void): void {
+export function launch(work: Promise<unknown>, tell: (crash: string) => void): void {
   work.catch((error: unknown) => {
     if (!(error instanceof Stopped))
       tell(

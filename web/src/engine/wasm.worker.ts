@@ -11,8 +11,9 @@ self.onmessage = ({ data }: MessageEvent<ToWorker>): void => {
   try {
     self.postMessage({ text: wasm[data.name](data.json) } satisfies FromWorker);
   } catch (error) {
+    // Firefox has an error of its own for a full stack.
     const crash =
-      error instanceof RangeError
+      error instanceof RangeError || (error instanceof Error && error.name === "InternalError")
         ? "the text nests too deeply for a browser; the ppjc command takes it"
         : String(error);
     self.postMessage({ crash } satisfies FromWorker);

@@ -5,6 +5,7 @@
 
 export const VERSION = "v1";
 
+/** The Assembly view is stored as `frisc`. */
 export const VIEW_NAMES = ["compile", "frisc", "grammars"] as const;
 export type ViewName = (typeof VIEW_NAMES)[number];
 

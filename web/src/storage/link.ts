@@ -30,6 +30,11 @@ export function fromFragment(fragment: string): Shared | undefined {
   return { view, fields };
 }
 
+/** The fragment of a text that is one link or one share code, perhaps broken into lines by a mail program. */
+export function fragmentIn(text: string): string | undefined {
+  return /^\s*(?:ppjc|(?:https?|file):\S*?)(#v\d+=[\w\s-]+)$/.exec(text)?.[1]?.replace(/\s+/g, "");
+}
+
 function unpack(packed: string): { view?: unknown; fields?: unknown } | null {
   try {
     return JSON.parse(strFromU8(inflateSync(fromBase64(packed), { out: new Uint8Array(MAX_BYTES) }))) as object | null;

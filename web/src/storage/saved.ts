@@ -3,14 +3,15 @@
 import { toast } from "../dom.ts";
 import { VERSION, type ViewName } from "./fields.ts";
 
-/** `VIEW.earlier` holds the user's own text after an example, a file or a link has taken its place. */
-type Key = ViewName | `${ViewName}.earlier` | "view" | "theme";
+/** `VIEW.recent` lists the user's earlier texts. Older pages have kept one such text, as `VIEW.earlier`. */
+type Key = ViewName | `${ViewName}.recent` | `${ViewName}.earlier` | "view" | "theme";
 
-let hasWarned = false;
+/** What the browser has refused to store. It lasts until the page is closed. */
+const refused = new Map<Key, unknown>();
 
 export function recall(key: Key): unknown {
   try {
-    return JSON.parse(localStorage.getItem(`ppjc.${VERSION}.${key}`) ?? "null");
+    return refused.get(key) ?? JSON.parse(localStorage.getItem(`ppjc.${VERSION}.${key}`) ?? "null");
   } catch {
     return null;
   }
@@ -19,8 +20,9 @@ export function recall(key: Key): unknown {
 export function remember(key: Key, value: unknown): void {
   try {
     localStorage.setItem(`ppjc.${VERSION}.${key}`, JSON.stringify(value));
+    refused.delete(key);
   } catch {
-    if (!hasWarned) toast("This browser cannot store the text, so it will not survive a reload.");
-    hasWarned = true;
+    if (refused.size === 0) toast("This browser cannot store the text, so it will not survive a reload.");
+    refused.set(key, value);
   }
 }

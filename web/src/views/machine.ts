@@ -1,4 +1,4 @@
-// Draws one moment of a FRISC run.
+// Draws one moment of a run.
 
 import type { MachineState, OutputLine, Word } from "../../generated/ppjc_web";
 import { button, hex, make, part, table } from "../dom.ts";
@@ -9,23 +9,23 @@ export class MachinePanel {
   private before: MachineState | undefined;
   private outputs: OutputLine[] = [];
 
-  /** `propose` gets the start of a command that would change what was clicked. */
+  /** `choose` gets the register or the word that is clicked, as the debugger names it. */
   constructor(
     private readonly root: HTMLElement,
-    private readonly propose: (command: string) => void,
+    private readonly choose: (place: string) => void,
   ) {}
 
   show(state: MachineState, outputs: OutputLine[]): void {
     const fill = (name: string, ...children: (Node | string)[]): void =>
       part(this.root, name, HTMLElement).replaceChildren(...children);
-    const old = this.before && namedRegisters(this.before);
-    const registers = [...namedRegisters(state)].map(([name, value]) => {
+    const registers = state.registers.map(({ name, value, is_general }, index) => {
+      const old = this.before?.registers[index];
       const cells = [
         make("b", "", name),
         make("span", "", hex(value)),
-        make("span", "muted", name.startsWith("R") ? String(value | 0) : ""),
+        make("span", "muted", is_general ? String(value | 0) : ""),
       ];
-      return button(old && old.get(name) !== value ? "fresh" : "", () => this.propose(`set ${name} = `), ...cells);
+      return button(old?.name === name && old.value !== value ? "fresh" : "", () => this.choose(name), ...cells);
     });
     fill("registers", ...registers);
     fill(
@@ -35,8 +35,8 @@ export class MachinePanel {
     fill(
       "pipeline",
       table(
-        ["cycle", "fetch", "execute"],
-        state.pipeline.map(({ cycle, fetch, execute }) => [String(cycle), fetch, execute]),
+        ["cycle", ...state.stage_names],
+        state.pipeline.map(({ cycle, stages }) => [String(cycle), ...stages]),
       ),
     );
     fill("stack", state.stack.length > 0 ? this.words(state.stack) : make("p", "muted", "Empty"));
@@ -52,21 +52,21 @@ export class MachinePanel {
     // Going back takes back what was written since.
     this.outputs = [...this.outputs, ...outputs].filter(({ cycle }) => cycle <= state.cycles).slice(-MAX_OUTPUTS);
     fill("outputs", this.outputs.map(({ text }) => text).join("\n"));
-    part(this.root, "outputs", HTMLElement).scrollTop = Number.MAX_SAFE_INTEGER;
+    // The newest rows are the last.
+    for (const name of ["traffic", "pipeline"]) {
+      const box = part(this.root, name, HTMLElement);
+      box.scrollTop = box.scrollHeight;
+    }
     this.before = state;
   }
 
   private words(words: Word[]): HTMLElement {
     const row = ({ address, value, remark }: Word): (Node | string)[] => [
       make("span", "muted", hex(address, 5)),
-      button("", () => this.propose(`set [0x${hex(address, 1)}] = `), hex(value)),
+      button("", () => this.choose(`[0x${hex(address, 1)}]`), hex(value)),
       String(value | 0),
       make("span", "muted", remark),
     ];
     return table([], words.map(row));
   }
-}
-
-function namedRegisters({ registers, pc, sr }: MachineState): Map<string, number> {
-  return new Map([...registers.map((value, index): [string, number] => [`R${index}`, value]), ["PC", pc], ["SR", sr]]);
 }

@@ -23,7 +23,6 @@ export function section({ key, title, shape, rows, conflicts, rows_left_out = 0 
   const element = make("section", "", ...(title ? [make("h2", "", title)] : []), box);
   element.dataset.key = key;
   const leftOut = rows_left_out + Math.max(0, rows.length - room);
-  if (leftOut > 0)
-    element.append(make("p", "muted", `${count(leftOut, "more row")}: the command \`ppjc grammar\` prints them all.`));
+  if (leftOut > 0) element.append(make("p", "muted", `The page has no room for ${count(leftOut, "more row")}.`));
   return element;
 }

@@ -1,24 +1,23 @@
 // What the three views share: an editor and some settings, which are saved as they change.
 
-import { make, part } from "../dom.ts";
+import { part } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { launch } from "../engine/background.ts";
 import { examples } from "../examples.ts";
-import { asFields, type Fields, type ViewName } from "../storage/fields.ts";
-import { recall, remember } from "../storage/saved.ts";
-
-type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
+import type { Fields, ViewName } from "../storage/fields.ts";
+import { Shelf } from "../storage/shelf.ts";
+import { Controls, type Settings } from "./controls.ts";
+import { Picker } from "./picker.ts";
 
 /** What has changed: the name of a control, `text`, or `all`. */
 export type Change = string;
 
-const EARLIER = "Your earlier text";
-
 export abstract class View {
   /** Is called for each change that the user makes. */
   onEdit: () => void = () => undefined;
-  private readonly controls: Control[];
-  private readonly picker: HTMLSelectElement;
+  protected readonly controls: Controls;
+  private readonly shelf: Shelf;
+  private readonly picker: Picker;
   private isFilling = false;
 
   constructor(
@@ -26,74 +25,72 @@ export abstract class View {
     protected readonly root: HTMLElement,
     protected readonly editor: Editor,
   ) {
-    this.controls = [...root.querySelectorAll<Control>("[name]")];
-    this.controls.forEach((control) => control.addEventListener("input", () => this.edited(control.name)));
+    this.controls = new Controls(root, (control) => this.edited(control));
     editor.onChange = (): void => this.edited("text");
-    this.picker = part(root, "examples", HTMLSelectElement);
-    this.picker.onchange = (): void => {
-      const picked = examples[name].find((example) => example.name === this.picker.value)?.fields ?? this.earlier();
-      if (picked) this.replace(picked);
+    this.shelf = new Shelf(
+      name,
+      examples[name].map(({ fields }) => fields.text),
+    );
+    this.picker = new Picker(part(root, "examples", HTMLSelectElement), examples[name], (fields, isOwn) => {
+      if (isOwn) this.replace(fields, true);
+      else this.replaceKeepingLook(fields);
       this.onEdit();
-    };
+    });
+    window.addEventListener("storage", ({ key }) => key?.endsWith(".recent") && this.picker.show(this.shelf.recent()));
   }
 
   /** Works the view out again. */
   protected abstract refresh(change: Change): void;
 
-  /** Opens the view with the saved text or the first example, and then puts `given` over that. */
-  open(given?: Fields): void {
-    this.fill(asFields(recall(this.name)) ?? examples[this.name][0]?.fields ?? { text: "" });
-    if (given) this.replace(given);
-    else this.refresh("all");
-  }
-
-  /** Replaces the view's fields. The user's own text is kept in the list of examples. */
-  replace(fields: Fields): void {
-    const { text } = this.editor;
-    const isOwn = text.trim() !== "" && !examples[this.name].some((example) => example.fields.text === text);
-    if (isOwn && text !== fields.text) remember(`${this.name}.earlier`, this.fields());
-    this.fill(fields);
-    this.save();
+  /** Opens the view with the saved text, or else the first example. */
+  open(): void {
+    this.fill(this.shelf.open() ?? examples[this.name][0]?.fields ?? { text: "" });
+    this.picker.show(this.shelf.recent());
     this.refresh("all");
   }
 
-  fields(): Fields {
-    return {
-      ...Object.fromEntries(this.controls.map((control) => [control.name, this.setting(control.name)])),
-      text: this.editor.text,
-    };
+  /** Replaces the view's fields. A setting that is not among them goes back to its default. */
+  replace(fields: Fields, isOwn = false): void {
+    this.shelf.makeRoom(this.fields(), fields.text, isOwn);
+    this.fill(fields);
+    this.shelf.save(this.fields(), true);
+    this.picker.show(this.shelf.recent());
+    this.refresh("all");
   }
 
-  /** The value of a control. That of a checkbox is `on` or empty. */
+  /** Replaces the fields, but keeps the settings marked `data-look`, which only say what the user wants to see. */
+  replaceKeepingLook(fields: Fields): void {
+    this.replace({ ...this.controls.values((control) => "look" in control.dataset), ...fields });
+  }
+
+  /** Changes settings as the user would. */
+  change(settings: Settings): void {
+    this.controls.set(settings);
+    Object.keys(settings).forEach((name) => this.edited(name));
+  }
+
+  fields(): Fields {
+    return { ...this.controls.values(), text: this.editor.text };
+  }
+
   protected setting(name: string): string {
-    const control = this.controls.find((control) => control.name === name);
-    return control instanceof HTMLInputElement && control.type === "checkbox" && !control.checked
-      ? ""
-      : (control?.value ?? "");
+    return this.controls.values((control) => control.name === name)[name] ?? "";
   }
 
   protected fill(fields: Fields): void {
-    for (const control of this.controls) {
-      const value = fields[control.name];
-      if (value === undefined) continue;
-      if (control instanceof HTMLInputElement && control.type === "checkbox") control.checked = value === "on";
-      else if (!(control instanceof HTMLSelectElement) || [...control.options].some((option) => option.value === value))
-        control.value = value;
-    }
+    this.controls.reset();
+    this.controls.set(fields);
     this.isFilling = true;
     this.editor.text = fields.text;
     this.isFilling = false;
     this.editor.reveal(1);
-    const names = [...(this.earlier() ? [EARLIER] : []), ...examples[this.name].map((example) => example.name)];
-    const heading = Object.assign(make("option", "", "Examples"), { disabled: true, selected: true });
-    this.picker.replaceChildren(heading, ...names.map((name) => make("option", "", name)));
   }
 
-  protected save(): void {
-    remember(this.name, this.fields());
+  protected saveSettings(): void {
+    this.shelf.save(this.fields(), false);
   }
 
-  protected launch(work: Promise<void>): void {
+  protected launch(work: Promise<unknown>): void {
     launch(work, (crash) => this.crashed(crash));
   }
 
@@ -122,14 +119,10 @@ export abstract class View {
     });
   }
 
-  private earlier(): Fields | undefined {
-    return asFields(recall(`${this.name}.earlier`));
-  }
-
   private edited(change: Change): void {
     if (this.isFilling) return;
     this.refresh(change);
-    this.save();
+    if (this.shelf.save(this.fields(), change === "text")) this.picker.show(this.shelf.recent());
     this.onEdit();
   }
 }

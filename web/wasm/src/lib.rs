@@ -1,14 +1,19 @@
 //! The page's side of the libraries. Each export takes a request and gives an answer, both as JSON. `Tsify` turns their
 //! types into TypeScript's, so the two sides cannot drift apart.
 
+mod assembly;
+mod examine;
 mod files;
 mod grammars;
 mod notice;
 mod panes;
+mod processors;
 mod running;
+mod sections;
 mod session;
 mod source;
 mod state;
+mod wording;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -52,6 +57,21 @@ pub fn load(request: &str) -> Result<String, JsError> {
 #[wasm_bindgen]
 pub fn debug(request: &str) -> Result<String, JsError> {
     exchange(request, session::debug)
+}
+
+#[wasm_bindgen]
+pub fn lint(request: &str) -> Result<String, JsError> {
+    exchange(request, examine::lint)
+}
+
+#[wasm_bindgen]
+pub fn calls(request: &str) -> Result<String, JsError> {
+    exchange(request, examine::calls)
+}
+
+#[wasm_bindgen]
+pub fn compare(request: &str) -> Result<String, JsError> {
+    exchange(request, examine::compare)
 }
 
 #[wasm_bindgen]

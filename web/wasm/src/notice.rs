@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use ppjc_driver::{File, Message};
+use ppjc_driver::{File, Message, Position};
 use ppjc_frontend::Severity;
 use serde::Serialize;
 use tsify::Tsify;
+
+use crate::wording::for_the_page;
 
 #[derive(Clone, Copy, Serialize, Tsify)]
 #[serde(rename_all = "lowercase")]
@@ -44,18 +46,18 @@ pub struct Notice {
 
 impl Notice {
     pub fn new(Message { file, diagnostic, calls, .. }: Message, edited: &File) -> Notice {
-        let is_placed = file.as_ref().is_some_and(|file| file.name() == edited.name());
+        let own = file.as_ref().filter(|file| file.name() == edited.name());
         let span = |bytes: &Range<usize>| {
-            let units = |end: usize| edited.text()[..end].encode_utf16().count();
-            is_placed.then(|| Span {
-                from: units(bytes.start),
-                to: units(bytes.end),
-                line: edited.position(bytes.start).line,
-            })
+            let [from, to] = [own?.position(bytes.start), own?.position(bytes.end)];
+            Some(Span { from: offset(edited, from), to: offset(edited, to), line: from.line })
         };
         let remark = |bytes: &Range<usize>, text: &String| Some(Remark { span: span(bytes)?, text: text.clone() });
-        let elsewhere = file.filter(|_| !is_placed).map(|file| {
-            format!("at character {} of the input", file.text()[..diagnostic.span.start].chars().count() + 1)
+        let elsewhere = file.as_ref().filter(|_| own.is_none()).map(|file| {
+            let Position { line, column } = file.position(diagnostic.span.start);
+            match file.text().trim_end().contains('\n') {
+                true => format!("at line {line}, column {column} of {}", file.name()),
+                false => format!("at character {column} of {}", file.name()),
+            }
         });
         let calls = (!calls.0.is_empty()).then(|| calls.to_string());
         Notice {
@@ -67,12 +69,23 @@ impl Notice {
             span: span(&diagnostic.span),
             related: diagnostic.related.as_ref().and_then(|(bytes, text)| remark(bytes, text)),
             edits: diagnostic.edits.iter().filter_map(|edit| remark(&edit.span, &edit.replacement)).collect(),
-            details: [elsewhere, diagnostic.label, calls, diagnostic.help].into_iter().flatten().collect(),
-            message: diagnostic.message,
+            details: [elsewhere, diagnostic.label, calls, diagnostic.help]
+                .into_iter()
+                .flatten()
+                .map(for_the_page)
+                .collect(),
+            message: for_the_page(diagnostic.message),
         }
     }
 
     pub fn all(messages: impl IntoIterator<Item = Message>, edited: &File) -> Vec<Notice> {
         messages.into_iter().map(|message| Notice::new(message, edited)).collect()
     }
+}
+
+/// A message may be about a tidied copy of the editor's text, which has the same lines but other bytes.
+fn offset(edited: &File, Position { line, column }: Position) -> usize {
+    let mut lines = edited.text().split('\n');
+    let before: usize = lines.by_ref().take(line - 1).map(|text| text.encode_utf16().count() + 1).sum();
+    before + lines.next().unwrap_or_default().chars().take(column - 1).map(char::len_utf16).sum::<usize>()
 }

@@ -2,19 +2,28 @@
 
 use std::convert::Infallible;
 
-use frisc_sim::{FaultKind, Machine};
 use ppjc_driver::labs::{self, CaseError};
-use ppjc_driver::{File, Rejection, compile};
+use ppjc_driver::{File, Message, Rejection, compile};
 use ppjc_ir::Limits;
-use ppjc_views::{Ended, Event, Options, Program};
+use ppjc_views::{Ended, Event, Options, Processor, Profile, Program};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::notice::Notice;
-use crate::source::Source;
+use crate::processors::either;
+use crate::source::{Built, Source};
+use crate::wording::for_the_page;
 
-/// A profile goes step by step, so it covers only so many cycles: about a second's worth.
+/// An exact profile goes step by step, so it is made only of a run this short: about a second's worth.
 const PROFILED_CYCLES: u64 = 10_000_000;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Tells the page something while a request is still being worked on.
+    #[wasm_bindgen(js_name = postMessage)]
+    fn post_message(json: &str);
+}
 
 #[derive(Deserialize, Tsify)]
 pub struct RunRequest {
@@ -42,29 +51,73 @@ pub enum Outcome {
 pub struct Ran {
     outcome: Outcome,
     cycles: u64,
-    instructions: u64,
     notices: Vec<Notice>,
+}
+
+/// How far a run has come. The page knows no more of a run that it stops.
+#[derive(Serialize, Tsify)]
+pub struct Progress {
+    cycles: u64,
+    line: Option<u32>,
+}
+
+impl Outcome {
+    /// Also gives the warnings that belong to the ending.
+    pub fn of<P: Processor>(ended: &Ended<P>, program: &Program<P>, file: &File) -> (Outcome, Vec<Message>) {
+        let verdict = ended.verdict(program);
+        let outcome = match verdict.result {
+            Ok(value) => Outcome::Value { value },
+            Err(_) if ended.has_reached_max_cycles() => Outcome::Unfinished,
+            Err(fault) => Outcome::Fault { fault: Notice::new(*fault, file).into() },
+        };
+        (outcome, verdict.warnings)
+    }
+}
+
+fn build(source: &Source) -> Result<Built, Rejection> {
+    source.build(compile::module(&source.file())?.value, source.processor, source.level)
+}
+
+/// Runs the program, and gives the mistakes that it has come to.
+pub fn simulate<P: Processor>(program: &Program<P>, options: &Options) -> (Ended<P>, Vec<Message>) {
+    let mut mistakes = Vec::new();
+    let Ok(ended) = ppjc_views::run::<_, Infallible>(program, options, &|| false, &mut |event| {
+        match event {
+            Event::Mistake(mistake) => mistakes.push(mistake),
+            Event::Progress { cycles, line } => {
+                let progress = Progress { cycles, line: line.map(|line| line.0) };
+                post_message(&serde_json::to_string(&progress).expect("numbers are JSON"));
+            }
+            _ => {}
+        }
+        Ok(())
+    });
+    (ended, mistakes)
 }
 
 pub fn run(RunRequest { source, max_cycles }: RunRequest) -> Ran {
     let (file, mut options) = (source.file(), Options::default());
-    options.max_cycles = max_cycles;
-    simulate(&source, &file, &options, |program, ended, mistakes| {
-        let verdict = ended.verdict(program);
-        let outcome = match verdict.result {
-            Ok(value) => Outcome::Value { value },
-            Err(_) if ended.fault.is_some_and(|fault| matches!(fault.kind, FaultKind::CycleLimit { .. })) => {
-                Outcome::Unfinished
-            }
-            Err(fault) => Outcome::Fault { fault: Notice::new(*fault, &file).into() },
-        };
-        let notices = Notice::all(mistakes.into_iter().chain(verdict.warnings), &file);
-        Ran { outcome, cycles: ended.cpu.cycles(), instructions: ended.cpu.instructions(), notices }
-    })
-    .unwrap_or_else(|rejection| {
-        let outcome = Outcome::Rejected { reason: rejection.to_string() };
-        Ran { outcome, cycles: 0, instructions: 0, notices: Vec::new() }
-    })
+    (options.max_cycles, options.reports_progress) = (max_cycles, true);
+    match build(&source) {
+        Ok(built) => either!(&built.program(), program => {
+            let (ended, mistakes) = simulate(program, &options);
+            let (outcome, warnings) = Outcome::of(&ended, program, &file);
+            let fallback = built.assembly().fallback().map(Message::note);
+            let notices = Notice::all(mistakes.into_iter().chain(warnings).chain(fallback), &file);
+            Ran { outcome, cycles: ended.cpu.cycles(), notices }
+        }),
+        Err(rejection) => {
+            let outcome = Outcome::Rejected { reason: for_the_page(rejection.to_string()) };
+            Ran { outcome, cycles: 0, notices: Vec::new() }
+        }
+    }
+}
+
+#[derive(Deserialize, Tsify)]
+pub struct ProfileRequest {
+    source: Source,
+    /// How long the run is.
+    cycles: u64,
 }
 
 #[derive(Serialize, Tsify)]
@@ -76,39 +129,24 @@ pub struct LineCost {
 #[derive(Default, Serialize, Tsify)]
 pub struct Costs {
     lines: Vec<LineCost>,
-    /// The cycles of the part of the run that was profiled.
+    /// The cycles that were counted.
     cycles: u64,
+    /// Whether those are only samples from all over the run.
+    is_estimate: bool,
 }
 
-pub fn profile(source: Source) -> Costs {
-    let mut options = Options::default();
+pub fn profile(ProfileRequest { source, cycles }: ProfileRequest) -> Costs {
+    let (Ok(built), is_estimate, mut options) = (build(&source), cycles > PROFILED_CYCLES, Options::default()) else {
+        return Costs::default();
+    };
     (options.max_cycles, options.profile) = (Some(PROFILED_CYCLES), true);
-    let costs = simulate(&source, &source.file(), &options, |_, ended, _| {
-        let rows = ended.profile.iter().flat_map(|profile| &profile.lines);
-        let lines = rows.filter_map(|row| Some(LineCost { line: row.line?.0, cycles: row.cycles.total() }));
-        Costs { lines: lines.collect(), cycles: ended.cpu.cycles() }
+    let profile = either!(&built.program(), program => match is_estimate {
+        true => Some(ppjc_views::sampled_profile(program, cycles)),
+        false => simulate(program, &options).0.profile,
     });
-    costs.unwrap_or_default()
-}
-
-/// Simulates the program. `read` gets the run at its end, and the mistakes that it came to.
-fn simulate<T>(
-    source: &Source,
-    file: &File,
-    options: &Options,
-    read: impl FnOnce(&Program, Ended, Vec<ppjc_driver::Message>) -> T,
-) -> Result<T, Rejection> {
-    let compilation =
-        compile::frisc(compile::module(file)?.value, compile::source(file), &source.options(source.level))?;
-    let (image, mut mistakes) = (compilation.assembly.image(Machine::default()), Vec::new());
-    let program = Program::compiled(&image, &compilation);
-    let Ok(ended) = ppjc_views::run::<_, Infallible>(&program, options, &|| false, &mut |event| {
-        if let Event::Mistake(mistake) = event {
-            mistakes.push(mistake);
-        }
-        Ok(())
-    });
-    Ok(read(&program, ended, mistakes))
+    let Some(Profile { lines, total, .. }) = profile else { return Costs::default() };
+    let lines = lines.iter().filter_map(|row| Some(LineCost { line: row.line?.0, cycles: row.cycles.total() }));
+    Costs { lines: lines.collect(), cycles: total.total(), is_estimate }
 }
 
 /// The course's `test.in` and `test.out`.

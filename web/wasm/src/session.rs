@@ -1,22 +1,23 @@
-//! The FRISC view's debugger, which lives in its worker from one request to the next.
+//! The Assembly view's debugger, which lives in its worker from one request to the next.
 
 use std::cell::RefCell;
 
-use frisc_sim::devices::{Board, Device, DeviceError, System};
-use frisc_sim::{Dialect, Image, Machine};
-use ppjc_driver::{File, Message, Rejection, compile};
-use ppjc_views::debugger::{Command, Debugger, Reason, Reply};
-use ppjc_views::{Dump, Program};
+use ppjc_driver::{File, Message};
+use ppjc_views::Program;
+use ppjc_views::debugger::{Debugger, Reason, Reply};
 use self_cell::self_cell;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use wasm_bindgen::prelude::wasm_bindgen;
 
+use crate::assembly::{Assembled, Culprit, Setup};
 use crate::notice::Notice;
+use crate::processors::{AnyProgram, Either, ProcessorName, either};
 use crate::running::Outcome;
-use crate::state::MachineState;
+use crate::state::{MachineState, Shown};
+use crate::wording::for_the_page;
 
-/// A `continue` answers after this long, so that the page can show it and stop it.
+/// A move answers after this long, so that the page can show it and stop it.
 const SLICE_MILLISECONDS: f64 = 60.0;
 /// The debugger's [`Debugger::patience`]. So many instructions take a few hundredths of a second.
 const PATIENCE: u64 = 200_000;
@@ -29,35 +30,11 @@ extern "C" {
     fn now() -> f64;
 }
 
-#[derive(Clone, Copy, Deserialize, Tsify)]
-#[serde(rename_all = "lowercase")]
-pub enum MachineName {
-    Friscjs,
-    Classic,
-    Frisc3,
-}
-
-#[derive(Clone, Copy, Deserialize, Tsify)]
-#[serde(rename_all = "lowercase")]
-pub enum BoardName {
-    None,
-    Lab2,
-    Lab4,
-}
-
-#[derive(Deserialize, Tsify)]
-pub struct Setup {
-    text: String,
-    machine: MachineName,
-    strict: bool,
-    board: BoardName,
-    /// What `--device` and `--input` take, with blanks between.
-    devices: String,
-}
-
 #[derive(Serialize, Tsify)]
 pub struct Loaded {
-    is_ready: bool,
+    processor: ProcessorName,
+    /// What keeps the program from running, if anything does.
+    culprit: Option<Culprit>,
     notices: Vec<Notice>,
     /// For each line, the address of what it puts in memory.
     #[tsify(type = "(number | null)[]")]
@@ -66,8 +43,10 @@ pub struct Loaded {
 
 #[derive(Deserialize, Tsify)]
 pub struct DebugRequest {
-    /// The commands, as at the debugger's prompt. One that fails ends the list.
+    /// The commands, as at the debugger's prompt.
     commands: Vec<String>,
+    /// Whether to go on with the move that was left unfinished.
+    resumes: bool,
     /// Where to show memory from.
     memory: String,
 }
@@ -76,11 +55,14 @@ pub struct DebugRequest {
 pub struct Debugged {
     /// What the prompt would print for the last command.
     reply: String,
-    /// Whether the run's time is up, so that another `continue` would take it further.
+    /// Why each command that has failed did so.
+    failures: Vec<String>,
+    /// Whether the move's time is up, so that it can be resumed.
     is_unfinished: bool,
-    /// Whether the run has come to a breakpoint, a watch or a mistake, or its command has failed.
+    /// Whether the run has come to a breakpoint, a watch or a mistake.
     is_held: bool,
     breakpoints: Vec<Breakpoint>,
+    watches: Vec<String>,
     outputs: Vec<OutputLine>,
     notices: Vec<Notice>,
     /// The outcome, once the run has ended.
@@ -94,6 +76,7 @@ pub struct Debugged {
 pub struct Breakpoint {
     id: u32,
     line: u32,
+    condition: Option<String>,
 }
 
 #[derive(Serialize, Tsify)]
@@ -102,16 +85,13 @@ pub struct OutputLine {
     text: String,
 }
 
-struct Assembled {
-    file: File,
-    image: Image,
-}
+type AnyDebugger<'a> = Either<Debugger<'a>, Debugger<'a, arm_sim::Cpu>>;
 
 self_cell!(
     struct Booted {
         owner: Assembled,
         #[covariant]
-        dependent: Program,
+        dependent: AnyProgram,
     }
 );
 
@@ -119,108 +99,92 @@ self_cell!(
     struct Session {
         owner: Booted,
         #[not_covariant]
-        dependent: Debugger,
+        dependent: AnyDebugger,
     }
 );
 
 thread_local!(static SESSION: RefCell<Option<Session>> = const { RefCell::new(None) });
 
 pub fn load(setup: Setup) -> Loaded {
-    let file = File::new("the program", &setup.text);
-    let (booted, messages) = match boot(&setup, &file) {
-        Ok((booted, warnings)) => (Some(booted), warnings),
-        Err(Rejection(errors)) => (None, errors),
+    let (file, processor) = (setup.file(), setup.processor());
+    let (booted, culprit, messages) = match setup.assemble(processor) {
+        Ok(assembled) => (Some(Booted::new(assembled.value, Assembled::program)), None, assembled.warnings),
+        Err(refusal) => (None, Some(refusal.culprit), refusal.errors.0),
     };
-    let mut addresses = vec![None; setup.text.lines().count()];
-    for placement in booted.iter().flat_map(|booted| booted.borrow_owner().image.placements()) {
-        addresses[placement.line as usize - 1] = Some(placement.address);
+    let mut addresses = vec![None; file.text().lines().count()];
+    if let Some(booted) = &booted {
+        either!(booted.borrow_dependent(), program => for (line, address) in program.addresses() {
+            addresses[line.0 as usize - 1].get_or_insert(address);
+        });
     }
-    let loaded = Loaded { is_ready: booted.is_some(), notices: Notice::all(messages, &file), addresses };
     SESSION.set(booted.map(|booted| {
-        Session::new(booted, |booted| {
-            let mut debugger = Debugger::new(booted.borrow_dependent(), None);
-            debugger.patience = PATIENCE;
-            debugger
+        Session::new(booted, |booted| match booted.borrow_dependent() {
+            Either::Frisc(program) => Either::Frisc(debugger(program)),
+            Either::Arm(program) => Either::Arm(debugger(program)),
         })
     }));
-    loaded
+    Loaded { processor, culprit, notices: Notice::all(messages, &file), addresses }
 }
 
-fn boot(setup: &Setup, file: &File) -> Result<(Booted, Vec<Message>), Rejection> {
-    let machine = [Machine::FriscJs, Machine::Classic, Machine::Frisc3][setup.machine as usize];
-    let image = compile::assemble(file, if setup.strict { Dialect::Strict } else { Dialect::Relaxed }, machine)?;
-    let board = [None, Some(Board::Lab2), Some(Board::Lab4)][setup.board as usize];
-    let (devices, inputs): (Vec<&str>, Vec<&str>) =
-        setup.devices.split_whitespace().partition(|word| word.contains('@'));
-    let refusal = |word: &str, error: DeviceError| Message::error(format_args!("in the devices, `{word}`: {error}"));
-    let mut parsed = Vec::<Device>::new();
-    for word in &devices {
-        parsed.push(word.parse().map_err(|error| refusal(word, error))?);
-    }
-    let system = board.map_or_else(System::default, Board::system).with_devices(&parsed);
-    let mut system = system.map_err(|error| refusal(&devices.join(" "), error))?;
-    for word in inputs {
-        word.parse().and_then(|input| system.set_input(input)).map_err(|error| refusal(word, error))?;
-    }
-    let warnings = image.warnings.into_iter().chain(ppjc_views::guesses(&system)).collect();
-    let assembled = Assembled { file: file.clone(), image: image.value };
-    Ok((Booted::new(assembled, |it| Program::written(&it.image, &it.file).in_system(system)), warnings))
+fn debugger<'a, P: Shown>(program: &'a Program<P>) -> Debugger<'a, P> {
+    let mut debugger = Debugger::new(program, None);
+    debugger.patience = PATIENCE;
+    debugger
 }
 
 /// `None` if no program is loaded.
 pub fn debug(request: DebugRequest) -> Option<Debugged> {
     SESSION.with_borrow_mut(|session| {
-        Some(session.as_mut()?.with_dependent_mut(|booted, debugger| carry_out(request, booted, debugger)))
+        Some(session.as_mut()?.with_dependent_mut(
+            |booted, debugger| either!(debugger, it => carry_out(request, &booted.borrow_owner().file, it)),
+        ))
     })
 }
 
-fn carry_out(DebugRequest { commands, memory }: DebugRequest, booted: &Booted, debugger: &mut Debugger) -> Debugged {
-    let (file, program) = (&booted.borrow_owner().file, booted.borrow_dependent());
-    let (deadline, mut messages, mut last) = (now() + SLICE_MILLISECONDS, Vec::new(), Ok(None));
-    for command in commands {
-        let execute = |command| debugger.execute(&command, &|| command == Command::Continue && now() > deadline);
-        last = command.parse().and_then(execute).map(|reply| {
+fn carry_out<P: Shown>(request: DebugRequest, file: &File, debugger: &mut Debugger<P>) -> Debugged {
+    let deadline = now() + SLICE_MILLISECONDS;
+    let (is_time_up, mut messages, mut failures) = (|| now() > deadline, Vec::new(), Vec::new());
+    let mut replies = Vec::from_iter(request.resumes.then(|| debugger.resume(&is_time_up)).flatten());
+    replies.extend(request.commands.iter().map(|line| debugger.execute(&line.parse()?, &is_time_up)));
+    let mut last = None;
+    for reply in replies {
+        let reply = reply.map_err(|error| failures.push(error.to_string())).ok();
+        last = reply.map(|reply| {
             messages.extend(reply.warnings);
-            Some(reply.value)
+            reply.value
         });
-        if last.is_err() {
-            break;
-        }
     }
     let (outputs, reasons) = match &last {
-        Ok(Some(Reply::Stopped { outputs, reasons, .. })) => (&outputs[..], &reasons[..]),
+        Some(Reply::Stopped { outputs, reasons, .. }) => (&outputs[..], &reasons[..]),
         _ => Default::default(),
     };
     let is_unfinished = matches!(reasons, [Reason::Interrupted | Reason::ManyOutputs]);
-    let ended = debugger.ended();
+    let (program, ended) = (debugger.program(), debugger.ended());
     let outcome = ended.as_ref().map(|ended| {
-        let verdict = ended.verdict(program);
-        messages.extend(verdict.warnings);
-        messages.extend(
-            ended
-                .has_no_result(program)
-                .then(|| Message::note("the program never wrote R6; its result may be in memory")),
-        );
-        verdict.result.map_or_else(
-            |fault| Outcome::Fault { fault: Notice::new(*fault, file).into() },
-            |value| Outcome::Value { value },
-        )
+        let (outcome, warnings) = Outcome::of(ended, program, file);
+        let note = || Message::note("the program never wrote R6; its result may be in memory");
+        messages.extend(warnings.into_iter().chain(ended.has_no_result(program).then(note)));
+        outcome
     });
     Debugged {
-        reply: last.as_ref().map_or_else(ToString::to_string, |reply| reply.iter().map(Reply::to_string).collect()),
+        reply: for_the_page(last.as_ref().map(Reply::to_string).or(failures.last().cloned()).unwrap_or_default()),
+        failures,
         is_unfinished,
-        is_held: last.is_err() || !(reasons.is_empty() || is_unfinished),
+        is_held: !(reasons.is_empty() || is_unfinished),
         breakpoints: debugger
             .stops()
-            .filter_map(|stop| Some(Breakpoint { id: stop.id.0, line: stop.line?.0 }))
+            .filter_map(|stop| {
+                Some(Breakpoint { id: stop.id.0, line: stop.line?.0, condition: stop.condition.clone() })
+            })
             .collect(),
+        watches: debugger.stops().filter_map(|stop| stop.watched.clone()).collect(),
         outputs: outputs[outputs.len().saturating_sub(MAX_OUTPUTS)..]
             .iter()
             .map(|row| OutputLine { cycle: row.0.cycle, text: row.to_string() })
             .collect(),
         notices: Notice::all(messages, file),
         outcome,
-        first_change: ended.and_then(|ended| Some(Dump::new(program, &ended.cpu).memory.first()?.address)),
-        state: MachineState::of(debugger, memory),
+        first_change: ended.and_then(|ended| Some(ended.dump(program).memory.first()?.address)),
+        state: MachineState::of(debugger, request.memory),
     }
 }

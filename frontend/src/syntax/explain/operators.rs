@@ -55,9 +55,11 @@ fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Dia
     let operator = code.kind(sign.start);
     let in_general = match operator {
         Less | Greater => shift_advice(operator).to_owned(),
-        _ => format!("write it out, as in `x = x {} (y)`", code.word(sign.start)),
+        _ => format!("write it out, as `VARIABLE = VARIABLE {} (VALUE)`", code.word(sign.start)),
     };
-    let (Some(target), Some(value)) = (code.place_before(sign.start), code.value_from(sign.end)) else {
+    let unended = code.value_without_semicolon(sign.end);
+    let (Some(target), Some(value)) = (code.place_before(sign.start), code.value_from(sign.end).or(unended.clone()))
+    else {
         return error.help(in_general);
     };
     if code.has_effect(target.clone()) {
@@ -83,7 +85,8 @@ fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Dia
         }
         _ => ("write it out", computed),
     };
-    error.help(help).replace(code.span_of(&(sign.start..value.end)), format!("= {computed}"))
+    let (more, end) = if unended.is_some() { ("; the statement also needs its `;`", ";") } else { ("", "") };
+    error.help(format!("{help}{more}")).replace(code.span_of(&(sign.start..value.end)), format!("= {computed}{end}"))
 }
 
 fn shift(error: Diagnostic, code: Code, sign: Range<usize>) -> Diagnostic {

@@ -13,7 +13,7 @@ use crate::ssa::{
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         writeln!(f, "{MAGIC} {VERSION}\nentry {}", self.functions[self.entry].name)?;
-        self.globals.values().try_for_each(|global| global.write(f))?;
+        self.globals.values().try_for_each(|global| writeln!(f, "{}", global.declaration()))?;
         let declarations = self.declarations();
         self.present().try_for_each(|(_, function)| write!(f, "\n{}", Listing::for_file(&declarations, function)))
     }

@@ -53,7 +53,13 @@ fn with_rule_arrows(line: &str) -> Option<String> {
     };
     find_arrow(line).filter(|_| is_marked && !line.contains('←'))?;
     let first = find_all(line, "=").take(10).find(is_rule)?;
-    Some(line[..first].to_owned() + &line[first..].replace('=', "←").replace("←←", "=="))
+    let assigns =
+        |&at: &usize| at >= first && !line[..at].ends_with(['<', '>', '!', '=']) && !line[at..].starts_with("==");
+    let mut changed = line.to_owned();
+    for at in Vec::from_iter(find_all(line, "=").filter(assigns)).into_iter().rev() {
+        changed.replace_range(at..=at, "←");
+    }
+    Some(changed)
 }
 
 fn plain(line: &str) -> String {
@@ -165,12 +171,17 @@ pub fn is_in_exam_notation(text: &str) -> bool {
                     && (list.ends_with(['>', '}', '_', '↑', '↓']) || list.ends_with("_{") || after.starts_with('}'))
             })
         };
+        // Subscripts alone may be parts of names, unless an output symbol or both sides have them.
+        let passes_a_value = right.contains("}_")
+            || left.find(">_").is_some_and(|at| {
+                right.split(' ').any(|word| !word.starts_with('<') && word.ends_with(&left[at + 1..]))
+            });
         let targets = find_all(rules, "←").map(|arrow| (targets_start(rules, arrow), arrow));
         let mut bare = targets
             .filter(|&(start, _)| !rules[..start].ends_with(['.', '↑', '↓']))
             .map(|(start, arrow)| rules[start..arrow].trim());
         (left.contains(['↑', '↓']) && left.len() > 3)
-            || has_subscript(&symbols)
+            || (has_subscript(&symbols) && passes_a_value)
             || bare.any(|target| target.split(',').any(|name| !name.is_empty() && is_attached(name)))
     };
     let is_declared =

@@ -52,9 +52,9 @@ impl Scheme {
     }
 
     /// An attribute that a rule sets on a left side is synthesized, and one that it sets on a right side is inherited. Of
-    /// the others, those that are read on a left side are inherited.
+    /// the others, those are inherited that are read on a left side, or whose variable an earlier symbol brings.
     fn find_directions(&mut self, arities: &BTreeMap<String, usize>) -> Result<(), Message> {
-        let (mut known, mut read_on_the_left) = (BTreeMap::new(), BTreeSet::new());
+        let (mut known, mut given) = (BTreeMap::new(), BTreeSet::new());
         for production in &self.productions {
             let named = named_in(&production.assignments, &production.checks);
             for (field, variable) in
@@ -73,12 +73,17 @@ impl Scheme {
                         return Err(Message::new(production.span.clone(), text));
                     }
                 }
-                read_on_the_left
-                    .extend((field.item == 0 && named.contains(variable)).then_some((&item.name, field.attribute)));
+                let brings_it =
+                    |earlier: &Item| earlier.kind != Kind::Action && earlier.variables.iter().any(|it| it == variable);
+                let is_given = match field.item {
+                    0 => named.contains(variable),
+                    place => production.items[1..place].iter().any(brings_it),
+                };
+                given.extend(is_given.then_some((&item.name, field.attribute)));
             }
         }
         let direction = |key: (&String, usize)| {
-            known.get(&key).copied().unwrap_or(if read_on_the_left.contains(&key) {
+            known.get(&key).copied().unwrap_or(if given.contains(&key) {
                 Direction::Inherited
             } else {
                 Direction::Synthesized

@@ -39,6 +39,17 @@ impl Loaded {
         internal::growth(grammar, method, &word, &options, max_steps).ok()
     }
 
+    /// The automaton that a question asks for, for a caller that draws only a part of it.
+    #[doc(hidden)]
+    pub fn automaton(&self, question: &Question, manner: Manner) -> Option<workbench::ItemAutomaton> {
+        let (grammar, options) = self.in_manner(manner);
+        match *question {
+            Question::Dfa(method) => internal::item_dfa_in(grammar, method, options.notation).ok(),
+            Question::Nfa(method) => internal::item_nfa_in(grammar, method, options.notation).ok(),
+            _ => None,
+        }
+    }
+
     fn in_manner(&self, manner: Manner) -> (&Grammar, Options) {
         let translation = if manner.keeps_useless { &self.as_written } else { &self.useful };
         let outputs = translation.outputs.clone();

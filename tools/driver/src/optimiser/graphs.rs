@@ -13,9 +13,9 @@ use crate::file::File;
 /// The node of each block. Nodes are numbered through the whole graph.
 type Nodes = HashMap<Block, usize>;
 
-/// Each block shows its source lines, and then its three-address code.
-pub fn control_flow_graph(module: &Module, source: Option<&File>) -> String {
-    draw(module, source, true, |graph, procedure, nodes| {
+/// Each block shows its source lines, and then its three-address code. `only` names the one function to draw.
+pub fn control_flow_graph(module: &Module, source: Option<&File>, only: Option<&str>) -> String {
+    draw(module, source, only, true, |graph, procedure, nodes| {
         for block in &procedure.blocks {
             let terminator = &procedure.function[block.id].terminator;
             for (index, edge) in terminator.edges().iter().enumerate() {
@@ -37,8 +37,8 @@ pub fn control_flow_graph(module: &Module, source: Option<&File>) -> String {
 }
 
 /// An arrow leads from each block to those that it immediately dominates.
-pub fn dominator_tree(module: &Module, source: Option<&File>) -> String {
-    draw(module, source, false, |graph, procedure, nodes| {
+pub fn dominator_tree(module: &Module, source: Option<&File>, only: Option<&str>) -> String {
+    draw(module, source, only, false, |graph, procedure, nodes| {
         let cfg = Cfg::new(&procedure.function);
         for &block in &cfg.order[1..] {
             graph.edge(nodes[&cfg.dominators.immediate(block)], nodes[&block], Edge::Arrow, "");
@@ -49,6 +49,7 @@ pub fn dominator_tree(module: &Module, source: Option<&File>) -> String {
 fn draw(
     module: &Module,
     source: Option<&File>,
+    only: Option<&str>,
     shows_code: bool,
     add_edges: impl Fn(&mut Graph, &Procedure, &Nodes),
 ) -> String {
@@ -57,7 +58,7 @@ fn draw(
         None => format!("line {line}"),
     };
     let (mut graph, mut first_node) = (Graph::flow(), 0);
-    for procedure in procedures(module) {
+    for procedure in procedures(module).into_iter().filter(|it| only.is_none_or(|name| it.function.name == name)) {
         let nodes: Nodes = procedure.blocks.iter().map(|block| block.id).zip(first_node..).collect();
         graph.group(&procedure.heading, |graph| {
             for (block, number) in procedure.blocks.iter().zip(1..) {

@@ -5,17 +5,18 @@
 //! reader can take it as an operand is folded into that reader, so `t1 = x;  t2 = t1 + 1;  x = t2` becomes `x = x + 1`.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::fmt::Write;
 
 use ppjc_ir::passes::CFG_SIMPLIFICATION;
 use ppjc_ir::pipeline::{Settings, Step, When, run_steps, to_ssa};
 use ppjc_ir::ssa::{Access, Arith, Block, Edge, Function, Op, Program, Region, Terminator, Test, Value};
-use ppjc_ir::{Comparison, FunctionId, Line, Module, OptLevel};
+use ppjc_ir::{Comparison, FunctionId, Line, LinkedText, Module, OptLevel};
 
 pub struct BasicBlock {
     pub id: Block,
     pub statements: Vec<String>,
-    /// The source lines that the statements come from.
+    /// The source line of each statement.
+    origins: Vec<Line>,
+    /// The source lines that the block as a whole stands for.
     pub lines: BTreeSet<Line>,
 }
 
@@ -26,13 +27,18 @@ pub struct Procedure {
     pub blocks: Vec<BasicBlock>,
 }
 
-pub fn three_address_code(module: &Module) -> String {
-    let mut text = String::new();
+pub fn three_address_code(module: &Module) -> LinkedText {
+    let mut text = LinkedText::default();
     for procedure in procedures(module) {
-        _ = writeln!(text, "{}{}:", if text.is_empty() { "" } else { "\n" }, procedure.heading);
+        if !text.origins.is_empty() {
+            text.push(None, "");
+        }
+        text.push(Some(procedure.function.line), format_args!("{}:", procedure.heading));
         for (block, number) in procedure.blocks.iter().zip(1..) {
             let labels = [format!("B{number}:")].into_iter().chain(std::iter::repeat(String::new()));
-            labels.zip(&block.statements).for_each(|(label, statement)| _ = writeln!(text, "{label:5} {statement}"));
+            for ((label, statement), &origin) in labels.zip(&block.statements).zip(&block.origins) {
+                text.push(Some(origin), format_args!("{label:5} {statement}"));
+            }
         }
     }
     text
@@ -93,7 +99,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn block(&mut self, id: Block) -> BasicBlock {
         let (function, data) = (self.function, &self.function[id]);
-        let plain_reads = self.plain_reads(id);
+        let (plain_reads, mut origins) = (self.plain_reads(id), Vec::new());
         for (index, &value) in data.code.iter().enumerate() {
             let next = data.code.get(index + 1).map(|&next| &function[next]);
             let is_folded = match (next, &data.terminator) {
@@ -104,11 +110,13 @@ impl Writer<'_> {
                 _ => false,
             };
             self.instruction(value, is_folded);
+            origins.resize(self.statements.len(), function.line_of(value));
         }
         self.terminator(id);
         if self.statements.is_empty() {
             self.statements.push(format!("goto B{}", self.numbers[&id] + 1));
         }
+        origins.resize(self.statements.len(), data.line);
         let is_shown = |&&value: &&Value| {
             id != Function::ENTRY || function.line_of(value) != function.line || data.line == function.line
         };
@@ -116,7 +124,7 @@ impl Writer<'_> {
             data.code.iter().filter(is_shown).map(|&value| function.line_of(value)).collect();
         // A jump has the line of whichever statement it happens to end or skip.
         lines.extend((lines.is_empty() || !matches!(data.terminator, Terminator::Jump(_))).then_some(data.line));
-        BasicBlock { id, statements: std::mem::take(&mut self.statements), lines }
+        BasicBlock { id, statements: std::mem::take(&mut self.statements), origins, lines }
     }
 
     /// The reads of a variable that can be written as its name, since it is not assigned before their last use.

@@ -2,10 +2,13 @@
 //! fetched. An instruction that takes longer makes the other two wait, and a jump throws both away and fetches two new
 //! ones.
 
+use std::convert::Infallible;
+
 use arm_sim::{Cpu, Fault};
 use frisc_sim::Status;
 
 use super::calls::{Tracked, next_op};
+use crate::debugger::Debugger;
 use crate::processor::{Pipeline, Processor, Run};
 use crate::rows::{Event, Stage, ThreeStageRow};
 use crate::source_map::SourceMap;
@@ -44,5 +47,25 @@ impl Pipeline<Cpu> for ThreeStages {
             show(Event::ThreeStages(ThreeStageRow { cycle, fetch, decode, execute: execute.clone() }))?;
         }
         Ok(status)
+    }
+}
+
+impl Debugger<'_, Cpu> {
+    /// The pipeline in the cycles of the last few instructions. It is found by replaying them.
+    pub fn recent_stages(&mut self, instructions: u64) -> Vec<ThreeStageRow> {
+        let (timeline, mut rows) = (&mut self.timeline, Vec::new());
+        let (now, end, time) = (timeline.now.clone(), timeline.end, timeline.time());
+        timeline.go_to(time.saturating_sub(instructions));
+        while timeline.time() < time && timeline.end.is_none() {
+            // The timeline takes its own step, so that the user's edits are made again.
+            let Ok(_) =
+                ThreeStages.step::<Infallible>(&self.program.map, &mut timeline.now.clone(), None, &mut |event| {
+                    rows.extend(if let Event::ThreeStages(row) = event { Some(row) } else { None });
+                    Ok(())
+                });
+            timeline.forward();
+        }
+        (timeline.now, timeline.end) = (now, end);
+        rows
     }
 }

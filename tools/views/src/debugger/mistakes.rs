@@ -5,6 +5,7 @@ use ppjc_driver::Message;
 
 use crate::processor::{Linter, Processor, Run};
 use crate::program::Program;
+use crate::run::MAX_REPLAYED;
 use crate::timeline::Timeline;
 
 pub struct KnownMistakes<P: Processor> {
@@ -19,13 +20,25 @@ impl<P: Processor> KnownMistakes<P> {
     /// Goes over the run once more from its start, for when an edit has made what was known of its future wrong.
     pub fn up_to_now(program: &Program<P>, timeline: &mut Timeline<P>) -> KnownMistakes<P> {
         let mut known = KnownMistakes { linter: Linter::new(program.image), next_time: 0, found: Vec::new() };
-        let now = timeline.time();
-        timeline.go_to(0);
-        while timeline.time() < now && timeline.end.is_none() {
-            known.at(program, timeline);
-            timeline.forward();
-        }
+        known.catch_up(program, timeline);
         known
+    }
+
+    /// Goes over what the fast loop has run, as far as a failed run is replayed, and gives the mistakes there.
+    pub fn catch_up(&mut self, program: &Program<P>, timeline: &mut Timeline<P>) -> Vec<Message> {
+        // The instruction that has faulted has not been counted.
+        let until = (timeline.time() + u64::from(timeline.end.is_some())).min(MAX_REPLAYED);
+        let known = self.found.len();
+        if self.next_time < until {
+            let present = (timeline.now.clone(), timeline.end);
+            timeline.go_to(self.next_time);
+            while timeline.time() < until && timeline.end.is_none() {
+                self.at(program, timeline);
+                timeline.forward();
+            }
+            (timeline.now, timeline.end) = present;
+        }
+        self.found[known..].iter().map(|found| found.1.clone()).collect()
     }
 
     /// The first mistake that the run has come to.

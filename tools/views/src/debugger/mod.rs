@@ -2,12 +2,14 @@
 
 mod command;
 mod expression;
+mod journey;
 mod mistakes;
 mod places;
 mod reader;
 mod reply;
 mod session;
 mod stops;
+mod travel;
 mod views;
 
 pub use command::{Command, CommandError, Stride};

@@ -18,6 +18,10 @@ pub struct StopInfo {
     pub description: String,
     /// The line of a breakpoint.
     pub line: Option<Line>,
+    /// A breakpoint's condition, as it was typed.
+    pub condition: Option<String>,
+    /// What a watch is on, as it was typed.
+    pub watched: Option<String>,
 }
 
 impl Display for StopInfo {

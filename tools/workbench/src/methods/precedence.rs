@@ -161,6 +161,8 @@ impl Machine for OperatorPrecedence<'_> {
     type Entry = Entry;
     type Choice = (Terminal, Terminal);
 
+    const SKIPS_UNIT_PRODUCTIONS: bool = true;
+
     fn start(&self) -> Vec<Entry> {
         vec![Entry::Terminal(self.grammar.end())]
     }

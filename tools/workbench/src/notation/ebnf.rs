@@ -183,7 +183,8 @@ impl Reader<'_> {
                 }
                 ("," | ";" | ".", _) if self.quotes_signs => {}
                 (sign @ ("*" | "+" | "?"), _)
-                    if self.text[..span_of(self.text, sign).start].ends_with(|last: char| !last.is_whitespace()) =>
+                    if self.text[..span_of(self.text, sign).start]
+                        .ends_with(|last: char| is_letter(last) || last == '>') =>
                 {
                     self.guess(&format!("`{sign}` after a symbol is taken for a terminal; write `{{ }}` for a repetition, and `[ ]` for an option"));
                     right.push(self.symbol(token)?);

@@ -136,27 +136,27 @@ fn split_word(text: &str) -> Option<(&str, &str)> {
 
 /// A rule that prints needs no name, so its first word may also be the start of its expression.
 fn without_name<'a>(line: &'a str, printed: &str, remarks: &mut Vec<Remark>) -> &'a str {
-    let line = split_word(line).filter(|(first, _)| is_label(first)).map_or(line, |(_, rest)| rest);
+    let unlabelled = split_word(line).filter(|(first, _)| is_label(first)).map(|(_, rest)| rest);
+    let line = unlabelled.unwrap_or(line);
     let Some((first, rest)) = split_word(line) else { return line };
-    let (name, is_word) =
-        (first.trim_end_matches([':', '=']), first.len() > 1 && first.chars().all(char::is_alphanumeric));
-    let is_marked =
-        !name.is_empty() && name != first || split_word(rest).is_some_and(|(sign, _)| SEPARATORS.contains(&sign));
-    if name.eq_ignore_ascii_case(printed) || is_marked || is_label(&format!("{first}:")) && first.len() > 1 {
-        rest
-    } else if is_token_name(first) {
-        remarks.push(Remark::Warning(format!(
-            "`{first}` is taken for the rule's name; write `({first})` if it is part of the expression"
-        )));
-        rest
-    } else {
-        remarks.extend(is_word.then(|| {
-            Remark::Warning(format!(
-                "`{first}` is taken for part of the expression; write `{first}:` if it is the rule's name"
-            ))
-        }));
-        line
+    let name = first.trim_end_matches([':', '=']);
+    if name.is_empty()
+        || !name.chars().all(|next| next.is_alphanumeric() || next == '_')
+        || rest.starts_with(['/', '|', '*'])
+    {
+        return line;
     }
+    let is_marked = name != first || split_word(rest).is_some_and(|(sign, _)| SEPARATORS.contains(&sign));
+    let is_surely_name = is_marked || name.eq_ignore_ascii_case(printed) || is_token_name(name);
+    if !is_surely_name && unlabelled.is_some() {
+        return line;
+    }
+    if !is_marked && !name.eq_ignore_ascii_case(printed) {
+        remarks.push(Remark::Note(format!(
+            "`{first}` is taken for a rule's name; write `({first})` if it is part of the expression"
+        )));
+    }
+    rest
 }
 
 fn split_name<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Option<(&'a str, &'a str)> {

@@ -135,8 +135,15 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
                         return Err(format!("`{shown}` is not supported: list the characters that may come"));
                     }
                     (class, true) => {
+                        let has_blank =
+                            written[span_of(written, unit).start..span_of(written, rest[end]).end].contains(' ');
+                        let blank = if has_blank && !class.contains("\\_") {
+                            ", without the blank, which is `\\_`"
+                        } else {
+                            ""
+                        };
                         remarks.push(Remark::Note(format!(
-                            "`{shown}` is read as a class of characters; `\\[` is the bracket itself"
+                            "`{shown}` is read as a class of characters{blank}; `\\[` is the bracket itself"
                         )));
                         (group, is_class, length) = (Some(regex.len()), true, end + 1);
                         regex += &class;
@@ -156,7 +163,7 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
             }
             "⁺" | "^+"
                 if let Some(start) =
-                    operand.or(before.starts_with(char::is_alphanumeric).then(|| regex.len() - before.len())) =>
+                    operand.or((!"|(*/".contains(before)).then(|| regex.len() - spelt(before).len())) =>
             {
                 remarks.push(Remark::Note(format!("`{unit}` is read as \"once or more\"")));
                 let operand = regex.split_off(start);

@@ -46,9 +46,9 @@ pub fn extents(line: &str, parts: &[&str]) -> Vec<Range<usize>> {
     parts.iter().map(extent).collect()
 }
 
-/// Whether only blanks stand between `part` and `line`.
+/// Whether `part` ends the line above `line`.
 fn is_next_line(text: &str, part: &str, line: &str) -> bool {
-    text[span_of(text, part).end..span_of(text, line).start].chars().all(char::is_whitespace)
+    text[span_of(text, part).end..span_of(text, line).start].trim_matches([' ', '\t']) == "\n"
 }
 
 impl<'a> Grid<'a> {

@@ -104,7 +104,8 @@ fn legend(line: &str) -> Option<Definition<'_>> {
     let (name, rest) = rest.split_at(rest.find(|next: char| !next.is_alphanumeric())?);
     let is_marked = line.starts_with('#') || rest.trim_start().starts_with([':', ')']);
     let body = rest.trim_start_matches([' ', '\t', ':', ')', '=', '.']);
-    let is_code = body.chars().take_while(|next| next.is_alphabetic()).count() > 2 && !is_lr_action(body);
+    let is_code = body.chars().take_while(|next| next.is_alphabetic()).count() > 2
+        && (line.starts_with('#') || !is_lr_action(body));
     (is_marked && is_code && name.ends_with(char::is_numeric)).then_some(Definition { name, body })
 }
 

@@ -10,7 +10,7 @@
 use ppjc_grammar::{Grammar, Nonterminal, Production, ProductionId, Symbol, Terminal, Tree};
 use rustc_hash::FxHashMap;
 
-use super::grid::{Grid, Row};
+use super::grid::{Grid, Row, content};
 use super::lines::INITIAL_STACK;
 use crate::error::Error;
 use crate::machine::{Machine, Move};
@@ -22,6 +22,8 @@ use crate::trace::Trace;
 use crate::trees::tree_of_leftmost;
 
 const BRACKETS: [char; 4] = ['<', '>', '⟨', '⟩'];
+/// The words for what a move does to the stack.
+const CHANGES: [&str; 3] = ["zamijeni", "zamjeni", "izvuci"];
 const BOTTOMS: [&str; 4] = [BOTTOM, "▽", "⛛", "\\nabla"];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -94,8 +96,11 @@ impl PushdownTable {
                 reader.check_fixed_row(name, row, is_end)?;
                 continue;
             };
-            for (column, cell) in
-                grid.columns.iter().zip(row).filter_map(|(column, cell)| Some((*column, grid.meaning((*cell)?))))
+            for (column, cell) in grid
+                .columns
+                .iter()
+                .zip(row)
+                .filter_map(|(column, cell)| Some((*column, content(grid.meaning((*cell)?))?)))
             {
                 let read = if let Some(&Symbol::Terminal(terminal)) = reader.symbols.get(column) {
                     Some(terminal)
@@ -160,11 +165,12 @@ fn put_start_first(grid: &Grid, nonterminals: &mut [&str]) -> Result<(), Message
     Ok(())
 }
 
-/// A printed cell has more than one action only if it has a conflict, and then the first counts.
+/// The cell up to the end of its first move. A printed cell has more only if it has a conflict.
 fn first_action(cell: &str) -> &str {
     let lower = cell.to_ascii_lowercase();
     let ends = ["pomakni", "zadrži", "zadrŽi", "zadrzi"].iter().filter_map(|word| Some(lower.find(word)? + word.len()));
-    ends.min().filter(|&end| cell[end..].trim_start().starts_with('/')).map_or(cell, |end| &cell[..end])
+    let is_whole = |&end: &usize| CHANGES.iter().any(|word| lower[..end].contains(word));
+    &cell[..ends.min().filter(is_whole).unwrap_or(cell.len())]
 }
 
 impl Replacement {
@@ -191,8 +197,10 @@ impl Reader<'_, '_> {
     /// The rows of `∇` and of output symbols are the same in every automaton of a grammar, so they are only checked.
     fn check_fixed_row(&self, name: &str, row: &[Option<&str>], is_end: impl Fn(&str) -> bool) -> Result<(), Message> {
         for (column, cell) in self.grid.columns.iter().zip(row) {
-            let letters = |text: &str| text.to_lowercase().replace('ž', "z").replace([' ', '\n', '{', '}', '"'], "");
-            let action = cell.map(|cell| letters(self.grid.meaning(cell)));
+            let letters = |text: &str| {
+                text.to_lowercase().replace("ispiši", "izlaz").replace([' ', '(', ')', '{', '}', '"', '\''], "")
+            };
+            let action = cell.and_then(|cell| content(self.grid.meaning(cell))).map(letters);
             let (is_right, expected) = if is_output(name) {
                 let write = format!("Izlaz({})", &name[1..name.len() - 1]);
                 let is_right = |it: String| {
@@ -221,7 +229,7 @@ impl Reader<'_, '_> {
         let (action, expected) =
             (first_action(cell), "expected `Zamijeni(…)` or `Izvuci`, and then `Pomakni` or `Zadrži`");
         let lower = action.to_ascii_lowercase();
-        let change = ["zamijeni", "zamjeni", "izvuci"].iter().filter_map(|word| lower.find(word)).min();
+        let change = CHANGES.iter().filter_map(|word| lower.find(word)).min();
         let (reads, stays) = (lower.contains("pomakni"), lower.contains("zadr"));
         if change.is_some() && reads == stays {
             return Err(self
@@ -238,7 +246,14 @@ impl Reader<'_, '_> {
             Some(at) if lower[at..].starts_with("izvuci") => Vec::new(),
             Some(at) if let Some(symbols) = inside(at) => self.entries(symbols)?,
             // `Pomakni` alone leaves the stack as it is.
-            None if reads => vec![Entry::Symbol(top)],
+            None if reads
+                && lower
+                    .split([';', ','])
+                    .map(str::trim)
+                    .all(|it| matches!(it, "" | "pomakni") || it.starts_with("izlaz")) =>
+            {
+                vec![Entry::Symbol(top)]
+            }
             _ => return Err(self.grid.error(cell, expected)),
         };
         let left = if let Symbol::Nonterminal(left) = top { left } else { Grammar::START };

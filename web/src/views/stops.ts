@@ -1,0 +1,65 @@
+// The breakpoints and watches of the Assembly view. They outlive the debugger, which starts anew after each edit.
+
+import type { EditorView } from "@codemirror/view";
+import type { Debugged } from "../../generated/ppjc_web";
+import { breakpointsIn, type LineBreakpoint, showBreakpoints } from "../editor/margin.ts";
+import type { Settings } from "./controls.ts";
+
+function command({ line, condition }: LineBreakpoint): string {
+  return `break line ${line}${condition === null ? "" : ` if ${condition}`}`;
+}
+
+export class Stops {
+  private watches: string[] = [];
+
+  constructor(private readonly view: EditorView) {}
+
+  /** `conditions` has a line for each number in `breakpoints`. */
+  fields(): Settings {
+    const all = breakpointsIn(this.view);
+    return {
+      breakpoints: all.map(({ line }) => line).join(" "),
+      conditions: all.map(({ condition }) => condition ?? "").join("\n"),
+      watches: this.watches.join("\n"),
+    };
+  }
+
+  fill({ breakpoints = "", conditions = "", watches = "" }: Settings): void {
+    const texts = conditions.split("\n");
+    showBreakpoints(
+      this.view,
+      breakpoints
+        .split(" ")
+        .map((line, index) => ({ line: Number(line), condition: texts[index] ? texts[index] : null })),
+    );
+    this.watches = watches.split("\n").filter(Boolean);
+  }
+
+  /** The commands that make them all in a new debugger. */
+  commands(): string[] {
+    return [...breakpointsIn(this.view).map(command), ...this.watches.map((what) => `watch ${what}`)];
+  }
+
+  /** Sets or clears a line's breakpoint, and gives the commands that do the same in the debugger. */
+  toggle(line: number, present: Debugged | undefined): string[] {
+    const all = breakpointsIn(this.view);
+    const others = all.filter((breakpoint) => breakpoint.line !== line);
+    const isNew = others.length === all.length;
+    showBreakpoints(this.view, isNew ? [...all, { line, condition: null }] : others);
+    const here = present?.breakpoints.filter((breakpoint) => breakpoint.line === line) ?? [];
+    return isNew ? [command({ line, condition: null })] : here.map(({ id }) => `delete ${id}`);
+  }
+
+  /**
+   * Takes over what a command has changed, and returns whether it has changed anything. A stop that the debugger never
+   * had, since it does not fit the text as that now is, stays until then.
+   */
+  follow(before: Debugged | undefined, after: Debugged): boolean {
+    const all = ({ breakpoints, watches }: Debugged): string => JSON.stringify([breakpoints, watches]);
+    if (before && all(before) === all(after)) return false;
+    if (!before && after.failures.length > 0) return false;
+    showBreakpoints(this.view, after.breakpoints);
+    this.watches = after.watches;
+    return true;
+  }
+}
