@@ -220,7 +220,7 @@ fn every_row_of_a_typed_pushdown_table_counts() {
     ask(table("∇\tPrihvati\t-\t-"), "trace --table f", "ab").fails(1, "the row of `∇` must have `Prihvati`");
     ask(table("{x}\t-\t-\tIzlaz(y); Izvuci; Zadrži"), "trace --table f", "ab").fails(1, "must have `Izlaz(x)");
     ask(table("∇\t#4\t#4\t#3\n#3: Prihvati\n#4: Odbaci"), "trace --table f", "ab").ok();
-    ask("\ta\t⊥\nS\tIzbaci; Pomakni\t-", "trace --table f", "a").fails(1, "expected `Zamijeni");
+    ask("\ta\t⊥\nS\tIzbaci; Pomakni\tIzvuci; Zadrži", "trace --table f", "a").fails(1, "expected `Zamijeni");
     ask("\ta\t⊥\nS\tZamijeni(S)\t-", "trace --table f", "a").fails(1, "whether the head moves");
 }
 

@@ -31,6 +31,7 @@ mod layers;
 mod limits;
 mod lints;
 mod long_arrays;
+mod long_runs;
 mod loops;
 mod messages;
 mod methods;

@@ -124,3 +124,19 @@ fn three_address_code_of_fuzzed_programs_gives_their_values() {
         );
     }
 }
+
+#[test]
+fn each_line_of_a_stage_has_its_source_line() {
+    use ppjc_driver::compile;
+    let file = ppjc_driver::File::new("p.c", "int main(void) {\n int x = 41;\n\n return x + 1;\n}");
+    let (module, mut tree) = (compile::module(&file).unwrap().value, Vec::new());
+    compile::write_tree(&file, &mut tree).unwrap();
+    let tree =
+        ppjc_ir::LinkedText { text: String::from_utf8(tree).unwrap(), origins: compile::tree_origins(&file).unwrap() };
+    let three_address = ppjc_driver::optimiser::three_address_code(&module);
+    for stage in [compile::linked_tokens(&file).unwrap(), tree, module.linked_text(), three_address] {
+        assert_eq!(stage.text.lines().count(), stage.origins.len());
+        let origin = |word: &str| stage.origins[stage.text.lines().position(|line| line.contains(word)).unwrap()];
+        assert_eq!([origin("41"), origin("return")], [2, 4].map(|line| Some(ppjc_ir::Line(line))), "{}", stage.text);
+    }
+}

@@ -157,7 +157,7 @@ test("a slow run says that it is running", async ({ page }) => {
   await expect(status(page)).toHaveText("Paused at line 1");
 });
 
-test("a run that fails late is replayed for its cause, and the cause's line stays in sight", async ({ page }) => {
+test("a run that fails late is replayed for its cause", async ({ page }) => {
   const padding = "; padding\n".repeat(40);
   await type(
     page,

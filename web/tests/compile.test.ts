@@ -65,7 +65,7 @@ test("Stop ends an endless loop, and the page goes on", async ({ page }) => {
   await press(page, "Run");
   await expect(status(page)).toHaveText("Running…");
   await choose(page, "left", "tokens");
-  await expect(visible(page, ".pane").first()).toContainText("KR_WHILE 1 while");
+  await expect(visible(page, ".pane").first()).toContainText("KR_WHILE 2 while");
   await expect(part(page, "cycles")).toContainText("cycles");
   await press(page, "Stop");
   await expect(status(page)).toHaveText("Stopped on line 2");

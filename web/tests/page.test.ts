@@ -61,7 +61,7 @@ test("from a disk, Share gives a code or a file that a friend's page opens", asy
   for (const friend of [pasting, opening]) await expect(status(friend)).toHaveText("61");
 
   await press(page, "Close");
-  await type(page, example("calculator.c") + example("regex.c") + example("tour.c"));
+  await type(page, example("../README.md"));
   await press(page, "Share");
   await expect(page.getByRole("dialog")).toContainText("mail and chat may cut it short");
 });

@@ -96,7 +96,8 @@ impl Cpu {
     }
 
     /// Runs until it halts, or until soon after cycle `until`.
-    fn run_past(&mut self, until: u64, max_cycles: Option<u64>) -> Result<Status, Fault> {
+    #[doc(hidden)]
+    pub fn run_past(&mut self, until: u64, max_cycles: Option<u64>) -> Result<Status, Fault> {
         while self.cycles() < until {
             self.run_fast(until, max_cycles);
             if self.step(max_cycles)? == Status::Halted {

@@ -205,6 +205,10 @@ pub trait Run<P: Processor>: Clone {
     /// Runs as fast as it can to cycle `until`. It may go further by the time that a whole memory of code without jumps
     /// takes.
     fn hurry(&mut self, until: u64) -> Result<Status, P::Fault>;
+    /// Does the same, but may forget the calls if that is faster.
+    fn leap(&mut self, until: u64) -> Result<Status, P::Fault> {
+        self.hurry(until)
+    }
 }
 
 /// Warns of a program's mistakes as a run comes to them.

@@ -80,7 +80,8 @@ impl Charge {
 }
 
 /// Estimates the profile of a run that takes `cycles`. It follows short stretches, spread evenly over the whole run,
-/// and goes at full speed between them. The rows have the cycles of those stretches alone.
+/// and goes at full speed between them. The rows have the cycles of those stretches alone, and only those
+/// of lines are meaningful, since a stretch may not know the calls that have led to it.
 pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profile {
     const STRETCHES: u64 = 2_000;
     /// The fast loop stops only at certain jumps, so a stretch must be far longer than the code between two.
@@ -89,7 +90,7 @@ pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profi
     for stretch in 0..STRETCHES {
         let start = stretch * (cycles / STRETCHES);
         if status == Ok(Status::Running) && run.cpu().cycles() < start {
-            status = run.hurry(start);
+            status = run.leap(start);
         }
         let end = run.cpu().cycles() + STRETCH_CYCLES;
         while status == Ok(Status::Running) && run.cpu().cycles() < end {

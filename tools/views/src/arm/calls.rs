@@ -69,8 +69,7 @@ impl Run<Cpu> for Tracked {
     fn step(&mut self, max_cycles: Option<u64>) -> Result<Status, Fault> {
         let (site, op) = (self.cpu.pc(), next_op(&self.cpu));
         let saved_link = op.and_then(|op| slot_of(&self.cpu, op, Direction::Store, Reg::LR));
-        let status =
-            if self.cpu.step(max_cycles)? == arm_sim::Status::Halted { Status::Halted } else { Status::Running };
+        let status = common_status(self.cpu.step(max_cycles)?);
         self.has_jumped = op.is_some_and(|op| writes(op, Reg::PC));
         let Some(op) = op else { return Ok(status) };
         let link = self.cpu.register(Reg::LR);
@@ -96,6 +95,11 @@ impl Run<Cpu> for Tracked {
                 return status;
             }
         }
+    }
+
+    fn leap(&mut self, until: u64) -> Result<Status, Fault> {
+        self.forget(0..self.calls.len());
+        self.cpu.run_past(until, None).map(common_status)
     }
 }
 
@@ -128,6 +132,10 @@ impl Tracked {
         self.waiting.get(&target).filter(|&&count| count > 0)?;
         self.calls.iter().rev().position(|call| call.return_address == target)
     }
+}
+
+fn common_status(status: arm_sim::Status) -> Status {
+    if status == arm_sim::Status::Halted { Status::Halted } else { Status::Running }
 }
 
 /// What the next instruction does, if its condition holds.
