@@ -132,6 +132,7 @@ fn a_fix_of_a_slip_gives_what_was_meant() {
         ("$return 1_000; }", 1000),
         ("$int num = 10; sum = num + 1; return sum + num; }", 21),
         ("$int sum = 0;\n    for (i = 0; i < 4; i++) sum = sum + i;\n    return sum + i;\n}", 10),
+        ("$int total = 0, i; for (i = 0; i < 4; i++) totl = total + i; return total; }", 6),
         ("$int count = 1; cuont = cuont + 1; return count; }", 2),
         ("$int x = 1;\n    x += 1\n    return x;\n}", 2),
         ("$int x = 3;\n    if (x) { x *= 1 + 1 }\n    return x;\n}", 6),
@@ -211,6 +212,9 @@ fn a_fix_of_a_warning_gives_what_was_meant() {
 fn there_is_no_fix_where_none_is_safe() {
     for (source, says) in [
         ("$int a[3] = {0}, i = 0; a[i++] += 1; return i; }", "evaluate `a[i++]` twice"),
+        ("$s = \"abc\"; return s[0]; }", "declare it"),
+        ("int f(void) { x = 1; return x; } $f(); return x; }", "above them all to share it"),
+        ("$int x = 1;\n if (x += 1\n return 2; }", "`VARIABLE = VARIABLE + (VALUE)`"),
         ("int f(void) { return 0; } $int a[3] = {0}; a[f()] += 1; return 0; }", "evaluate `a[f()]` twice"),
         ("$int n = 2; return 1 << n; }", "power of two"),
         ("$return 1 << 2 + 1; }", "power of two"),

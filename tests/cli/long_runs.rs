@@ -52,7 +52,7 @@ fn the_debugger_replays_a_run_that_fails_at_full_speed() {
 
 #[test]
 fn a_sampled_profile_is_near_the_exact_one() {
-    let source = "int main(void) {\n int i, s = 0;\n for (i = 0; i < 30000; i++) s = s + i * 77;\n for (i = 0; i < 300000; i++) s = s ^ i;\n return s;\n}";
+    let source = "int main(void) {\n int i, j, s = 0;\n for (i = 0; i < 2000; i++) {\n for (j = 0; j < 70; j++) s = s ^ j;\n for (j = 0; j < 210; j++) s = s ^ j;\n }\n return s;\n}";
     let (file, mut level) = (File::new("p.c", source), ppjc_backend_frisc::Options::default());
     level.level = ppjc_ir::OptLevel::O0;
     let compilation = compile::frisc(compile::module(&file).unwrap().value, Some(&file), &level).unwrap();
@@ -64,5 +64,5 @@ fn a_sampled_profile_is_near_the_exact_one() {
     assert!(sampled.total.total() < exact.total.total() / 2);
     let [exact, sampled] =
         [exact, sampled].map(|it| (it.lines[0].line, 100 * it.lines[0].cycles.total() / it.total.total()));
-    assert!(exact.0 == sampled.0 && exact.1.abs_diff(sampled.1) <= 1, "{exact:?} {sampled:?}");
+    assert!(exact.0 == sampled.0 && exact.1.abs_diff(sampled.1) <= 2, "{exact:?} {sampled:?}");
 }

@@ -66,7 +66,7 @@ impl<'s> Checker<'s> {
             let local = self.function.locals.push(Local { name: name.to_owned(), ty: storage });
             self.scopes.declare(name, Meaning::Variable(Variable::Local(local)), ty, token);
         }
-        self.body_start = node.child(5).child(1).first_token().span().start;
+        self.body = node.child(5).child(1).first_token().span().start..end.span().end;
         self.function.body = self.block(node.child(5));
         self.scopes.leave();
         self.checked[id] = std::mem::take(&mut self.function);

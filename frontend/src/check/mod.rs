@@ -74,8 +74,8 @@ struct Checker<'s> {
     function: Function,
     /// The position and the type of that function's result type.
     result: (Range<usize>, types::Type),
-    /// Where the first declaration or statement of its body begins.
-    body_start: usize,
+    /// The position of its body, from the first declaration or statement on.
+    body: Range<usize>,
     loop_depth: u32,
 }
 
@@ -125,7 +125,7 @@ impl<'s> Checker<'s> {
             checked: PrimaryMap::new(),
             function: Function::default(),
             result: (0..0, types::Type::Void),
-            body_start: 0,
+            body: 0..0,
             loop_depth: 0,
         }
     }

@@ -1,5 +1,7 @@
 //! Checks names in expressions (manual, 4.4.4), and suggests what an undeclared name may have meant.
 
+use std::ops::Range;
+
 use ppjc_diagnostics::Misspelling;
 
 use super::expressions::Typed;
@@ -36,10 +38,19 @@ impl<'s> Checker<'s> {
     /// Reports an undeclared name. Further uses of the name get no errors, but the fix of the first covers them too.
     fn report_undeclared(&mut self, node: Node) {
         if let Some(&index) = self.unknown_names.get(node.token_text(0)) {
-            let edits = &mut self.errors[index].diagnostic.edits;
-            if let Some(mut edit) = edits.first().filter(|edit| !edit.span.is_empty()).cloned() {
-                edit.span = node.span();
-                edits.push(edit);
+            let first = &mut self.errors[index].diagnostic;
+            match first.edits.first().cloned() {
+                Some(mut edit) if !edit.span.is_empty() => {
+                    edit.span = node.span();
+                    first.edits.push(edit);
+                }
+                // A local would not be the same variable in two functions.
+                Some(declaration) if declaration.span.start != self.body.start => {
+                    first.edits.clear();
+                    first.help =
+                        Some("declare it in each function that uses it, or above them all to share it".to_owned());
+                }
+                _ => {}
             }
         } else if self.wants_errors() {
             self.unknown_names.insert(self.text_of(node.token(0)), self.errors.len());
@@ -47,8 +58,8 @@ impl<'s> Checker<'s> {
         }
     }
 
-    /// Reports an undeclared name whose first use gives it a value. That is most likely a new variable, and making it a
-    /// similar one would change what the program computes.
+    /// Reports an undeclared name that is first given a value and later used. That is most likely a new variable, and
+    /// replacing it with a similarly spelt one would change what the program computes.
     pub(super) fn report_new_variable(&mut self, assignment: Node) {
         let (target, value) = (assignment.child(0), assignment.child(2));
         if target.shape() != Shape::Name || !self.is_source || self.scopes.is_global() || !self.wants_errors() {
@@ -58,16 +69,26 @@ impl<'s> Checker<'s> {
         if self.scopes.get(name).is_some() || self.unknown_names.contains_key(name) {
             return;
         }
-        let mut words = self.text[value.span()].split(|next: char| !next.is_alphanumeric() && next != '_');
-        if words.any(|word| word == name) || target.root().items().any(|(item, _)| declares(item, name).is_some()) {
+        let is_in = |span: Range<usize>| {
+            self.text[span].split(|next: char| !next.is_alphanumeric() && next != '_').any(|word| word == name)
+        };
+        let is_declared_later = target.root().items().any(|(item, _)| declares(item, name).is_some());
+        if is_in(value.span()) || !is_in(value.span().end..self.body.end) || is_declared_later {
             return;
         }
-        let line = self.text[..self.body_start].rsplit('\n').next().unwrap_or_default();
-        let gap = if line.trim().is_empty() { format!("\n{line}") } else { " ".to_owned() };
         let other = self.similar_name(name).map_or(String::new(), |(near, _)| format!(", unless you meant `{near}`"));
-        let error = not_declared(target).help(format!("declare it{other}"));
+        let mut error = not_declared(target).help(format!("declare it{other}; a declaration ends with its block"));
+        // A character, a string or an array may need another type than `int`.
+        let written = &self.text[value.span()];
+        if !written.starts_with(['\'', '"'])
+            && !self.scopes.get(written).is_some_and(|it| matches!(it.ty, Type::Array(_)))
+        {
+            let line = self.text[..self.body.start].rsplit('\n').next().unwrap_or_default();
+            let gap = if line.trim().is_empty() { format!("\n{line}") } else { " ".to_owned() };
+            error = error.insert(self.body.start, format!("int {name};{gap}"));
+        }
         self.unknown_names.insert(name, self.errors.len());
-        self.error(Rule::Undeclared, target, error.insert(self.body_start, format!("int {name};{gap}")));
+        self.error(Rule::Undeclared, target, error);
     }
 
     /// The declared name that `name` is most likely a misspelling of.
@@ -130,7 +151,7 @@ fn not_declared(name: Node) -> Diagnostic {
 }
 
 /// Where a function definition or a global declaration declares `name`.
-fn declares(item: Node, name: &str) -> Option<std::ops::Range<usize>> {
+fn declares(item: Node, name: &str) -> Option<Range<usize>> {
     if item.shape() == Shape::FunctionDefinition {
         return (item.token_text(1) == name).then(|| item.token(1).span());
     }

@@ -104,10 +104,15 @@ impl<'a> Code<'a> {
 
     /// The value that starts at `start`, if it ends its statement and only the `;` is missing.
     pub fn value_without_semicolon(self, start: usize) -> Option<Range<usize>> {
-        self.up_to_a_stop(start).filter(|value| {
-            matches!(self.kind(value.end), Name | If | Else | While | For | Return | Break | Continue | CloseBrace)
-                && self.kind_before(value.end).ends_an_operand()
-        })
+        let value = self.up_to_a_stop(start)?;
+        let is_whole = match (self.kind_before(value.end - 1), self.kind(value.end - 1)) {
+            (Int | Char, CloseParen) => false,
+            (before, Increment | Decrement) => before.ends_an_operand(),
+            (_, last) => last.ends_an_operand(),
+        };
+        let ends_otherwise =
+            matches!(self.kind(value.end), Comma | Semicolon | CloseParen | CloseBracket | OpenBrace | End);
+        (is_whole && !ends_otherwise).then_some(value)
     }
 
     /// The tokens from `start` to the first that cannot belong to the same value, if their brackets are all closed.
@@ -116,7 +121,11 @@ impl<'a> Code<'a> {
         let end = (start..).find(|&index| match self.kind(index) {
             Comma | CloseParen | CloseBracket if depth == 0 => true,
             Semicolon | OpenBrace | CloseBrace | If | Else | While | For | Return | Break | Continue | End => true,
-            Name if self.kind_before(index).ends_an_operand() && index > start && self.starts_a_line(index) => true,
+            Name | Int | Char
+                if self.kind_before(index).ends_an_operand() && index > start && self.starts_a_line(index) =>
+            {
+                true
+            }
             kind => {
                 depth += kind.nesting();
                 false

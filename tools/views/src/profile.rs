@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
+use std::f64::consts::GOLDEN_RATIO;
 use std::fmt::{self, Display};
 use std::ops::AddAssign;
 
@@ -79,7 +80,7 @@ impl Charge {
     }
 }
 
-/// Estimates the profile of a run that takes `cycles`. It follows short stretches, spread evenly over the whole run,
+/// Estimates the profile of a run that takes `cycles`. It follows short stretches, spread over the whole run,
 /// and goes at full speed between them. The rows have the cycles of those stretches alone, and only those
 /// of lines are meaningful, since a stretch may not know the calls that have led to it.
 pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profile {
@@ -88,7 +89,9 @@ pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profi
     const STRETCH_CYCLES: u64 = 3_000;
     let (mut run, mut ledger, mut status) = (program.start(), Ledger::default(), Ok(Status::Running));
     for stretch in 0..STRETCHES {
-        let start = stretch * (cycles / STRETCHES);
+        // Evenly spaced stretches could all fall on the same line of a loop, so each is shifted by another fraction.
+        let shift = (stretch as f64 * GOLDEN_RATIO).fract();
+        let start = ((stretch as f64 + shift) * (cycles / STRETCHES) as f64) as u64;
         if status == Ok(Status::Running) && run.cpu().cycles() < start {
             status = run.leap(start);
         }

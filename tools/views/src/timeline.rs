@@ -109,8 +109,10 @@ impl<P: Processor> Timeline<P> {
         &self.copies[self.copies.partition_point(|copy| copy.cpu().instructions() <= time) - 1]
     }
 
-    /// Goes back to just before the last instruction for which `is_wanted` holds of what `observe` sees before it and
-    /// after it. If it finds none, it stays where it is. It looks at the times up to `before`, and lowers that as it goes.
+    /// Searches backwards for an instruction, and goes to just before it. `is_wanted` gets what `observe` sees before an
+    /// instruction and after it. If none is found, the run stays where it is.
+    ///
+    /// The search covers the times up to `before`, and lowers that as it goes, so that an interrupted one can go on.
     pub fn back_to_step<K>(
         &mut self,
         before: &mut u64,

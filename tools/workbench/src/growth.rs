@@ -75,7 +75,8 @@ impl Growth {
         growth
     }
 
-    /// Adds a subtree bottom up. Each node takes a step, but one of a unit production comes with its child.
+    /// Adds a subtree bottom up. A node appears one step after the last, or together with its child if its
+    /// production is a unit production.
     fn copy(&mut self, grammar: &Grammar, tree: &Tree, id: NodeId, word: &[Terminal], step: &mut usize) -> usize {
         match tree.node(id) {
             Node::Leaf(index) => {

@@ -133,7 +133,7 @@ impl ItemAutomaton {
         self.0.iter().map(|state| state.transitions.len()).sum()
     }
 
-    /// Draws one state, with the transitions that leave it and the first that lead to it. Its neighbours show only
+    /// Draws one state, with the transitions that leave it and at most `MAX_PREDECESSORS` that lead to it. Its neighbours show only
     /// their first item.
     #[doc(hidden)]
     pub fn neighbourhood(&self, centre: usize) -> crate::Graph {
@@ -146,7 +146,7 @@ impl ItemAutomaton {
         )
     }
 
-    /// Draws the wanted transitions, and the states at their ends with so many items each.
+    /// Draws the wanted transitions, and the states at their ends. `items` says how many items a state shows.
     fn part(&self, is_wanted: impl Fn(usize, usize) -> bool, items: impl Fn(usize) -> usize) -> crate::Graph {
         let wanted = |id: usize| self.0[id].transitions.iter().filter(|it| is_wanted(id, it.1)).collect::<Vec<_>>();
         let ends = (0..self.0.len()).flat_map(|id| wanted(id).into_iter().flat_map(move |it| [id, it.1]));

@@ -17,7 +17,8 @@ export function recall(key: Key): unknown {
   }
 }
 
-export function remember(key: Key, value: unknown): void {
+/** Returns whether the value will survive a reload. */
+export function remember(key: Key, value: unknown): boolean {
   try {
     localStorage.setItem(`ppjc.${VERSION}.${key}`, JSON.stringify(value));
     refused.delete(key);
@@ -25,4 +26,5 @@ export function remember(key: Key, value: unknown): void {
     if (refused.size === 0) toast("This browser cannot store the text, so it will not survive a reload.");
     refused.set(key, value);
   }
+  return !refused.has(key);
 }

@@ -37,24 +37,25 @@ export class Shelf {
   }
 
   /**
-   * Stores the fields, and returns whether they have taken the place of another tab's. A tab that has only changed a
-   * setting leaves those alone.
+   * Stores the fields, and returns whether the list of earlier texts may have changed. If another tab has stored its
+   * text since, a mere change of a setting is not stored.
    */
   save(fields: Fields, isTextNew: boolean): boolean {
     const stored = asFields(recall(this.view));
     const isAnotherTabs = stored !== undefined && stored.text !== this.known && stored.text !== fields.text;
     if (isAnotherTabs && !isTextNew) return false;
-    if (isAnotherTabs) this.setAside(stored, "The text from your other tab");
     remember(this.view, this.marked(fields));
     this.known = fields.text;
+    if (isAnotherTabs) this.setAside(stored, "The text from your other tab");
     return isAnotherTabs;
   }
 
-  /** Prepares for `next` to take the place of `present`. */
-  makeRoom(present: Fields, next: string, isOwn: boolean): void {
-    if (present.text === next) return;
-    this.setAside(this.marked(present), "Your text");
-    this.given = isOwn ? undefined : withoutBlanks(next);
+  /** Stores `next` in the place of `old`. That comes first, since the store may have no room for the old text twice. */
+  replace(old: Fields, next: Fields, isOwn: boolean): void {
+    const [marked, isTextNew] = [this.marked(old), old.text !== next.text];
+    if (isTextNew) this.given = isOwn ? undefined : withoutBlanks(next.text);
+    this.save(next, true);
+    if (isTextNew) this.setAside(marked, "Your text");
   }
 
   /** The user's earlier texts, with the latest first. */
@@ -71,7 +72,8 @@ export class Shelf {
   private setAside(fields: Fields, what: string): void {
     if (fields.given === "on" || this.examples.has(withoutBlanks(fields.text))) return;
     const others = this.recent().filter(({ text }) => text !== fields.text);
-    remember(`${this.view}.recent`, [{ ...fields, time: new Date().toISOString() }, ...others].slice(0, MAX_RECENT));
-    toast(`${what} is kept in the Examples menu, under “${RECENT}”.`);
+    const all = [{ ...fields, time: new Date().toISOString() }, ...others].slice(0, MAX_RECENT);
+    const caveat = remember(`${this.view}.recent`, all) ? "" : ", but only until this page is closed or reloaded";
+    toast(`${what} is kept in the Examples menu, under “${RECENT}”${caveat}.`);
   }
 }

@@ -36,7 +36,7 @@ export class AssemblyView extends View {
   private origin = 0;
   /** A counter of moves. Changing it ends the move that is going on. */
   private moves = 0;
-  /** The move that is a run at a chosen speed, which is running even between its steps. */
+  /** The number of the move, if that is a run at a slow speed. Its pauses between steps must not show as "Paused". */
   private slowRun: number | undefined;
 
   constructor(root: HTMLElement) {
@@ -194,7 +194,6 @@ export class AssemblyView extends View {
   private show(answer: Debugged): void {
     const { state, outcome } = answer;
     const hasMoved = state.instructions !== this.last?.state.instructions;
-    if (this.stops.follow(this.last, answer)) this.saveSettings();
     this.last = answer;
     this.panel.show(state, answer.outputs);
     this.editor.markNext(state.line ?? 0);
@@ -246,8 +245,11 @@ export class AssemblyView extends View {
 
   /** Carries out commands, and shows the last one's reply. */
   private async typed(...commands: string[]): Promise<void> {
-    const answer = await this.move(commands);
+    await this.loading;
+    const [before, answer] = [this.last, await this.move(commands)];
     part(this.root, "reply", HTMLElement).textContent = answer?.reply ?? "";
+    if (answer) this.stops.follow(before, answer);
+    this.saveSettings();
   }
 
   /** Offers to change a register or a word, or to go back to what wrote it. */
@@ -262,8 +264,8 @@ export class AssemblyView extends View {
   }
 
   private toggleBreakpoint(line: number): void {
-    const commands = this.stops.toggle(line, this.last);
-    if (this.last) this.launch(this.command(commands));
+    this.stops.toggle(line);
+    this.launch(this.command(["delete", ...this.stops.commands()]));
     this.saveSettings();
   }
 }

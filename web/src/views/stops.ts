@@ -35,31 +35,22 @@ export class Stops {
     this.watches = watches.split("\n").filter(Boolean);
   }
 
-  /** The commands that make them all in a new debugger. */
+  /** The commands that make them all in a debugger that has none. */
   commands(): string[] {
     return [...breakpointsIn(this.view).map(command), ...this.watches.map((what) => `watch ${what}`)];
   }
 
-  /** Sets or clears a line's breakpoint, and gives the commands that do the same in the debugger. */
-  toggle(line: number, present: Debugged | undefined): string[] {
+  toggle(line: number): void {
     const all = breakpointsIn(this.view);
     const others = all.filter((breakpoint) => breakpoint.line !== line);
-    const isNew = others.length === all.length;
-    showBreakpoints(this.view, isNew ? [...all, { line, condition: null }] : others);
-    const here = present?.breakpoints.filter((breakpoint) => breakpoint.line === line) ?? [];
-    return isNew ? [command({ line, condition: null })] : here.map(({ id }) => `delete ${id}`);
+    showBreakpoints(this.view, others.length === all.length ? [...all, { line, condition: null }] : others);
   }
 
-  /**
-   * Takes over what a command has changed, and returns whether it has changed anything. A stop that the debugger never
-   * had, since it does not fit the text as that now is, stays until then.
-   */
-  follow(before: Debugged | undefined, after: Debugged): boolean {
+  /** Takes over the debugger's stops, if a typed command has changed them. */
+  follow(before: Debugged | undefined, after: Debugged): void {
     const all = ({ breakpoints, watches }: Debugged): string => JSON.stringify([breakpoints, watches]);
-    if (before && all(before) === all(after)) return false;
-    if (!before && after.failures.length > 0) return false;
+    if (before && all(before) === all(after)) return;
     showBreakpoints(this.view, after.breakpoints);
     this.watches = after.watches;
-    return true;
   }
 }

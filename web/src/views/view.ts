@@ -51,9 +51,9 @@ export abstract class View {
 
   /** Replaces the view's fields. A setting that is not among them goes back to its default. */
   replace(fields: Fields, isOwn = false): void {
-    this.shelf.makeRoom(this.fields(), fields.text, isOwn);
+    const old = this.fields();
     this.fill(fields);
-    this.shelf.save(this.fields(), true);
+    this.shelf.replace(old, this.fields(), isOwn);
     this.picker.show(this.shelf.recent());
     this.refresh("all");
   }

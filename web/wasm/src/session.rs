@@ -19,7 +19,7 @@ use crate::wording::for_the_page;
 
 /// A move answers after this long, so that the page can show it and stop it.
 const SLICE_MILLISECONDS: f64 = 60.0;
-/// The debugger's [`Debugger::patience`]. So many instructions take a few hundredths of a second.
+/// The debugger's [`Debugger::patience`]. This many instructions take a few hundredths of a second.
 const PATIENCE: u64 = 200_000;
 /// The most lines of output that the page keeps.
 const MAX_OUTPUTS: usize = 500;

@@ -17,9 +17,9 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
     let lacks = || both(&format!("ppjC has no `{}`", code.text(&pair)));
     Some(Explanation::skipping(match (code.kind_before(at), code.kind(at)) {
         (Plus | Minus | Star | Slash | Percent | Ampersand | Caret | Bar, Assign) if touches => {
-            compound_assignment(lacks(), code, pair)
+            compound_assignment(lacks(), stop, pair)
         }
-        (Less, LessEqual) | (Greater, GreaterEqual) if touches => compound_assignment(lacks(), code, pair),
+        (Less, LessEqual) | (Greater, GreaterEqual) if touches => compound_assignment(lacks(), stop, pair),
         (Less, Less) | (Greater, Greater) if touches => shift(lacks(), code, pair),
         (Assign, Less | Greater) if touches => {
             let meant = format!("{}=", code.word(at));
@@ -51,13 +51,14 @@ pub fn explain(stop: &Stop) -> Option<Explanation> {
 }
 
 /// Rewrites a compound assignment: `s -= 2 + 3` becomes `s = s - (2 + 3)`. For a `char` it adds a cast too.
-fn compound_assignment(error: Diagnostic, code: Code, sign: Range<usize>) -> Diagnostic {
-    let operator = code.kind(sign.start);
+fn compound_assignment(error: Diagnostic, stop: &Stop, sign: Range<usize>) -> Diagnostic {
+    let (code, operator) = (stop.code, stop.code.kind(sign.start));
     let in_general = match operator {
         Less | Greater => shift_advice(operator).to_owned(),
         _ => format!("write it out, as `VARIABLE = VARIABLE {} (VALUE)`", code.word(sign.start)),
     };
-    let unended = code.value_without_semicolon(sign.end);
+    let is_in_brackets = code.outermost(stop.statement..sign.end).last() != Some(sign.end - 1);
+    let unended = code.value_without_semicolon(sign.end).filter(|_| !is_in_brackets);
     let (Some(target), Some(value)) = (code.place_before(sign.start), code.value_from(sign.end).or(unended.clone()))
     else {
         return error.help(in_general);

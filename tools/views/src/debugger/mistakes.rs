@@ -24,7 +24,7 @@ impl<P: Processor> KnownMistakes<P> {
         known
     }
 
-    /// Goes over what the fast loop has run, as far as a failed run is replayed, and gives the mistakes there.
+    /// Replays what the fast loop has run, within the first `MAX_REPLAYED` instructions, and gives the mistakes there.
     pub fn catch_up(&mut self, program: &Program<P>, timeline: &mut Timeline<P>) -> Vec<Message> {
         // The instruction that has faulted has not been counted.
         let until = (timeline.time() + u64::from(timeline.end.is_some())).min(MAX_REPLAYED);

@@ -132,14 +132,18 @@ impl<P: Processor> Debugger<'_, P> {
     /// Goes to the moment at which so many instructions have run, or as near to it as the run comes.
     fn go_to(&mut self, time: u64, should_stop: &dyn Fn() -> bool) -> Reply {
         self.timeline.go_to(time.min(self.timeline.time()));
-        while self.timeline.time() < time && self.timeline.end.is_none() {
+        let (mut outputs, mut reasons) = (Vec::new(), Vec::new());
+        while reasons.is_empty() && self.timeline.time() < time && self.timeline.end.is_none() {
             self.mistakes.at(self.program, &self.timeline);
-            self.timeline.forward();
-            if self.timeline.time().is_multiple_of(SLICE) && should_stop() {
-                return self.stopped(vec![Reason::Interrupted]);
+            outputs.extend(self.timeline.forward());
+            if self.timeline.time().is_multiple_of(SLICE) {
+                reasons.extend(pause(&outputs, should_stop));
             }
         }
-        self.stopped(Vec::new())
+        if reasons.is_empty() {
+            self.look_for_mistakes();
+        }
+        Reply::Stopped { outputs, reasons, position: self.position() }
     }
 
     /// Runs at least one instruction, and then until `is_done`, a stop, a mistake, or the end. Only a mistake in
@@ -207,7 +211,7 @@ impl<P: Processor> Debugger<'_, P> {
         self.warn(warnings)
     }
 
-    /// A mistake where the run stands has been shown on the way there, unless that is the start.
+    /// A move warns of the instruction that it stops before. No move has led to the first one, so that is looked at here.
     fn look_for_mistakes_here(&mut self) -> Option<Reason> {
         self.mistakes.at(self.program, &self.timeline);
         std::mem::take(&mut self.is_fresh).then(|| self.look_for_mistakes()).flatten()
