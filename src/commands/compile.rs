@@ -144,7 +144,7 @@ fn interpret(args: &Args, module: &Module, source: Option<&File>, report: &Repor
     let run = if args.activations {
         let (run, tree) = ppjc_ir::interpret_with_activations(module, &limits(args));
         // The result must still be printed if nobody reads stderr any more.
-        _ = std::io::stderr().write_all(optimiser::activation_tree(module, &tree).as_bytes());
+        _ = std::io::stderr().write_all(optimiser::activation_tree(module, &tree, false).as_bytes());
         run
     } else {
         ppjc_ir::interpret(module, &limits(args))

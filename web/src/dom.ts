@@ -54,7 +54,8 @@ export function download(name: string, content: BlobPart): void {
 /** Says something that belongs to no view, for a few seconds. */
 export function toast(text: string): void {
   const line = make("span", "", text);
-  document.getElementById("toast")?.append(line);
+  const box = document.getElementById("toast");
+  box?.replaceChildren(...[...box.children].filter((other) => other.textContent !== text), line);
   setTimeout(() => line.remove(), 7000);
 }
 

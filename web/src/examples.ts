@@ -39,7 +39,7 @@ export const examples: Record<ViewName, Example[]> = {
     ...all(/^pj\//, () => ({ language: "pj", level: "O0" })),
   ]),
   frisc: startingWith(
-    "timer.frisc",
+    "factorial.s",
     all(/\.(frisc|s)$/, (text) => ({ board: /--board (\w+)/.exec(text)?.[1] ?? "none" })),
   ),
   grammars: [

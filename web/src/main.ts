@@ -68,7 +68,7 @@ async function open(files: File[]): Promise<void> {
   const arrival = await read(files, current, show(current).fields().detail === "compare");
   if (!arrival) return;
   leaveLink();
-  if ("source" in arrival) show("frisc").change({ source: arrival.source, detail: "compare" });
+  if ("source" in arrival) show("frisc").amend({ source: arrival.source, detail: "compare" });
   else show(arrival.view).replaceKeepingLook(arrival.fields);
 }
 

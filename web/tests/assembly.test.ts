@@ -207,3 +207,27 @@ for (const target of ["frisc", "arm"]) {
     await expect(visible(page, ".next")).toBeInViewport();
   });
 }
+
+test("the forgotten POP of a compiled program is found, and its line is in sight", async ({ page }) => {
+  const right = ppjc("-O0", "--target", "frisc", "examples/sundays.c", "-o", "-").stdout;
+  await upload(page, { "a.frisc": right.replace(/(\nF_main[^]*?)\n[^\n]*POP R5[^\n]*/, "$1") });
+  await expect(field(page, "board")).toBeVisible();
+  await press(page, "Run");
+  await expect(part(page, "notices")).toContainText("the likely cause");
+  await expect(visible(page, ".next")).toBeInViewport({ ratio: 0.9 });
+});
+
+test("retyping a line leaves its breakpoint there, and a watch says what has changed", async ({ page }) => {
+  await type(page, PROGRAM);
+  await marginAt(page, 4).click();
+  await editor(page).getByText("SUB").click();
+  await page.keyboard.press("Home");
+  await page.keyboard.type(";");
+  await expect(visible(page, ".addresses")).not.toContainText("0020");
+  await page.keyboard.press("Backspace");
+  await expect(marginAt(page, 4)).toHaveText("●");
+  await debug(page, "watch R1");
+  await expect(part(page, "reply")).toContainText("watch on R1");
+  await press(page, "Run");
+  await expect(part(page, "reply")).toContainText("0 -> 3");
+});

@@ -132,7 +132,7 @@ test("results come before the steps, and headings stay in sight", async ({ page 
     .first()
     .evaluate((box) => (box.scrollTop = box.scrollHeight));
   await expect(visible(page, ".stage th").last()).toBeInViewport();
-  await choose(page, "topic", "classes");
+  await part(page, "examples").selectOption("pascal.ag");
   await expect(visible(page, "[data-key=classes]")).toBeVisible();
   expect(await visible(page, ".scrolls").evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
 });

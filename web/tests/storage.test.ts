@@ -1,7 +1,7 @@
 // Nothing that the user has written may be lost.
 
 import { expect, type Page } from "@playwright/test";
-import { choose, editor, PAGE, part, status, test, type, upload } from "./support.ts";
+import { choose, editor, field, tab, PAGE, part, status, test, type, upload } from "./support.ts";
 
 const program = (value: number) => `int main(void) { return ${value}; } // čž`;
 const earlier = (page: Page) => part(page, "examples").locator('[label="Your earlier texts"] option');
@@ -59,4 +59,17 @@ test("keys in the closed Examples menu replace nothing", async ({ page }) => {
     await page.keyboard.press("Escape");
     await expect(editor(page)).toHaveText(program(1));
   }
+});
+
+test("an input that was typed is kept like a text", async ({ page, context }) => {
+  await tab(page, "Grammars");
+  const other = await context.newPage();
+  await other.goto(PAGE);
+  await field(page, "word").fill("( a ) * a");
+  await choose(other, "method", "lr1");
+  await page.reload();
+  await expect(field(page, "word")).toHaveValue("( a ) * a");
+  await part(page, "examples").selectOption("binary.ag");
+  await restore(page, 1);
+  await expect(field(page, "word")).toHaveValue("( a ) * a");
 });

@@ -44,6 +44,7 @@ export class Code {
   /** Is called with the line under the pointer or the cursor, or with 0 when there is none. */
   onPoint: (line: number, gesture: Gesture) => void = () => undefined;
   private readonly language = new Compartment();
+  private correction = 0;
   private colouring: Colouring | undefined;
 
   constructor(parent: HTMLElement, label: string, extensions: Extension) {
@@ -109,10 +110,16 @@ export class Code {
 
   /** Scrolls only the view, never the page, and only if the line is out of sight or is wanted `atTop`. */
   reveal(line: number, atTop = false): void {
-    const { state, scrollDOM } = this.view;
-    if (line < 1 || line > state.doc.lines) return;
-    if (atTop) scrollDOM.scrollTop = this.block(line).top;
-    else if (!this.isInSight(line)) scrollDOM.scrollTop = this.block(line).top - scrollDOM.clientHeight / 3;
+    cancelAnimationFrame(this.correction);
+    const { scrollDOM } = this.view;
+    // The height of a wrapped line is only a guess until it has been drawn, so the first scroll may miss.
+    const scroll = (tries: number): void => {
+      if (line < 1 || line > this.view.state.doc.lines) return;
+      if (atTop) scrollDOM.scrollTop = this.block(line).top;
+      else if (!this.isInSight(line)) scrollDOM.scrollTop = this.block(line).top - scrollDOM.clientHeight / 3;
+      if (!atTop && tries > 0) this.correction = requestAnimationFrame(() => scroll(tries - 1));
+    };
+    scroll(3);
   }
 
   /** Scrolls to where the most of these lines, which are in order, can be seen at once. */

@@ -71,7 +71,7 @@ export class Editor extends Code {
       this.isInSight(line),
     );
     this.list.replaceChildren(...notices.map((notice) => this.item(notice, fix(notice))));
-    this.reveal(watched ?? 0);
+    if (watched && !this.isInSight(watched)) this.reveal(watched);
   }
 
   /** Marks the line that runs next, or none for 0. */

@@ -10,52 +10,54 @@ import { recall, remember } from "./saved.ts";
 const MAX_RECENT = 30;
 export const RECENT = "Your earlier texts";
 
-/** Adding or removing blanks does not make a text the user's own. */
-function withoutBlanks(text: string): string {
-  return text.replace(/\s+/g, "");
+/** All that can be typed at length: the text, a grammar's input, and a program's source. Blanks are not writing. */
+function writing({ text, word = "", source = "" }: Fields): string {
+  return [text, word, source].map((part) => part.replace(/\s+/g, "")).join(" ");
+}
+
+/** All of the fields that is more than a choice in a menu. */
+function work({ text, word = "", source = "", breakpoints = "", conditions = "", watches = "" }: Fields): string {
+  return JSON.stringify([text, word, source, breakpoints, conditions, watches]);
 }
 
 export class Shelf {
-  /** The stored text as this tab last saw it. Any other has been stored by another tab. */
-  private known: string | undefined;
-  /** The text, without blanks, that came from an example, a file or a link. */
+  onListChange: () => void = () => undefined;
+  /** The work that this tab has last opened or stored. Any other in the store is another tab's. */
+  private known = "";
+  /** The writing that came from an example, a file or a link. */
   private given: string | undefined;
   private readonly examples: Set<string>;
 
   constructor(
     private readonly view: ViewName,
-    examples: string[],
+    private readonly offered: Fields[],
   ) {
-    this.examples = new Set(["", ...examples.map(withoutBlanks)]);
+    this.examples = new Set([{ text: "" }, ...offered].map(writing));
   }
 
-  open(): Fields | undefined {
-    const stored = asFields(recall(this.view));
-    this.known = stored?.text;
-    this.given = stored?.given === "on" ? withoutBlanks(stored.text) : undefined;
-    return stored;
+  /** The stored fields, or else the first example's. */
+  open(): Fields {
+    const fields = asFields(recall(this.view)) ?? this.offered[0] ?? { text: "" };
+    this.known = work(fields);
+    this.given = fields.given === "on" ? writing(fields) : undefined;
+    return fields;
   }
 
-  /**
-   * Stores the fields, and returns whether the list of earlier texts may have changed. If another tab has stored its
-   * text since, a mere change of a setting is not stored.
-   */
-  save(fields: Fields, isTextNew: boolean): boolean {
-    const stored = asFields(recall(this.view));
-    const isAnotherTabs = stored !== undefined && stored.text !== this.known && stored.text !== fields.text;
-    if (isAnotherTabs && !isTextNew) return false;
-    remember(this.view, this.marked(fields));
-    this.known = fields.text;
-    if (isAnotherTabs) this.setAside(stored, "The text from your other tab");
-    return isAnotherTabs;
+  /** Stores the fields, unless they only have a new setting and another tab has stored its work since. */
+  save(fields: Fields): void {
+    if (work(fields) !== this.known || !this.anotherTabs()) this.store(fields);
   }
 
   /** Stores `next` in the place of `old`. That comes first, since the store may have no room for the old text twice. */
   replace(old: Fields, next: Fields, isOwn: boolean): void {
-    const [marked, isTextNew] = [this.marked(old), old.text !== next.text];
-    if (isTextNew) this.given = isOwn ? undefined : withoutBlanks(next.text);
-    this.save(next, true);
-    if (isTextNew) this.setAside(marked, "Your text");
+    const [marked, isNew] = [this.marked(old), writing(old) !== writing(next)];
+    if (isNew) this.given = isOwn ? undefined : writing(next);
+    this.store(next);
+    if (isNew) this.setAside(marked, "Your text");
+  }
+
+  isOwn(fields: Fields): boolean {
+    return writing(fields) !== this.given && !this.examples.has(writing(fields));
   }
 
   /** The user's earlier texts, with the latest first. */
@@ -65,15 +67,28 @@ export class Shelf {
     return stored.flatMap((fields) => asFields(fields) ?? []);
   }
 
+  private anotherTabs(): Fields | undefined {
+    const stored = asFields(recall(this.view));
+    return stored && work(stored) !== this.known ? stored : undefined;
+  }
+
+  private store(fields: Fields): void {
+    const other = this.anotherTabs();
+    remember(this.view, this.marked(fields));
+    this.known = work(fields);
+    if (other && writing(other) !== writing(fields)) this.setAside(other, "The text from your other tab");
+  }
+
   private marked(fields: Fields): Fields {
-    return withoutBlanks(fields.text) === this.given ? { ...fields, given: "on" } : fields;
+    return writing(fields) === this.given ? { ...fields, given: "on" } : fields;
   }
 
   private setAside(fields: Fields, what: string): void {
-    if (fields.given === "on" || this.examples.has(withoutBlanks(fields.text))) return;
-    const others = this.recent().filter(({ text }) => text !== fields.text);
+    if (fields.given === "on" || this.examples.has(writing(fields))) return;
+    const others = this.recent().filter((other) => writing(other) !== writing(fields));
     const all = [{ ...fields, time: new Date().toISOString() }, ...others].slice(0, MAX_RECENT);
     const caveat = remember(`${this.view}.recent`, all) ? "" : ", but only until this page is closed or reloaded";
     toast(`${what} is kept in the Examples menu, under “${RECENT}”${caveat}.`);
+    this.onListChange();
   }
 }

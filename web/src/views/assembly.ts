@@ -20,6 +20,8 @@ import { Stops } from "./stops.ts";
 import { type Change, isRunKey, View } from "./view.ts";
 
 const FRAMES_A_SECOND = 20;
+/** A reply of more lines gets more room. */
+const MAX_SHORT_REPLY = 5;
 const REFUSALS = { text: "Does not assemble", devices: "The Devices field has an error" };
 
 export class AssemblyView extends View {
@@ -118,7 +120,7 @@ export class AssemblyView extends View {
     this.last = undefined;
     this.examiner.forgetLints();
     this.examiner.forgetDetail("The program is not loaded.");
-    part(this.root, "reply", HTMLElement).textContent = "";
+    this.showReply("");
     const { processor, culprit, notices, addresses } = await this.engine.askInstead("load", this.setup());
     this.root.dataset.processor = processor;
     part(this.root, "detected", HTMLElement).textContent = this.setting("processor")
@@ -196,8 +198,10 @@ export class AssemblyView extends View {
     const hasMoved = state.instructions !== this.last?.state.instructions;
     this.last = answer;
     this.panel.show(state, answer.outputs);
-    this.editor.markNext(state.line ?? 0);
-    if (hasMoved && state.instructions > 0 && !answer.is_unfinished) this.editor.reveal(state.line ?? 0);
+    // A run that has left the program is on no line, and the one that has led it astray is marked.
+    const line = state.line ?? (outcome?.kind === "fault" ? outcome.fault.span?.line : undefined) ?? 0;
+    this.editor.markNext(line);
+    if (hasMoved && state.instructions > 0 && !answer.is_unfinished) this.editor.reveal(line);
 
     const kept = this.notices.running.filter(({ level }) => level === "warning" && state.instructions > 0);
     this.notices.running = [...(outcome?.kind === "fault" ? [outcome.fault] : []), ...answer.notices, ...kept];
@@ -218,6 +222,7 @@ export class AssemblyView extends View {
   private async move(commands: string[], move = ++this.moves): Promise<Debugged | undefined> {
     let answer = await this.command(commands);
     while (answer?.is_unfinished && move === this.moves) answer = await this.send([], true);
+    this.showReply(answer?.reply ?? "");
     return answer;
   }
 
@@ -243,13 +248,18 @@ export class AssemblyView extends View {
     if (answer && answer.state.instructions > 0) await this.lint();
   }
 
-  /** Carries out commands, and shows the last one's reply. */
+  private showReply(reply: string): void {
+    const box = part(this.root, "reply", HTMLElement);
+    box.textContent = reply;
+    box.classList.toggle("long", reply.split("\n").length > MAX_SHORT_REPLY);
+  }
+
+  /** Carries out commands that may also change the stops. */
   private async typed(...commands: string[]): Promise<void> {
     await this.loading;
     const [before, answer] = [this.last, await this.move(commands)];
-    part(this.root, "reply", HTMLElement).textContent = answer?.reply ?? "";
     if (answer) this.stops.follow(before, answer);
-    this.saveSettings();
+    this.save();
   }
 
   /** Offers to change a register or a word, or to go back to what wrote it. */
@@ -266,6 +276,6 @@ export class AssemblyView extends View {
   private toggleBreakpoint(line: number): void {
     this.stops.toggle(line);
     this.launch(this.command(["delete", ...this.stops.commands()]));
-    this.saveSettings();
+    this.save();
   }
 }

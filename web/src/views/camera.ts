@@ -49,8 +49,13 @@ export class Camera {
     this.fit();
     if (this.scale === 0 || this.scale >= READABLE_SCALE) return;
     const { x, y, width, height } = (focus ?? this.picture).getBoundingClientRect();
-    const wanted = this.pointAt(x + width / 2, y + height / 2);
+    const [corner, middle] = [this.pointAt(x, y), this.pointAt(x + width / 2, y + height / 2)];
     this.scale = READABLE_SCALE;
+    // Of a node that is larger than the frame, the start is shown.
+    const wanted = {
+      x: Math.min(middle.x, corner.x - MARGIN + this.frame.clientWidth / this.scale / 2),
+      y: Math.min(middle.y, corner.y - MARGIN + this.frame.clientHeight / this.scale / 2),
+    };
     // The frame shows no more of the emptiness around the picture than it must.
     const within = (point: number, start: number, length: number, pixels: number): number => {
       const half = Math.min(length, pixels / this.scale) / 2;

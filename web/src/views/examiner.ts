@@ -47,7 +47,7 @@ export class Examiner {
     this.fill(
       "calls",
       ...calls.map(({ text, step }) => button("", () => this.goTo(step), text)),
-      make("p", "muted", remark),
+      make("p", "muted", `${remark} This is a run of its own, without any values that you have set.`),
     );
   }
 

@@ -57,7 +57,7 @@ export class GrammarsView extends View {
     const { notices, sections, drawing: dot, states } = answered;
     this.editor.show(notices);
     const steps = sections.find(({ key }) => key === "steps");
-    const canPlay = steps && steps.rows.length > 1 && request.topic !== "scan";
+    const canPlay = steps && steps.rows.length > 1 && (request.topic === "trace" || request.topic === "typed");
     box.replaceChildren(...(canPlay ? [player(steps, answered)] : []), ...sections.map(section));
     box.ariaBusy = "false";
     part(this.root, "around", HTMLElement).hidden = states === null;
@@ -71,7 +71,11 @@ export class GrammarsView extends View {
   private async neighbourhood(dot: string, state: number, states: number): Promise<HTMLElement[]> {
     const onPick = (node: number): void => this.change({ state: String(node) });
     return [
-      make("p", "muted", `This is state ${state} of ${states}, with its neighbours. Click one to go there.`),
+      make(
+        "p",
+        "muted",
+        `This is state ${state} of ${states}. Drag to see its neighbours, and click one to go there, or type a number in State.`,
+      ),
       await drawing(this.graphviz, dot, { name: `state-${state}`, focus: state, onPick }),
     ];
   }

@@ -7,11 +7,13 @@ import { RECENT } from "../storage/shelf.ts";
 
 const MAX_LABEL = 44;
 
-function label({ text, time }: Fields): string {
+function label({ text, word, source, time }: Fields): string {
   const when = time
     ? new Date(time).toLocaleString("en-GB", { dateStyle: "short", timeStyle: "short" })
     : "Your earlier text";
-  const start = text
+  const start = [word, text, source]
+    .filter(Boolean)
+    .join(" · ")
     .trim()
     .slice(0, 10 * MAX_LABEL)
     .replace(/\s+/g, " ");

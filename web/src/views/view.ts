@@ -29,14 +29,15 @@ export abstract class View {
     editor.onChange = (): void => this.edited("text");
     this.shelf = new Shelf(
       name,
-      examples[name].map(({ fields }) => fields.text),
+      examples[name].map(({ fields }) => fields),
     );
     this.picker = new Picker(part(root, "examples", HTMLSelectElement), examples[name], (fields, isOwn) => {
       if (isOwn) this.replace(fields, true);
       else this.replaceKeepingLook(fields);
       this.onEdit();
     });
-    window.addEventListener("storage", ({ key }) => key?.endsWith(".recent") && this.picker.show(this.shelf.recent()));
+    this.shelf.onListChange = (): void => this.picker.show(this.shelf.recent());
+    window.addEventListener("storage", ({ key }) => key?.endsWith(".recent") && this.shelf.onListChange());
   }
 
   /** Works the view out again. */
@@ -44,7 +45,7 @@ export abstract class View {
 
   /** Opens the view with the saved text, or else the first example. */
   open(): void {
-    this.fill(this.shelf.open() ?? examples[this.name][0]?.fields ?? { text: "" });
+    this.fill(this.shelf.open());
     this.picker.show(this.shelf.recent());
     this.refresh("all");
   }
@@ -63,8 +64,13 @@ export abstract class View {
     this.replace({ ...this.controls.values((control) => "look" in control.dataset), ...fields });
   }
 
+  /** Replaces some of the fields, and keeps the text. */
+  amend(settings: Settings): void {
+    this.replace({ ...this.fields(), ...settings }, this.shelf.isOwn(this.fields()));
+  }
+
   /** Changes settings as the user would. */
-  change(settings: Settings): void {
+  protected change(settings: Settings): void {
     this.controls.set(settings);
     Object.keys(settings).forEach((name) => this.edited(name));
   }
@@ -86,8 +92,8 @@ export abstract class View {
     this.editor.reveal(1);
   }
 
-  protected saveSettings(): void {
-    this.shelf.save(this.fields(), false);
+  protected save(): void {
+    this.shelf.save(this.fields());
   }
 
   protected launch(work: Promise<unknown>): void {
@@ -122,7 +128,7 @@ export abstract class View {
   private edited(change: Change): void {
     if (this.isFilling) return;
     this.refresh(change);
-    if (this.shelf.save(this.fields(), change === "text")) this.picker.show(this.shelf.recent());
+    this.save();
     this.onEdit();
   }
 }

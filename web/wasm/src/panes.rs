@@ -137,12 +137,13 @@ fn activations(module: &Module) -> Listing {
     let mut limits = Limits::default();
     limits.steps = Some(MAX_STEPS);
     let (run, tree) = ppjc_ir::interpret_with_activations(module, &limits);
-    let ending = match run.result {
+    let is_cut_short = run.steps >= MAX_STEPS;
+    let remark = match run.result {
         Ok(_) => String::new(),
-        Err(_) if run.steps >= MAX_STEPS => format!("The page follows only the first {MAX_STEPS} steps.\n"),
-        Err(fault) => format!("The run ends in a fault: {fault}.\n"),
+        Err(_) if is_cut_short => "// Only the run's start is shown.\n".to_owned(),
+        Err(fault) => format!("// The run ends in a fault:\n// {fault}\n"),
     };
-    Listing { text: optimiser::activation_tree(module, &tree) + &ending, ..Listing::default() }
+    Listing { text: remark + &optimiser::activation_tree(module, &tree, is_cut_short), ..Listing::default() }
 }
 
 fn tree(file: &File) -> Result<String, Rejection> {

@@ -1,7 +1,7 @@
 //! The libraries' messages advise flags and commands. On the page, they name its controls instead.
 
 /// A phrase of the command's, and the page's. An earlier one is replaced first.
-const CONTROLS: [(&str, &str); 30] = [
+const CONTROLS: &[(&str, &str)] = &[
     ("`--checked`", "“Check indices”"),
     (", and --jit has no such limit", ""),
     ("; --jit has no such limit", ""),
@@ -16,6 +16,17 @@ const CONTROLS: [(&str, &str); 30] = [
     ("Ctrl-C interrupts", "Stop interrupts"),
     ("\nquit, q               an empty line repeats the last command on a terminal", ""),
     ("`ppjc grammar table --method ", "“Table” with the method `"),
+    ("method `ll1`", "method LL(1)"),
+    ("method `lr0`", "method LR(0)"),
+    ("method `slr`", "method SLR(1)"),
+    ("method `lalr`", "method LALR(1)"),
+    ("method `lr1`", "method LR(1)"),
+    ("method `shift-identify`", "method Pomakni-Pronađi"),
+    ("method `shift-reduce`", "method Pomakni-Reduciraj"),
+    ("method `precedence`", "method “Operator precedence”"),
+    ("method `pushdown`", "method “Pushdown automaton”"),
+    ("method `earley`", "method Earley"),
+    ("`trace`", "“Trace”"),
     ("`transform --from ebnf`", "“Transform” with “From BNF”"),
     ("`transform --markers`", "“Add markers”"),
     ("`--markers`", "“Add markers”"),

@@ -17,7 +17,7 @@ pub fn bootstrap(given: &[Translator], runs: &[String], wanted: &Translator, for
 pub fn unify(first: &File, second: &File, form: Form) -> Result<Answer, Misuse> {
     let mut types = Types::default();
     let files = [first, second].map(tidied);
-    let mut read = |file: &File| types.read(file.text()).map_err(|error| Message::at(file, error));
+    let mut read = |file: &File| types.read(file.text()).map_err(|error| Rejection::from(Message::at(file, error)));
     let answer = match [read(&files[0].value), read(&files[1].value)] {
         [Ok(first), Ok(second)] => answer(internal::unify(&types, first, second), form)?,
         [Err(error), _] | [_, Err(error)] => Answer::rejected(error),

@@ -8,7 +8,8 @@ use ppjc_ir::activations::{ActivationTree, Argument, Call, Outcome};
 /// A deeper call is indented no further, and has its depth written before it.
 const MAX_INDENT: usize = 40;
 
-pub fn activation_tree(module: &Module, tree: &ActivationTree) -> String {
+/// `is_cut_short` says that the run was stopped, and might have gone on.
+pub fn activation_tree(module: &Module, tree: &ActivationTree, is_cut_short: bool) -> String {
     let argument = |argument: &Argument| match *argument {
         Argument::Number(number) => number.to_string(),
         Argument::GlobalArray(global) => module.globals[global].name.clone(),
@@ -21,6 +22,7 @@ pub fn activation_tree(module: &Module, tree: &ActivationTree) -> String {
         let result = match outcome {
             Outcome::Returned(Some(result)) => format!(" = {result}"),
             Outcome::Returned(None) => String::new(),
+            Outcome::Unfinished if is_cut_short => " has not returned yet".to_owned(),
             Outcome::Unfinished => " does not return".to_owned(),
         };
         let (indent, name) = ("  ".repeat(depth.min(MAX_INDENT)), &module.functions[function].name);
