@@ -241,3 +241,12 @@ fn the_fuzzer_never_demands_an_error_that_is_in_doubt() {
     };
     assert!(!demands(source) && demands(&source.replace("n();", "1;")));
 }
+
+#[test]
+fn the_step_to_look_at_is_the_mistake_that_has_led_a_run_out_of_its_code() {
+    let source = "int f(void) { return 1; }\nint main(void) { return f(); }";
+    let assembly = " MOVE 40000, R7\n CALL F_MAIN\n HALT\nF_MAIN CALL F_F\n RET\nF_F MOVE 1, R6\n MOVE 3FF00, R0\n PUSH R0\n RET\n";
+    let folder = Folder::new().with("p.c", source).with("a.frisc", assembly);
+    folder.run("sim a.frisc --against p.c", "").fails(1, "`goto 6` goes there");
+    assert!(folder.run("sim a.frisc --debug", "goto 6\n").stdout.contains("RET  ; line 9"));
+}

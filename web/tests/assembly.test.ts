@@ -117,7 +117,7 @@ test("Stop during a long Over or Rewind keeps the run, and the values that were 
     await expect(register(page, "R3")).toContainText("00000007");
   };
   await interrupt("Over", /^\d+,\d{3},\d{3} cycles/);
-  await interrupt("Run", /^\d{3},\d{3},\d{3} cycles|^\d+(,\d{3}){3} cycles/);
+  await interrupt("Run", /^[4-9]\d\d,\d{3},\d{3} cycles|^\d+(,\d{3}){3} cycles/);
   await marginAt(page, 3).click();
   await interrupt("Rewind", /^[\d,]{11,} cycles/);
 });
@@ -169,6 +169,8 @@ test("a run that fails late is replayed for its cause", async ({ page }) => {
 });
 
 test("it knows ARM, lists the calls, and finds who wrote a register", async ({ page }) => {
+  await type(page, PROGRAM);
+  await expect(part(page, "flags")).toContainText("GIE");
   await upload(page, { "a.s": example("arm/factorial.s") });
   await expect(register(page, "CPSR")).toBeVisible();
   await expect(field(page, "board")).toBeHidden();
@@ -211,7 +213,7 @@ for (const target of ["frisc", "arm"]) {
 test("the forgotten POP of a compiled program is found, and its line is in sight", async ({ page }) => {
   const right = ppjc("-O0", "--target", "frisc", "examples/sundays.c", "-o", "-").stdout;
   await upload(page, { "a.frisc": right.replace(/(\nF_main[^]*?)\n[^\n]*POP R5[^\n]*/, "$1") });
-  await expect(field(page, "board")).toBeVisible();
+  await expect(editor(page)).toContainText("F_days_in");
   await press(page, "Run");
   await expect(part(page, "notices")).toContainText("the likely cause");
   await expect(visible(page, ".next")).toBeInViewport({ ratio: 0.9 });

@@ -88,7 +88,14 @@ pub fn compare<P: Processor>(
     let result = end.and_then(Result::ok).map(|()| cpu.register(Register::RESULT) as i32);
     let reach = Reach { instructions: survey.followed.run.cpu().instructions() + 1, ..reach };
     let search = Search { program, survey: &survey, routines: Routines::find::<P>(&program.map), reach, result };
-    let (notes, verdict) = search.run(&meaning);
+    let (notes, mut verdict) = search.run(&meaning);
+    // A run that has left its code shows nothing in the debugger, so the step to look at is its first mistake.
+    if let Verdict::Different(difference) = &mut verdict
+        && difference.message.file.is_none()
+        && let Some(cause) = survey.warnings.first().filter(|it| it.time <= difference.time)
+    {
+        difference.step = cause.time;
+    }
     let until = if let Verdict::Different(difference) = &verdict { difference.time } else { u64::MAX };
     let of_the_run = survey.warnings.into_iter().filter(|it| it.time <= until).map(|it| it.message);
     let of_the_data = meaning.modules().take(1).flat_map(|it| Homes::find(&it, &program.map).warnings);

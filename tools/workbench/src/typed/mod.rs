@@ -7,6 +7,7 @@ mod lines;
 mod lr;
 mod printed;
 mod pushdown;
+mod pushdown_cell;
 
 pub use co_no::{CoNoTable, Translation};
 use grid::Grid;
