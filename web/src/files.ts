@@ -8,7 +8,7 @@ import { fragmentIn, fromFragment, type Shared } from "./storage/link.ts";
 
 const MAX_FILE_BYTES = 4 << 20;
 
-/** Where a file of each kind goes, and with which settings. All other settings go back to their defaults. */
+/** Where a file of each kind goes, and with which settings. The others are reset, unless they are marked `data-look`. */
 const DESTINATIONS: Partial<Record<Content, [ViewName, Record<string, string>]>> = {
   ppjc: ["compile", { language: "ppjc" }],
   pj: ["compile", { language: "pj", level: "O0" }],

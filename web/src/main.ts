@@ -23,8 +23,8 @@ function byId(id: string): HTMLElement {
   return element;
 }
 
-/** A view is made when it is first shown. */
-function show(name: ViewName): View {
+/** A view is made when it is first shown. `change` may give it new fields, before it works anything out. */
+function show(name: ViewName, change?: (view: View) => void): View {
   current = name;
   remember("view", name);
   for (const other of VIEW_NAMES) {
@@ -32,11 +32,14 @@ function show(name: ViewName): View {
     Object.assign(byId(`${other}-tab`), { ariaSelected: String(other === name), tabIndex: other === name ? 0 : -1 });
   }
   const known = views.get(name);
-  if (known) return known;
+  if (known) {
+    change?.(known);
+    return known;
+  }
   const view = new VIEWS[name](byId(name));
   view.onEdit = leaveLink;
   views.set(name, view);
-  view.open();
+  view.open(change);
   return view;
 }
 
@@ -52,7 +55,7 @@ function tell(error: unknown): void {
 function follow(fragment: string): void {
   try {
     const shared = fromFragment(fragment);
-    if (shared) show(shared.view).replace(shared.fields);
+    if (shared) show(shared.view, (view) => view.replace(shared.fields));
   } catch (error) {
     tell(error);
   }
@@ -68,8 +71,8 @@ async function open(files: File[]): Promise<void> {
   const arrival = await read(files, current, show(current).fields().detail === "compare");
   if (!arrival) return;
   leaveLink();
-  if ("source" in arrival) show("frisc").amend({ source: arrival.source, detail: "compare" });
-  else show(arrival.view).replaceKeepingLook(arrival.fields);
+  if ("source" in arrival) show("frisc", (view) => view.amend({ source: arrival.source, detail: "compare" }));
+  else show(arrival.view, (view) => view.replaceKeepingLook(arrival.fields));
 }
 
 function setUpLinks(): void {

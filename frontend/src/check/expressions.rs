@@ -166,8 +166,11 @@ impl<'s> Checker<'s> {
 
     /// `<izraz_pridruzivanja> ::= <postfiks_izraz> OP_PRIDRUZI <izraz_pridruzivanja>`
     fn assignment(&mut self, node: Node) -> Typed {
-        self.report_new_variable(node);
+        let known_errors = self.errors.len();
         let target = self.expression(node.child(0));
+        if self.errors.len() > known_errors {
+            self.offer_declaration(node);
+        }
         if !target.is_assignable {
             let error = self.not_assignable(node.child(0), target.ty, "`=`");
             self.error(Rule::AssignmentToNonVariable, node, error);

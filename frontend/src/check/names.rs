@@ -44,7 +44,7 @@ impl<'s> Checker<'s> {
                     edit.span = node.span();
                     first.edits.push(edit);
                 }
-                // A local would not be the same variable in two functions.
+                // The fix declares a local of another function, and that would not be the same variable as here.
                 Some(declaration) if declaration.span.start != self.body.start => {
                     first.edits.clear();
                     first.help =
@@ -58,17 +58,15 @@ impl<'s> Checker<'s> {
         }
     }
 
-    /// Reports an undeclared name that is first given a value and later used. That is most likely a new variable, and
-    /// replacing it with a similarly spelt one would change what the program computes.
-    pub(super) fn report_new_variable(&mut self, assignment: Node) {
+    /// Revises the error that an assignment's target has just got, if that is an undeclared name which is later used.
+    /// It is most likely a new variable, and replacing it with a similarly spelt one would change what the program computes.
+    pub(super) fn offer_declaration(&mut self, assignment: Node) {
         let (target, value) = (assignment.child(0), assignment.child(2));
-        if target.shape() != Shape::Name || !self.is_source || self.scopes.is_global() || !self.wants_errors() {
+        if target.shape() != Shape::Name || !self.is_source || self.scopes.is_global() {
             return;
         }
         let name = self.text_of(target.token(0));
-        if self.scopes.get(name).is_some() || self.unknown_names.contains_key(name) {
-            return;
-        }
+        let Some(&index) = self.unknown_names.get(name) else { return };
         let is_in = |span: Range<usize>| {
             self.text[span].split(|next: char| !next.is_alphanumeric() && next != '_').any(|word| word == name)
         };
@@ -87,8 +85,7 @@ impl<'s> Checker<'s> {
             let gap = if line.trim().is_empty() { format!("\n{line}") } else { " ".to_owned() };
             error = error.insert(self.body.start, format!("int {name};{gap}"));
         }
-        self.unknown_names.insert(name, self.errors.len());
-        self.error(Rule::Undeclared, target, error);
+        self.errors[index].diagnostic = error;
     }
 
     /// The declared name that `name` is most likely a misspelling of.

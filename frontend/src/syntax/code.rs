@@ -105,6 +105,7 @@ impl<'a> Code<'a> {
     /// The value that starts at `start`, if it ends its statement and only the `;` is missing.
     pub fn value_without_semicolon(self, start: usize) -> Option<Range<usize>> {
         let value = self.up_to_a_stop(start)?;
+        // A cast and a prefix `++` end with the same tokens as an operand does, but still wait for theirs.
         let is_whole = match (self.kind_before(value.end - 1), self.kind(value.end - 1)) {
             (Int | Char, CloseParen) => false,
             (before, Increment | Decrement) => before.ends_an_operand(),

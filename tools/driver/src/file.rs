@@ -106,6 +106,17 @@ impl File {
         Some(start..start + text.len())
     }
 
+    /// Names the place of a character in words. In a text of one line, the line goes unsaid.
+    #[doc(hidden)]
+    pub fn place(&self, offset: usize) -> String {
+        let Position { line, column } = self.position(offset);
+        if self.text().trim_end().contains('\n') {
+            format!("line {line}, column {column}")
+        } else {
+            format!("character {column}")
+        }
+    }
+
     /// Where the character at this byte offset is.
     pub fn position(&self, offset: usize) -> Position {
         let after_line_ends = || self.text().match_indices('\n').map(|(end, _)| end + 1);

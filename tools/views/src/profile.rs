@@ -99,7 +99,9 @@ pub fn sampled_profile<P: Processor>(program: &Program<P>, cycles: u64) -> Profi
         while status == Ok(Status::Running) && run.cpu().cycles() < end {
             let charge = Charge::new(program, &run);
             status = run.step(Some(cycles));
-            charge.filter(|_| status.is_ok()).into_iter().for_each(|it| ledger.add(it, run.cpu().aftermath()));
+            if let (Ok(_), Some(charge)) = (status, charge) {
+                ledger.add(charge, run.cpu().aftermath());
+            }
         }
     }
     ledger.profile(&program.map)

@@ -20,7 +20,7 @@ impl<P: Processor> Program<'_, P> {
         self.map.compilation.map_or(self.map.layout.bytes.len(), |compilation| compilation.assembly.bytes() as usize)
     }
 
-    /// For each line of the assembly that puts something in memory, the address of that.
+    /// Gives each line of the assembly that puts something in memory, with the address at which it does.
     pub fn addresses(&self) -> impl Iterator<Item = (Line, u32)> {
         let placements =
             self.map.layout.placements.iter().filter(|placement| !matches!(placement.content, Content::Pool));

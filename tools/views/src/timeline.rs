@@ -104,6 +104,14 @@ impl<P: Processor> Timeline<P> {
         }
     }
 
+    /// Goes back to `time`, lets `replay` go on from there, and then returns to the present.
+    pub fn revisit(&mut self, time: u64, replay: impl FnOnce(&mut Timeline<P>)) {
+        let present = (self.now.clone(), self.end);
+        self.go_to(time);
+        replay(self);
+        (self.now, self.end) = present;
+    }
+
     /// The last copy from `time` or earlier.
     fn copy_before(&self, time: u64) -> &P::Run {
         &self.copies[self.copies.partition_point(|copy| copy.cpu().instructions() <= time) - 1]

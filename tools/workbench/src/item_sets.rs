@@ -133,8 +133,8 @@ impl ItemAutomaton {
         self.0.iter().map(|state| state.transitions.len()).sum()
     }
 
-    /// Draws one state, with the transitions that leave it and at most `MAX_PREDECESSORS` that lead to it. Its neighbours show only
-    /// their first item.
+    /// Draws one state, with the transitions that leave it and at most `MAX_PREDECESSORS` that lead to it.
+    /// Its neighbours show only their first item.
     #[doc(hidden)]
     pub fn neighbourhood(&self, centre: usize) -> crate::Graph {
         const MAX_PREDECESSORS: usize = 40;

@@ -185,7 +185,7 @@ fn culprit(grammar: &Grammar) -> Option<(ProductionId, usize)> {
 }
 
 impl Transformations {
-    /// These, or else left recursion and left factoring if none is asked for.
+    /// If none is asked for, left recursion is removed and common prefixes are factored out.
     pub fn or_usual(self) -> Transformations {
         let is_none = !(self.epsilon || self.left_recursion || self.left_factor || self.ll1);
         Transformations {

@@ -93,7 +93,7 @@ struct Writer<'a> {
     functions: Vec<String>,
 }
 
-/// The lines of generated code, so many levels in.
+/// Joins lines of generated code, and indents each by `levels`.
 pub fn indented(lines: impl IntoIterator<Item = String>, levels: usize) -> String {
     lines.into_iter().map(|line| format!("{}{line}\n", "    ".repeat(levels))).collect()
 }

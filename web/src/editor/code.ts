@@ -44,6 +44,7 @@ export class Code {
   /** Is called with the line under the pointer or the cursor, or with 0 when there is none. */
   onPoint: (line: number, gesture: Gesture) => void = () => undefined;
   private readonly language = new Compartment();
+  /** The animation frame that will check the last scroll. */
   private correction = 0;
   private colouring: Colouring | undefined;
 

@@ -19,5 +19,5 @@ export interface Calls {
 /** A worker's first message is the module's bytes. */
 export type ToWorker = ArrayBuffer | { name: keyof Calls; json: string };
 
-/** A worker's answer. It sends one for each request, in order. Before it, it may send its progress as a string. */
+/** A worker's answer. It sends one for each request, in order. Until then it may send its progress as a string. */
 export type FromWorker = { text: string } | { crash: string } | string;

@@ -10,12 +10,12 @@ import { recall, remember } from "./saved.ts";
 const MAX_RECENT = 30;
 export const RECENT = "Your earlier texts";
 
-/** All that can be typed at length: the text, a grammar's input, and a program's source. Blanks are not writing. */
+/** What the user can write: the text, a grammar's input, and a program's source. Changing blanks alone changes nothing here. */
 function writing({ text, word = "", source = "" }: Fields): string {
   return [text, word, source].map((part) => part.replace(/\s+/g, "")).join(" ");
 }
 
-/** All of the fields that is more than a choice in a menu. */
+/** The writing with its blanks, and the breakpoints and watches. Another tab's menus must not overwrite these. */
 function work({ text, word = "", source = "", breakpoints = "", conditions = "", watches = "" }: Fields): string {
   return JSON.stringify([text, word, source, breakpoints, conditions, watches]);
 }
@@ -48,7 +48,7 @@ export class Shelf {
     if (work(fields) !== this.known || !this.anotherTabs()) this.store(fields);
   }
 
-  /** Stores `next` in the place of `old`. That comes first, since the store may have no room for the old text twice. */
+  /** Stores `next`, and only then sets `old` aside, since the store may have no room to hold the old text twice. */
   replace(old: Fields, next: Fields, isOwn: boolean): void {
     const [marked, isNew] = [this.marked(old), writing(old) !== writing(next)];
     if (isNew) this.given = isOwn ? undefined : writing(next);

@@ -198,7 +198,7 @@ export class AssemblyView extends View {
     const hasMoved = state.instructions !== this.last?.state.instructions;
     this.last = answer;
     this.panel.show(state, answer.outputs);
-    // A run that has left the program is on no line, and the one that has led it astray is marked.
+    // A run that has left the program is on no line, so the line that has led it astray is marked instead.
     const line = state.line ?? (outcome?.kind === "fault" ? outcome.fault.span?.line : undefined) ?? 0;
     this.editor.markNext(line);
     if (hasMoved && state.instructions > 0 && !answer.is_unfinished) this.editor.reveal(line);

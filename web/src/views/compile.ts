@@ -113,7 +113,7 @@ export class CompileView extends View {
     this.shade(await this.runner.ask("profile", { source, cycles }));
   }
 
-  /** In one of the compiler's helpers a run is on no line, and the last known one is the best to name. */
+  /** Inside a routine that the compiler adds, as for division, a run is on no line. The last known line is kept then. */
   private advance({ cycles, line }: Progress): void {
     this.progress = { cycles, line: line ?? this.progress?.line ?? null };
     this.showCycles(cycles);

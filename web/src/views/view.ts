@@ -43,11 +43,12 @@ export abstract class View {
   /** Works the view out again. */
   protected abstract refresh(change: Change): void;
 
-  /** Opens the view with the saved text, or else the first example. */
-  open(): void {
+  /** Opens the view with the saved text, or else the first example. `change` may replace that at once. */
+  open(change?: (view: View) => void): void {
     this.fill(this.shelf.open());
     this.picker.show(this.shelf.recent());
-    this.refresh("all");
+    if (change) change(this);
+    else this.refresh("all");
   }
 
   /** Replaces the view's fields. A setting that is not among them goes back to its default. */
@@ -59,7 +60,7 @@ export abstract class View {
     this.refresh("all");
   }
 
-  /** Replaces the fields, but keeps the settings marked `data-look`, which only say what the user wants to see. */
+  /** Replaces the fields, but keeps the settings marked `data-look`, which say how the user wants to examine any text. */
   replaceKeepingLook(fields: Fields): void {
     this.replace({ ...this.controls.values((control) => "look" in control.dataset), ...fields });
   }

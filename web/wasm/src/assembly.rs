@@ -29,7 +29,7 @@ pub enum BoardName {
 #[derive(Deserialize, Tsify)]
 pub struct Setup {
     text: String,
-    /// Without one, the text decides.
+    /// If no processor is chosen, the text decides.
     processor: Option<ProcessorName>,
     machine: MachineName,
     strict: bool,

@@ -52,13 +52,8 @@ impl Notice {
             Some(Span { from: offset(edited, from), to: offset(edited, to), line: from.line })
         };
         let remark = |bytes: &Range<usize>, text: &String| Some(Remark { span: span(bytes)?, text: text.clone() });
-        let elsewhere = file.as_ref().filter(|_| own.is_none()).map(|file| {
-            let Position { line, column } = file.position(diagnostic.span.start);
-            match file.text().trim_end().contains('\n') {
-                true => format!("at line {line}, column {column} of {}", file.name()),
-                false => format!("at character {column} of {}", file.name()),
-            }
-        });
+        let other = file.as_ref().filter(|_| own.is_none());
+        let elsewhere = other.map(|file| format!("at {} of {}", file.place(diagnostic.span.start), file.name()));
         let calls = (!calls.0.is_empty()).then(|| calls.to_string());
         Notice {
             level: match diagnostic.severity {

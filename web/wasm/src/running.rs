@@ -54,7 +54,7 @@ pub struct Ran {
     notices: Vec<Notice>,
 }
 
-/// How far a run has come. The page knows no more of a run that it stops.
+/// How far a run has come. Stop ends the worker, so the last of these is all that the page knows of where the run was.
 #[derive(Serialize, Tsify)]
 pub struct Progress {
     cycles: u64,
@@ -62,7 +62,7 @@ pub struct Progress {
 }
 
 impl Outcome {
-    /// Also gives the warnings that belong to the ending.
+    /// Gives the outcome of a run, and the warnings about how it has ended.
     pub fn of<P: Processor>(ended: &Ended<P>, program: &Program<P>, file: &File) -> (Outcome, Vec<Message>) {
         let verdict = ended.verdict(program);
         let outcome = match verdict.result {
@@ -136,9 +136,8 @@ pub struct Costs {
 }
 
 pub fn profile(ProfileRequest { source, cycles }: ProfileRequest) -> Costs {
-    let (Ok(built), is_estimate, mut options) = (build(&source), cycles > PROFILED_CYCLES, Options::default()) else {
-        return Costs::default();
-    };
+    let Ok(built) = build(&source) else { return Costs::default() };
+    let (is_estimate, mut options) = (cycles > PROFILED_CYCLES, Options::default());
     (options.max_cycles, options.profile) = (Some(PROFILED_CYCLES), true);
     let profile = either!(&built.program(), program => match is_estimate {
         true => Some(ppjc_views::sampled_profile(program, cycles)),

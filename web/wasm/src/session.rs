@@ -74,7 +74,6 @@ pub struct Debugged {
 
 #[derive(Serialize, Tsify)]
 pub struct Breakpoint {
-    id: u32,
     line: u32,
     condition: Option<String>,
 }
@@ -173,9 +172,7 @@ fn carry_out<P: Shown>(request: DebugRequest, file: &File, debugger: &mut Debugg
         is_held: !(reasons.is_empty() || is_unfinished),
         breakpoints: debugger
             .stops()
-            .filter_map(|stop| {
-                Some(Breakpoint { id: stop.id.0, line: stop.line?.0, condition: stop.condition.clone() })
-            })
+            .filter_map(|stop| Some(Breakpoint { line: stop.line?.0, condition: stop.condition.clone() }))
             .collect(),
         watches: debugger.stops().filter_map(|stop| stop.watched.clone()).collect(),
         outputs: outputs[outputs.len().saturating_sub(MAX_OUTPUTS)..]

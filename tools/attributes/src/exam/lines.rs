@@ -42,7 +42,7 @@ fn has_subscript(symbols: &str) -> bool {
     [">_", "}_"].iter().any(|mark| symbols.split(mark).skip(1).any(is_subscript))
 }
 
-/// A production's line with `←` for the `=` of its rules, if they have that.
+/// If rules follow a production on its line and assign with `=`, gives the line with `←` in those places.
 fn with_rule_arrows(line: &str) -> Option<String> {
     let is_marked = has_subscript(line) || line.split(['→', '>']).next()?.contains(['↑', '↓']);
     let is_rule = |&at: &usize| {
@@ -157,8 +157,8 @@ fn is_definition(text: &str) -> bool {
     text.split_once('=').is_some_and(|(before, after)| !before.ends_with(['<', '>', '!']) && !after.starts_with('='))
 }
 
-/// Whether a left side has arrows, a symbol has a subscript, or a rule assigns to a variable that is attached to a symbol. `←` and `↑` may also be
-/// terminals of a plain grammar, and `←` stands in a `.ag` too.
+/// Whether a left side has arrows, a symbol has a subscript, or a rule assigns to a variable that is attached to a
+/// symbol. `←` and `↑` may also be terminals of a plain grammar, and `←` stands in a `.ag` too.
 pub fn is_in_exam_notation(text: &str) -> bool {
     let shows_it = |Block { left, right, rules, .. }: &Block| {
         let symbols = format!("{left} {right}");

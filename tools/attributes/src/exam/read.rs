@@ -52,7 +52,7 @@ impl Scheme {
     }
 
     /// An attribute that a rule sets on a left side is synthesized, and one that it sets on a right side is inherited. Of
-    /// the others, those are inherited that are read on a left side, or whose variable an earlier symbol brings.
+    /// the others, one is inherited if it is read on a left side, or if an earlier symbol brings its variable.
     fn find_directions(&mut self, arities: &BTreeMap<String, usize>) -> Result<(), Message> {
         let (mut known, mut given) = (BTreeMap::new(), BTreeSet::new());
         for production in &self.productions {

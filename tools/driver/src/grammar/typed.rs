@@ -8,7 +8,7 @@ use ppjc_workbench::{Error, Trace, read_word};
 use super::load::Loaded;
 use super::question::{Answer, Form, Manner, Misuse};
 use super::tidy::{encoding_note, tidied};
-use crate::file::{File, Position};
+use crate::file::File;
 use crate::kind::Kind;
 use crate::message::{Message, Rejection, Warned};
 
@@ -54,11 +54,8 @@ fn scanned(rules: &Rules, text: &File, detail: Detail, form: Form) -> Result<Ans
         Ok(scan) => scan,
         Err(error) => return Ok(Answer::rejected(Message::at(text, error))),
     };
-    let has_lines = text.text().trim_end().contains('\n');
     let dropped = scan.dropped.iter().take(MAX_DROPPED_SHOWN).map(|&(offset, character)| {
-        let Position { line, column } = text.position(offset);
-        let place = if has_lines { format!("line {line}, column {column}") } else { format!("character {column}") };
-        let warning = format!("no rule matches at {place}, so {character:?} is dropped");
+        let warning = format!("no rule matches at {}, so {character:?} is dropped", text.place(offset));
         Diagnostic::warning(offset..offset + character.len_utf8(), warning)
     });
     let mut warnings = [as_warnings(text, &scan.doubts), Message::all(text, dropped)].concat();

@@ -53,19 +53,18 @@ impl Pipeline<Cpu> for ThreeStages {
 impl Debugger<'_, Cpu> {
     /// The pipeline in the cycles of the last few instructions. It is found by replaying them.
     pub fn recent_stages(&mut self, instructions: u64) -> Vec<ThreeStageRow> {
-        let (timeline, mut rows) = (&mut self.timeline, Vec::new());
-        let (now, end, time) = (timeline.now.clone(), timeline.end, timeline.time());
-        timeline.go_to(time.saturating_sub(instructions));
-        while timeline.time() < time && timeline.end.is_none() {
-            // The timeline takes its own step, so that the user's edits are made again.
-            let Ok(_) =
-                ThreeStages.step::<Infallible>(&self.program.map, &mut timeline.now.clone(), None, &mut |event| {
-                    rows.extend(if let Event::ThreeStages(row) = event { Some(row) } else { None });
-                    Ok(())
-                });
-            timeline.forward();
-        }
-        (timeline.now, timeline.end) = (now, end);
+        let (map, time, mut rows) = (&self.program.map, self.timeline.time(), Vec::new());
+        let mut keep = |event| {
+            rows.extend(if let Event::ThreeStages(row) = event { Some(row) } else { None });
+            Ok::<_, Infallible>(())
+        };
+        self.timeline.revisit(time.saturating_sub(instructions), |timeline| {
+            while timeline.time() < time && timeline.end.is_none() {
+                // The pipeline steps a copy, because only the timeline's own step makes the user's edits again.
+                let Ok(_) = ThreeStages.step(map, &mut timeline.now.clone(), None, &mut keep);
+                timeline.forward();
+            }
+        });
         rows
     }
 }

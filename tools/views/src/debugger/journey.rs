@@ -26,8 +26,9 @@ pub enum Journey {
 pub struct Steps {
     pub by_instruction: bool,
     pub calls: Calls,
-    /// How many steps are left, and where the last one has ended.
+    /// How many steps are left.
     pub count: u32,
+    /// Where the last step has ended.
     pub from: Spot,
 }
 

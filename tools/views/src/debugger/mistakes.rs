@@ -26,17 +26,16 @@ impl<P: Processor> KnownMistakes<P> {
 
     /// Replays what the fast loop has run, within the first `MAX_REPLAYED` instructions, and gives the mistakes there.
     pub fn catch_up(&mut self, program: &Program<P>, timeline: &mut Timeline<P>) -> Vec<Message> {
-        // The instruction that has faulted has not been counted.
+        // An instruction that faults does not add to the time, but it must be looked at too.
         let until = (timeline.time() + u64::from(timeline.end.is_some())).min(MAX_REPLAYED);
         let known = self.found.len();
         if self.next_time < until {
-            let present = (timeline.now.clone(), timeline.end);
-            timeline.go_to(self.next_time);
-            while timeline.time() < until && timeline.end.is_none() {
-                self.at(program, timeline);
-                timeline.forward();
-            }
-            (timeline.now, timeline.end) = present;
+            timeline.revisit(self.next_time, |timeline| {
+                while timeline.time() < until && timeline.end.is_none() {
+                    self.at(program, timeline);
+                    timeline.forward();
+                }
+            });
         }
         self.found[known..].iter().map(|found| found.1.clone()).collect()
     }

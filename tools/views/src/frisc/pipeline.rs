@@ -39,25 +39,24 @@ impl processor::Pipeline<Cpu> for Pipeline {
 impl Debugger<'_> {
     /// The pipeline from this many instructions ago up to the fetch of the next one. It is found by replaying them.
     pub fn recent_cycles(&mut self, instructions: u64) -> Vec<CycleRow> {
-        let (map, timeline) = (&self.program.map, &mut self.timeline);
-        let (now, end, time) = (timeline.now.clone(), timeline.end, timeline.time());
-        timeline.go_to(time.saturating_sub(instructions));
-        let (mut pipeline, mut rows, offset) = (Pipeline::default(), Vec::new(), timeline.now.cpu.cycles());
+        let (map, time, mut rows) = (&self.program.map, self.timeline.time(), Vec::new());
         let step = |timeline: &mut Timeline<Cpu>| {
             timeline.forward();
             timeline.end.map_or(Ok(Status::Running), |end| end.map(|()| Status::Halted))
         };
-        while let Ok(mut cycle) = pipeline.tick(timeline, |timeline| &timeline.now.cpu, step) {
-            cycle.number += offset;
-            if rows.len() == MAX_RECENT_ROWS {
-                rows.remove(0);
+        self.timeline.revisit(time.saturating_sub(instructions), |timeline| {
+            let (mut pipeline, offset) = (Pipeline::default(), timeline.now.cpu.cycles());
+            while let Ok(mut cycle) = pipeline.tick(timeline, |timeline| &timeline.now.cpu, step) {
+                cycle.number += offset;
+                if rows.len() == MAX_RECENT_ROWS {
+                    rows.remove(0);
+                }
+                rows.push(row(map, &timeline.now.cpu, cycle));
+                if cycle.status == Status::Halted || (timeline.time() == time && matches!(cycle.fetch, Fetch::At(_))) {
+                    break;
+                }
             }
-            rows.push(row(map, &timeline.now.cpu, cycle));
-            if cycle.status == Status::Halted || (timeline.time() == time && matches!(cycle.fetch, Fetch::At(_))) {
-                break;
-            }
-        }
-        (timeline.now, timeline.end) = (now, end);
+        });
         rows
     }
 }

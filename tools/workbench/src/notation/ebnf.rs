@@ -111,6 +111,7 @@ pub fn looks_like_ebnf(text: &str) -> bool {
         let is_bnf = line.get(1).is_some_and(|arrow| arrow.source == "::=");
         (0..line.len()).filter(|&at| "([{".contains(line[at].source)).any(|at| {
             let pair = closing(&line[at..line.len().min(at + MAX_INSIDE)]);
+            // `( a | b )` is a choice in any file, but `( | )` is two alternatives. `[ a ]` and `{ a }` count only after `::=`.
             pair.is_some_and(
                 |(end, has_bar)| if has_bar { end > 3 } else { is_bnf && end > 1 && line[at].source != "(" },
             )

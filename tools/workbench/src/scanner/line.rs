@@ -39,7 +39,6 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
         }
     };
     let rest = if rest.len() < line.len() { without_separator(rest, remarks) } else { rest };
-    let is_name = |text: &str| !text.is_empty() && text.chars().all(|next| next.is_alphanumeric() || next == '_');
     let state = rest.strip_prefix('<').and_then(|inner| inner.split_once('>'));
     let state = state
         .map(|(state, after)| (state.trim(), after.trim_start()))
@@ -123,6 +122,10 @@ fn is_label(word: &str) -> bool {
     !word.ends_with(char::is_alphanumeric) && core.trim_start_matches(['r', 'R', 'p', 'P']).parse::<u32>().is_ok()
 }
 
+fn is_name(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(|next| next.is_alphanumeric() || next == '_')
+}
+
 /// Whether the word is like `BROJ` or `OP_2`.
 fn is_token_name(word: &str) -> bool {
     word.len() > 1
@@ -134,16 +137,13 @@ fn split_word(text: &str) -> Option<(&str, &str)> {
     text.trim().split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()))
 }
 
-/// A rule that prints needs no name, so its first word may also be the start of its expression.
+/// Gives the line from its expression on. A rule that prints needs no name, so its first word may also be the start of its expression.
 fn without_name<'a>(line: &'a str, printed: &str, remarks: &mut Vec<Remark>) -> &'a str {
     let unlabelled = split_word(line).filter(|(first, _)| is_label(first)).map(|(_, rest)| rest);
     let line = unlabelled.unwrap_or(line);
     let Some((first, rest)) = split_word(line) else { return line };
     let name = first.trim_end_matches([':', '=']);
-    if name.is_empty()
-        || !name.chars().all(|next| next.is_alphanumeric() || next == '_')
-        || rest.starts_with(['/', '|', '*'])
-    {
+    if !is_name(name) || rest.starts_with(['/', '|', '*']) {
         return line;
     }
     let is_marked = name != first || split_word(rest).is_some_and(|(sign, _)| SEPARATORS.contains(&sign));

@@ -63,7 +63,7 @@ fn ellipsis(before: &str, rest: &[&str]) -> Option<(String, usize)> {
 /// Reads `[…]`. Gives its members as alternatives, and whether a range is among them.
 fn class(written: &str, bracketed: &[&str]) -> (String, bool) {
     let (mut members, mut has_range, mut inside) = (Vec::new(), false, &bracketed[1..bracketed.len() - 1]);
-    // Blanks are ignored, so one is a member only where it cannot be there for looks.
+    // Blanks are mostly there for spacing, as in `[ a-z ]`. One inside only one of the two brackets is a member.
     let text = &written[span_of(written, bracketed[0]).end..span_of(written, bracketed[bracketed.len() - 1]).start];
     members.extend((text.starts_with(' ') != text.ends_with(' ')).then(|| "\\_".to_owned()));
     while let [first, rest @ ..] = inside {
