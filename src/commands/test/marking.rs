@@ -214,6 +214,7 @@ impl<'a> Marker<'a> {
         let mut graded = Graded {
             cycles: grade.cycles,
             time: started.elapsed(),
+            hints: grade.hints.clone(),
             ..Graded::new(name, case.lab, grade.explanation())
         };
         graded.is_unsupported = grade.flaw.as_ref().is_some_and(Flaw::is_not_the_solutions);

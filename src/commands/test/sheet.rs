@@ -42,6 +42,8 @@ pub struct Graded {
     pub lab: Lab,
     /// Why the case failed, or `None` for a pass.
     pub failure: Option<String>,
+    /// Those lines of the failure that give its likely causes.
+    pub hints: Vec<String>,
     /// What went wrong first, in terms of the source.
     pub explanation: Vec<String>,
     pub warnings: Vec<String>,
@@ -61,6 +63,7 @@ impl Graded {
             name,
             lab,
             failure,
+            hints: Vec::new(),
             explanation: Vec::new(),
             warnings: Vec::new(),
             debug: Vec::new(),
@@ -121,6 +124,11 @@ impl Sheet {
         let first = || self.cases.iter().find_map(|case| Some(format!("{}: {}", case.name, case.failure.as_ref()?)));
         let ungraded = || self.left_out.last().filter(|_| self.ungraded > 0).map(|case| case.reason.clone());
         self.problem.clone().or_else(first).or_else(ungraded)
+    }
+
+    /// The likely causes of the first failure.
+    pub fn hints(&self) -> &[String] {
+        self.cases.iter().find(|case| case.failure.is_some()).map_or(&[], |case| &case.hints)
     }
 
     /// The objections to the solution, and then each warning with the number of cases that have it.

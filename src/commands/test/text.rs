@@ -84,7 +84,8 @@ pub fn class(sheets: &[Sheet], not_run: &[LeftOut]) -> String {
         let others = left_out(&sheet.left_out[not_run.len()..]).into_iter().filter(|_| sheet.problem.is_none());
         let debug = sheet.cases.iter().find_map(|case| case.debug.first()).map(|command| format!("$ {command}"));
         let reason = sheet.reason().unwrap_or_default();
-        let reason = reason.lines().take(1).chain(cause(&reason)).map(|line| shortened(line.trim()));
+        let causes = error_in(&reason).into_iter().chain(sheet.hints().iter().map(String::as_str));
+        let reason = reason.lines().take(1).chain(causes).map(|line| shortened(line.trim()));
         let mut remarks = reason
             .chain(debug.map(|command| shortened(&command)))
             .chain(sheet.warnings().into_iter().map(|warning| shortened(&format!("warning: {warning}"))))
@@ -109,16 +110,14 @@ pub fn class(sheets: &[Sheet], not_run: &[LeftOut]) -> String {
     lines.join("\n")
 }
 
-/// The lines of a failure, after the first, that give its cause. The rest of what a program has printed is no cause.
-fn cause(reason: &str) -> impl Iterator<Item = &str> {
-    let (mut details, mut rest) = (reason.lines().skip(1), reason.lines().skip(1));
+/// The line of a failure, after the first, in which a program or a compiler names its error.
+fn error_in(reason: &str) -> Option<&str> {
+    let mut details = reason.lines().skip(1);
     let names_an_error = |line: &&str| {
         let name = line.split([':', '(']).next().unwrap_or_default();
         name.ends_with("Error") || name.contains("Exception") || line.starts_with("Segmentation fault")
     };
-    let error = details.clone().filter(names_an_error).last().or_else(|| details.find(|line| line.contains("error:")));
-    let hints = ["its output was right", "`void main`", "without a `return`", "it wrote ", "--timeout"];
-    error.into_iter().chain(std::iter::from_fn(move || rest.find(|line| hints.iter().any(|hint| line.contains(hint)))))
+    details.clone().filter(names_an_error).last().or_else(|| details.find(|line| line.contains("error:")))
 }
 
 fn named<'a>(

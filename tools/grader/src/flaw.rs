@@ -94,6 +94,9 @@ pub struct Grade {
     pub cycles: Option<u64>,
     /// Warnings about things that pass, but are probably mistakes.
     pub warnings: Vec<String>,
+    /// The likely causes of the flaw, a line each.
+    #[doc(hidden)]
+    pub hints: Vec<String>,
     /// What else is known of the flaw.
     pub(crate) details: Vec<String>,
     /// The processor that a lab 4 solution has written for.
@@ -120,7 +123,8 @@ pub struct Assembly {
 impl Grade {
     /// The flaw and what is known of its cause, in a few lines that are safe to show.
     pub fn explanation(&self) -> Option<String> {
-        let text = [vec![self.flaw.as_ref()?.to_string()], self.details.clone()].concat().join("\n");
+        let text =
+            [vec![self.flaw.as_ref()?.to_string()], self.hints.clone(), self.details.clone()].concat().join("\n");
         Some(text.lines().map(visible).collect::<Vec<_>>().join("\n"))
     }
 
@@ -145,7 +149,7 @@ impl Grade {
     pub(crate) fn mention_the_courses_limit(&mut self, timeout: Duration) {
         if timeout < COURSE_TIMEOUT {
             let seconds = COURSE_TIMEOUT.as_secs();
-            self.details.push(format!("the course allows {seconds} s: ask for that with `--timeout {seconds}`"));
+            self.hints.push(format!("the course allows {seconds} s: ask for that with `--timeout {seconds}`"));
         }
     }
 }

@@ -74,7 +74,7 @@ impl Solution {
         let has_answered =
             assembly.is_some() || !finished.stdout.trim().is_empty() || finished.stderr.trim().is_empty();
         if matches!(grade.flaw, Some(Flaw::Crash { .. })) && is_last && has_answered && judge().flaw.is_none() {
-            grade.details.push(RIGHT_OUTPUT.to_owned());
+            grade.hints.push(RIGHT_OUTPUT.to_owned());
         }
         grade.target = assembly.as_ref().map(|assembly| assembly.target);
         if written.next().is_some() {
@@ -166,11 +166,12 @@ impl Solution {
 fn without_assembly(wanted: Option<Target>, written: &[PathBuf], stdout: &str) -> Grade {
     let written = written.iter().filter(|path| !path.iter().any(|part| part == "__pycache__"));
     let names: Vec<_> = written.take(MAX_FILES_NAMED).map(|path| shortened(&path.to_string_lossy())).collect();
-    let mut details = vec![match names[..] {
+    let hints = vec![match names[..] {
         [] => "it wrote no file".to_owned(),
         _ => format!("it wrote {}", names.join(", ")),
     }];
     let is_program = ["HALT", "SWI ", "swi ", "SVC ", "svc "].iter().any(|word| stdout.contains(word));
-    details.extend(is_program.then(|| "its stdout looks like the program, which belongs in the file".to_owned()));
-    Grade { details, ..wanted.map_or(Flaw::NoAssembly, Flaw::NoAssemblyFor).into() }
+    let details =
+        Vec::from_iter(is_program.then(|| "its stdout looks like the program, which belongs in the file".to_owned()));
+    Grade { hints, details, ..wanted.map_or(Flaw::NoAssembly, Flaw::NoAssemblyFor).into() }
 }

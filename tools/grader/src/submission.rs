@@ -87,7 +87,7 @@ impl Prepared {
             return Ok(second_try);
         }
         for recipe in [self.recipe.clone()].into_iter().chain(self.analyser()) {
-            grade.details.extend(recipe.hints.into_iter().filter_map(|hint| match (hint, grade.flaw.as_ref()?) {
+            grade.hints.extend(recipe.hints.into_iter().filter_map(|hint| match (hint, grade.flaw.as_ref()?) {
                 (Hint::Status(text) | Hint::Crash(text), Flaw::Crash { command, .. })
                 | (Hint::Crash(text), Flaw::Timeout { command, .. })
                     if *command == recipe.run =>
