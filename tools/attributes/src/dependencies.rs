@@ -9,7 +9,7 @@ use crate::reference::Reference;
 use crate::value::Value;
 
 /// An attribute of a node.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Instance {
     pub node: NodeId,
     pub attribute: usize,
@@ -21,6 +21,10 @@ pub enum Slot {
     Unvisited,
     Waiting,
     Known(Value),
+    /// No rule needs the value any more, so only what a drawing of the tree shows of it is kept.
+    Freed {
+        brief: String,
+    },
     Failed(String),
     /// An attribute that this one needs has failed.
     Spoilt,
@@ -129,13 +133,22 @@ impl<'a> Dependencies<'a> {
         reads.map(move |read| self.instance(owner, read))
     }
 
+    /// How often the rules read the attribute. Only those of its node and of the node's parent can.
+    pub fn reads_of(&self, Instance { node, attribute }: Instance) -> usize {
+        let count = |Parent { node: owner, place }| {
+            let rules = &self.grammar.rules[self.inner(owner).0.index()];
+            rules.iter().flat_map(Rule::reads).filter(|&read| read == Reference { place, attribute }).count()
+        };
+        count(Parent { node, place: 0 }) + self.parents[node.index()].map_or(0, count)
+    }
+
     /// Searches the graph depth first. It calls `compute` on each attribute that `wanted` needs and then on `wanted`,
     /// each after those that it needs itself. The error is a cycle.
     pub fn visit(
         &self,
         wanted: Instance,
         slots: &mut [Slot],
-        compute: impl Fn(Application<'a>, &[Slot]) -> Slot,
+        mut compute: impl FnMut(Application<'a>, &mut [Slot]) -> Slot,
     ) -> Result<(), Vec<Instance>> {
         let mut path = Vec::from_iter(matches!(slots[self.index(wanted)], Slot::Unvisited).then_some(wanted));
         while let Some(&instance) = path.last() {

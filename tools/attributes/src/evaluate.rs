@@ -4,7 +4,6 @@
 //! computed once, so the work is linear in the tree. A rule that fails is reported when the walk gets to it, which lets
 //! a condition before it speak first.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use ppjc_grammar::{Node, NodeId};
@@ -13,13 +12,11 @@ use ppjc_workbench::parts::outline;
 
 use crate::dependencies::{Application, Dependencies, Instance, Slot};
 use crate::input::{self, Tokens};
+use crate::large_numbers::LargeNumbers;
 use crate::model::{Effect, Rule};
 use crate::reference::Reference;
 use crate::value::Value;
 use crate::{AttributeGrammar, Failure, Results};
-
-/// A number that grows by a digit at each node is kept at each node, which takes room quadratic in its digits.
-const MAX_TOTAL_BITS: u64 = 1 << 31;
 
 /// A tree with the value of every attribute.
 pub struct Evaluation<'a> {
@@ -27,8 +24,7 @@ pub struct Evaluation<'a> {
     tokens: Tokens<'a>,
     slots: Vec<Slot>,
     output: Vec<String>,
-    /// The bits of all the numbers that the slots hold.
-    bits: Cell<u64>,
+    large_numbers: LargeNumbers,
 }
 
 /// A node that the walk has entered and not left.
@@ -52,7 +48,8 @@ impl AttributeGrammar {
         let tokens = self.tokens(input)?;
         let dependencies = Dependencies::new(self, input::parse(self.grammar(), &tokens)?);
         let slots = dependencies.unvisited_slots();
-        let mut evaluation = Evaluation { dependencies, tokens, slots, output: Vec::new(), bits: Cell::new(0) };
+        let mut evaluation =
+            Evaluation { dependencies, tokens, slots, output: Vec::new(), large_numbers: LargeNumbers::default() };
         evaluation.walk()?;
         Ok(evaluation)
     }
@@ -82,25 +79,23 @@ impl<'a> Evaluation<'a> {
 
     /// Runs the rule that the walk has come to, after all that it needs.
     fn apply(&mut self, at: OpenNode, rule: &'a Rule) -> Result<(), Failure> {
-        let Evaluation { dependencies: tree, tokens, slots, output, bits } = self;
+        let Evaluation { dependencies: tree, tokens, slots, output, large_numbers } = self;
         let application = Application { owner: at.node, rule };
         let fail = |text| tokens.failure(rule, |place| tree.token_at(at.node, place), at.first_token, text);
-        let compute = |application, slots: &[Slot]| {
-            let slot = compute(tree, tokens, application, slots);
-            bits.set(bits.get() + if let Slot::Known(value) = &slot { value.own_bits() } else { 0 });
-            if bits.get() <= MAX_TOTAL_BITS {
-                slot
-            } else {
-                Slot::Failed(format!("the tree's numbers would have more than {MAX_TOTAL_BITS} bits together"))
-            }
+        let mut compute = |application, slots: &mut [Slot]| {
+            large_numbers.after(tree, application, compute(tree, tokens, application, slots), slots)
         };
         let defined = rule.defines().map(|defined| tree.instance(at.node, defined));
         for wanted in defined.into_iter().chain(tree.needs(application)) {
-            if let Err(cycle) = tree.visit(wanted, slots, compute) {
+            if let Err(cycle) = tree.visit(wanted, slots, &mut compute) {
                 return Err(fail(format!("this input's attributes are circular: {}", tree.show_cycle(&cycle))));
             }
         }
-        match defined.map_or_else(|| compute(application, slots), |defined| slots[tree.index(defined)].clone()) {
+        let result = match defined {
+            Some(defined) => slots[tree.index(defined)].clone(),
+            None => compute(application, slots),
+        };
+        match result {
             Slot::Failed(text) => return Err(fail(text)),
             Slot::Known(value) if matches!(rule.effect, Effect::Print) => output.push(value.printed()),
             _ => {}
@@ -111,6 +106,14 @@ impl<'a> Evaluation<'a> {
     fn value(&self, node: NodeId, attribute: usize) -> Option<&Value> {
         match self.slots.get(self.dependencies.index(Instance { node, attribute })) {
             Some(Slot::Known(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn brief(&self, node: NodeId, attribute: usize) -> Option<String> {
+        match &self.slots[self.dependencies.index(Instance { node, attribute })] {
+            Slot::Known(value) => Some(value.brief()),
+            Slot::Freed { brief } => Some(brief.clone()),
             _ => None,
         }
     }
@@ -126,7 +129,7 @@ impl<'a> Evaluation<'a> {
         let Dependencies { grammar, tree, .. } = &self.dependencies;
         let label = |id, node: Node| match node {
             Node::Leaf(token) => grammar.token_label(&self.tokens, token),
-            Node::Inner(..) => grammar.decorated(self.dependencies.symbol(id), |attribute| self.value(id, attribute)),
+            Node::Inner(..) => grammar.decorated(self.dependencies.symbol(id), |attribute| self.brief(id, attribute)),
         };
         let report =
             if with_tree { outline(tree, label).add_to(Report::default(), "tree", "") } else { Report::default() };
@@ -164,9 +167,8 @@ impl<'a> Evaluation<'a> {
             return vec![grammar.token_label(&self.tokens, token)];
         }
         let attributes = grammar.symbols.attributes(tree.symbol(node)).iter().enumerate();
-        let values = attributes.filter_map(|(index, attribute)| {
-            Some(format!("{} = {}", attribute.name, self.value(node, index)?.brief()))
-        });
+        let values = attributes
+            .filter_map(|(index, attribute)| Some(format!("{} = {}", attribute.name, self.brief(node, index)?)));
         [grammar.grammar().name(tree.symbol(node)).to_owned()].into_iter().chain(values).collect()
     }
 }

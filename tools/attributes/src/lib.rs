@@ -19,6 +19,7 @@ mod expression;
 mod failure;
 mod grammar;
 mod input;
+mod large_numbers;
 mod markers;
 mod model;
 mod one_pass;

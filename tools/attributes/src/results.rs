@@ -69,11 +69,10 @@ fn to_json(value: &Value) -> serde_json::Value {
 
 impl AttributeGrammar {
     /// Writes a symbol as `N[scale=0, value=13]`, with the attributes that `value` knows.
-    pub(crate) fn decorated<'v>(&self, symbol: Symbol, value: impl Fn(usize) -> Option<&'v Value>) -> String {
+    pub(crate) fn decorated(&self, symbol: Symbol, brief: impl Fn(usize) -> Option<String>) -> String {
         let attributes = self.symbols.attributes(symbol).iter().enumerate();
-        let known: Vec<_> = attributes
-            .filter_map(|(index, attribute)| Some(format!("{}={}", attribute.name, value(index)?.brief())))
-            .collect();
+        let known: Vec<_> =
+            attributes.filter_map(|(index, attribute)| Some(format!("{}={}", attribute.name, brief(index)?))).collect();
         let name = self.grammar().name(symbol);
         if known.is_empty() { name.to_owned() } else { format!("{name}[{}]", known.join(", ")) }
     }

@@ -13,6 +13,8 @@ use crate::rope::Rope;
 /// The most bits that a number may have. Squaring or doubling at each node would otherwise fill any memory.
 pub const MAX_BITS: usize = 1 << 20;
 const MAX_TEXT: usize = 1 << 20;
+/// About the most characters that [`Value::brief`] gives.
+const MAX_SHOWN: usize = 60;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
@@ -60,14 +62,16 @@ impl Value {
         matches!((self, other), (Value::Map(a), Value::Map(b)) if a.ptr_eq(b)) || self == other
     }
 
+    /// Whether this is a number with too many digits to show in a tree.
+    pub fn is_large_number(&self) -> bool {
+        matches!(self, Value::Number(number) if bits(number) > 4 * MAX_SHOWN)
+    }
+
     /// The bits of a number that no other attribute shares.
-    pub fn own_bits(&self) -> u64 {
-        if let Value::Number(number) = self
-            && Rc::strong_count(number) == 1
-        {
-            bits(number) as u64
-        } else {
-            0
+    pub fn own_bits(&self) -> usize {
+        match self {
+            Value::Number(number) if Rc::strong_count(number) == 1 => bits(number),
+            _ => 0,
         }
     }
 
@@ -92,9 +96,8 @@ impl Value {
     /// The value in a form that is short enough for a tree's node or a stack's entry, and quick to make however large
     /// the value is.
     pub fn brief(&self) -> String {
-        const MAX_SHOWN: usize = 60;
         match self {
-            Value::Number(number) if bits(number) > 4 * MAX_SHOWN => format!("(a number of {} bits)", bits(number)),
+            Value::Number(number) if self.is_large_number() => format!("(a number of {} bits)", bits(number)),
             Value::Text(text) if text.len() > MAX_SHOWN => {
                 format!("{:?}…", &text.head()[..text.head().floor_char_boundary(MAX_SHOWN)])
             }

@@ -1,7 +1,7 @@
 //! The notation of rules, and properties of random attribute grammars.
 
 use ppjc_attributes::{AttributeGrammar, Failure};
-use ppjc_workbench::Method;
+use ppjc_workbench::{Format, Method};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -221,4 +221,25 @@ fn a_grammar_is_circular_exactly_when_some_tree_is() {
         }
     }
     assert!((100..500).contains(&circular), "{circular}");
+}
+
+/// The numbers of each of these trees have 2^32 bits together, which is past the limit unless they are freed.
+#[test]
+fn a_large_number_is_kept_just_while_a_rule_needs_it() {
+    let run = |rules: &str| {
+        let grammar =
+            read(&format!("%synthesized N: v\n%inherited N: i\nS -> N\n N.i = 2 ^ 2 ^ 19\n print N.v - N.i\n{rules}"));
+        evaluate(&grammar, &"a".repeat(1 << 13)).map_or_else(|failure| failure.to_string(), |lines| lines.concat())
+    };
+    let end = "\nN -> ε\n N.v = N.i";
+    assert_eq!(run(&format!("N -> N a\n N1.i = N.i\n N.v = N1.v + N1.v - N1.v + 1{end}")), "8192");
+    assert_eq!(run(&format!("N -> a N\n N1.i = N.i + 1\n N.v = N1.v{end}")), "8192");
+    assert!(run(&format!("N -> a N\n N1.i = N.i + 1\n N.v = N1.v + N.i{end}")).contains("needed at once"));
+}
+
+#[test]
+fn a_tree_shows_the_numbers_that_were_freed() {
+    let grammar = read("%synthesized N: v\nN -> N a\n N.v = N1.v / 2 ^ 200\nN -> ε\n N.v = 2 ^ 400");
+    let tree = grammar.evaluate("aa").unwrap().report(true).render(Format::Text);
+    assert!(tree.contains("N[v=(a number of 402 bits)]") && tree.contains("N.v = 1\n"), "{tree}");
 }

@@ -55,7 +55,9 @@ impl<'a> Pass<'a> {
 
     pub fn show(&self, field: &Field) -> String {
         let token = field.token().map(|token| self.grammar.token_label(&self.tokens, token));
-        token.unwrap_or_else(|| self.grammar.decorated(field.symbol, |attribute| field.values[attribute].as_ref()))
+        token.unwrap_or_else(|| {
+            self.grammar.decorated(field.symbol, |attribute| Some(field.values[attribute].as_ref()?.brief()))
+        })
     }
 
     pub fn begin_step(&mut self, stack: Vec<String>) -> Result<(), Error> {
