@@ -25,7 +25,7 @@ pub struct Args {
 enum Exercise {
     /// Find the shortest chain of translations that makes a wanted translator
     Bootstrap {
-        /// A language that a machine runs; there may be several
+        /// The languages that machines run, with commas between them
         #[arg(long, value_name = "LANGUAGE", required = true, value_delimiter = ',')]
         runs: Vec<String>,
         /// The translator to make

@@ -234,3 +234,105 @@ fn bnf_is_not_misread_in_silence() {
     assert_eq!(ask("S -> a ¦ b – c", "sets f", "").ok(), ask("S -> a | b - c", "sets f", "").ok());
     assert!(ppjc("exercise unify Kazaljka(𝛼) Kazaljka(int)", "").ok().contains('α'));
 }
+
+#[test]
+fn a_rule_is_read_whatever_stands_around_it() {
+    for rule in ["r1 ab  ispiši(r1)", "r1 ab  ispiši(»r1«)", "• r1 ab", "(1) r1 ab", "a) r1 ab", "1 r1 ab", "r1 ⇒ ab"]
+    {
+        scans(rule, "ab", "r1 ab", "note");
+    }
+    scans("AB=ab", "ab", "AB ab", "`=` after a name");
+    scans("A a(b|ϵ)", "aab", "A a, A ab", "");
+    scans("EVEN (0|2|...|8)\nODD (1|3|...|9)", "6789", "EVEN 6, ODD 7, EVEN 8, ODD 9", "read as `2|4|6|8`");
+    scans("R (0|1)+(.(0|1)+)?", "10.1", "R 10.1", "once or more");
+    for actions in
+        ["UĐI_U_STANJE S; ODBACI", "uði u stanje S; ODBACI", "prijeđi u stanje S; ODBACI", "{ BEGIN S; REJECT; }"]
+    {
+        scans(&format!("X xy  {actions}\nP x\nY ⟨S⟩yz\nZ z"), "xyz", "P x, Y yz", "read as actions");
+    }
+    ask("X xy\nODBACI", "scan f", "x").fails(1, "belongs on its rule's line");
+}
+
+#[test]
+fn what_joins_an_expression_unmeant_is_named() {
+    for (rules, said) in [
+        ("r1 ab  ispiši r1", "`ab` and `ispiši` are both parts"),
+        ("r1 ab  skip", "`ab` and `skip` are both parts"),
+        ("r1 aa*  (jedan ili više)", "`(jedan` are both parts"),
+        ("r1 BROJ 0|1", "`BROJ` and `0|1` are both parts"),
+        ("KW – if", "`-` and `if` are both parts"),
+        ("r1 ab;", "the `;` at the end"),
+        ("r1 ab^*", "repeats the character `^`"),
+        ("r1 a·b⋆", "`⋆` is no operator here"),
+        ("r1 „if“", "`„` is no operator here"),
+        ("r1 (0-9)", "write `[0-9]`"),
+        ("r1 (0..9)", "write `[0-9]`"),
+        ("r1 a(b|λ)", "write `ε`"),
+        ("r1 a -> enter S\n<S> r2 bc", "no rule holds just in `S`"),
+    ] {
+        let run = ask(rules, "scan f", "a");
+        assert!(run.stderr.contains(said), "{rules}: {}", run.stderr);
+    }
+    scans(
+        "{slovo} i|f\nKW if | then | else\nID {slovo} {slovo}*\nMUL ×|÷\nEPS eps",
+        "if×eps",
+        "KW if, MUL ×, EPS eps",
+        "",
+    );
+}
+
+#[test]
+fn what_ends_a_line_is_no_terminal() {
+    let clean = ask("S -> a S b | A\nA -> ε", "sets f", "").ok();
+    for (typed, said) in [
+        ("S → a S b | A\nA → ε;", "after ε is passed over"),
+        ("S → a S b | A,\nA → ε.", "at the end of each line"),
+        ("S → a S b   (1)\nS → A   (2)\nA → ε   (3)", "a number such as `(1)`"),
+        ("S → a S b ⏐ A\nA → ε\u{200e}", "U+200E"),
+    ] {
+        let run = ask(typed, "sets f", "");
+        assert!(run.stderr.contains(said) && run.stdout == clean, "{}{}", run.stdout, run.stderr);
+    }
+    ask("S -> a ; S | b ;\nS -> ε", "trace f --method slr", "a;b;").ok();
+    for (typed, said) in
+        [("S → a | ∈", "not the empty string"), ("S → a ‖ b", "not the bar"), ("S → a  v ← p", "as `<A>_v` would")]
+    {
+        assert!(ask(typed, "sets f", "").stderr.contains(said), "{typed}");
+    }
+    ask("%synthesized S: v\nS -> a - a\n S.v = 1", "eval f", "a−a").fails(1, "only looks like \"-\"");
+}
+
+#[test]
+fn an_exams_variables_are_found_in_any_spelling() {
+    for (grammar, input, output) in [
+        ("<S> → a_p {Ispiši(v)}  v ← p+1", "a2", "3\n"),
+        ("<S> → a_p {Ispiši}(v)  v ← p+1", "a2", "3\n"),
+        ("<S> → aₚ₁ {X}ᵥ   v ⟵ p₁", "a2", "2\n"),
+        ("<S> → a_p {X}_v {Y}_w  v, w ← p", "a2", "2\n2\n"),
+        ("<S> → a_p {X}_v {Y}_w\n(v, w) ← p", "a2", "2\n2\n"),
+        ("<S> → a_p {X}_v {Y}_w\nv ← p, w ← 1", "a2", "2\n1\n"),
+        ("S↑v → A↓5↑w \":=\" [v ← w + \" <- \"]\nA↓i↑o → a [o ← i]", "a:=", "S.v = \"5 <- \"\n"),
+        ("S → L↓c [c ← 0]\nL↓c → L↓c1 a [c1 ← c + 1]\nL↓c → λ [print c]", "aaa", "3\n"),
+    ] {
+        assert_eq!(ask(grammar, "eval f", input).ok(), output, "{grammar}");
+    }
+    ask("S↑v → a [v ← 1] | b [v ← 2]", "eval f", "a").fails(1, "each alternative needs a line of its own");
+}
+
+#[test]
+fn a_typed_table_starts_where_its_text_says() {
+    let pushdown = "\ta\tb\t⊥\nA\t-\tIzvuci; Pomakni\t-\nS\tZamijeni(A); Pomakni\t-\t-";
+    for start in ["Na početku je na stogu ∇S", "Početni stog ∇S", "Stog: ∇S", "Početni znak stoga je S", "%start S"]
+    {
+        let status = |word| ask(format!("{start}\n{pushdown}"), "trace --table f", word).status;
+        assert_eq!([status("ab"), status("b")], [0, 1], "{start}");
+    }
+    let lr =
+        |rest: &str| ask(format!("\ta\t⊥\tS\n0\tP1\t\tS2\n1\t\tR1\n2\t\tPrihvati\n\n{rest}"), "trace --table f", "a");
+    let unnumbered = lr("S → a\nPočetno stanje je 0");
+    assert!(unnumbered.status == 0 && unnumbered.stderr.contains("taken for number 1"), "{}", unnumbered.stderr);
+    lr("1. S → a\nPočetno stanje: 2").fails(1, "the table's first row");
+    lr("1. S → a   2. S → aa").fails(1, "a line of its own");
+    let co_no = "   ;   <   →\n;  NOP g2  g2\n<  -   g1  g1\n→  g3  -   -\ng1: na stogu ostavi manji od dva operanda\ng2: stavi operand\ng3: spremi";
+    assert!(ask(co_no, "trace --table f", "; 3 < 2 -> a;").ok().ends_with("a = 2\n"));
+}

@@ -39,6 +39,7 @@ fn the_nondeterministic_automata_run_as_in_the_lecture() {
 
 #[test]
 fn a_short_parser_in_c_does_what_the_grammar_says() {
+    let quotient = "%token n x|{digit}($|.{digit})\n%synthesized S: v\nS -> n / n\n check n1.value < 9 else \"too large\"\n S.v = n1.value / n2.value";
     let odd = r#"S -> '"' S '*/' | '??/' | č"#;
     for (grammar, input, output) in [
         ("S -> a S b | c", "aacbb", "accepted\n"),
@@ -47,6 +48,10 @@ fn a_short_parser_in_c_does_what_the_grammar_says() {
         ("S -> {x} a S {y} | b", "ab", "x\ny\n"),
         (&example("exam.ag"), "a2 b3 a4 c5", "15\n"),
         ("%token d {digit}\n%inherited R: i\n%synthesized S R: v\nS -> R\n R.i = 0\n S.v = R.v\nR -> d R\n R1.i = R.i * 2 + d.value\n R.v = R1.v\nR -> ε\n R.v = R.i / 2", "101", "S.v = 2.5\n"),
+        (quotient, "1.5 / 2", "S.v = 0.75\n"),
+        (quotient, "1 / 0", "division by zero\n"),
+        (quotient, "x / 2", "a token has no number for a value\n"),
+        (quotient, "9 / 2", "too large\n"),
     ].into_iter().filter(|_| is_installed("gcc")) {
         let folder = Folder::new().with("p.c", ask(grammar, "descent f --language c", "").ok());
         run_in(&folder.path(""), "gcc", ["-std=c99", "-Wall", "-Werror", "p.c", "-o", "p.exe"], b"").ok();
@@ -81,6 +86,9 @@ fn a_trace_goes_on_at_a_synchronising_symbol_or_by_an_error_production() {
     assert_eq!(errors(statements, "--method ll1 --sync ;", "id n ; id = n").len(), 1);
     let found = errors(&example("statements.y"), "--method lalr", "NUM + + NUM ; NUM ; NUM NUM ;");
     assert!(found.len() == 2 && found[0].ends_with("shift error; skip + NUM"), "{found:?}");
+    let found = errors("%token a c\n%%\nS: c | S a S | S error a;", "--method lalr", "c c a");
+    assert!(found[0].ends_with("reduce S -> c; shift error; skip c"), "{found:?}");
+    assert!(ask(example("statements.y"), "trace f --method lalr", "NUM NUM").stdout.contains("cannot go on"));
 }
 
 #[test]
@@ -90,6 +98,8 @@ fn a_yacc_file_has_the_states_and_the_conflicts_that_bison_finds() {
     let others = [
         "%union { int n; }\n%token <n> A 300 PLUS \"+\"\n%start s\n%%\nt: A\ns[out]: s \"+\" s { /* } */ } | t { f('}'); } A | t A '\\'' ;",
         "%token IF ELSE X\n%nonassoc LOW\n%nonassoc ELSE\n%%\ns: IF s %prec LOW | IF s ELSE s | X | a | b ;\na: ; b: ;",
+        "%{\nchar *end = \"%}\";\n%}\n%token N U\n%left '+'\n%%\n%start e;\ne: e '+' e | '-' e %prec U | N ;\n%left '*';\ne: e '*' e;",
+        "%no-default-prec\n%left '+'\n%%\ne: e '+' e | 'A' | '\\101' ;",
     ];
     for text in [&*unary, &unary.replace("%left '*'", "")].into_iter().chain(others).filter(|_| is_installed("bison")) {
         let folder = Folder::new().with("f.y", text);
@@ -126,7 +136,16 @@ fn bnf_becomes_plain_productions() {
     )
     .ok();
     ask(standard, "trace f --method ll1", "n n - ( n + n )").ok();
-    ask("A ::= [ a", "transform f --from ebnf", "").fails(1, "no partner");
+    let bnf = |text: &str| ask(text, "transform f --from ebnf", "");
+    bnf("A ::= [ a").fails(1, "no partner");
+    for text in ["S = \"a\" ; (* one\n or = more *)", "(* 1 *) S ::= a /* one */", "S ::= a // one more"] {
+        assert_eq!(bnf(text).ok(), "S -> a\n", "{text}");
+    }
+    for range in ["0 | 1 | ... | 9", "\"0\"..\"9\"", "[a-z]"] {
+        bnf(&format!("D ::= {range}")).fails(1, "a range is no part of BNF");
+    }
+    bnf("S = 3 * \"a\" ;").fails(1, "a count");
+    assert!(bnf("S = \"b\" - \"c\" ;").stderr.contains("`-` is taken for a terminal"));
 }
 
 #[test]
@@ -159,6 +178,7 @@ fn action_symbols_leave_only_copies_and_the_same_values() {
         ("arrows.ag", "110.01"),
         ("binary.ag", "10.1"),
         ("given.ag", "231"),
+        ("pascal.ag", &example("valid.pas")),
     ] {
         let with_actions = ask(example(name), "transform f --actions", "").ok();
         assert_eq!(
@@ -179,6 +199,7 @@ fn a_compiler_is_bootstrapped_by_the_shortest_chain() {
     );
     assert!(chain("JP[D](x->y) JP[B](x->y) JP[A](B->C) JP[A](C->D) JP[A](B→D)").ok().ends_with("takes 1 step\n"));
     assert_eq!(chain("JP[B](L->B) JP[C](L->A) JP[L](L->B)").status, 1);
+    assert!(chain("JP[B](L->B) JP[a](L->A)").stdout.contains("no given translator is built in `A`"));
     chain("JP(L->B) JP[A](L->A)").fails(2, "expected a translator");
 }
 

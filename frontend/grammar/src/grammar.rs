@@ -52,7 +52,7 @@ pub struct Grammar {
     productions: Vec<Production>,
     alternatives: Vec<Vec<ProductionId>>,
     precedences: Vec<Option<Precedence>>,
-    own_precedences: BTreeMap<ProductionId, Precedence>,
+    own_precedences: BTreeMap<ProductionId, Option<Precedence>>,
 }
 
 impl Grammar {
@@ -88,13 +88,21 @@ impl Grammar {
         self.precedences[terminal.index()] = Some(precedence);
     }
 
-    /// Gives a production a precedence other than that of its last terminal, as Yacc's `%prec` does.
-    pub fn set_own_precedence(&mut self, production: ProductionId, precedence: Precedence) {
+    /// Gives a production a precedence other than that of its last terminal, or none, as Yacc's `%prec` does.
+    pub fn set_own_precedence(&mut self, production: ProductionId, precedence: Option<Precedence>) {
         self.own_precedences.insert(production, precedence);
     }
 
-    pub fn own_precedence(&self, production: ProductionId) -> Option<Precedence> {
-        self.own_precedences.get(&production).copied()
+    pub fn has_own_precedence(&self, production: ProductionId) -> bool {
+        self.own_precedences.contains_key(&production)
+    }
+
+    /// A production has the precedence of its last terminal, unless it has one of its own.
+    pub fn precedence_of_production(&self, production: ProductionId) -> Option<Precedence> {
+        let terminal_of =
+            |symbol: &Symbol| if let Symbol::Terminal(terminal) = symbol { Some(*terminal) } else { None };
+        let of_last = || self.precedence(self.right(production).iter().rev().find_map(terminal_of)?);
+        self.own_precedences.get(&production).copied().unwrap_or_else(of_last)
     }
 
     pub fn precedence(&self, terminal: Terminal) -> Option<Precedence> {

@@ -156,23 +156,12 @@ impl Automaton<'_> {
         Conflict { state: id, terminal, items, chosen, resolution }
     }
 
-    /// A production has the precedence of its last terminal, unless it has one of its own.
     fn by_precedence(&self, item: &Item, terminal: Terminal, shift: Action, reduce: Action) -> Option<Action> {
-        let terminal_of =
-            |symbol: &Symbol| if let Symbol::Terminal(terminal) = symbol { Some(*terminal) } else { None };
-        let of_last =
-            || self.grammar.precedence(self.grammar.right(item.production).iter().rev().find_map(terminal_of)?);
-        Some(
-            match self
-                .grammar
-                .own_precedence(item.production)
-                .or_else(of_last)?
-                .against(self.grammar.precedence(terminal)?)
-            {
-                Some(Ordering::Greater) => reduce,
-                Some(_) => shift,
-                None => Action::Error,
-            },
-        )
+        let of_production = self.grammar.precedence_of_production(item.production)?;
+        Some(match of_production.against(self.grammar.precedence(terminal)?) {
+            Some(Ordering::Greater) => reduce,
+            Some(_) => shift,
+            None => Action::Error,
+        })
     }
 }

@@ -2,8 +2,8 @@
 //! synthesized ones by address.
 
 use ppjc_grammar::{Grammar, ProductionId, Symbol, Terminal};
+use ppjc_workbench::Error;
 use ppjc_workbench::internal::{Plan, Statement, Style, c_string};
-use ppjc_workbench::{Error, Method};
 
 use crate::AttributeGrammar;
 use crate::expression::{Expression, Operator, spelling};
@@ -111,7 +111,7 @@ impl Planner<'_> {
             for read in of_token.filter(|read| rules.iter().flat_map(Rule::reads).any(|it| it == *read)) {
                 let name = self.name(id, read);
                 body.extend(match (self.style, read.attribute) {
-                    (Style::C, VALUE) => Some(Statement::Other(format!("double {name} = value;"))),
+                    (Style::C, VALUE) => Some(Statement::Other(format!("double {name} = value();"))),
                     (Style::C, _) => None,
                     (_, attribute) => Some(Statement::Other(format!(
                         "{name} = {} znaka Ulaz;",
@@ -140,20 +140,19 @@ impl Planner<'_> {
         }
         let text = self.grammar.rewrite(rule, |reference| Some(self.name(id, reference)));
         let in_c = |expression: &Expression| {
-            let reason = || {
-                format!(
-                    "C has only numbers, with + - * / and comparisons, and {} needs more; use `--language rust`",
-                    self.grammar.quote(&rule.span)
-                )
-            };
-            self.c_expression(id, expression)
-                .ok_or_else(|| Error::Inapplicable { method: Method::Ll1, reason: reason() })
+            self.c_expression(id, expression).ok_or_else(|| {
+                let rule = self.grammar.quote(&rule.span);
+                Error::NotInC(format!("it has only numbers, with + - * / and comparisons, and {rule} needs more"))
+            })
         };
         Ok(Statement::Other(match (self.style, &rule.effect) {
             (Style::C, Effect::Define(defined)) => {
                 format!("{} = {};", self.name(id, *defined), in_c(&rule.expression)?)
             }
             (Style::C, Effect::Print) => format!("printf(\"%.15g\\n\", 0.0 + {});", in_c(&rule.expression)?),
+            (Style::C, Effect::Check(Expression::Constant(Value::Text(message)))) => {
+                format!("if (!{}) fail({});", in_c(&rule.expression)?, c_string(&message.whole()))
+            }
             (Style::C, Effect::Check(_)) => format!("if (!{}) reject();", in_c(&rule.expression)?),
             (_, Effect::Define(_)) => format!("{text};"),
             (_, Effect::Print) => format!("Ispiši({});", text.trim_start_matches("print").trim()),
@@ -179,6 +178,7 @@ impl Planner<'_> {
             Expression::Attribute(read) => self.name(id, *read),
             Expression::Not(operand) => format!("!{}", inner(operand)?),
             Expression::If(parts) => format!("({} ? {} : {})", inner(&parts[0])?, inner(&parts[1])?, inner(&parts[2])?),
+            Expression::Binary(Operator::Divide, both) => format!("divide({}, {})", inner(&both[0])?, inner(&both[1])?),
             Expression::Binary(operator, both) => {
                 let sign = match operator {
                     Operator::In | Operator::Index | Operator::Remainder | Operator::Power => return None,

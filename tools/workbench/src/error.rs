@@ -16,6 +16,8 @@ pub enum Error {
     NotLl1(String),
     #[error("the grammar is not L-attributed: {0}")]
     NotLAttributed(String),
+    #[error("the translator cannot be written in C: {0}; use `--language rust`")]
+    NotInC(String),
     #[error("the grammar derives no word at all")]
     EmptyLanguage,
     /// A scan reports this as a [`Message`](crate::Message) with its place. The variant is kept for programs that name it.

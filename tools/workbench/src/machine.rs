@@ -99,13 +99,18 @@ pub trait Machine {
 
     /// Moves until `terminal` is read or the word is accepted, and tells whether it was.
     fn feed(&self, stack: &mut Vec<Self::Entry>, terminal: Terminal) -> bool {
+        self.feed_observed(stack, terminal, |_| ())
+    }
+
+    /// As [`Self::feed`], and shows `observe` each move before the last.
+    fn feed_observed(&self, stack: &mut Vec<Self::Entry>, terminal: Terminal, mut observe: impl FnMut(Move)) -> bool {
         let mut loops = LoopGuard::default();
         loop {
             let height = stack.len();
             match self.step(stack, terminal) {
                 step if step.reads() || step.accepts() => return true,
                 step if step == Move::Reject || loops.is_repeat(step, height, stack) => return false,
-                _ => {}
+                step => observe(step),
             }
         }
     }

@@ -5,7 +5,7 @@ use ppjc_grammar::{Grammar, Terminal};
 use ppjc_render::clip_end;
 use rustc_hash::FxHashSet;
 
-use crate::machine::Machine;
+use crate::machine::{Machine, Move};
 use crate::options::Options;
 
 /// Each try copies the stack, so the tries for one lookahead copy no more entries than this.
@@ -52,10 +52,16 @@ impl<M: Machine> Situation<'_, M> {
     fn by_error_production(&self, error: Terminal) -> Option<Recovery<M::Entry>> {
         let height = self.heights().find(|&height| self.can_read(&self.stack[..height], error))?;
         let (mut stack, mut tried) = (self.stack[..height].to_vec(), FxHashSet::default());
-        self.machine.feed(&mut stack, error);
+        let mut actions = Vec::new();
+        self.machine.feed_observed(&mut stack, error, |step| match step {
+            Move::Reduce(id) => actions.push(format!("reduce {}", self.grammar.show(id, None))),
+            Move::Expand(id) => actions.push(format!("expand {}", self.grammar.show(id, None))),
+            _ => {}
+        });
+        let action = [clip_end(actions.into_iter(), MAX_SHOWN), vec!["shift error".to_owned()]].concat().join("; ");
         let skipped = (0..=self.rest.len())
             .find(|&at| tried.insert(self.lookahead(at)) && self.can_read(&stack, self.lookahead(at)))?;
-        Some(Recovery { stack, skipped, description: self.describe(height, Some("shift error".to_owned()), skipped) })
+        Some(Recovery { stack, skipped, description: self.describe(height, Some(action), skipped) })
     }
 
     /// Skips to a synchronising symbol, or else just past it, and pops until the parser can go on there. An LR parser may

@@ -8,6 +8,9 @@ use crate::methods::objection;
 use crate::outputs::Outputs;
 use crate::{Error, Method};
 
+/// The names that the pseudocode uses itself. A nonterminal that has one of them is written in brackets.
+const PSEUDOCODES_OWN: [&str; 5] = ["GlavniProgram", "Ispiši", "Odbaci", "Prihvati", "Ulaz"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Style {
@@ -157,7 +160,8 @@ impl Writer<'_> {
     }
 
     fn name(&self, left: Nonterminal) -> String {
-        visible(self.grammar.name(left).trim_start_matches('<').trim_end_matches('>'))
+        let bare = self.grammar.name(left).trim_start_matches('<').trim_end_matches('>');
+        if PSEUDOCODES_OWN.contains(&bare) { format!("<{bare}>") } else { visible(bare) }
     }
 
     /// `is_chosen` says that the choice of the production has already tested its first terminal.

@@ -165,8 +165,8 @@ pub fn without_useless(grammar: &Grammar) -> Option<Grammar> {
     let productions = grammar.productions().filter(|(id, _)| useful.binary_search(id).is_ok());
     let productions = productions.map(|(_, production)| production.clone()).collect();
     let mut reduced = with_productions(grammar, crate::names::names(grammar, grammar.nonterminals()), productions);
-    for (&old, new) in useful.iter().zip(0..) {
-        grammar.own_precedence(old).into_iter().for_each(|it| reduced.set_own_precedence(ProductionId(new), it));
+    for (&old, new) in useful.iter().zip(0..).filter(|&(&old, _)| grammar.has_own_precedence(old)) {
+        reduced.set_own_precedence(ProductionId(new), grammar.precedence_of_production(old));
     }
     (!useful.is_empty()).then_some(reduced)
 }

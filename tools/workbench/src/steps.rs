@@ -73,12 +73,15 @@ pub fn run<M: Machine>(grammar: &Grammar, machine: &M, word: &[Terminal], option
                 machine.why_rejected(&stack, lookahead).map_or(expected.clone(), |why| format!("{why}; {expected}"));
             let error = format!("at symbol {}, {}: {reason}", at + 1, grammar.name(lookahead));
             let recovery = Situation { grammar, machine, stack: &stack, rest: &word[at..] }.recovery(options);
+            let is_echo = options.error.is_some() && resumed_at.is_some_and(|resumed| at < resumed + QUIET_SYMBOLS);
             let Some(recovery) = recovery.filter(|_| errors.len() < MAX_REPAIRS) else {
-                errors.extend(first_error.is_some().then_some(error));
+                if options.error.is_some() || !options.synchronising.is_empty() {
+                    steps.did("the parser cannot go on");
+                }
+                errors.extend((first_error.is_some() && !is_echo).then_some(error));
                 break Err(first_error.unwrap_or(Rejection { at, reason }));
             };
             steps.did(&format!("recover: {}", recovery.description));
-            let is_echo = options.error.is_some() && resumed_at.is_some_and(|resumed| at < resumed + QUIET_SYMBOLS);
             errors.extend((!is_echo).then(|| format!("{error}. To go on: {}", recovery.description)));
             first_error.get_or_insert(Rejection { at, reason });
             (stack, at, loops) = (recovery.stack, at + recovery.skipped, LoopGuard::default());

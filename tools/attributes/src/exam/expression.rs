@@ -72,3 +72,26 @@ pub fn spelt_out(expression: &str) -> String {
     }
     text
 }
+
+/// Where the targets of the assignment whose `←` is at `arrow` begin. There may be several, as in `(v, w) ← p`.
+pub fn targets_start(text: &str, arrow: usize) -> usize {
+    let head = text[..arrow].trim_end();
+    let is_in_list = |character| is_in_variable(character) || character == ',' || character == ' ';
+    if let Some(before) = head.strip_suffix(')').and_then(|rest| rest.trim_end_matches(is_in_list).strip_suffix('(')) {
+        return before.len();
+    }
+    let last = head.trim_end_matches(is_in_variable);
+    let mut first = last;
+    while let Some(earlier) = first.trim_end().strip_suffix(',').filter(|it| it.ends_with(is_in_variable)) {
+        first = earlier.trim_end_matches(is_in_variable);
+    }
+    // In `a←b, c←d` the `b` is no target.
+    let starts_rule = (first.is_empty() || first.ends_with([' ', '\t', ';', '[']))
+        && first.rfind([';', '[', '←']).is_none_or(|at| !first[at..].starts_with('←'));
+    if starts_rule { first.len() } else { last.len() }
+}
+
+/// The variables in the text that [`targets_start`] has found.
+pub fn targets(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(|target| target.trim_matches([' ', '\t', '(', ')']))
+}

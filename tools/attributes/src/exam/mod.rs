@@ -12,6 +12,7 @@ mod lines;
 mod of_grammar;
 mod read;
 mod scheme;
+mod spelling;
 mod symbols;
 mod translate;
 mod write;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ppjc_workbench::Message;
 
-use super::expression::variables;
+use super::expression::{find_all, variables};
 use super::lines::{self, Block, split_rules};
 use super::scheme::{Assignment, Item, Kind, Meaning, Production, Scheme};
 use super::symbols::{Reader, place_the_rest};
@@ -99,13 +99,14 @@ impl Scheme {
 
 fn production(block: &Block, left: Item, arities: &BTreeMap<String, usize>) -> Result<Production, Message> {
     let error = |text: String| Err(Message::new(block.span.clone(), text));
-    let (assignments, checks) = rules_of(block)?;
+    let (mut assignments, checks) = rules_of(block)?;
     let named = named_in(&assignments, &checks);
     let mut reader = Reader { rest: &block.right, arities, variables: &named };
-    let items: Vec<Item> = [left].into_iter().chain(std::iter::from_fn(|| reader.next())).take(MAX_PARTS + 1).collect();
+    let mut items: Vec<Item> =
+        [left].into_iter().chain(std::iter::from_fn(|| reader.next())).take(MAX_PARTS + 1).collect();
     if items.len().max(named.len()).max(items.iter().map(|item| item.variables.len()).sum()) > MAX_PARTS {
         return error(format!("a production may have at most {MAX_PARTS} symbols, and as many variables"));
-    } else if items.iter().any(|item| item.name == "|") {
+    } else if items.iter().any(|item| item.name == "|") || find_all(&block.rules, "|").next().is_some() {
         return error("each alternative needs a line of its own, with its rules".to_owned());
     } else if let Some(item) =
         items.iter().find(|item| item.kind == Kind::Nonterminal && item.variables.len() != arities[&item.name])
@@ -120,6 +121,12 @@ fn production(block: &Block, left: Item, arities: &BTreeMap<String, usize>) -> R
         assignments.iter().enumerate().find(|(at, rule)| assignments[..*at].iter().any(|it| it.target == rule.target))
     {
         return error(format!("`{}` has two rules", twice.target));
+    }
+    // A number in a variable's place, as in `A↓0`, is a variable with a rule that gives it that number.
+    let constants = items[1..].iter_mut().flat_map(|item| &mut item.variables).filter(|it| it.parse::<u64>().is_ok());
+    for (constant, index) in constants.zip(1..) {
+        let target = format!("const{index}");
+        assignments.push(Assignment { expression: std::mem::replace(constant, target.clone()), target });
     }
     let is_compact = block.right.match_indices('<').any(|(at, _)| block.right[..at].ends_with(char::is_alphanumeric));
     let items = place_the_rest(items, &named, |name| assignments.iter().any(|rule| rule.target == name), is_compact);

@@ -67,15 +67,19 @@ impl<'a> Reader<'a> {
 
     /// Reads the variables after a symbol. It has `unmarked` of them at most if no `_` or arrow announces them.
     fn attach(&mut self, mut item: Item, unmarked: usize) -> Item {
-        while let Some(direction) = [("↓", Direction::Inherited), ("↑", Direction::Synthesized)]
-            .iter()
-            .find(|it| self.rest.strip_prefix(it.0).is_some_and(|rest| rest.starts_with(char::is_alphabetic)))
-        {
+        // An inherited attribute may be given a number.
+        let starts_variable =
+            |first: char, arrow: &str| first.is_alphabetic() || (arrow == "↓" && first.is_ascii_digit());
+        while let Some(direction) = [("↓", Direction::Inherited), ("↑", Direction::Synthesized)].iter().find(|it| {
+            self.rest.strip_prefix(it.0).is_some_and(|rest| rest.starts_with(|first| starts_variable(first, it.0)))
+        }) {
             self.accept(direction.0);
             item.variables.push(self.take(self.run().len()).to_owned());
             item.arrows.push(direction.1);
         }
-        if let Some((inside, rest)) = self.rest.strip_prefix("_{").and_then(|rest| rest.split_once('}')) {
+        if let Some((variables, rest)) = self.arguments(self.rest).filter(|_| item.kind == Kind::Action) {
+            (item.variables, self.rest) = (variables, rest);
+        } else if let Some((inside, rest)) = self.rest.strip_prefix("_{").and_then(|rest| rest.split_once('}')) {
             item.variables.extend(inside.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned));
             self.rest = rest;
         } else if self.accept("_")
@@ -86,6 +90,13 @@ impl<'a> Reader<'a> {
             item.variables.extend(self.list(if item.kind == Kind::Terminal { 1 } else { unmarked.max(1) }));
         }
         item
+    }
+
+    /// Reads the `(v, w)` of an output symbol that is written as a call, if the rules name one of those. Gives the rest too.
+    fn arguments(&self, text: &'a str) -> Option<(Vec<String>, &'a str)> {
+        let (inside, rest) = text.strip_prefix('(')?.split_once(')')?;
+        let names = Vec::from_iter(inside.split(',').map(|name| name.trim().to_owned()));
+        names.iter().any(|name| self.variables.contains(name)).then_some((names, rest))
     }
 
     fn bracketed(&self) -> Option<&'a str> {
@@ -128,7 +139,9 @@ impl<'a> Reader<'a> {
             }
             (.., Some((inside, rest))) => {
                 self.rest = rest;
-                (Item::new(Kind::Action, inside.trim(), Vec::new()), usize::MAX)
+                let call = inside.find('(').and_then(|at| Some((&inside[..at], self.arguments(&inside[at..])?.0)));
+                let (name, variables) = call.unwrap_or((inside, Vec::new()));
+                (Item::new(Kind::Action, name.trim(), variables), usize::MAX)
             }
             _ => {
                 let word = self

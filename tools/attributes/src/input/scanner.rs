@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use ppjc_grammar::Terminal;
 use ppjc_lexgen::{Automaton, Event, Lexer, Mode, State};
-use ppjc_workbench::internal::{END_MARKS, Remark, is_empty_alone, read_pattern};
+use ppjc_workbench::internal::{END_MARKS, Remark, is_empty_alone, read_pattern, tidy};
 use ppjc_workbench::parts::span_of;
-use ppjc_workbench::{Definition, Error, Message, Method};
+use ppjc_workbench::{Definition, Error, Message};
 
 use super::Tokens;
 
@@ -81,8 +81,7 @@ impl Scanner {
 
     /// The states of the tokens' DFA, with the start first.
     pub fn states(&self) -> Result<Vec<DfaState>, Error> {
-        let reason = "the DFA of the tokens is too large to write out".to_owned();
-        let mut dfa = self.0.dfa().ok_or(Error::Inapplicable { method: Method::Ll1, reason })?;
+        let mut dfa = self.0.dfa().ok_or(Error::NotInC("the DFA of the tokens is too large".to_owned()))?;
         let start = dfa.start(Mode(0));
         let states: Vec<State> = [start].into_iter().chain(dfa.states().filter(|&state| state != start)).collect();
         let describe = |&state: &State| {
@@ -111,7 +110,10 @@ impl Scanner {
                 Event::Unmatched { .. } if is_empty_alone(text.trim()) => {}
                 Event::Unmatched { span, .. } if text[span.start..].trim_end().strip_prefix(END_MARKS) == Some("") => {}
                 Event::Unmatched { span, .. } => {
-                    return Err(Message::new(span.clone(), format!("no token begins with {:?}", &text[span])));
+                    let (found, plain) = (&text[span.clone()], tidy(&text[span.clone()]).text);
+                    let cause =
+                        if plain == found { String::new() } else { format!(", which only looks like {plain:?}") };
+                    return Err(Message::new(span, format!("no token begins with {found:?}{cause}")));
                 }
                 Event::Stuck { .. } => unreachable!("no rule gives text back"),
             }

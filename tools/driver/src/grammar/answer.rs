@@ -106,8 +106,10 @@ impl<'a> Worker<'a> {
             Question::Synchronise { method, ref word, ref symbols } => {
                 let listed = || workbench::read_word(grammar, &symbols.text().replace(',', " "));
                 let read = workbench::read_word(grammar, symbols.text()).or_else(|error| listed().map_err(|_| error));
-                self.options.synchronising =
-                    read.map_err(|error| Stop::Rejected(Message::at(symbols, error).into()))?;
+                self.options.synchronising = read.map_err(|error| {
+                    let text = "this synchronising symbol is not a terminal of the grammar";
+                    Stop::Rejected(Message::at(symbols, workbench::Message::new(error.span, text)).into())
+                })?;
                 self.trace(self.in_notation(method), word)
             }
             Question::Evaluate { ref input, with_tree } => self.evaluate(input, with_tree),
@@ -136,7 +138,9 @@ impl<'a> Worker<'a> {
     fn trace(&mut self, method: Method, word: &File) -> Result<(), Stop> {
         if let Some(grammar) = &self.loaded.attributes {
             if self.options.repairs || !self.options.synchronising.is_empty() {
-                return Err(refuse("only a word of a plain grammar can be repaired: a new token would have no value"));
+                return Err(refuse(
+                    "only a plain grammar's trace goes on after an error, since the attributes would lack their values",
+                ));
             }
             let pass = grammar.one_pass(method, word.text()).map_err(|failure| self.failed(failure, word))?;
             self.report(&pass.report())?;
@@ -161,7 +165,7 @@ impl<'a> Worker<'a> {
             let warning = "the attributes and their rules are left out; `--markers` keeps them";
             self.answer.warnings.push(Message::warning(warning));
         }
-        if self.grammar.productions().any(|(id, _)| self.grammar.own_precedence(id).is_some()) {
+        if self.grammar.productions().any(|(id, _)| self.grammar.has_own_precedence(id)) {
             self.answer.warnings.push(Message::warning("`%prec` is left out, since the plain notation has none"));
         }
         self.report(&Rewriting::new(self.grammar, &self.options.outputs, wanted).map_err(refuse)?.report())

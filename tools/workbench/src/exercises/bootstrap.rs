@@ -135,7 +135,10 @@ pub fn bootstrap(given: &[Translator], runs: &[String], wanted: &Translator) -> 
     if !is_possible {
         let made: Vec<String> = all.iter().filter(|it| !given.contains(it)).map(Translator::to_string).collect();
         let rest = if made.is_empty() { "nothing new".to_owned() } else { format!("only {}", made.join(", ")) };
-        let line = format!("no chain makes {wanted}: the given translators lead to {rest}");
+        let line = match given.iter().any(|translator| search.can_run(translator)) {
+            true => format!("no chain makes {wanted}: the given translators lead to {rest}"),
+            false => format!("no chain makes {wanted}: no given translator is built in `{}`", runs.join("` or `")),
+        };
         return Ok(Solution { report: report.passage("reachable", "", vec![line], json!(made)).into(), is_possible });
     }
     let chain = search.shortest(given)?;

@@ -98,7 +98,7 @@ pub fn trace_with(grammar: &Grammar, method: Method, word: &[Terminal], options:
         Method::Earley | Method::Standard | Method::Extended
             if options.repairs || !options.synchronising.is_empty() =>
         {
-            Err(Error::Inapplicable { method, reason: "only a method with a table repairs a word".to_owned() })
+            Err(Error::Inapplicable { method, reason: "only a method with a table goes on after an error".to_owned() })
         }
         Method::Earley => Trace::by_earley(grammar, word, options),
         Method::Standard | Method::Extended => Trace::by_guessing(grammar, method, word, options),

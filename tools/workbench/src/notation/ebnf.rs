@@ -3,51 +3,13 @@
 use ppjc_grammar::{Grammar, Nonterminal, Production, Symbol, Terminal};
 use rustc_hash::FxHashSet;
 
+use super::ebnf_tokens::{Token, closing, range_in, tokens};
 use super::lines::name;
 use super::message::{Message, span_of};
 use super::read::{Definition, Names};
-use super::spelling::{ARROWS, Bracketed, EMPTY, PRIMES, QUOTES, is_letter};
+use super::spelling::{ARROWS, Bracketed, EMPTY, is_letter};
 
 const MAX_DEPTH: usize = 100;
-
-#[derive(Clone, Copy)]
-struct Token<'a> {
-    source: &'a str,
-    /// The text between its quotes, if it has any.
-    quoted: Option<&'a str>,
-    starts_line: bool,
-}
-
-fn tokens(text: &str) -> Vec<Token<'_>> {
-    let mut tokens = Vec::new();
-    for line in text.lines().map(str::trim).filter(|line| !["#", "//", "(*"].iter().any(|mark| line.starts_with(mark)))
-    {
-        let mut rest = line;
-        while let Some(first) = rest.chars().next() {
-            let run = |goes_on: fn(char) -> bool| {
-                rest.find(|next| !goes_on(next)).unwrap_or(rest.len()).max(first.len_utf8())
-            };
-            let closing = QUOTES.iter().find(|pair| pair.0 == first).map(|pair| pair.1);
-            let inside = &rest[first.len_utf8()..];
-            let end = closing.and_then(|quote| inside.match_indices(quote).find(|found| found.0 > 0));
-            let length = match () {
-                _ if let Some((at, quote)) = end => first.len_utf8() + at + quote.len(),
-                _ if let Some(arrow) = ARROWS.iter().find(|arrow| rest.starts_with(**arrow)) => arrow.len(),
-                _ if let Some(found) = Bracketed::at_start_of(rest) => found.length,
-                _ if is_letter(first) => run(|next| is_letter(next) || PRIMES.contains(&next)),
-                _ if [":=", "==", "!=", "<=", ">=", "<>", "&&"].iter().any(|sign| rest.starts_with(sign)) => 2,
-                _ => first.len_utf8(),
-            };
-            tokens.push(Token {
-                source: &rest[..length],
-                quoted: end.map(|(at, _)| &inside[..at]),
-                starts_line: rest.len() == line.len(),
-            });
-            rest = rest[length..].trim_start();
-        }
-    }
-    tokens
-}
 
 #[derive(Default)]
 struct Reader<'a> {
@@ -88,6 +50,10 @@ pub fn read_ebnf(text: &str) -> Result<Definition, Message> {
             "expected a rule, such as `<list> ::= <item> { , <item> }`",
         ));
     }
+    if let Some(sign) = range_in(text, &tokens) {
+        let advice = "list its characters, or use one terminal such as `digit`";
+        return Err(reader.error(sign, format!("a range is no part of BNF: {advice}. Write '{sign}' for a terminal")));
+    }
     lefts.for_each(|left| _ = reader.nonterminals.add(&left));
     for (&at, end) in starts.iter().zip(starts[1..].iter().copied().chain([tokens.len()])) {
         let (body, is_standard) =
@@ -102,40 +68,6 @@ pub fn read_ebnf(text: &str) -> Result<Definition, Message> {
     let spans = vec![0..0; reader.productions.len()];
     let grammar = Grammar::new(reader.terminals.list, reader.nonterminals.list, reader.productions);
     Ok(Definition { grammar, spans, warnings: Vec::new(), guesses: reader.guesses, outputs: Default::default() })
-}
-
-/// Whether a text that is read as plain productions has brackets that BNF would take for its own.
-pub fn looks_like_ebnf(text: &str) -> bool {
-    const MAX_INSIDE: usize = 50;
-    text.lines().filter(|line| line.contains(['(', '[', '{'])).map(tokens).any(|line| {
-        let is_bnf = line.get(1).is_some_and(|arrow| arrow.source == "::=");
-        (0..line.len()).filter(|&at| "([{".contains(line[at].source)).any(|at| {
-            let pair = closing(&line[at..line.len().min(at + MAX_INSIDE)]);
-            // `( a | b )` is a choice in any file, but `( | )` is two alternatives. `[ a ]` and `{ a }` count only after `::=`.
-            pair.is_some_and(
-                |(end, has_bar)| if has_bar { end > 3 } else { is_bnf && end > 1 && line[at].source != "(" },
-            )
-        })
-    })
-}
-
-/// The index of the bracket that closes the first token, and whether a bar stands right between the two.
-fn closing(tokens: &[Token]) -> Option<(usize, bool)> {
-    let (mut open, mut has_bar) = (Vec::new(), false);
-    for (at, token) in tokens.iter().enumerate() {
-        match token.source {
-            "(" => open.push(")"),
-            "[" => open.push("]"),
-            "{" => open.push("}"),
-            "|" => has_bar |= open.len() == 1,
-            ")" | "]" | "}" if open.pop()? != token.source => return None,
-            _ => {}
-        }
-        if open.is_empty() {
-            return Some((at, has_bar));
-        }
-    }
-    None
 }
 
 impl Reader<'_> {
@@ -170,6 +102,15 @@ impl Reader<'_> {
                         token.source,
                         format!("this bracket has no partner; write '{}' for a terminal", token.source),
                     ));
+                }
+                (count, _)
+                    if self.quotes_signs
+                        && count.parse::<u32>().is_ok()
+                        && rest.first().is_some_and(|it| it.source == "*") =>
+                {
+                    return Err(
+                        self.error(count, "a count such as `3 * a` is not read: write the symbol so many times")
+                    );
                 }
                 ("|", _) => all.push(std::mem::take(&mut right)),
                 (sign @ ("*" | "+" | "?"), _)
@@ -230,7 +171,9 @@ impl Reader<'_> {
                     && name
                         .split_inclusive(|_| true)
                         .any(|it| self.lefts.contains(it) && it.contains(char::is_uppercase));
-                if is_run || Bracketed::at_start_of(&name).is_some() {
+                if self.quotes_signs && !name.contains(is_letter) {
+                    self.guess(&format!("`{name}` is taken for a terminal, though the file's other signs have quotes"));
+                } else if is_run || Bracketed::at_start_of(&name).is_some() {
                     self.guess(&format!(
                         "`{name}` has no rule, so it is one terminal; symbols need blanks between them here"
                     ));

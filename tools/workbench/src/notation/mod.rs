@@ -5,6 +5,7 @@
 //! ```
 
 mod ebnf;
+mod ebnf_tokens;
 mod lines;
 mod message;
 mod read;
@@ -15,8 +16,10 @@ mod word;
 mod words;
 mod write;
 mod yacc;
+mod yacc_tokens;
 
-pub use ebnf::{looks_like_ebnf, read_ebnf};
+pub use ebnf::read_ebnf;
+pub use ebnf_tokens::looks_like_ebnf;
 pub use lines::{Extra, find_arrow, is_rule};
 pub use message::{Message, span_of};
 pub use read::{Definition, read_grammar, read_with_extras};

@@ -48,6 +48,7 @@ pub fn read_with_extras(text: &str) -> Result<(Definition, Vec<Extra<'_>>), Mess
     {
         return read_lines(text, &lines::read(text, Doubtful::StartsProduction).all);
     }
+    definition.guesses.extend(lines.guesses.iter().map(|&guess| guess.to_owned()));
     definition.warnings.extend(lines.arrows.iter().map(|arrow| {
         let advice = format!(
             "this `{arrow}` is taken for a terminal: write '{arrow}' if you mean that, \
@@ -316,6 +317,12 @@ fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
         "has no production, so it is a terminal;"
     } else if capitals.peek().is_some() && capitals.all(|capital| nonterminals.ids.contains_key(capital)) {
         "is one terminal; put blanks between symbols, or"
+    } else if terminal.starts_with('ε') || terminal == "∈" {
+        "is a terminal, and not the empty string ε;"
+    } else if matches!(terminal, "‖" | "∥") {
+        "is a terminal, and not the bar `|` between alternatives;"
+    } else if matches!(terminal, "←" | "⟵") {
+        "is a terminal, since no symbol has the rule's variable, as `<A>_v` would;"
     } else {
         return None;
     };

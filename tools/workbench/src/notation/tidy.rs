@@ -17,12 +17,12 @@ pub struct Tidied {
 fn plain(character: char) -> Option<(String, String)> {
     let code = format!("U+{:04X}", u32::from(character));
     let (plain, name) = match character {
-        '∣' | '│' | '｜' | '¦' | 'ǀ' => ("|", format!("`{character}` ({code})")),
+        '∣' | '│' | '｜' | '¦' | 'ǀ' | '⏐' | '┃' | '❘' | '⎮' => ("|", format!("`{character}` ({code})")),
         '∗' => ("*", format!("`∗` ({code})")),
         '−' | '–' => ("-", format!("`{character}` ({code})")),
         '\u{a0}' | '\u{202f}' => (" ", format!("a no-break space ({code})")),
         '\u{2000}'..='\u{200a}' => (" ", format!("a typesetter's space ({code})")),
-        '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {
+        '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{ad}' => {
             ("", format!("a zero-width character ({code})"))
         }
         'ℎ' | '\u{1d400}'..='\u{1d7ff}' => {

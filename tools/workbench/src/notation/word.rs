@@ -1,10 +1,13 @@
 //! Reads a word of a grammar's terminals.
 
 use ppjc_grammar::{Grammar, Terminal};
+use ppjc_render::clip_end;
 
 use super::message::{Message, span_of};
 use super::spelling::{END_MARKS, is_empty_alone};
 use super::tidy::tidy;
+
+const MAX_LISTED: usize = 30;
 
 /// Reads terminals with or without blanks between them; the longest name wins. `ε` and `$` are the empty word, and a
 /// `⊥` at the end is not part of the word.
@@ -26,10 +29,9 @@ fn read_exactly(grammar: &Grammar, text: &str) -> Result<Vec<Terminal>, Message>
             None => {
                 let (span, place) = (span_of(text, &rest[..first.len_utf8()]), word.len() + 1);
                 let unknown = rest.split_whitespace().next().unwrap_or(rest).chars().take(40).collect::<String>();
-                return Err(Message::new(
-                    span,
-                    format!("symbol {place} of the word, `{unknown}`, is not a terminal of the grammar"),
-                ));
+                let all = clip_end(grammar.terminals().map(|it| grammar.name(it).to_owned()), MAX_LISTED).join(" ");
+                let text = format!("symbol {place} of the word, `{unknown}`, is not a terminal of the grammar");
+                return Err(Message::new(span, if all.is_empty() { text } else { format!("{text}, which has {all}") }));
             }
         };
         rest = rest[length..].trim_start();

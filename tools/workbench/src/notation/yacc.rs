@@ -5,104 +5,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::message::{Message, span_of};
 use super::read::{Definition, Names};
+use super::yacc_tokens::{Kind, Token, tokens};
 
 pub fn is_yacc(text: &str) -> bool {
     text.lines().any(|line| line.split_whitespace().next() == Some("%%"))
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Name,
-    /// A character or a string in quotes.
-    Literal,
-    Directive,
-    Code,
-    Sign,
-}
-
-#[derive(Clone, Copy)]
-struct Token<'a> {
-    kind: Kind,
-    text: &'a str,
-}
-
-impl Token<'_> {
-    fn is_symbol(&self) -> bool {
-        matches!(self.kind, Kind::Name | Kind::Literal)
-    }
-}
-
-/// The length of the comment or the literal that `text` starts with, if it starts with one.
-fn opaque_length(text: &str) -> Option<usize> {
-    let past = |end: &str| text[2..].find(end).map_or(text.len(), |at| 2 + at + end.len());
-    match text.as_bytes() {
-        [b'/', b'*', ..] => Some(past("*/")),
-        [b'/', b'/', ..] => Some(past("\n")),
-        [quote @ (b'\'' | b'"'), rest @ ..] => {
-            let mut is_escaped = false;
-            let end = rest.iter().position(|byte| {
-                let was_escaped = std::mem::replace(&mut is_escaped, false);
-                is_escaped = !was_escaped && *byte == b'\\';
-                *byte == b'\n' || (!was_escaped && byte == quote)
-            });
-            end.filter(|&end| rest[end] == *quote).map(|end| end + 2)
-        }
-        _ => None,
-    }
-}
-
-/// The length of the C in braces that `text` starts with.
-fn code_length(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0, 0);
-    loop {
-        let next = text[at..].chars().next()?;
-        depth += i32::from(next == '{') - i32::from(next == '}');
-        at += opaque_length(&text[at..]).unwrap_or(next.len_utf8());
-        if depth == 0 {
-            return Some(at);
-        }
-    }
-}
-
-/// The tokens up to the second `%%`, without comments, types, numbers and the names that actions give to symbols.
-fn tokens(text: &str) -> Result<Vec<Token<'_>>, Message> {
-    let (mut tokens, mut rest, mut sections) = (Vec::new(), text.trim_start(), 0);
-    while let Some(first) = rest.chars().next() {
-        let unclosed = || Message::new(span_of(text, &rest[..1]), format!("this `{first}` is never closed"));
-        let past = |end: &str| rest.find(end).map(|at| at + end.len()).ok_or_else(unclosed);
-        let word = || {
-            rest.char_indices()
-                .skip(1)
-                .find(|&(_, next)| !next.is_alphanumeric() && !"_.-".contains(next))
-                .map_or(rest.len(), |it| it.0)
-        };
-        let (kind, length) = match first {
-            '%' if rest.starts_with("%%") => (Some(Kind::Directive), 2),
-            '%' if rest.starts_with("%{") => (None, past("%}")?),
-            '%' => (Some(Kind::Directive), word()),
-            '\'' | '"' => (Some(Kind::Literal), opaque_length(rest).ok_or_else(unclosed)?),
-            '/' if let Some(length) = opaque_length(rest) => (None, length),
-            '{' => (Some(Kind::Code), code_length(rest).ok_or_else(unclosed)?),
-            '<' => (None, past(">")? + rest[past(">")?..].bytes().take_while(|&byte| byte == b'>').count()),
-            '[' => (None, past("]")?),
-            _ if first.is_ascii_digit() => (None, word()),
-            _ if first.is_alphabetic() || first == '_' || first == '.' => (Some(Kind::Name), word()),
-            _ => (Some(Kind::Sign), first.len_utf8()),
-        };
-        sections += usize::from(rest.starts_with("%%"));
-        if sections == 2 {
-            break;
-        }
-        tokens.extend(kind.map(|kind| Token { kind, text: &rest[..length] }));
-        rest = rest[length..].trim_start();
-    }
-    Ok(tokens)
-}
-
 #[derive(Default)]
 struct Reader<'a> {
     text: &'a str,
-    /// The name that each string stands for, as after `%token PLUS "+"`.
+    /// The name that each string stands for, as after `%token PLUS "+"`, and the first spelling of each character.
     aliases: FxHashMap<&'a str, &'a str>,
     declared: FxHashSet<&'a str>,
     precedences: FxHashMap<&'a str, Precedence>,
@@ -112,16 +24,23 @@ struct Reader<'a> {
     terminals: Names,
     productions: Vec<Production>,
     sources: Vec<&'a str>,
-    overrides: Vec<(ProductionId, Precedence)>,
+    overrides: Vec<(ProductionId, Option<Precedence>)>,
+    /// After `%no-default-prec`, only `%prec` gives a production a precedence.
+    needs_prec: bool,
+    /// The token with the number 0, which is the end of the input to bison.
+    end: Option<&'a str>,
     warnings: Vec<Message>,
     markers: usize,
 }
 
 pub fn read_yacc(text: &str) -> Result<Definition, Message> {
     let (tokens, mut reader) = (tokens(text)?, Reader { text, ..Reader::default() });
-    let (declarations, rules) =
-        tokens.split_at(tokens.iter().position(|token| token.text == "%%").map_or(0, |at| at + 1));
-    let start = reader.declare(declarations);
+    let mut spellings = FxHashMap::default();
+    for (code, token) in tokens.iter().filter_map(|token| Some((token.character()?, token))) {
+        reader.aliases.insert(token.text, *spellings.entry(code).or_insert(token.text));
+    }
+    let (declarations, rules) = sections(&tokens);
+    let start = reader.declare(&declarations);
     let starts: Vec<usize> = (1..rules.len())
         .filter(|&at| rules[at].text == ":" && rules[at - 1].kind == Kind::Name)
         .map(|at| at - 1)
@@ -141,6 +60,17 @@ pub fn read_yacc(text: &str) -> Result<Definition, Message> {
         rules[at + 2..end].split(|token| token.text == "|").try_for_each(|body| reader.add(rules[at].text, body))?;
     }
     Ok(reader.finish())
+}
+
+/// Parts the declarations from the rules. One that stands among the rules ends with `;`.
+fn sections<'a>(tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Vec<Token<'a>>) {
+    let (first, second) = tokens.split_at(tokens.iter().position(|token| token.text == "%%").map_or(0, |at| at + 1));
+    let (mut declarations, mut rules) = (first.to_vec(), Vec::new());
+    for part in second.split_inclusive(|token| token.text == ";") {
+        let is_declaration = part[0].kind == Kind::Directive;
+        (if is_declaration { &mut declarations } else { &mut rules }).extend(part);
+    }
+    (declarations, rules)
 }
 
 impl<'a> Reader<'a> {
@@ -165,7 +95,13 @@ impl<'a> Reader<'a> {
                     start = symbols.first().map(|token| token.text);
                     continue;
                 }
+                "%no-default-prec" => {
+                    self.needs_prec = true;
+                    continue;
+                }
                 "%token" | "%term" => {
+                    let end = declaration.array_windows().find(|[_, number]| number.text == "0");
+                    self.end = self.end.or(end.map(|[name, _]| name.text));
                     self.declared.extend(symbols.iter().map(|token| token.text));
                     let pairs = symbols
                         .array_windows()
@@ -188,7 +124,8 @@ impl<'a> Reader<'a> {
     }
 
     fn add(&mut self, left: &'a str, body: &[Token<'a>]) -> Result<(), Message> {
-        let (mut right, mut precedence, mut action, mut tokens) = (Vec::new(), None, None, body.iter());
+        let (mut right, mut precedence, mut action, mut tokens) =
+            (Vec::new(), self.needs_prec.then_some(None), None, body.iter());
         while let Some(token) = tokens.next() {
             // An action that more follows must run in the middle, so Yacc gives it an empty nonterminal of its own.
             if let Some(code) = action.take_if(|_| token.is_symbol() || token.kind == Kind::Code) {
@@ -202,12 +139,14 @@ impl<'a> Reader<'a> {
                 (Kind::Name | Kind::Literal, _) => right.push(self.symbol(token)),
                 (Kind::Code, code) => action = Some(code),
                 (_, "%prec") => {
-                    let named = tokens.next().and_then(|name| self.precedences.get(self.canonical(name)));
-                    precedence = Some(
-                        *named.ok_or_else(|| self.error(token.text, "`%prec` needs a symbol that has a precedence"))?,
-                    );
+                    let named = tokens.next().filter(|name| name.is_symbol());
+                    let named = named.ok_or_else(|| self.error(token.text, "expected a terminal after `%prec`"))?;
+                    let own = self.precedences.get(self.canonical(named)).copied();
+                    let warning = format!("`{}` has no precedence, so this production has none", named.text);
+                    self.warnings.extend(own.is_none().then(|| self.error(named.text, warning)));
+                    precedence = Some(own);
                 }
-                (_, ";" | "%empty" | "%dprec" | "%merge") => {}
+                (Kind::Number, _) | (_, ";" | "%empty" | "%dprec" | "%merge") => {}
                 (_, other) => {
                     return Err(self.error(
                         other,
@@ -231,7 +170,13 @@ impl<'a> Reader<'a> {
                 format!("`{}` has no rule and no `%token`; it is taken for a terminal", token.text),
             ));
         }
-        Terminal(self.terminals.add(self.canonical(token))).into()
+        let name = self.canonical(token);
+        if self.end.take_if(|end| *end == name).is_some() {
+            let warning =
+                format!("bison takes `{name}` for the end of the input; here it is a terminal that a word must have");
+            self.warnings.push(self.error(token.text, warning));
+        }
+        Terminal(self.terminals.add(name)).into()
     }
 
     fn finish(self) -> Definition {

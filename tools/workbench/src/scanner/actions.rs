@@ -1,7 +1,8 @@
 //! Reads what a rule does, in English or in the exams' Croatian.
 
-const ENTER: [&str; 5] = ["enter", "uđi", "udji", "udi", "udji_u_stanje"];
-const LEAVE: [&str; 5] = ["leave", "izađi", "izadji", "izadi", "izadji_iz_stanja"];
+const ENTER: [&str; 9] =
+    ["enter", "begin", "uđi", "udji", "udi", "prijeđi", "prijedi", "udji_u_stanje", "uđi_u_stanje"];
+const LEAVE: [&str; 6] = ["leave", "izađi", "izadji", "izadi", "izadji_iz_stanja", "izađi_iz_stanja"];
 const SKIP: [&str; 5] = ["skip", "zanemari", "preskoči", "preskoci", "-"];
 const REJECT: [&str; 2] = ["reject", "odbaci"];
 const PRINT: [&str; 4] = ["ispiši", "ispisi", "print", "printf"];
@@ -23,25 +24,31 @@ pub struct Actions<'a> {
 }
 
 fn is_in(list: &[&str], word: &str) -> bool {
-    list.contains(&&*word.to_lowercase())
+    // A PDF in the wrong code page has `ð` for `đ`.
+    list.contains(&&*word.to_lowercase().replace('ð', "đ"))
 }
 
 /// Splits `ispiši("r1") …` into the text that is printed and the rest.
 fn print_at(text: &str) -> Option<(&str, &str)> {
-    const QUOTES: [char; 6] = ['"', '\'', '„', '“', '”', '’'];
+    const QUOTES: [char; 8] = ['"', '\'', '„', '“', '”', '’', '»', '«'];
     let (word, rest) = text.split_at(text.find(|next: char| !next.is_alphabetic())?);
-    let inside =
-        rest.trim_start().strip_prefix('(').filter(|_| is_in(&PRINT, word))?.trim_start().strip_prefix(QUOTES)?;
-    let (printed, rest) = inside.split_once(QUOTES)?;
+    let inside = rest.trim_start().strip_prefix('(').filter(|_| is_in(&PRINT, word))?.trim_start();
+    let Some(quoted) = inside.strip_prefix(QUOTES) else {
+        // `print(x)` may well be an expression, but `ispiši(x)` is none.
+        return inside.split_once(')').filter(|_| word.starts_with(['i', 'I'])).map(|(name, rest)| (name.trim(), rest));
+    };
+    let (printed, rest) = quoted.split_once(QUOTES)?;
     Some((printed, rest.trim_start().strip_prefix(')')?))
 }
 
 /// Whether a column of actions starts here, with no arrow before it. Only words that no expression would have count.
 pub fn starts_column(text: &str) -> bool {
-    let text = text.trim_start_matches(['{', ' ']);
+    let (is_braced, text) = (text.starts_with('{'), text.trim_start_matches(['{', ' ']));
     let words: Vec<&str> = text.split([' ', '\t', ';', '}']).filter(|word| !word.is_empty()).take(3).collect();
     match words[..] {
         ["ODBACI" | "REJECT", ..] => true,
+        ["BEGIN", _, ..] => is_braced,
+        [verb, ..] if verb.contains('_') => is_in(&ENTER, verb) || is_in(&LEAVE, verb),
         [verb, _, "stanje" | "stanja"] if is_in(&ENTER, verb) || is_in(&LEAVE, verb) => true,
         _ => print_at(text).is_some(),
     }
@@ -74,6 +81,7 @@ impl<'a> Actions<'a> {
                     .filter(|last| names.is_empty() && last.chars().all(char::is_uppercase) && last.len() == 1),
             );
             match (action[0], &names[..]) {
+                ("BEGIN", ["0" | "INITIAL"]) => actions.enters = Some(None),
                 (word, &[state]) if is_in(&ENTER, word) => actions.enters = Some(Some(state)),
                 (word, [] | [_]) if is_in(&LEAVE, word) => actions.enters = Some(None),
                 (word, []) if is_in(&SKIP, word) => actions.skips = true,

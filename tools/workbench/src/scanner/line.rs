@@ -5,7 +5,7 @@ use super::pattern::{self, Remark, context_marks};
 use crate::notation::find_arrow;
 
 /// What may stand between a name and its expression.
-const SEPARATORS: [&str; 6] = ["::=", ":=", "->", "→", "=", ":"];
+const SEPARATORS: [&str; 7] = ["::=", ":=", "->", "→", "⇒", "=", ":"];
 
 pub enum Line<'a> {
     /// `{name} REGEX`, as a `.lan` has it.
@@ -34,12 +34,10 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
     }
     let (name, rest) = match actions.prints {
         Some(printed) => (printed, without_name(line, printed, remarks)),
-        None => {
-            split_name(line, remarks).ok_or((line, "expected a name, a blank and a regular expression".to_owned()))?
-        }
+        None => split_name(line, remarks).ok_or_else(|| (line, why_no_rule(line).to_owned()))?,
     };
     let rest = if rest.len() < line.len() { without_separator(rest, remarks) } else { rest };
-    let state = rest.strip_prefix('<').and_then(|inner| inner.split_once('>'));
+    let state = rest.strip_prefix(['<', '⟨']).and_then(|inner| inner.split_once(['>', '⟩']));
     let state = state
         .map(|(state, after)| (state.trim(), after.trim_start()))
         .filter(|(state, after)| is_name(state) && !after.is_empty());
@@ -51,6 +49,13 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
         _ => return Err((rest, "a rule has one right context at most: write `\\/` to match a slash".to_owned())),
     };
     Ok(Line::Rule(Written { name, source: rest, state: state.map(|found| found.0), regex, context, actions }))
+}
+
+fn why_no_rule(line: &str) -> &'static str {
+    match Actions::read(line) {
+        Ok(_) => "an action belongs on its rule's line, after the expression",
+        Err(_) => "expected a name, a blank and a regular expression",
+    }
 }
 
 /// Where each word after the first `skipped` begins.
@@ -126,6 +131,11 @@ fn is_name(word: &str) -> bool {
     !word.is_empty() && word.chars().all(|next| next.is_alphanumeric() || next == '_')
 }
 
+/// Whether the word marks an item of a list, as a label, `1`, `a)` and `•` do.
+fn is_bullet(word: &str) -> bool {
+    is_label(word) || word.parse::<u32>().is_ok() || word == "•" || word.strip_prefix(char::is_lowercase) == Some(")")
+}
+
 /// Whether the word is like `BROJ` or `OP_2`.
 fn is_token_name(word: &str) -> bool {
     word.len() > 1
@@ -160,9 +170,14 @@ fn without_name<'a>(line: &'a str, printed: &str, remarks: &mut Vec<Remark>) -> 
 }
 
 fn split_name<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Option<(&'a str, &'a str)> {
-    let (first, rest) = split_word(line)?;
-    if is_label(first)
-        && let Some(named) = split_word(rest).filter(|named| is_token_name(named.0.trim_end_matches(':')))
+    let glued = || line.split_once('=').filter(|(name, regex)| is_token_name(name) && !regex.is_empty());
+    let Some((first, rest)) = split_word(line) else {
+        remarks.push(Remark::Note("`=` after a name is no part of its expression".to_owned()));
+        return glued();
+    };
+    let is_rule_name = |word: &str| is_token_name(word) || (word.starts_with('r') && is_label(&format!("{word}:")));
+    if is_bullet(first)
+        && let Some(named) = split_word(rest).filter(|named| is_rule_name(named.0.trim_end_matches(':')))
     {
         remarks.push(Remark::Note("a label such as `1.` or `r1:` before a rule's name is passed over".to_owned()));
         return Some((named.0.trim_end_matches(':'), named.1));

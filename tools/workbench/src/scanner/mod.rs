@@ -5,11 +5,13 @@
 //! ```
 
 mod actions;
+mod doubts;
 mod drawing;
 mod line;
 mod pattern;
 mod rules;
 mod simulate;
+mod units;
 
 pub use drawing::Drawing;
 pub use pattern::{Remark, read as read_pattern};

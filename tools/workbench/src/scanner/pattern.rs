@@ -3,9 +3,10 @@
 //! `+`, `?` and `[` are also characters that tokens have. So they are operators only where a character would make no
 //! sense, and get a warning where they could be either.
 
+use super::doubts;
+use super::units::{ELLIPSES, EMPTY_UNITS, begins_alternative, range, units};
 use crate::notation::span_of;
 
-const ELLIPSES: [&str; 3] = ["…", "⋯", "···"];
 /// Repetitions inside each other double an expression's length each.
 const MAX_LENGTH: usize = 1 << 20;
 
@@ -16,48 +17,31 @@ pub enum Remark {
     Warning(String),
 }
 
-/// The parts of an expression without its blanks: a character, an escaped one, or a definition's name.
-fn units(written: &str) -> Vec<&str> {
-    let (mut units, mut rest) = (Vec::new(), written.trim_start());
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '\\' => rest.ceil_char_boundary(2),
-            _ if let Some(sign) = ["^+", "···"].iter().find(|sign| rest.starts_with(**sign)) => sign.len(),
-            '{' => rest.find(['}', ' ']).filter(|&end| rest[end..].starts_with('}')).map_or(1, |end| end + 1),
-            _ => first.len_utf8(),
-        };
-        units.push(&rest[..length]);
-        rest = rest[length..].trim_start();
-    }
-    units
-}
-
 /// The unit as a `.lan` has it.
 fn spelt(unit: &str) -> &str {
     match unit {
         "\\ " => "\\_",
-        "ε" => "$",
+        _ if EMPTY_UNITS.contains(&unit) => "$",
         _ => unit,
     }
 }
 
-/// The characters from one unit to another, if they are digits or letters of one case, in order.
-fn range(from: &str, to: &str) -> Option<std::ops::RangeInclusive<char>> {
-    let (from, to): (char, char) = (from.parse().ok()?, to.parse().ok()?);
-    let kinds = [char::is_ascii_digit, char::is_ascii_lowercase, char::is_ascii_uppercase];
-    (from < to && kinds.iter().any(|is| is(&from) && is(&to))).then_some(from..=to)
-}
-
-/// Reads `|...|z` after the unit `before`. Gives the alternatives that it stands for, and how many units it has.
-fn ellipsis(before: &str, rest: &[&str]) -> Option<(String, usize)> {
+/// Reads `|...|z` after the units `before`. Gives the alternatives that it stands for, and how many units it has.
+fn ellipsis(before: &[&str], rest: &[&str]) -> Option<(String, usize)> {
     let count = |from: usize, is: fn(&str) -> bool| rest[from..].iter().take(4).take_while(|unit| is(unit)).count();
     let start = count(0, |unit| unit == "|");
     let dots = count(start, |unit| unit == "." || ELLIPSES.contains(&unit));
     let end = start + dots + count(start + dots, |unit| unit == "|");
     let is_dots = dots > 1 || rest.get(start).is_some_and(|unit| ELLIPSES.contains(unit));
     let is_whole = matches!(rest.get(end + 1), None | Some(&"|" | &")"));
-    let all = range(before, rest.get(end)?).filter(|_| is_dots && is_whole && end > dots)?;
-    Some((all.skip(1).flat_map(|next| ['|', next]).collect(), end + 1))
+    let all = range(before.last()?, rest.get(end)?).filter(|_| is_dots && is_whole && end > dots)?;
+    // In `0|2|...|8` the first two set the step.
+    let step = match *before {
+        [.., first, "|", second] if begins_alternative(before, before.len() - 3) => range(first, second),
+        _ => None,
+    };
+    let step = step.map(|gap| gap.count() - 1).filter(|&step| (all.clone().count() - 1).is_multiple_of(step));
+    Some((all.step_by(step.unwrap_or(1)).skip(1).flat_map(|next| ['|', next]).collect(), end + 1))
 }
 
 /// Reads `[…]`. Gives its members as alternatives, and whether a range is among them.
@@ -82,50 +66,23 @@ fn class(written: &str, bracketed: &[&str]) -> (String, bool) {
     (format!("({})", members.join("|")), has_range)
 }
 
-/// A warning if the unit at `at` is a character here, and would be an operator in other notations.
-fn doubt(units: &[&str], at: usize) -> Option<String> {
-    let (before, rest) = (&units[..at], &units[at..]);
-    let is_letter = |unit: &str| unit.starts_with(char::is_alphanumeric);
-    let is_dots = ELLIPSES.contains(&rest[0]) || rest.starts_with(&[".", ".", "."]);
-    match (before, rest) {
-        ([.., end, "|" | ","], _)
-            if is_dots && is_letter(end) && (begins_alternative(units, at - 2) || units[at - 3] == ",") =>
-        {
-            Some("these dots are taken literally: write bars and both ends, as in `a|b|...|z`".to_owned())
-        }
-        (_, [escape @ ("\\d" | "\\w" | "\\s"), ..]) => Some(format!(
-            "`{escape}` is the letter {}: write `[0-9]` for a digit, `[a-zA-Z]` for a letter, and `\\_` for a blank",
-            &escape[1..]
-        )),
-        (_, [quote @ ("\"" | "'"), inside @ ..]) if begins_alternative(units, at) => {
-            let length = inside.iter().take(20).position(|unit| unit == quote).filter(|&length| length > 0)?;
-            let is_plain = inside[..length].iter().all(|unit| unit.len() == 1 && !"(|*".contains(unit));
-            is_plain.then(|| {
-                format!(
-                    "`{}` matches its quotes too: leave them out, or write `\\{quote}` if you mean them",
-                    rest[..length + 2].concat()
-                )
-            })
-        }
-        _ => None,
-    }
-}
-
 /// Gives the expression as a `.lan` has it, and adds to `remarks` how it was read.
 pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> {
     let (units, mut regex, mut at) = (units(written), String::new(), 0);
     // Where each open bracket is in `regex`, and where the last operand starts if it is more than a character.
     let (mut open, mut group, mut is_class) = (Vec::new(), None::<usize>, false);
+    remarks.extend(doubts::about_words(written).map(Remark::Warning));
     while let Some(&unit) = units.get(at) {
         let (before, rest) = (at.checked_sub(1).map_or("|", |at| units[at]), &units[at..]);
         let is_alternative = at > 0 && begins_alternative(&units, at - 1);
         let closing = || rest.iter().take(200).position(|&unit| unit == "]").filter(|&end| unit == "[" && end > 1);
         let (operand, follows_class) = (group.take(), std::mem::take(&mut is_class));
-        let ends_here = matches!(rest.get(1), None | Some(&"|" | &")" | &"/" | &"." | &"\\."));
+        let ends_here = matches!(rest.get(1), None | Some(&"|" | &")" | &"/" | &"." | &"\\."))
+            || matches!(rest, [_, "(", "." | "\\.", ..]);
         let mut length = 1;
         match unit {
-            _ if is_alternative && let Some((alternatives, count)) = ellipsis(before, rest) => {
-                remarks.push(Remark::Note("`...` is read as all the characters between its neighbours".to_owned()));
+            _ if is_alternative && let Some((alternatives, count)) = ellipsis(&units[..at], rest) => {
+                remarks.push(Remark::Note(format!("`...` is read as `{before}{alternatives}`")));
                 (regex, length) = (regex + &alternatives, count);
             }
             "[" if let Some(end) = closing() => {
@@ -187,12 +144,12 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
                     format!("`({last}|$)` for an optional part")
                 };
                 remarks.push(Remark::Warning(format!(
-                    "this `{unit}` is the character itself: write {other}, or `\\{unit}` if you mean the character"
+                    "the `{unit}` after `{last}` is the character itself: write {other}, or `\\{unit}` if you mean the character"
                 )));
                 regex += unit;
             }
             _ => {
-                remarks.extend(doubt(&units, at).map(Remark::Warning));
+                remarks.extend(doubts::about_unit(&units, at).map(Remark::Warning));
                 match unit {
                     "(" => open.push(regex.len()),
                     ")" => group = open.pop(),
@@ -212,11 +169,6 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
 
 fn once_or_more(operand: &str) -> String {
     format!("({operand}{operand}*)")
-}
-
-/// Whether the unit at this index begins its alternative.
-fn begins_alternative(units: &[&str], at: usize) -> bool {
-    at == 0 || matches!(units[at - 1], "|" | "(")
 }
 
 /// The slashes that stand between two expressions. Any other is the character itself.

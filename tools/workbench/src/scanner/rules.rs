@@ -126,6 +126,14 @@ impl Rules {
             let advice = format!("add `-> enter {state}` to one. A rule without a state holds from the start");
             return Err(error(state, format!("no rule enters `{state}`: {advice}")));
         }
+        let with_rules: FxHashSet<&str> = written.iter().filter_map(|(rule, _)| rule.state).collect();
+        let entered = written.iter().filter_map(|(rule, _)| rule.actions.enters?);
+        warnings.extend(entered.filter(|state| !with_rules.contains(state)).take(MAX_WARNINGS).map(|state| {
+            error(
+                state,
+                format!("no rule holds just in `{state}`: write `<{state}>` between a rule's name and its expression"),
+            )
+        }));
         let mut nfa = automaton(text, pieces, &written)?;
         let mut firsts = std::mem::take(&mut nfa.starts).into_iter().flatten();
         let (mut rules, mut entries, mut dfa) = (Vec::new(), Vec::new(), LazyDfa::new(nfa.clone()));

@@ -30,7 +30,7 @@ const INSTRUCTIONS: [(Instruction, &str, &str); 8] = [
     (Instruction::Apply('<'), "min", "smaller lesser manji minimum"),
 ];
 /// The words that make no code, such as those around the `veći` of "zadrži veći operand".
-const NOTHING: [&str; 9] = ["nop", "ništa", "nista", "zadrži", "zadrzi", "ostavi", "keep", "the", "operand"];
+const NOTHING: &str = "nop ništa nista zadrži zadrzi ostavi keep the operand na stogu od dva operanda";
 
 pub struct CoNoTable {
     operators: Vec<String>,
@@ -80,7 +80,7 @@ impl CoNoTable {
                 let text = grid.meaning(cell);
                 let words = text
                     .split(|next: char| !next.is_alphanumeric())
-                    .filter(|word| !word.is_empty() && !NOTHING.contains(&&*word.to_lowercase()));
+                    .filter(|word| !word.is_empty() && !NOTHING.split(' ').any(|it| it == word.to_lowercase()));
                 let instruction = |word: &str| {
                     let means = |entry: &&(_, &str, &str)| {
                         entry.2.split(' ').chain([entry.1]).any(|name| name == word.to_lowercase())

@@ -15,7 +15,9 @@ pub struct Grid<'a> {
     pub columns: Vec<&'a str>,
     pub rows: Vec<Row<'a>>,
     pub definitions: Vec<Definition<'a>>,
-    /// The cells that stand under no column, and were given the nearest.
+    /// The line that says what the parser starts from, without its words.
+    pub start: Option<&'a str>,
+    /// What had to be guessed, such as the column of a cell that stands under none.
     pub guesses: Vec<Message>,
     /// Whether the text is as ppjc prints it, so that nothing in it need be guessed.
     pub is_printed: bool,
@@ -64,7 +66,15 @@ impl<'a> Grid<'a> {
             if lines::is_blank(line) {
                 is_in_table &= !line.is_empty();
             } else if let Some(definition) = lines::definition(line).filter(|_| !is_row) {
-                grid.definitions.push(definition);
+                match definition.name {
+                    lines::START => grid.start = Some(definition.body),
+                    _ => grid.definitions.push(definition),
+                }
+            } else if let Some(production) = lines::unnumbered(line).filter(|_| !grid.rows.is_empty()) {
+                grid.definitions.push(production);
+                let guess =
+                    format!("this production has no number, and is taken for number {}", grid.definitions.len());
+                grid.guesses.push(grid.error(line, guess));
             } else if let Some(last) = grid
                 .definitions
                 .last_mut()

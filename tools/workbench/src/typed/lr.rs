@@ -14,6 +14,8 @@ use crate::notation::{END_MARKS, Message, find_arrow, read_grammar};
 use crate::options::Options;
 use crate::trace::Trace;
 
+const ONE_A_LINE: &str = "each production needs a number, and a line of its own";
+
 /// An index into the rows. The first row is the start state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Row(usize);
@@ -57,6 +59,11 @@ fn is_end(column: &str) -> bool {
 
 impl LrTable {
     pub(super) fn new(grid: &Grid, given: Option<&Grammar>) -> Result<LrTable, Message> {
+        let is_another_row =
+            |start: &&str| start.starts_with(char::is_numeric) && digits(start) != digits(grid.rows[0].name);
+        if let Some(start) = grid.start.filter(is_another_row) {
+            return Err(grid.error(start, "the start state must have the table's first row"));
+        }
         let listed = listed_productions(grid);
         let (grammar, numbers) = match given.filter(|_| listed.is_empty()) {
             Some(grammar) => {
@@ -205,6 +212,11 @@ fn productions(grid: &Grid, listed: &[Definition]) -> Result<Grammar, Message> {
             "the table needs its productions: add lines such as `R1 = S -> b A`, or name a grammar too",
         ));
     };
+    let has_two = |body: &str| find_arrow(body).is_some_and(|(at, length)| find_arrow(&body[at + length..]).is_some());
+    let has_arrow_terminal = grid.columns.iter().any(|column| find_arrow(column).is_some());
+    if let Some(packed) = listed.iter().find(|one| has_two(one.body) && !has_arrow_terminal) {
+        return Err(grid.error(packed.body, ONE_A_LINE));
+    }
     let lines: Vec<String> = listed.iter().map(|one| format!("{}\n", unwrapped(one.body))).collect();
     let start = start_symbol(grid)
         .filter(|start| grid.definitions.is_empty() && lines.iter().any(|line| line.starts_with(start)));
@@ -221,7 +233,7 @@ fn productions(grid: &Grid, listed: &[Definition]) -> Result<Grammar, Message> {
         })?
         .grammar;
     if grammar.productions().len() != lines.len() {
-        return Err(grid.error(first.body, "each production needs a number, and a line of its own"));
+        return Err(grid.error(first.body, ONE_A_LINE));
     }
     Ok(grammar)
 }

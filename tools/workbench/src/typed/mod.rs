@@ -33,7 +33,7 @@ impl TypedTable {
         Ok(TypedTable::read_with_guesses(text, grammar)?.0)
     }
 
-    /// Also gives the cells whose column had to be guessed.
+    /// Also gives what had to be guessed.
     pub fn read_with_guesses(text: &str, grammar: Option<&Grammar>) -> Result<(TypedTable, Vec<Message>), Message> {
         let of_grid = |grid: Grid| {
             let is_square = grid.rows.iter().all(|row| grid.columns.contains(&row.name));

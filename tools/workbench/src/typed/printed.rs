@@ -44,7 +44,7 @@ pub fn read(text: &str) -> Option<Grid<'_>> {
         Some(Row { name: cells[0], cells: (1..=columns.len()).map(cell).collect() })
     });
     let rows = rows.collect::<Option<Vec<Row>>>().filter(|rows| !rows.is_empty())?;
-    Some(Grid { text, columns, rows, definitions: definitions.collect(), guesses: Vec::new(), is_printed: true })
+    Some(Grid { text, columns, rows, definitions: definitions.collect(), is_printed: true, ..Grid::default() })
 }
 
 /// Cuts a line before each of these characters, unless that would cut a word.

@@ -11,7 +11,6 @@ use ppjc_grammar::{Grammar, Nonterminal, ProductionId, Symbol, Terminal, Tree};
 use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Row, content};
-use super::lines::INITIAL_STACK;
 use super::pushdown_cell::{Entry, Reader, Replacement, first_action, is_output};
 use crate::error::Error;
 use crate::machine::{Machine, Move};
@@ -126,11 +125,11 @@ impl PushdownTable {
 
 /// The start symbol has the first row, unless a line such as `Početni stog: ∇S` names another.
 fn put_start_first(grid: &Grid, nonterminals: &mut [&str]) -> Result<(), Message> {
-    let Some(stack) = grid.definitions.iter().find(|it| it.name == INITIAL_STACK) else { return Ok(()) };
-    let start = BOTTOMS.iter().fold(stack.body.to_owned(), |rest, bottom| rest.replace(bottom, ""));
+    let Some(stack) = grid.start else { return Ok(()) };
+    let start = BOTTOMS.iter().fold(stack.to_owned(), |rest, bottom| rest.replace(bottom, ""));
     let start = start.trim_matches([' ', '.', ';']).trim_matches(BRACKETS);
     let at = nonterminals.iter().position(|name| name.trim_matches(BRACKETS) == start);
-    let at = at.ok_or_else(|| grid.error(stack.body, "the first stack must be `∇` and one symbol that has a row"))?;
+    let at = at.ok_or_else(|| grid.error(stack, "the first stack must be `∇` and one symbol that has a row"))?;
     nonterminals[..=at].rotate_right(1);
     Ok(())
 }
