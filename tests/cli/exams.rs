@@ -241,6 +241,7 @@ fn a_rule_is_read_whatever_stands_around_it() {
     {
         scans(rule, "ab", "r1 ab", "note");
     }
+    scans("1 IF | ELSE\nR (a|b)* abb\nKW lambda | ispiši(x)", "IFabbispišix", "1 IF, R abb, KW ispišix", "");
     scans("AB=ab", "ab", "AB ab", "`=` after a name");
     scans("A a(b|ϵ)", "aab", "A a, A ab", "");
     scans("EVEN (0|2|...|8)\nODD (1|3|...|9)", "6789", "EVEN 6, ODD 7, EVEN 8, ODD 9", "read as `2|4|6|8`");
@@ -268,7 +269,7 @@ fn what_joins_an_expression_unmeant_is_named() {
         ("r1 (0-9)", "write `[0-9]`"),
         ("r1 (0..9)", "write `[0-9]`"),
         ("r1 a(b|λ)", "write `ε`"),
-        ("r1 a -> enter S\n<S> r2 bc", "no rule holds just in `S`"),
+        ("r1 a -> enter S\n<S> r2 bc", "no rule is marked with the state `S`"),
     ] {
         let run = ask(rules, "scan f", "a");
         assert!(run.stderr.contains(said), "{rules}: {}", run.stderr);
@@ -288,15 +289,18 @@ fn what_ends_a_line_is_no_terminal() {
         ("S → a S b | A\nA → ε;", "after ε is passed over"),
         ("S → a S b | A,\nA → ε.", "at the end of each line"),
         ("S → a S b   (1)\nS → A   (2)\nA → ε   (3)", "a number such as `(1)`"),
+        ("S → a S b (1)\n  | A (2)\nA → ε (3)", "a number such as `(1)`"),
         ("S → a S b ⏐ A\nA → ε\u{200e}", "U+200E"),
     ] {
         let run = ask(typed, "sets f", "");
         assert!(run.stderr.contains(said) && run.stdout == clean, "{}{}", run.stdout, run.stderr);
     }
     ask("S -> a ; S | b ;\nS -> ε", "trace f --method slr", "a;b;").ok();
-    for (typed, said) in
-        [("S → a | ∈", "not the empty string"), ("S → a ‖ b", "not the bar"), ("S → a  v ← p", "as `<A>_v` would")]
-    {
+    for (typed, said) in [
+        ("S → a | ∈", "the empty string is"),
+        ("S → a ‖ b", "not the bar"),
+        ("S → a {X}  v ← p", "`←` is taken for a terminal"),
+    ] {
         assert!(ask(typed, "sets f", "").stderr.contains(said), "{typed}");
     }
     ask("%synthesized S: v\nS -> a - a\n S.v = 1", "eval f", "a−a").fails(1, "only looks like \"-\"");
@@ -307,6 +311,10 @@ fn an_exams_variables_are_found_in_any_spelling() {
     for (grammar, input, output) in [
         ("<S> → a_p {Ispiši(v)}  v ← p+1", "a2", "3\n"),
         ("<S> → a_p {Ispiši}(v)  v ← p+1", "a2", "3\n"),
+        ("<S> → a_p {Ispiši(p)}", "a2", "2\n"),
+        ("<S> → a_p {f(p) + 1} {X}_v  v ← p", "a2", "f(p) + 1\n2\n"),
+        ("<S> → a_p {X}_v {Y}_w  v ← \"[\" + p, w ← 1", "a2", "[2\n1\n"),
+        ("S↑v → x₁ a↑pₐ [v ← pₐ] [print v] [print pₐ]", "x₁a2", "2\n2\nS.v = 2\n"),
         ("<S> → aₚ₁ {X}ᵥ   v ⟵ p₁", "a2", "2\n"),
         ("<S> → a_p {X}_v {Y}_w  v, w ← p", "a2", "2\n2\n"),
         ("<S> → a_p {X}_v {Y}_w\n(v, w) ← p", "a2", "2\n2\n"),
@@ -322,16 +330,26 @@ fn an_exams_variables_are_found_in_any_spelling() {
 #[test]
 fn a_typed_table_starts_where_its_text_says() {
     let pushdown = "\ta\tb\t⊥\nA\t-\tIzvuci; Pomakni\t-\nS\tZamijeni(A); Pomakni\t-\t-";
-    for start in ["Na početku je na stogu ∇S", "Početni stog ∇S", "Stog: ∇S", "Početni znak stoga je S", "%start S"]
-    {
+    for start in [
+        "Na početku je na stogu ∇S",
+        "Početni stog ∇S",
+        "Stog: ∇S",
+        "Početni znak stoga je S",
+        "%start S",
+        "Početna konfiguracija: (q0, ab⊥, ∇S)",
+        "Početno stanje: q0\nInitial contents of the stack: ∇S",
+    ] {
         let status = |word| ask(format!("{start}\n{pushdown}"), "trace --table f", word).status;
         assert_eq!([status("ab"), status("b")], [0, 1], "{start}");
     }
+    let titled = ask(format!("Zadatak 3. Početna tablica.\n{pushdown}"), "trace --table f", "b");
+    assert!(titled.status == 0 && titled.stderr.contains("names no row"), "{}", titled.stderr);
     let lr =
         |rest: &str| ask(format!("\ta\t⊥\tS\n0\tP1\t\tS2\n1\t\tR1\n2\t\tPrihvati\n\n{rest}"), "trace --table f", "a");
     let unnumbered = lr("S → a\nPočetno stanje je 0");
     assert!(unnumbered.status == 0 && unnumbered.stderr.contains("taken for number 1"), "{}", unnumbered.stderr);
     lr("1. S → a\nPočetno stanje: 2").fails(1, "the table's first row");
+    lr("S' → S\n1. S → a").fails(1, "needs a number");
     lr("1. S → a   2. S → aa").fails(1, "a line of its own");
     let co_no = "   ;   <   →\n;  NOP g2  g2\n<  -   g1  g1\n→  g3  -   -\ng1: na stogu ostavi manji od dva operanda\ng2: stavi operand\ng3: spremi";
     assert!(ask(co_no, "trace --table f", "; 3 < 2 -> a;").ok().ends_with("a = 2\n"));

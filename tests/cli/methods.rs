@@ -118,6 +118,7 @@ fn a_yacc_file_has_the_states_and_the_conflicts_that_bison_finds() {
             "{text}"
         );
     }
+    ask("%%\ns: t;\n%left 'a'\nt: 'a';", "sets f", "").fails(1, "expected a symbol");
     ask("%%\ns: a { oops", "sets f", "").fails(1, "never closed");
 }
 
@@ -141,6 +142,8 @@ fn bnf_becomes_plain_productions() {
     for text in ["S = \"a\" ; (* one\n or = more *)", "(* 1 *) S ::= a /* one */", "S ::= a // one more"] {
         assert_eq!(bnf(text).ok(), "S -> a\n", "{text}");
     }
+    assert_eq!(bnf("E ::= T // T\nT ::= a").ok(), "E -> T / / T\nT -> a\n");
+    bnf("T ::= array N .. N\nN ::= 1").ok();
     for range in ["0 | 1 | ... | 9", "\"0\"..\"9\"", "[a-z]"] {
         bnf(&format!("D ::= {range}")).fails(1, "a range is no part of BNF");
     }

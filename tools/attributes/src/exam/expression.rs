@@ -86,12 +86,22 @@ pub fn targets_start(text: &str, arrow: usize) -> usize {
         first = earlier.trim_end_matches(is_in_variable);
     }
     // In `a←b, c←d` the `b` is no target.
-    let starts_rule = (first.is_empty() || first.ends_with([' ', '\t', ';', '[']))
-        && first.rfind([';', '[', '←']).is_none_or(|at| !first[at..].starts_with('←'));
+    let outside_strings = first.rsplit('"').step_by(2);
+    let last_sign = outside_strings.flat_map(|part| part.chars().rev()).find(|sign| [';', '[', '←'].contains(sign));
+    let starts_rule = (first.is_empty() || first.ends_with([' ', '\t', ';', '['])) && last_sign != Some('←');
     if starts_rule { first.len() } else { last.len() }
 }
 
 /// The variables in the text that [`targets_start`] has found.
 pub fn targets(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(|target| target.trim_matches([' ', '\t', '(', ')']))
+}
+
+/// The variables that some symbol has with a mark, and that an output symbol has in brackets, as in `a_p {Ispiši(p)}`.
+pub fn printed_variables(symbols: &str) -> impl Iterator<Item = &str> {
+    let calls = symbols.split_inclusive(")}").filter_map(|part| part.strip_suffix(")}")?.rsplit_once('('));
+    let is_marked = |name: &&str| {
+        is_variable(name) && ["_", "↑", "↓"].iter().any(|mark| symbols.contains(&format!("{mark}{name}")))
+    };
+    calls.take(10).flat_map(|(_, list)| targets(list).take(10)).filter(is_marked)
 }

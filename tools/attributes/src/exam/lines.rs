@@ -5,7 +5,7 @@ use std::ops::Range;
 use ppjc_workbench::internal::find_arrow;
 use ppjc_workbench::parts::span_of;
 
-use super::expression::{find_all, is_in_variable, spelt_out, targets, targets_start};
+use super::expression::{find_all, is_in_variable, printed_variables, spelt_out, targets, targets_start};
 use super::scheme::Assignment;
 use super::spelling::{has_subscript, plain};
 
@@ -129,6 +129,7 @@ pub fn is_in_exam_notation(text: &str) -> bool {
             .map(|(start, arrow)| rules[start..arrow].trim());
         (left.contains(['↑', '↓']) && left.len() > 3)
             || (has_subscript(&symbols) && passes_a_value)
+            || printed_variables(&symbols).next().is_some()
             || bare.any(|list| targets(list).any(|name| !name.is_empty() && is_attached(name)))
     };
     let is_declared =

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ppjc_workbench::Message;
 
-use super::expression::{find_all, variables};
+use super::expression::{find_all, printed_variables, variables};
 use super::lines::{self, Block, split_rules};
 use super::scheme::{Assignment, Item, Kind, Meaning, Production, Scheme};
 use super::symbols::{Reader, place_the_rest};
@@ -100,13 +100,16 @@ impl Scheme {
 fn production(block: &Block, left: Item, arities: &BTreeMap<String, usize>) -> Result<Production, Message> {
     let error = |text: String| Err(Message::new(block.span.clone(), text));
     let (mut assignments, checks) = rules_of(block)?;
-    let named = named_in(&assignments, &checks);
+    let mut named = named_in(&assignments, &checks);
+    named.extend(printed_variables(&format!("{} {}", block.left, block.right)).map(str::to_owned));
     let mut reader = Reader { rest: &block.right, arities, variables: &named };
     let mut items: Vec<Item> =
         [left].into_iter().chain(std::iter::from_fn(|| reader.next())).take(MAX_PARTS + 1).collect();
     if items.len().max(named.len()).max(items.iter().map(|item| item.variables.len()).sum()) > MAX_PARTS {
         return error(format!("a production may have at most {MAX_PARTS} symbols, and as many variables"));
-    } else if items.iter().any(|item| item.name == "|") || find_all(&block.rules, "|").next().is_some() {
+    } else if items.iter().any(|item| item.name == "|")
+        || find_all(&block.rules.replace("||", ""), "|").next().is_some()
+    {
         return error("each alternative needs a line of its own, with its rules".to_owned());
     } else if let Some(item) =
         items.iter().find(|item| item.kind == Kind::Nonterminal && item.variables.len() != arities[&item.name])

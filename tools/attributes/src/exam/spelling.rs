@@ -9,18 +9,21 @@ use super::expression::{find_all, is_in_variable, targets_start};
 const SPELLINGS: [(&str, &str); 23] = [
     ("::=", "→"), ("$$", " "), ("\\langle ", "<"), (" \\rangle", ">"), ("\\rightarrow", "→"), ("\\leftarrow", "←"),
     ("\\times", "×"), (" \\uparrow ", "↑"), (" \\downarrow ", "↓"), ("\\quad", " "), ("\\varepsilon", "ε"),
-    ("\\epsilon", "ε"), ("\\lambda", "λ"), ("\\{", "{"), ("\\}", "}"), ("\\\\ ", " "), ("\\ ", " "), ("⟨", "<"),
+    ("\\epsilon", "ε"), ("\\lambda", "λ"), ("\\{", "{"), ("\\}", "}"), ("\\\\ ", " "), ("print\\ ", "print "), ("⟨", "<"),
     ("⟩", ">"), ("<-", "←"), ("\u{f0ac}", "←"), ("⟵", "←"), (":=", "←"),
 ];
-const SUBSCRIPTS: [&str; 2] = ["ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ₀₁₂₃₄₅₆₇₈₉", "aehijklmnoprstuvx0123456789"];
+const SUBSCRIPTS: [&str; 2] = ["ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", "aehijklmnoprstuvx"];
 
 pub fn plain(line: &str) -> String {
+    // Where attributes have arrows, a subscript is part of a variable's name.
+    let has_arrows = line.contains(['↑', '↓']);
     let line = outside_quotes(line, |part| {
-        SPELLINGS.iter().fold(without_subscripts(part), |part, (spelling, sign)| part.replace(spelling, sign))
+        let part = if has_arrows { part.to_owned() } else { without_subscripts(part) };
+        SPELLINGS.iter().fold(part, |part, (spelling, sign)| part.replace(spelling, sign))
     });
     let line =
         if line.contains(['←', '→']) && line.matches('$').count() > 1 { line.replace('$', " ") } else { line };
-    let line = with_output_symbol(&line).unwrap_or(line);
+    let line = if line.contains(['↑', '↓']) { with_output_symbols(&line) } else { line };
     let line = first_equals_sign_of_rule(&line).map_or(line.clone(), |first| with_rule_arrows(&line, first));
     let unnumbered = line.trim().trim_start_matches('(').trim_start_matches(|next: char| next.is_ascii_digit());
     let is_numbered = unnumbered.len() < line.trim().trim_start_matches('(').len();
@@ -48,24 +51,31 @@ fn outside_quotes(line: &str, change: impl Fn(&str) -> String) -> String {
     changed + &change(&line[done..])
 }
 
-/// Makes `a_p` of `aₚ`, and `p1` of `p₁`.
+/// Makes `a_p` of `aₚ`.
 fn without_subscripts(text: &str) -> String {
     let (mut changed, mut is_lowered) = (String::new(), false);
     for character in text.chars() {
         let plain =
             SUBSCRIPTS[0].chars().zip(SUBSCRIPTS[1].chars()).find(|pair| pair.0 == character).map(|pair| pair.1);
-        changed.extend((!is_lowered && plain.is_some_and(char::is_alphabetic)).then_some('_'));
+        changed.extend((!is_lowered && plain.is_some()).then_some('_'));
         changed.push(plain.unwrap_or(character));
         is_lowered = plain.is_some() || (is_lowered && character == ',');
     }
     changed
 }
 
-/// Where attributes have arrows, `[print c]` is an output symbol.
-fn with_output_symbol(line: &str) -> Option<String> {
-    let (before, rest) = line.split_once("[print ").filter(|_| line.contains(['↑', '↓']))?;
-    let (variable, after) = rest.split_once(']').filter(|(inside, _)| inside.trim().chars().all(is_in_variable))?;
-    Some(format!("{before} {{print}}_{} {after}", variable.trim()))
+/// Makes an output symbol of each `[print c]`, and moves it before the rules.
+fn with_output_symbols(line: &str) -> String {
+    let mut parts = line.split('[');
+    let (mut symbols, mut rules) = (parts.next().unwrap_or_default().to_owned(), String::new());
+    for part in parts {
+        let printed = part.strip_prefix("print ").and_then(|rest| rest.split_once(']'));
+        match printed.filter(|(inside, _)| inside.trim().chars().all(is_in_variable)) {
+            Some((variable, after)) => symbols += &format!(" {{print}}_{} {after}", variable.trim()),
+            None => rules += &format!("[{part}"),
+        }
+    }
+    symbols + &rules
 }
 
 /// If the line's rules assign with `=`, gives the place of the first such sign. They may follow a production.

@@ -139,7 +139,10 @@ impl<'a> Reader<'a> {
             }
             (.., Some((inside, rest))) => {
                 self.rest = rest;
-                let call = inside.find('(').and_then(|at| Some((&inside[..at], self.arguments(&inside[at..])?.0)));
+                let call = inside.find('(').and_then(|at| {
+                    let (variables, _) = self.arguments(&inside[at..]).filter(|(_, rest)| rest.trim().is_empty())?;
+                    Some((&inside[..at], variables))
+                });
                 let (name, variables) = call.unwrap_or((inside, Vec::new()));
                 (Item::new(Kind::Action, name.trim(), variables), usize::MAX)
             }

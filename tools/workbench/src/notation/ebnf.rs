@@ -3,7 +3,7 @@
 use ppjc_grammar::{Grammar, Nonterminal, Production, Symbol, Terminal};
 use rustc_hash::FxHashSet;
 
-use super::ebnf_tokens::{Token, closing, range_in, tokens};
+use super::ebnf_tokens::{Token, Tokens, closing, range_in, tokens};
 use super::lines::name;
 use super::message::{Message, span_of};
 use super::read::{Definition, Names};
@@ -27,7 +27,7 @@ struct Reader<'a> {
 }
 
 pub fn read_ebnf(text: &str) -> Result<Definition, Message> {
-    let tokens = tokens(text);
+    let Tokens { all: tokens, has_doubtful_comment } = tokens(text);
     let defines = |[left, sign]: &[Token; 2]| {
         left.starts_line
             && left.quoted.is_none()
@@ -50,9 +50,14 @@ pub fn read_ebnf(text: &str) -> Result<Definition, Message> {
             "expected a rule, such as `<list> ::= <item> { , <item> }`",
         ));
     }
-    if let Some(sign) = range_in(text, &tokens) {
+    if let Some(sign) = range_in(text, &tokens, &reader.lefts) {
         let advice = "list its characters, or use one terminal such as `digit`";
         return Err(reader.error(sign, format!("a range is no part of BNF: {advice}. Write '{sign}' for a terminal")));
+    }
+    if has_doubtful_comment {
+        reader.guess(
+            "text in `(* *)`, in `/* */` or after `//` is read as a comment; quote those signs if they are terminals",
+        );
     }
     lefts.for_each(|left| _ = reader.nonterminals.add(&left));
     for (&at, end) in starts.iter().zip(starts[1..].iter().copied().chain([tokens.len()])) {
@@ -106,7 +111,7 @@ impl Reader<'_> {
                 (count, _)
                     if self.quotes_signs
                         && count.parse::<u32>().is_ok()
-                        && rest.first().is_some_and(|it| it.source == "*") =>
+                        && matches!(rest, [sign, operand, ..] if sign.source == "*" && !";|,.".contains(operand.source)) =>
                 {
                     return Err(
                         self.error(count, "a count such as `3 * a` is not read: write the symbol so many times")

@@ -1,5 +1,7 @@
 //! Cuts BNF into its symbols and signs, and finds its brackets.
 
+use rustc_hash::FxHashSet;
+
 use super::message::span_of;
 use super::spelling::{ARROWS, Bracketed, PRIMES, QUOTES, is_letter};
 
@@ -11,17 +13,24 @@ pub struct Token<'a> {
     pub starts_line: bool,
 }
 
-/// The length of the comment that `text` starts with. Its marks may also be terminals, so words must follow them.
-fn comment_length(text: &str, starts_line: bool) -> Option<usize> {
-    let line = || text.find('\n').unwrap_or(text.len());
-    let has_words = || text[2..].trim_start().chars().take_while(|next| next.is_alphabetic()).count() > 2;
-    let past = |end: &str| text[2..].find(end).map(|at| 2 + at + end.len());
-    match text.as_bytes() {
-        [b'#', ..] if starts_line => Some(line()),
-        [b'/', b'/', ..] if starts_line || has_words() => Some(line()),
-        [b'(', b'*', ..] if starts_line || has_words() => past("*)"),
-        [b'/', b'*', ..] if starts_line || has_words() => past("*/"),
-        _ => None,
+/// The end of a comment is looked for in so many bytes.
+const MAX_COMMENT: usize = 20_000;
+
+/// The length of the comment that `text` starts with. Its marks may also be terminals, so among a rule's symbols it must
+/// begin with a word that is no nonterminal, and end on its line.
+fn comment_length(text: &str, is_in_rule: bool, lefts: &FxHashSet<&str>) -> Option<usize> {
+    let mark = ["#", "//", "(*", "/*"].into_iter().find(|mark| text.starts_with(mark))?;
+    let near = &text[..text.floor_char_boundary(MAX_COMMENT)];
+    let line = near.lines().next()?;
+    let word = line[mark.len()..].trim_start().split(|next| !is_letter(next)).next()?;
+    if is_in_rule && (mark == "#" || word.is_empty() || lefts.contains(word)) {
+        return None;
+    }
+    let past = |end: &str| (if is_in_rule { line } else { near })[2..].find(end).map(|at| 2 + at + end.len());
+    match mark {
+        "(*" => past("*)"),
+        "/*" => past("*/"),
+        _ => Some(text.find('\n').unwrap_or(text.len())),
     }
 }
 
@@ -49,15 +58,25 @@ fn token_at(rest: &str, starts_line: bool) -> Option<Token<'_>> {
     Some(Token { source: &rest[..length], quoted: end.map(|(at, _)| &inside[..at]), starts_line })
 }
 
-pub fn tokens(text: &str) -> Vec<Token<'_>> {
-    let (mut tokens, mut rest, mut starts_line) = (Vec::new(), text.trim_start(), true);
+#[derive(Default)]
+pub struct Tokens<'a> {
+    pub all: Vec<Token<'a>>,
+    /// Whether a comment has stood among a rule's symbols, where it might have been meant as terminals.
+    pub has_doubtful_comment: bool,
+}
+
+pub fn tokens(text: &str) -> Tokens<'_> {
+    let lefts = text.lines().filter_map(|line| line.trim_start().split(|next| !is_letter(next)).next()).collect();
+    let (mut tokens, mut rest, mut starts_line) = (Tokens::default(), text.trim_start(), true);
     while let Some(token) = token_at(rest, starts_line) {
-        let length = comment_length(rest, starts_line).unwrap_or_else(|| {
-            tokens.push(token);
+        let follows_rule = tokens.all.last().is_some_and(|last| last.source == ";") && rest.starts_with(['(', '/']);
+        let comment = comment_length(rest, !starts_line && !follows_rule, &lefts);
+        tokens.has_doubtful_comment |= comment.is_some() && !starts_line;
+        if comment.is_none() {
+            tokens.all.push(token);
             starts_line = false;
-            token.source.len()
-        });
-        let next = rest[length..].trim_start();
+        }
+        let next = rest[comment.unwrap_or(token.source.len())..].trim_start();
         starts_line |= rest[..rest.len() - next.len()].contains('\n');
         rest = next;
     }
@@ -65,9 +84,11 @@ pub fn tokens(text: &str) -> Vec<Token<'_>> {
 }
 
 /// Finds a range of characters, such as `0 | ... | 9`, `"0".."9"` or `[a-z]`, and gives the sign in its middle.
-pub fn range_in<'a>(text: &str, tokens: &[Token<'a>]) -> Option<&'a str> {
-    let is_character =
-        |token: &Token| token.quoted.unwrap_or(token.source).strip_prefix(char::is_alphanumeric) == Some("");
+pub fn range_in<'a>(text: &str, tokens: &[Token<'a>], lefts: &FxHashSet<String>) -> Option<&'a str> {
+    let is_character = |token: &Token| {
+        token.quoted.unwrap_or(token.source).strip_prefix(char::is_alphanumeric) == Some("")
+            && !lefts.contains(token.source)
+    };
     let is_dots = |token: &Token| matches!(token.source, ".." | "..." | "…");
     let touch = |one: &Token, next: &Token| span_of(text, one.source).end == span_of(text, next.source).start;
     (0..tokens.len()).find_map(|at| match &tokens[at..] {
@@ -87,7 +108,7 @@ pub fn range_in<'a>(text: &str, tokens: &[Token<'a>]) -> Option<&'a str> {
 /// Whether a text that is read as plain productions has brackets that BNF would take for its own.
 pub fn looks_like_ebnf(text: &str) -> bool {
     const MAX_INSIDE: usize = 50;
-    text.lines().filter(|line| line.contains(['(', '[', '{'])).map(tokens).any(|line| {
+    text.lines().filter(|line| line.contains(['(', '[', '{'])).map(|line| tokens(line).all).any(|line| {
         let is_bnf = line.get(1).is_some_and(|arrow| arrow.source == "::=");
         (0..line.len()).filter(|&at| "([{".contains(line[at].source)).any(|at| {
             let pair = closing(&line[at..line.len().min(at + MAX_INSIDE)]);

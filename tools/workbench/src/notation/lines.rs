@@ -3,7 +3,8 @@
 use ppjc_grammar::ProductionId;
 use rustc_hash::FxHashSet;
 
-use super::spelling::{ARROWS, Bracketed, EMPTY, PRIMES, is_bracketed, is_capital, is_letter};
+use super::line_ends::{take_last_numbers, take_punctuation};
+use super::spelling::{ARROWS, Bracketed, PRIMES, is_bracketed, is_capital, is_letter};
 
 const DIRECTIVES: [&str; 5] = ["%left", "%right", "%nonassoc", "%start", "%terminals"];
 
@@ -54,7 +55,12 @@ pub fn read(text: &str, doubtful: Doubtful) -> Lines<'_> {
         .map(str::trim)
         .filter(|line| !(line.is_empty() || line.starts_with('#') || line.starts_with("//")));
     let mut whole: Vec<Line> = lines.map(classify).collect();
-    let guesses = [take_last_numbers(&mut whole), take_punctuation(&mut whole)].into_iter().flatten().collect();
+    let mut rights = Vec::from_iter(whole.iter_mut().filter_map(|line| match line {
+        Line::Production(written) => Some(&mut written.right),
+        Line::Other(more) if more.starts_with('|') => Some(more),
+        _ => None,
+    }));
+    let guesses = [take_last_numbers(&mut rights), take_punctuation(&mut rights)].into_iter().flatten().collect();
     let productions =
         || whole.iter().filter_map(|line| if let Line::Production(written) = line { Some(written) } else { None });
     let lefts: FxHashSet<String> = productions().map(|written| name(written.left)).collect();
@@ -75,45 +81,6 @@ pub fn read(text: &str, doubtful: Doubtful) -> Lines<'_> {
         }
     }
     lines
-}
-
-/// Exams may print each production's number in the right margin, as in `S → ε   (2)`.
-fn take_last_numbers(lines: &mut [Line]) -> Option<&'static str> {
-    let mut numbered = Vec::new();
-    for line in lines {
-        let Line::Production(written) = line else { continue };
-        let (right, last) = written.right.rsplit_once(char::is_whitespace)?;
-        let number: u32 = last.strip_prefix('(')?.strip_suffix(')')?.parse().ok()?;
-        numbered.push((written, right.trim_end(), number));
-    }
-    let are_in_order = numbered.len() > 1 && numbered.array_windows().all(|[one, next]| one.2 < next.2);
-    are_in_order.then(|| {
-        numbered.into_iter().for_each(|(written, right, _)| written.right = right);
-        "a number such as `(1)` at the end of each production is passed over"
-    })
-}
-
-/// Nobody writes a terminal right after ε, so the sign in `ε;` only ends its line. If every line has such a sign, all do.
-fn take_punctuation(lines: &mut [Line]) -> Option<&'static str> {
-    const SIGNS: [char; 3] = [';', ',', '.'];
-    let follows_empty = |right: &str| {
-        let last_alternative = right.strip_suffix(SIGNS).and_then(|rest| rest.rsplit('|').next());
-        last_alternative.is_some_and(|last| EMPTY.contains(&last.trim_start()))
-    };
-    let mut rights: Vec<&mut &str> = Vec::from_iter(lines.iter_mut().filter_map(|line| match line {
-        Line::Production(written) => Some(&mut written.right),
-        Line::Other(more) if more.starts_with('|') => Some(more),
-        _ => None,
-    }));
-    rights.iter().find(|right| follows_empty(right))?;
-    let is_on_all = rights.iter().all(|right| right.ends_with(SIGNS));
-    for right in rights.iter_mut().filter(|right| is_on_all || follows_empty(right)) {
-        **right = right[..right.len() - 1].trim_end();
-    }
-    Some(match is_on_all {
-        true => "the `;`, `,` or `.` at the end of each line is passed over",
-        false => "the `;`, `,` or `.` after ε is passed over; at the end of another line it is a terminal",
-    })
 }
 
 /// The name of the nonterminal that is written so.

@@ -6,6 +6,7 @@
 
 mod ebnf;
 mod ebnf_tokens;
+mod line_ends;
 mod lines;
 mod message;
 mod read;

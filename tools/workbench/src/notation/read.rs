@@ -209,6 +209,8 @@ impl<'a> Reader<'a> {
         let is_alone = words.iter().filter(|word| !is_output(word)).count() == 1;
         let is_declared =
             |text: &str| self.terminals.iter().flatten().any(|name| name == text) && DOUBTFULLY_EMPTY.contains(&text);
+        let doubt = doubt_about_sign(words).filter(|doubt| !guesses.iter().any(|known| known == doubt));
+        guesses.extend(doubt.map(str::to_owned));
         let mut kept = words.to_vec();
         kept.retain(|&Word { source, .. }| {
             let is_empty = !self.lefts.contains(source)
@@ -309,6 +311,18 @@ impl Names {
     }
 }
 
+/// `∈` and `←` are good terminals in some alternatives, and likely mistakes in others.
+fn doubt_about_sign(words: &[Word]) -> Option<&'static str> {
+    let has = |signs: &[char]| words.iter().any(|word| !word.is_quoted && word.source.contains(signs));
+    match words {
+        [Word { source: "∈", .. }] => Some("`∈` is taken for a terminal; the empty string is `ε`"),
+        _ if has(&['←', '⟵']) && has(&['{', '_']) => Some(
+            "`←` is taken for a terminal; an attribute's rule must set a variable that a symbol has, as `<A>_v` has `v`",
+        ),
+        _ => None,
+    }
+}
+
 fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
     let mut capitals = terminal.matches(char::is_uppercase).peekable();
     let cause = if terminal.starts_with('#') || terminal.starts_with("//") {
@@ -317,12 +331,10 @@ fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
         "has no production, so it is a terminal;"
     } else if capitals.peek().is_some() && capitals.all(|capital| nonterminals.ids.contains_key(capital)) {
         "is one terminal; put blanks between symbols, or"
-    } else if terminal.starts_with('ε') || terminal == "∈" {
+    } else if terminal.starts_with('ε') {
         "is a terminal, and not the empty string ε;"
     } else if matches!(terminal, "‖" | "∥") {
         "is a terminal, and not the bar `|` between alternatives;"
-    } else if matches!(terminal, "←" | "⟵") {
-        "is a terminal, since no symbol has the rule's variable, as `<A>_v` would;"
     } else {
         return None;
     };

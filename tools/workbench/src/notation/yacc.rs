@@ -62,12 +62,14 @@ pub fn read_yacc(text: &str) -> Result<Definition, Message> {
     Ok(reader.finish())
 }
 
-/// Parts the declarations from the rules. One that stands among the rules ends with `;`.
+/// Parts the declarations from the rules. One that stands among the rules must have a `;` before it and after it.
 fn sections<'a>(tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Vec<Token<'a>>) {
     let (first, second) = tokens.split_at(tokens.iter().position(|token| token.text == "%%").map_or(0, |at| at + 1));
     let (mut declarations, mut rules) = (first.to_vec(), Vec::new());
     for part in second.split_inclusive(|token| token.text == ";") {
-        let is_declaration = part[0].kind == Kind::Directive;
+        let is_declaration = part[0].kind == Kind::Directive
+            && !matches!(part[0].text, "%empty" | "%prec")
+            && part.iter().all(|token| !matches!(token.text, ":" | "|"));
         (if is_declaration { &mut declarations } else { &mut rules }).extend(part);
     }
     (declarations, rules)
@@ -95,8 +97,8 @@ impl<'a> Reader<'a> {
                     start = symbols.first().map(|token| token.text);
                     continue;
                 }
-                "%no-default-prec" => {
-                    self.needs_prec = true;
+                switch @ ("%no-default-prec" | "%default-prec") => {
+                    self.needs_prec = switch == "%no-default-prec";
                     continue;
                 }
                 "%token" | "%term" => {

@@ -30,12 +30,15 @@ fn is_in(list: &[&str], word: &str) -> bool {
 
 /// Splits `ispiši("r1") …` into the text that is printed and the rest.
 fn print_at(text: &str) -> Option<(&str, &str)> {
-    const QUOTES: [char; 8] = ['"', '\'', '„', '“', '”', '’', '»', '«'];
+    const QUOTES: [char; 6] = ['"', '\'', '„', '“', '”', '’'];
     let (word, rest) = text.split_at(text.find(|next: char| !next.is_alphabetic())?);
     let inside = rest.trim_start().strip_prefix('(').filter(|_| is_in(&PRINT, word))?.trim_start();
     let Some(quoted) = inside.strip_prefix(QUOTES) else {
         // `print(x)` may well be an expression, but `ispiši(x)` is none.
-        return inside.split_once(')').filter(|_| word.starts_with(['i', 'I'])).map(|(name, rest)| (name.trim(), rest));
+        let (name, rest) = inside.split_once(')').filter(|_| word.starts_with(['i', 'I']))?;
+        let name = name.trim().trim_matches(['»', '«']);
+        return (!name.is_empty() && name.chars().all(|next| next.is_alphanumeric() || next == '_'))
+            .then_some((name, rest));
     };
     let (printed, rest) = quoted.split_once(QUOTES)?;
     Some((printed, rest.trim_start().strip_prefix(')')?))
@@ -81,7 +84,7 @@ impl<'a> Actions<'a> {
                     .filter(|last| names.is_empty() && last.chars().all(char::is_uppercase) && last.len() == 1),
             );
             match (action[0], &names[..]) {
-                ("BEGIN", ["0" | "INITIAL"]) => actions.enters = Some(None),
+                ("BEGIN" | "begin", ["0" | "INITIAL"]) => actions.enters = Some(None),
                 (word, &[state]) if is_in(&ENTER, word) => actions.enters = Some(Some(state)),
                 (word, [] | [_]) if is_in(&LEAVE, word) => actions.enters = Some(None),
                 (word, []) if is_in(&SKIP, word) => actions.skips = true,

@@ -42,7 +42,8 @@ pub fn about_unit(units: &[&str], at: usize) -> Option<String> {
         _ if begins_alternative(units, at)
             && units.len() > alternative.len()
             && is_empty_alone(&text)
-            && !EMPTY_UNITS.contains(&&*text) =>
+            && !EMPTY_UNITS.contains(&&*text)
+            && text != "lambda" =>
         {
             Some(format!("`{text}` is taken literally: write `ε` for the empty string"))
         }
@@ -59,17 +60,18 @@ pub fn about_unit(units: &[&str], at: usize) -> Option<String> {
 pub fn about_words(written: &str) -> Option<String> {
     let is_prose = |word: &str| {
         let letters = word.trim_start_matches('(').chars().take_while(|next| next.is_alphabetic());
-        letters.count() > 2 && !word.contains(['|', '*'])
+        // Exams make their expressions of the alphabet's first and last letters, as in `(a|b)* abb`.
+        letters.clone().count() > 2 && !letters.clone().all(|it| "abcdxyz".contains(it)) && !word.contains(['|', '*'])
     };
     let words: Vec<&str> = written.split_whitespace().collect();
     let is_doubtful = |&(at, &[first, second]): &(usize, &[&str; 2])| {
-        let has_operator = first.ends_with(['|', '(', '/', '\\']) || second.starts_with(['|', ')', '/', '*']);
-        let is_dash = at == 0 && first == "-" && second.starts_with(|next: char| next.is_alphanumeric() || next == '(');
+        let has_operator = first.ends_with(['|', '(', '/', '\\']) || second.starts_with(['|', ')', '/', '*', '\\']);
+        let is_dash = at == 0 && first == "-" && second.starts_with(char::is_alphabetic);
         !has_operator && (is_prose(second) || (at == 0 && is_prose(first)) || is_dash)
     };
     let (_, [first, second]) = words.array_windows().enumerate().find(is_doubtful)?;
     Some(format!(
         "`{first}` and `{second}` are both parts of the expression, in which blanks are ignored: \
-         write one name before it, actions after `->`, and a comment after `//`"
+         leave the blank out if you mean that, or write actions after `->` and a comment after `//`"
     ))
 }

@@ -40,7 +40,7 @@ pub fn read<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Result<Line<'a>, Fa
     let state = rest.strip_prefix(['<', '⟨']).and_then(|inner| inner.split_once(['>', '⟩']));
     let state = state
         .map(|(state, after)| (state.trim(), after.trim_start()))
-        .filter(|(state, after)| is_name(state) && !after.is_empty());
+        .filter(|(state, after)| is_name(state) && !after.is_empty() && !after.starts_with('|'));
     let rest = state.map_or(rest, |(_, after)| after);
     let regex = pattern::read(rest, remarks).map_err(|text| (rest, text))?;
     let (regex, context) = match context_marks(&regex)[..] {
@@ -115,7 +115,9 @@ fn split_actions<'a>(
         }
     }
     // In `KEYWORD ODBACI` the second word is the expression.
-    let is_column = |&at: &usize| starts_column(&line[at..]) && (at > start || line[at..].contains('('));
+    let is_alternative = |at: usize| at > start + 2 && line[..at].trim_end().ends_with(" |");
+    let is_column =
+        |&at: &usize| starts_column(&line[at..]) && (at > start || line[at..].contains('(')) && !is_alternative(at);
     let Some(at) = word_starts(line, 1).find(is_column) else { return Ok((line, Actions::default())) };
     remarks.push(Remark::Note("the last column is read as actions, and what a rule prints names its token".to_owned()));
     Ok((&line[..at], Actions::read(&line[at..])?))
@@ -177,7 +179,8 @@ fn split_name<'a>(line: &'a str, remarks: &mut Vec<Remark>) -> Option<(&'a str, 
     };
     let is_rule_name = |word: &str| is_token_name(word) || (word.starts_with('r') && is_label(&format!("{word}:")));
     if is_bullet(first)
-        && let Some(named) = split_word(rest).filter(|named| is_rule_name(named.0.trim_end_matches(':')))
+        && let Some(named) =
+            split_word(rest).filter(|named| is_rule_name(named.0.trim_end_matches(':')) && !named.1.starts_with('|'))
     {
         remarks.push(Remark::Note("a label such as `1.` or `r1:` before a rule's name is passed over".to_owned()));
         return Some((named.0.trim_end_matches(':'), named.1));

@@ -131,7 +131,7 @@ impl Rules {
         warnings.extend(entered.filter(|state| !with_rules.contains(state)).take(MAX_WARNINGS).map(|state| {
             error(
                 state,
-                format!("no rule holds just in `{state}`: write `<{state}>` between a rule's name and its expression"),
+                format!("no rule is marked with the state `{state}`: write `<{state}>` between a rule's name and its expression"),
             )
         }));
         let mut nfa = automaton(text, pieces, &written)?;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::lines::{self, CORNERS, Definition, delimited};
+use super::start::Start;
 use crate::notation::{END_MARKS, Message, span_of};
 
 const EMPTY_CELLS: [&str; 11] = ["", "-", "–", "—", ".", "_", "error", "err", "odbaci", "greška", "greska"];
@@ -15,8 +16,7 @@ pub struct Grid<'a> {
     pub columns: Vec<&'a str>,
     pub rows: Vec<Row<'a>>,
     pub definitions: Vec<Definition<'a>>,
-    /// The line that says what the parser starts from, without its words.
-    pub start: Option<&'a str>,
+    pub starts: Vec<Start<'a>>,
     /// What had to be guessed, such as the column of a cell that stands under none.
     pub guesses: Vec<Message>,
     /// Whether the text is as ppjc prints it, so that nothing in it need be guessed.
@@ -65,11 +65,10 @@ impl<'a> Grid<'a> {
                 && line.split_whitespace().any(lines::is_lr_action);
             if lines::is_blank(line) {
                 is_in_table &= !line.is_empty();
+            } else if let Some(start) = Start::of_stack(line).or(Start::in_sentence(line).filter(|_| !is_in_table)) {
+                grid.starts.push(start);
             } else if let Some(definition) = lines::definition(line).filter(|_| !is_row) {
-                match definition.name {
-                    lines::START => grid.start = Some(definition.body),
-                    _ => grid.definitions.push(definition),
-                }
+                grid.definitions.push(definition);
             } else if let Some(production) = lines::unnumbered(line).filter(|_| !grid.rows.is_empty()) {
                 grid.definitions.push(production);
                 let guess =
@@ -112,8 +111,12 @@ impl<'a> Grid<'a> {
 
     /// How many lines of title the text seems to have.
     pub fn likely_titles(text: &str) -> usize {
-        let is_candidate =
-            |line: &&str| !lines::is_blank(line) && lines::definition(line).is_none() && !lines::is_all_title(line);
+        let is_candidate = |line: &&str| {
+            !lines::is_blank(line)
+                && lines::definition(line).is_none()
+                && !lines::is_all_title(line)
+                && Start::of_stack(line).or(Start::in_sentence(line)).is_none()
+        };
         text.lines().map(str::trim_end).filter(is_candidate).take_while(|line| lines::is_prose(line)).count()
     }
 

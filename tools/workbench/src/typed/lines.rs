@@ -22,12 +22,6 @@ const LR_ACTIONS: [&str; 8] = ["pomakni", "stavi", "reduc", "prihvati", "odbaci"
 
 /// The parts of a pushdown automaton's move.
 const MOVES: [&str; 7] = ["zamijeni", "zamjeni", "izvuci", "izlaz", "pomakni", "zadrži", "zadrzi"];
-/// The name of the definition that gives a pushdown automaton's first stack, or an LR parser's first state. No cell can
-/// name it.
-pub const START: &str = "the start";
-/// That line has a word with one of these stems, or else begins with one of [`STARTS`].
-const OF_THE_START: [&str; 4] = ["početn", "pocetn", "početku", "pocetku"];
-const STARTS: [&str; 7] = ["%start ", "initial stack", "initial state", "start symbol", "start:", "stog:", "stack:"];
 
 /// A line such as `R1 = S -> b A`, `(1) S -> b A`, `g1 = push; add` or `#1: PUSH`.
 pub struct Definition<'a> {
@@ -43,7 +37,7 @@ pub fn is_blank(line: &str) -> bool {
     line.is_empty() || is_comment || is_rule || line.starts_with("###") || line.starts_with("```")
 }
 
-fn alphabetic_words(line: &str) -> impl Iterator<Item = String> {
+pub fn alphabetic_words(line: &str) -> impl Iterator<Item = String> {
     line.split(|next: char| !next.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_lowercase)
 }
 
@@ -110,28 +104,15 @@ fn legend(line: &str) -> Option<Definition<'_>> {
     let body = rest.trim_start_matches([' ', '\t', ':', ')', '=', '.']);
     let is_word = |text: &str| text.chars().take_while(|next| next.is_alphabetic()).count() > 2;
     // `stavi veći` is a Co-No table's code, though it begins as `Stavi(2)` does.
-    let is_sentence = body.split(' ').nth(1).is_some_and(|second| is_word(second) && !is_lr_action(second));
+    let is_sentence = name.starts_with(char::is_alphabetic)
+        && !body.contains(char::is_numeric)
+        && body.split(' ').nth(1).is_some_and(|second| is_word(second) && !is_lr_action(second));
     let is_code = is_sentence || (is_word(body) && (line.starts_with('#') || !is_lr_action(body)));
     (is_marked && is_code && name.ends_with(char::is_numeric)).then_some(Definition { name, body })
 }
 
 pub fn definition(line: &str) -> Option<Definition<'_>> {
-    start(line).or_else(|| numbered(line)).or_else(|| legend(line.trim()))
-}
-
-/// Reads a line that says what the parser starts from, such as `Početni stog: ∇S` or `Početni znak je S`.
-fn start(line: &str) -> Option<Definition<'_>> {
-    let (line, words) = (line.trim(), Vec::from_iter(alphabetic_words(line)));
-    let is_about_it = words.iter().any(|word| OF_THE_START.iter().any(|stem| word.starts_with(stem)))
-        || STARTS.iter().any(|start| line.to_lowercase().starts_with(start));
-    let is_of_table = line.contains(END_MARKS)
-        || find_arrow(line).is_some()
-        || words.iter().any(|word| MOVES.contains(&&**word) || is_lr_action(word));
-    let (_, body) = line.split_once([':', '=', '∇']).or(line.rsplit_once(' '))?;
-    // A title may speak of the start too, but it ends in a word and not in a symbol.
-    let is_title = body.is_empty()
-        || (line.ends_with(char::is_lowercase) && !line.contains([':', '=', '∇']) && !line.starts_with('%'));
-    (is_about_it && !is_of_table && !is_title).then_some(Definition { name: START, body: body.trim() })
+    numbered(line).or_else(|| legend(line.trim()))
 }
 
 /// Reads a production that has no number, as `S → a S` does. Its text is then its name.

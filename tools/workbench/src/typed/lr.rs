@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::grid::Grid;
 use super::lines::Definition;
 use super::printed;
+use super::start::Start;
 use crate::error::Error;
 use crate::machine::{Machine, Move};
 use crate::names::BOTTOM;
@@ -59,10 +60,16 @@ fn is_end(column: &str) -> bool {
 
 impl LrTable {
     pub(super) fn new(grid: &Grid, given: Option<&Grammar>) -> Result<LrTable, Message> {
-        let is_another_row =
-            |start: &&str| start.starts_with(char::is_numeric) && digits(start) != digits(grid.rows[0].name);
-        if let Some(start) = grid.start.filter(is_another_row) {
-            return Err(grid.error(start, "the start state must have the table's first row"));
+        let names_another_row = |start: &&Start| {
+            let is_of_state = ["stanj", "state"].iter().any(|word| start.line.contains(word));
+            is_of_state && start.name.ends_with(char::is_numeric) && digits(start.name) != digits(grid.rows[0].name)
+        };
+        if let Some(start) = grid.starts.iter().find(names_another_row) {
+            return Err(grid.error(start.name, "the start state must have the table's first row"));
+        }
+        let (unnumbered, numbered): (Vec<_>, Vec<_>) = grid.definitions.iter().partition(|one| one.name == one.body);
+        if let (Some(one), Some(_)) = (unnumbered.first(), numbered.first()) {
+            return Err(grid.error(one.body, ONE_A_LINE));
         }
         let listed = listed_productions(grid);
         let (grammar, numbers) = match given.filter(|_| listed.is_empty()) {

@@ -8,6 +8,7 @@ mod lr;
 mod printed;
 mod pushdown;
 mod pushdown_cell;
+mod start;
 
 pub use co_no::{CoNoTable, Translation};
 use grid::Grid;
@@ -35,10 +36,10 @@ impl TypedTable {
 
     /// Also gives what had to be guessed.
     pub fn read_with_guesses(text: &str, grammar: Option<&Grammar>) -> Result<(TypedTable, Vec<Message>), Message> {
-        let of_grid = |grid: Grid| {
+        let of_grid = |mut grid: Grid| {
             let is_square = grid.rows.iter().all(|row| grid.columns.contains(&row.name));
             let table = match () {
-                _ if PushdownTable::is_in(&grid) => TypedTable::Pushdown(PushdownTable::new(&grid)?.into()),
+                _ if PushdownTable::is_in(&grid) => TypedTable::Pushdown(PushdownTable::new(&mut grid)?.into()),
                 _ if is_square && !grid.rows[0].name.starts_with(char::is_numeric) => {
                     TypedTable::CoNo(CoNoTable::new(&grid)?)
                 }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Row, content};
 use super::pushdown_cell::{Entry, Reader, Replacement, first_action, is_output};
+use super::start::BOTTOMS;
 use crate::error::Error;
 use crate::machine::{Machine, Move};
 use crate::names::BOTTOM;
@@ -22,7 +23,6 @@ use crate::trace::Trace;
 use crate::trees::tree_of_leftmost;
 
 const BRACKETS: [char; 4] = ['<', '>', '⟨', '⟩'];
-const BOTTOMS: [&str; 4] = [BOTTOM, "▽", "⛛", "\\nabla"];
 
 pub struct PushdownTable {
     grammar: Grammar,
@@ -40,7 +40,7 @@ impl PushdownTable {
         grid.rows.iter().take(3).flat_map(|row| row.cells.iter().flatten()).any(is_move)
     }
 
-    pub(super) fn new(grid: &Grid) -> Result<PushdownTable, Message> {
+    pub(super) fn new(grid: &mut Grid) -> Result<PushdownTable, Message> {
         let has_end = grid.columns.iter().any(|column| column.starts_with(END_MARKS));
         let is_end =
             |column: &str| column.starts_with(END_MARKS) || (!has_end && matches!(column, "$" | "#" | "\\perp"));
@@ -52,6 +52,7 @@ impl PushdownTable {
             return Err(grid.error(grid.rows[0].name, "expected a row for the start symbol"));
         }
         put_start_first(grid, &mut nonterminals)?;
+        let grid = &*grid;
         let mut symbols: FxHashMap<String, Symbol> =
             terminals.iter().zip(0..).map(|(&name, id)| (name.to_owned(), Terminal(id).into())).collect();
         for (&name, id) in nonterminals.iter().zip(0..) {
@@ -124,13 +125,21 @@ impl PushdownTable {
 }
 
 /// The start symbol has the first row, unless a line such as `Početni stog: ∇S` names another.
-fn put_start_first(grid: &Grid, nonterminals: &mut [&str]) -> Result<(), Message> {
-    let Some(stack) = grid.start else { return Ok(()) };
-    let start = BOTTOMS.iter().fold(stack.to_owned(), |rest, bottom| rest.replace(bottom, ""));
-    let start = start.trim_matches([' ', '.', ';']).trim_matches(BRACKETS);
-    let at = nonterminals.iter().position(|name| name.trim_matches(BRACKETS) == start);
-    let at = at.ok_or_else(|| grid.error(stack, "the first stack must be `∇` and one symbol that has a row"))?;
-    nonterminals[..=at].rotate_right(1);
+fn put_start_first(grid: &mut Grid, nonterminals: &mut [&str]) -> Result<(), Message> {
+    let row_of =
+        |start: &str| nonterminals.iter().position(|name| name.trim_matches(BRACKETS) == start.trim_matches(BRACKETS));
+    if let Some(wrong) = grid.starts.iter().find(|start| start.is_sure && row_of(start.name).is_none()) {
+        return Err(grid.error(wrong.name, "the first stack must be `∇` and one symbol that has a row"));
+    }
+    match (grid.starts.iter().find_map(|start| row_of(start.name)), grid.starts.first()) {
+        (Some(at), _) => nonterminals[..=at].rotate_right(1),
+        (None, Some(title)) => {
+            let guess =
+                format!("this line names no row, so the stack starts with the first row's `{}`", nonterminals[0]);
+            grid.guesses.push(grid.error(title.line, guess));
+        }
+        (None, None) => {}
+    }
     Ok(())
 }
 
