@@ -51,12 +51,25 @@ export function download(name: string, content: BlobPart): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** What is said within so long belongs to one action, and is shown together. */
+const ONE_ACTION_MILLISECONDS = 500;
+let lastToast = 0;
+
 /** Says something that belongs to no view, for a few seconds. */
 export function toast(text: string): void {
   const line = make("span", "", text);
   const box = document.getElementById("toast");
-  box?.replaceChildren(...[...box.children].filter((other) => other.textContent !== text), line);
+  const together = performance.now() - lastToast < ONE_ACTION_MILLISECONDS ? [...(box?.children ?? [])] : [];
+  box?.replaceChildren(...together.filter((other) => other.textContent !== text), line);
+  lastToast = performance.now();
   setTimeout(() => line.remove(), 7000);
+}
+
+/** A button that shows an element on the whole screen, and then in its place again. */
+export function fullScreenButton(element: HTMLElement): HTMLButtonElement {
+  const toggle = (): void =>
+    void (document.fullscreenElement ? document.exitFullscreen() : element.requestFullscreen());
+  return button("", toggle, "Full screen");
 }
 
 export function count(number: number, noun: string): string {

@@ -25,7 +25,7 @@ function all(pattern: RegExp, settings: (text: string) => Record<string, string>
 }
 
 function grammar(name: string, topic: string, word: string): Example {
-  return { name, fields: { text: text(`grammars/${name}`), topic, word } };
+  return { name, fields: { text: text(`grammars/${name}`), topic, word, method: "slr" } };
 }
 
 function startingWith(name: string, examples: Example[]): Example[] {
@@ -36,11 +36,11 @@ function startingWith(name: string, examples: Example[]): Example[] {
 export const examples: Record<ViewName, Example[]> = {
   compile: startingWith("primes.c", [
     ...all(/^\w+\.c$/, () => ({ language: "ppjc" })),
-    ...all(/^pj\//, () => ({ language: "pj", level: "O0" })),
+    ...all(/^pj\//, () => ({ language: "pj" })),
   ]),
   frisc: startingWith(
     "factorial.s",
-    all(/\.(frisc|s)$/, (text) => ({ board: /--board (\w+)/.exec(text)?.[1] ?? "none" })),
+    all(/\.(frisc|s)$/, (text) => ({ board: /--board (\w+)/.exec(text)?.[1] ?? "none", source: "" })),
   ),
   grammars: [
     grammar("expression.txt", "trace", "a + a * a"),

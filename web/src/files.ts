@@ -11,7 +11,7 @@ const MAX_FILE_BYTES = 4 << 20;
 /** Where a file of each kind goes, and with which settings. The others are reset, unless they are marked `data-look`. */
 const DESTINATIONS: Partial<Record<Content, [ViewName, Record<string, string>]>> = {
   ppjc: ["compile", { language: "ppjc" }],
-  pj: ["compile", { language: "pj", level: "O0" }],
+  pj: ["compile", { language: "pj" }],
   assembly: ["frisc", {}],
   arm: ["frisc", { processor: "arm" }],
   grammar: ["grammars", { topic: "sets" }],

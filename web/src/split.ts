@@ -1,21 +1,29 @@
 // Lets the panes of each `.split` be resized, by dragging the gap between two or with the arrow keys.
 
 import { make } from "./dom.ts";
+import { recall, remember } from "./storage/saved.ts";
 
 const MIN_PIXELS = 60;
 const KEY_PIXELS = 30;
 
 export function setUpSplits(): void {
-  for (const split of document.querySelectorAll(".split")) {
-    for (const pane of [...split.children].slice(1)) {
-      const before = pane.previousElementSibling;
-      if (before instanceof HTMLElement && pane instanceof HTMLElement)
-        pane.before(handle(before, pane, split.classList.contains("down")));
-    }
+  const panes = [...document.querySelectorAll<HTMLElement>(".split > *")];
+  const saved = recall("sizes");
+  // Another version of the page may have had other panes.
+  if (Array.isArray(saved) && saved.length === panes.length)
+    panes.forEach((pane, index) => (pane.style.flexGrow = String(saved[index])));
+  const save = (): void =>
+    void remember(
+      "sizes",
+      panes.map((pane) => pane.style.flexGrow),
+    );
+  for (const pane of panes) {
+    const before = pane.previousElementSibling;
+    if (before instanceof HTMLElement) pane.before(handle(before, pane, pane.matches(".down > *"), save));
   }
 }
 
-function handle(first: HTMLElement, second: HTMLElement, isStacked: boolean): HTMLElement {
+function handle(first: HTMLElement, second: HTMLElement, isStacked: boolean, onResize: () => void): HTMLElement {
   const size = (pane: HTMLElement): number => (isStacked ? pane.offsetHeight : pane.offsetWidth);
   const share = (pane: HTMLElement): number => Number(getComputedStyle(pane).flexGrow);
   const element = Object.assign(make("div", "handle"), {
@@ -31,6 +39,7 @@ function handle(first: HTMLElement, second: HTMLElement, isStacked: boolean): HT
     first.style.flexGrow = String(shares * part);
     second.style.flexGrow = String(shares * (1 - part));
     element.ariaValueNow = (100 * part).toFixed(0);
+    onResize();
   };
   element.onpointerdown = (event): void => {
     event.preventDefault();

@@ -90,6 +90,15 @@ test("it names a missing device, and then runs with the board", async ({ page })
   await expect(field(page, "board")).toHaveValue("none");
 });
 
+test("a program that is pasted over an example is told of the example's board", async ({ page }) => {
+  await part(page, "examples").selectOption("polling.frisc");
+  await expect(part(page, "attached")).toContainText("conditional");
+  await editor(page).press("ControlOrMeta+a");
+  await page.keyboard.press("ControlOrMeta+c");
+  await page.keyboard.press("ControlOrMeta+v");
+  await expect(page.locator("#toast")).toContainText("the board and the devices that were set before");
+});
+
 test("Stop pauses an endless loop where it is, and it can go back from there", async ({ page }) => {
   await type(page, "L ADD R1, 1, R1\n JP L\n");
   await press(page, "Run");
@@ -141,10 +150,25 @@ test("a breakpoint keeps its condition and its line through edits", async ({ pag
   await page.keyboard.press("Shift+ArrowDown");
   await page.keyboard.press("Delete");
   await expect(marginAt(page, 4)).toHaveText("◐");
+  await page.keyboard.press("Shift+ArrowDown");
+  await page.keyboard.press("Delete");
+  await expect(marginAt(page, 4)).toHaveText("");
+  await page.keyboard.press("ControlOrMeta+z");
+  await expect(marginAt(page, 4)).toHaveText("◐");
   await page.reload();
   await press(page, "Run");
   await expect(status(page)).toHaveText("Paused at line 4");
   await expect(register(page, "R1")).toContainText("00000001");
+});
+
+test("breakpoints are found again in a new version of the program that is pasted over it", async ({ page }) => {
+  await type(page, PROGRAM);
+  await debug(page, "break L if R1 == 1");
+  await expect(marginAt(page, 3)).toHaveText("◐");
+  await marginAt(page, 6).click();
+  await type(page, `; new\n${PROGRAM.replace("L PUSH R1", "L PUSH R2")}`);
+  await expect(marginAt(page, 4)).toHaveText("◐");
+  await expect(marginAt(page, 7)).toHaveText("●");
 });
 
 test("a slow run says that it is running", async ({ page }) => {

@@ -176,7 +176,7 @@ test("each view is reached by keyboard, fits a narrow screen, and has both theme
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(243, 244, 246)");
 });
 
-test("panes are resized by pointer and by keyboard", async ({ page }) => {
+test("panes are resized by pointer and by keyboard, and keep their sizes", async ({ page }) => {
   const [source, handle] = [visible(page, ".panel").first(), page.getByRole("separator").first()];
   const width = async () => (await source.boundingBox())?.width ?? 0;
   await handle.hover();
@@ -185,7 +185,10 @@ test("panes are resized by pointer and by keyboard", async ({ page }) => {
   await page.mouse.up();
   expect(await width()).toBeLessThan(300);
   await handle.press("ArrowRight");
-  expect(await width()).toBeGreaterThan(300);
+  const chosen = await width();
+  expect(chosen).toBeGreaterThan(300);
+  await page.reload();
+  await expect.poll(width).toBeCloseTo(chosen, 0);
 });
 
 test("messages name the page's controls, and no flag or command", async ({ page }) => {

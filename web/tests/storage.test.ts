@@ -37,9 +37,53 @@ test("a tab never overwrites another tab's text", async ({ page, context }) => {
   await type(other, "rez = 2");
   await expect(other.getByRole("alert")).toContainText("your other tab is kept");
   await page.reload();
-  await restore(page, 1);
   await expect(status(page)).toHaveText("1");
-  await expect(earlier(page)).toHaveText([/rez = 2/, /return 1/]);
+  await page.close();
+  const later = await context.newPage();
+  await later.goto(PAGE);
+  await restore(later, 1);
+  await expect(status(later)).toHaveText("1");
+  await expect(earlier(later)).toHaveText([/rez = 2/, /return 1/]);
+});
+
+test("typing in two tabs by turns pushes no earlier text out of the list", async ({ page, context }) => {
+  await type(page, program(1));
+  await part(page, "examples").selectOption("factorial.c");
+  const other = await context.newPage();
+  await other.goto(PAGE);
+  for (const turn of [2, 3, 4]) {
+    await type(page, program(turn));
+    await expect.poll(() => other.evaluate(() => localStorage.getItem("ppjc.v1.compile"))).toContain(program(turn));
+    await type(other, program(10 * turn));
+    await expect(earlier(page).first()).toContainText(`return ${turn};`);
+  }
+  await expect(earlier(page)).toHaveText([/return 4;/, /return 30;/, /return 1;/]);
+});
+
+test("undoing an example brings back the input with the text", async ({ page }) => {
+  await tab(page, "Grammars");
+  await type(page, "S -> a S | b");
+  await field(page, "word").fill("a a b");
+  // The editor undoes edits together if they come within half a second.
+  await page.waitForTimeout(600);
+  await part(page, "examples").selectOption("binary.ag");
+  await editor(page).press("ControlOrMeta+z");
+  await expect(field(page, "word")).toHaveValue("a a b");
+  await expect(status(page)).toHaveText("Accepted");
+});
+
+test("an example or a file leaves behind what belonged to the last text", async ({ page }) => {
+  await upload(page, { "p.pj": "rez = 2" });
+  await expect(field(page, "level")).toHaveValue("O0");
+  await upload(page, { "p.c": program(3) });
+  await expect(field(page, "level")).toHaveValue("O1");
+  await upload(page, { "a.frisc": " MOVE 3, R6\n HALT\n", "p.c": program(3) });
+  await field(page, "preserve").fill("R5");
+  await upload(page, { "a.frisc": " MOVE 4, R6\n HALT\n" });
+  await expect(page.getByRole("alert")).toContainText("the source that was there before");
+  await expect(field(page, "preserve")).toHaveValue("");
+  await part(page, "examples").selectOption("timer.frisc");
+  await expect(field(page, "source")).toHaveValue("");
 });
 
 // This is how version 1 first kept an earlier text, so it may never be edited.

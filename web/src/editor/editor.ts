@@ -15,13 +15,13 @@ export function plainNotice(level: Level, message: string): Notice {
 }
 
 export class Editor extends Code {
-  onChange: () => void = () => undefined;
+  onChange: (isUndo: boolean) => void = () => undefined;
   private readonly list: HTMLElement;
   private next = 0;
 
   /** `margin` goes left of the line numbers. */
   constructor(root: HTMLElement, label: string, margin: Extension = []) {
-    const listener = { changed: (): void => undefined };
+    const listener: { changed: (isUndo: boolean) => void } = { changed: () => undefined };
     super(part(root, "editor", HTMLElement), label, [
       margin,
       lineNumbers(),
@@ -32,9 +32,11 @@ export class Editor extends Code {
       // Ctrl+Enter belongs to the view.
       keymap.of([{ key: "Mod-Enter", run: () => true }, ...historyKeymap, ...lintKeymap, indentWithTab]),
       EditorView.contentAttributes.of({ "aria-description": "Tab indents. To leave, press Escape and then Tab." }),
-      EditorView.updateListener.of(({ docChanged }) => docChanged && listener.changed()),
+      EditorView.updateListener.of(({ docChanged, transactions }) => {
+        if (docChanged) listener.changed(transactions.some((change) => change.isUserEvent("undo")));
+      }),
     ]);
-    listener.changed = (): void => this.onChange();
+    listener.changed = (isUndo): void => this.onChange(isUndo);
     this.list = part(root, "notices", HTMLElement);
   }
 

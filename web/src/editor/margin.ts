@@ -1,5 +1,6 @@
 // The margin of the Assembly editor: a breakpoint's dot, and each line's address.
 
+import { invertedEffects } from "@codemirror/commands";
 import { type Extension, RangeSet, StateEffect, StateField, type Text, type Transaction } from "@codemirror/state";
 import { type EditorView, gutter, GutterMarker, keymap } from "@codemirror/view";
 import { hex, make } from "../dom.ts";
@@ -43,16 +44,51 @@ function field<T>(
   return [own, (view, value) => view.dispatch({ effects: replace.of(value) })];
 }
 
-/** A breakpoint stays with its line, and goes only when that is deleted whole, with a line break. */
-function moved(breakpoint: LineBreakpoint, { startState, changes, newDoc }: Transaction): LineBreakpoint[] {
-  const { from, to } = startState.doc.line(breakpoint.line);
-  let isDeleted = false;
-  changes.iterChangedRanges((start, end) => (isDeleted ||= start <= from && to <= end && end - start > to - from));
-  return isDeleted ? [] : [{ ...breakpoint, line: newDoc.lineAt(changes.mapPos(from, 1)).number }];
+/** Brings back the breakpoint of a deleted line, when that is undone. `at` is where the line starts. */
+const restore = StateEffect.define<{ at: number; condition: string | null }>({
+  map: ({ at, condition }, changes) => ({ at: changes.mapPos(at, 1), condition }),
+});
+
+/** What a line is known by in another version of its program: its label, or else its words. */
+function identities(doc: Text): string[] {
+  return [...doc.iterLines()].map((line) => /^\w+/.exec(line)?.[0] ?? line.trim().replace(/\s+/g, " "));
 }
 
-const [breakpoints, setBreakpoints] = field<LineBreakpoint[]>([], (all, change) =>
-  all.flatMap((one) => moved(one, change)),
+/** Finds a line again in a text that was pasted over it, if both texts have equally many such lines. */
+function foundAgain(line: number, old: Text, pasted: Text): number | undefined {
+  const [before, after] = [identities(old), identities(pasted)];
+  const alike = (all: string[]): number[] => all.flatMap((one, index) => (one === before[line - 1] ? [index + 1] : []));
+  const [those, these] = [alike(before), alike(after)];
+  return those.length === these.length ? these[those.indexOf(line)] : undefined;
+}
+
+/** Where a breakpoint's line is after an edit. It is gone only when it is deleted whole, with a line break. */
+function lineAfter({ line }: LineBreakpoint, { startState, changes, newDoc }: Transaction): number | undefined {
+  const { from, to } = startState.doc.line(line);
+  let place: number | undefined = newDoc.lineAt(changes.mapPos(from, 1)).number;
+  changes.iterChangedRanges((start, end) => {
+    if (start <= from && to <= end && end - start > to - from) place = foundAgain(line, startState.doc, newDoc);
+  });
+  return place;
+}
+
+function afterEdit(all: LineBreakpoint[], change: Transaction): LineBreakpoint[] {
+  const kept = all.flatMap((one) => {
+    const line = lineAfter(one, change);
+    return line === undefined ? [] : [{ ...one, line }];
+  });
+  const restored = change.effects
+    .flatMap((effect) => (effect.is(restore) ? [effect.value] : []))
+    .map(({ at, condition }) => ({ line: change.newDoc.lineAt(at).number, condition }));
+  return [...kept, ...restored];
+}
+
+const [breakpoints, setBreakpoints] = field<LineBreakpoint[]>([], afterEdit);
+const undoing = invertedEffects.of((change) =>
+  change.startState
+    .field(breakpoints)
+    .filter((one) => lineAfter(one, change) === undefined)
+    .map(({ line, condition }) => restore.of({ at: change.startState.doc.line(line).from, condition })),
 );
 const [addresses, setAddresses] = field(RangeSet.of<Mark>([]), (marks, { changes }) => marks.map(changes));
 
@@ -80,6 +116,7 @@ export function margin(toggle: (line: number) => void): Extension {
     });
   return [
     breakpoints,
+    undoing,
     addresses,
     column("breakpoints", ({ state }) => dots(state.doc, state.field(breakpoints))),
     column("addresses", ({ state }) => state.field(addresses)),

@@ -30,9 +30,11 @@ export function fromFragment(fragment: string): Shared | undefined {
   return { view, fields };
 }
 
-/** The fragment of a text that is one link or one share code, perhaps broken into lines by a mail program. */
+/** The fragment of a text that is one link or one share code, perhaps after a few words, and broken into lines by mail. */
 export function fragmentIn(text: string): string | undefined {
-  return /^\s*(?:ppjc|(?:https?|file):\S*?)(#v\d+=[\w\s-]+)$/.exec(text)?.[1]?.replace(/\s+/g, "");
+  return /^\s*(?:[\p{L} ,.:!]{1,80}\s)?(?:ppjc|(?:https?|file):\S*?)(#v\d+=[\w\s-]+)$/u
+    .exec(text)?.[1]
+    ?.replace(/\s+/g, "");
 }
 
 function unpack(packed: string): { view?: unknown; fields?: unknown } | null {

@@ -4,7 +4,7 @@ import { toast } from "../dom.ts";
 import { VERSION, type ViewName } from "./fields.ts";
 
 /** `VIEW.recent` lists the user's earlier texts. Older pages have kept one such text, as `VIEW.earlier`. */
-type Key = ViewName | `${ViewName}.recent` | `${ViewName}.earlier` | "view" | "theme";
+type Key = ViewName | `${ViewName}.recent` | `${ViewName}.earlier` | "view" | "theme" | "sizes";
 
 /** What the browser has refused to store. It lasts until the page is closed. */
 const refused = new Map<Key, unknown>();
@@ -14,6 +14,25 @@ export function recall(key: Key): unknown {
     return refused.get(key) ?? JSON.parse(localStorage.getItem(`ppjc.${VERSION}.${key}`) ?? "null");
   } catch {
     return null;
+  }
+}
+
+/** What this tab has last stored of a view, whatever other tabs have stored since. */
+export function recallInTab(view: ViewName): unknown {
+  try {
+    return JSON.parse(sessionStorage.getItem(`ppjc.${VERSION}.${view}`) ?? "null");
+  } catch {
+    return null;
+  }
+}
+
+export function rememberInTab(view: ViewName, value: unknown): void {
+  try {
+    // If the new value is refused, the old one must not outlive it.
+    sessionStorage.removeItem(`ppjc.${VERSION}.${view}`);
+    sessionStorage.setItem(`ppjc.${VERSION}.${view}`, JSON.stringify(value));
+  } catch {
+    // A reload then opens what all tabs share.
   }
 }
 

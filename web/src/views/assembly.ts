@@ -9,7 +9,7 @@ import type {
   ProcessorName,
   Setup,
 } from "../../generated/ppjc_web";
-import { count, download, hex, part } from "../dom.ts";
+import { count, download, hex, part, toast } from "../dom.ts";
 import { Editor, plainNotice } from "../editor/editor.ts";
 import { margin, showAddresses } from "../editor/margin.ts";
 import { Engine } from "../engine/engine.ts";
@@ -60,6 +60,7 @@ export class AssemblyView extends View {
       this.launch(this.typed(this.prompt.value));
       this.prompt.select();
     };
+    this.editor.view.dom.addEventListener("paste", () => this.warnOfOldDevices(), true);
     this.onClick("run", () => this.launch(this.run()));
     this.onKey(isRunKey, () => this.launch(this.run()));
     this.onKey(
@@ -70,6 +71,13 @@ export class AssemblyView extends View {
     this.onClick("save", () => download(root.dataset.processor === "arm" ? "a.s" : "a.frisc", this.editor.text));
     for (const button of root.querySelectorAll<HTMLElement>("[data-command]"))
       button.onclick = (): void => this.launch(this.move([button.dataset.command ?? ""]));
+  }
+
+  /** A program is often opened again after a change in its compiler, so its source stays. */
+  override replaceKeepingLook(fields: Fields): void {
+    super.replaceKeepingLook(fields);
+    if (fields.source === undefined && this.setting("source").trim() !== "" && this.setting("detail") === "compare")
+      toast("The program is compared with the source that was there before.");
   }
 
   override fields(): Fields {
@@ -99,6 +107,15 @@ export class AssemblyView extends View {
   protected override crashed(crash: string): void {
     super.crashed(crash);
     this.last = undefined;
+  }
+
+  /** A program that is pasted over another may or may not be meant for its devices, which can change the result. */
+  private warnOfOldDevices(): void {
+    const { doc, selection } = this.editor.view.state;
+    const { board, devices } = this.setup();
+    const hasDevices = this.root.dataset.processor === "frisc" && (board !== "none" || devices.trim() !== "");
+    if (hasDevices && selection.main.to - selection.main.from === doc.length)
+      toast("The pasted program runs with the board and the devices that were set before.");
   }
 
   private setup(): Setup {

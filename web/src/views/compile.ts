@@ -15,12 +15,19 @@ import { count, download, part, toast } from "../dom.ts";
 import type { Gesture } from "../editor/code.ts";
 import { Editor } from "../editor/editor.ts";
 import { Engine } from "../engine/engine.ts";
+import type { Fields } from "../storage/fields.ts";
 import { fileOf, Pane } from "./pane.ts";
 import { type Change, isRunKey, View } from "./view.ts";
 
 /** A text that has just been opened runs by itself, but for no more than this many cycles. */
 const UNASKED_CYCLES = 100_000_000;
+const NOT_RUN = "Not run yet";
 const SIDES = ["left", "right"];
+
+/** PJ's handout forbids arithmetic at compile time. */
+function usualLevel(language: string): Optimisation {
+  return language === "pj" ? "O0" : "O1";
+}
 
 export class CompileView extends View {
   private readonly compiler = new Engine();
@@ -54,14 +61,19 @@ export class CompileView extends View {
     this.onClick("case", () => this.launch(this.downloadCase()));
   }
 
+  override replaceKeepingLook(fields: Fields): void {
+    const { language = "ppjc" } = fields;
+    const hasNewLevel = language === "pj" || language !== this.setting("language");
+    super.replaceKeepingLook({ ...(hasNewLevel && { level: usualLevel(language) }), ...fields });
+  }
+
   protected refresh(change: Change): void {
-    // PJ's handout forbids arithmetic at compile time.
-    if (change === "language") this.controls.set({ level: this.setting("language") === "pj" ? "O0" : "O1" });
+    if (change === "language") this.controls.set({ level: usualLevel(this.setting("language")) });
     if (change === "processor")
       for (const side of SIDES)
         this.controls.set({ [side]: this.setting(side).replace(/^(frisc|arm)/, this.setting("processor")) });
     if (change === "all") this.launch(this.run(UNASKED_CYCLES));
-    else if (!SIDES.includes(change)) this.forgetRun("Not run yet");
+    else if (!SIDES.includes(change)) this.forgetRun(NOT_RUN);
     this.launch(this.compile());
     this.editor.colourAs(this.source().language);
     part(this.root, "assembly", HTMLElement).textContent = `Download ${fileOf(this.chosenCode())}`;
@@ -87,6 +99,8 @@ export class CompileView extends View {
     this.panes.forEach((pane) => pane.outdate());
     const { notices, listings } = await this.compiler.askInstead("compile", { source: this.source(), stages });
     this.showNotices({ compiling: notices });
+    if (this.status === NOT_RUN && notices.some(({ level }) => level === "error"))
+      this.say("Does not compile", "error");
     this.litLine = 0;
     this.hold(0);
     this.editor.mark("lit", []);

@@ -1,22 +1,18 @@
 // A drawing from Graphviz. Pointing at a node lights its edges, and a click holds them.
 
-import { button, download, make } from "../dom.ts";
+import { button, download, fullScreenButton, make } from "../dom.ts";
 import type { Graphviz } from "../engine/graphviz.ts";
 import { Camera, ZOOM } from "./camera.ts";
 
 export interface Options {
   /** The name of its file, without the extension. */
   name: string;
-  /** The number of the node that it opens on. */
+  /** The number of the node that it opens on, if not the first. */
   focus?: number;
   onPick?: (node: number) => void;
 }
 
-export async function drawing(
-  graphviz: Graphviz,
-  dot: string,
-  { name, focus = 0, onPick }: Options,
-): Promise<HTMLElement> {
+export async function drawing(graphviz: Graphviz, dot: string, { name, focus, onPick }: Options): Promise<HTMLElement> {
   const svg = await graphviz.layOut(dot);
   const picture = svg && new DOMParser().parseFromString(svg, "image/svg+xml").querySelector("svg");
   if (!picture) {
@@ -29,19 +25,22 @@ export async function drawing(
     ariaLabel: "A drawing. Arrows pan it, plus and minus zoom it, and 0 fits it.",
   });
   setUpLight(picture, onPick);
-  const camera = new Camera(frame, picture, picture.querySelector(`.node[data-nodes="n${focus}"]`));
+  const camera = new Camera(
+    frame,
+    picture,
+    picture.querySelector(focus === undefined ? "#node1" : `.node[data-nodes="n${focus}"]`),
+  );
   const named = (label: string, sign: string, action: () => void): HTMLElement =>
     Object.assign(button("", action, sign), { ariaLabel: label });
-  const toggleFullScreen = (): void =>
-    void (document.fullscreenElement ? document.exitFullscreen() : element.requestFullscreen());
+  const element = make("div", "drawing", frame);
   const buttons = [
     named("Zoom out", "−", () => camera.zoom(1 / ZOOM)),
     button("", () => camera.fit(), "Fit"),
     named("Zoom in", "+", () => camera.zoom(ZOOM)),
-    button("", toggleFullScreen, "Full screen"),
+    fullScreenButton(element),
     named("Download as SVG", "SVG", () => download(`${name}.svg`, svg)),
   ];
-  const element = make("div", "drawing", frame, make("span", "group", ...buttons));
+  element.append(make("span", "group", ...buttons));
   return element;
 }
 

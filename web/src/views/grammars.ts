@@ -84,8 +84,9 @@ export class GrammarsView extends View {
     const rejection = sections.find(({ key }) => key === "rejection")?.rows[0]?.[0];
     const problem = rejection ?? (notices.some(({ level }) => level === "error") ? "See the error below" : undefined);
     const hasConflicts = sections.some(({ conflicts }) => conflicts.length > 0);
+    const isTrace = topic === "trace" || topic === "typed";
     if (problem ?? hasConflicts) this.say(problem ?? "The table has conflicts", "error");
-    else if (is_rejected) this.say(topic === "trace" || topic === "typed" ? "Rejected" : "It cannot be done", "error");
-    else this.say(topic === "trace" ? "Accepted" : "Done", "muted");
+    else if (is_rejected) this.say(isTrace ? "Rejected" : "It cannot be done", "error");
+    else this.say(isTrace ? "Accepted" : "Done", "muted");
   }
 }

@@ -25,8 +25,8 @@ export class GrowingTree {
     const children = new Set(nodes.flatMap((node) => node.children));
     const roots = nodes.filter((_, index) => !children.has(index));
     roots.forEach((root) => this.place(root, 0));
-    this.element.setAttribute("width", String(this.width));
-    this.element.setAttribute("height", String(this.height));
+    this.element.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
+    this.element.setAttribute("style", `--width: ${this.width}px; --ratio: ${this.width / this.height}`);
   }
 
   /** Shows the tree as `step` leaves it, and returns a node of that step. */

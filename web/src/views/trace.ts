@@ -1,7 +1,7 @@
 // A trace under a slider: the stack, the table's cell and the tree move together.
 
 import type { Answered, Section } from "../../generated/ppjc_web";
-import { button, make, reveal } from "../dom.ts";
+import { button, fullScreenButton, make, reveal } from "../dom.ts";
 import { GrowingTree } from "./growing-tree.ts";
 import { section } from "./sections.ts";
 
@@ -50,11 +50,8 @@ export function player(steps: Section, { table, cells, nodes }: Answered): HTMLE
   slider.oninput = show;
   show();
   const controls = make("div", "bar", by("Previous step", "‹", -1), slider, by("Next step", "›", 1), position);
-  return make(
-    "div",
-    "player",
-    controls,
-    now,
-    make("div", "stage", ...(tableSection ? [tableSection] : []), ...(nodes.length > 0 ? [treeBox] : [])),
-  );
+  const stage = make("div", "stage", ...(tableSection ? [tableSection] : []), ...(nodes.length > 0 ? [treeBox] : []));
+  const element = make("div", "player", controls, now, stage);
+  controls.append(fullScreenButton(element));
+  return element;
 }

@@ -19,6 +19,8 @@ export abstract class View {
   private readonly shelf: Shelf;
   private readonly picker: Picker;
   private isFilling = false;
+  /** The fields that were last replaced. Undoing that in the editor brings them all back, and not just the text. */
+  private replaced: Fields | undefined;
 
   constructor(
     readonly name: ViewName,
@@ -26,7 +28,7 @@ export abstract class View {
     protected readonly editor: Editor,
   ) {
     this.controls = new Controls(root, (control) => this.edited(control));
-    editor.onChange = (): void => this.edited("text");
+    editor.onChange = (isUndo): void => this.edited(isUndo && this.takeBackReplacement() ? "all" : "text");
     this.shelf = new Shelf(
       name,
       examples[name].map(({ fields }) => fields),
@@ -54,6 +56,7 @@ export abstract class View {
   /** Replaces the view's fields. A setting that is not among them goes back to its default. */
   replace(fields: Fields, isOwn = false): void {
     const old = this.fields();
+    if (fields.text !== old.text) this.replaced = old;
     this.fill(fields);
     this.shelf.replace(old, this.fields(), isOwn);
     this.picker.show(this.shelf.recent());
@@ -106,6 +109,10 @@ export abstract class View {
     this.say("Failed", "error");
   }
 
+  protected get status(): string {
+    return part(this.root, "status", HTMLElement).textContent;
+  }
+
   /** Shows a status. `tone` is a class of the style sheet. */
   protected say(status: string, tone: "value" | "error" | "muted"): void {
     const box = part(this.root, "status", HTMLElement);
@@ -124,6 +131,13 @@ export abstract class View {
       event.preventDefault();
       action(event);
     });
+  }
+
+  private takeBackReplacement(): boolean {
+    if (this.replaced?.text !== this.editor.text) return false;
+    this.fill(this.replaced);
+    this.replaced = undefined;
+    return true;
   }
 
   private edited(change: Change): void {

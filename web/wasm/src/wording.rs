@@ -53,3 +53,38 @@ pub fn for_the_page(text: impl Into<String>) -> String {
         |text: String, (old, new): &(&str, &str)| if text.contains(old) { text.replace(old, new) } else { text };
     CONTROLS.iter().fold(text.into(), replace)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::for_the_page;
+
+    /// Parts of the messages that only the command gives.
+    const OF_THE_COMMAND: [&str; 5] =
+        ["--max-array", "`ppjc opt --list`", "this answer is no graph", "its name ends in `.s`", "written by `ppjc"];
+
+    fn check_messages_in(path: &Path) {
+        if path.is_dir() {
+            return path.read_dir().unwrap().for_each(|entry| check_messages_in(&entry.unwrap().path()));
+        } else if path.extension().is_none_or(|extension| extension != "rs") {
+            return;
+        }
+        let source = std::fs::read_to_string(path).unwrap();
+        for line in source.lines().filter(|line| line.contains('"') && !line.trim_start().starts_with("//")) {
+            let shown = for_the_page(line.replace("{board}", "lab2"));
+            let is_flag = |after: &str| after.starts_with(char::is_alphabetic);
+            let advises_the_command = shown.split("--").skip(1).any(is_flag) || shown.contains("`ppjc ");
+            assert!(!advises_the_command || OF_THE_COMMAND.iter().any(|part| line.contains(part)), "{path:?}: {line}");
+        }
+    }
+
+    /// The table holds the libraries' own phrases, so rewording one of them, or adding one, must be noticed.
+    #[test]
+    fn every_flag_that_a_library_advises_has_a_control() {
+        let libraries = "frontend/src/check tools/driver/src tools/views/src tools/workbench/src tools/attributes/src frisc-sim/src arm-sim/src";
+        for library in libraries.split(' ') {
+            check_messages_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(library));
+        }
+    }
+}
