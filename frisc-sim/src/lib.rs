@@ -18,7 +18,7 @@ pub mod inspect;
 pub mod isa;
 
 pub use asm::{AsmError, Dialect, Problem, assemble};
-pub use cpu::{Aftermath, Cpu, DeviceAccess, Fault, FaultKind, Interrupt, Status};
+pub use cpu::{Accessor, Aftermath, Cpu, DeviceAccess, Fault, FaultKind, Interrupt, Status};
 pub use encoding::disassemble;
 pub use image::{Content, Image, Placement};
 

@@ -150,7 +150,7 @@ fn a_gpio_has_its_mask_and_its_levels_in_the_control_word() {
         let main = format!("MOVE {control}, R0; STORE R0, (R1);W LOAD R0, (R1+8); CMP R0, 0; JP_EQ W; LOAD R6, (R1+4)");
         run(&main, "", &["pio@FFFF0000,values=0x1F1:1:3:2"], Machine::Frisc3).result()
     };
-    assert_eq!([read("1"), read("30303"), read("30313"), read("20313")], [0xF1, 1, 3, 2]);
+    assert_eq!([read("1"), read("30303"), read("20203"), read("30313"), read("20313")], [0xF1, 0xF1, 3, 3, 2]);
     assert!(!run("MOVE 0D, R0; STORE R0, (R1);W JP W", "HALT", &["gpio@FFFF0000"], Machine::Frisc3).iif());
 }
 
@@ -200,7 +200,7 @@ fn a_pio_moves_bytes_and_tests_bits() {
         let control: String = words.iter().map(|word| format!(" MOVE {word}, R0; STORE R0, (R1);")).collect();
         run(&format!("{control}{wait}"), "", &["pio@FFFF0000,values=0x1F0:1:3:0"], Machine::Classic).result()
     };
-    assert_eq!([read(&["1"]), read(&["1D", "3"]), read(&["3D", "3"]), read(&["2D", "3"])], [0xF0, 1, 3, 0]);
+    assert_eq!([read(&["1"]), read(&["1D", "3"]), read(&["3D", "3"]), read(&["2D", "3"])], [0xF0, 1, 3, 0xF0]);
     let sends = |setup: &str| {
         run(
             &format!("{setup}; MOVE 1234, R0; STORE R0, (R1+4); LOAD R6, (R1+4)"),
@@ -213,6 +213,34 @@ fn a_pio_moves_bytes_and_tests_bits() {
         (outputs(&sends("STORE R0, (R1)")), sends("STORE R0, (R1)").result(), outputs(&sends(""))),
         (vec![0x34], 0x34, vec![])
     );
+}
+
+#[test]
+fn a_port_sends_only_as_an_output_and_keeps_its_service_through_a_new_mode() {
+    for (machine, ready) in [(Machine::Classic, 0), (Machine::Frisc3, 8)] {
+        let input = "MOVE 1, R0; STORE R0, (R1)";
+        assert_eq!(outputs(&run(&format!("{input}; STORE R0, (R1+4)"), "", &["pio@FFFF0000"], machine)), []);
+        let is_ready_again = |ending: &str| {
+            let main =
+                format!("{input}; STORE R0, (R1+8); {ending}; STORE R2, (R1); MOVE 0, R6; LOAD R6, (R1+{ready})");
+            run(&main, "", &["pio@FFFF0000,period=1"], machine).result()
+        };
+        assert_eq!(["MOVE 0, R2", "STORE R0, (R1+0C)"].map(is_ready_again), [0, 1], "{machine:?}");
+    }
+}
+
+#[test]
+fn a_request_shows_in_sr_and_keeps_its_line() {
+    let levels = |machine: Machine| {
+        let devices = ["interrupting@FFFF0000,period=1", "interrupting@FFFF1000,period=1,line=2"];
+        run("MOVE 0, SR; MOVE SR, R6", "", &devices, machine).result()
+    };
+    assert_eq!(MACHINES.map(levels), [0x500, 0x500, 0]);
+
+    // The first routine lets a second request come, and then stops the CT.
+    let main = "MOVE 9, R0; STORE R0, (R1+4); MOVE 7, R0; STORE R0, (R1); MOVE 40, R2;W SUB R2, 1, R2; JP_SGT W";
+    let routine = "ADD R6, 1, R6; STORE R0, (R1+0C); MOVE 9, R3;D SUB R3, 1, R3; JP_NZ D; STORE R3, (R1); RETN";
+    assert_eq!(run(main, routine, &["ct@FFFF0000"], Machine::Frisc3).result(), 2);
 }
 
 #[test]

@@ -164,11 +164,14 @@ fn a_wait_that_cannot_end_is_explained() {
         ("--board lab4", waits(" MOVE 10,SR"), "`--machine frisc3`"),
         ("--board lab4", waits(" MOVE 3E8,R0| STORE R0,(0FFFF0004)"), "`--machine frisc3`"),
         ("--device pio@FFFF0000", polls("08"), "`--machine frisc3`"),
+        ("--device ct@FFFF0000", format!("{counts}|{}", polls("0C")), "is ready, but the program reads FFFF000C"),
     ] {
         sim(&format!("{flags} --max-cycles 5000"), &program).fails(3, reason);
     }
     let slow = sim("--device conditional@FFFF0000,period=900000 --max-cycles 5000", &polls("04"));
     assert!(!slow.stderr.contains("never"), "{}", slow.stderr);
+    let spinning = sim("--board lab2 --max-cycles 5000", "L JP L");
+    assert!(!spinning.stderr.contains("interrupt"), "{}", spinning.stderr);
 }
 
 #[test]
@@ -187,6 +190,16 @@ fn the_lint_knows_the_mistakes_of_the_labs_on_devices() {
         (device, served(&format!("{clear}| RET")), "must end in `RETI`"),
         (device, served("RETI"), "never clears the request of the device at FFFF0000"),
         ("--board lab4", transfer("800", " STORE R0,(0FFFF1004)| HALT"), "again while its transfer is running"),
+        (&format!("{device} --device dma@FFFF1000"), served("STORE R0,(0FFFF1014)| RETI"), "never clears"),
+        (device, served(&format!("{clear}| RETI")).replace("1000,SP", "0,R0"), "R7 was never set"),
+        (&format!("{device} --machine classic"), served("RETI").replace("1000,SP", "0,R0"), "an interrupt has pushed"),
+        (
+            "--device pio@FFFF0000",
+            " MOVE 1,R6| STORE R6,(0FFFF0000)| STORE R6,(0FFFF0004)| HALT".to_owned(),
+            "as an input",
+        ),
+        ("--board lab4", transfer("50000", " HALT"), "a DMA has made this access"),
+        ("--board lab4 --machine classic", transfer("50000", " HALT"), "a DMA has made this access"),
         ("--board lab4", transfer("800", " HALT"), "halts in the middle of a transfer"),
         (
             "--board lab4",
@@ -198,6 +211,11 @@ fn the_lint_knows_the_mistakes_of_the_labs_on_devices() {
         assert!(stderr.contains(message), "{program}\n{stderr}");
     }
     assert_eq!(sim(&format!("{device} --lint"), &served(&format!("{clear}| RETI"))).stderr, "");
+    let late = served(&format!("{clear}| RETI"))
+        .replace("MOVE 90,SR", "MOVE 10,SR| MOVE 40,R0|D SUB R0,1,R0| JP_NZ D| MOVE 90,SR");
+    assert_eq!(sim(&format!("{device} --lint"), &late).stderr, "");
+    let filled = format!(" MOVE 1000,SP| SUB SP,20,SP|{}", transfer("SP", " LOAD R0,(0)| LOAD R0,(0)| POP R6| HALT"));
+    assert_eq!(sim("--board lab4 --lint", &filled).stderr, "");
     assert!(!example("polling", "--board lab2 --lint").stderr.contains("warning"));
     sim("", "N 'EQU 5| HALT").fails(1, "an apostrophe");
 }

@@ -48,3 +48,12 @@ pub struct DeviceAccess {
     pub target: u32,
     pub is_store: bool,
 }
+
+/// What uses the bus. A DMA and an interrupt do so between two instructions, and PC is then at the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accessor {
+    Instruction,
+    Dma,
+    Interrupt,
+}

@@ -1,7 +1,7 @@
 //! What devices do to the processor between two instructions: a DMA takes the bus, and a request interrupts.
 
 use super::fault::MAX_BURST;
-use super::{Aftermath, Cpu, FaultKind, Interrupt};
+use super::{Accessor, Aftermath, Cpu, FaultKind, Interrupt};
 use crate::devices::UNMASKABLE;
 use crate::isa::Width;
 use crate::{MEMORY_SIZE, Machine};
@@ -14,7 +14,7 @@ impl Cpu {
     /// `has_fetched` says that the next instruction was fetched while the last one executed.
     pub(super) fn serve_devices(&mut self, has_fetched: bool) -> Result<(), FaultKind> {
         self.aftermath = Aftermath::default();
-        self.lend_bus()?;
+        self.access_as(Accessor::Dma, Cpu::lend_bus)?;
         self.devices.advance(self.cycles());
         self.line_to_serve().map_or(Ok(()), |line| self.enter_interrupt(line, has_fetched))
     }
@@ -22,6 +22,20 @@ impl Cpu {
     /// The cycle before which no device can interrupt or take the bus, as long as no instruction accesses a device.
     pub(super) fn undisturbed_until(&self) -> u64 {
         if self.line_to_serve().is_some() { 0 } else { self.devices.next_disturbance() }
+    }
+
+    /// Runs `access`, and blames `accessor` if it is the first to go outside memory.
+    fn access_as(
+        &mut self,
+        accessor: Accessor,
+        access: impl FnOnce(&mut Cpu) -> Result<(), FaultKind>,
+    ) -> Result<(), FaultKind> {
+        let earlier = self.first_stray_access;
+        let result = access(self);
+        if self.first_stray_access != earlier || matches!(result, Err(FaultKind::AccessOutsideMemory { .. })) {
+            self.stray_accessor = accessor;
+        }
+        result
     }
 
     /// Lets a DMA move its words. Each word takes one cycle to read and one to write.
@@ -58,7 +72,8 @@ impl Cpu {
             return Err(FaultKind::VectorOutsideMemory { vector, target: routine });
         }
         let interrupt = Interrupt { line, resume: self.pc, vector, routine, sr: self.sr(), discards_fetch };
-        self.push(|cpu| cpu.pc.wrapping_sub(cpu.machine.added_by_return()))?;
+        let pushed = self.pc.wrapping_sub(self.machine.added_by_return());
+        self.access_as(Accessor::Interrupt, |cpu| cpu.push(|_| pushed))?;
         if line == UNMASKABLE {
             self.devices.withdraw(line);
             // FRISCjs leaves IIF set.

@@ -13,7 +13,7 @@ mod step;
 use std::time::Instant;
 
 use alu::Flags;
-pub use events::{Aftermath, DeviceAccess, Interrupt};
+pub use events::{Accessor, Aftermath, DeviceAccess, Interrupt};
 pub use fault::{Fault, FaultKind, Status};
 use memory::Memory;
 
@@ -23,6 +23,8 @@ use crate::{Image, MEMORY_SIZE, Machine};
 
 /// The bit of SR that enables line 0. Those of lines 1 and 2 follow it.
 const FIRST_ENABLE: u32 = 1 << 4;
+/// The bit of SR that shows the level of line 0. Those of lines 1 and 2 follow it.
+const FIRST_LEVEL: u32 = 1 << 8;
 
 #[derive(Clone)]
 pub struct Cpu {
@@ -42,6 +44,7 @@ pub struct Cpu {
     bus_uses: u32,
     cache: predecode::Cache,
     first_stray_access: Option<(u32, u32)>,
+    stray_accessor: Accessor,
     first_stray_return: Option<u32>,
     first_absent_device: Option<DeviceAccess>,
     has_written_result: bool,
@@ -76,6 +79,7 @@ impl Cpu {
             memory: Memory::new(image.bytes()),
             cache: predecode::Cache::default(),
             first_stray_access: None,
+            stray_accessor: Accessor::Instruction,
             first_stray_return: None,
             instructions: 0,
             bubbles: 0,
@@ -182,8 +186,15 @@ impl Cpu {
         self.pc
     }
 
+    /// The bits of SR that a program can write.
     pub fn sr(&self) -> u32 {
         self.interrupt_bits | self.flags.bits()
+    }
+
+    /// SR as a program reads it. Before 2014, that also shows the levels of the maskable lines.
+    fn sr_with_levels(&self) -> u32 {
+        let shown = self.devices.requests().filter(|&line| line != UNMASKABLE && self.machine != Machine::Frisc3);
+        shown.fold(self.sr(), |sr, line| sr | FIRST_LEVEL << line)
     }
 
     pub fn set_register(&mut self, reg: Reg, value: u32) {
@@ -240,6 +251,11 @@ impl Cpu {
     /// The first access past the end of memory, which FRISCjs allows: the instruction's address and the one it used.
     pub fn first_stray_access(&self) -> Option<(u32, u32)> {
         self.first_stray_access
+    }
+
+    /// What made the first access past the end of memory, whether that was allowed or a fault.
+    pub fn stray_accessor(&self) -> Accessor {
+        self.stray_accessor
     }
 
     /// The first access to a device's address that had nothing attached.

@@ -19,7 +19,7 @@ impl Cpu {
             _ if !acts => {}
             Instruction::Move(source, dest) => self.registers[dest.index()] = self.operand(source),
             Instruction::MoveToSr(source) => self.set_sr(self.operand(source)),
-            Instruction::MoveFromSr(dest) => self.registers[dest.index()] = self.sr(),
+            Instruction::MoveFromSr(dest) => self.registers[dest.index()] = self.sr_with_levels(),
             Instruction::Alu(op, a, b, dest) => self.registers[dest.index()] = self.alu(op, a, b),
             Instruction::Cmp(a, b) => _ = self.alu(AluOp::Sub, a, b),
             Instruction::Push(source) => self.push(|cpu| cpu.register(source))?,

@@ -80,16 +80,12 @@ impl Unit {
         readiness
     }
 
-    fn line(&self) -> u8 {
-        match &self.state {
-            State::Timer(timer) if timer.uses_unmaskable_line => UNMASKABLE,
-            State::Port(port) if port.control.uses_unmaskable_line => UNMASKABLE,
-            _ => self.device.line,
-        }
+    fn line(&self, is_unmaskable: bool) -> u8 {
+        if is_unmaskable { UNMASKABLE } else { self.device.line }
     }
 
     fn request(&self) -> Option<u8> {
-        self.readiness().is_requesting.then(|| self.line())
+        self.readiness().is_requesting.then(|| self.line(self.readiness().is_request_unmaskable))
     }
 
     fn peek(&self, offset: u32, now: u64) -> u32 {
@@ -282,7 +278,7 @@ impl Attached {
             is_ready: unit.readiness().is_ready,
             request: unit.request(),
             is_in_service: unit.readiness().is_in_service,
-            line: unit.readiness().may_request.then(|| unit.line()),
+            line: unit.readiness().may_request.then(|| unit.line(unit.readiness().uses_unmaskable_line)),
             obstacle: present.obstacle(unit, now),
         };
         present.units.iter().map(state).collect()

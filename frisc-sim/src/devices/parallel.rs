@@ -16,11 +16,11 @@ pub struct Control {
     pub mode: Mode,
     pub interrupts: bool,
     pub uses_unmaskable_line: bool,
+    pub expects_mask: bool,
     /// The bits that are tested, the level at which each is active, and whether all of them must be.
     mask: u8,
     levels: u8,
     needs_all: bool,
-    expects_mask: bool,
 }
 
 impl Control {

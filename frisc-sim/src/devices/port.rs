@@ -89,12 +89,13 @@ impl Port {
         match register(device, offset) {
             Register::Data => {
                 (self.written, self.has_room) = (value & data_bits(device), false);
-                return (self.control.mode != Mode::NotSetUp).then_some(self.written);
+                return (self.control.mode != Mode::NotSetUp && !self.is_set_up_as_input(device))
+                    .then_some(self.written);
             }
             Register::Clear => self.readiness.clear(),
             Register::EndOfService => self.readiness.is_in_service = false,
             Register::AllowRequests => self.readiness.may_request = value & 1 != 0,
-            Register::Control => self.set_control(device, value),
+            Register::Control => self.set_control(device, value, now),
         }
         let Readiness { is_ready, is_requesting, is_in_service, .. } = self.readiness;
         // A parallel port waits only for the end of its service. So does any port whose request has been acknowledged.
@@ -105,13 +106,25 @@ impl Port {
         None
     }
 
-    fn set_control(&mut self, device: &Device, word: u32) {
+    fn is_set_up_as_input(&self, device: &Device) -> bool {
+        device.kind.is_parallel() && matches!(self.control.mode, Mode::Input | Mode::TestsBits)
+    }
+
+    fn set_control(&mut self, device: &Device, word: u32, now: u64) {
         let control =
             if device.kind == Kind::Gpio { Control::of_gpio(word) } else { Control::of_pio(word, self.control) };
         if control.mode != self.control.mode {
-            (self.readiness.is_ready, self.readiness.is_in_service, self.due) = (false, false, None);
+            // Being ready for the old mode is forgotten with its service, but a service that has begun must be ended.
+            self.readiness.is_in_service &= !self.readiness.is_ready;
+            (self.readiness.is_ready, self.due) = (false, None);
         }
-        (self.control, self.readiness.may_request) = (control, control.interrupts);
+        // The pins already have their levels, so the first test does not wait for a period.
+        if control.mode == Mode::TestsBits && !control.expects_mask && !self.readiness.is_in_service {
+            self.due = Some(now);
+        }
+        self.control = control;
+        self.readiness.may_request = control.interrupts;
+        self.readiness.uses_unmaskable_line = control.uses_unmaskable_line;
     }
 
     pub fn obstacle(&self, device: &Device, now: u64) -> Option<Obstacle> {
@@ -140,6 +153,7 @@ impl Port {
             (Register::Clear, Some(_)) => Some(Meaning::Clears),
             (Register::Clear, None) if device.kind == Kind::Pio => Some(Meaning::IsOf2014),
             (Register::Data, Some(_)) if self.control.mode == Mode::NotSetUp => Some(Meaning::WritesBeforeSetUp),
+            (Register::Data, Some(_)) if self.is_set_up_as_input(device) => Some(Meaning::WritesToInput),
             (Register::Data, Some(_)) if has_handshake && !self.has_room => Some(Meaning::WritesTooSoon),
             _ => None,
         }

@@ -4,8 +4,11 @@
 pub struct Readiness {
     pub is_ready: bool,
     pub may_request: bool,
-    /// The request is latched, so allowing or forbidding interrupts later does not change it.
+    /// Whether a new request is to be unmaskable, which the devices of 2014 can be told.
+    pub uses_unmaskable_line: bool,
+    /// The request is latched with its line, so a later control word changes neither.
     pub is_requesting: bool,
+    pub is_request_unmaskable: bool,
     /// While this is true, the device does not become ready again.
     pub is_in_service: bool,
 }
@@ -13,7 +16,9 @@ pub struct Readiness {
 impl Readiness {
     pub fn become_ready(&mut self, needs_end_of_service: bool) {
         (self.is_ready, self.is_in_service) = (true, needs_end_of_service);
-        self.is_requesting |= self.may_request;
+        if self.may_request && !self.is_requesting {
+            (self.is_requesting, self.is_request_unmaskable) = (true, self.uses_unmaskable_line);
+        }
     }
 
     /// Whether the device's next event would be a request.
@@ -56,6 +61,7 @@ pub enum Meaning {
     ChangesRunningTransfer,
     WritesTooSoon,
     WritesBeforeSetUp,
+    WritesToInput,
     /// It makes sense only with the registers of 2014.
     IsOf2014,
 }

@@ -17,8 +17,6 @@ enum Register {
 #[derive(Clone)]
 pub struct Timer {
     pub readiness: Readiness,
-    /// Whether the CT requests an unmaskable interrupt, which the CT of 2014 can be told to do.
-    pub uses_unmaskable_line: bool,
     is_of_2014: bool,
     period: u64,
     /// The value that the counter reloads. Like `counter`, it is from 1 to `RANGE`: a 0 is kept as `RANGE`, since it
@@ -33,7 +31,6 @@ impl Timer {
     pub fn new(period: u32, machine: Machine) -> Timer {
         Timer {
             readiness: Readiness::default(),
-            uses_unmaskable_line: false,
             is_of_2014: machine == Machine::Frisc3,
             period: period.into(),
             limit: RANGE,
@@ -115,7 +112,7 @@ impl Timer {
                 let (counts, interrupts) = if self.is_of_2014 { (first, second) } else { (second, first) };
                 self.last_tick = counts.then(|| self.last_tick.unwrap_or(now));
                 self.readiness.may_request = interrupts;
-                self.uses_unmaskable_line = self.is_of_2014 && third;
+                self.readiness.uses_unmaskable_line = self.is_of_2014 && third;
             }
             Register::Clear => self.readiness.clear(),
             Register::EndOfService => self.readiness.is_in_service = false,

@@ -46,6 +46,9 @@ pub enum DeviceMistake {
     NeverClears {
         device: u32,
     },
+    WritesToInput {
+        device: u32,
+    },
 }
 
 /// An interrupt's routine that is running.
@@ -53,6 +56,7 @@ pub enum DeviceMistake {
 struct Service {
     entry: Interrupt,
     registers: Vec<u32>,
+    /// Whether it has cleared a request. A routine may serve one device each time, so any request will do.
     has_cleared: bool,
     /// Whether an operation has set the flags since SR was last restored. They may have come out the same by luck.
     has_set_flags: bool,
@@ -121,7 +125,10 @@ impl DeviceWatch {
         let (meaning, unit) = cpu.meaning(target, stored)?;
         let device = unit.address;
         match meaning {
-            Meaning::Clears => self.services.last_mut()?.has_cleared = true,
+            Meaning::Clears => {
+                self.services.last_mut()?.has_cleared |=
+                    cpu.devices().iter().any(|it| it.address == device && it.request.is_some());
+            }
             Meaning::StartsTransfer => {
                 let next_destination = cpu.read(device + DESTINATION, Width::Word);
                 self.transfers.insert(device, Transfer { started_by: cpu.pc(), next_destination });
@@ -133,6 +140,7 @@ impl DeviceWatch {
             }
             Meaning::WritesTooSoon => return Some(DeviceMistake::WritesTooSoon { device }),
             Meaning::WritesBeforeSetUp => return Some(DeviceMistake::WritesBeforeSetUp { device }),
+            Meaning::WritesToInput => return Some(DeviceMistake::WritesToInput { device }),
             Meaning::IsOf2014 => return Some(DeviceMistake::RegistersOf2014 { kind: unit.kind }),
         }
         None

@@ -131,7 +131,7 @@ impl<'i> MistakeFinder<'i> {
             self.content_at(pc) == Some(Content::Code) || self.writers.get(&pc).is_some_and(|&(_, is_push)| !is_push);
         let strays = std::mem::replace(&mut self.was_in_code, is_code) && !is_code;
         let stray = strays.then_some((self.previous, Mistake::ExecutionRunsIntoData { target: pc }));
-        let earlier = self.missing_vector(run).or_else(|| self.overwritten_code(run)).or_else(|| self.unheard(run));
+        let earlier = self.examine_entry(run).or_else(|| self.overwritten_code(run)).or_else(|| self.unheard(run));
         self.previous = pc;
         let own = Intent::of(&run.cpu).and_then(|intent| {
             let mistake = self.examine(intent, run);
@@ -144,10 +144,14 @@ impl<'i> MistakeFinder<'i> {
         new.or_else(|| self.devices.found.pop_front().map(|(address, mistake)| (address, Mistake::Device(mistake))))
     }
 
-    fn missing_vector(&self, run: &Tracked) -> Option<(u32, Mistake)> {
-        let vector = run.cpu.aftermath().interrupt?.vector?;
-        let is_missing = self.content_at(vector) != Some(Content::Data) && !self.writers.contains_key(&vector);
-        is_missing.then_some((self.previous, Mistake::MissingVector { vector }))
+    /// Looks at the interrupt that has just been taken, if there is one.
+    fn examine_entry(&self, run: &Tracked) -> Option<(u32, Mistake)> {
+        let is_missing =
+            |&vector: &u32| self.content_at(vector) != Some(Content::Data) && !self.writers.contains_key(&vector);
+        match run.cpu.aftermath().interrupt?.vector.filter(is_missing) {
+            Some(vector) => Some((self.previous, Mistake::MissingVector { vector })),
+            None => (!self.is_stack_set).then_some((run.cpu.pc(), Mistake::StackNeverSet)),
+        }
     }
 
     /// Finds that the next instruction has been overwritten by a store. A push over code is left out, since that is a
@@ -169,7 +173,12 @@ impl<'i> MistakeFinder<'i> {
     fn unheard(&mut self, Tracked { cpu, .. }: &Tracked) -> Option<(u32, Mistake)> {
         let address = self.sr_without_gie.filter(|_| !cpu.has_had_gie() && cpu.sr() & !0xF == Machine::Frisc3.gie())?;
         self.sr_without_gie.take_if(|_| cpu.devices().iter().any(|device| device.request.is_some()))?;
-        Some((address, Mistake::GieOf2014))
+        // A program may enable its line first, and set GIE only later.
+        let sets_gie = |word: &[u8; 4]| match Instruction::decode(u32::from_le_bytes(*word)) {
+            Some(Instruction::MoveToSr(value @ Operand::Imm(_))) => cpu.operand(value) & cpu.machine().gie() != 0,
+            _ => false,
+        };
+        (!self.image.bytes().as_chunks().0.iter().any(sets_gie)).then_some((address, Mistake::GieOf2014))
     }
 
     fn examine(&self, Intent { instruction, acts, store, .. }: Intent, run: &Tracked) -> Option<Mistake> {

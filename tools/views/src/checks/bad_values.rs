@@ -2,6 +2,7 @@
 //! routines save registers that were never set. So a warning waits until the value decides a branch, makes an address,
 //! or is the result. It then blames the instruction that read the value from where it lay.
 
+use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
@@ -38,7 +39,8 @@ pub struct BadValues {
     lowest: u32,
     /// Whether the last instruction has given SP a value that does not come from the old one.
     has_new_stack: bool,
-    reported: Vec<Discriminant<Cause>>,
+    /// The kinds of cause that get no further warning.
+    silenced: HashSet<Discriminant<Cause>>,
 }
 
 impl BadValues {
@@ -50,7 +52,7 @@ impl BadValues {
             marks.registers[register.0] =
                 if is_special { Mark::Sound } else { Mark::Unread(Cause::UnsetRegister(register)) };
         }
-        BadValues { marks, stack_top: 0, lowest: 0, has_new_stack: true, reported: Vec::new() }
+        BadValues { marks, stack_top: 0, lowest: 0, has_new_stack: true, silenced: HashSet::new() }
     }
 
     pub fn entered(&mut self, scene: &Scene, call: &Activation) {
@@ -70,6 +72,11 @@ impl BadValues {
         for clobber in clobbers {
             self.marks.registers[clobber.register.0] = Mark::Unread(Cause::Clobbered(clobber));
         }
+    }
+
+    /// A DMA writes memory with no instruction, so after a transfer no slot is known to be unwritten or out of date.
+    pub fn trust_the_stack(&mut self) {
+        self.silenced.extend([Cause::UnsetSlot, Cause::Returned(0)].iter().map(discriminant));
     }
 
     /// Marks the words that have been on the stack since the last call or return, and are now below it.
@@ -121,12 +128,8 @@ impl BadValues {
     }
 
     fn report(&mut self, scene: &Scene, reading: Rc<Reading>, effect: Effect) -> Option<Warning> {
-        let kind = discriminant(&reading.cause);
-        if matches!((reading.cause, effect), (Cause::ReturnAddress(_), Effect::Jump)) || self.reported.contains(&kind) {
-            return None;
-        }
-        self.reported.push(kind);
-        Some(reading.warning(scene, effect))
+        let is_return = matches!((reading.cause, effect), (Cause::ReturnAddress(_), Effect::Jump));
+        (!is_return && self.silenced.insert(discriminant(&reading.cause))).then(|| reading.warning(scene, effect))
     }
 
     fn mark_of(&self, scene: &Scene, flow: &Flow, &Assignment { to, ref from }: &Assignment) -> Mark {

@@ -52,6 +52,9 @@ impl Inspector {
         finding: Option<&Finding>,
     ) -> Vec<Warning> {
         let Some(checks) = &mut self.checks else { return Vec::new() };
+        if run.cpu().aftermath().stolen_cycles > 0 {
+            checks.bad_values.trust_the_stack();
+        }
         self.follower.before_step::<P>(&program.map, run, checks);
         if finding.is_none_or(|finding| finding.harm == Harm::Silent) {
             return std::mem::take(&mut checks.warnings);

@@ -2,11 +2,13 @@
 
 use frisc_sim::devices::{DeviceState, Kind};
 use frisc_sim::inspect::DeviceMistake;
-use frisc_sim::isa::{Instruction, Reg, ReturnKind};
+use frisc_sim::isa::{Instruction, Reg, ReturnKind, Width};
 use frisc_sim::{Cpu, Machine, Status};
 
 /// A run is followed for so many more instructions, to see what it is waiting for.
 const LOOKAHEAD: usize = 5_000;
+/// The bits of SR by which a program allows interrupts.
+const ENABLES: u32 = 0xF0;
 
 /// What is wrong, and what to do about it.
 pub struct Complaint {
@@ -24,6 +26,10 @@ pub fn complaint(mistake: &DeviceMistake) -> Complaint {
         WritesBeforeSetUp { device } => (
             format!("this writes data to the port at {device:X}, which has not been set up and so sends nothing"),
             format!("write its control word to {device:X} first"),
+        ),
+        WritesToInput { device } => (
+            format!("this writes data to the port at {device:X}, which is set up as an input and so sends nothing"),
+            format!("check the direction in the control word that is written to {device:X}"),
         ),
         RegistersOf2014 { kind } => (
             format!("this uses the registers of a `{kind}` as they have been since 2014"),
@@ -68,25 +74,33 @@ pub fn complaint(mistake: &DeviceMistake) -> Complaint {
 
 /// Says what a run that has been stopped is waiting for, if that will never come.
 pub fn endless_wait(cpu: &Cpu) -> Option<String> {
-    let (polled, after) = idle_loads(cpu)?;
+    let (loads, after) = idle_loads(cpu)?;
     let (devices, is_polled) =
-        (after.devices(), |it: &&DeviceState| polled.iter().any(|&address| it.has_register(address)));
+        (after.devices(), |it: &&DeviceState| loads.iter().any(|&address| it.has_register(address)));
     let polled: Vec<&DeviceState> =
         devices.iter().filter(|it| it.kind != Kind::Unconditional).filter(is_polled).collect();
     let never_ready = |device: &&DeviceState| {
-        let obstacle = device.obstacle.filter(|_| !device.is_ready)?;
+        let mut own = loads.iter().filter(|&&address| device.has_register(address));
+        if device.is_ready {
+            let hides_it = own.clone().all(|&address| after.read(address, Width::Word) == 0);
+            let address = own.next().filter(|_| hides_it)?;
+            return Some(format!("{} is ready, but the program reads {address:X}, which stays 0", name(device)));
+        }
+        let obstacle = device.obstacle?;
         Some(format!("it waits for {} to be ready, which will never be: {obstacle}", name(device)))
     };
     let interrupts = || {
-        let wanted =
-            devices.iter().filter(|it| it.line.is_some() || it.request.is_some() || it.kind == Kind::Interrupting);
+        let wants_any = after.sr() & ENABLES != 0;
+        let wanted = devices
+            .iter()
+            .filter(|it| it.line.is_some() || it.request.is_some() || (it.kind == Kind::Interrupting && wants_any));
         let lines = wanted
             .map(|device| Some(format!("no interrupt will come from {}: {}", name(device), silence(&after, device)?)));
         lines.collect::<Option<Vec<String>>>()
     };
     let mut lines =
         if polled.is_empty() { interrupts() } else { polled.iter().map(never_ready).collect() }.unwrap_or_default();
-    if cpu.machine() != Machine::Frisc3 && after.sr() & !0xF == Machine::Frisc3.gie() && !cpu.has_had_gie() {
+    if cpu.machine() != Machine::Frisc3 && after.sr() & ENABLES == Machine::Frisc3.gie() && !cpu.has_had_gie() {
         lines.push("SR has only bit 4 set, which is GIE since 2014: try `--machine frisc3`".to_owned());
     }
     (!lines.is_empty()).then(|| lines.join("\n"))

@@ -1,7 +1,7 @@
 //! Works out the result of a finished run on FRISC, or what went wrong in it.
 
 use frisc_sim::isa::Reg;
-use frisc_sim::{Cpu, FaultKind, Image, MEMORY_SIZE};
+use frisc_sim::{Accessor, Cpu, FaultKind, Image, MEMORY_SIZE};
 use ppjc_backend_frisc::Assembly;
 use ppjc_driver::Message;
 
@@ -45,9 +45,22 @@ pub fn verdict(stop: &Stop<Cpu>, diagnosis: &Diagnosis) -> Verdict {
     let absent_device = cpu.first_absent_device().filter(|_| !map.is_compiled());
     let is_told = |access| absent_device.is_some_and(|device| (device.instruction, device.target) == access);
     let stray = cpu.first_stray_access().filter(|&access| !is_told(access)).map(|(address, target)| {
-        map.message_at(address, map.warning_at(address, &format!("address {target:X} is outside memory")))
+        let mut warning = map.warning_at(address, &format!("address {target:X} is outside memory"));
+        warning.help = stray_help(cpu).map(str::to_owned);
+        map.message_at(address, warning)
     });
     Verdict { warnings: Vec::from_iter(stray), result: result(stop, diagnosis.is_derailed), is_unsupported: false }
+}
+
+/// An access between two instructions is shown at the second, which is not to blame.
+fn stray_help(cpu: &Cpu) -> Option<&'static str> {
+    match cpu.stray_accessor() {
+        Accessor::Dma => Some("a DMA has made this access, just before this line: check its addresses and its count"),
+        Accessor::Interrupt => {
+            Some("an interrupt has pushed its return address there, just before this line: check that R7 is set")
+        }
+        _ => None,
+    }
 }
 
 fn result(stop: &Stop<Cpu>, is_derailed: bool) -> Result<i32, Box<Message>> {
@@ -57,6 +70,8 @@ fn result(stop: &Stop<Cpu>, is_derailed: bool) -> Result<i32, Box<Message>> {
             let mut error = stop.error_at(fault.address, &fault.kind.to_string());
             if let FaultKind::VectorOutsideMemory { vector, .. } = fault.kind {
                 error.diagnostic.help = Some(vector_help(vector).to_owned());
+            } else if let (FaultKind::AccessOutsideMemory { .. }, Some(help)) = (fault.kind, stray_help(stop.cpu)) {
+                error.diagnostic.help = Some(help.to_owned());
             } else if Cpu::limit_in(fault).is_some() && !stop.map.is_compiled() {
                 error.diagnostic.help = endless_wait(stop.cpu);
             }
