@@ -354,3 +354,36 @@ fn a_typed_table_starts_where_its_text_says() {
     let co_no = "   ;   <   →\n;  NOP g2  g2\n<  -   g1  g1\n→  g3  -   -\ng1: na stogu ostavi manji od dva operanda\ng2: stavi operand\ng3: spremi";
     assert!(ask(co_no, "trace --table f", "; 3 < 2 -> a;").ok().ends_with("a = 2\n"));
 }
+
+#[test]
+fn a_rule_inside_its_production_is_named() {
+    for rule in ["{ E.v = 1 }", "{E.v := 1}", "  E1.val ← 1"] {
+        let run = ask(format!("E -> E n {rule}\nE -> n"), "sets f", "");
+        assert!(run.stderr.contains("goes on a line of its own"), "{rule}: {}", run.stderr);
+    }
+    for plain in ["E -> id.x = E | n", "E -> E . x = E | n", "E -> E.E = E | n", "E -> E.x | n"] {
+        assert!(!ask(plain, "sets f", "").stderr.contains("a line of its own"), "{plain}");
+    }
+    let run = Folder::new()
+        .with("f.ag", "%synthesized E: v\nE -> n { E.v = 1 }")
+        .run_with(["grammar", "eval", "f.ag", "n"], "");
+    assert!(run.stderr.contains("the rule for `E.v` goes on a line of its own"), "{}", run.stderr);
+}
+
+#[test]
+fn what_is_read_otherwise_than_in_a_textbook_is_said() {
+    let signed = "%token n (-|$){digit}\n%synthesized S: v\nS -> n\n S.v = n.value";
+    for (file, question, last, said) in [
+        ("E -> E1 + a | a", "sets f", "", "only a rule has such an index"),
+        ("<S> → a_p {Ispiši}_w", "eval f", "a2", "nothing else has `w`"),
+        ("E -> ( E ) \"+\" | a", "transform f --from ebnf", "", "`( )` only group here"),
+        ("X -?[0-9]+", "scan f", "1", "the `?` after `-` is the character itself"),
+        ("X \\_+", "scan f", " +", "the `+` after `\\_` is the character itself"),
+        (signed, "eval f", "3", "`n.value` leaves out a `-`"),
+    ] {
+        let stderr = ask(file, question, last).stderr;
+        assert!(stderr.contains(said), "{file}: {stderr}");
+    }
+    assert!(!ask("S -> S0 | S1 | 1", "sets f", "").stderr.contains("index"));
+    assert_eq!(ask("<S> → a_p b_q {Zbroj}_{p,q,r} {Ispiši(r)}", "eval f", "a2 b3").ok(), "5\n");
+}

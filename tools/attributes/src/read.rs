@@ -250,12 +250,13 @@ impl File<'_> {
             symbols.is_defined_here(production, reference) && rules.iter().all(|rule| rule.defines() != Some(reference))
         };
         let error = |reference| {
-            let text = format!(
-                "`{}` has no rule in {}",
-                symbols.show(production, reference),
-                symbols.grammar().show(production, None)
-            );
-            Message::new(symbols.definition.spans[production.index()].clone(), text)
+            let (name, span) = (symbols.show(production, reference), &symbols.definition.spans[production.index()]);
+            let text = if self.text[span.clone()].contains(&name) {
+                format!("the rule for `{name}` goes on a line of its own under its production, without braces")
+            } else {
+                format!("`{name}` has no rule in {}", symbols.grammar().show(production, None))
+            };
+            Message::new(span.clone(), text)
         };
         symbols.references(production).filter(is_missing).map(error).collect()
     }

@@ -217,7 +217,7 @@ impl Translator<'_> {
                 Kind::Terminal => right.push(format!("'{}'", item.name.replace('\\', "\\\\").replace('\'', "\\'"))),
                 Kind::Action if prints(index) && are_plain => right.push(format!("{{{}}}", item.name)),
                 Kind::Action if prints(index) => rules.push(self.print(index)?),
-                Kind::Action => {}
+                Kind::Action => self.note_if_unused(index),
             }
         }
         for check in &self.production.checks {
@@ -238,6 +238,26 @@ impl Translator<'_> {
         }
         let head = format!("{} -> {}", right[0], if right.len() > 1 { right[1..].join(" ") } else { "ε".to_owned() });
         Ok([head].into_iter().chain(rules.into_iter().map(|rule| format!("    {rule}"))).collect())
+    }
+
+    /// An action symbol whose results nothing reads is likely an output symbol with a mistyped variable.
+    fn note_if_unused(&self, index: usize) {
+        let Production { items, assignments, checks, .. } = self.production;
+        let expressions = || assignments.iter().map(|rule| &rule.expression).chain(checks);
+        let is_read = |name: &str| {
+            Scheme::fields(self.production).any(|(field, other)| field.item != index && other == name)
+                || expressions().any(|expression| variables(expression).any(|read| read == name))
+        };
+        let results = Scheme::fields(self.production)
+            .filter(|&(field, _)| field.item == index && self.scheme.is_source(self.production, field));
+        let results: Vec<&str> = results.map(|(_, name)| name).collect();
+        if !results.iter().any(|name| is_read(name)) {
+            self.notes.borrow_mut().insert(format!(
+                "nothing else has `{}`, so {{{}}} is taken for an action symbol that computes it, and prints nothing",
+                results.join("`, `"),
+                items[index].name
+            ));
+        }
     }
 
     /// An output symbol prints its variables, or else its name.

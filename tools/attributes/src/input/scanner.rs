@@ -47,7 +47,12 @@ impl Scanner {
                     let terminal =
                         terminal.ok_or_else(|| error(format!("`{name}` is not a terminal of any production")))?;
                     literals.retain(|&literal| literal != terminal);
-                    patterns.push((rule(&read(regex)?, Some(terminal)), line));
+                    let regex = read(regex)?;
+                    if may_be_signed(&regex) && text.contains(".value") {
+                        let loss = format!("`{name}.value` leaves out a `-` or a `.` before the token's first digit");
+                        warnings.push(error(format!("{loss}: make that sign a terminal of its own")));
+                    }
+                    patterns.push((rule(&regex, Some(terminal)), line));
                 }
                 _ => return Err(error(
                     "expected `%token NAME REGEX`, `%define NAME REGEX` or `%skip REGEX`; a blank in a regex is `\\_`"
@@ -120,6 +125,12 @@ impl Scanner {
         }
         Ok(tokens)
     }
+}
+
+/// Whether the expression is of a number that may begin with a minus or a point.
+fn may_be_signed(regex: &str) -> bool {
+    let first_digit = regex.find("{digit}").into_iter().chain(regex.find(|it: char| it.is_ascii_digit())).min();
+    first_digit.is_some_and(|at| regex[..at].contains(['-', '.']))
 }
 
 fn rule(regex: &str, terminal: Option<Terminal>) -> String {

@@ -96,7 +96,11 @@ impl Reader<'_> {
                     self.guess("`( )` with no `|` inside are taken for terminals; quote the signs, as in \"(\", to group with them");
                     right.push(self.symbol(token)?);
                 }
-                (bracket, Some((end, _))) => {
+                (bracket, Some((end, has_bar))) => {
+                    let repeats = tokens.get(end + 1).is_some_and(|next| matches!(next.source, "*" | "+" | "?"));
+                    if bracket == "(" && !has_bar && !repeats {
+                        self.guess("`( )` only group here, since other signs have quotes; write \"(\" for a terminal");
+                    }
                     let inner = self.alternatives(&tokens[1..end], depth + 1)?;
                     right.push(self.helper(inner, bracket != "(", bracket == "{"));
                     rest = &tokens[end + 1..];

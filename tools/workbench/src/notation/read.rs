@@ -185,6 +185,7 @@ impl<'a> Reader<'a> {
             Splitter::new(&self.lefts, self.terminals.as_deref(), &Vec::from_iter(rights.iter().map(Vec::as_slice)));
         let (mut productions, mut outputs) = (Vec::new(), Outputs::default());
         for (alternative, words) in self.alternatives.iter().zip(&rights) {
+            found.warnings.extend(self.doubt_about_rule(alternative).or_else(|| self.doubt_about_index(alternative)));
             let (right, written) = self.right_side(words, &splitter, &mut found)?;
             productions
                 .push(Production { left: Nonterminal(found.nonterminals.add(&lines::name(alternative.left))), right });
@@ -201,6 +202,22 @@ impl<'a> Reader<'a> {
         }
         let spans = self.alternatives.iter().map(|alternative| span_of(self.text, alternative.source)).collect();
         Ok(Definition { grammar, spans, warnings, guesses, outputs })
+    }
+
+    fn doubt_about_rule(&self, alternative: &Alternative<'a>) -> Option<Message> {
+        let target = lines::rule_inside(alternative.source, &self.lefts).filter(|_| !alternative.words.is_empty())?;
+        let advice = "in a .ag, an attribute's rule goes on a line of its own under its production, without braces";
+        Some(self.error(target, format!("`{target}` is read as symbols of the production; {advice}")))
+    }
+
+    /// Textbooks write `E -> E1 + T`, so that a rule can tell the two apart. Alone, as in `S -> S1`, it is two symbols.
+    fn doubt_about_index(&self, Alternative { left, words, .. }: &Alternative<'a>) -> Option<Message> {
+        let is_indexed = |word: &&Word| {
+            let index = word.source.strip_prefix(left).map(|rest| rest.trim_start_matches('_'));
+            matches!(index, Some("1" | "2" | "₁" | "₂")) && !self.lefts.contains(word.source)
+        };
+        let word = words.iter().find(is_indexed).filter(|_| words.len() > 1 && self.terminals.is_none())?.source;
+        Some(self.error(word, format!("`{word}` is not the nonterminal `{left}` alone: only a rule has such an index")))
     }
 
     /// The words that do not stand for the empty string.
