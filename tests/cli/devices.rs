@@ -170,6 +170,9 @@ fn a_wait_that_cannot_end_is_explained() {
     }
     let slow = sim("--device conditional@FFFF0000,period=900000 --max-cycles 5000", &polls("04"));
     assert!(!slow.stderr.contains("never"), "{}", slow.stderr);
+    let level =
+        sim("--device interrupting@FFFF0000,period=900000 --max-cycles 5000", "W MOVE SR,R0| AND R0,100,R0| JP_Z W");
+    assert!(!level.stderr.contains("no interrupt"), "{}", level.stderr);
     let spinning = sim("--board lab2 --max-cycles 5000", "L JP L");
     assert!(!spinning.stderr.contains("interrupt"), "{}", spinning.stderr);
 }
@@ -213,7 +216,9 @@ fn the_lint_knows_the_mistakes_of_the_labs_on_devices() {
     assert_eq!(sim(&format!("{device} --lint"), &served(&format!("{clear}| RETI"))).stderr, "");
     let late = served(&format!("{clear}| RETI"))
         .replace("MOVE 90,SR", "MOVE 10,SR| MOVE 40,R0|D SUB R0,1,R0| JP_NZ D| MOVE 90,SR");
-    assert_eq!(sim(&format!("{device} --lint"), &late).stderr, "");
+    for program in [late.replace("MOVE 90,SR", "MOVE SR,R0| OR R0,80,R0| MOVE R0,SR"), late] {
+        assert_eq!(sim(&format!("{device} --lint"), &program).stderr, "");
+    }
     let filled = format!(" MOVE 1000,SP| SUB SP,20,SP|{}", transfer("SP", " LOAD R0,(0)| LOAD R0,(0)| POP R6| HALT"));
     assert_eq!(sim("--board lab4 --lint", &filled).stderr, "");
     assert!(!example("polling", "--board lab2 --lint").stderr.contains("warning"));

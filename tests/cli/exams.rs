@@ -361,7 +361,7 @@ fn a_rule_inside_its_production_is_named() {
         let run = ask(format!("E -> E n {rule}\nE -> n"), "sets f", "");
         assert!(run.stderr.contains("goes on a line of its own"), "{rule}: {}", run.stderr);
     }
-    for plain in ["E -> id.x = E | n", "E -> E . x = E | n", "E -> E.E = E | n", "E -> E.x | n"] {
+    for plain in ["E -> id.x = E | n", "E -> E . x = E | n", "E -> E.E = E | n", "E -> E.x | n", "E -> E.id = E | id"] {
         assert!(!ask(plain, "sets f", "").stderr.contains("a line of its own"), "{plain}");
     }
     let run = Folder::new()
@@ -375,7 +375,8 @@ fn what_is_read_otherwise_than_in_a_textbook_is_said() {
     let signed = "%token n (-|$){digit}\n%synthesized S: v\nS -> n\n S.v = n.value";
     for (file, question, last, said) in [
         ("E -> E1 + a | a", "sets f", "", "only a rule has such an index"),
-        ("<S> → a_p {Ispiši}_w", "eval f", "a2", "nothing else has `w`"),
+        ("<S> → a_p {Ispiši}_w", "eval f", "a2", "no rule or symbol reads `w`"),
+        ("<S> → a_p {X}_p {Ispiši(p+1)}", "eval f", "a2", "prints its own text"),
         ("E -> ( E ) \"+\" | a", "transform f --from ebnf", "", "`( )` only group here"),
         ("X -?[0-9]+", "scan f", "1", "the `?` after `-` is the character itself"),
         ("X \\_+", "scan f", " +", "the `+` after `\\_` is the character itself"),
@@ -384,6 +385,10 @@ fn what_is_read_otherwise_than_in_a_textbook_is_said() {
         let stderr = ask(file, question, last).stderr;
         assert!(stderr.contains(said), "{file}: {stderr}");
     }
-    assert!(!ask("S -> S0 | S1 | 1", "sets f", "").stderr.contains("index"));
+    for plain in ["S -> S0 | S1 | a", "S -> 0 S1 | ε"] {
+        assert!(!ask(plain, "sets f", "").stderr.contains("index"), "{plain}");
+    }
+    assert_eq!(ask(signed.replace("n.value", "n.text"), "eval f", "3").stderr, "");
+    assert_eq!(ask("S -> A_{x} {f(x)}\nA_{x} -> a", "eval f", "a").ok(), "f(x)\n");
     assert_eq!(ask("<S> → a_p b_q {Zbroj}_{p,q,r} {Ispiši(r)}", "eval f", "a2 b3").ok(), "5\n");
 }

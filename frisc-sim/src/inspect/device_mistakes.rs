@@ -56,7 +56,7 @@ pub enum DeviceMistake {
 struct Service {
     entry: Interrupt,
     registers: Vec<u32>,
-    /// Whether it has cleared a request. A routine may serve one device each time, so any request will do.
+    /// Whether it has cleared a device that was waiting. A routine may serve one each time, so any will do.
     has_cleared: bool,
     /// Whether an operation has set the flags since SR was last restored. They may have come out the same by luck.
     has_set_flags: bool,
@@ -127,7 +127,7 @@ impl DeviceWatch {
         match meaning {
             Meaning::Clears => {
                 self.services.last_mut()?.has_cleared |=
-                    cpu.devices().iter().any(|it| it.address == device && it.request.is_some());
+                    cpu.devices().iter().any(|it| it.address == device && (it.is_ready || it.request.is_some()));
             }
             Meaning::StartsTransfer => {
                 let next_destination = cpu.read(device + DESTINATION, Width::Word);

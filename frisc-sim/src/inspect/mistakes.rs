@@ -176,6 +176,7 @@ impl<'i> MistakeFinder<'i> {
         // A program may enable its line first, and set GIE only later.
         let sets_gie = |word: &[u8; 4]| match Instruction::decode(u32::from_le_bytes(*word)) {
             Some(Instruction::MoveToSr(value @ Operand::Imm(_))) => cpu.operand(value) & cpu.machine().gie() != 0,
+            Some(Instruction::Alu(AluOp::Or, _, bit @ Operand::Imm(_), _)) => cpu.operand(bit) == cpu.machine().gie(),
             _ => false,
         };
         (!self.image.bytes().as_chunks().0.iter().any(sets_gie)).then_some((address, Mistake::GieOf2014))

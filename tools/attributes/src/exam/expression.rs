@@ -100,7 +100,12 @@ pub fn targets(text: &str) -> impl Iterator<Item = &str> {
 /// The variables that some symbol has with a mark, and that an output symbol has in brackets, as in `a_p {Ispiši(p)}`.
 pub fn printed_variables(symbols: &str) -> impl Iterator<Item = &str> {
     let calls = symbols.split_inclusive(")}").filter_map(|part| part.strip_suffix(")}")?.rsplit_once('('));
-    let lists = || symbols.split("_{").skip(1).filter_map(|rest| rest.split('}').next());
+    let lists = || {
+        ["}_{", ">_{"]
+            .into_iter()
+            .flat_map(|start| symbols.split(start).skip(1))
+            .filter_map(|rest| rest.split('}').next())
+    };
     let is_marked = move |name: &&str| {
         let has_mark = ["_", "↑", "↓"].iter().any(|mark| symbols.contains(&format!("{mark}{name}")));
         is_variable(name) && (has_mark || lists().flat_map(|list| list.split([',', ' '])).any(|it| it == *name))

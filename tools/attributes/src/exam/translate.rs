@@ -253,7 +253,7 @@ impl Translator<'_> {
         let results: Vec<&str> = results.map(|(_, name)| name).collect();
         if !results.iter().any(|name| is_read(name)) {
             self.notes.borrow_mut().insert(format!(
-                "nothing else has `{}`, so {{{}}} is taken for an action symbol that computes it, and prints nothing",
+                "no rule or symbol reads `{}`, so {{{}}} is taken for an action symbol that computes it, and prints nothing",
                 results.join("`, `"),
                 items[index].name
             ));
@@ -264,7 +264,11 @@ impl Translator<'_> {
     fn print(&self, index: usize) -> Written {
         let (items, item) = (&self.production.items, &self.production.items[index]);
         let text = match &item.variables[..] {
-            [] => format!("{:?}", item.name),
+            [] => {
+                let advice = format!("{{{}}} prints its own text; `{{Ispiši}}_v` prints a variable", item.name);
+                self.notes.borrow_mut().extend(item.name.contains('(').then_some(advice));
+                format!("{:?}", item.name)
+            }
             [only] => self.bare_value(only)?,
             all => all.iter().map(|variable| self.value(variable)).collect::<Result<Vec<_>, _>>()?.join(" + \" \" + "),
         };

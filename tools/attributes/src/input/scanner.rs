@@ -48,7 +48,8 @@ impl Scanner {
                         terminal.ok_or_else(|| error(format!("`{name}` is not a terminal of any production")))?;
                     literals.retain(|&literal| literal != terminal);
                     let regex = read(regex)?;
-                    if may_be_signed(&regex) && text.contains(".value") {
+                    let is_read = || ["", "1"].iter().any(|index| text.contains(&format!("{name}{index}.value")));
+                    if may_be_signed(&regex) && is_read() {
                         let loss = format!("`{name}.value` leaves out a `-` or a `.` before the token's first digit");
                         warnings.push(error(format!("{loss}: make that sign a terminal of its own")));
                     }
@@ -129,7 +130,8 @@ impl Scanner {
 
 /// Whether the expression is of a number that may begin with a minus or a point.
 fn may_be_signed(regex: &str) -> bool {
-    let first_digit = regex.find("{digit}").into_iter().chain(regex.find(|it: char| it.is_ascii_digit())).min();
+    // A defined part may well stand for digits.
+    let first_digit = regex.find(|it: char| it == '{' || it.is_ascii_digit());
     first_digit.is_some_and(|at| regex[..at].contains(['-', '.']))
 }
 

@@ -82,7 +82,9 @@ pub fn endless_wait(cpu: &Cpu) -> Option<String> {
     let never_ready = |device: &&DeviceState| {
         let mut own = loads.iter().filter(|&&address| device.has_register(address));
         if device.is_ready {
-            let hides_it = own.clone().all(|&address| after.read(address, Width::Word) == 0);
+            // A port's data may yet change, but these two have only registers that the program sets.
+            let hides_it = matches!(device.kind, Kind::Ct | Kind::Dma)
+                && own.clone().all(|&address| after.read(address, Width::Word) == 0);
             let address = own.next().filter(|_| hides_it)?;
             return Some(format!("{} is ready, but the program reads {address:X}, which stays 0", name(device)));
         }
@@ -125,7 +127,7 @@ fn silence(cpu: &Cpu, device: &DeviceState) -> Option<String> {
 }
 
 /// The devices' registers that a run goes on to read, and its state after that. It is `None` unless the run is idle: it
-/// neither ends, nor is interrupted, nor writes to a device.
+/// neither ends, nor is interrupted, nor writes to a device, nor reads SR.
 fn idle_loads(cpu: &Cpu) -> Option<(Vec<u32>, Cpu)> {
     let (mut ahead, mut loads, devices) = (cpu.clone(), Vec::new(), cpu.devices());
     let is_of_device = |address: u32| devices.iter().any(|device| device.has_register(address));
@@ -133,6 +135,8 @@ fn idle_loads(cpu: &Cpu) -> Option<(Vec<u32>, Cpu)> {
         match ahead.next_instruction()? {
             Instruction::Load(_, _, place) => loads.extend(Some(ahead.address(place)).filter(|&it| is_of_device(it))),
             Instruction::Store(_, _, place) if is_of_device(ahead.address(place)) => return None,
+            // SR shows the levels of the lines, so this may be a poll.
+            Instruction::MoveFromSr(_) => return None,
             _ => {}
         }
         if ahead.step(None) != Ok(Status::Running) || ahead.aftermath().cycles() > 0 {

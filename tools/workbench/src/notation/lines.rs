@@ -115,7 +115,9 @@ pub fn rule_inside<'a>(right: &'a str, lefts: &FxHashSet<String>) -> Option<&'a 
         let (symbol, attribute) = target.split_once('.')?;
         let is_nonterminal = [symbol, symbol.trim_end_matches(char::is_numeric)].iter().any(|&it| lefts.contains(it));
         let is_attribute = attribute.starts_with(char::is_lowercase) && attribute.chars().all(is_name_letter);
-        (is_nonterminal && is_attribute && !lefts.contains(attribute)).then_some(target)
+        // At the start of a right side, as in `S -> E.id = E`, it is an assignment of the language itself.
+        let is_first = target.as_ptr() == right.as_ptr();
+        (is_nonterminal && is_attribute && !lefts.contains(attribute) && !is_first).then_some(target)
     })
 }
 

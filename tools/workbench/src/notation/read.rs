@@ -183,9 +183,13 @@ impl<'a> Reader<'a> {
             self.alternatives.iter().map(|one| self.without_empty(&one.words, &mut found.guesses)).collect();
         let splitter =
             Splitter::new(&self.lefts, self.terminals.as_deref(), &Vec::from_iter(rights.iter().map(Vec::as_slice)));
+        // Where digits are plainly terminals, as in `S -> 0 S1`, a digit after a nonterminal is one too.
+        let has_digit = |one: &&Alternative| one.words.iter().any(|word| word.source.starts_with(char::is_numeric));
+        let with_digits: FxHashSet<&str> = self.alternatives.iter().filter(has_digit).map(|one| one.left).collect();
         let (mut productions, mut outputs) = (Vec::new(), Outputs::default());
         for (alternative, words) in self.alternatives.iter().zip(&rights) {
-            found.warnings.extend(self.doubt_about_rule(alternative).or_else(|| self.doubt_about_index(alternative)));
+            let index = || self.doubt_about_index(alternative).filter(|_| !with_digits.contains(alternative.left));
+            found.warnings.extend(self.doubt_about_rule(alternative).or_else(index));
             let (right, written) = self.right_side(words, &splitter, &mut found)?;
             productions
                 .push(Production { left: Nonterminal(found.nonterminals.add(&lines::name(alternative.left))), right });
