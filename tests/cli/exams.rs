@@ -378,6 +378,7 @@ fn what_is_read_otherwise_than_in_a_textbook_is_said() {
         ("<S> → a_p {Ispiši}_w", "eval f", "a2", "no rule or symbol reads `w`"),
         ("<S> → a_p {X}_p {Ispiši(p+1)}", "eval f", "a2", "prints its own text"),
         ("E -> ( E ) \"+\" | a", "transform f --from ebnf", "", "`( )` only group here"),
+        ("X [0-1]+?a", "scan f", "1?a", "is the character itself"),
         ("X -?[0-9]+", "scan f", "1", "the `?` after `-` is the character itself"),
         ("X \\_+", "scan f", " +", "the `+` after `\\_` is the character itself"),
         (signed, "eval f", "3", "`n.value` leaves out a `-`"),

@@ -72,8 +72,8 @@ impl Cpu {
             return Err(FaultKind::VectorOutsideMemory { vector, target: routine });
         }
         let interrupt = Interrupt { line, resume: self.pc, vector, routine, sr: self.sr(), discards_fetch };
-        let pushed = self.pc.wrapping_sub(self.machine.added_by_return());
-        self.access_as(Accessor::Interrupt, |cpu| cpu.push(|_| pushed))?;
+        let return_address = self.pc.wrapping_sub(self.machine.added_by_return());
+        self.access_as(Accessor::Interrupt, |cpu| cpu.push(|_| return_address))?;
         if line == UNMASKABLE {
             self.devices.withdraw(line);
             // FRISCjs leaves IIF set.

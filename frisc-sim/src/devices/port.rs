@@ -114,7 +114,8 @@ impl Port {
         let control =
             if device.kind == Kind::Gpio { Control::of_gpio(word) } else { Control::of_pio(word, self.control) };
         if control.mode != self.control.mode {
-            // Being ready for the old mode is forgotten with its service, but a service that has begun must be ended.
+            // A port that is still ready has not been served, so it starts afresh. One that the program has cleared
+            // still waits for the end of its service.
             self.readiness.is_in_service &= !self.readiness.is_ready;
             (self.readiness.is_ready, self.due) = (false, None);
         }

@@ -4,7 +4,7 @@
 pub struct Readiness {
     pub is_ready: bool,
     pub may_request: bool,
-    /// Whether a new request is to be unmaskable, which the devices of 2014 can be told.
+    /// The control word of a device of 2014 can send its new requests to the unmaskable line.
     pub uses_unmaskable_line: bool,
     /// The request is latched with its line, so a later control word changes neither.
     pub is_requesting: bool,

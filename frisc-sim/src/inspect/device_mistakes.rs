@@ -56,7 +56,8 @@ pub enum DeviceMistake {
 struct Service {
     entry: Interrupt,
     registers: Vec<u32>,
-    /// Whether it has cleared a device that was waiting. A routine may serve one each time, so any will do.
+    /// Whether the routine has cleared a device that was waiting. It may serve only one device each time it is entered,
+    /// so any such device counts.
     has_cleared: bool,
     /// Whether an operation has set the flags since SR was last restored. They may have come out the same by luck.
     has_set_flags: bool,

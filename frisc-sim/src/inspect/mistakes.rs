@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::mem::{Discriminant, discriminant};
+use std::sync::OnceLock;
 
 use super::device_mistakes::{DeviceMistake, DeviceWatch};
 use super::{Intent, Tracked};
 use crate::isa::{AluOp, Cond, Instruction, Operand, Reg, Width};
-use crate::{Content, Image, MEMORY_SIZE, Machine};
+use crate::{Content, Cpu, Image, MEMORY_SIZE, Machine};
 
 /// A mistake that a run has made. Every number in it is an address, unless it is a count.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,6 +86,8 @@ pub struct MistakeFinder<'i> {
     wrong_overflow: Option<u32>,
     /// The instruction that last wrote SR, until GIE has been set.
     sr_without_gie: Option<u32>,
+    /// Finding this out takes a pass over the whole program, so it is done once at most.
+    may_set_gie: OnceLock<bool>,
     previous: u32,
     was_in_code: bool,
     devices: DeviceWatch,
@@ -111,6 +114,7 @@ impl<'i> MistakeFinder<'i> {
             is_stack_set: false,
             wrong_overflow: None,
             sr_without_gie: None,
+            may_set_gie: OnceLock::new(),
             previous: 0,
             was_in_code: true,
             devices: DeviceWatch::default(),
@@ -173,13 +177,17 @@ impl<'i> MistakeFinder<'i> {
     fn unheard(&mut self, Tracked { cpu, .. }: &Tracked) -> Option<(u32, Mistake)> {
         let address = self.sr_without_gie.filter(|_| !cpu.has_had_gie() && cpu.sr() & !0xF == Machine::Frisc3.gie())?;
         self.sr_without_gie.take_if(|_| cpu.devices().iter().any(|device| device.request.is_some()))?;
-        // A program may enable its line first, and set GIE only later.
+        (!*self.may_set_gie.get_or_init(|| self.has_code_for_gie(cpu))).then_some((address, Mistake::GieOf2014))
+    }
+
+    /// Whether some instruction of the program sets GIE. A program may enable its line first, and set GIE only later.
+    fn has_code_for_gie(&self, cpu: &Cpu) -> bool {
         let sets_gie = |word: &[u8; 4]| match Instruction::decode(u32::from_le_bytes(*word)) {
             Some(Instruction::MoveToSr(value @ Operand::Imm(_))) => cpu.operand(value) & cpu.machine().gie() != 0,
             Some(Instruction::Alu(AluOp::Or, _, bit @ Operand::Imm(_), _)) => cpu.operand(bit) == cpu.machine().gie(),
             _ => false,
         };
-        (!self.image.bytes().as_chunks().0.iter().any(sets_gie)).then_some((address, Mistake::GieOf2014))
+        self.image.bytes().as_chunks().0.iter().any(sets_gie)
     }
 
     fn examine(&self, Intent { instruction, acts, store, .. }: Intent, run: &Tracked) -> Option<Mistake> {

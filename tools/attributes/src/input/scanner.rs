@@ -130,7 +130,7 @@ impl Scanner {
 
 /// Whether the expression is of a number that may begin with a minus or a point.
 fn may_be_signed(regex: &str) -> bool {
-    // A defined part may well stand for digits.
+    // A part such as `{digit}` counts as a digit, since its definition is not looked up here.
     let first_digit = regex.find(|it: char| it == '{' || it.is_ascii_digit());
     first_digit.is_some_and(|at| regex[..at].contains(['-', '.']))
 }

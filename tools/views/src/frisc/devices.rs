@@ -79,18 +79,7 @@ pub fn endless_wait(cpu: &Cpu) -> Option<String> {
         (after.devices(), |it: &&DeviceState| loads.iter().any(|&address| it.has_register(address)));
     let polled: Vec<&DeviceState> =
         devices.iter().filter(|it| it.kind != Kind::Unconditional).filter(is_polled).collect();
-    let never_ready = |device: &&DeviceState| {
-        let mut own = loads.iter().filter(|&&address| device.has_register(address));
-        if device.is_ready {
-            // A port's data may yet change, but these two have only registers that the program sets.
-            let hides_it = matches!(device.kind, Kind::Ct | Kind::Dma)
-                && own.clone().all(|&address| after.read(address, Width::Word) == 0);
-            let address = own.next().filter(|_| hides_it)?;
-            return Some(format!("{} is ready, but the program reads {address:X}, which stays 0", name(device)));
-        }
-        let obstacle = device.obstacle?;
-        Some(format!("it waits for {} to be ready, which will never be: {obstacle}", name(device)))
-    };
+    let never_ready = |device: &&DeviceState| futile_poll(&after, device, &loads);
     let interrupts = || {
         let wants_any = after.sr() & ENABLES != 0;
         let wanted = devices
@@ -110,6 +99,19 @@ pub fn endless_wait(cpu: &Cpu) -> Option<String> {
 
 fn name(device: &DeviceState) -> String {
     format!("`{}@{:X}`", device.kind, device.address)
+}
+
+/// Why a program that keeps making these loads will never see that the device is ready, unless it will.
+fn futile_poll(cpu: &Cpu, device: &DeviceState, loads: &[u32]) -> Option<String> {
+    if !device.is_ready {
+        return Some(format!("it waits for {} to be ready, which will never be: {}", name(device), device.obstacle?));
+    }
+    // A port's data may change later, but a register of a CT or a DMA that reads as 0 now will stay so.
+    let mut registers = loads.iter().filter(|&&address| device.has_register(address));
+    let stays_zero = matches!(device.kind, Kind::Ct | Kind::Dma)
+        && registers.clone().all(|&address| cpu.read(address, Width::Word) == 0);
+    let address = registers.next().filter(|_| stays_zero)?;
+    Some(format!("{} is ready, but the program reads {address:X}, which stays 0", name(device)))
 }
 
 /// Why the processor will not hear from the device, unless it will.

@@ -52,7 +52,8 @@ pub fn verdict(stop: &Stop<Cpu>, diagnosis: &Diagnosis) -> Verdict {
     Verdict { warnings: Vec::from_iter(stray), result: result(stop, diagnosis.is_derailed), is_unsupported: false }
 }
 
-/// An access between two instructions is shown at the second, which is not to blame.
+/// A DMA and an interrupt use the bus between two instructions. The message points at the second instruction, so the help
+/// says what really made the access.
 fn stray_help(cpu: &Cpu) -> Option<&'static str> {
     match cpu.stray_accessor() {
         Accessor::Dma => Some("a DMA has made this access, just before this line: check its addresses and its count"),

@@ -106,21 +106,6 @@ pub fn is_rule(line: &str) -> bool {
             .any(|start| before_arrow.strip_prefix(start).is_some_and(|rest| !rest.trim().is_empty()))
 }
 
-/// Finds the `E.v` of a rule that is written inside a right side, as textbooks write `E -> n { E.v = 1 }`.
-pub fn rule_inside<'a>(right: &'a str, lefts: &FxHashSet<String>) -> Option<&'a str> {
-    let is_name_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
-    right.split_inclusive(['=', '←']).find_map(|piece| {
-        let before = piece.strip_suffix(['=', '←'])?.trim_end_matches([':', ' ', '\t']);
-        let target = before.rsplit([' ', '\t', '{', '[', ';']).next()?;
-        let (symbol, attribute) = target.split_once('.')?;
-        let is_nonterminal = [symbol, symbol.trim_end_matches(char::is_numeric)].iter().any(|&it| lefts.contains(it));
-        let is_attribute = attribute.starts_with(char::is_lowercase) && attribute.chars().all(is_name_letter);
-        // At the start of a right side, as in `S -> E.id = E`, it is an assignment of the language itself.
-        let is_first = target.as_ptr() == right.as_ptr();
-        (is_nonterminal && is_attribute && !lefts.contains(attribute) && !is_first).then_some(target)
-    })
-}
-
 fn classify(line: &str) -> Line<'_> {
     let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, &line[line.len()..]));
     if DIRECTIVES.contains(&keyword) {

@@ -4,6 +4,7 @@
 //! text ─ lines ─ productions ─ words ─ symbols ─ Definition
 //! ```
 
+mod doubts;
 mod ebnf;
 mod ebnf_tokens;
 mod line_ends;

@@ -5,9 +5,10 @@ use std::ops::Range;
 use ppjc_grammar::{Associativity, Grammar, Nonterminal, Precedence, Production, ProductionId, Symbol, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::doubts;
 use super::lines::{self, Doubtful, Extra, Line, Written};
 use super::message::{Message, span_of};
-use super::spelling::{DOUBTFULLY_EMPTY, EMPTY, is_bracketed, is_capital, is_empty_alone};
+use super::spelling::{DOUBTFULLY_EMPTY, EMPTY, is_empty_alone};
 use super::symbols::{Piece, Splitter};
 use super::words::{self, Word};
 use super::write::Spellings;
@@ -188,8 +189,7 @@ impl<'a> Reader<'a> {
         let with_digits: FxHashSet<&str> = self.alternatives.iter().filter(has_digit).map(|one| one.left).collect();
         let (mut productions, mut outputs) = (Vec::new(), Outputs::default());
         for (alternative, words) in self.alternatives.iter().zip(&rights) {
-            let index = || self.doubt_about_index(alternative).filter(|_| !with_digits.contains(alternative.left));
-            found.warnings.extend(self.doubt_about_rule(alternative).or_else(index));
+            found.warnings.extend(self.textbook_notation(alternative, with_digits.contains(alternative.left)));
             let (right, written) = self.right_side(words, &splitter, &mut found)?;
             productions
                 .push(Production { left: Nonterminal(found.nonterminals.add(&lines::name(alternative.left))), right });
@@ -208,19 +208,15 @@ impl<'a> Reader<'a> {
         Ok(Definition { grammar, spans, warnings, guesses, outputs })
     }
 
-    fn doubt_about_rule(&self, alternative: &Alternative<'a>) -> Option<Message> {
-        let target = lines::rule_inside(alternative.source, &self.lefts).filter(|_| !alternative.words.is_empty())?;
-        let advice = "in a .ag, an attribute's rule goes on a line of its own under its production, without braces";
-        Some(self.error(target, format!("`{target}` is read as symbols of the production; {advice}")))
-    }
-
-    /// Textbooks write `E -> E1 + T`, so that a rule can tell the two apart. Alone, as in `S -> S1`, it is two symbols.
-    fn doubt_about_index(&self, Alternative { left, words, .. }: &Alternative<'a>) -> Option<Message> {
-        let is_indexed = |word: &&Word| {
-            let index = word.source.strip_prefix(left).map(|rest| rest.trim_start_matches('_'));
-            matches!(index, Some("1" | "2" | "₁" | "₂")) && !self.lefts.contains(word.source)
-        };
-        let word = words.iter().find(is_indexed).filter(|_| words.len() > 1 && self.terminals.is_none())?.source;
+    /// Warns of a rule or an index that is written in the production, and is therefore read as symbols.
+    fn textbook_notation(&self, alternative: &Alternative<'a>, has_digit_terminals: bool) -> Option<Message> {
+        let Alternative { left, source, words, .. } = alternative;
+        if let Some(target) = doubts::rule_inside(source, &self.lefts).filter(|_| !words.is_empty()) {
+            let advice = "in a .ag, an attribute's rule goes on a line of its own under its production, without braces";
+            return Some(self.error(target, format!("`{target}` is read as symbols of the production; {advice}")));
+        }
+        let word = doubts::indexed_left(left, words, &self.lefts)
+            .filter(|_| !has_digit_terminals && self.terminals.is_none())?;
         Some(self.error(word, format!("`{word}` is not the nonterminal `{left}` alone: only a rule has such an index")))
     }
 
@@ -230,7 +226,7 @@ impl<'a> Reader<'a> {
         let is_alone = words.iter().filter(|word| !is_output(word)).count() == 1;
         let is_declared =
             |text: &str| self.terminals.iter().flatten().any(|name| name == text) && DOUBTFULLY_EMPTY.contains(&text);
-        let doubt = doubt_about_sign(words).filter(|doubt| !guesses.iter().any(|known| known == doubt));
+        let doubt = doubts::about_sign(words).filter(|doubt| !guesses.iter().any(|known| known == doubt));
         guesses.extend(doubt.map(str::to_owned));
         let mut kept = words.to_vec();
         kept.retain(|&Word { source, .. }| {
@@ -285,7 +281,8 @@ impl<'a> Reader<'a> {
             _ if EMPTY.contains(&source) => Ok(None),
             _ => {
                 if !word.is_quoted && self.terminals.is_none() && !found.terminals.ids.contains_key(&name) {
-                    found.warnings.extend(doubt(&name, &found.nonterminals).map(|text| self.error(source, text)));
+                    let doubt = doubts::about_terminal(&name, &found.nonterminals.list[0], &self.lefts);
+                    found.warnings.extend(doubt.map(|text| self.error(source, text)));
                 }
                 Ok(Some(Terminal(found.terminals.add(&name)).into()))
             }
@@ -330,34 +327,4 @@ impl Names {
             self.list.len() as u32 - 1
         })
     }
-}
-
-/// `∈` and `←` are good terminals in some alternatives, and likely mistakes in others.
-fn doubt_about_sign(words: &[Word]) -> Option<&'static str> {
-    let has = |signs: &[char]| words.iter().any(|word| !word.is_quoted && word.source.contains(signs));
-    match words {
-        [Word { source: "∈", .. }] => Some("`∈` is taken for a terminal; the empty string is `ε`"),
-        _ if has(&['←', '⟵']) && has(&['{', '_']) => Some(
-            "`←` is taken for a terminal; an attribute's rule must set a variable that a symbol has, as `<A>_v` has `v`",
-        ),
-        _ => None,
-    }
-}
-
-fn doubt(terminal: &str, nonterminals: &Names) -> Option<String> {
-    let mut capitals = terminal.matches(char::is_uppercase).peekable();
-    let cause = if terminal.starts_with('#') || terminal.starts_with("//") {
-        "is a terminal, since a comment is a whole line;"
-    } else if [is_capital, is_bracketed].iter().any(|looks| looks(terminal) && looks(&nonterminals.list[0])) {
-        "has no production, so it is a terminal;"
-    } else if capitals.peek().is_some() && capitals.all(|capital| nonterminals.ids.contains_key(capital)) {
-        "is one terminal; put blanks between symbols, or"
-    } else if terminal.starts_with('ε') {
-        "is a terminal, and not the empty string ε;"
-    } else if matches!(terminal, "‖" | "∥") {
-        "is a terminal, and not the bar `|` between alternatives;"
-    } else {
-        return None;
-    };
-    Some(format!("`{terminal}` {cause} write '{terminal}' if you mean that"))
 }

@@ -135,7 +135,7 @@ pub fn read(written: &str, remarks: &mut Vec<Remark>) -> Result<String, String> 
                 regex += &if unit == "+" { once_or_more(&operand) } else { format!("({operand}|$)") };
                 group = Some(start);
             }
-            "+" | "?" if !matches!(before, "|" | "(" | "*" | "/" | "+" | "?") => {
+            "+" | "?" if operand.is_some() || !matches!(before, "|" | "(" | "*" | "/" | "+" | "?") => {
                 let last = operand.map_or(before, |start| &regex[start..]);
                 let last = if last.len() > 40 { "(…)" } else { last };
                 let other = if unit == "+" {
